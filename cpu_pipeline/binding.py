@@ -1,0 +1,156 @@
+"""Lays a pass out as the flat records that the kernels read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .compiler.lanes import Array
+from .compiler.records import empty_records, record_type, to_records
+from .frame import DepthFormat, Draw, Frame, Pass
+from .layout import BLOCK, COLOR, EYE, FACTORS, FOG, LIT, NORMAL, TILE, UV, Binding, Setup, Span, Timing
+from .memory import Memory, whole_lanes
+from .rules import Rules
+from .state import Compare, State
+from .surface import LAYERS, ColorSpace, Filter, FogMode, Mapping, Shading, Shadow, Surface
+
+
+@dataclass(frozen=True, eq=False)
+class BoundDraws:
+    """All of a pass that a moving camera leaves as it is."""
+
+    bindings: Array
+    states: Array
+    surfaces: Array
+    spans: Array
+    order: Array
+
+
+def tile_count(pixels: int) -> int:
+    return -(-pixels // TILE)
+
+
+def block_count(pixels: int) -> int:
+    return -(-pixels // BLOCK)
+
+
+def depth_steps(depth_format: DepthFormat) -> int:
+    return max(2**depth_format - 1, 1)
+
+
+def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
+    to_picture = render_pass.depth_layer is None
+    target_width, target_height = frame.size if to_picture else (frame.layer_size, frame.layer_size)
+    left, bottom, width, height = frame.viewport_of(render_pass)
+    near, far = render_pass.depth_range
+    steps = depth_steps(render_pass.depth_format)
+    clear_depth = render_pass.clear_depth or 0.0
+    clear_levels = np.rint(np.float32([*(render_pass.clear_color or (0, 0, 0)), 1]).clip(0, 1) * 255)
+    clears = (render_pass.clear_color is not None, render_pass.clear_depth is not None, render_pass.clear_stencil)
+    setup = Setup(
+        lighting=render_pass.lighting,
+        rules=rules,
+        light_count=len(render_pass.lights),
+        scale=np.array([width / 2, height / 2, (far - near) / 2]),
+        offset=np.array([left + width / 2, bottom + height / 2, (far + near) / 2]),
+        scissor=np.array(
+            [max(left, 0), max(bottom, 0), min(left + width, target_width) - 1, min(bottom + height, target_height) - 1]
+        ),
+        tiles_x=tile_count(target_width),
+        blocks_x=block_count(target_width),
+        depth_steps=steps,
+        layer_size=frame.layer_size,
+        layer_blocks_x=block_count(frame.layer_size),
+        clears=np.array(clears) & (to_picture, True, to_picture),
+        clear_color=int(clear_levels.astype(np.uint8).view("<i4")[0]),
+        clear_depth=round(clear_depth * steps) if steps > 1 else clear_depth,
+    )
+    return to_records(Setup, [setup])
+
+
+def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
+    """The pass's meshes and textures must already be in `memory`."""
+    draws = render_pass.draws
+    states = np.frombuffer(bytearray().join(draw.state_bytes for draw in draws), record_type(State))
+    surfaces = np.frombuffer(bytearray().join(draw.surface_bytes for draw in draws), record_type(Surface))
+    if render_pass.depth_layer is not None:
+        states["color_write"] = states["stencil"]["enabled"] = False
+    for slot, layer in enumerate(LAYERS):
+        for index in np.flatnonzero(surfaces[layer]["texture"]):
+            surfaces[layer]["texture"][index] = memory.texels.offsets[draws[index].textures[slot]]
+    if not any(light.shadow != Shadow.NONE for light in render_pass.lights):
+        surfaces["receives_shadows"] = False
+
+    bindings = empty_records(Binding, len(draws))
+    bindings["corners"] = [draw.mesh.corners for draw in draws]
+    bindings["indices"] = [memory.indices.offsets[draw.mesh] for draw in draws]
+    bindings["has_colors"] = [draw.mesh.colors is not None for draw in draws]
+    bindings["timing"] = _timing(states, surfaces)
+    bindings["derivatives"] = _needs_derivatives(surfaces)
+    bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
+    return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))
+
+
+def _timing(states: Array, surfaces: Array) -> Array:
+    timing = np.where(states["blend"]["enabled"], Timing.AFTER_TESTS, Timing.DEFERRED) * states["color_write"]
+    return np.where(surfaces["alpha_compare"] != Compare.ALWAYS, Timing.BEFORE_TESTS, timing)
+
+
+def _needs_derivatives(surfaces: Array) -> Any:
+    needed = surfaces["bump"]["texture"] != 0
+    for layer in LAYERS:
+        needed |= (surfaces[layer]["texture"] != 0) & (surfaces[layer]["filtering"] >= Filter.TRILINEAR)
+    return needed
+
+
+def _varying_rows(render_pass: Pass, surfaces: Array, bindings: Array) -> Any:
+    """A bit for each row that a draw's fragment shader reads. The others are neither stored nor interpolated."""
+
+    def rows(first: int, count: int, wanted: Any) -> Any:
+        return (((1 << count) - 1) << first) * np.asarray(wanted, bool)
+
+    fog, shading = render_pass.lighting.fog, surfaces["shading"]
+    textured = {layer: surfaces[layer]["texture"] != 0 for layer in LAYERS}
+    from_mesh = np.any([textured[layer] & (surfaces[layer]["mapping"] == Mapping.UV) for layer in LAYERS], axis=0)
+    generated = np.any([surfaces[layer]["mapping"] != Mapping.UV for layer in LAYERS], axis=0)
+    spatial = (shading == Shading.PHONG) | generated | textured["environment"] | textured["bump"]
+    at_vertices = (shading == Shading.FLAT) | (shading == Shading.GOURAUD)
+    relit = at_vertices & ((surfaces["receives_shadows"] != 0) | (surfaces["color_space"] != ColorSpace.RGB))
+    return (
+        rows(UV, 2, from_mesh)
+        | rows(UV + 2, 1, from_mesh & surfaces["affine"])
+        | rows(FOG if fog.per_vertex else EYE + 2, 1, fog.mode != FogMode.OFF)
+        | rows(EYE, 3, spatial | relit)
+        | rows(NORMAL, 3, spatial | (shading == Shading.NORMALS) | surfaces["material"]["kay"])
+        | rows(COLOR, 4, bindings["has_colors"])
+        | rows(LIT, 6, at_vertices)
+        | rows(FACTORS, 2 * len(render_pass.lights), relit)
+    )
+
+
+def _spans(draws: tuple[Draw, ...], bindings: Array, memory: Memory) -> Array:
+    """Give each draw's vertices, and then each flat draw's faces, their columns in the vertex stage's output."""
+    flat = [index for index, draw in enumerate(draws) if draw.surface.shading == Shading.FLAT]
+    meshes: list[Any] = [draw.mesh for draw in draws] + [draws[index].faces for index in flat]
+    sizes = whole_lanes(np.array([len(mesh.positions) for mesh in meshes], np.int64))
+    spans = empty_records(Span, len(meshes))
+    spans["draw"] = [*range(len(draws)), *flat]
+    spans["source"] = [memory.attributes.offsets[mesh] for mesh in meshes]
+    spans["end"] = np.cumsum(sizes)
+    spans["first"] = spans["end"] - sizes
+    spans["lit"] = True
+    spans["lit"][flat] = False
+    bindings["vertices"], bindings["faces"] = spans["first"][: len(draws)], -1
+    bindings["faces"][flat] = spans["first"][len(draws) :]
+    return spans
+
+
+def _orders(draws: tuple[Draw, ...], bindings: Array) -> Array:
+    orders, start = [np.empty(0, np.int32)], 0
+    bindings["order"] = -1
+    for index, draw in enumerate(draws):
+        if draw.order is not None:
+            bindings["order"][index] = start
+            orders.append(draw.order)
+            start += len(draw.order)
+    return np.concatenate(orders, dtype=np.int32, casting="unsafe")

@@ -1,0 +1,1 @@
+"""What turns the pipeline's Python into machine code. Nothing in here knows about graphics."""

@@ -1,0 +1,64 @@
+"""The decorators that compile a function. With `NUMBA_DISABLE_JIT=1` they leave it as it is."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+from . import lanes_llvm  # noqa: F401  (importing it registers the lane operations)
+from .cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without Numba's reference counts, whose atomic updates would dominate.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged or full cache costs a compilation and nothing else."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def kernel(function: Function) -> Function:
+    """A step of the pipeline, called only by other kernels and compiled into them."""
+    return cast(Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def large_kernel(function: Function) -> Function:
+    """A kernel too large to be copied into each of its callers."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It releases the GIL and is cached on disk."""
+    return _cached(numba.njit(function, **_OPTIONS))
+
+
+def compiled(function: Function) -> Function:
+    """An entry that may also make arrays and lists."""
+    return _cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
+
+
+def _cached(dispatcher: Any) -> Any:
+    config: Any = numba.config
+    folder = None if config.DISABLE_JIT else cache_folder()
+    if folder is not None:
+        callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+        finally:
+            config.CACHE_DIR = callers_folder
+    return dispatcher

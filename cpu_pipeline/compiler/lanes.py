@@ -1,0 +1,126 @@
+"""Lanes: sixteen values that take every step together, as a GPU runs a shader.
+
+A `Lanes` holds one number for each pixel of a 4x4 block, or for each of 16 vertices. A `Vec` is two to four of them,
+like GLSL's vec2 to vec4. The functions here define the meaning in NumPy, and run as they stand under
+`NUMBA_DISABLE_JIT=1`. `lanes_llvm` compiles the same operations to vector instructions that give the same bits.
+"""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+LANES = 16
+
+Array = NDArray[Any]
+Lanes = NDArray[Any]  # shape (16,): float32, int32, int64 or bool
+Vec = NDArray[Any]  # shape (rows, 16)
+Value = Lanes | float
+
+_counter_lock = threading.Lock()
+
+
+def lane_index() -> Lanes:
+    return np.arange(LANES, dtype=np.int32)
+
+
+def splat(value: Value) -> Lanes:
+    """The same float in every lane."""
+    return np.full(LANES, value, np.float32)
+
+
+def vec(uniform: Any) -> Vec:
+    """A record's short array, such as a light's colour, in every lane."""
+    return np.repeat(np.asarray(uniform)[:, None], LANES, axis=1)
+
+
+def stack(*rows: Value) -> Vec:
+    """GLSL's vec2(), vec3() and vec4()."""
+    return np.array([splat(row) for row in rows])
+
+
+def select(mask: Lanes, chosen: Value, otherwise: Value) -> Lanes:
+    return np.where(mask, chosen, otherwise)
+
+
+def sqrt(x: Lanes) -> Lanes:
+    return np.sqrt(x)
+
+
+def floor(x: Lanes) -> Lanes:
+    return np.floor(x)
+
+
+def rint(x: Lanes) -> Lanes:
+    """The nearest whole number, a half going to the even one."""
+    return np.rint(x)
+
+
+def fma(a: Value, b: Value, c: Value) -> Lanes:
+    """a * b + c, rounded once."""
+    wide_a, wide_b, wide_c = (np.asarray(x, np.float32).astype(np.float64) for x in (a, b, c))
+    return np.asarray(wide_a * wide_b + wide_c, np.float32)
+
+
+def to_float(x: Lanes) -> Lanes:
+    return x.astype(np.float32)
+
+
+def to_int(x: Lanes) -> Lanes:
+    return x.astype(np.int32)
+
+
+def to_long(x: Lanes) -> Lanes:
+    return x.astype(np.int64)
+
+
+def float_bits(x: Lanes) -> Lanes:
+    return x.view(np.int32)
+
+
+def bits_float(x: Lanes) -> Lanes:
+    return x.view(np.float32)
+
+
+def pack_mask(mask: Lanes) -> int:
+    """One bit a lane, lane 0 lowest."""
+    return int((mask << lane_index()).sum())
+
+
+def unpack_mask(bits: int) -> Lanes:
+    return np.asarray((bits >> lane_index()) & 1 == 1)
+
+
+def lowest_bit(bits: int) -> int:
+    """The position of the lowest bit that is set."""
+    return (int(bits) & -int(bits)).bit_length() - 1
+
+
+def lane(x: Lanes, index: int) -> Any:
+    return x[index]
+
+
+def shuffle(x: Lanes, source: Lanes) -> Lanes:
+    """Each lane takes the value of the lane that `source` names."""
+    return x[..., source]
+
+
+def load(array: Array, start: int) -> Lanes:
+    """Sixteen neighbours of a contiguous array."""
+    return array[start : start + LANES].copy()
+
+
+def store(array: Array, start: int, x: Lanes) -> None:
+    array[start : start + LANES] = x
+
+
+def gather(array: Array, index: Lanes) -> Lanes:
+    return array[index]
+
+
+def take_next(counter: Array) -> int:
+    """Add one to a counter that threads share, and give its value from before."""
+    with _counter_lock:
+        counter[0] += 1
+        return int(counter[0]) - 1

@@ -1,0 +1,259 @@
+"""Teaches Numba the operations of `lanes`, each as the LLVM vector instruction of the same meaning.
+
+Stating the vectors outright means that no loop depends on an optimiser's mood, and with no fast-math the compiled
+result equals NumPy's bit for bit.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import lower_builtin, models, register_model
+
+from . import lanes
+from .lanes import LANES
+
+INT = ir.IntType(32)
+
+
+class LanesType(types.Type):
+    """Sixteen numbers, or `rows` times sixteen."""
+
+    def __init__(self, number: Any, rows: int = 0) -> None:
+        self.number, self.rows = number, rows
+        super().__init__(f"Lanes({number}, {rows})")
+
+
+def _vector(number: Any) -> Any:
+    if number == types.float32:
+        return ir.VectorType(ir.FloatType(), LANES)
+    return ir.VectorType(ir.IntType(1 if number == types.boolean else number.bitwidth), LANES)
+
+
+@register_model(LanesType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        vector = _vector(kind.number)
+        super().__init__(manager, kind, ir.ArrayType(vector, kind.rows) if kind.rows else vector)
+
+
+def _define(function: Any, result: Callable[..., Any], emit: Callable[..., Any], operands: Sequence[Any] = ()) -> None:
+    """Register a function's result type and its instructions."""
+
+    class Template(AbstractTemplate):
+        def generic(self, args: Any, keywords: Any) -> Any:
+            if operands and not any(isinstance(arg, LanesType) for arg in args):
+                return None
+            return signature(result(*args), *args)
+
+    infer_global(function)(Template)
+    for pattern in operands or [(types.VarArg(types.Any),)]:
+        lower_builtin(function, *pattern)(emit)
+
+
+def _broadcast(builder: Any, scalar: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
+    return builder.shuffle_vector(builder.insert_element(empty, scalar, INT(0)), empty, _vector(types.int32)(None))
+
+
+def _row(context: Any, builder: Any, kind: Any, value: Any, row: int, number: Any) -> Any:
+    """One row of an operand, with scalars and single rows broadcast as NumPy does."""
+    if not isinstance(kind, LanesType):
+        return _broadcast(builder, context.cast(builder, value, kind, number))
+    return builder.extract_value(value, row) if kind.rows else value
+
+
+def _common_number(kinds: Sequence[Any]) -> Any:
+    numbers = {kind.number for kind in kinds if isinstance(kind, LanesType)}
+    if len(numbers) != 1 or (types.float32 not in numbers and any(isinstance(k, types.Float) for k in kinds)):
+        raise TypeError(f"convert lanes explicitly: {kinds}")
+    return numbers.pop()
+
+
+def _rowwise(function: Any, emit: Callable[..., Any], gives: Any = None, skip: int = 0, operands: Any = ()) -> None:
+    """An operation done row by row. `emit` gets the builder, the operands' number type and one vector each."""
+
+    def result(*kinds: Any) -> LanesType:
+        return LanesType(gives or _common_number(kinds[skip:]), max(getattr(kind, "rows", 0) for kind in kinds))
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        number = _common_number(sig.args[skip:])
+        operands = list(zip(sig.args, args, strict=True))
+        rows = [
+            emit(builder, number, *(_row(context, builder, kind, value, row, number) for kind, value in operands))
+            for row in range(sig.return_type.rows or 1)
+        ]
+        return cgutils.pack_array(builder, rows) if sig.return_type.rows else rows[0]
+
+    _define(function, result, lower, operands)
+
+
+def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
+    kind = ir.FunctionType(result, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+def _float_intrinsic(name: str) -> Callable[..., Any]:
+    return lambda builder, _, *args: _call(builder, f"llvm.{name}.v{LANES}f32", args[0].type, *args)
+
+
+def _instruction(on_floats: str, on_integers: str) -> Callable[..., Any]:
+    return lambda builder, number, *args: getattr(builder, on_floats if number == types.float32 else on_integers)(*args)
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    on_floats = "fcmp_unordered" if symbol == "!=" else "fcmp_ordered"
+    return lambda builder, number, a, b: _instruction(on_floats, "icmp_signed")(builder, number, symbol, a, b)
+
+
+def _conversion(target: Any) -> Callable[..., Any]:
+    def emit(builder: Any, number: Any, x: Any) -> Any:
+        if number == target:
+            return x
+        if types.float32 in (number, target):
+            return (builder.fptosi if number == types.float32 else builder.sitofp)(x, _vector(target))
+        return (builder.trunc if number == types.int64 else builder.sext)(x, _vector(target))
+
+    return emit
+
+
+_BINARY = [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]
+_UNARY = [(LanesType,)]
+
+for _operator, _names in {
+    operator.add: ("fadd", "add"),
+    operator.sub: ("fsub", "sub"),
+    operator.mul: ("fmul", "mul"),
+    operator.truediv: ("fdiv", ""),
+    operator.and_: ("", "and_"),
+    operator.or_: ("", "or_"),
+    operator.xor: ("", "xor"),
+    operator.lshift: ("", "shl"),
+    operator.rshift: ("", "ashr"),
+}.items():
+    _rowwise(_operator, _instruction(*_names), operands=_BINARY)
+for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+    _rowwise(getattr(operator, _name), _comparison(_symbol), types.boolean, operands=_BINARY)
+_rowwise(operator.neg, _instruction("fneg", "sub"), operands=_UNARY)
+_rowwise(operator.invert, lambda builder, _, x: builder.xor(x, x.type([-1] * LANES)), operands=_UNARY)
+_rowwise(abs, _float_intrinsic("fabs"), operands=_UNARY)
+for _function in (lanes.sqrt, lanes.floor, lanes.rint, lanes.fma):
+    _rowwise(_function, _float_intrinsic(_function.__name__))
+for _convert, _target in {lanes.to_float: types.float32, lanes.to_int: types.int32, lanes.to_long: types.int64}.items():
+    _rowwise(_convert, _conversion(_target), _target)
+_rowwise(lanes.float_bits, lambda builder, _, x: builder.bitcast(x, _vector(types.int32)), types.int32)
+_rowwise(lanes.bits_float, lambda builder, _, x: builder.bitcast(x, _vector(types.float32)), types.float32)
+_rowwise(lanes.select, lambda builder, _, mask, a, b: builder.select(mask, a, b), skip=1)
+
+
+def _lowers(function: Any, result: Callable[..., Any], operands: Sequence[Any] = ()) -> Callable[..., None]:
+    return lambda emit: _define(function, result, emit, operands)
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    if kind.layout != "C":
+        raise TypeError("lanes need a contiguous array")
+    return context.make_array(kind)(context, builder, array).data
+
+
+def _vector_address(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    start = context.cast(builder, args[1], sig.args[1], types.intp)
+    first = builder.gep(_address(context, builder, sig.args[0], args[0]), [start])
+    return builder.bitcast(first, _vector(sig.args[0].dtype).as_pointer())
+
+
+@_lowers(lanes.lane_index, lambda: LanesType(types.int32))
+def _lane_index(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return _vector(types.int32)(list(range(LANES)))
+
+
+@_lowers(lanes.splat, lambda _: LanesType(types.float32))
+def _splat(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return _row(context, builder, sig.args[0], args[0], 0, types.float32)
+
+
+@_lowers(lanes.vec, lambda array: LanesType(array.dtype, array.shape[0]))
+def _vec(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    first = _address(context, builder, sig.args[0], args[0])
+    scalars = [builder.load(builder.gep(first, [INT(row)])) for row in range(sig.return_type.rows)]
+    return cgutils.pack_array(builder, [_broadcast(builder, scalar) for scalar in scalars])
+
+
+@_lowers(lanes.stack, lambda *rows: LanesType(types.float32, len(rows)))
+def _stack(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    rows = [_row(context, builder, kind, value, 0, types.float32) for kind, value in zip(sig.args, args, strict=True)]
+    return cgutils.pack_array(builder, rows)
+
+
+@_lowers(operator.getitem, lambda x, _: LanesType(x.number), [(LanesType, types.Integer)])
+def _component(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    chosen = builder.extract_value(args[0], 0)
+    for row in range(1, sig.args[0].rows):  # folds to one row when the index is a constant
+        wanted = builder.icmp_signed("==", args[1], args[1].type(row))
+        chosen = builder.select(wanted, builder.extract_value(args[0], row), chosen)
+    return chosen
+
+
+@_lowers(lanes.pack_mask, lambda _: types.int64)
+def _pack_mask(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return builder.zext(builder.bitcast(args[0], ir.IntType(LANES)), ir.IntType(64))
+
+
+@_lowers(lanes.unpack_mask, lambda _: LanesType(types.boolean))
+def _unpack_mask(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return builder.bitcast(builder.trunc(args[0], ir.IntType(LANES)), _vector(types.boolean))
+
+
+@_lowers(lanes.lowest_bit, types.unliteral)
+def _lowest_bit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return builder.cttz(args[0], cgutils.true_bit)
+
+
+@_lowers(lanes.lane, lambda x, _: x.number)
+def _lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return builder.extract_element(*args)
+
+
+@_lowers(lanes.shuffle, lambda x, _: x)
+def _shuffle(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    def shuffled(row: Any) -> Any:
+        result = row
+        for index in map(INT, range(LANES)):  # folds to one instruction when the sources are constants
+            value = builder.extract_element(row, builder.extract_element(args[1], index))
+            result = builder.insert_element(result, value, index)
+        return result
+
+    if not sig.return_type.rows:
+        return shuffled(args[0])
+    return cgutils.pack_array(builder, [shuffled(row) for row in cgutils.unpack_tuple(builder, args[0])])
+
+
+@_lowers(lanes.load, lambda array, _: LanesType(array.dtype))
+def _load(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return builder.load(_vector_address(context, builder, sig, args), align=4)
+
+
+@_lowers(lanes.store, lambda *_: types.none)
+def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    builder.store(args[2], _vector_address(context, builder, sig, args), align=4)
+    return context.get_dummy_value()
+
+
+@_lowers(lanes.gather, lambda array, _: LanesType(array.dtype))
+def _gather(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    first = _address(context, builder, sig.args[0], args[0])
+    result = _vector(sig.args[0].dtype)(ir.Undefined)
+    for index in map(INT, range(LANES)):
+        value = builder.load(builder.gep(first, [builder.extract_element(args[1], index)]))
+        result = builder.insert_element(result, value, index)
+    return result
+
+
+@_lowers(lanes.take_next, lambda counter: counter.dtype)
+def _take_next(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    counter = _address(context, builder, sig.args[0], args[0])
+    return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "monotonic")

@@ -1,0 +1,52 @@
+"""Turns dataclasses into NumPy records of the same shape, so that a kernel reads `fog.density` as Python does."""
+
+import dataclasses
+import functools
+import typing
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from .lanes import Array
+
+Matrix3 = Annotated[Array, "f4", (3, 3)]
+Matrix4 = Annotated[Array, "f4", (4, 4)]
+
+
+@functools.cache
+def field_types(cls: type) -> dict[str, Any]:
+    hints = typing.get_type_hints(cls, include_extras=True)
+    return {field.name: hints[field.name] for field in dataclasses.fields(cls)}
+
+
+@functools.cache
+def record_type(cls: type) -> np.dtype[Any]:
+    return np.dtype((np.record, [(name, _field_type(hint)) for name, hint in field_types(cls).items()]))
+
+
+def _field_type(hint: Any) -> Any:
+    parts = typing.get_args(hint)
+    if typing.get_origin(hint) is Annotated:
+        return parts[1:]
+    if typing.get_origin(hint) is tuple:
+        return _field_type(parts[0]), (len(parts),)
+    if isinstance(hint, type) and dataclasses.is_dataclass(hint):
+        return record_type(hint)
+    return np.float32 if hint is float else np.int32
+
+
+def _fields(value: Any) -> Any:
+    if value is None or isinstance(value, int | float | tuple | np.ndarray | np.number):
+        return 0 if value is None else value
+    if dataclasses.is_dataclass(value):
+        return tuple(_fields(getattr(value, name)) for name in field_types(type(value)))
+    return 1  # a resource, such as a texture: the record says only that it is there
+
+
+def to_records(cls: type, values: Sequence[Any]) -> Array:
+    return np.array([_fields(value) for value in values], record_type(cls))
+
+
+def empty_records(cls: type, count: int) -> Array:
+    return np.zeros(count, record_type(cls))

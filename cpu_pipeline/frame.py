@@ -1,0 +1,138 @@
+"""A Frame is plain data at the level of OpenGL. An executor turns it into Buffers."""
+
+import functools
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from .compiler.lanes import Array
+from .compiler.records import empty_records, to_records
+from .mesh import Mesh
+from .state import State
+from .surface import LAYERS, Light, Lighting, Mapping, Shading, Surface, Transforms, normal_matrices
+from .texture import Texture
+
+IDENTITY = np.eye(4)
+IDENTITY.flags.writeable = False
+
+
+class DepthFormat(IntEnum):
+    FLOAT = 0
+    BITS_16 = 16
+    BITS_24 = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    mesh: Mesh
+    model: Array = field(default_factory=lambda: IDENTITY)
+    surface: Surface = Surface()
+    state: State = State()
+    order: Array | None = None  # which primitives to draw, and in what order; None is all of them
+    to_mapping: Array = field(default_factory=lambda: IDENTITY)  # into the space of generated texture coordinates
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if self.surface.shading == Shading.FLAT and self.mesh.corners != 3:
+            raise ValueError("flat shading needs triangles")
+
+    @property
+    def count(self) -> int:
+        return len(self.mesh.indices if self.order is None else self.order)
+
+    @property
+    def faces(self) -> Mesh | None:
+        """The points that are lit in place of the vertices, under flat shading."""
+        return self.mesh.faces(self.surface.flat_mean_color) if self.surface.shading == Shading.FLAT else None
+
+    @cached_property
+    def textures(self) -> tuple[Texture | None, ...]:
+        return tuple(getattr(self.surface, layer).texture for layer in LAYERS)
+
+    @cached_property
+    def generates_coordinates(self) -> bool:
+        return any(getattr(self.surface, layer).mapping != Mapping.UV for layer in LAYERS)
+
+    @cached_property
+    def surface_bytes(self) -> bytes:
+        return _packed(self.surface)
+
+    @cached_property
+    def state_bytes(self) -> bytes:
+        return _packed(self.state)
+
+
+@functools.lru_cache(maxsize=64)
+def _packed(value: Surface | State) -> bytes:
+    return to_records(type(value), [value]).tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """Draws that share a target, a camera and lights."""
+
+    draws: tuple[Draw, ...] = ()
+    view: Array = field(default_factory=lambda: IDENTITY)
+    projection: Array = field(default_factory=lambda: IDENTITY)
+    lights: tuple[Light, ...] = ()
+    lighting: Lighting = Lighting()
+    runs: Array | None = None  # rows of (draw, first, count) that interleave the draws; None is each whole, in turn
+    depth_layer: int | None = None  # the target: a layer of the depth texture, or None for the picture
+    viewport: tuple[int, int, int, int] | None = None  # left, bottom, width, height; clears are kept inside it too
+    depth_format: DepthFormat = DepthFormat.BITS_24  # only 24 bits come with a stencil; clear depth on a change
+    depth_range: tuple[float, float] = (0.0, 1.0)
+    clear_color: tuple[float, float, float] | None = None
+    clear_depth: float | None = None
+    clear_stencil: bool = False
+    to_light_mask: bool = False  # colour goes there instead; bit i of red says that light i does not reach the pixel
+    name: str = ""
+
+    @cached_property
+    def schedule(self) -> Array:
+        """The runs, spelled out."""
+        if self.runs is not None:
+            return self.runs
+        runs = np.zeros((len(self.draws), 3), np.int64)
+        runs[:, 0], runs[:, 2] = np.arange(len(runs)), [draw.count for draw in self.draws]
+        return runs
+
+    @cached_property
+    def transforms(self) -> Array:
+        """A Transforms record for each draw: multiplied in float64, so that far from the origin nothing is lost."""
+        records = empty_records(Transforms, len(self.draws))
+        to_eye = self.view @ np.array([draw.model for draw in self.draws], np.float64).reshape(-1, 4, 4)
+        records["to_eye"], records["to_clip"] = to_eye, self.projection @ to_eye
+        records["normal_to_eye"] = normal_matrices(to_eye)
+        if mapped := [index for index, draw in enumerate(self.draws) if draw.generates_coordinates]:
+            from_eye = np.array([self.draws[index].to_mapping for index in mapped]) @ np.linalg.pinv(to_eye[mapped])
+            records["eye_to_mapping"][mapped] = from_eye
+            records["normal_to_mapping"][mapped] = normal_matrices(from_eye)
+        return records
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Passes in order. An executor skips a pass whose depth layer still holds that same Pass object's result."""
+
+    size: tuple[int, int]
+    passes: tuple[Pass, ...]
+    layer_size: int = 1  # the side of each depth layer
+
+    @property
+    def layer_count(self) -> int:
+        return max((each.depth_layer + 1 for each in self.passes if each.depth_layer is not None), default=0)
+
+    def viewport_of(self, render_pass: Pass) -> tuple[int, int, int, int]:
+        width, height = self.size if render_pass.depth_layer is None else (self.layer_size, self.layer_size)
+        return render_pass.viewport or (0, 0, width, height)
+
+
+@dataclass(frozen=True, eq=False)
+class Buffers:
+    """What a frame left behind, top row first."""
+
+    color: Array  # uint8 (height, width, 4), opaque
+    depth: Array  # float32, 0 to 1
+    stencil: Array  # uint8

@@ -1,0 +1,75 @@
+"""The buffers that a frame draws into, and the way from their 4x4 blocks to ordinary images."""
+
+from typing import Any
+
+import numpy as np
+
+from .binding import block_count, depth_steps
+from .compiler.kernel import entry
+from .compiler.lanes import LANES, Array
+from .frame import DepthFormat, Frame, Pass
+from .layout import BLOCK, Target
+from .memory import aligned
+
+OPAQUE = -(1 << 24)
+
+
+@entry
+def _unblock(blocks: Array, set_bits: int, image: Array) -> None:
+    height, width = image.shape
+    for y in range(height):
+        source = blocks[(y >> 2) * (width >> 2) * LANES + (y & 3) * BLOCK :]
+        row = image[height - 1 - y]
+        for block in range(width >> 2):
+            for x in range(BLOCK):
+                row[block * BLOCK + x] = source[block * LANES + x] | set_bits
+
+
+def to_image(blocks: Array, size: tuple[int, int], set_bits: int = 0) -> Array:
+    """A block-ordered buffer of 32-bit values as rows of pixels, top row first."""
+    width, height = size
+    image = np.empty((height, block_count(width) * BLOCK), np.int32)
+    _unblock(blocks.view(np.int32), set_bits, image)
+    return np.ascontiguousarray(image[:, :width]).view(blocks.dtype)
+
+
+class Framebuffer:
+    """The picture's buffers, the light mask and the depth layers."""
+
+    def __init__(self) -> None:
+        self.size, self.layer_size, self.depth_format = (0, 0), 0, DepthFormat.BITS_24
+        self.picture = Target(self._buffer(np.int32), self._buffer(np.float32), self._buffer(np.int32))
+        self.light_mask = self._buffer(np.int32)
+        self.layers = aligned((0, 0), np.float32)
+        self.layer_contents: dict[int, Pass] = {}
+
+    def _buffer(self, dtype: Any) -> Array:
+        return aligned((block_count(self.size[0]) * block_count(self.size[1]) * LANES,), dtype)
+
+    def prepare(self, frame: Frame) -> None:
+        self.depth_format = frame.passes[-1].depth_format if frame.passes else DepthFormat.BITS_24
+        if frame.size != self.size:
+            self.size = frame.size
+            self.picture = Target(self._buffer(np.int32), self._buffer(np.float32), self._buffer(np.int32))
+            self.light_mask = self._buffer(np.int32)
+        if frame.layer_count and (frame.layer_size != self.layer_size or frame.layer_count > len(self.layers)):
+            self.layer_size, self.layer_contents = frame.layer_size, {}
+            self.layers = aligned((frame.layer_count, block_count(frame.layer_size) ** 2 * LANES), np.float32)
+
+    def target_of(self, render_pass: Pass) -> Target:
+        if render_pass.depth_layer is None:
+            return self.picture._replace(color=self.light_mask) if render_pass.to_light_mask else self.picture
+        return self.picture._replace(depth=self.layers[render_pass.depth_layer])
+
+    def read_color(self) -> Array:
+        return to_image(self.picture.color, self.size, OPAQUE).view(np.uint8).reshape(self.size[1], self.size[0], 4)
+
+    def read_depth(self) -> Array:
+        return to_image(self.picture.depth, self.size) / np.float32(depth_steps(self.depth_format))
+
+    def read_stencil(self) -> Array:
+        return to_image(self.picture.stencil, self.size).astype(np.uint8)
+
+    def read_layer(self, layer: int) -> Array:
+        steps = np.float32(depth_steps(DepthFormat.BITS_24))
+        return to_image(self.layers[layer], (self.layer_size, self.layer_size)) / steps

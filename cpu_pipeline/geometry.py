@@ -1,0 +1,84 @@
+"""The first half of a pass: from meshes to primitives sorted into tiles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .binding import BoundDraws
+from .compiler.lanes import Array
+from .compiler.records import record_type
+from .compiler.threads import share
+from .layout import POSITION_ROWS, VARYING_ROWS, Count, Primitive, Uniforms, Vertices
+from .memory import Memory, staggered
+from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
+from .stages.binning import bin_primitives
+from .stages.vertex import VERTICES_IN_JOB, transform_vertices
+
+_COUNT_COLUMNS = 8  # a cache line for each job's counters
+
+
+@dataclass(frozen=True, eq=False)
+class Primitives:
+    rows: Array  # Primitive records, a row for each job; only the first `emitted` of a row are valid
+    counts: Array  # a row for each job, a column for each Count
+
+    @property
+    def emitted(self) -> Array:
+        return np.ascontiguousarray(self.counts[:, Count.EMITTED])
+
+
+def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, threads: int) -> Vertices:
+    total = int(bound.spans["end"][-1]) if len(bound.spans) else 0
+    columns = staggered(total)
+    vertices = Vertices(
+        memory.scratch("positions", (POSITION_ROWS, columns), np.float32),
+        memory.scratch("outcodes", (columns,), np.int32),
+        memory.scratch("varyings", (VARYING_ROWS, columns), np.float32),
+    )
+    first_spans = np.searchsorted(bound.spans["end"], np.arange(0, total, VERTICES_IN_JOB), side="right")
+    attributes = memory.attributes.data
+    share(
+        lambda _, jobs: transform_vertices(uniforms, bound.spans, first_spans, attributes, vertices, jobs),
+        min(threads, len(first_spans) // 8),
+    )
+    return vertices
+
+
+def run_assembly(
+    uniforms: Uniforms, bound: BoundDraws, schedule: Array, vertices: Vertices, memory: Memory, threads: int
+) -> Primitives:
+    ends = np.cumsum(schedule[:, 2])
+    runs = np.column_stack([schedule, ends - schedule[:, 2]]).astype(np.int64)
+    first_runs = np.searchsorted(ends, np.arange(0, ends[-1] if len(ends) else 0, PRIMITIVES_IN_JOB), side="right")
+    room = PRIMITIVES_IN_JOB * (3 if bound.states["polygon"].any() else 1) * 9 // 8
+
+    def attempt(room: int) -> Primitives:
+        rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
+        counts = np.zeros((len(rows), _COUNT_COLUMNS), np.int64)
+
+        def work(_: int, jobs: Array) -> None:
+            scratch = np.empty(POLYGON_SHAPE, np.float32)
+            assemble(
+                uniforms, runs, first_runs, memory.indices.data, bound.order, vertices, rows, counts, scratch, jobs
+            )
+
+        share(work, min(threads, len(rows) // 3))
+        return Primitives(rows, counts)
+
+    while ((primitives := attempt(room)).emitted < 0).any():  # clipping made more pieces than there was room for
+        room *= 2
+    return primitives
+
+
+def run_binning(primitives: Primitives, tiles: tuple[int, int], threads: int) -> tuple[Array, Array]:
+    """Where each tile's list starts, and the lists."""
+    emitted = primitives.emitted
+    threads = threads if emitted.sum() > 20_000 else 1
+    cursors = np.zeros((threads * 4 - 3, tiles[0] * tiles[1]), np.int64)
+    items = np.empty(0, np.int32)
+    share(lambda _, jobs: bin_primitives(primitives.rows, emitted, tiles[0], cursors, items, False, jobs), threads)
+    totals = np.concatenate([[0], np.cumsum(cursors.T)])
+    cursors[:] = totals[:-1].reshape(cursors.T.shape).T
+    items = np.empty(totals[-1], np.int32)
+    share(lambda _, jobs: bin_primitives(primitives.rows, emitted, tiles[0], cursors, items, True, jobs), threads)
+    return np.ascontiguousarray(totals[:: len(cursors)]), items

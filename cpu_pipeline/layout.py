@@ -1,0 +1,175 @@
+"""The arrays that pass from stage to stage.
+
+Buffers are stored as 4x4 blocks, one Lanes each, row of blocks after row of blocks with y up.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Annotated, Any, NamedTuple
+
+from .compiler.lanes import Array
+from .rules import Rules
+from .surface import MAX_LIGHTS, Lighting
+
+BLOCK = 4
+TILE = 64  # a row of a tile is 16 blocks, so one step over lanes finds those that a primitive touches
+BLOCKS_IN_TILE = (TILE // BLOCK) ** 2
+
+Ints3 = Annotated[Array, "i4", (3,)]
+Ints4 = Annotated[Array, "i4", (4,)]
+Floats3 = Annotated[Array, "f4", (3,)]
+
+# Rows of the attribute array, which has a column for each vertex of each loaded mesh.
+IN_POSITION, IN_NORMAL, IN_COLOR, IN_UV, ATTRIBUTE_ROWS = 0, 4, 7, 11, 13
+
+# Rows of the position array. WINDOW is x, y, depth and 1 / w.
+CLIP, WINDOW, POSITION_ROWS = 0, 4, 8
+
+# Rows of the varyings. UV is (u q, v q, q). From LIT on, each side has a base colour, a specular colour,
+# and a diffuse and a specular factor for each light.
+UV, FOG, EYE, NORMAL, COLOR, LIT = 0, 3, 4, 7, 10, 14
+SPECULAR, FACTORS = LIT + 3, LIT + 6
+SIDE_ROWS = 6 + 2 * MAX_LIGHTS
+VARYING_ROWS = LIT + 2 * SIDE_ROWS
+SIDE = LIT + SIDE_ROWS  # a fragment has one side only, and here +1 for the front or -1 for the back
+FRAGMENT_ROWS = SIDE + 1
+
+
+class Timing(IntEnum):
+    """When a draw's fragments are shaded. The picture is the same; the work is not."""
+
+    NEVER = 0  # it writes no colour
+    DEFERRED = 1  # opaque: only the fragment that wins a pixel
+    AFTER_TESTS = 2  # blended: each fragment that passes
+    BEFORE_TESTS = 3  # the alpha test may discard it
+
+
+class Shape(IntEnum):
+    TRIANGLE = 0
+    LINE = 1
+    POINT = 2
+
+
+class Count(IntEnum):
+    """Columns of a job's counters."""
+
+    EMITTED = 0
+    OUTSIDE = 1
+    CLIPPED = 2
+    CULLED = 3
+    DRAWN = 4
+
+
+@dataclass
+class Binding:
+    """Where one draw's data lies, and what follows from its state."""
+
+    corners: int
+    indices: int
+    order: int  # -1 for the mesh's own
+    vertices: int  # its first column of positions and varyings
+    faces: int  # likewise for the lit points of flat shading, or -1
+    has_colors: int
+    varyings: int  # a bit for each row that its fragments read
+    timing: int
+    derivatives: int  # its shader compares neighbouring pixels
+
+
+@dataclass
+class Span:
+    """Vertices of one draw, in groups of 16."""
+
+    draw: int
+    source: int
+    first: int
+    end: int
+    lit: int  # false for the corners of flat faces
+
+
+@dataclass
+class Primitive:
+    """A clipped triangle, or the four-cornered outline of a line or a point, ready to be rasterised."""
+
+    draw: int
+    source: int  # its index in the mesh
+    shape: int
+    back: int
+    box: Ints4  # the pixels it may cover: left, bottom, right, top, inclusive
+    snapped_x: Ints4  # counter-clockwise, in sub-pixels from the centre of pixel (0, 0)
+    snapped_y: Ints4
+    depth: Floats3  # the plane: value at pixel (0, 0), change with x, change with y
+    depth_offset: float
+    x: Floats3  # the exact corners
+    y: Floats3
+    gradients: Annotated[Array, "f4", (2, 2)]  # of the second and third corners' weights
+    to_source: Annotated[Array, "f4", (3, 3)]  # each corner's weights in the unclipped primitive, over its w
+    vertices: Ints3
+
+
+@dataclass
+class Fragments:
+    """The pixels of one block that one primitive covers. Their weights lie beside them in the Batch."""
+
+    x: int
+    y: int
+    primitive: int
+    mask: int
+
+
+@dataclass
+class Setup:
+    """What holds for a whole pass."""
+
+    lighting: Lighting
+    rules: Rules
+    light_count: int
+    scale: Floats3  # the viewport transform
+    offset: Floats3
+    scissor: Ints4  # left, bottom, right, top, inclusive
+    tiles_x: int
+    blocks_x: int
+    depth_steps: float  # the largest stored depth, or 1 for a float buffer
+    layer_size: int
+    layer_blocks_x: int
+    clears: Ints3  # whether to clear colour, depth, stencil
+    clear_color: int
+    clear_depth: float
+
+
+class Uniforms(NamedTuple):
+    """Record arrays. `setup` has one element; those after `lights` have one for each draw."""
+
+    setup: Any
+    lights: Any
+    bindings: Any
+    states: Any
+    surfaces: Any
+    transforms: Any
+
+
+class Vertices(NamedTuple):
+    positions: Array
+    outcodes: Array
+    varyings: Array
+
+
+class Images(NamedTuple):
+    """All that a shader may sample."""
+
+    texels: Array
+    depth_layers: Array
+    light_mask: Array
+
+
+class Target(NamedTuple):
+    color: Array  # int32: red in the lowest byte
+    depth: Array  # float32: a whole number of steps, or the depth itself
+    stencil: Array  # int32
+
+
+class Batch(NamedTuple):
+    """One thread's fragments on their way from the rasteriser to the shader."""
+
+    fragments: Any
+    winners: Array  # for each pixel of the tile, the primitive that waits to be shaded, or -1
+    varyings: Array  # (FRAGMENT_ROWS, 16): the block being shaded

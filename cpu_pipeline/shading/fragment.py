@@ -1,0 +1,107 @@
+"""The fragment shader."""
+
+from typing import Any
+
+from ..compiler.kernel import kernel
+from ..compiler.lanes import Array, Lanes, Vec, load, pack_mask, select, splat, stack, vec
+from ..layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, SIDE, SPECULAR, UV, Images, Uniforms
+from ..surface import ColorSpace, Fog, FogMode, Shading, Surface
+from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, unit
+from .color import to_rgb
+from .fog import fog_visibility
+from .lighting import base_color, kay_opacity, light_factors, specular_color
+from .shadow import light_share
+from .texture import Footprint, bumped_normal, combine, environment_footprint, layer_color, layer_footprint
+
+
+@kernel
+def light_fragment(
+    uniforms: Uniforms, surface: Surface, images: Images, varyings: Array, normal: Vec, color: Vec, pixel: int
+) -> tuple[Vec, Vec]:
+    """The base and the specular colour."""
+    setup, position = uniforms.setup[0], load3(varyings, EYE, 0)
+    per_pixel = surface.shading == Shading.PHONG
+    recolored = surface.color_space != ColorSpace.RGB
+    if not (per_pixel or recolored or surface.receives_shadows):
+        return load3(varyings, LIT, 0), load3(varyings, SPECULAR, 0)
+
+    to_eye = unit(-position)
+    diffuse_light = specular_light = stack(0.0, 0.0, 0.0)
+    least_share = splat(1.0)
+    for index in range(setup.light_count):
+        light = uniforms.lights[index]
+        if per_pixel:
+            diffuse, specular = light_factors(light, surface, position, normal, to_eye)
+        else:
+            diffuse, specular = load(varyings[FACTORS + 2 * index], 0), load(varyings[FACTORS + 2 * index + 1], 0)
+        if surface.receives_shadows and pack_mask(diffuse > 0.0):
+            share = select(diffuse > 0.0, light_share(light, index, setup, images, position, pixel), 1.0)
+            diffuse, specular, least_share = diffuse * share, specular * share, minimum(least_share, share)
+        diffuse_light = diffuse_light + vec(light.color) * diffuse
+        specular_light = specular_light + vec(light.color) * specular
+    base = base_color(surface.material, setup.lighting, color, diffuse_light)
+    highlight = specular_color(surface.material, specular_light)
+    if per_pixel or recolored:
+        return base, highlight
+
+    # Colours lit at the vertices were clamped there. Outside shadow they stand; inside they can only get darker.
+    shadowed = least_share < 0.999
+    lit_base, lit_highlight = load3(varyings, LIT, 0), load3(varyings, SPECULAR, 0)
+    base = select(shadowed, minimum(base, lit_base), lit_base)
+    return base, select(shadowed, minimum(highlight, lit_highlight), lit_highlight)
+
+
+@kernel
+def mesh_footprint(surface: Surface, varyings: Array) -> Footprint:
+    uv = stack(load(varyings[UV], 0), load(varyings[UV + 1], 0))
+    if surface.affine:
+        uv = uv / load(varyings[UV + 2], 0)
+    return Footprint(uv, ddx(uv), ddy(uv))
+
+
+@kernel
+def fogged(fog: Fog, varyings: Array, color: Vec) -> Vec:
+    if fog.mode == FogMode.OFF:
+        return color
+    visibility: Lanes = load(varyings[FOG], 0) if fog.per_vertex else fog_visibility(fog, -load(varyings[EYE + 2], 0))
+    return mix(vec(fog.color), color, visibility)
+
+
+@kernel
+def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Array, pixel: int) -> Vec:
+    """The colour and alpha of a block of fragments, from their interpolated varyings."""
+    setup, transforms, binding = uniforms.setup[0], uniforms.transforms[draw], uniforms.bindings[draw]
+    surface: Any = uniforms.surfaces[draw]
+    material, position = surface.material, load3(varyings, EYE, 0)
+
+    tint = stack(1.0, 1.0, 1.0, 1.0)
+    if binding.has_colors:
+        tint = load4(varyings, COLOR, 0)
+        tint = rgba(to_rgb(surface.color_space, rgb(tint)), tint[3])
+    outward = normal = stack(0.0, 0.0, 1.0)
+    if binding.varyings >> NORMAL & 1:
+        outward = unit(load3(varyings, NORMAL, 0))
+        normal = outward * load(varyings[SIDE], 0) if surface.two_sided else outward
+    if surface.bump.texture:
+        at = layer_footprint(surface.bump, transforms, mesh_footprint(surface, varyings), position, outward)
+        slopes = layer_color(images.texels, surface.bump, setup.rules, at)
+        normal = bumped_normal(normal, ddx(position), ddy(position), at, slopes, surface.bump_strength)
+
+    base, highlight = saturate(vec(material.diffuse) * rgb(tint)), stack(0.0, 0.0, 0.0)
+    if surface.shading == Shading.NORMALS:
+        base = normal * 0.5 + 0.5
+    elif surface.shading != Shading.UNLIT:
+        base, highlight = light_fragment(uniforms, surface, images, varyings, normal, rgb(tint), pixel)
+    color = rgba(base, tint[3] * (kay_opacity(material, normal) if material.kay else splat(material.opacity)))
+
+    for layer in (surface.base, surface.second):
+        if layer.texture:
+            at = layer_footprint(layer, transforms, mesh_footprint(surface, varyings), position, outward)
+            color = combine(layer.combine, color, layer_color(images.texels, layer, setup.rules, at))
+    base, alpha = rgb(color), saturate(color[3])
+    if surface.environment.texture:
+        at = environment_footprint(setup.lighting, position, normal)
+        base = mix(base, rgb(layer_color(images.texels, surface.environment, setup.rules, at)), material.reflectivity)
+
+    result = fogged(setup.lighting.fog, varyings, saturate(base + highlight))
+    return rgba(result * alpha if surface.premultiply else result, alpha)

@@ -1,0 +1,156 @@
+"""The texture unit: wrapping and filtering. This file has no GLSL twin, because there the driver does it.
+
+A loaded texture is a header (width, height, last level, where each level starts) followed by packed texels.
+`Layer.texture` holds the header's position.
+"""
+
+from typing import Any
+
+from ..compiler.kernel import kernel, large_kernel
+from ..compiler.lanes import (
+    LANES,
+    Array,
+    Lanes,
+    Vec,
+    float_bits,
+    floor,
+    gather,
+    lane,
+    load,
+    pack_mask,
+    rint,
+    select,
+    shuffle,
+    splat,
+    sqrt,
+    stack,
+    to_float,
+    to_int,
+)
+from ..rules import Rules
+from ..surface import Filter, Wrap
+from .builtins import clamp, maximum, minimum, mix, saturate
+
+WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
+EVEN_BYTES = 0x00FF00FF
+MOST_AREA_TAPS = 64  # along each side of the footprint
+
+
+@kernel
+def unpack_color(packed: Lanes) -> Vec:
+    """Four bytes to four floats from 0 to 255."""
+    red, green, blue, alpha = packed & 255, (packed >> 8) & 255, (packed >> 16) & 255, (packed >> 24) & 255
+    return stack(to_float(red), to_float(green), to_float(blue), to_float(alpha))
+
+
+@kernel
+def wrap(mode: int, coordinate: Lanes) -> Lanes:
+    """Bring a coordinate between 0 and 1."""
+    if mode == Wrap.REPEAT:
+        coordinate = coordinate - floor(coordinate)
+    elif mode == Wrap.MIRROR:
+        coordinate = abs(coordinate - 2.0 * rint(coordinate * 0.5))
+    return saturate(coordinate)
+
+
+@kernel
+def neighbours(mode: int, coordinate: Lanes, size: Lanes, bits: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The two texels around a wrapped coordinate, and the second one's weight in fixed point."""
+    fixed = to_int(rint(coordinate * to_float(size) * (1 << bits) - (1 << bits >> 1)))
+    low, weight = fixed >> bits, fixed & ((1 << bits) - 1)
+    high = low + 1
+    if mode == Wrap.REPEAT:
+        return select(low < 0, size - 1, low), select(high >= size, 0, high), weight
+    return maximum(low, 0), minimum(high, size - 1), weight
+
+
+@kernel
+def mix_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
+    """Mix packed texels by a weight out of 256 and round to bytes, two channels to a multiplication."""
+    rest = 256 - weight
+    even = (a & EVEN_BYTES) * rest + (b & EVEN_BYTES) * weight + 0x00800080
+    odd = ((a >> 8) & EVEN_BYTES) * rest + ((b >> 8) & EVEN_BYTES) * weight + 0x00800080
+    return ((even >> 8) & EVEN_BYTES) | (odd & ~EVEN_BYTES)
+
+
+@kernel
+def nearest(texels: Array, layer: Any, uv: Vec) -> Vec:
+    width, height = texels[layer.texture + WIDTH], texels[layer.texture + HEIGHT]
+    x = minimum(to_int(wrap(layer.wrap_u, uv[0]) * splat(width)), width - 1)
+    y = minimum(to_int(wrap(layer.wrap_v, uv[1]) * splat(height)), height - 1)
+    return unpack_color(gather(texels, texels[layer.texture + LEVEL_STARTS] + layer.texture + y * width + x))
+
+
+@kernel
+def bilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+    start = layer.texture + shuffle(load(texels, layer.texture + LEVEL_STARTS), level)
+    width = maximum(texels[layer.texture + WIDTH] >> level, 1)
+    height = maximum(texels[layer.texture + HEIGHT] >> level, 1)
+    bits = int(rules.filter_bits)
+    left, right, across = neighbours(layer.wrap_u, wrap(layer.wrap_u, uv[0]), width, bits)
+    below, above, upward = neighbours(layer.wrap_v, wrap(layer.wrap_v, uv[1]), height, bits)
+    below, above = start + below * width, start + above * width
+    a, b = gather(texels, below + left), gather(texels, below + right)
+    c, d = gather(texels, above + left), gather(texels, above + right)
+    if bits <= 8:
+        across, upward = across << (8 - bits), upward << (8 - bits)
+        return unpack_color(mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward))
+    s, t = to_float(across) / (1 << bits), to_float(upward) / (1 << bits)
+    return mix(mix(unpack_color(a), unpack_color(b), s), mix(unpack_color(c), unpack_color(d), s), t)
+
+
+@kernel
+def squared_texels(texels: Array, layer: Any, step: Vec) -> Lanes:
+    across, upward = step[0] * splat(texels[layer.texture + WIDTH]), step[1] * splat(texels[layer.texture + HEIGHT])
+    return across * across + upward * upward
+
+
+@kernel
+def mip_level(texels: Array, layer: Any, uv_dx: Vec, uv_dy: Vec) -> Lanes:
+    """log2 of the footprint's longer side. A float's bits are a piecewise-linear log2, which is all llvmpipe takes."""
+    longer = maximum(squared_texels(texels, layer, uv_dx), squared_texels(texels, layer, uv_dy))
+    level = to_float(float_bits(longer) - (127 << 23)) * (0.5 / (1 << 23))
+    return clamp(level, 0.0, splat(texels[layer.texture + LAST_LEVEL]))
+
+
+@kernel
+def trilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+    finer = to_int(level)
+    color = bilinear(texels, layer, rules, uv, finer)
+    share = level - to_float(finer)
+    if pack_mask(share > 0.0) == 0:
+        return color
+    coarser = bilinear(texels, layer, rules, uv, minimum(finer + 1, texels[layer.texture + LAST_LEVEL]))
+    if rules.filter_bits <= 8:
+        return floor(mix(color, coarser, floor(share * 256.0) / 256.0) + 0.5)
+    return mix(color, coarser, share)
+
+
+@kernel
+def area_average(texels: Array, layer: Any, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
+    """The mean of the texels under the pixel's parallelogram, sampled twice a texel."""
+    columns = rint(clamp(2.0 * sqrt(squared_texels(texels, layer, uv_dx)), 4.0, MOST_AREA_TAPS))
+    rows = rint(clamp(2.0 * sqrt(squared_texels(texels, layer, uv_dy)), 4.0, MOST_AREA_TAPS))
+    most_columns = most_rows = 0
+    for index in range(LANES):
+        most_columns, most_rows = max(most_columns, int(lane(columns, index))), max(most_rows, int(lane(rows, index)))
+    total = stack(0.0, 0.0, 0.0, 0.0)
+    for row in range(most_rows):
+        row_centre = uv + uv_dy * ((row + 0.5) / rows - 0.5)
+        for column in range(most_columns):
+            texel = nearest(texels, layer, row_centre + uv_dx * ((column + 0.5) / columns - 0.5))
+            total = total + select((columns > column) & (rows > row), texel, 0.0)
+    return total / (columns * rows)
+
+
+@large_kernel
+def sample(texels: Array, layer: Any, rules: Rules, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
+    """GLSL's textureGrad."""
+    if layer.filtering == Filter.NEAREST:
+        color = nearest(texels, layer, uv)
+    elif layer.filtering == Filter.AREA:
+        color = area_average(texels, layer, uv, uv_dx, uv_dy)
+    else:
+        level = mip_level(texels, layer, uv_dx, uv_dy) if layer.filtering == Filter.TRILINEAR else splat(0.0)
+        color = trilinear(texels, layer, rules, uv, level)
+    return color * (1.0 / 255.0)

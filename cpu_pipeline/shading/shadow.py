@@ -1,0 +1,64 @@
+"""Whether a light reaches a fragment: by the light mask, or by comparing depths with a shadow map."""
+
+from ..compiler.kernel import kernel, large_kernel
+from ..compiler.lanes import Array, Lanes, Vec, floor, gather, load, select, splat, stack, to_float, to_int
+from ..layout import Images, Setup
+from ..surface import Light, Shadow
+from .builtins import clamp, minimum, rgb, rgba, transform
+
+LAYER_STEPS = 2**24 - 1
+
+
+@kernel
+def cube_face(p: Vec) -> tuple[Lanes, Vec]:
+    """The face that a point is seen through, and the point as that face's camera sees it."""
+    on_x = (abs(p[0]) >= abs(p[1])) & (abs(p[0]) >= abs(p[2]))
+    on_y = ~on_x & (abs(p[1]) >= abs(p[2]))
+    seen = select(on_x, stack(p[1], p[2], p[0]), select(on_y, stack(p[2], p[0], p[1]), p))
+    face = select(on_x, splat(0.0), select(on_y, splat(2.0), 4.0)) + select(seen[2] < 0.0, splat(1.0), 0.0)
+    return face, stack(seen[0], seen[1], -abs(seen[2]))
+
+
+@kernel
+def _tap_weight(tap: int, taps: int, fraction: Lanes) -> Lanes:
+    if taps == 1 or 0 < tap < taps - 1:
+        return splat(1.0)
+    return 1.0 - fraction if tap == 0 else fraction
+
+
+@large_kernel
+def shadow_map_share(light: Light, setup: Setup, layers: Array, position: Vec) -> Lanes:
+    """Percentage-closer filtering: the share of a square of texels that is no nearer to the light than the point."""
+    seen = rgb(transform(light.shadow_view, rgba(position, 1.0)))
+    layer = splat(light.shadow_layer)
+    if light.shadow == Shadow.CUBE:
+        face, seen = cube_face(seen)
+        layer = layer + face
+    clip = transform(light.shadow_projection, rgba(seen, 1.0))
+    window = rgb(clip) * (0.5 / clip[3]) + 0.5
+    depth = minimum(window[2], 1.0) * LAYER_STEPS
+
+    taps, size = light.shadow_taps, int(setup.layer_size)
+    corner = clamp(stack(window[0], window[1]) * size - 0.5 * (int(taps) - 1), -16.0, size + 16.0)
+    first, fraction = to_int(floor(corner)), corner - floor(corner)
+    layer_start = to_int(layer) * (setup.layer_blocks_x * setup.layer_blocks_x * 16)
+    total = splat(0.0)
+    for row in range(taps):
+        y = clamp(first[1] + row, 0, size - 1)
+        row_start = layer_start + (y >> 2) * (setup.layer_blocks_x * 16) + ((y & 3) << 2)
+        for column in range(taps):
+            x = clamp(first[0] + column, 0, size - 1)
+            nearest = gather(layers, row_start + ((x >> 2) << 4) + (x & 3))
+            weight = _tap_weight(column, taps, fraction[0]) * _tap_weight(row, taps, fraction[1])
+            total = total + select(depth <= nearest, weight, 0.0)
+    return total / max(int(taps) - 1, 1) ** 2
+
+
+@kernel
+def light_share(light: Light, index: int, setup: Setup, images: Images, position: Vec, pixel: int) -> Lanes:
+    """1 in the light, 0 in its shadow."""
+    if light.shadow == Shadow.NONE:
+        return splat(1.0)
+    if light.shadow == Shadow.MASK:
+        return 1.0 - to_float((load(images.light_mask, pixel) >> index) & 1)
+    return shadow_map_share(light, setup, images.depth_layers, position)

@@ -1,0 +1,5 @@
+"""The pipeline, a file to a stage.
+
+Geometry: vertex, assemble (which calls clip, cull, and triangles, lines or points), binning.
+Then tile by tile, as `tiles` orders them: raster, depth_stencil, interpolate, the fragment shader, merge.
+"""

@@ -1,0 +1,67 @@
+"""The stencil test and the depth test."""
+
+from ..compiler.kernel import kernel
+from ..compiler.lanes import Lanes, Value, fma, load, pack_mask, rint, select, store, to_float, unpack_mask
+from ..layout import BLOCK, Primitive, Setup, Target
+from ..shading.builtins import saturate
+from ..state import State, StencilOp
+from .raster import block_x, block_y
+
+
+@kernel
+def block_start(setup: Setup, x: int, y: int) -> int:
+    """Where the block that holds pixel (x, y) begins in a buffer."""
+    return ((y >> 2) * setup.blocks_x + (x >> 2)) * BLOCK * BLOCK
+
+
+@kernel
+def passes(compare: int, value: Value, stored: Lanes) -> int:
+    """The lanes in which `value <compare> stored` holds. The comparison has a bit for less, equal and greater."""
+    less, equal, greater = pack_mask(stored > value), pack_mask(stored == value), pack_mask(stored < value)
+    return (less & -(compare & 1)) | (equal & -(compare >> 1 & 1)) | (greater & -(compare >> 2 & 1))
+
+
+@kernel
+def fragment_depth(setup: Setup, primitive: Primitive, x: int, y: int) -> Lanes:
+    """Depth is linear in the window, so it needs no correction for perspective. It is given as it would be stored."""
+    plane = primitive.depth
+    depth = fma(plane[2], to_float(block_y() + y), fma(plane[1], to_float(block_x() + x), plane[0]))
+    depth = saturate(depth + primitive.depth_offset)
+    return rint(depth * setup.depth_steps) if setup.depth_steps > 1 else depth
+
+
+@kernel
+def apply_stencil_op(op: int, reference: int, stored: Lanes, where: int) -> Lanes:
+    if op == StencilOp.KEEP:
+        return stored
+    if op == StencilOp.INCR_WRAP:
+        changed = stored + 1
+    elif op == StencilOp.DECR_WRAP:
+        changed = stored - 1
+    elif op == StencilOp.INVERT:
+        changed = ~stored
+    else:
+        changed = (stored & 0) + (reference if op == StencilOp.REPLACE else 0)
+    return select(unpack_mask(where), changed & 255, stored)
+
+
+@kernel
+def depth_stencil_test(
+    setup: Setup, state: State, primitive: Primitive, target: Target, x: int, y: int, mask: int
+) -> int:
+    """Run both tests, update both buffers, and give the pixels that survive."""
+    start = block_start(setup, x, y)
+    depth, stored_depth = fragment_depth(setup, primitive, x, y), load(target.depth, start)
+    survivors = mask & passes(state.depth_compare, depth, stored_depth)
+    stencil = state.stencil
+    if stencil.enabled:
+        stored = load(target.stencil, start)
+        admitted = mask & passes(stencil.compare, stencil.reference, stored)
+        survivors &= admitted
+        ops = stencil.back if primitive.back else stencil.front
+        stored = apply_stencil_op(ops.stencil_fail, stencil.reference, stored, mask & ~admitted)
+        stored = apply_stencil_op(ops.depth_fail, stencil.reference, stored, admitted & ~survivors)
+        store(target.stencil, start, apply_stencil_op(ops.depth_pass, stencil.reference, stored, survivors))
+    if state.depth_write:
+        store(target.depth, start, select(unpack_mask(survivors), depth, stored_depth))
+    return survivors

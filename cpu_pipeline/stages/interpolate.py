@@ -1,0 +1,47 @@
+"""Perspective-correct interpolation of the varyings."""
+
+from ..compiler.kernel import kernel
+from ..compiler.lanes import Array, Lanes, Vec, fma, load, lowest_bit, select, splat, stack, store, to_float
+from ..layout import LIT, NORMAL, SIDE, SIDE_ROWS, Binding, Primitive
+from .raster import block_x, block_y
+
+
+@kernel
+def window_weights(primitive: Primitive, x: int, y: int) -> Vec:
+    """The barycentric weights of a block's pixel centres. They are linear in the window."""
+    dx, dy = to_float(block_x() + x) + 0.5 - primitive.x[0], to_float(block_y() + y) + 0.5 - primitive.y[0]
+    beta = fma(dx, primitive.gradients[0, 0], dy * primitive.gradients[0, 1])
+    gamma = fma(dx, primitive.gradients[1, 0], dy * primitive.gradients[1, 1])
+    return stack(1.0 - beta - gamma, beta, gamma)
+
+
+@kernel
+def _over_w(primitive: Primitive, weights: Vec, source: int) -> Lanes:
+    share = primitive.to_source
+    return fma(weights[2], share[2, source], fma(weights[1], share[1, source], weights[0] * share[0, source]))
+
+
+@kernel
+def perspective_weights(primitive: Primitive, weights: Vec) -> Vec:
+    """The weights of the original vertices in space. What is linear in the window is a weight over w."""
+    over_w = stack(_over_w(primitive, weights, 0), _over_w(primitive, weights, 1), _over_w(primitive, weights, 2))
+    return over_w * (1.0 / (over_w[0] + over_w[1] + over_w[2]))
+
+
+@kernel
+def interpolate(
+    binding: Binding, primitive: Primitive, back: bool, weights: Vec, varyings: Array, out: Array, where: Lanes
+) -> None:
+    """Write the rows that the draw's shader reads, in the lanes `where`."""
+    a, b, c = primitive.vertices[0], primitive.vertices[1], primitive.vertices[2]
+    rows = int(binding.varyings)
+    while rows:
+        row = lowest_bit(rows)
+        rows &= rows - 1
+        values = varyings[row + SIDE_ROWS if back and row >= LIT else row]
+        if binding.faces >= 0 and row >= NORMAL:
+            value = splat(values[binding.faces + primitive.source])
+        else:
+            value = fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
+        store(out[row], 0, select(where, value, load(out[row], 0)))
+    store(out[SIDE], 0, select(where, -1.0 if back else 1.0, load(out[SIDE], 0)))

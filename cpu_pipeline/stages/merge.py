@@ -1,0 +1,69 @@
+"""The last stage: blend a block's colours into the 8-bit colour buffer."""
+
+from ..compiler.kernel import kernel
+from ..compiler.lanes import Array, Lanes, Vec, load, rint, select, stack, store, to_int, unpack_mask, vec
+from ..rules import Rules
+from ..shading.builtins import clamp, maximum, minimum, saturate
+from ..shading.sampler import unpack_color
+from ..state import Blend, Equation, Factor
+
+
+@kernel
+def pack_color(levels: Vec) -> Lanes:
+    whole = to_int(rint(levels))
+    return whole[0] | (whole[1] << 8) | (whole[2] << 16) | (whole[3] << 24)
+
+
+@kernel
+def _alpha(color: Vec) -> Vec:
+    return stack(color[3], color[3], color[3], color[3])
+
+
+@kernel
+def blend_factor(factor: int, source: Vec, destination: Vec, constant: Vec) -> Vec:
+    """In levels, from 0 to 255."""
+    kind = factor & ~1
+    if kind == Factor.SRC_ALPHA:
+        value = _alpha(source)
+    elif kind == Factor.ZERO:
+        value = stack(0.0, 0.0, 0.0, 0.0)
+    elif kind == Factor.SRC_COLOR:
+        value = source
+    elif kind == Factor.DST_COLOR:
+        value = destination
+    elif kind == Factor.DST_ALPHA:
+        value = _alpha(destination)
+    elif kind == Factor.CONSTANT_COLOR:
+        value = constant
+    elif kind == Factor.CONSTANT_ALPHA:
+        value = _alpha(constant)
+    else:
+        room = minimum(source[3], 255.0 - destination[3])
+        value = stack(room, room, room, 255.0)
+    return 255.0 - value if factor & 1 else value
+
+
+@kernel
+def blended(blend: Blend, rules: Rules, source: Vec, destination: Vec) -> Vec:
+    if blend.equation == Equation.MIN:
+        return minimum(source, destination)
+    if blend.equation == Equation.MAX:
+        return maximum(source, destination)
+    constant = vec(blend.constant) * 255.0
+    if rules.blend_in_bytes:
+        source, constant = rint(source), rint(constant)
+    new = source * blend_factor(blend.source, source, destination, constant) * (1.0 / 255.0)
+    old = destination * blend_factor(blend.destination, source, destination, constant) * (1.0 / 255.0)
+    if rules.blend_in_bytes:
+        new, old = rint(new), rint(old)
+    if blend.equation == Equation.ADD:
+        return minimum(new + old, 255.0)
+    return clamp(new - old if blend.equation == Equation.SUBTRACT else old - new, 0.0, 255.0)
+
+
+@kernel
+def merge_color(blend: Blend, rules: Rules, buffer: Array, start: int, color: Vec, mask: int) -> None:
+    levels, stored = saturate(color) * 255.0, load(buffer, start)
+    if blend.enabled:
+        levels = blended(blend, rules, levels, unpack_color(stored))
+    store(buffer, start, select(unpack_mask(mask), pack_color(levels), stored))

@@ -1,0 +1,22 @@
+"""Point set-up. A point is a square about its snapped centre, with the same attributes all over."""
+
+from ..compiler.kernel import large_kernel
+from ..layout import Primitive, Setup, Shape
+from ..state import State
+from .snap import Corner, set_box, set_corner, set_snapped, snap
+
+
+@large_kernel
+def setup_point(out: Primitive, setup: Setup, state: State, centre: Corner) -> bool:
+    size = round(max(float(state.point_size), 1.0) * (1 << int(setup.rules.subpixel_bits)))
+    left, bottom = snap(setup, centre.x) - size // 2, snap(setup, centre.y) - size // 2
+    set_snapped(out, 0, left, bottom)
+    set_snapped(out, 1, left + size, bottom)
+    set_snapped(out, 2, left + size, bottom + size)
+    set_snapped(out, 3, left, bottom + size)
+    out.shape, out.depth_offset = Shape.POINT.value, 0.0
+    out.depth[0], out.depth[1], out.depth[2] = centre.depth, 0, 0
+    out.gradients[0, 0], out.gradients[0, 1], out.gradients[1, 0], out.gradients[1, 1] = 0, 0, 0, 0
+    for index in range(3):
+        set_corner(out, index, centre)
+    return set_box(out, setup, left, bottom, left + size, bottom + size)

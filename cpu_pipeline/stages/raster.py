@@ -1,0 +1,110 @@
+"""The rasteriser: which pixel centres lie inside a primitive, by 64-bit integer edge functions, a block at a time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..compiler.kernel import kernel
+from ..compiler.lanes import Lanes, lane_index, lowest_bit, pack_mask, to_long
+from ..layout import BLOCK, TILE, Fragments, Primitive, Setup, Shape
+from ..state import SOLID_DASH
+from ..surface import Surface
+
+
+class Edge(NamedTuple):
+    """Pixel (x, y) is on the inner side where `constant + x * per_x + y * per_y >= 0`."""
+
+    constant: Any
+    per_x: Any
+    per_y: Any
+
+
+@kernel
+def block_x() -> Lanes:
+    return lane_index() & 3
+
+
+@kernel
+def block_y() -> Lanes:
+    return lane_index() >> 2
+
+
+@kernel
+def edge_of(primitive: Primitive, setup: Setup, start: int) -> Edge:
+    x, y = np.int64(primitive.snapped_x[start]), np.int64(primitive.snapped_y[start])
+    dx, dy = primitive.snapped_x[(start + 1) & 3] - x, primitive.snapped_y[(start + 1) & 3] - y
+    # The tie rule: a centre exactly on a shared edge belongs to one of its two primitives.
+    top, right = (setup.rules.tie & 1) != 0, (setup.rules.tie & 2) != 0
+    owns = (dx < 0) == top if dy == 0 else (dy > 0) == right
+    return Edge((dy * x - dx * y - 1 + owns) >> setup.rules.subpixel_bits, -dy, dx)
+
+
+@kernel
+def blocks_touched(edge: Edge, left: int, y: int) -> Lanes:
+    """For the 16 blocks of a tile's row: whether the block's most favourable pixel is inside the edge."""
+    best = edge.constant + left * edge.per_x + y * edge.per_y + (BLOCK - 1) * (max(edge.per_x, 0) + max(edge.per_y, 0))
+    return to_long(lane_index() * BLOCK) * edge.per_x >= -best
+
+
+@kernel
+def pixels_inside(edge: Edge, x: int, y: int) -> Lanes:
+    within_block = to_long(block_x()) * edge.per_x + to_long(block_y()) * edge.per_y
+    return within_block >= -(edge.constant + x * edge.per_x + y * edge.per_y)
+
+
+@kernel
+def pixels_in_box(box: Any, x: int, y: int) -> Lanes:
+    xs, ys = block_x() + x, block_y() + y
+    return (xs >= box[0]) & (ys >= box[1]) & (xs <= box[2]) & (ys <= box[3])
+
+
+@kernel
+def pattern_mask(surface: Surface, primitive: Primitive, x: int, y: int) -> int:
+    """The pixels that the polygon stipple or the dash pattern keeps."""
+    kept = 0
+    start_x, start_y = int(np.floor(primitive.x[0] + 1 / 512)), int(np.floor(primitive.y[0] + 1 / 512))
+    for index in range(BLOCK * BLOCK):
+        pixel_x, pixel_y, bit = x + (index & 3), y + (index >> 2), 1
+        if primitive.shape == Shape.TRIANGLE and surface.stippled:
+            bit = int(np.int64(surface.stipple[pixel_y & 31])) >> (31 - (pixel_x & 31))
+        elif primitive.shape == Shape.LINE:
+            steps = abs(pixel_x - start_x) if primitive.gradients[0, 0] else abs(pixel_y - start_y)
+            bit = surface.dash >> (steps // surface.dash_repeat & 15)
+        kept |= (bit & 1) << index
+    return kept
+
+
+@kernel
+def is_patterned(surface: Surface) -> bool:
+    return bool(surface.stippled or surface.dash != SOLID_DASH)
+
+
+@kernel
+def set_fragments(fragments: Fragments, x: int, y: int, primitive: int, mask: int) -> None:
+    fragments.x, fragments.y, fragments.primitive, fragments.mask = x, y, primitive, mask
+
+
+@kernel
+def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int, out: Any, count: int) -> int:
+    """Append the primitive's Fragments in the tile whose corner is (left, bottom). Gives the new count."""
+    primitive = primitives[index]
+    box = primitive.box
+    a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
+    has_fourth_edge = primitive.shape != Shape.TRIANGLE
+    d = edge_of(primitive, setup, 3)
+    first, last = int(max(box[0] - left, 0)) >> 2, int(min(box[2] - left, TILE - 1)) >> 2
+    columns = (2 << last) - (1 << first)
+    for y in range(max(box[1], bottom) & -BLOCK, min(box[3] + 1, bottom + TILE), BLOCK):
+        blocks = columns
+        if last - first > 1:
+            blocks &= pack_mask(blocks_touched(a, left, y) & blocks_touched(b, left, y) & blocks_touched(c, left, y))
+        while blocks:
+            x = left + lowest_bit(blocks) * BLOCK
+            blocks &= blocks - 1
+            mask = pack_mask(pixels_inside(a, x, y) & pixels_inside(b, x, y) & pixels_inside(c, x, y))
+            if has_fourth_edge:
+                mask &= pack_mask(pixels_inside(d, x, y))
+            mask &= pack_mask(pixels_in_box(box, x, y))
+            set_fragments(out[count], x, y, index, mask)
+            count += mask != 0
+    return count

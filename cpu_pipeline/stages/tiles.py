@@ -1,0 +1,144 @@
+"""Draws the picture tile by tile. A tile belongs to one thread, which takes its primitives in submission order."""
+
+from typing import Any
+
+from ..compiler.kernel import entry, kernel, large_kernel
+from ..compiler.lanes import (
+    LANES,
+    Array,
+    lane,
+    lane_index,
+    load,
+    lowest_bit,
+    pack_mask,
+    select,
+    splat,
+    store,
+    take_next,
+    unpack_mask,
+)
+from ..layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Images, Setup, Target, Timing, Uniforms
+from ..shading.fragment import shade_fragments
+from .depth_stencil import block_start, depth_stencil_test, passes
+from .interpolate import interpolate, perspective_weights, window_weights
+from .merge import merge_color
+from .raster import is_patterned, pattern_mask, pixels_in_box, rasterize, set_fragments
+
+BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
+ALL_LANES = (1 << LANES) - 1
+
+
+@kernel
+def clear_tile(setup: Setup, target: Target, left: int, bottom: int) -> None:
+    zeros = lane_index() & 0
+    for y in range(bottom, min(bottom + TILE, setup.scissor[3] + 1), BLOCK):
+        for x in range(left, min(left + TILE, setup.scissor[2] + 1), BLOCK):
+            start, inside = block_start(setup, x, y), pixels_in_box(setup.scissor, x, y)
+            if setup.clears[0]:
+                store(target.color, start, select(inside, setup.clear_color, load(target.color, start)))
+            if setup.clears[1]:
+                store(target.depth, start, select(inside, splat(setup.clear_depth), load(target.depth, start)))
+            if setup.clears[2]:
+                store(target.stencil, start, select(inside, zeros, load(target.stencil, start)))
+
+
+@large_kernel
+def shade_batch(
+    uniforms: Uniforms, primitives: Any, varyings: Array, images: Images, target: Target, batch: Batch, count: int
+) -> None:
+    """Interpolate, shade and merge. Small primitives of one draw that share a block are shaded together."""
+    setup, covered = uniforms.setup[0], 0
+    for index in range(count):
+        fragments = batch.fragments[index]
+        primitive, x, y = primitives[fragments.primitive], fragments.x, fragments.y
+        draw = primitive.draw
+        binding, surface, state = uniforms.bindings[draw], uniforms.surfaces[draw], uniforms.states[draw]
+
+        # The first primitive fills every lane, so that derivatives have neighbours to compare with.
+        weights = perspective_weights(primitive, window_weights(primitive, x, y))
+        where = unpack_mask(fragments.mask if covered else ALL_LANES)
+        back = primitive.back != 0 and surface.two_sided != 0
+        interpolate(binding, primitive, back, weights, varyings, batch.varyings, where)
+        covered |= fragments.mask
+        if index + 1 < count and not binding.derivatives and binding.timing != Timing.BEFORE_TESTS:
+            after = batch.fragments[index + 1]
+            if after.x == x and after.y == y and not after.mask & covered and primitives[after.primitive].draw == draw:
+                continue
+
+        start = block_start(setup, x, y)
+        color = shade_fragments(uniforms, draw, images, batch.varyings, start)
+        if binding.timing == Timing.BEFORE_TESTS:
+            covered &= passes(surface.alpha_compare, color[3], splat(surface.alpha_reference))
+            covered = depth_stencil_test(setup, state, primitive, target, x, y, covered)
+        if state.color_write:
+            merge_color(state.blend, setup.rules, target.color, start, color, covered)
+        covered = 0
+
+
+@kernel
+def collect_winners(batch: Batch, left: int, bottom: int) -> int:
+    """Turn the primitives that won the tile's pixels into Fragments, and forget them."""
+    count = 0
+    for block in range(BLOCKS_IN_TILE):
+        winners = load(batch.winners, block * LANES)
+        waiting = pack_mask(winners >= 0)
+        store(batch.winners, block * LANES, winners | -1)
+        while waiting:
+            primitive = lane(winners, lowest_bit(waiting))
+            mask = pack_mask(winners == primitive)
+            x, y = left + (block & 15) * BLOCK, bottom + (block >> 4) * BLOCK
+            set_fragments(batch.fragments[count], x, y, primitive, mask)
+            count, waiting = count + 1, waiting & ~mask
+    return count
+
+
+@kernel
+def early_tests(uniforms: Uniforms, primitive: Any, target: Target, batch: Batch, first: int, end: int) -> int:
+    """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
+    setup, surface, state = uniforms.setup[0], uniforms.surfaces[primitive.draw], uniforms.states[primitive.draw]
+    timing, patterned, count = uniforms.bindings[primitive.draw].timing, is_patterned(surface), first
+    for index in range(first, end):
+        fragments = batch.fragments[index]
+        x, y, mask = fragments.x, fragments.y, int(fragments.mask)
+        if patterned:
+            mask &= pattern_mask(surface, primitive, x, y)
+        if timing != Timing.BEFORE_TESTS:
+            mask = depth_stencil_test(setup, state, primitive, target, x, y, mask)
+        if timing == Timing.DEFERRED:
+            start = ((y & (TILE - 1)) * (TILE // BLOCK) + (x & (TILE - 1))) * BLOCK
+            store(batch.winners, start, select(unpack_mask(mask), fragments.primitive, load(batch.winners, start)))
+        elif timing != Timing.NEVER and mask:
+            set_fragments(batch.fragments[count], x, y, fragments.primitive, mask)
+            count += 1
+    return count
+
+
+@entry
+def draw_tiles(
+    uniforms: Uniforms, primitives: Any, starts: Array, items: Array, varyings: Array, images: Images,
+    target: Target, batch: Batch, tiles: Array, jobs: Array,
+) -> None:  # fmt: skip
+    """Tile t's primitives are `items[starts[t]:starts[t + 1]]`."""
+    setup = uniforms.setup[0]
+    while True:
+        job = take_next(jobs)
+        if job >= len(tiles):
+            break
+        tile = tiles[job]
+        left, bottom = tile % setup.tiles_x * TILE, tile // setup.tiles_x * TILE
+        if setup.clears[0] or setup.clears[1] or setup.clears[2]:
+            clear_tile(setup, target, left, bottom)
+        count, end = 0, starts[tile + 1]
+        for item in range(starts[tile], end):
+            primitive = primitives[items[item]]
+            fresh = rasterize(setup, primitives, items[item], left, bottom, batch.fragments, count)
+            count = early_tests(uniforms, primitive, target, batch, count, fresh)
+
+            # Shade what has gathered when the timing changes, the tile ends or the batch is full.
+            timing = uniforms.bindings[primitive.draw].timing
+            last = item + 1 == end or uniforms.bindings[primitives[items[item + 1]].draw].timing != timing
+            if last and timing == Timing.DEFERRED:
+                count = collect_winners(batch, left, bottom)
+            if count and (last or count >= BLOCKS_IN_TILE):
+                shade_batch(uniforms, primitives, varyings, images, target, batch, count)
+                count = 0

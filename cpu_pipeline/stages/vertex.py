@@ -1,0 +1,45 @@
+"""Vertex stage: run the shader on each vertex once, then find its outcode and its place in the window."""
+
+from typing import Any
+
+from ..compiler.kernel import entry, kernel
+from ..compiler.lanes import LANES, Array, Lanes, Vec, fma, lane_index, select, store, take_next, vec
+from ..layout import CLIP, WINDOW, Uniforms, Vertices
+from ..shading.builtins import rgb, rgba, store4
+from ..shading.vertex import shade_vertices
+
+VERTICES_IN_JOB = 2048
+NOT_FINITE = 1 << 6
+
+
+@kernel
+def outcode(clip: Vec, depth_clamp: bool) -> Lanes:
+    """A bit for each plane that the vertex is outside: right, left, top, bottom, near, far. On a plane is inside."""
+    x, y, z, w = clip[0], clip[1], clip[2], clip[3]
+    none = lane_index() & 0
+    code = select(x > w, 1, none) | select(x < -w, 2, none) | select(y > w, 4, none) | select(y < -w, 8, none)
+    if not depth_clamp:
+        code = code | select(z < -w, 16, none) | select(z > w, 32, none)
+    return code | select(abs(x) + abs(y) + abs(z) + abs(w) < 1e38, none, NOT_FINITE)
+
+
+@entry
+def transform_vertices(
+    uniforms: Uniforms, spans: Any, first_spans: Array, attributes: Array, out: Vertices, jobs: Array
+) -> None:
+    setup = uniforms.setup[0]
+    while True:
+        job = take_next(jobs)
+        if job >= len(first_spans):
+            break
+        index = first_spans[job]
+        for column in range(job * VERTICES_IN_JOB, min((job + 1) * VERTICES_IN_JOB, spans[-1].end), LANES):
+            while column >= spans[index].end:
+                index += 1
+            span = spans[index]
+            clip = shade_vertices(uniforms, span, attributes, span.source + column - span.first, out.varyings, column)
+            inverse_w = 1.0 / clip[3]
+            window = fma(rgb(clip) * inverse_w, vec(setup.scale), vec(setup.offset))
+            store4(out.positions, CLIP, column, clip)
+            store4(out.positions, WINDOW, column, rgba(window, inverse_w))
+            store(out.outcodes, column, outcode(clip, uniforms.states[span.draw].depth_clamp))
