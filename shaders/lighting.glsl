@@ -1,0 +1,45 @@
+// The lighting equation of fixed-function OpenGL, with a local viewer and a separate specular colour.
+
+// The unit vector to the light in xyz, and the share of its colour that arrives in w.
+vec4 light_reach(Light light, vec3 position) {
+    float reach = 1.0;
+    if (light.type == LIGHT_TYPE_DIRECTIONAL) return vec4(-light.direction, reach);
+    vec3 offset = light.position - position;
+    float squared = max(dot(offset, offset), TINY);
+    vec3 to_light = offset * inversesqrt(squared);
+    if (light.fades) reach = 1.0 / dot(light.attenuation, vec3(1.0, sqrt(squared), squared));
+    if (light.type == LIGHT_TYPE_SPOT) {
+        float along = -dot(to_light, light.direction);
+        reach = along >= light.cos_cutoff ? reach * power(along, light.exponent) : 0.0;
+    }
+    return vec4(to_light, reach);
+}
+
+// How much one light adds to the diffuse and to the specular term.
+vec2 light_factors(Light light, vec3 position, vec3 normal, vec3 to_eye) {
+    vec4 arriving = light_reach(light, position);
+    vec3 to_light = arriving.xyz;
+    float reach = arriving.w;
+    float lambert = dot(normal, to_light);
+    float diffuse = reach * max(lambert, 0.0);
+    if (surface.highlight == HIGHLIGHT_NONE) return vec2(diffuse, 0.0);
+    float alignment = surface.highlight == HIGHLIGHT_BLINN
+        ? dot(normal, unit(to_light + to_eye))
+        : dot(reflect(-to_light, normal), to_eye);
+    return vec2(diffuse, lambert > 0.0 ? reach * power(alignment, surface.material.shininess) : 0.0);
+}
+
+vec3 base_color(Material material, vec3 color, vec3 diffuse_light) {
+    vec3 reflected = lighting.ambient * material.ambient + diffuse_light * material.diffuse;
+    return saturate(material.emission + reflected * color);
+}
+
+vec3 specular_color(Material material, vec3 specular_light) {
+    return saturate(specular_light * material.specular);
+}
+
+// Kay's model: near its outline a shell is seen through more material, so it lets less pass.
+float kay_opacity(Material material, vec3 normal) {
+    float head_on = 1.0 - power(1.0 - abs(normal.z), material.kay_power);
+    return 1.0 - (material.kay_min + (material.kay_max - material.kay_min) * head_on);
+}

@@ -1,0 +1,53 @@
+// Whether a light reaches a fragment: by the light mask, or by comparing depths with a shadow map.
+
+uniform sampler2D light_mask;
+uniform sampler2DArray depth_layers;
+
+// The point as the camera of the face that it is seen through sees it, and that face in w.
+vec4 cube_face(vec3 p) {
+    bool on_x = abs(p.x) >= abs(p.y) && abs(p.x) >= abs(p.z);
+    bool on_y = !on_x && abs(p.y) >= abs(p.z);
+    vec3 seen = on_x ? p.yzx : on_y ? p.zxy : p;
+    float face = (on_x ? 0.0 : on_y ? 2.0 : 4.0) + (seen.z < 0.0 ? 1.0 : 0.0);
+    return vec4(seen.xy, -abs(seen.z), face);
+}
+
+float tap_weight(int tap, int taps, float fraction) {
+    if (taps == 1 || (0 < tap && tap < taps - 1)) return 1.0;
+    return tap == 0 ? 1.0 - fraction : fraction;
+}
+
+// Percentage-closer filtering: the share of a square of texels that is no nearer to the light than the point.
+float shadow_map_share(Light light, vec3 position) {
+    vec4 seen = vec4((light.shadow_view * vec4(position, 1.0)).xyz, 0.0);
+    if (light.shadow == SHADOW_CUBE) seen = cube_face(seen.xyz);
+    int layer = light.shadow_layer + int(seen.w);
+    vec4 clip = light.shadow_projection * vec4(seen.xyz, 1.0);
+    vec3 window = clip.xyz * (0.5 / clip.w) + 0.5;
+    float depth = min(window.z, 1.0);
+
+    int taps = light.shadow_taps, size = textureSize(depth_layers, 0).x;
+    vec2 corner = clamp(window.xy * float(size) - 0.5 * float(taps - 1), -16.0, float(size) + 16.0);
+    ivec2 first = ivec2(floor(corner));
+    vec2 fraction = fract(corner);
+    float total = 0.0;
+    for (int row = 0; row < taps; row++) {
+        for (int column = 0; column < taps; column++) {
+            ivec2 texel = clamp(first + ivec2(column, row), 0, size - 1);
+            float nearest = texelFetch(depth_layers, ivec3(texel, layer), 0).r;
+            float weight = tap_weight(column, taps, fraction.x) * tap_weight(row, taps, fraction.y);
+            total += depth <= nearest ? weight : 0.0;
+        }
+    }
+    return total / float(max(taps - 1, 1) * max(taps - 1, 1));
+}
+
+// 1 in the light, 0 in its shadow.
+float light_share(Light light, int index, vec3 position) {
+    if (light.shadow == SHADOW_NONE) return 1.0;
+    if (light.shadow == SHADOW_MASK) {
+        int bits = int(texelFetch(light_mask, ivec2(gl_FragCoord.xy), 0).r * 255.0 + 0.5);
+        return 1.0 - float((bits >> index) & 1);
+    }
+    return shadow_map_share(light, position);
+}

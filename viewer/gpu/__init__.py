@@ -1,0 +1,1 @@
+"""Runs a Frame through OpenGL."""

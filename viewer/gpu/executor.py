@@ -1,0 +1,141 @@
+"""Runs a Frame through OpenGL."""
+
+from typing import Any
+
+import moderngl
+
+from cpu_pipeline import Buffers, Draw, Frame, Light, Lighting, Pass, State
+from cpu_pipeline.compiler.records import to_records
+from cpu_pipeline.state import Cull, Equation, Factor, Polygon
+from cpu_pipeline.surface import LAYERS
+
+from . import raw
+from .programs import Program, Programs, Variant, variant_of
+from .resources import Resources
+from .targets import Targets
+
+# In the order of Factor and of Equation.
+_FACTORS = (0, 1, 0x300, 0x301, 0x306, 0x307, 0x302, 0x303, 0x304, 0x305, 0x8001, 0x8002, 0x8003, 0x8004, 0x308)
+FACTORS = dict(zip(Factor, _FACTORS, strict=True))
+EQUATIONS = dict(zip(Equation, (0x8006, 0x800A, 0x800B, 0x8007, 0x8008), strict=True))
+CULL_FACES = {Cull.BACK: "back", Cull.FRONT: "front", Cull.BOTH: "front_and_back"}
+
+
+class GpuExecutor:
+    """Its context must be current whenever it is used."""
+
+    def __init__(self, context: Any) -> None:
+        self.context = context
+        context.gc_mode = "context_gc"  # objects die on any thread, but are released only on this one
+        self.renderer: str = context.info["GL_RENDERER"]
+        self._gl = raw.RawGL(context)
+        self.framebuffer = Targets(context, self._gl)
+        self._programs = Programs(context)
+        self._resources = Resources(context, self._gl)
+
+    @property
+    def object_count(self) -> int:
+        """Programs, meshes and textures held in the driver."""
+        return len(self._programs) + len(self._resources)
+
+    def render(self, frame: Frame) -> Buffers:
+        self.draw(frame)
+        return Buffers(self.framebuffer.read_color(), self.framebuffer.read_depth(), self.framebuffer.read_stencil())
+
+    def draw(self, frame: Frame) -> None:
+        """Draw into `self.framebuffer`, and wait until the driver is done."""
+        self.context.gc()
+        self.framebuffer.prepare(frame)
+        contents = self.framebuffer.layer_contents
+        try:
+            for render_pass in frame.passes:
+                if render_pass.depth_layer is None or contents.get(render_pass.depth_layer) is not render_pass:
+                    self._begin_pass(frame, render_pass)
+                    self._draw_pass(frame, render_pass)
+                    if render_pass.depth_layer is not None:
+                        contents[render_pass.depth_layer] = render_pass
+        finally:
+            self._set_state(State(), widened=False)
+            self._gl.Disable(raw.SCISSOR_TEST)
+            self.context.clear_samplers()
+        self.context.finish()
+
+    def _begin_pass(self, frame: Frame, render_pass: Pass) -> None:
+        gl = self._gl
+        self.framebuffer.use(render_pass)
+        gl.Viewport(*frame.viewport_of(render_pass))
+        gl.Scissor(*frame.viewport_of(render_pass))
+        gl.switch(raw.SCISSOR_TEST, render_pass.viewport is not None)
+        gl.DepthRange(*render_pass.depth_range)
+        gl.ColorMask(1, 1, 1, 1)
+        gl.DepthMask(1)
+        gl.ClearColor(*(render_pass.clear_color or (0, 0, 0)), 1)
+        gl.ClearDepth(render_pass.clear_depth or 0)
+        gl.Clear(
+            raw.COLOR_BIT * (render_pass.clear_color is not None)
+            | raw.DEPTH_BIT * (render_pass.clear_depth is not None)
+            | raw.STENCIL_BIT * render_pass.clear_stencil
+        )
+
+    def _draw_pass(self, frame: Frame, render_pass: Pass) -> None:
+        lighting = to_records(Lighting, [render_pass.lighting]).tobytes()
+        lights = to_records(Light, render_pass.lights).tobytes()
+        transforms, stride = render_pass.transforms.tobytes(), render_pass.transforms.itemsize
+        programs: dict[Variant, Program] = {}
+        state, textured = None, None
+        for index, first, count in render_pass.schedule.tolist():
+            if not count:
+                continue
+            draw = render_pass.draws[index]
+            variant = variant_of(draw)
+            if variant not in programs:
+                programs[variant] = self._programs.get(variant, lighting, lights)
+                programs[variant].write("lighting", lighting)
+                programs[variant].write("lights", lights)
+            program = programs[variant]
+            program.write("surface", draw.surface_bytes)
+            program.write("transforms", transforms[index * stride : (index + 1) * stride])
+            if program.widened:
+                self._set_line_uniforms(program, draw.state, frame.viewport_of(render_pass))
+            if state != (draw.state_bytes, program.widened):
+                state = (draw.state_bytes, program.widened)
+                self._set_state(draw.state, program.widened)
+            if any(draw.textures) and textured is not draw.surface:
+                textured = draw.surface
+                self._bind_textures(draw)
+            self._resources.geometry(draw).draw(program, draw.order, first, count)
+
+    def _bind_textures(self, draw: Draw) -> None:
+        for unit, (name, texture) in enumerate(zip(LAYERS, draw.textures, strict=True)):
+            if texture:
+                self._resources.bind_layer(getattr(draw.surface, name), texture, unit)
+
+    @staticmethod
+    def _set_line_uniforms(program: Program, state: State, viewport: tuple[int, int, int, int]) -> None:
+        left, bottom, width, height = viewport
+        program.set("viewport", (width / 2, height / 2, left + width / 2, bottom + height / 2))
+        program.set("line_width", state.line_width)
+        program.set("cull", int(state.cull))
+        program.set("clockwise_front", state.clockwise_front)
+
+    def _set_state(self, state: State, widened: bool) -> None:
+        """Widened lines reach the rasteriser as filled triangles that have been through culling already."""
+        context, gl, blend = self.context, self._gl, state.blend
+        culling = state.cull != Cull.NONE and not widened
+        context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * culling | moderngl.BLEND * blend.enabled)
+        if culling:
+            context.cull_face = CULL_FACES[state.cull]
+        context.front_face = "cw" if state.clockwise_front else "ccw"
+        context.point_size = state.point_size
+        if blend.enabled:
+            context.blend_func = FACTORS[blend.source], FACTORS[blend.destination]
+            context.blend_equation = EQUATIONS[blend.equation]
+            gl.BlendColor(*blend.constant)
+        gl.PolygonMode(raw.FRONT_AND_BACK, raw.POLYGON_MODES[Polygon.FILL if widened else state.polygon])
+        gl.set_depth_compare(state.depth_compare)
+        gl.DepthMask(state.depth_write)
+        gl.switch(raw.DEPTH_CLAMP, state.depth_clamp)
+        gl.switch(raw.POLYGON_OFFSET_FILL, bool(state.offset_factor or state.offset_units) and not widened)
+        gl.PolygonOffset(state.offset_factor, state.offset_units)
+        gl.set_stencil(state.stencil)
+        gl.ColorMask(*[state.color_write] * 4)

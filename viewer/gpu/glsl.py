@@ -1,0 +1,119 @@
+"""Writes the part of a shader that comes from the uniform dataclasses: constants, structs and `load_uniforms()`.
+
+A record's floats are read from a uniform array that holds the record's bytes. Its modes and flags are written into
+the source, so the driver compiles each draw's shader down to what a hand-written one would hold.
+"""
+
+import dataclasses
+import functools
+import re
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from cpu_pipeline.compiler.records import field_types, record_type
+from cpu_pipeline.surface import Light, Lighting, Surface, Transforms
+
+from ..resources import shipped_folder
+
+_FLOAT_TYPES = {(): "float", (3,): "vec3", (4,): "vec4", (3, 3): "mat3", (4, 4): "mat4"}
+
+
+def _is_record(hint: Any) -> bool:
+    return isinstance(hint, type) and dataclasses.is_dataclass(hint)
+
+
+def _is_enum(hint: Any) -> bool:
+    return isinstance(hint, type) and issubclass(hint, IntEnum)
+
+
+def _glsl_type(hint: Any, dtype: Any) -> str:
+    if _is_record(hint):
+        return str(hint.__name__)
+    if dtype.base == np.float32:
+        return _FLOAT_TYPES[dtype.shape]
+    if dtype.shape:
+        return f"uint[{dtype.shape[0]}]"
+    return "int" if hint is int or _is_enum(hint) else "bool"
+
+
+def _declarations(cls: Any) -> list[str]:
+    if _is_enum(cls):
+        prefix = re.sub(r"(?<=.)(?=[A-Z])", "_", cls.__name__).upper()
+        return [f"const int {prefix}_{member.name} = {member.value};" for member in cls]
+    if not _is_record(cls):
+        return []
+    hints, dtype = field_types(cls), record_type(cls)
+    members = " ".join(f"{_glsl_type(hint, dtype[name])} {name};" for name, hint in hints.items())
+    return [line for hint in hints.values() for line in _declarations(hint)] + [
+        f"struct {cls.__name__} {{ {members} }};"
+    ]
+
+
+def _expression(hint: Any, dtype: Any, words: Any, start: int, array: str) -> str:
+    """A constructor for the value at word `start` of a record."""
+    kind = _glsl_type(hint, dtype)
+    if _is_record(hint):
+        parts = [
+            _expression(inner, dtype[name], words, start + dtype.fields[name][1] // 4, array)
+            for name, inner in field_types(hint).items()
+        ]
+    else:
+        places = start + np.arange(dtype.itemsize // 4).reshape(dtype.shape).T.ravel()  # GLSL lists columns
+        if dtype.base == np.float32:
+            parts = [f"{array}[{place // 4}].{'xyzw'[place % 4]}" for place in places]
+        else:
+            parts = [f"{words[place]}u" for place in places]
+    return f"{kind}({', '.join(parts)})"
+
+
+@functools.cache
+def _float_words(cls: type) -> Any:
+    def of(dtype: Any) -> list[bool]:
+        if dtype.names:
+            return [flag for name in dtype.names for flag in of(dtype[name])]
+        return [dtype.base == np.float32] * (dtype.itemsize // 4)
+
+    return np.array(of(record_type(cls)))
+
+
+@functools.lru_cache(maxsize=8192)
+def modes_of(cls: type, records: bytes) -> bytes:
+    """The records with their floats zeroed: all that a shader's source depends on."""
+    floats = _float_words(cls)
+    return (np.frombuffer(records, np.uint32).reshape(-1, len(floats)) * ~floats).tobytes()
+
+
+def preamble(surface: bytes, lighting: bytes, lights: bytes, defines: dict[str, Any]) -> tuple[str, str]:
+    """The version and macros, which every stage needs, and the uniforms."""
+    light_words = record_type(Light).itemsize // 4
+    count = len(lights) // 4 // light_words
+    macros = ["#version 330 core", f"#define LIGHT_SLOTS {max(count, 1)}"]
+    macros += [f"#define {name} {str(value).lower()}" for name, value in defines.items()]
+    # A loop would index the lights at run time, and keep their modes from being constants.
+    macros.append("#define EACH_LIGHT(STEP) " + " ".join(f"STEP({index}, light{index})" for index in range(count)))
+
+    sources: dict[str, tuple[type, bytes, list[str]]] = {
+        "surface": (Surface, surface, ["surface"]),
+        "lighting": (Lighting, lighting, ["lighting"]),
+        "lights": (Light, lights, [f"light{index}" for index in range(count)]),
+        "transforms": (Transforms, bytes(record_type(Transforms).itemsize), ["transforms"]),
+    }
+    lines = list(dict.fromkeys(line for cls, _, _ in sources.values() for line in _declarations(cls)))
+    loads = []
+    for array, (cls, data, names) in sources.items():
+        words, dtype = np.frombuffer(data, np.uint32), record_type(cls)
+        lines.append(f"uniform vec4 {array}_data[{len(words) // 4 + 1}];")
+        for index, name in enumerate(names):
+            lines.append(f"{cls.__name__} {name};")
+            loads.append(f"{name} = {_expression(cls, dtype, words, index * dtype.itemsize // 4, array + '_data')};")
+    return "\n".join([*macros, ""]), "\n".join([*lines, "void load_uniforms() {", *loads, "}", ""])
+
+
+@functools.cache
+def source(name: str) -> str:
+    """A shader file, with its #includes filled in."""
+    text = (shipped_folder("shaders") / name).read_text(encoding="utf-8")
+    text = text.replace("\\\n", "")  # GLSL 330 has no continued lines
+    return re.sub(r'#include "(.+)"', lambda match: source(match[1]), text)

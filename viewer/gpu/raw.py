@@ -1,0 +1,118 @@
+"""The OpenGL calls that moderngl does not offer: the stencil buffer, depth formats, depth layers and a little state.
+
+This is the only file that reaches into moderngl's private parts.
+"""
+
+import ctypes
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cpu_pipeline import DepthFormat
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.state import Compare, Stencil, StencilOp
+
+FRONT, BACK, FRONT_AND_BACK = 0x0404, 0x0405, 0x0408
+STENCIL_TEST, SCISSOR_TEST, DEPTH_CLAMP, POLYGON_OFFSET_FILL = 0x0B90, 0x0C11, 0x864F, 0x8037
+FRAMEBUFFER, RENDERBUFFER, TEXTURE_2D_ARRAY, TEXTURE0 = 0x8D40, 0x8D41, 0x8C1A, 0x84C0
+DEPTH_ATTACHMENT, DEPTH_STENCIL_ATTACHMENT = 0x8D00, 0x821A
+DEPTH_COMPONENT, DEPTH_COMPONENT24, STENCIL_INDEX, UNSIGNED_BYTE, FLOAT = 0x1902, 0x81A6, 0x1901, 0x1401, 0x1406
+COLOR_BIT, DEPTH_BIT, STENCIL_BIT = 0x4000, 0x0100, 0x0400
+TEXTURE_2D, TEXTURE_MAG_FILTER, TEXTURE_MIN_FILTER, NEAREST = 0x0DE1, 0x2800, 0x2801, 0x2600
+TEXTURE_WRAP_S, TEXTURE_WRAP_T, PACK_ALIGNMENT, NEVER = 0x2802, 0x2803, 0x0D05, 0x0200
+RGBA, RGBA8 = 0x1908, 0x8058
+
+DEPTH_STORAGE = {DepthFormat.BITS_16: 0x81A5, DepthFormat.BITS_24: 0x88F0, DepthFormat.FLOAT: 0x8CAC}
+STENCIL_OPS = dict(zip(StencilOp, (0x1E00, 0, 0x1E01, 0x8507, 0x8508, 0x150A), strict=True))
+POLYGON_MODES = (0x1B02, 0x1B01, 0x1B00)  # in the order of Polygon
+WRAP_MODES = (0x2901, 0x812F, 0x8370)  # in the order of Wrap
+
+_ARGUMENTS = {"i": ctypes.c_int, "f": ctypes.c_float, "d": ctypes.c_double, "p": ctypes.c_void_p}
+_SIGNATURES = {
+    "ActiveTexture": "i", "BindRenderbuffer": "ii", "BindTexture": "ii", "BlendColor": "ffff", "Clear": "i",
+    "ClearColor": "ffff", "ClearDepth": "d", "ColorMask": "iiii", "DeleteTextures": "ip", "DepthFunc": "i",
+    "DepthMask": "i", "DepthRange": "dd", "Disable": "i", "Enable": "i", "FramebufferRenderbuffer": "iiii",
+    "FramebufferTextureLayer": "iiiii", "GenTextures": "ip", "PixelStorei": "ii", "PolygonMode": "ii",
+    "PolygonOffset": "ff", "ReadPixels": "iiiiiip", "RenderbufferStorage": "iiii", "Scissor": "iiii",
+    "SamplerParameteri": "iii",
+    "StencilFunc": "iii", "StencilOpSeparate": "iiii", "TexImage2D": "iiiiiiiip", "TexImage3D": "iiiiiiiiip",
+    "TexParameteri": "iii", "Viewport": "iiii",
+}  # fmt: skip
+
+
+class RawGL:
+    """`gl.Enable(...)` and the like, loaded through the context's own loader."""
+
+    def __init__(self, context: Any) -> None:
+        prototype = getattr(ctypes, "WINFUNCTYPE" if sys.platform == "win32" else "CFUNCTYPE")
+        load = context.mglo._context.load_opengl_function
+        for name, arguments in _SIGNATURES.items():
+            setattr(self, name, prototype(None, *(_ARGUMENTS[code] for code in arguments))(load("gl" + name)))
+
+    def __getattr__(self, name: str) -> Callable[..., None]:
+        raise AttributeError(f"gl{name} is not among the loaded functions")
+
+    def switch(self, capability: int, on: bool) -> None:
+        (self.Enable if on else self.Disable)(capability)
+
+    def set_depth_compare(self, compare: Compare) -> None:
+        self.DepthFunc(NEVER + compare)
+
+    def set_stencil(self, stencil: Stencil) -> None:
+        self.switch(STENCIL_TEST, stencil.enabled)
+        if stencil.enabled:
+            self.StencilFunc(NEVER + stencil.compare, stencil.reference, 0xFF)
+            for face, ops in ((FRONT, stencil.front), (BACK, stencil.back)):
+                outcomes = (ops.stencil_fail, ops.depth_fail, ops.depth_pass)
+                self.StencilOpSeparate(face, *(STENCIL_OPS[op] for op in outcomes))
+
+    def set_depth_storage(self, renderbuffer: Any, depth_format: DepthFormat) -> None:
+        """With 24 bits comes an 8-bit stencil."""
+        self.BindRenderbuffer(RENDERBUFFER, renderbuffer.glo)
+        self.RenderbufferStorage(RENDERBUFFER, DEPTH_STORAGE[depth_format], *renderbuffer.size)
+
+    def attach_depth(self, renderbuffer: Any, depth_format: DepthFormat) -> None:
+        attachment = DEPTH_STENCIL_ATTACHMENT if depth_format == DepthFormat.BITS_24 else DEPTH_ATTACHMENT
+        self.FramebufferRenderbuffer(FRAMEBUFFER, attachment, RENDERBUFFER, renderbuffer.glo)
+
+    def create_depth_layers(self, unit: int, size: int, count: int) -> int:
+        name = ctypes.c_uint()
+        self.GenTextures(1, ctypes.byref(name))
+        self.bind_depth_layers(unit, name.value)
+        self.TexImage3D(TEXTURE_2D_ARRAY, 0, DEPTH_COMPONENT24, size, size, count, 0, DEPTH_COMPONENT, FLOAT, None)
+        self.TexParameteri(TEXTURE_2D_ARRAY, TEXTURE_MIN_FILTER, NEAREST)
+        self.TexParameteri(TEXTURE_2D_ARRAY, TEXTURE_MAG_FILTER, NEAREST)
+        return name.value
+
+    def bind_depth_layers(self, unit: int, name: int) -> None:
+        self.ActiveTexture(TEXTURE0 + unit)
+        self.BindTexture(TEXTURE_2D_ARRAY, name)
+
+    def attach_depth_layer(self, name: int, layer: int) -> None:
+        self.FramebufferTextureLayer(FRAMEBUFFER, DEPTH_ATTACHMENT, name, 0, layer)
+
+    def delete_texture(self, name: int) -> None:
+        self.DeleteTextures(1, ctypes.byref(ctypes.c_uint(name)))
+
+    def upload_mip_level(self, level: int, texels: Array) -> None:
+        """To the bound texture. moderngl can only write to levels that the driver has built first."""
+        height, width = texels.shape[:2]
+        self.TexImage2D(TEXTURE_2D, level, RGBA8, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
+
+    def set_wrap(self, sampler: int, wrap_u: int, wrap_v: int) -> None:
+        self.SamplerParameteri(sampler, TEXTURE_WRAP_S, WRAP_MODES[wrap_u])
+        self.SamplerParameteri(sampler, TEXTURE_WRAP_T, WRAP_MODES[wrap_v])
+
+    def read_depth(self, size: tuple[int, int]) -> Array:
+        return self._read(size, DEPTH_COMPONENT, FLOAT, np.float32)
+
+    def read_stencil(self, size: tuple[int, int]) -> Array:
+        return self._read(size, STENCIL_INDEX, UNSIGNED_BYTE, np.uint8)
+
+    def _read(self, size: tuple[int, int], content: int, number: int, dtype: Any) -> Array:
+        values = np.zeros(size[::-1], dtype)
+        self.PixelStorei(PACK_ALIGNMENT, 1)
+        self.ReadPixels(0, 0, *size, content, number, values.ctypes.data)
+        return values[::-1]
