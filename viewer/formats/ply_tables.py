@@ -1,0 +1,176 @@
+"""The container of a PLY file: its header, and each element as a table of columns."""
+
+import re
+import struct
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpu_pipeline.compiler.lanes import Array
+
+from .files import decoded, narrowed, plain_text
+from .limits import VERTICES, FormatError, check_limit
+from .text import Lines, ranges, without_comments
+
+_TYPES = {
+    **{
+        "char": "i1",
+        "uchar": "u1",
+        "short": "i2",
+        "ushort": "u2",
+        "int": "i4",
+        "uint": "u4",
+        "float": "f4",
+        "double": "f8",
+    },
+    **{np.dtype(code).name: code for code in ("i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8")},
+}
+_BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+
+
+class Property(NamedTuple):
+    name: str
+    type: str
+    count_type: str | None  # for a list
+
+
+@dataclass
+class Element:
+    name: str
+    count: int
+    properties: list[Property] = field(default_factory=list)
+    values: dict[str, Array] = field(default_factory=dict)  # a list's values stand end to end
+    sizes: dict[str, Array] = field(default_factory=dict)
+    row_starts: Any = None
+
+    def type_of(self, name: str) -> Any:
+        return np.dtype(next(each.type for each in self.properties if each.name == name))
+
+
+class PlyFile:
+    """ASCII numbers are parsed into an array of doubles, which is then read like a binary body."""
+
+    def __init__(self, data: bytes) -> None:
+        data = narrowed(data)
+        if not data.lstrip()[:3].lower() == b"ply":
+            raise FormatError("not a PLY file: it does not begin with 'ply'", 1)
+        end = re.search(rb"[\r\n][ \t]*end_header[^\r\n]*(\r\n|\r|\n|\Z)", data)
+        if end is None:
+            raise FormatError("the file is truncated: its header has no 'end_header'", plain_text(data).count(b"\n"))
+        header = decoded(plain_text(data[: end.start()] + b"\r\n")).split("\n")[:-1]
+        self.elements: dict[str, Element] = {}
+        self.texture_files: list[str] = []
+        self._format = ""
+        self._lines: Lines | None = None
+        listed = self._parse_header(header)
+        self._body: Any = memoryview(data)[end.end() :]
+        if self._format == "ascii":
+            first_line = plain_text(data[: end.end()]).count(b"\n") + 1
+            self._lines = Lines(without_comments(plain_text(data[end.end() :])), first_number=first_line)
+            numbers, counts = self._lines.numbers(np.arange(len(self._lines)))
+            self._body, self._line_ends = numbers.data.cast("B") if len(numbers) else b"", np.cumsum(counts) * 8
+        offset = 0
+        for element in listed:
+            offset = self._read(element, offset) if element.count and element.properties else offset
+            if element.values:
+                self.elements[element.name] = element
+
+    def line_of(self, element: Element, row: int) -> int | None:
+        return self._line_at(element.row_starts[row])
+
+    def _line_at(self, offset: int) -> int | None:
+        if self._lines is None:
+            return None
+        return self._lines.number(min(int(np.searchsorted(self._line_ends, offset, "right")), len(self._lines) - 1))
+
+    def _parse_header(self, header: list[str]) -> list[Element]:
+        listed: list[Element] = []
+        for number, line in enumerate(header, start=1):
+            match line.split("#")[0].lower().split():
+                case ["format", kind, *_] if kind in _BYTE_ORDERS:
+                    self._format = kind
+                case ["comment", "texturefile", _, *_]:
+                    self.texture_files.append(line.split(None, 2)[2].strip())
+                case ["element", name, count, *_] if count.isdecimal() and len(count) < 30:
+                    check_limit(int(count), VERTICES, f"'{name}' elements")
+                    listed.append(Element(name, int(count)))
+                case ["property", "list", counter, kind, name, *_] if listed and {counter, kind} <= set(_TYPES):
+                    listed[-1].properties.append(Property(name, _TYPES[kind], _TYPES[counter]))
+                case ["property", kind, name, *_] if listed and kind in _TYPES:
+                    listed[-1].properties.append(Property(name, _TYPES[kind], None))
+                case ["format" | "element" | "property", *_]:
+                    raise FormatError(f"'{line.strip()[:60]}' is not a valid header line", number)
+        if not self._format:
+            raise FormatError("the header has no 'format' line", 2)
+        return listed
+
+    def _stored(self, code: str) -> Any:
+        return np.dtype("f8" if self._lines else _BYTE_ORDERS[self._format] + code)
+
+    def _truncated(self, element: Element) -> FormatError:
+        cause = f"the file is truncated: it ends before its {element.count:,} '{element.name}' elements do"
+        return FormatError(cause, self._line_at(len(self._body)))
+
+    def _read(self, element: Element, offset: int) -> int:
+        """Fill in the element's columns, and give the offset after it."""
+        least = sum(self._stored(each.count_type or each.type).itemsize for each in element.properties)
+        if offset + least * element.count > len(self._body):
+            raise self._truncated(element)
+
+        # Nearly always each list is as long as in the first row, and the rows are a plain table.
+        starts, sizes, end = self._walk(element, offset, 1)
+        stride = end - offset
+        if offset + stride * element.count <= len(self._body):
+
+            def column(code: str, start: int, width: int) -> Array:
+                dtype = self._stored(code)
+                return np.ndarray((element.count, width), dtype, self._body, start, (stride, dtype.itemsize))
+
+            for index, each in enumerate(element.properties):
+                start, size = int(starts[0, index]), int(sizes[0, index])
+                element.values[each.name] = column(each.type, start, size).ravel()
+                if each.count_type:
+                    counts = column(each.count_type, start - self._stored(each.count_type).itemsize, 1)
+                    if (counts != size).any():
+                        break
+                    element.sizes[each.name] = np.full(element.count, size)
+            else:
+                element.row_starts = range(offset, offset + stride * element.count, stride)
+                return offset + stride * element.count
+
+        starts, sizes, end = self._walk(element, offset, element.count)
+        for index, each in enumerate(element.properties):
+            dtype = self._stored(each.type)
+            at_any_byte = np.ndarray((max(len(self._body) - dtype.itemsize + 1, 0),), dtype, self._body, 0, (1,))
+            element.values[each.name] = at_any_byte[ranges(starts[:, index], sizes[:, index], dtype.itemsize)]
+            if each.count_type:
+                element.sizes[each.name] = sizes[:, index]
+        element.row_starts = starts[:, 0]
+        return end
+
+    def _walk(self, element: Element, offset: int, rows: int) -> tuple[Array, Array, int]:
+        """Where each row's properties begin, how many values each has, and the offset after the last row."""
+        steps = []
+        for each in element.properties:
+            counter = self._stored(each.count_type) if each.count_type else None
+            code = counter and _BYTE_ORDERS[self._format] + {"l": "q", "L": "Q"}.get(counter.char, counter.char)
+            steps.append((struct.Struct(code) if each.count_type else None, self._stored(each.type).itemsize))
+        starts, sizes, body = [], [], self._body
+        try:
+            for _ in range(rows):
+                for unpacker, width in steps:
+                    size = 1
+                    if unpacker:
+                        size = unpacker.unpack_from(body, offset)[0]
+                        if not (size >= 0 and size % 1 == 0):
+                            raise FormatError(f"a list of '{element.name}' claims {size} values", self._line_at(offset))
+                        size, offset = int(size), offset + unpacker.size
+                    starts.append(offset)
+                    sizes.append(size)
+                    offset += size * width
+        except (struct.error, OverflowError):
+            raise self._truncated(element) from None
+        if offset > len(body):
+            raise self._truncated(element)
+        return np.array(starts).reshape(rows, -1), np.array(sizes).reshape(rows, -1), offset

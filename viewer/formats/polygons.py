@@ -1,0 +1,78 @@
+"""Polygons, strips and polylines to triangles and segments."""
+
+import numpy as np
+
+from cpu_pipeline.compiler.lanes import Array
+
+from .text import ranges
+
+
+def triangulate(positions: Array, corners: Array, sizes: Array) -> tuple[Array, Array]:
+    """Triangles as rows of places in `corners`, which lists the polygons end to end, and each triangle's polygon.
+
+    Convex polygons become fans. The others, bridged holes included, are cut by ear clipping.
+    """
+    if not len(sizes) or sizes.min() == sizes.max() == 3:
+        return np.arange(len(corners)).reshape(-1, 3), np.arange(len(sizes))
+    starts = np.cumsum(sizes) - sizes
+    triangles, owners = [np.empty((0, 3), np.int64)], [np.empty(0, np.int64)]
+    for size in np.unique(sizes[sizes >= 3]).tolist():
+        polygons = np.flatnonzero(sizes == size)
+        apex = np.zeros(len(polygons), np.int64)
+        if size > 3:
+            points = np.nan_to_num(positions[corners[starts[polygons, None] + np.arange(size)]].astype(np.float64))
+            normals, reflex = _reflex_corners(points)
+            apex = reflex.argmax(axis=1) if size == 4 else apex  # a fan from a quad's reflex corner stays inside
+            hard = reflex.any(axis=1) & (size > 4)
+            for index in np.flatnonzero(hard):
+                triangles.append(starts[polygons[index]] + _clip_ears(points[index], normals[index]))
+                owners.append(np.full(len(triangles[-1]), polygons[index]))
+            polygons, apex = polygons[~hard], apex[~hard]
+        triangles.append((starts[polygons, None, None] + (fan(size) + apex[:, None, None]) % size).reshape(-1, 3))
+        owners.append(np.repeat(polygons, size - 2))
+    order = np.argsort(np.concatenate(owners), kind="stable")
+    return np.concatenate(triangles)[order], np.concatenate(owners)[order]
+
+
+def _reflex_corners(points: Array) -> tuple[Array, Array]:
+    """Each polygon's normal by Newell's method, and which of its corners turn against it."""
+    points = points - points[:, :1]
+    after = np.roll(points, -1, axis=1)
+    normals = np.cross(points, after).sum(axis=1)
+    leaving = after - points
+    turns = np.einsum("pci,pi->pc", np.cross(np.roll(leaving, 1, axis=1), leaving), normals)
+    repeated = ~leaving.any(axis=2)  # a doubled corner hides its turn, so it is not trusted to be convex
+    return normals, (turns < 0) | repeated
+
+
+def _clip_ears(points: Array, normal: Array) -> Array:
+    import mapbox_earcut
+
+    axis = int(np.abs(normal).argmax())
+    flat = np.ascontiguousarray((points - points[0])[:, [(axis + 1) % 3, (axis + 2) % 3]])
+    triangles = (
+        mapbox_earcut.triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3).astype(np.int64)
+    )
+    first, second = flat[triangles[:, 1]] - flat[triangles[:, 0]], flat[triangles[:, 2]] - flat[triangles[:, 0]]
+    backwards = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) * normal[axis] < 0
+    return np.where(backwards[:, None], triangles[:, ::-1], triangles)
+
+
+def fan(size: int) -> Array:
+    middle = np.arange(1, max(size - 1, 1))
+    return np.column_stack([np.zeros_like(middle), middle, middle + 1])
+
+
+def strips(sizes: Array) -> Array:
+    """Triangles, as places in strips listed end to end. Every second one is turned so that all face one way."""
+    counts = np.maximum(sizes - 2, 0)
+    first = ranges(np.cumsum(sizes) - sizes, counts)
+    odd = ranges(np.zeros_like(counts), counts) & 1
+    return np.column_stack([first + odd, first + 1 - odd, first + 2])
+
+
+def polylines(sizes: Array) -> tuple[Array, Array]:
+    """Segments, as places in polylines listed end to end, and each segment's polyline."""
+    counts = np.maximum(sizes - 1, 0)
+    first = ranges(np.cumsum(sizes) - sizes, counts)
+    return np.column_stack([first, first + 1]), np.repeat(np.arange(len(sizes)), counts)
