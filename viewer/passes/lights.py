@@ -1,0 +1,43 @@
+"""The scene's lights and fog, as the shaders want them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+import cpu_pipeline
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.surface import FogMode, Lighting, LightType
+
+from ..scene import Scene
+from ..scene.settings import Light
+from ..scene.transforms import moved, unit
+from .materials import mode
+
+
+def travel_direction(light: Light) -> Array:
+    return unit(light.direction or (np.negative(light.position) if any(light.position) else (0, -1, 0)))
+
+
+def homogeneous_position(light: Light) -> Array:
+    """A directional light is a point at infinity."""
+    return np.append(-travel_direction(light), 0) if light.type == "directional" else np.append(light.position, 1)
+
+
+def light_in_eye_space(light: Light, view: Array, **shadow: Any) -> cpu_pipeline.Light:
+    return cpu_pipeline.Light(
+        type=mode(LightType, light.type),
+        position=tuple(moved(view, light.position).tolist()),
+        direction=tuple((view[:3, :3] @ travel_direction(light)).tolist()),
+        color=light.color,
+        attenuation=light.attenuation,
+        cos_cutoff=math.cos(math.radians(light.cutoff)),
+        exponent=light.exponent,
+        **shadow,
+    )
+
+
+def lighting_of(scene: Scene, view: Array) -> Lighting:
+    fog = scene.fog
+    uniform = cpu_pipeline.Fog(mode(FogMode, fog.mode), fog.color, fog.start, fog.end, fog.density, fog.per == "vertex")
+    return Lighting(scene.ambient, uniform, view[:3, :3].T)

@@ -1,0 +1,252 @@
+"""From an item and the scene's settings to the Draw that shows it."""
+
+import dataclasses
+import math
+import weakref
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.state import Blend, Compare, Cull, Equation, Factor, Polygon
+from cpu_pipeline.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Wrap
+
+from ..formats.model import Model
+from ..scene import Scene
+from ..scene.arrangement import Item, box_corners
+from ..scene.objects import TextureLayer
+from ..scene.patterns import STIPPLES
+from ..scene.transforms import moved, scaling, translation
+from .color_spaces import in_color_space
+
+Mode = TypeVar("Mode", bound=IntEnum)
+
+BLEND_PRESETS = {
+    "over": (Factor.SRC_ALPHA, Factor.ONE_MINUS_SRC_ALPHA),
+    "additive": (Factor.SRC_ALPHA, Factor.ONE),
+    "multiply": (Factor.DST_COLOR, Factor.ZERO),
+    "premultiplied": (Factor.ONE, Factor.ONE_MINUS_SRC_ALPHA),
+}
+WHITE, GREY = (1.0, 1.0, 1.0), (0.8, 0.8, 0.8)
+
+_mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Any]] = weakref.WeakKeyDictionary()
+
+
+class ItemDraws(NamedTuple):
+    every: tuple[Draw, ...]  # one for each item, in the arrangement's order
+    opaque: tuple[Draw, ...]
+    see_through: tuple[Draw, ...]
+
+
+def mode(kind: type[Mode], name: str) -> Mode:
+    """The member that a setting's word names."""
+    return kind[name.upper().replace("-", "_")]
+
+
+def _first(*values: Any) -> Any:
+    return next(value for value in values if value is not None)
+
+
+def item_draws(scene: Scene) -> ItemDraws:
+    def compute() -> ItemDraws:
+        looks: dict[Any, tuple[Surface, State]] = {}  # copies and instances share theirs
+        draws = []
+        for item in scene.arrangement.items:
+            key = (id(item.settings), id(item.part.material), item.mesh, item.mirrored)
+            if key not in looks:
+                surface = surface_of(item, scene)
+                looks[key] = surface, _state(item, scene, surface)
+            surface, state = looks[key]
+            mesh = in_color_space(item.mesh, surface.color_space)
+            draw = Draw(mesh, item.matrix, surface, state, name=item.name)
+            if draw.generates_coordinates:
+                draw = dataclasses.replace(draw, to_mapping=_mapping_space(item.model)[0] @ item.part.matrix)
+            draws.append(draw)
+        opaque, see_through = (tuple(draw for draw in draws if draw.state.blend.enabled == on) for on in (False, True))
+        return ItemDraws(tuple(draws), opaque, see_through)
+
+    return scene.arrangement.remember("draws", (scene.render, scene.blending, scene.depth, scene.show), compute)
+
+
+def _mapping_space(model: Model) -> tuple[Array, Any]:
+    """The matrix that fits a model's box's centre and its furthest vertex to the unit sphere, and its half extent there."""
+    if model not in _mapping_spaces:
+        corners = box_corners([part.mesh for part in model.parts], [part.matrix for part in model.parts]).reshape(-1, 3)
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        reaches = (
+            np.linalg.norm(moved(part.matrix, part.mesh.positions) - (low + high) / 2, axis=1).max()
+            for part in model.parts
+        )
+        radius = float(max(reaches)) or 1.0
+        extent = tuple(np.maximum((high - low) / 2 / radius, 1e-3).tolist())
+        _mapping_spaces[model] = scaling([1 / radius] * 3) @ translation(-(low + high) / 2), extent
+    return _mapping_spaces[model]
+
+
+def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: Item, scene: Scene) -> Layer:
+    """The scene file's keys over the model's own."""
+    if texture is None or not scene.render.textures:
+        return Layer()
+    cos, sin = math.cos(math.radians(settings.uv_rotate)), math.sin(math.radians(settings.uv_rotate))
+    (scale_u, scale_v), (offset_u, offset_v) = settings.uv_scale, settings.uv_offset
+    rows = np.array([[cos * scale_u, -sin * scale_v, offset_u], [sin * scale_u, cos * scale_v, offset_v]])
+    u_row, v_row = map(tuple, (rows @ (own.u_row, own.v_row, (0, 0, 1))).tolist())
+    wrap_u, wrap_v = (mode(Wrap, name) for name in settings.wrap) if settings.wrap else (own.wrap_u, own.wrap_v)
+    filter_name = scene.render.filter or settings.filter
+    mapping = mode(Mapping, settings.mapping)
+    if mapping == Mapping.UV and item.mesh.uvs is None and own.texture is None:
+        mapping = Mapping.SPHERICAL  # the user asked for a texture, and the mesh has no coordinates for it
+    west, south, east, north = settings.sector
+    return Layer(
+        texture=texture,
+        filtering=mode(Filter, filter_name) if filter_name else own.filtering,
+        wrap_u=wrap_u,
+        wrap_v=wrap_v,
+        combine=mode(Combine, settings.combine),
+        mapping=mapping,
+        projector=mode(Projector, settings.projector),
+        extent=WHITE if mapping == Mapping.UV else _mapping_space(item.model)[1],
+        sector=(0.5 + west / 360, 0.5 + south / 180, 0.5 + east / 360, 0.5 + north / 180),
+        u_row=u_row,
+        v_row=v_row,
+    )
+
+
+def _material(item: Item, textured: bool) -> Material:
+    given, own = item.settings.material, item.part.material
+    diffuse = _first(given.diffuse, own.diffuse, WHITE if textured or item.mesh.colors is not None else GREY)
+    kay = given.kay and {"kay": True, "kay_min": given.kay.min, "kay_max": given.kay.max, "kay_power": given.kay.power}
+    return Material(
+        ambient=_first(given.ambient, own.ambient, diffuse),
+        diffuse=diffuse,
+        specular=_first(given.specular, own.specular),
+        emission=_first(given.emission, own.emission),
+        shininess=_first(given.shininess, own.shininess),
+        opacity=_first(given.opacity, own.opacity),
+        reflectivity=_first(given.reflectivity, float(bool(given.environment))),
+        **(kay or {}),  # type: ignore[arg-type]
+    )
+
+
+def _shading(item: Item, scene: Scene) -> Shading:
+    shading = mode(
+        Shading, item.settings.material.shading or ("unlit" if item.part.material.unlit else scene.render.shading)
+    )
+    if item.mesh.normals is None:
+        return Shading.UNLIT
+    return Shading.GOURAUD if shading == Shading.FLAT and item.mesh.corners < 3 else shading
+
+
+def _cull(item: Item, scene: Scene) -> Cull:
+    spared = _first(item.settings.material.double_sided, item.part.material.double_sided)
+    return Cull.NONE if spared and scene.render.cull == "back" else mode(Cull, scene.render.cull)
+
+
+def _alpha_cutoff(item: Item) -> float | None:
+    own = item.part.material
+    return (
+        _first(item.settings.material.alpha_cutoff, own.alpha_cutoff)
+        if own.alpha == "mask"
+        else item.settings.material.alpha_cutoff
+    )
+
+
+def surface_of(item: Item, scene: Scene) -> Surface:
+    given, own, render = item.settings.material, item.part.material, scene.render
+    textures, shading = scene.arrangement.textures, _shading(item, scene)
+    base = _layer(given, own.layer, textures.get(given.texture or "", own.layer.texture), item, scene)
+    second = given.second or TextureLayer()
+    height = textures.get(given.bump or "") if shading == Shading.PHONG else None
+    panorama = textures.get(given.environment or "") if render.textures else None
+    material, cutoff = _material(item, base.texture is not None), _alpha_cutoff(item)
+    stipple = STIPPLES[given.stipple] if isinstance(given.stipple, str) else given.stipple
+    normals_follow_winding = shading == Shading.FLAT or item.part.mesh.normals is None
+    return Surface(
+        shading=shading,
+        material=material,
+        highlight=mode(Highlight, render.specular) if any(material.specular) else Highlight.NONE,
+        two_sided=render.two_sided and _cull(item, scene) != Cull.BACK,
+        flip_normals=normals_follow_winding and render.front_face == "cw",
+        flat_mean_color=render.flat_color == "mean",
+        color_space=ColorSpace.RGB
+        if item.mesh.colors is None or shading == Shading.FLAT
+        else mode(ColorSpace, given.color_space or render.color_space),
+        receives_shadows=item.settings.receive_shadows
+        and render.shadows != "none"
+        and not (render.shadows != "map" and _is_blended(item, scene, material, base)),
+        base=base,
+        second=_layer(second, Layer(), textures.get(second.texture or ""), item, scene),
+        environment=Layer(panorama, wrap_v=Wrap.CLAMP),
+        bump=_layer(given, own.layer, height and height.slopes, item, scene),
+        bump_strength=given.bump_strength,
+        affine=(given.interpolation or render.interpolation) == "affine",
+        alpha_compare=mode(Compare, scene.blending.alpha_test) if cutoff is None else Compare.GEQUAL,
+        alpha_reference=_first(cutoff, scene.blending.alpha_threshold),
+        premultiply=(given.blend or scene.blending.preset) == "premultiplied"
+        and _is_blended(item, scene, material, base),
+        dash=_first(given.dash, render.dash),
+        dash_repeat=_first(given.dash_repeat, render.dash_repeat),
+        stippled=stipple is not None,
+        stipple=stipple or Surface.stipple,
+    )
+
+
+def _has_alpha(mesh: Mesh) -> bool:
+    return mesh.colors is not None and bool((mesh.colors[:, 3] < 1).any())
+
+
+def _is_blended(item: Item, scene: Scene, material: Material, base: Layer) -> bool:
+    given = item.settings.material
+    if not scene.render.blend or given.blend or given.kay:
+        return scene.render.blend
+    if _alpha_cutoff(item) is not None or item.part.material.alpha == "opaque":
+        return given.opacity is not None and given.opacity < 1
+    textures = [base.texture] if base.combine != Combine.DECAL else []
+    if given.second and given.second.combine != "decal" and scene.render.textures:
+        textures.append(scene.arrangement.textures.get(given.second.texture or ""))
+    return material.opacity < 1 or _has_alpha(item.mesh) or any(texture and texture.has_alpha for texture in textures)
+
+
+def _blend(item: Item, scene: Scene) -> Blend:
+    if preset := item.settings.material.blend:
+        return Blend(True, *BLEND_PRESETS[preset])
+    settings = scene.blending
+    source, destination = BLEND_PRESETS[settings.preset]
+    source = mode(Factor, settings.source) if settings.source else source
+    destination = mode(Factor, settings.destination) if settings.destination else destination
+    return Blend(True, source, destination, mode(Equation, settings.equation), settings.constant)
+
+
+def _state(item: Item, scene: Scene, surface: Surface) -> State:
+    given, render = item.settings.material, scene.render
+    blended = _is_blended(item, scene, surface.material, surface.base)
+    factor, units = scene.show.offset if scene.show.wireframe else (0.0, 0.0)
+    return State(
+        cull=_cull(item, scene),
+        clockwise_front=(render.front_face == "cw") != item.mirrored,  # a mirror image is wound the other way
+        polygon=mode(Polygon, given.polygon or render.polygon),
+        point_size=_first(given.point_size, render.point_size),
+        line_width=_first(given.line_width, render.line_width),
+        depth_compare=mode(Compare, scene.depth.compare),
+        depth_write=scene.depth.write and not blended,
+        offset_factor=factor,
+        offset_units=units,
+        blend=_blend(item, scene) if blended else Blend(),
+    )
+
+
+def plain_surface(color: Any = WHITE, opacity: float = 1.0) -> Surface:
+    """Unlit, in one colour."""
+    return Surface(Shading.UNLIT, Material(diffuse=tuple(color), opacity=opacity), Highlight.NONE, two_sided=False)
+
+
+def coverage_surface(surface: Surface) -> Surface:
+    """For draws that write no colour: only what decides which pixels are covered is kept."""
+    if surface.alpha_compare == Compare.ALWAYS:
+        kept = {name: getattr(surface, name) for name in ("dash", "dash_repeat", "stippled", "stipple")}
+        return dataclasses.replace(plain_surface(), **kept)
+    return dataclasses.replace(
+        surface, shading=Shading.UNLIT, receives_shadows=False, environment=Layer(), bump=Layer()
+    )

@@ -1,0 +1,118 @@
+"""The order of a frame's passes."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_pipeline import DepthFormat, Draw, Frame, Pass
+from cpu_pipeline.surface import Shadow
+
+from ..scene import Scene
+from ..scene.arrangement import box_corners
+from ..scene.camera import Lens, lens_of
+from ..scene.settings import Camera, Viewport
+from .lights import light_in_eye_space, lighting_of
+from .materials import item_draws
+from .overlays import overlay_draws
+from .shadow_map import LightMap, lookup, shadow_maps
+from .shadow_planar import planar_passes
+from .shadow_volume import volume_passes, volumes_by_light
+from .transparent import back_to_front, whole_runs
+
+Rectangle = tuple[int, int, int, int]
+
+DEPTH_FORMATS = {"16": DepthFormat.BITS_16, "24": DepthFormat.BITS_24, "float": DepthFormat.FLOAT}
+MASK_TECHNIQUES = {"volumes": volume_passes, "planar": planar_passes}
+
+
+def plan(scene: Scene, size: tuple[int, int]) -> Frame:
+    """Shadow maps first; then for each view its light mask, and its picture."""
+    maps = shadow_maps(scene) if scene.render.shadows == "map" else {}
+    passes = [each for light_map in maps.values() for each in light_map.passes]
+    if scene.viewports:
+        passes.append(
+            Pass(
+                clear_color=scene.background,
+                clear_depth=1.0,
+                clear_stencil=True,
+                depth_format=DEPTH_FORMATS[scene.depth.format],
+                name="clear",
+            )
+        )
+    for viewport, rectangle in views_of(scene, size):
+        lens = scene_lens(scene, viewport.camera, rectangle[2] / rectangle[3])
+        area = rectangle if scene.viewports else None
+        if technique := MASK_TECHNIQUES.get(scene.render.shadows):
+            passes += technique(scene, lens, area)
+        passes.append(_picture_pass(scene, lens, maps, area, viewport.background or scene.background))
+    return Frame(size, tuple(passes), scene.shadow.size)
+
+
+def views_of(scene: Scene, size: tuple[int, int]) -> list[tuple[Viewport, Rectangle]]:
+    """Each view, and its left, bottom, width and height in pixels."""
+    width, height = size
+    views = []
+    for viewport in scene.viewports or [Viewport.model_construct(camera=scene.camera)]:
+        x, y, share_x, share_y = viewport.area
+        left, right = round(x * width), round(min(x + share_x, 1) * width)
+        top, bottom = round(y * height), round(min(y + share_y, 1) * height)
+        if right > left and bottom > top:
+            views.append((viewport, (left, height - bottom, right - left, bottom - top)))
+    return views
+
+
+def scene_lens(scene: Scene, camera: Camera, aspect: float) -> Lens:
+    overlays, corners = overlay_draws(scene), None
+    if scene.show.normals or scene.show.axes or scene.show.lights:
+        corners = box_corners([draw.mesh for draw in overlays], [draw.model for draw in overlays]).reshape(-1, 3)
+    return lens_of(camera, scene.arrangement, aspect, corners)
+
+
+def _shown_volumes(scene: Scene) -> tuple[Draw, ...]:
+    shadow = scene.shadow
+    if scene.render.shadows != "volumes" or not (shadow.show_volumes or shadow.show_silhouettes):
+        return ()
+    volumes = volumes_by_light(scene).values()
+    haze = [draw for each in volumes for draw in each.haze if shadow.show_volumes]
+    return (*haze, *(draw for each in volumes for draw in each.outlines if shadow.show_silhouettes))
+
+
+def _picture_pass(
+    scene: Scene, lens: Lens, maps: dict[int, LightMap], viewport: Rectangle | None, background: Any
+) -> Pass:
+    """What is opaque, then what is see-through from back to front."""
+    masked = scene.render.shadows in MASK_TECHNIQUES
+    lights = []
+    for index, light in enumerate(scene.lights):
+        shadow = lookup(maps[index], lens.view, scene.shadow.pcf) if index in maps else {}
+        lights.append(
+            light_in_eye_space(light, lens.view, **{"shadow": Shadow.MASK} if masked and light.shadows else shadow)
+        )
+
+    shown, last = item_draws(scene), _shown_volumes(scene)
+    first, runs = shown.opaque + overlay_draws(scene), None
+    see_through, interleaved = back_to_front(shown.see_through, lens.view, scene.blending.sort)
+    if see_through:
+        runs = np.concatenate(
+            [
+                whole_runs(first),
+                interleaved + np.array([len(first), 0, 0]),
+                whole_runs(last, len(first) + len(see_through)),
+            ]
+        )
+    depth = scene.depth
+    return Pass(
+        draws=first + see_through + last,
+        view=lens.view,
+        projection=lens.projection,
+        lights=tuple(lights),
+        lighting=lighting_of(scene, lens.view),
+        runs=runs,
+        viewport=viewport,
+        depth_format=DEPTH_FORMATS[depth.format],
+        depth_range=depth.range,
+        clear_color=background,
+        clear_depth=float(depth.compare not in ("greater", "gequal")) if depth.clear is None else depth.clear,
+        clear_stencil=not masked,
+        name="picture",
+    )

@@ -1,0 +1,128 @@
+"""Stencil shadow volumes: count the volumes' faces along each pixel's ray; a count that is not zero is shadow."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from cpu_pipeline import Draw, Mesh, Pass, State
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.state import Blend, Compare, Stencil, StencilOp, StencilOps
+
+from ..scene import Scene
+from ..scene.arrangement import bounding_sphere
+from ..scene.camera import Lens
+from ..scene.settings import Light
+from ..scene.shapes import shape
+from .casters import Casters, casters_of
+from .light_mask import ADD, depth_prepass, light_bit
+from .lights import homogeneous_position
+from .materials import plain_surface
+from .silhouette import Silhouette, silhouette
+
+# A point light's far cap is the caster scaled about the light by 1 / FAR_W. True infinity, w = 0, would have no
+# place in a parallel projection.
+FAR_W = 1e-4
+
+# The near cap lies in the caster's own surface. A slight offset keeps that surface outside, however it was clipped.
+_COUNTING = State(depth_write=False, color_write=False, offset_factor=0.01, offset_units=2.0)
+UP, DOWN = StencilOp.INCR_WRAP, StencilOp.DECR_WRAP
+METHODS = {
+    # Depth clamping keeps the far cap from being clipped away.
+    "z-fail": dataclasses.replace(
+        _COUNTING,
+        depth_clamp=True,
+        stencil=Stencil(True, front=StencilOps(depth_fail=DOWN), back=StencilOps(depth_fail=UP)),
+    ),
+    "z-pass": dataclasses.replace(
+        _COUNTING, stencil=Stencil(True, front=StencilOps(depth_pass=UP), back=StencilOps(depth_pass=DOWN))
+    ),
+}
+_WHERE_COUNTED = State(
+    depth_compare=Compare.ALWAYS, depth_write=False, stencil=Stencil(True, Compare.NOTEQUAL), blend=ADD
+)
+_SCREEN_DRAWS = [
+    (Draw(shape("quad", 3), surface=light_bit(index), state=_WHERE_COUNTED, name="shadowed pixels"),)
+    for index in range(8)
+]
+
+
+class Volumes(NamedTuple):
+    counting: tuple[Draw, ...]
+    haze: tuple[Draw, ...]
+    outlines: tuple[Draw, ...]
+
+
+def volume_mesh(outline: Silhouette, light: Array, length: float, caps: bool) -> Mesh:
+    """The sides, then the caps, all wound to face outwards. `length` is how far a directional light's volume reaches."""
+    used, place = np.unique(
+        np.concatenate([outline.edges.ravel(), outline.cap.ravel()[: outline.cap.size * caps]]), return_inverse=True
+    )
+    near = np.column_stack([outline.positions[used], np.ones(len(used))])
+    far = near - light * (1 - FAR_W if light[3] else length)
+    (a, b), cap, count = (
+        place[: outline.edges.size].reshape(-1, 2).T,
+        place[outline.edges.size :].reshape(-1, 3),
+        len(used),
+    )
+    sides = np.column_stack([b, a, a + count, b, a + count, b + count]).reshape(-1, 3)
+    return Mesh(np.concatenate([near, far]), np.concatenate([sides, cap, cap[:, ::-1] + count]))
+
+
+def _volumes(casters: Casters, light: Light, method: str) -> Volumes:
+    length = 2.5 * bounding_sphere(casters.receivers)[1]
+    states = {mirrored: dataclasses.replace(METHODS[method], clockwise_front=mirrored) for mirrored in (False, True)}
+    hazy, plain = State(depth_write=False, depth_clamp=True, blend=Blend(True)), plain_surface()
+    counting, haze, outlines = [], [], []
+    for draw in casters.of_light(light)[0]:
+        mesh, model = draw.mesh, draw.model
+        if np.linalg.matrix_rank(model[:3, :3]) < 3:  # flattened, so the light has no place in its own space
+            mesh, model = Mesh(mesh.positions @ model[:3, :3].T + model[:3, 3], mesh.indices), np.eye(4)
+        position = np.linalg.solve(model, homogeneous_position(light))
+        outline = silhouette(mesh, position)
+        if len(outline.cap) and (method == "z-fail" or len(outline.edges)):
+            volume = volume_mesh(outline, position, length, caps=method == "z-fail")
+            state = states[draw.state.clockwise_front and model is draw.model]
+            counting.append(Draw(volume, model, plain, state, name=f"shadow volume of {draw.name}"))
+            sides = np.arange(2 * len(outline.edges))
+            haze.append(Draw(volume, model, plain_surface((1, 0.8, 0.2), 0.14), hazy, sides, name=counting[-1].name))
+            lines = Mesh(volume.positions, volume.indices[: len(sides) : 2, :2])
+            outlines.append(
+                Draw(
+                    lines,
+                    model,
+                    plain_surface((1, 0.15, 0.1)),
+                    State(depth_compare=Compare.ALWAYS, depth_write=False, line_width=2),
+                    name=f"silhouette of {draw.name}",
+                )
+            )
+    return Volumes(tuple(counting), tuple(haze), tuple(outlines))
+
+
+def volumes_by_light(scene: Scene) -> dict[int, Volumes]:
+    casters, method = casters_of(scene), scene.shadow.method
+    return {
+        index: casters.remember(("volumes", index), light, method, lambda: _volumes(casters, light, method))  # noqa: B023
+        for index, light in enumerate(scene.lights)
+        if light.shadows
+    }
+
+
+def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
+    """Depth first; then for each light count in the stencil, and set its bit wherever the count is not zero."""
+    masking = Pass(viewport=viewport, to_light_mask=True)
+    seen = dataclasses.replace(masking, view=lens.view, projection=lens.projection)
+    passes = [
+        dataclasses.replace(
+            seen, draws=depth_prepass(scene), clear_color=(0, 0, 0), clear_depth=1.0, clear_stencil=True, name="depth"
+        )
+    ]
+    for index, volumes in volumes_by_light(scene).items():
+        if volumes.counting:
+            passes.append(
+                dataclasses.replace(
+                    seen, draws=volumes.counting, clear_stencil=len(passes) > 1, name=f"volumes of light {index}"
+                )
+            )
+            passes.append(dataclasses.replace(masking, draws=_SCREEN_DRAWS[index], name=f"mask of light {index}"))
+    return passes

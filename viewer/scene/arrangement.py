@@ -1,0 +1,122 @@
+"""A scene's objects as meshes in the world. Scenes that differ only in camera, lights or settings share one."""
+
+import itertools
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cpu_pipeline import Mesh, Texture
+from cpu_pipeline.compiler.lanes import Array
+
+from ..errors import RastertwinError
+from ..formats.limits import INSTANCES, PRIMITIVES
+from ..formats.model import Model, Part
+from .assets import Assets
+from .objects import Material, Object
+from .transforms import copy_offsets, object_matrix
+
+Result = TypeVar("Result")
+
+FLOOR_RADII = 2.5  # the floor's half width, in radii of the objects
+FLOOR_MATERIAL = Material(diffuse=(0.5, 0.52, 0.56))
+_BOX_CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """One mesh of one copy of an object."""
+
+    name: str
+    settings: Object
+    model: Model
+    part: Part
+    matrix: Array
+    shaded_mesh: Callable[[], Mesh]
+
+    @property
+    def mesh(self) -> Mesh:
+        """With normals, if it has triangles."""
+        return self.shaded_mesh()
+
+    @cached_property
+    def mirrored(self) -> bool:
+        (a, b, c), (d, e, f), (g, h, i) = self.matrix[:3, :3].tolist()
+        return bool(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g) < 0)
+
+
+def box_corners(meshes: list[Mesh], matrices: list[Array]) -> Array:
+    """(meshes, 8, 3): the corners of each mesh's own box, once placed."""
+    local = np.array([mesh.bounds for mesh in meshes]).reshape(-1, 2, 3)[:, _BOX_CORNERS, np.arange(3)]
+    placed = np.array(matrices).reshape(-1, 4, 4)
+    return np.asarray(local @ placed[:, :3, :3].transpose(0, 2, 1) + placed[:, None, :3, 3])
+
+
+def bounding_sphere(points: Array) -> tuple[Array, float]:
+    """About the middle of the points' box. A single point, or none, gets radius 1."""
+    points = points.reshape(-1, 3)
+    if not len(points):
+        return np.zeros(3), 1.0
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    return centre, float(np.linalg.norm(points - centre, axis=1).max()) or 1.0
+
+
+class Arrangement:
+    def __init__(self, objects: tuple[Object, ...], floor: bool, assets: Assets) -> None:
+        self.objects, self.floor, self.assets = objects, floor, assets
+        self.textures: dict[str, Texture] = {}
+        self.items: list[Item] = []
+        self._primitives = 0
+        self._remembered: dict[Hashable, tuple[Any, Any]] = {}
+        for index, settings in enumerate(objects):
+            self._place(settings, settings.name or f"object {index}")
+        self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))
+        self.subjects = list(self.items)  # what a camera frames: all but the floor
+        self.centre, self.radius = bounding_sphere(corners := self._corners())
+        if floor:
+            # A little below, so that it does not fight with a floor that the model brings.
+            lowest = (corners[..., 1].min() if len(corners) else 0) - self.radius / 500
+            at = (float(self.centre[0]), float(lowest), float(self.centre[2]))
+            size = (self.radius * FLOOR_RADII,) * 3
+            self._place(
+                Object.model_construct(shape="plane", scale=size, translate=at, material=FLOOR_MATERIAL), "floor"
+            )
+        self.corners = self._corners() if floor else corners
+        assets.finish()
+
+    def _corners(self) -> Array:
+        return box_corners([item.part.mesh for item in self.items], [item.matrix for item in self.items])
+
+    def holds(self, objects: tuple[Object, ...], floor: bool) -> bool:
+        return floor == self.floor and objects == self.objects
+
+    def remember(self, name: Hashable, key: Any, compute: Callable[[], Result]) -> Result:
+        """The last result under this name, if its key is equal. It is forgotten with the arrangement."""
+        last = self._remembered.get(name)
+        if last is None or last[0] != key:
+            last = self._remembered[name] = key, compute()
+        return last[1]  # type: ignore[no-any-return, unused-ignore]
+
+    def _place(self, settings: Object, name: str) -> None:
+        model, material = self.assets.model(settings), settings.material
+        for texture in (
+            material.texture,
+            material.bump,
+            material.environment,
+            material.second and material.second.texture,
+        ):
+            if texture:
+                self.textures[texture] = self.assets.texture(texture)
+        copies = math.prod(settings.repeat.count) if settings.repeat else 1
+        self._primitives += copies * sum(len(part.mesh.indices) for part in model.parts)
+        if len(self.items) + copies * max(len(model.parts), 1) > INSTANCES or self._primitives > PRIMITIVES:
+            raise RastertwinError(f"{name}: a scene may hold at most {INSTANCES:,} meshes and {PRIMITIVES:,} triangles")
+        shaded, matrix = self.assets.shaded_meshes(model, settings.crease), object_matrix(settings)
+        for offset in copy_offsets(settings):
+            for index, part in enumerate(model.parts):
+                placed = matrix @ part.matrix
+                placed[:3, 3] += offset
+                self.items.append(Item(name, settings, model, part, placed, lambda index=index: shaded()[index]))  # type: ignore[misc]

@@ -1,0 +1,78 @@
+"""The models and textures that a scene's objects name, each loaded once."""
+
+import functools
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cpu_pipeline import Mesh, Texture
+
+from ..errors import RastertwinError
+from ..formats import read_model
+from ..formats.files import read_bytes
+from ..formats.images import decode_texture
+from ..formats.limits import FormatError
+from ..formats.model import Model, Part, Progress
+from ..formats.normals import with_normals
+from .objects import Geometry, Object
+from .patterns import PATTERNS, pattern
+from .schema import nearest
+from .shapes import shape
+
+Loaded = TypeVar("Loaded")
+
+
+class Assets:
+    """It takes over from an earlier scene's only what is asked for again, so what is no longer used is freed."""
+
+    def __init__(self, earlier: "Assets | None" = None, progress: Progress = lambda _: None) -> None:
+        self._earlier, self._progress = earlier._loaded if earlier else {}, progress
+        self._loaded: dict[Hashable, Any] = {}
+        self.paths: dict[str, Path] = {}  # for each name of a file, where it was found
+        self._earlier_paths: dict[str, Path] = earlier.paths if earlier else {}
+
+    def finish(self) -> None:
+        self._earlier, self._progress = {}, lambda _: None
+
+    def _once(self, key: Hashable, load: Callable[[], Loaded]) -> Loaded:
+        if key not in self._loaded:
+            self._loaded[key] = self._earlier[key] if key in self._earlier else load()
+        return self._loaded[key]  # type: ignore[no-any-return, unused-ignore]
+
+    def _path(self, name: str) -> Path:
+        return self.paths.setdefault(name, self._earlier_paths.get(name) or Path(name).absolute())
+
+    def model(self, item: Object) -> Model:
+        if (name := item.mesh) is not None:
+            return self._once(("model", self._path(name)), lambda: read_model(Path(name), self._progress))
+        if item.shape is not None:
+            key: Any = (item.shape, item.detail)
+            return self._once(key, lambda: Model((Part(shape(*key)),)))
+        return self._once(item.geometry, lambda: _written_model(item.geometry or Geometry()))
+
+    def shaded_meshes(self, model: Model, crease: float) -> Callable[[], list[Mesh]]:
+        """Each part's mesh with normals. They are made on the first call, since `info` never needs them."""
+        return self._once((model, crease), lambda: functools.cache(lambda: with_normals(model.parts, crease)))
+
+    def texture(self, name: str) -> Texture:
+        if name in PATTERNS:
+            return pattern(name)
+        return self._once(("texture", self._path(name)), lambda: _read_texture(Path(name)))
+
+
+def _read_texture(path: Path) -> Texture:
+    try:
+        return decode_texture(read_bytes(path))
+    except FormatError as error:
+        hint = "" if path.suffix else f": did you mean the built-in '{nearest(path.name, PATTERNS)}'?"
+        raise RastertwinError(f"{path}: {error}{hint}") from None
+
+
+def _written_model(geometry: Geometry) -> Model:
+    colors, uvs = (np.array(values) if values else None for values in (geometry.colors, geometry.uvs))
+    listed = [
+        np.array(rows).reshape(len(rows), -1) for rows in (geometry.triangles, geometry.lines, geometry.points) if rows
+    ]
+    return Model(tuple(Part(Mesh(np.array(geometry.vertices), indices, colors=colors, uvs=uvs)) for indices in listed))

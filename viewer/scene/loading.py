@@ -1,0 +1,79 @@
+"""From a SOURCE (a model file, a scene file or a built-in scene's name) to a Scene."""
+
+import functools
+import os
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import RastertwinError
+from ..formats.model import Progress
+from ..resources import shipped_folder
+from .camera import eye_and_target
+from .scene import Scene, build_scene
+from .scene_file import read_scene
+from .schema import nearest
+
+DEFAULT_SCENE = "default"
+TOPICS = ("Basics", "Shadows", "Transparency", "Textures", "Lines and points", "Viewing", "Depth and colour")
+
+
+class BuiltIn(NamedTuple):
+    name: str
+    topic: str
+    description: str
+    path: Path
+
+
+@functools.cache
+def built_in_scenes() -> dict[str, BuiltIn]:
+    """By name, in the order of their topics."""
+    scenes = []
+    for path in (shipped_folder("assets") / "scenes").glob("*.toml"):
+        table = tomllib.loads(path.read_text(encoding="utf-8"))
+        scenes.append(BuiltIn(path.stem, table["topic"], table["description"], path))
+    scenes.sort(key=lambda scene: (TOPICS.index(scene.topic), scene.name != DEFAULT_SCENE, scene.name))
+    return {scene.name: scene for scene in scenes}
+
+
+def load(source: str | os.PathLike[str] | None = None, progress: Progress = lambda _: None) -> Scene:
+    """Open a model file, a scene file or a built-in scene; with no source, the default scene."""
+    name = DEFAULT_SCENE if source is None else os.fspath(source)
+    path = Path(name)
+    if not path.suffix and not os.path.isfile(path):  # noqa: PTH113  (never raises)
+        if name in built_in_scenes():
+            return read_scene(built_in_scenes()[name].path)
+        if not os.path.lexists(path):
+            raise RastertwinError(
+                f"{name}: no such file or built-in scene: did you mean '{nearest(name, built_in_scenes())}'?"
+            )
+    if path.suffix.lower() == ".toml":
+        return read_scene(path, progress)
+    scene = build_scene({"object": [{"name": path.name, "mesh": name}]}, progress=progress)
+    canvas = scene.arrangement.items[0].model.canvas
+    return scene.updated(_canvas_settings(canvas) if canvas else _model_settings(scene))
+
+
+def _model_settings(scene: Scene) -> dict[str, Any]:
+    """No culling, since many models are open or badly wound; and fog that suits the model's size."""
+    arrangement = scene.arrangement
+    eye, target = eye_and_target(scene.camera, arrangement, 1)
+    distance = float(((eye - target) ** 2).sum() ** 0.5)
+    fog = {"start": distance - arrangement.radius, "end": distance + 2 * arrangement.radius, "density": 0.8 / distance}
+    settings = {"floor": True, "render.cull": "none", "render.point_size": 3, "ambient": [0.25] * 3}
+    return settings | ({"fog": {"color": scene.background, **fog}} if 1e-14 < distance < 1e14 else {})
+
+
+def _canvas_settings(side: int) -> dict[str, Any]:
+    middle = side / 2
+    return {
+        "size": [side, side],
+        "background": [1, 1, 1],
+        "render": {"shading": "unlit", "cull": "none"},
+        "camera": {
+            "projection": "orthographic",
+            "eye": [middle, middle, side],
+            "target": [middle, middle, 0],
+            "height": side,
+        },
+    }

@@ -1,0 +1,148 @@
+"""The Scene: immutable, so that a change makes a new one that shares its meshes."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, ValidationError, model_validator
+
+from cpu_pipeline.surface import MAX_LIGHTS
+
+from ..errors import RastertwinError
+from ..formats.limits import PICTURE_SIDE
+from ..formats.model import Progress
+from .arrangement import Arrangement
+from .assets import Assets
+from .objects import Object
+from .schema import describe_error, fields_of, is_list_of_sections, section_in, unknown_key
+from .settings import Blending, Camera, Depth, Fog, Light, Render, Shadow, Show, Viewport
+from .values import Color, Flag, Section, Text, Whole, setting
+
+DEFAULT_SIZE = (960, 720)
+DEFAULT_LIGHTS = (
+    Light(type="directional", direction=(0.35, -0.75, -0.65), color=(0.85, 0.83, 0.8)),
+    Light(type="directional", direction=(-0.8, -0.25, 0.3), color=(0.3, 0.32, 0.38), shadows=False),
+)
+
+Side = Annotated[Whole, Field(ge=1, le=PICTURE_SIDE)]
+
+
+class Scene(Section):
+    """Its attributes are the keys of a scene file, with `lights`, `objects` and `viewports` for the lists."""
+
+    version: Literal[1] = setting(1, "The format's version.")
+    description: Text = setting("", "A sentence on what to look for.")
+    topic: Text = setting("", "Groups the built-in scenes.")
+    size: tuple[Side, Side] | None = setting(None, "The picture's size where none is asked for. Unset, 960x720.")
+    background: Color = setting((0.1, 0.1, 0.12), "The colour where nothing is drawn.")
+    ambient: Color = setting((0.2, 0.2, 0.2), "The light that comes from everywhere.")
+    floor: Flag = setting(False, "Put a floor under the objects.")
+    camera: Camera = Camera()
+    render: Render = Render()
+    fog: Fog = Fog()
+    shadow: Shadow = Shadow()
+    blending: Blending = Blending()
+    depth: Depth = Depth()
+    show: Show = Show()
+    lights: tuple[Light, ...] = setting(
+        DEFAULT_LIGHTS, "At most 8. With none given, a key and a fill light.", alias="light"
+    )
+    objects: tuple[Object, ...] = setting((), "Drawn in this order, the see-through ones last.", alias="object")
+    viewports: tuple[Viewport, ...] = setting(
+        (), "Several views in one picture, in place of the camera.", alias="viewport", max_length=64
+    )
+
+    _arrangement: Arrangement | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.lights) > MAX_LIGHTS:
+            raise ValueError(f"has {len(self.lights)} lights, but the pipeline takes at most {MAX_LIGHTS}")
+        return self
+
+    @property
+    def arrangement(self) -> Arrangement:
+        """The objects' meshes, loaded and placed."""
+        if self._arrangement is None:
+            self._arrangement = Arrangement(self.objects, self.floor, Assets())
+        return self._arrangement
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was left out of the model files."""
+        return self.arrangement.warnings
+
+    def value(self, key: str) -> Any:
+        """The value at a dotted key, such as `light.0.color`."""
+        found: Any = self
+        for step in _steps(key):
+            found = found[int(step)] if isinstance(found, tuple) else getattr(found, fields_of(type(found))[step][0])
+        return found
+
+    def updated(self, changes: Mapping[str, Any]) -> "Scene":
+        """A scene with these dotted keys changed. `object.*.` reaches every object, and None unsets a key."""
+        table: Any = self
+        for key, value in changes.items():
+            table = _with_value(table, Scene, [], _steps(key), _plain(value))
+        return build_scene(table, self._arrangement) if changes else self
+
+
+def build_scene(table: Any, earlier: Arrangement | None = None, progress: Progress = lambda _: None) -> Scene:
+    """Check a scene's keys and load its files. What `earlier` has loaded already is shared."""
+    try:
+        scene = Scene.model_validate(table)
+    except ValidationError as error:
+        raise RastertwinError(describe_error(Scene, error)) from None
+    if earlier is None or not earlier.holds(scene.objects, scene.floor):
+        earlier = Arrangement(scene.objects, scene.floor, Assets(earlier and earlier.assets, progress))
+    scene._arrangement = earlier
+    return scene
+
+
+def _steps(key: str) -> list[str]:
+    return re.sub(r"\[(\d+|\*)\]", r".\1", key).split(".")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _with_value(table: Any, section: type[Section], path: list[str], steps: list[str], value: Any) -> dict[str, Any]:
+    """Only the tables along the path are opened, so only those are checked again."""
+    fields, (key, *rest) = fields_of(section), steps
+    if isinstance(table, Section):
+        table = {each: getattr(table, name) for each, (name, _) in fields.items() if name in table.model_fields_set}
+    if key not in fields:
+        raise RastertwinError(unknown_key(section, path, key))
+    table, field = dict(table) if isinstance(table, dict) else {}, fields[key][1]
+    current, inner, here = table.pop(key, field.default), section_in(field.annotation), [*path, key]
+    if not rest:
+        return table if value is None else table | {key: value}
+    if is_list_of_sections(field.annotation) and inner:
+        return table | {key: _with_item(current, inner, here, rest, value)}
+    if inner:
+        return table | {key: _with_value(current, inner, here, rest, value)}
+    if isinstance(current, list | tuple) and rest[0].isdecimal() and int(rest[0]) < len(current) and not rest[1:]:
+        return table | {key: [value if index == int(rest[0]) else each for index, each in enumerate(current)]}
+    raise RastertwinError(f"unknown key '{'.'.join(path + steps)}': did you mean '{'.'.join(here)}'?")
+
+
+def _with_item(current: Any, section: type[Section], path: list[str], steps: list[str], value: Any) -> list[Any]:
+    """The index one past the end adds an item. With no index, every item changes."""
+    items = list(current) if isinstance(current, list | tuple) else []
+    which, rest = (steps[0], steps[1:]) if steps[0].isdecimal() or steps[0] == "*" else ("*", steps)
+    if which != "*" and int(which) >= len(items):
+        if int(which) > len(items):
+            raise RastertwinError(f"there is no {path[-1]}.{which}: the scene has {len(items)}, counted from 0")
+        items.append({})
+    if not items and rest:
+        _with_value({}, section, path, rest, value)  # a wrong key is an error even where nothing would get it
+    for index in range(len(items)) if which == "*" else [int(which)]:
+        items[index] = _with_value(items[index], section, [*path, str(index)], rest, value) if rest else value
+    return [item for item in items if item is not None]

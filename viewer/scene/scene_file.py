@@ -1,0 +1,91 @@
+"""Scene files: TOML in and out. Paths inside are relative to the file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..errors import RastertwinError
+from ..formats.files import decoded, find_file, plain_text, read_bytes
+from ..formats.limits import FormatError, check_limit
+from ..formats.model import Progress
+from .patterns import PATTERNS
+from .scene import Scene, build_scene
+
+VERSION = 1
+LARGEST_FILE = 64 * 2**20
+
+
+def _with_paths(table: Any, change: Callable[[str], str]) -> Any:
+    """The same table, with each name of a file changed."""
+    if isinstance(table, list | tuple):
+        return [_with_paths(each, change) for each in table]
+    if not isinstance(table, dict):
+        return table
+
+    def names_file(key: str, value: Any) -> bool:
+        is_image = key in ("texture", "bump", "environment")
+        return isinstance(value, str) and value != "" and (key == "mesh" or (is_image and value not in PATTERNS))
+
+    return {
+        key: change(value) if names_file(key, value) else _with_paths(value, change) for key, value in table.items()
+    }
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise FormatError("its lists or tables are nested too deeply") from None
+    except ValueError as error:
+        place = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        number = int(place[1]) if place else text.count("\n")
+        line, cause = text.split("\n")[number - 1], str(error).removesuffix(place[0] if place else "")
+        if re.search(r"=\s*-?\d+,\d+\s*(#.*)?$", line):
+            cause = "a number has a decimal comma: use a decimal point"
+        elif "\\" in line:
+            cause += ": write a path with / or in 'single quotes'"
+        raise FormatError(f"not valid TOML: {cause}", number) from None
+
+
+def read_scene(path: Path, progress: Progress = lambda _: None) -> Scene:
+    folder = path.absolute().parent
+
+    def located(name: str) -> str:
+        exact = folder / name
+        if name.startswith(("//", "\\\\")):
+            raise FormatError(f"'{name}' is a network address, and those are never opened")
+        return str(exact if os.path.lexists(exact) else find_file(folder, name) or exact)
+
+    try:
+        data = read_bytes(path)
+        check_limit(len(data), LARGEST_FILE, "bytes of scene file")
+        table = _parse(decoded(plain_text(data)))
+        if isinstance(version := table.get("version", VERSION), int) and version > VERSION:
+            raise FormatError(f"it has version {version}, but this Rastertwin reads up to version {VERSION}")
+        return build_scene(_with_paths(table, located), progress=progress)
+    except RastertwinError as error:
+        raise RastertwinError(f"{path}: {error}") from None
+
+
+def scene_text(scene: Scene, folder: Path) -> str:
+    """A scene file for that folder. Files near it are named relative to it, so that the two can move together."""
+    import tomli_w
+
+    def portable(name: str) -> str:
+        path, home = scene.arrangement.assets.paths[name].resolve(), folder.resolve()
+        is_near = any(path.is_relative_to(above) for above in (home, *home.parents[:-1][:3]))
+        relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
+        return "./" + relative if relative in PATTERNS else relative
+
+    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports"})
+    for key, listed in (("object", scene.objects), ("viewport", scene.viewports)):
+        if listed:
+            table[key] = [each.model_dump(exclude_defaults=True) for each in listed]
+    text = tomli_w.dumps(_with_paths(table, portable))
+    # tomli-w gives each number of a list its own line.
+    return re.sub(
+        r"\[\n((?: +[-+.\de]+,\n)+) *\]", lambda found: f"[{', '.join(found[1].replace(',', '').split())}]", text
+    )

@@ -1,0 +1,97 @@
+"""Reads the settings' declarations: for error messages, the panel and the reference page."""
+
+import difflib
+import typing
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+
+from .values import Section
+
+
+def fields_of(section: type[Section]) -> dict[str, tuple[str, FieldInfo]]:
+    """By the key that a scene file uses: the attribute's name and its declaration."""
+    return {field.alias or name: (name, field) for name, field in section.model_fields.items()}
+
+
+def parts_of(hint: Any) -> Iterator[Any]:
+    """A type and all that it is made of."""
+    yield hint
+    if typing.get_origin(hint) is not Literal:
+        for inner in typing.get_args(hint):
+            yield from parts_of(inner)
+
+
+def section_in(hint: Any) -> type[Section] | None:
+    return next((part for part in parts_of(hint) if isinstance(part, type) and issubclass(part, Section)), None)
+
+
+def choices_in(hint: Any) -> tuple[Any, ...]:
+    return next((typing.get_args(part) for part in parts_of(hint) if typing.get_origin(part) is Literal), ())
+
+
+def is_list_of_sections(hint: Any) -> bool:
+    return typing.get_origin(hint) is tuple and section_in(hint) is not None
+
+
+def limits_of(field: FieldInfo) -> tuple[Any, Any]:
+    low, high = (
+        next((getattr(rule, name) for rule in field.metadata if hasattr(rule, name)), None) for name in ("ge", "le")
+    )
+    return low, high
+
+
+def nearest(word: object, valid: Iterable[object]) -> str:
+    return difflib.get_close_matches(str(word).lower(), [str(each) for each in valid], n=1, cutoff=0)[0]
+
+
+def all_keys(section: type[Section], prefix: str = "") -> Iterator[str]:
+    for key, (_, field) in fields_of(section).items():
+        yield prefix + key
+        if inner := section_in(field.annotation):
+            yield from all_keys(inner, f"{prefix}{key}.{'0.' * is_list_of_sections(field.annotation)}")
+
+
+def unknown_key(section: type[Section], path: Sequence[object], key: str) -> str:
+    """The nearest key of the table itself, unless a table inside it has this very key."""
+    inside = [each for each in all_keys(section) if each.endswith("." + key)]
+    close = difflib.get_close_matches(key.lower(), fields_of(section), n=1, cutoff=0.75)
+    best = (close or inside or [nearest(key, fields_of(section))])[0]
+    prefix = "".join(f"{step}." for step in path)
+    return f"unknown key '{prefix}{key}': did you mean '{prefix}{best}'?"
+
+
+def describe_error(root: type[Section], error: ValidationError, prefix: Sequence[object] = ()) -> str:
+    """One line on the first thing that is wrong."""
+    first = error.errors()[0]
+    section, path, hint = root, list(prefix), None
+    for step in first["loc"]:
+        if isinstance(step, int):
+            path += [step] * is_list_of_sections(hint)
+        elif first["type"] == "extra_forbidden" and step not in fields_of(section):
+            return unknown_key(section, path, step)
+        elif hint is None or section_in(hint):
+            path.append(step)
+            hint = fields_of(section)[step][1].annotation
+            section = section_in(hint) or section
+    where, given = ".".join(map(str, path)) or "the scene", first["input"]
+    shown = repr(given) if len(repr(given)) < 60 else repr(given)[:57] + "..."
+    if first["type"] == "literal_error":
+        choices = choices_in(hint)
+        return f"{where}: unknown value {shown}: did you mean '{nearest(given, choices)}'? ({', '.join(map(str, choices))})"
+    if first["type"] == "value_error":
+        return f"{where}: {first['msg'].removeprefix('Value error, ')}"
+    if isinstance(given, str) and given.replace(",", "", 1).lstrip("-").isdecimal() and "," in given:
+        return f"{where}: {shown} has a decimal comma: use a decimal point"
+    reasons = {
+        "missing": "has too few values",
+        "too_short": "has too few values",
+        "too_long": "has too many values",
+        "tuple_type": f"should be a list of tables, each headed [[{where}]]"
+        if is_list_of_sections(hint)
+        else "should be a list",
+        "model_type": "should be a table",
+    }
+    return f"{where}: {reasons.get(first['type'], first['msg'].removeprefix('Input '))}, but is {shown}"

@@ -1,0 +1,195 @@
+"""The settings of a whole scene."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from .values import (
+    Amount,
+    Color,
+    Direction,
+    Flag,
+    LightColor,
+    Number,
+    Pair,
+    Point,
+    Positive,
+    Section,
+    Share,
+    Whole,
+    setting,
+)
+
+ShadingName = Literal["unlit", "flat", "gouraud", "phong"]
+FilterName = Literal["nearest", "bilinear", "trilinear", "area"]
+CompareName = Literal["never", "less", "equal", "lequal", "greater", "notequal", "gequal", "always"]
+BlendName = Literal["over", "additive", "multiply", "premultiplied"]
+SpaceName = Literal["rgb", "cmy", "hsv", "hls"]
+InterpolationName = Literal["perspective", "affine"]
+PolygonName = Literal["fill", "line", "point"]
+FactorName = Literal[
+    "zero", "one", "src-color", "one-minus-src-color", "dst-color", "one-minus-dst-color", "src-alpha",
+    "one-minus-src-alpha", "dst-alpha", "one-minus-dst-alpha", "constant-color", "one-minus-constant-color",
+    "constant-alpha", "one-minus-constant-alpha", "src-alpha-saturate",
+]  # fmt: skip
+ProjectionName = Literal["perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet"]
+ViewName = Literal["front", "back", "left", "right", "top", "bottom"]
+
+
+class Camera(Section):
+    projection: ProjectionName = setting("perspective", "Those after orthographic set their own direction of view.")
+    eye: Point | None = setting(None, "Where the camera is. Unset, it stands back until all objects fit.")
+    target: Point | None = setting(None, "What it looks at and orbits. Unset, the middle of the objects.")
+    up: Direction = setting((0.0, 1.0, 0.0), "Which way is up in the picture.")
+    fov: Number = setting(45.0, "Vertical field of view.", 0.01, 179)
+    height: Positive | None = setting(
+        None, "Parallel projections: world units from bottom to top. Unset, as in perspective."
+    )
+    near: Number | None = setting(None, "Distance to the near plane. Unset, just before the nearest object.")
+    far: Number | None = setting(None, "Distance to the far plane. Unset, just past the furthest object.")
+    view: ViewName | None = setting(None, "A standard view, in place of the direction from target to eye.")
+    plane_normal: Direction | None = setting(
+        None, "Off-axis perspective: the normal of the picture plane, which passes through the target."
+    )
+    angles: Pair = setting((30.0, 20.0), "Trimetric: how far the view is turned and tilted.")
+    oblique_angle: Number = setting(
+        45.0, "Cavalier and cabinet: the slope of the receding axis, usually 30 or 45.", -360, 360
+    )
+    orbit: Pair = setting(
+        (0.0, 0.0), "A further turn and tilt, for views and projections that set their own direction."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.eye is not None and self.eye == self.target:
+            raise ValueError("eye and target are the same point")
+        if self.near is not None and self.far is not None and self.near >= self.far:
+            raise ValueError(f"near ({self.near:g}) should be less than far ({self.far:g})")
+        if self.projection == "perspective" and any(each is not None and each <= 0 for each in (self.near, self.far)):
+            raise ValueError("near and far should be greater than 0 in perspective")
+        return self
+
+
+class Viewport(Section):
+    area: tuple[Share, Share, Share, Share] = setting(
+        (0.0, 0.0, 1.0, 1.0), "Left, top, width and height, as shares of the picture."
+    )
+    background: Color | None = setting(None, "Unset, the scene's.")
+    camera: Camera = setting(Camera(), "Its camera, with the keys of [camera].")
+
+
+class Render(Section):
+    shading: ShadingName = setting("phong", "Light nothing, each face, each vertex or each pixel.")
+    cull: Literal["none", "back", "front", "both"] = setting("back", "Which faces are dropped.")
+    blend: Flag = setting(True, "Whether see-through objects are blended, or drawn opaque.")
+    shadows: Literal["none", "map", "volumes", "planar"] = setting("none", "The shadow technique.")
+    polygon: PolygonName = setting("fill", "Draw triangles filled, as edges or as corners.")
+    textures: Flag = setting(True, "Whether textures are applied.")
+    specular: Literal["blinn", "phong"] = setting("blinn", "Highlights from N.H or from R.V.")
+    front_face: Literal["ccw", "cw"] = setting("ccw", "The winding of a front face.")
+    two_sided: Flag = setting(True, "Light back faces with the reversed normal.")
+    flat_color: Literal["last", "mean"] = setting(
+        "last", "Flat shading: the last vertex's colour, or the mean of the three."
+    )
+    color_space: SpaceName = setting("rgb", "The space in which vertex colours are interpolated.")
+    filter: FilterName | None = setting(None, "One texture filter in place of each material's own.")
+    interpolation: InterpolationName = setting(
+        "perspective", "Affine leaves the perspective correction out of textures."
+    )
+    point_size: Number = setting(1.0, "In pixels.", 1, 63)
+    line_width: Whole = setting(1, "In pixels, along the minor axis.", 1, 63)
+    dash: Whole = setting(0xFFFF, "A 16-bit dash pattern for lines; the lowest bit comes first.", 0, 0xFFFF)
+    dash_repeat: Whole = setting(1, "Pixels to each bit of the dash pattern.", 1, 256)
+
+
+class Fog(Section):
+    mode: Literal["off", "linear", "exp", "exp2"] = setting("off", "How fog thickens with eye-space depth.")
+    color: Color = setting((0.5, 0.5, 0.5), "What far things fade to.")
+    start: Number = setting(5.0, "Linear: the depth at which fog begins.")
+    end: Number = setting(20.0, "Linear: the depth at which nothing else is left.")
+    density: Amount = setting(0.1, "Exp and exp2: thickness for each unit of depth.")
+    per: Literal["fragment", "vertex"] = setting("fragment", "Where fog is worked out.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.mode == "linear" and self.start == self.end:
+            raise ValueError("start and end should differ")
+        return self
+
+
+class Shadow(Section):
+    method: Literal["z-fail", "z-pass"] = setting(
+        "z-fail", "Volumes: count the faces behind a surface, or those before it."
+    )
+    show_volumes: Flag = setting(False, "Draw the volumes as a coloured haze.")
+    show_silhouettes: Flag = setting(False, "Draw the edges that the volumes are extruded from.")
+    size: Whole = setting(1024, "Maps: texels along each side.", 8, 16384)
+    bias: Number = setting(1.0, "Maps: how far casters are pushed back; 1 just prevents acne, at any scale.", 0, 100)
+    pcf: Whole = setting(3, "Maps: texels along each side of the percentage-closer filter; 1 is none.", 1, 7)
+    plane: tuple[Number, Number, Number, Number] | None = setting(
+        None, "Planar: the ground, ax + by + cz + d = 0. Unset, the largest surface that faces up."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.plane is not None and not any(self.plane[:3]):
+            raise ValueError("the plane needs a normal that is not zero")
+        return self
+
+
+class Blending(Section):
+    preset: BlendName = setting("over", "The factors for see-through objects.")
+    source: FactorName | None = setting(None, "The source factor. Unset, the preset's.")
+    destination: FactorName | None = setting(None, "The destination factor. Unset, the preset's.")
+    equation: Literal["add", "subtract", "reverse-subtract", "min", "max"] = setting(
+        "add", "How the two products meet."
+    )
+    constant: tuple[Share, Share, Share, Share] = setting(
+        (0.5, 0.5, 0.5, 0.5), "The colour and alpha of the constant factors."
+    )
+    sort: Literal["triangles", "objects", "none"] = setting("triangles", "What is put in order from back to front.")
+    alpha_test: CompareName = setting("always", "A fragment is kept if its alpha compares so with the threshold.")
+    alpha_threshold: Number = setting(0.5, "The alpha test's threshold.", 0, 1)
+
+
+class Depth(Section):
+    format: Literal["16", "24", "float"] = setting("24", "Bits of the depth buffer.")
+    compare: CompareName = setting("less", "A fragment is kept if its depth compares so with the stored one.")
+    range: tuple[Share, Share] = setting((0.0, 1.0), "The depths that the near and the far plane map to.")
+    write: Flag = setting(True, "Whether opaque fragments store their depth.")
+    clear: Share | None = setting(None, "The depth before anything is drawn. Unset, 0 for greater and gequal, else 1.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bits_as_a_number(cls, table: object) -> object:
+        if isinstance(table, dict) and isinstance(table.get("format"), int):
+            return {**table, "format": str(table["format"])}
+        return table
+
+
+class Show(Section):
+    wireframe: Flag = setting(False, "Edges over the solid.")
+    wire_color: Color = setting((0.05, 0.05, 0.05), "The colour of those edges.")
+    offset: Pair = setting((1.0, 1.0), "The factor and units of the polygon offset that keeps the solid behind them.")
+    normals: Flag = setting(False, "A short line along each vertex's normal.")
+    axes: Flag = setting(False, "The world's x, y and z in red, green and blue.")
+    lights: Flag = setting(False, "A marker for each light.")
+
+
+class Light(Section):
+    type: Literal["point", "directional", "spot"] = setting("point", "The kind of light.")
+    position: Point = setting((3.0, 5.0, 2.0), "Point and spot: where it is.")
+    direction: Direction | None = setting(
+        None, "Directional and spot: the way it travels. Unset, from its position to the origin."
+    )
+    color: LightColor = setting((1.0, 1.0, 1.0), "May exceed 1.")
+    attenuation: tuple[Amount, Amount, Amount] = setting((1.0, 0.0, 0.0), "Constant, linear and quadratic.")
+    cutoff: Number = setting(30.0, "Spot: half the cone's angle.", 0, 180)
+    exponent: Number = setting(0.0, "Spot: how fast it dims away from its axis.", 0, 1000)
+    shadows: Flag = setting(True, "Whether it casts shadows.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not any(self.attenuation):
+            raise ValueError("attenuation should not be all zero")
+        return self

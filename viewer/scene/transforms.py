@@ -1,0 +1,85 @@
+"""4x4 matrices for column vectors, in float64. pyrr's are for row vectors, so each is transposed on the way in."""
+
+import math
+from typing import Any
+
+import numpy as np
+from pyrr import matrix44
+
+from cpu_pipeline.compiler.lanes import Array
+
+from .objects import Object
+
+Z_UP_TO_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+
+
+def unit(vector: Any) -> Array:
+    vector = np.asarray(vector, np.float64)
+    return np.asarray(vector / (math.hypot(*vector) or 1))
+
+
+def translation(offset: Any) -> Array:
+    return np.asarray(matrix44.create_from_translation(np.asarray(offset, np.float64)).T)
+
+
+def scaling(factors: Any) -> Array:
+    return np.asarray(matrix44.create_from_scale(np.asarray(factors, np.float64)))
+
+
+def rotation(axis: Any, degrees: float) -> Array:
+    return np.asarray(matrix44.create_from_axis_rotation(unit(axis), math.radians(degrees)).T)
+
+
+def about(point: Any, matrix: Array) -> Array:
+    """The same transform, leaving this point in place rather than the origin."""
+    return translation(point) @ matrix @ translation(np.negative(point)) if any(point) else matrix
+
+
+def look_along(eye: Any, forward: Any, up: Any) -> Array:
+    """A view matrix. Where `up` is no help, because it lies along the view, another axis stands in."""
+    forward, up = unit(forward), unit(up)
+    if abs(forward @ up) > 1 - 1e-12:
+        up = np.array([0.0, 0.0, np.sign(forward[1])]) if abs(forward[1]) > 0.5 else np.array([0.0, 1.0, 0.0])
+    view = np.array(matrix44.create_look_at(np.zeros(3), forward, up).T)
+    view[:3, 3] = -view[:3, :3] @ eye
+    return view
+
+
+def frustum(half_width: float, half_height: float, near: float, far: float) -> Array:
+    """A perspective projection that shows this much at a distance of 1."""
+    right, top = half_width * near, half_height * near
+    return np.asarray(
+        matrix44.create_perspective_projection_from_bounds(-right, right, -top, top, near, far, np.float64).T
+    )
+
+
+def box_projection(left: float, right: float, bottom: float, top: float, near: float, far: float) -> Array:
+    return np.asarray(matrix44.create_orthogonal_projection(left, right, bottom, top, near, far, np.float64).T)
+
+
+def moved(matrix: Array, points: Any) -> Array:
+    """Points through an affine matrix."""
+    return np.asarray(np.asarray(points) @ matrix[:3, :3].T + matrix[:3, 3])
+
+
+def object_matrix(settings: Object) -> Array:
+    matrix = about(settings.scale_about, scaling(settings.scale))
+    if settings.up == "z":
+        matrix = matrix @ Z_UP_TO_Y_UP
+    if s := settings.shear:
+        matrix = np.array([[1, s.xy, s.xz, 0], [s.yx, 1, s.yz, 0], [s.zx, s.zy, 1, 0], [0, 0, 0, 1]]) @ matrix
+    if settings.mirror:
+        normal = np.append(unit(settings.mirror.normal), 0)
+        matrix = about(settings.mirror.point, np.eye(4) - 2 * np.outer(normal, normal)) @ matrix
+    if settings.rotate:
+        matrix = about(settings.rotate.point, rotation(settings.rotate.axis, settings.rotate.angle)) @ matrix
+    if settings.matrix:
+        matrix = np.array(settings.matrix) @ matrix
+    return np.asarray(translation(settings.translate) @ matrix)
+
+
+def copy_offsets(settings: Object) -> Array:
+    if settings.repeat is None:
+        return np.zeros((1, 3))
+    count = np.array(settings.repeat.count)
+    return np.asarray((np.indices(settings.repeat.count).reshape(3, -1).T - (count - 1) / 2) * settings.repeat.step)
