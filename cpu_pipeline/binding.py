@@ -45,7 +45,7 @@ def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
     near, far = render_pass.depth_range
     steps = depth_steps(render_pass.depth_format)
     clear_depth = render_pass.clear_depth or 0.0
-    clear_levels = np.rint(np.float32([*(render_pass.clear_color or (0, 0, 0)), 1]).clip(0, 1) * 255)
+    clear_levels = np.rint(np.array([*(render_pass.clear_color or (0, 0, 0)), 1], np.float32).clip(0, 1) * 255)
     clears = (render_pass.clear_color is not None, render_pass.clear_depth is not None, render_pass.clear_stencil)
     setup = Setup(
         lighting=render_pass.lighting,
@@ -77,7 +77,8 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
         states["color_write"] = states["stencil"]["enabled"] = False
     for slot, layer in enumerate(LAYERS):
         for index in np.flatnonzero(surfaces[layer]["texture"]):
-            surfaces[layer]["texture"][index] = memory.texels.offsets[draws[index].textures[slot]]
+            if texture := draws[index].textures[slot]:
+                surfaces[layer]["texture"][index] = memory.texels.offsets[texture]
     if not any(light.shadow != Shadow.NONE for light in render_pass.lights):
         surfaces["receives_shadows"] = False
 

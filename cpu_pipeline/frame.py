@@ -89,6 +89,10 @@ class Pass:
     to_light_mask: bool = False  # colour goes there instead; bit i of red says that light i does not reach the pixel
     name: str = ""
 
+    @property
+    def draws_picture(self) -> bool:
+        return self.depth_layer is None and not self.to_light_mask
+
     @cached_property
     def schedule(self) -> Array:
         """The runs, spelled out."""

@@ -6,21 +6,34 @@ import numpy as np
 
 from .binding import BoundDraws
 from .compiler.lanes import Array
-from .compiler.records import record_type
+from .compiler.records import empty_records, record_type
 from .compiler.threads import share
-from .layout import POSITION_ROWS, VARYING_ROWS, Count, Primitive, Uniforms, Vertices
+from .layout import POSITION_ROWS, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
 from .memory import Memory, staggered
 from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
 from .stages.binning import bin_primitives
 from .stages.vertex import VERTICES_IN_JOB, transform_vertices
 
-_COUNT_COLUMNS = 8  # a cache line for each job's counters
+COUNT_COLUMNS = 8  # a cache line for each job's counters
+NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments, 0), np.empty((4, 0), np.float32))
 
 
 @dataclass(frozen=True, eq=False)
 class Primitives:
     rows: Array  # Primitive records, a row for each job; only the first `emitted` of a row are valid
     counts: Array  # a row for each job, a column for each Count
+    supplied: Supplied = NOTHING_SUPPLIED
+
+    @classmethod
+    def from_list(cls, listed: Array, supplied: Supplied = NOTHING_SUPPLIED) -> "Primitives":
+        counts = np.zeros((1, COUNT_COLUMNS), np.int64)
+        counts[0, Count.EMITTED] = len(listed)
+        return cls(listed.reshape(1, -1), counts, supplied)
+
+    @property
+    def valid(self) -> Array:
+        """Their places in `rows.ravel()`, in order."""
+        return np.flatnonzero(np.arange(self.rows.shape[1]) < self.emitted[:, None])
 
     @property
     def emitted(self) -> Array:
@@ -54,7 +67,7 @@ def run_assembly(
 
     def attempt(room: int) -> Primitives:
         rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
-        counts = np.zeros((len(rows), _COUNT_COLUMNS), np.int64)
+        counts = np.zeros((len(rows), COUNT_COLUMNS), np.int64)
 
         def work(_: int, jobs: Array) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)

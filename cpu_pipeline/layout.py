@@ -32,7 +32,10 @@ SPECULAR, FACTORS = LIT + 3, LIT + 6
 SIDE_ROWS = 6 + 2 * MAX_LIGHTS
 VARYING_ROWS = LIT + 2 * SIDE_ROWS
 SIDE = LIT + SIDE_ROWS  # a fragment has one side only, and here +1 for the front or -1 for the back
-FRAGMENT_ROWS = SIDE + 1
+
+# Rows that the shader fills in for a pixel's history. Each light has a diffuse factor, a specular one and its share.
+SEEN_WEIGHTS, SEEN_NORMAL, SEEN_UV, SEEN_FOG, SEEN_COLOR, SEEN_LIGHTS = (SIDE + row for row in (1, 4, 7, 9, 10, 14))
+FRAGMENT_ROWS = SEEN_LIGHTS + 3 * MAX_LIGHTS
 
 
 class Timing(IntEnum):
@@ -98,7 +101,7 @@ class Primitive:
     snapped_x: Ints4  # counter-clockwise, in sub-pixels from the centre of pixel (0, 0)
     snapped_y: Ints4
     depth: Floats3  # the plane: value at pixel (0, 0), change with x, change with y
-    depth_offset: float
+    depth_offset: Annotated[Any, "f4", ()]
     x: Floats3  # the exact corners
     y: Floats3
     gradients: Annotated[Array, "f4", (2, 2)]  # of the second and third corners' weights
@@ -108,12 +111,13 @@ class Primitive:
 
 @dataclass
 class Fragments:
-    """The pixels of one block that one primitive covers. Their weights lie beside them in the Batch."""
+    """The pixels of one block that one primitive covers."""
 
     x: int
     y: int
     primitive: int
     mask: int
+    supplied: int  # where another rasteriser left their weights, or -1: the primitive's own planes give them
 
 
 @dataclass
@@ -134,6 +138,8 @@ class Setup:
     clears: Ints3  # whether to clear colour, depth, stencil
     clear_color: int
     clear_depth: float
+    keeps_empty: int = 0  # triangles that cover no pixel centre, in case another rasteriser thinks otherwise
+    records: int = 0  # fill in the SEEN rows
 
 
 class Uniforms(NamedTuple):
@@ -165,6 +171,14 @@ class Target(NamedTuple):
     color: Array  # int32: red in the lowest byte
     depth: Array  # float32: a whole number of steps, or the depth itself
     stencil: Array  # int32
+
+
+class Supplied(NamedTuple):
+    """The seam for other rasterisers: Fragments that were made outside the pipeline."""
+
+    ranges: Array  # for each primitive its first and end Fragments, or -1 to leave it to the pipeline; may be empty
+    fragments: Any
+    values: Array  # four rows, with 16 columns for each Fragments: the three weights and the depth
 
 
 class Batch(NamedTuple):

@@ -50,6 +50,10 @@ class Mesh:
         return np.array([(axis.min(), axis.max()) for axis in self.positions.T[:3]], np.float64).T
 
     @cached_property
+    def has_alpha(self) -> bool:
+        return self.colors is not None and bool((self.colors[:, 3] < 1).any())
+
+    @cached_property
     def centroids(self) -> Array:
         return self._mean_of_corners(self.positions[:, :3])
 

@@ -21,4 +21,5 @@ class Rules:
     tie: TieRule = TieRule.BOTTOM_LEFT
     snapped_interpolation: bool = False  # take gradients from the snapped corners rather than the exact ones
     filter_bits: int = 8  # of a bilinear weight; at 8 or fewer each step is also rounded to a byte
+    level_bias: float = 0.0  # added to the mip level
     blend_in_bytes: bool = True  # round the source and each product, rather than only the result

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import typing
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def _fields(value: Any) -> Any:
     if value is None or isinstance(value, int | float | tuple | np.ndarray | np.number):
         return 0 if value is None else value
     if dataclasses.is_dataclass(value):
-        return tuple(_fields(getattr(value, name)) for name in field_types(type(value)))
+        return tuple(_fields(getattr(value, name)) for name in field_types(cast(type, type(value))))
     return 1  # a resource, such as a texture: the record says only that it is there
 
 

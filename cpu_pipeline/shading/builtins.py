@@ -151,15 +151,20 @@ def atan(y: Lanes, x: Lanes) -> Lanes:
 
 @kernel
 def ddx(x: Lanes) -> Lanes:
-    """The change to the right, taken once for each 2x2 quad, at its first pixel."""
-    first = lane_index() & 0b1010
+    """The change to the right, within each 2x2 quad."""
+    first = lane_index() & 0b1110
     return shuffle(x, first + 1) - shuffle(x, first)
 
 
 @kernel
 def ddy(x: Lanes) -> Lanes:
-    first = lane_index() & 0b1010
+    first = lane_index() & 0b1011
     return shuffle(x, first + 4) - shuffle(x, first)
+
+
+@kernel
+def at_first_of_quad(x: Lanes) -> Lanes:
+    return shuffle(x, lane_index() & 0b1010)
 
 
 @kernel

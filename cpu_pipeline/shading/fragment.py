@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, Vec, load, pack_mask, select, splat, stack, vec
-from ..layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, SIDE, SPECULAR, UV, Images, Uniforms
-from ..surface import ColorSpace, Fog, FogMode, Shading, Surface
-from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, unit
+from ..compiler.kernel import kernel, large_kernel
+from ..compiler.lanes import Array, Lanes, Vec, load, pack_mask, select, splat, stack, store, vec
+from ..layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, SEEN_COLOR, SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, SIDE, SPECULAR, UV, Images, Uniforms
+from ..surface import ColorSpace, Fog, FogMode, Mapping, Shading, Surface, Transforms
+from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, store3, store4, unit
 from .color import to_rgb
 from .fog import fog_visibility
 from .lighting import base_color, kay_opacity, light_factors, specular_color
@@ -22,7 +22,7 @@ def light_fragment(
     setup, position = uniforms.setup[0], load3(varyings, EYE, 0)
     per_pixel = surface.shading == Shading.PHONG
     recolored = surface.color_space != ColorSpace.RGB
-    if not (per_pixel or recolored or surface.receives_shadows):
+    if not (per_pixel or recolored or surface.receives_shadows or setup.records):
         return load3(varyings, LIT, 0), load3(varyings, SPECULAR, 0)
 
     to_eye = unit(-position)
@@ -34,9 +34,12 @@ def light_fragment(
             diffuse, specular = light_factors(light, surface, position, normal, to_eye)
         else:
             diffuse, specular = load(varyings[FACTORS + 2 * index], 0), load(varyings[FACTORS + 2 * index + 1], 0)
+        share = splat(1.0)
         if surface.receives_shadows and pack_mask(diffuse > 0.0):
             share = select(diffuse > 0.0, light_share(light, index, setup, images, position, pixel), 1.0)
             diffuse, specular, least_share = diffuse * share, specular * share, minimum(least_share, share)
+        if setup.records:
+            store3(varyings, SEEN_LIGHTS + 3 * index, 0, stack(diffuse, specular, share))
         diffuse_light = diffuse_light + vec(light.color) * diffuse
         specular_light = specular_light + vec(light.color) * specular
     base = base_color(surface.material, setup.lighting, color, diffuse_light)
@@ -64,7 +67,17 @@ def fogged(fog: Fog, varyings: Array, color: Vec) -> Vec:
     if fog.mode == FogMode.OFF:
         return color
     visibility: Lanes = load(varyings[FOG], 0) if fog.per_vertex else fog_visibility(fog, -load(varyings[EYE + 2], 0))
+    store(varyings[SEEN_FOG], 0, visibility)
     return mix(vec(fog.color), color, visibility)
+
+
+@large_kernel
+def record(surface: Surface, transforms: Transforms, varyings: Array, outward: Vec, normal: Vec, color: Vec) -> None:
+    at = layer_footprint(surface.base, transforms, mesh_footprint(surface, varyings), load3(varyings, EYE, 0), outward)
+    store(varyings[SEEN_UV], 0, at.uv[0])
+    store(varyings[SEEN_UV + 1], 0, at.uv[1])
+    store3(varyings, SEEN_NORMAL, 0, normal)
+    store4(varyings, SEEN_COLOR, 0, color)
 
 
 @kernel
@@ -84,7 +97,7 @@ def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Arr
         normal = outward * load(varyings[SIDE], 0) if surface.two_sided else outward
     if surface.bump.texture:
         at = layer_footprint(surface.bump, transforms, mesh_footprint(surface, varyings), position, outward)
-        slopes = layer_color(images.texels, surface.bump, setup.rules, at)
+        slopes = layer_color(images.texels, surface.bump, setup.rules, surface.bump.mapping != Mapping.UV, at)
         normal = bumped_normal(normal, ddx(position), ddy(position), at, slopes, surface.bump_strength)
 
     base, highlight = saturate(vec(material.diffuse) * rgb(tint)), stack(0.0, 0.0, 0.0)
@@ -97,11 +110,16 @@ def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Arr
     for layer in (surface.base, surface.second):
         if layer.texture:
             at = layer_footprint(layer, transforms, mesh_footprint(surface, varyings), position, outward)
-            color = combine(layer.combine, color, layer_color(images.texels, layer, setup.rules, at))
+            texel = layer_color(images.texels, layer, setup.rules, layer.mapping != Mapping.UV, at)
+            color = combine(layer.combine, color, texel)
     base, alpha = rgb(color), saturate(color[3])
     if surface.environment.texture:
         at = environment_footprint(setup.lighting, position, normal)
-        base = mix(base, rgb(layer_color(images.texels, surface.environment, setup.rules, at)), material.reflectivity)
+        mirrored = layer_color(images.texels, surface.environment, setup.rules, True, at)
+        base = mix(base, rgb(mirrored), material.reflectivity)
 
     result = fogged(setup.lighting.fog, varyings, saturate(base + highlight))
-    return rgba(result * alpha if surface.premultiply else result, alpha)
+    color = rgba(result * alpha if surface.premultiply else result, alpha)
+    if setup.records:
+        record(surface, transforms, varyings, outward, normal, color)
+    return color

@@ -106,10 +106,10 @@ def squared_texels(texels: Array, layer: Any, step: Vec) -> Lanes:
 
 
 @kernel
-def mip_level(texels: Array, layer: Any, uv_dx: Vec, uv_dy: Vec) -> Lanes:
+def mip_level(texels: Array, layer: Any, rules: Rules, uv_dx: Vec, uv_dy: Vec) -> Lanes:
     """log2 of the footprint's longer side. A float's bits are a piecewise-linear log2, which is all llvmpipe takes."""
     longer = maximum(squared_texels(texels, layer, uv_dx), squared_texels(texels, layer, uv_dy))
-    level = to_float(float_bits(longer) - (127 << 23)) * (0.5 / (1 << 23))
+    level = to_float(float_bits(longer) - (127 << 23)) * (0.5 / (1 << 23)) + rules.level_bias
     return clamp(level, 0.0, splat(texels[layer.texture + LAST_LEVEL]))
 
 
@@ -151,6 +151,6 @@ def sample(texels: Array, layer: Any, rules: Rules, uv: Vec, uv_dx: Vec, uv_dy: 
     elif layer.filtering == Filter.AREA:
         color = area_average(texels, layer, uv, uv_dx, uv_dy)
     else:
-        level = mip_level(texels, layer, uv_dx, uv_dy) if layer.filtering == Filter.TRILINEAR else splat(0.0)
+        level = mip_level(texels, layer, rules, uv_dx, uv_dy) if layer.filtering == Filter.TRILINEAR else splat(0.0)
         color = trilinear(texels, layer, rules, uv, level)
     return color * (1.0 / 255.0)

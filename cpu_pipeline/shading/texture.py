@@ -6,7 +6,7 @@ from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Vec, rint, select, stack
 from ..rules import Rules
 from ..surface import Combine, Layer, Lighting, Mapping, Transforms
-from .builtins import cross, ddx, ddy, dot, mix, reflect, rgb, rgba, saturate, transform, turn, unit
+from .builtins import at_first_of_quad, cross, ddx, ddy, dot, mix, reflect, rgb, rgba, saturate, transform, turn, unit
 from .mapping import intermediate_point, intermediate_uv, pole_damping, sphere_uv
 from .sampler import sample
 
@@ -56,8 +56,10 @@ def layer_footprint(layer: Layer, transforms: Transforms, mesh: Footprint, posit
 
 
 @kernel
-def layer_color(texels: Array, layer: Layer, rules: Rules, at: Footprint) -> Vec:
-    return sample(texels, layer, rules, at.uv, at.dx, at.dy)
+def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
+    """Coordinates with a seam bring their own derivatives. For the others a driver takes one set for each quad."""
+    dx, dy = (at.dx, at.dy) if has_seam else (at_first_of_quad(at.dx), at_first_of_quad(at.dy))
+    return sample(texels, layer, rules, at.uv, dx, dy)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Value, fma, load, pack_mask, rint, select, store, to_float, unpack_mask
-from ..layout import BLOCK, Primitive, Setup, Target
+from ..layout import BLOCK, Fragments, Primitive, Setup, Supplied, Target
 from ..shading.builtins import saturate
 from ..state import State, StencilOp
 from .raster import block_x, block_y
@@ -22,10 +22,13 @@ def passes(compare: int, value: Value, stored: Lanes) -> int:
 
 
 @kernel
-def fragment_depth(setup: Setup, primitive: Primitive, x: int, y: int) -> Lanes:
+def fragment_depth(setup: Setup, primitive: Primitive, fragments: Fragments, supplied: Supplied) -> Lanes:
     """Depth is linear in the window, so it needs no correction for perspective. It is given as it would be stored."""
-    plane = primitive.depth
-    depth = fma(plane[2], to_float(block_y() + y), fma(plane[1], to_float(block_x() + x), plane[0]))
+    if fragments.supplied >= 0:
+        depth = load(supplied.values[3], fragments.supplied)
+    else:
+        x, y = to_float(block_x() + fragments.x), to_float(block_y() + fragments.y)
+        depth = fma(primitive.depth[2], y, fma(primitive.depth[1], x, primitive.depth[0]))
     depth = saturate(depth + primitive.depth_offset)
     return rint(depth * setup.depth_steps) if setup.depth_steps > 1 else depth
 
@@ -46,19 +49,16 @@ def apply_stencil_op(op: int, reference: int, stored: Lanes, where: int) -> Lane
 
 
 @kernel
-def depth_stencil_test(
-    setup: Setup, state: State, primitive: Primitive, target: Target, x: int, y: int, mask: int
-) -> int:
-    """Run both tests, update both buffers, and give the pixels that survive."""
-    start = block_start(setup, x, y)
-    depth, stored_depth = fragment_depth(setup, primitive, x, y), load(target.depth, start)
+def depth_stencil_test(state: State, back: int, target: Target, start: int, depth: Lanes, mask: int) -> int:
+    """Run both tests on the block at `start`, update both buffers, and give the pixels that survive."""
+    stored_depth = load(target.depth, start)
     survivors = mask & passes(state.depth_compare, depth, stored_depth)
     stencil = state.stencil
     if stencil.enabled:
         stored = load(target.stencil, start)
         admitted = mask & passes(stencil.compare, stencil.reference, stored)
         survivors &= admitted
-        ops = stencil.back if primitive.back else stencil.front
+        ops = stencil.back if back else stencil.front
         stored = apply_stencil_op(ops.stencil_fail, stencil.reference, stored, mask & ~admitted)
         stored = apply_stencil_op(ops.depth_fail, stencil.reference, stored, admitted & ~survivors)
         store(target.stencil, start, apply_stencil_op(ops.depth_pass, stencil.reference, stored, survivors))

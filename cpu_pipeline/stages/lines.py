@@ -48,7 +48,7 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
     set_snapped(out, 2, x1 + side_x, y1 + side_y)
     set_snapped(out, 3, x0 + side_x, y0 + side_y)
 
-    # Attributes follow the major axis alone. The run over the squared length is 1 / dx or 1 / dy, rounded as in llvmpipe.
+    # Attributes follow the major axis alone. The run times this is 1 / dx or 1 / dy, rounded as in llvmpipe.
     scale = float32(1) / (dx * dx + dy * dy)
     out.shape, out.depth_offset = Shape.LINE.value, 0.0
     out.gradients[0, 0], out.gradients[0, 1] = run_x * scale, run_y * scale

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, lane_index, lowest_bit, pack_mask, to_long
-from ..layout import BLOCK, TILE, Fragments, Primitive, Setup, Shape
+from ..layout import BLOCK, TILE, Fragments, Primitive, Setup, Shape, Supplied
 from ..state import SOLID_DASH
 from ..surface import Surface
 
@@ -80,8 +80,9 @@ def is_patterned(surface: Surface) -> bool:
 
 
 @kernel
-def set_fragments(fragments: Fragments, x: int, y: int, primitive: int, mask: int) -> None:
+def set_fragments(fragments: Fragments, x: int, y: int, primitive: int, mask: int, supplied: int) -> None:
     fragments.x, fragments.y, fragments.primitive, fragments.mask = x, y, primitive, mask
+    fragments.supplied = supplied
 
 
 @kernel
@@ -105,6 +106,18 @@ def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int,
             if has_fourth_edge:
                 mask &= pack_mask(pixels_inside(d, x, y))
             mask &= pack_mask(pixels_in_box(box, x, y))
-            set_fragments(out[count], x, y, index, mask)
+            set_fragments(out[count], x, y, index, mask, -1)
+            count += mask != 0
+    return count
+
+
+@kernel
+def take_supplied(supplied: Supplied, box: Any, index: int, left: int, bottom: int, out: Any, count: int) -> int:
+    """Like `rasterize`, for a primitive that another rasteriser has done."""
+    for each in range(supplied.ranges[index, 0], supplied.ranges[index, 1]):
+        given = supplied.fragments[each]
+        if left <= given.x < left + TILE and bottom <= given.y < bottom + TILE and count < len(out):
+            mask = given.mask & pack_mask(pixels_in_box(box, given.x, given.y))
+            set_fragments(out[count], given.x, given.y, index, mask, given.supplied)
             count += mask != 0
     return count

@@ -17,12 +17,13 @@ from ..compiler.lanes import (
     take_next,
     unpack_mask,
 )
-from ..layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Images, Setup, Target, Timing, Uniforms
+from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Images, Setup, Supplied, Target, Timing, Uniforms
+from ..shading.builtins import load3, store3
 from ..shading.fragment import shade_fragments
-from .depth_stencil import block_start, depth_stencil_test, passes
+from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
 from .interpolate import interpolate, perspective_weights, window_weights
 from .merge import merge_color
-from .raster import is_patterned, pattern_mask, pixels_in_box, rasterize, set_fragments
+from .raster import is_patterned, pattern_mask, pixels_in_box, rasterize, set_fragments, take_supplied
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
 ALL_LANES = (1 << LANES) - 1
@@ -44,8 +45,9 @@ def clear_tile(setup: Setup, target: Target, left: int, bottom: int) -> None:
 
 @large_kernel
 def shade_batch(
-    uniforms: Uniforms, primitives: Any, varyings: Array, images: Images, target: Target, batch: Batch, count: int
-) -> None:
+    uniforms: Uniforms, primitives: Any, supplied: Supplied, varyings: Array, images: Images, target: Target,
+    batch: Batch, count: int,
+) -> None:  # fmt: skip
     """Interpolate, shade and merge. Small primitives of one draw that share a block are shaded together."""
     setup, covered = uniforms.setup[0], 0
     for index in range(count):
@@ -55,7 +57,12 @@ def shade_batch(
         binding, surface, state = uniforms.bindings[draw], uniforms.surfaces[draw], uniforms.states[draw]
 
         # The first primitive fills every lane, so that derivatives have neighbours to compare with.
-        weights = perspective_weights(primitive, window_weights(primitive, x, y))
+        weights = window_weights(primitive, x, y)
+        if fragments.supplied >= 0:
+            weights = select(unpack_mask(fragments.mask), load3(supplied.values, 0, fragments.supplied), weights)
+        weights = perspective_weights(primitive, weights)
+        if setup.records:
+            store3(batch.varyings, SEEN_WEIGHTS, 0, weights)
         where = unpack_mask(fragments.mask if covered else ALL_LANES)
         back = primitive.back != 0 and surface.two_sided != 0
         interpolate(binding, primitive, back, weights, varyings, batch.varyings, where)
@@ -69,7 +76,8 @@ def shade_batch(
         color = shade_fragments(uniforms, draw, images, batch.varyings, start)
         if binding.timing == Timing.BEFORE_TESTS:
             covered &= passes(surface.alpha_compare, color[3], splat(surface.alpha_reference))
-            covered = depth_stencil_test(setup, state, primitive, target, x, y, covered)
+            depth = fragment_depth(setup, primitive, fragments, supplied)
+            covered = depth_stencil_test(state, primitive.back, target, start, depth, covered)
         if state.color_write:
             merge_color(state.blend, setup.rules, target.color, start, color, covered)
         covered = 0
@@ -87,13 +95,13 @@ def collect_winners(batch: Batch, left: int, bottom: int) -> int:
             primitive = lane(winners, lowest_bit(waiting))
             mask = pack_mask(winners == primitive)
             x, y = left + (block & 15) * BLOCK, bottom + (block >> 4) * BLOCK
-            set_fragments(batch.fragments[count], x, y, primitive, mask)
+            set_fragments(batch.fragments[count], x, y, primitive, mask, -1)
             count, waiting = count + 1, waiting & ~mask
     return count
 
 
 @kernel
-def early_tests(uniforms: Uniforms, primitive: Any, target: Target, batch: Batch, first: int, end: int) -> int:
+def early_tests(uniforms: Uniforms, primitive: Any, supplied: Supplied, target: Target, batch: Batch, first: int, end: int) -> int:
     """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
     setup, surface, state = uniforms.setup[0], uniforms.surfaces[primitive.draw], uniforms.states[primitive.draw]
     timing, patterned, count = uniforms.bindings[primitive.draw].timing, is_patterned(surface), first
@@ -103,20 +111,21 @@ def early_tests(uniforms: Uniforms, primitive: Any, target: Target, batch: Batch
         if patterned:
             mask &= pattern_mask(surface, primitive, x, y)
         if timing != Timing.BEFORE_TESTS:
-            mask = depth_stencil_test(setup, state, primitive, target, x, y, mask)
+            depth = fragment_depth(setup, primitive, fragments, supplied)
+            mask = depth_stencil_test(state, primitive.back, target, block_start(setup, x, y), depth, mask)
         if timing == Timing.DEFERRED:
             start = ((y & (TILE - 1)) * (TILE // BLOCK) + (x & (TILE - 1))) * BLOCK
             store(batch.winners, start, select(unpack_mask(mask), fragments.primitive, load(batch.winners, start)))
         elif timing != Timing.NEVER and mask:
-            set_fragments(batch.fragments[count], x, y, fragments.primitive, mask)
+            set_fragments(batch.fragments[count], x, y, fragments.primitive, mask, fragments.supplied)
             count += 1
     return count
 
 
 @entry
 def draw_tiles(
-    uniforms: Uniforms, primitives: Any, starts: Array, items: Array, varyings: Array, images: Images,
-    target: Target, batch: Batch, tiles: Array, jobs: Array,
+    uniforms: Uniforms, primitives: Any, supplied: Supplied, starts: Array, items: Array, varyings: Array,
+    images: Images, target: Target, batch: Batch, tiles: Array, jobs: Array,
 ) -> None:  # fmt: skip
     """Tile t's primitives are `items[starts[t]:starts[t + 1]]`."""
     setup = uniforms.setup[0]
@@ -131,8 +140,11 @@ def draw_tiles(
         count, end = 0, starts[tile + 1]
         for item in range(starts[tile], end):
             primitive = primitives[items[item]]
-            fresh = rasterize(setup, primitives, items[item], left, bottom, batch.fragments, count)
-            count = early_tests(uniforms, primitive, target, batch, count, fresh)
+            if len(supplied.ranges) and supplied.ranges[items[item], 0] >= 0:
+                fresh = take_supplied(supplied, primitive.box, items[item], left, bottom, batch.fragments, count)
+            else:
+                fresh = rasterize(setup, primitives, items[item], left, bottom, batch.fragments, count)
+            count = early_tests(uniforms, primitive, supplied, target, batch, count, fresh)
 
             # Shade what has gathered when the timing changes, the tile ends or the batch is full.
             timing = uniforms.bindings[primitive.draw].timing
@@ -140,5 +152,5 @@ def draw_tiles(
             if last and timing == Timing.DEFERRED:
                 count = collect_winners(batch, left, bottom)
             if count and (last or count >= BLOCKS_IN_TILE):
-                shade_batch(uniforms, primitives, varyings, images, target, batch, count)
+                shade_batch(uniforms, primitives, supplied, varyings, images, target, batch, count)
                 count = 0

@@ -84,7 +84,7 @@ class Reading:
         """A mesh of the vertices in use, and which primitives it kept: those whose corners are all finite."""
         kept = np.ones(len(indices), bool)
         if not (sound := np.abs(positions) < LARGEST_COORDINATE).all():
-            kept = sound.all(axis=1)[indices].all(axis=1)
+            kept = np.asarray(sound[indices].all(axis=(1, 2)))
             indices = indices[kept]
             self.warn("some vertices are not finite; what uses them is left out")
         used = np.zeros(len(positions), bool)

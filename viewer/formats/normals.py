@@ -65,7 +65,7 @@ def _smooth_body(meshes: dict[Mesh, Array | None], crease: float) -> list[Mesh]:
 
 def _corner_angles(mesh: Mesh) -> Array:
     """Weighing by angle makes the normal independent of how a face was cut into triangles."""
-    positions = mesh.positions / max(np.abs(mesh.bounds).max(), 1e-30).astype(np.float32)
+    positions = mesh.positions / np.float32(max(np.abs(mesh.bounds).max(), 1e-30))
     corners = [positions[column] for column in mesh.indices.T]
     edges = [unit_rows(corners[(index + 1) % 3] - corners[index]) for index in range(3)]
     cosines = [-np.einsum("ij,ij->i", edges[index], edges[index - 1]) for index in range(3)]
@@ -78,7 +78,7 @@ def _corner_normals(hubs: Array, faces: Array, weights: Array, crease: float) ->
     means = unit_rows(np.column_stack(sums)).astype(np.float32)
     # Where every face is within half the crease angle of the mean, no two can be further apart than the whole.
     closeness = np.einsum("fci,fi->fc", means[hubs.reshape(-1, 3)], faces)
-    astray = ((closeness < math.cos(crease / 2)) & faces.any(axis=1)[:, None]).ravel()
+    astray = ((closeness < math.cos(crease / 2)) & faces.any(axis=1, keepdims=True)).ravel()
     creased = np.zeros(len(means), bool)
     creased[hubs[astray]] = True
     corners = np.flatnonzero(creased[hubs])

@@ -179,7 +179,7 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
     parts = []
     for elements, primitives, owners in _primitives(text, positions):
         reading.progress(0.8)
-        names, materials = text.in_force(b"usemtl", elements.lines)
+        material_names, materials = text.in_force(b"usemtl", elements.lines)
         smoothing = _smoothing(text, elements.lines) if primitives.shape[1] == 3 else None
         # Faces without normals get a part of their own, so that theirs can be made.
         groups = materials[owners] * 2 + (elements.corners[2][primitives] == _NONE).any(axis=1)
@@ -190,7 +190,7 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
                 corners[2] = _NONE
             indices, arrays = _mesh_arrays(corners, tables)
             mesh, kept = reading.mesh(arrays.pop("positions"), indices.reshape(len(members), -1), **arrays)  # type: ignore[arg-type]
-            material = library.material(names[groups[members[0]] // 2])
+            material = library.material(material_names[groups[members[0]] // 2])
             parts.append(
                 Part(mesh, material, matrix, smoothing=None if smoothing is None else smoothing[owners[members[kept]]])
             )

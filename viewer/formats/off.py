@@ -33,7 +33,7 @@ class Rows:
 
 
 def _colors(rows: Rows, first: Array, count: Array) -> Array | None:
-    """RGB or RGBA after the other numbers. Rows without are light grey; a single number, a palette index, is ignored."""
+    """RGB or RGBA after the other numbers. Rows without are light grey; a lone palette index is ignored."""
     colored = count >= 3
     if not colored.any():
         return None
@@ -41,7 +41,7 @@ def _colors(rows: Rows, first: Array, count: Array) -> Array | None:
     given = rows.values[np.minimum(start[:, None] + np.arange(4), len(rows.values) - 1)]
     full = 255 if given[:, :3].max() > 1.5 else 1
     given[:, 3] = np.where(count[colored] > 3, given[:, 3] * (full if given[:, 3].max() <= 1 else 1), full)
-    colors = np.tile(np.float32([0.8, 0.8, 0.8, 1]), (len(count), 1))
+    colors = np.tile(np.array([0.8, 0.8, 0.8, 1], np.float32), (len(count), 1))
     colors[colored] = unit_colors(given, full)
     return colors
 
@@ -55,7 +55,7 @@ def read_off(data: bytes, reading: Reading) -> list[Part]:
     if not len(filled):
         raise FormatError("the file is truncated: it has no counts", len(lines))
     header = Rows(lines, filled[:1], 2, "the line of counts")
-    header.require((header.table(0, 2) >= 0).all(axis=1), "has a count below zero")
+    header.require(header.table(0, 2).min(axis=1) >= 0, "has a count below zero")
     check_limit(header.values[:2].max(), VERTICES, "vertices or faces")
     vertex_count, face_count = map(int, header.values[:2])
     if len(filled) <= vertex_count + face_count:

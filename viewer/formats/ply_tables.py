@@ -155,7 +155,7 @@ class PlyFile:
         for each in element.properties:
             counter = self._stored(each.count_type) if each.count_type else None
             code = counter and _BYTE_ORDERS[self._format] + {"l": "q", "L": "Q"}.get(counter.char, counter.char)
-            steps.append((struct.Struct(code) if each.count_type else None, self._stored(each.type).itemsize))
+            steps.append((struct.Struct(code) if code else None, self._stored(each.type).itemsize))
         starts, sizes, body = [], [], self._body
         try:
             for _ in range(rows):

@@ -36,7 +36,7 @@ _SIGNATURES = {
     "DepthMask": "i", "DepthRange": "dd", "Disable": "i", "Enable": "i", "FramebufferRenderbuffer": "iiii",
     "FramebufferTextureLayer": "iiiii", "GenTextures": "ip", "PixelStorei": "ii", "PolygonMode": "ii",
     "PolygonOffset": "ff", "ReadPixels": "iiiiiip", "RenderbufferStorage": "iiii", "Scissor": "iiii",
-    "SamplerParameteri": "iii",
+    "SamplerParameteri": "iii", "GenSamplers": "ip", "BindSampler": "ii",
     "StencilFunc": "iii", "StencilOpSeparate": "iiii", "TexImage2D": "iiiiiiiip", "TexImage3D": "iiiiiiiiip",
     "TexParameteri": "iii", "Viewport": "iiii",
 }  # fmt: skip
@@ -101,9 +101,15 @@ class RawGL:
         height, width = texels.shape[:2]
         self.TexImage2D(TEXTURE_2D, level, RGBA8, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
 
-    def set_wrap(self, sampler: int, wrap_u: int, wrap_v: int) -> None:
-        self.SamplerParameteri(sampler, TEXTURE_WRAP_S, WRAP_MODES[wrap_u])
-        self.SamplerParameteri(sampler, TEXTURE_WRAP_T, WRAP_MODES[wrap_v])
+    def create_sampler(self, filters: tuple[int, int], wrap_u: int, wrap_v: int) -> int:
+        """moderngl's own samplers cannot mirror."""
+        name = ctypes.c_uint()
+        self.GenSamplers(1, ctypes.byref(name))
+        self.SamplerParameteri(name.value, TEXTURE_MIN_FILTER, filters[0])
+        self.SamplerParameteri(name.value, TEXTURE_MAG_FILTER, filters[1])
+        self.SamplerParameteri(name.value, TEXTURE_WRAP_S, WRAP_MODES[wrap_u])
+        self.SamplerParameteri(name.value, TEXTURE_WRAP_T, WRAP_MODES[wrap_v])
+        return name.value
 
     def read_depth(self, size: tuple[int, int]) -> Array:
         return self._read(size, DEPTH_COMPONENT, FLOAT, np.float32)

@@ -63,7 +63,7 @@ class Resources:
         self._context, self._gl = context, gl
         self._geometry: weakref.WeakKeyDictionary[Mesh, Geometry] = weakref.WeakKeyDictionary()
         self._textures: weakref.WeakKeyDictionary[Texture, Any] = weakref.WeakKeyDictionary()
-        self._samplers: dict[tuple[int, int, int], Any] = {}
+        self._samplers: dict[tuple[int, int, int], int] = {}
 
     def __len__(self) -> int:
         return len(self._geometry) + len(self._textures)
@@ -81,9 +81,8 @@ class Resources:
         self._textures[texture].use(unit)
         key = (layer.filtering, layer.wrap_u, layer.wrap_v)
         if key not in self._samplers:
-            self._samplers[key] = self._context.sampler(filter=FILTERS[layer.filtering])
-            self._gl.set_wrap(self._samplers[key].glo, layer.wrap_u, layer.wrap_v)
-        self._samplers[key].use(unit)
+            self._samplers[key] = self._gl.create_sampler(FILTERS[layer.filtering], layer.wrap_u, layer.wrap_v)
+        self._gl.BindSampler(unit, self._samplers[key])
 
     def _upload(self, texture: Texture, unit: int) -> Any:
         height, width = texture.texels.shape[:2]

@@ -32,6 +32,7 @@ BLEND_PRESETS = {
 WHITE, GREY = (1.0, 1.0, 1.0), (0.8, 0.8, 0.8)
 
 _mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Any]] = weakref.WeakKeyDictionary()
+_uncolored: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
 
 
 class ItemDraws(NamedTuple):
@@ -71,7 +72,7 @@ def item_draws(scene: Scene) -> ItemDraws:
 
 
 def _mapping_space(model: Model) -> tuple[Array, Any]:
-    """The matrix that fits a model's box's centre and its furthest vertex to the unit sphere, and its half extent there."""
+    """The matrix that fits a model into the unit sphere about its box's centre, and its half extent there."""
     if model not in _mapping_spaces:
         corners = box_corners([part.mesh for part in model.parts], [part.matrix for part in model.parts]).reshape(-1, 3)
         low, high = corners.min(axis=0), corners.max(axis=0)
@@ -193,10 +194,6 @@ def surface_of(item: Item, scene: Scene) -> Surface:
     )
 
 
-def _has_alpha(mesh: Mesh) -> bool:
-    return mesh.colors is not None and bool((mesh.colors[:, 3] < 1).any())
-
-
 def _is_blended(item: Item, scene: Scene, material: Material, base: Layer) -> bool:
     given = item.settings.material
     if not scene.render.blend or given.blend or given.kay:
@@ -206,7 +203,7 @@ def _is_blended(item: Item, scene: Scene, material: Material, base: Layer) -> bo
     textures = [base.texture] if base.combine != Combine.DECAL else []
     if given.second and given.second.combine != "decal" and scene.render.textures:
         textures.append(scene.arrangement.textures.get(given.second.texture or ""))
-    return material.opacity < 1 or _has_alpha(item.mesh) or any(texture and texture.has_alpha for texture in textures)
+    return material.opacity < 1 or item.mesh.has_alpha or any(texture and texture.has_alpha for texture in textures)
 
 
 def _blend(item: Item, scene: Scene) -> Blend:
@@ -240,6 +237,13 @@ def _state(item: Item, scene: Scene, surface: Surface) -> State:
 def plain_surface(color: Any = WHITE, opacity: float = 1.0) -> Surface:
     """Unlit, in one colour."""
     return Surface(Shading.UNLIT, Material(diffuse=tuple(color), opacity=opacity), Highlight.NONE, two_sided=False)
+
+
+def uncolored(mesh: Mesh) -> Mesh:
+    """For draws in one colour, which vertex colours would tint."""
+    if mesh.colors is not None and mesh not in _uncolored:
+        _uncolored[mesh] = dataclasses.replace(mesh, colors=None)
+    return _uncolored.get(mesh, mesh)
 
 
 def coverage_surface(surface: Surface) -> Surface:

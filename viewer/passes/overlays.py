@@ -15,7 +15,7 @@ from ..scene import Scene
 from ..scene.settings import Light
 from ..scene.transforms import look_along, translation
 from .lights import travel_direction
-from .materials import item_draws, mode, plain_surface
+from .materials import item_draws, mode, plain_surface, uncolored
 
 MOST_NORMALS = 50_000
 NORMAL_COLOR = (0.3, 0.9, 1.0)
@@ -48,8 +48,7 @@ def _wireframe(draw: Draw, scene: Scene) -> Draw:
     surface = dataclasses.replace(
         plain_surface(scene.show.wire_color), dash=draw.surface.dash, dash_repeat=draw.surface.dash_repeat
     )
-    mesh = draw.mesh if draw.mesh.colors is None else Mesh(draw.mesh.positions, draw.mesh.indices)
-    return Draw(mesh, draw.model, surface, state, name=f"wireframe of {draw.name}")
+    return Draw(uncolored(draw.mesh), draw.model, surface, state, name=f"wireframe of {draw.name}")
 
 
 def _segments(starts: Array, ends: Array, colors: Array | None = None) -> Mesh:

@@ -11,6 +11,7 @@ from ..scene import Scene
 from ..scene.arrangement import box_corners
 from ..scene.camera import Lens, lens_of
 from ..scene.settings import Camera, Viewport
+from .inspection import inspected
 from .lights import light_in_eye_space, lighting_of
 from .materials import item_draws
 from .overlays import overlay_draws
@@ -26,6 +27,10 @@ MASK_TECHNIQUES = {"volumes": volume_passes, "planar": planar_passes}
 
 
 def plan(scene: Scene, size: tuple[int, int]) -> Frame:
+    return inspected(whole_frame(scene, size), scene)
+
+
+def whole_frame(scene: Scene, size: tuple[int, int]) -> Frame:
     """Shadow maps first; then for each view its light mask, and its picture."""
     maps = shadow_maps(scene) if scene.render.shadows == "map" else {}
     passes = [each for light_map in maps.values() for each in light_map.passes]
@@ -91,7 +96,7 @@ def _picture_pass(
 
     shown, last = item_draws(scene), _shown_volumes(scene)
     first, runs = shown.opaque + overlay_draws(scene), None
-    see_through, interleaved = back_to_front(shown.see_through, lens.view, scene.blending.sort)
+    see_through, interleaved = back_to_front(shown.see_through, lens, scene.blending.sort)
     if see_through:
         runs = np.concatenate(
             [

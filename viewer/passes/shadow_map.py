@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,14 +42,14 @@ def shadow_maps(scene: Scene) -> dict[int, LightMap]:
         if light.shadows:
             key = (layer, scene.shadow.size, scene.shadow.bias, scene.shadow.pcf)
             found = casters.remember(
-                ("map", index), light, key, lambda: _light_map(casters, light, scene.shadow, layer)
+                ("map", index), light, key, partial(_light_map, casters, light, scene.shadow, layer)
             )
             if found:
                 maps[index], layer = found, layer + len(found.passes)
     if layer * scene.shadow.size**2 > SHADOW_TEXELS:
         size = scene.shadow.size
         raise RastertwinError(
-            f"{layer} shadow maps of {size}x{size} are more than the limit of {SHADOW_TEXELS:,} texels: lower shadow.size"
+            f"{layer} shadow maps of {size}x{size} exceed the limit of {SHADOW_TEXELS:,} texels: lower shadow.size"
         )
     return maps
 

@@ -1,4 +1,4 @@
-"""Planar shadows: flatten the casters onto the ground, and let the stencil keep them on it and count each pixel once."""
+"""Planar shadows: flatten the casters onto the ground, where the stencil keeps them and counts each pixel once."""
 
 import dataclasses
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from ..scene.transforms import moved
 from .casters import casters_of
 from .light_mask import ADD, depth_prepass, light_bit
 from .lights import homogeneous_position
-from .materials import item_draws
+from .materials import item_draws, uncolored
 
 WIDEST_CANDIDATES = 8
 THICKNESS = 1e-5  # of the scene's size: how far from the plane a triangle still lies in it
@@ -138,6 +138,4 @@ def planar_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] 
 
 
 def _in_one_color(draw: Draw, surface: Surface) -> Draw:
-    """Vertex colours would tint the light's bit."""
-    mesh = draw.mesh if draw.mesh.colors is None else Mesh(draw.mesh.positions, draw.mesh.indices)
-    return dataclasses.replace(draw, mesh=mesh, surface=surface)
+    return dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface)

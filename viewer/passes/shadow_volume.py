@@ -54,7 +54,7 @@ class Volumes(NamedTuple):
 
 
 def volume_mesh(outline: Silhouette, light: Array, length: float, caps: bool) -> Mesh:
-    """The sides, then the caps, all wound to face outwards. `length` is how far a directional light's volume reaches."""
+    """The sides, then the caps, all wound to face outwards. A directional light's volume is `length` long."""
     used, place = np.unique(
         np.concatenate([outline.edges.ravel(), outline.cap.ravel()[: outline.cap.size * caps]]), return_inverse=True
     )

@@ -6,6 +6,11 @@ import numpy as np
 
 from cpu_pipeline import Draw
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.state import Polygon
+
+from ..scene.camera import Lens
+
+MOST_GROUPED = 64
 
 
 def whole_runs(draws: tuple[Draw, ...], first_draw: int = 0) -> Array:
@@ -13,18 +18,38 @@ def whole_runs(draws: tuple[Draw, ...], first_draw: int = 0) -> Array:
     return np.column_stack([first_draw + np.arange(len(draws)), np.zeros_like(counts), counts])
 
 
-def back_to_front(draws: tuple[Draw, ...], view: Array, sort: str) -> tuple[tuple[Draw, ...], Array]:
+def _overlap_groups(draws: tuple[Draw, ...], to_clip: Array) -> Array:
+    """Draws in different groups share no pixel. They need no interleaving, which costs a draw call for each switch."""
+    groups = np.zeros(len(draws), np.int64)
+    filled = all(draw.mesh.corners == 3 and draw.state.polygon == Polygon.FILL for draw in draws)
+    if not filled or not 1 < len(draws) <= MOST_GROUPED:
+        return groups
+    boxes = np.tile([[-np.inf], [np.inf]], (len(draws), 1, 2))
+    for box, draw in zip(boxes, draws, strict=True):
+        matrix = (to_clip @ draw.model)[(0, 1, 3), :]
+        clip = matrix[:, :3] @ draw.mesh.positions.T + matrix[:, 3:]
+        if clip[2].min() > 0:
+            box[:] = (clip[:2] / clip[2]).min(axis=1), (clip[:2] / clip[2]).max(axis=1)
+    touching = ((boxes[:, None, 0] <= boxes[None, :, 1]) & (boxes[:, None, 1] >= boxes[None, :, 0])).all(axis=2)
+    groups = np.arange(len(draws))
+    for first, second in np.argwhere(np.triu(touching, 1)):
+        groups[groups == groups[second]] = groups[first]
+    return groups
+
+
+def back_to_front(draws: tuple[Draw, ...], lens: Lens, sort: str) -> tuple[tuple[Draw, ...], Array]:
     """The draws, each with its primitives in order, and the runs that interleave them where they overlap in depth."""
     if sort == "none" or not draws:
         return draws, whole_runs(draws)
-    z_rows = [view[2] @ draw.model for draw in draws]
+    z_rows = [lens.view[2] @ draw.model for draw in draws]
     if sort == "objects":
         depths = [row[:3] @ draw.mesh.bounds.mean(axis=0) + row[3] for draw, row in zip(draws, z_rows, strict=True)]
         return draws, whole_runs(draws)[np.argsort(depths, kind="stable")]
 
     own_depths = [draw.mesh.centroids @ row[:3] + row[3] for draw, row in zip(draws, z_rows, strict=True)]
-    order = np.argsort(np.concatenate(own_depths), kind="stable")  # eye space looks down -z, so the least is furthest
     counts = np.array([len(each) for each in own_depths])
+    groups = _overlap_groups(draws, lens.projection @ lens.view).repeat(counts)
+    order = np.lexsort((np.concatenate(own_depths), groups))  # eye space looks down -z, so the least is furthest
     starts = np.cumsum(counts) - counts
     owners = np.repeat(np.arange(len(draws)), counts)[order]
     by_owner = np.argsort(owners, kind="stable")

@@ -31,7 +31,7 @@ Count = Annotated[Whole, Field(ge=1)]
 
 
 class TextureLayer(Section):
-    texture: Text | None = setting(None, "An image file, or checker, uv-grid, brick, lattice, glow or sky.")
+    texture: Text | None = setting(None, "An image file, or checker, tiles, uv-grid, brick, lattice, glow or sky.")
     filter: FilterName | None = setting(None, "Unset, the model's own or trilinear. OpenGL draws area as trilinear.")
     wrap: Annotated[tuple[WrapName, WrapName], ONE_OR_TWO] | None = setting(
         None, "One mode, or a pair for u and v. Unset, the model's own or repeat."

@@ -24,6 +24,11 @@ def checker(u: Array, v: Array) -> Array:
     return _between((0.25, 0.25, 0.25), (1, 1, 1), (np.floor(u * 8) + np.floor(v * 8)) % 2)
 
 
+def tiles(u: Array, v: Array) -> Array:
+    """A checker faint enough for shadows to show on."""
+    return np.asarray(0.76 + 0.24 * checker(u, v))
+
+
 def uv_grid(u: Array, v: Array) -> Array:
     """Red grows with u and green with v. An arrow in each cell points up, with a flag on its right."""
     cell_u, cell_v = np.floor(u * 8) / 7, np.floor(v * 8) / 7
@@ -64,7 +69,7 @@ def sky(u: Array, v: Array) -> Array:
     return _between(land, _between(air, (1, 1, 0.96), np.maximum(clouds, sun)), (v - skyline) * 200)
 
 
-PATTERNS = {"checker": checker, "uv-grid": uv_grid, "brick": brick, "lattice": lattice, "glow": glow, "sky": sky}
+PATTERNS = {"checker": checker, "tiles": tiles, "uv-grid": uv_grid, "brick": brick, "lattice": lattice, "glow": glow, "sky": sky}
 
 STIPPLES = {
     "halftone": (0xAAAAAAAA, 0x55555555) * 16,

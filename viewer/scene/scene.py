@@ -17,7 +17,7 @@ from .arrangement import Arrangement
 from .assets import Assets
 from .objects import Object
 from .schema import describe_error, fields_of, is_list_of_sections, section_in, unknown_key
-from .settings import Blending, Camera, Depth, Fog, Light, Render, Shadow, Show, Viewport
+from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Render, Rules, Shadow, Show, Viewport
 from .values import Color, Flag, Section, Text, Whole, setting
 
 DEFAULT_SIZE = (960, 720)
@@ -46,6 +46,8 @@ class Scene(Section):
     blending: Blending = Blending()
     depth: Depth = Depth()
     show: Show = Show()
+    inspect: Inspect = Inspect()
+    rules: Rules = Rules()
     lights: tuple[Light, ...] = setting(
         DEFAULT_LIGHTS, "At most 8. With none given, a key and a fill light.", alias="light"
     )
@@ -96,7 +98,7 @@ def build_scene(table: Any, earlier: Arrangement | None = None, progress: Progre
     except ValidationError as error:
         raise RastertwinError(describe_error(Scene, error)) from None
     if earlier is None or not earlier.holds(scene.objects, scene.floor):
-        earlier = Arrangement(scene.objects, scene.floor, Assets(earlier and earlier.assets, progress))
+        earlier = Arrangement(scene.objects, scene.floor, Assets(earlier.assets if earlier else None, progress))
     scene._arrangement = earlier
     return scene
 

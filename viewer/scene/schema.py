@@ -79,8 +79,8 @@ def describe_error(root: type[Section], error: ValidationError, prefix: Sequence
     where, given = ".".join(map(str, path)) or "the scene", first["input"]
     shown = repr(given) if len(repr(given)) < 60 else repr(given)[:57] + "..."
     if first["type"] == "literal_error":
-        choices = choices_in(hint)
-        return f"{where}: unknown value {shown}: did you mean '{nearest(given, choices)}'? ({', '.join(map(str, choices))})"
+        choices = [str(choice) for choice in choices_in(hint)]
+        return f"{where}: unknown value {shown}: did you mean '{nearest(given, choices)}'? ({', '.join(choices)})"
     if first["type"] == "value_error":
         return f"{where}: {first['msg'].removeprefix('Value error, ')}"
     if isinstance(given, str) and given.replace(",", "", 1).lstrip("-").isdecimal() and "," in given:

@@ -9,6 +9,7 @@ from .values import (
     Color,
     Direction,
     Flag,
+    Index,
     LightColor,
     Number,
     Pair,
@@ -174,6 +175,24 @@ class Show(Section):
     normals: Flag = setting(False, "A short line along each vertex's normal.")
     axes: Flag = setting(False, "The world's x, y and z in red, green and blue.")
     lights: Flag = setting(False, "A marker for each light.")
+
+
+class Inspect(Section):
+    buffer: Literal["color", "depth", "stencil", "normals", "ids", "overdraw", "shadow-map"] = setting(
+        "color", "What both paths show, and what is compared."
+    )
+    layer: Whole = setting(0, "Which shadow map; a point light has six.", 0, 47)
+    draws: Index | None = setting(None, "Stop both paths after this many draws.")
+
+
+class Rules(Section):
+    subpixel_bits: Whole = setting(8, "Corners are snapped to this fine a grid.", 4, 16)
+    tie: Literal["bottom-left", "top-left", "bottom-right", "top-right"] = setting(
+        "bottom-left", "Which edges own a pixel centre that lies on them."
+    )
+    interpolation: Literal["exact", "snapped"] = setting("exact", "Which corners attributes are interpolated from.")
+    filter_bits: Whole = setting(8, "Of a bilinear weight. At 8 or fewer each step is rounded to a byte too.", 4, 16)
+    blend: Literal["bytes", "float"] = setting("bytes", "Whether the blender rounds its inputs, or only its result.")
 
 
 class Light(Section):

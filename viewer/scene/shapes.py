@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from cpu_pipeline.mesh import unit_rows
 
 
 def _sheet(positions: Array, normals: Array) -> Mesh:
-    """Triangles over a grid of (rows, columns, 3) points, with u along a row. Those that a pole collapses are left out."""
+    """Triangles over a grid of (rows, columns, 3) points, with u along a row. None is left collapsed at a pole."""
     rows, columns = positions.shape[:2]
     corner = (np.arange(rows - 1)[:, None] * columns + np.arange(columns - 1)).reshape(-1, 1, 1)
     triangles = (corner + np.array([[0, 1, columns + 1], [0, columns + 1, columns]])).reshape(-1, 3).astype(np.int32)
@@ -108,7 +109,7 @@ def icosahedron(_detail: int) -> Mesh:
     return Mesh(solid.vertices, solid.faces)
 
 
-_SHAPES = {
+_SHAPES: dict[str, Callable[[int], Mesh]] = {
     "sphere": sphere,
     "cube": cube,
     "plane": lambda _: _square(0, (1, 0, 0), (0, 0, -1)),

@@ -1,0 +1,214 @@
+"""One pixel's history: the same kernels, given one primitive at a time, with recording on."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import layout
+from ..compiler.lanes import LANES, Array
+from ..geometry import Primitives
+from ..layout import BLOCK, TILE, Shape, Target, Timing
+from ..memory import aligned
+from ..pass_run import PassRun, Pipeline
+from ..state import SOLID_DASH, Compare, Cull
+from ..surface import FogMode, Shading
+
+Numbers = list[float]
+
+
+@dataclass
+class LightTerms:
+    """What one light adds, before the texture and clamping."""
+
+    diffuse: Numbers
+    specular: Numbers
+    shadow: float  # 1 is lit
+
+
+@dataclass
+class Event:
+    """One primitive at the pixel. The stored values are bytes, and depths from 0 to 1."""
+
+    render_pass: str
+    draw: int
+    name: str
+    primitive: int
+    shape: str
+    facing: str
+    corners: list[Numbers]  # after clipping, in the window, with y up
+    weights: Numbers  # of its own vertices, corrected for perspective
+    depth: float
+    depth_before: float
+    stencil_before: int
+    color_before: list[int]
+    stencil_after: int = 0
+    color_after: list[int] = field(default_factory=list)
+    rejected_by: str | None = None
+    normal: Numbers | None = None  # in eye space
+    uv: Numbers | None = None
+    lights: list[LightTerms] = field(default_factory=list)
+    fog: float | None = None  # the share of its own colour that is left
+    color: Numbers | None = None  # from the shader, with alpha
+    blend: str | None = None
+
+
+class Recorder(Pipeline):
+    """Draws pixel (x, y), with y up, and nothing else of the picture."""
+
+    def __init__(self, x: int, y: int, inner: Pipeline = Pipeline()) -> None:
+        self.x, self.y, self.inner = x, y, inner
+        self.events: list[Event] = []
+
+    def run(self, run: PassRun) -> None:
+        left, bottom, right, top = run.uniforms.setup[0]["scissor"]
+        if run.render_pass.depth_layer is not None:
+            self.inner.run(run)
+        elif left <= self.x <= right and bottom <= self.y <= top:
+            self.events += _PixelRun(run, self.x, self.y).events(self.inner)
+
+
+def _changed(records: Array, **fields: Any) -> Array:
+    records = records.copy()
+    for name, value in fields.items():
+        records[name] = value
+    return records
+
+
+def _passes(compare: Compare, value: float, reference: float) -> bool:
+    return bool(compare & (Compare.LESS if value < reference else Compare.EQUAL if value == reference else Compare.GREATER))
+
+
+class _PixelRun:
+    def __init__(self, run: PassRun, x: int, y: int) -> None:
+        self.run, self.x, self.y = run, x, y
+        setup, bindings = run.uniforms.setup[0], run.uniforms.bindings
+        self.tile = y // TILE * int(setup["tiles_x"]) + x // TILE
+        self.lane = y % BLOCK * BLOCK + x % BLOCK
+        self.at = (y // BLOCK * int(setup["blocks_x"]) + x // BLOCK) * LANES + self.lane
+        self.scratch = Target(*(aligned(buffer.shape, buffer.dtype) for buffer in run.target))
+        # Also interpolate what the picture can do without.
+        factors = ((1 << 2 * len(run.uniforms.lights)) - 1) << layout.FACTORS
+        shown = 0b11 << layout.UV | 0b111 << layout.EYE | 0b111 << layout.NORMAL
+        rows = bindings["varyings"] | shown | factors * (bindings["varyings"] >> layout.LIT & 1)
+        run.uniforms = run.uniforms._replace(bindings=_changed(bindings, varyings=rows))
+
+    def events(self, inner: Pipeline) -> list[Event]:
+        run = self.run
+        unculled = copy.copy(run)
+        unculled.uniforms = run.uniforms._replace(states=_changed(run.uniforms.states, cull=Cull.NONE))
+        every = Pipeline().primitives(unculled)
+        near = every.rows.ravel()[self._near(every)]
+        sides = np.where(near["back"], Cull.BACK, Cull.FRONT) * (run.uniforms.bindings["corners"][near["draw"]] == 3)
+        dropped = Primitives.from_list(near[run.uniforms.states["cull"][near["draw"]] & sides != 0])
+        run.vertices = unculled.vertices
+        self._draw(run, dropped, [])  # clears the tile
+        run.uniforms = run.uniforms._replace(setup=_changed(run.uniforms.setup, clears=0))
+        culled = [event for index in self._near(dropped) if (event := self._look(dropped, index))]
+
+        primitives, events = inner.primitives(run), []
+        for index in self._near(primitives):
+            if event := self._look(primitives, index):
+                while culled and (culled[0].draw, culled[0].primitive) < (event.draw, event.primitive):
+                    events.append(self._as_culled(culled.pop(0)))
+                event.rejected_by = self._rejection(event, primitives, index)
+                self._draw(run, primitives, [index])
+                events.append(self._finished(event))
+        return events + [self._as_culled(event) for event in culled]
+
+    def _near(self, primitives: Primitives) -> list[int]:
+        """Those whose box holds the pixel. Their boxes shrink to it."""
+        places, boxes = primitives.valid, primitives.rows.ravel()["box"]
+        pixel = (self.x, self.y)
+        places = places[((boxes[places, :2] <= pixel) & (boxes[places, 2:] >= pixel)).all(axis=1)]
+        boxes[places] = pixel * 2
+        return list(places.tolist())
+
+    def _draw(self, run: PassRun, primitives: Primitives, items: list[int]) -> None:
+        starts = np.zeros(self.tile + 2, np.int64)
+        starts[-1] = len(items)
+        run.draw_items(primitives, starts, np.array(items, np.int32), np.array([self.tile]))
+
+    def _covers(self, primitives: Primitives, index: int, patterned: bool) -> bool:
+        """Draw the primitive aside, with every test off."""
+        uniforms, aside = self.run.uniforms, copy.copy(self.run)
+        states = _changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
+        states["stencil"]["enabled"] = False
+        surfaces = uniforms.surfaces if patterned else _changed(uniforms.surfaces, stippled=False, dash=SOLID_DASH)
+        aside.target, aside.uniforms = self.scratch, uniforms._replace(
+            setup=_changed(uniforms.setup, records=True),
+            bindings=_changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
+            states=states,
+            surfaces=surfaces,
+        )
+        self.scratch.depth[self.at] = -1
+        self._draw(aside, primitives, [index])
+        return bool(self.scratch.depth[self.at] >= 0)
+
+    def _stored(self) -> tuple[float, int, list[int]]:
+        color, depth, stencil = (buffer[self.at : self.at + 1] for buffer in self.run.target)
+        return float(depth[0] / self.run.uniforms.setup[0]["depth_steps"]), int(stencil[0]), color.view(np.uint8)[:3].tolist()
+
+    def _look(self, primitives: Primitives, index: int) -> Event | None:
+        if not self._covers(primitives, index, patterned=False):
+            return None
+        primitive, render_pass = primitives.rows.ravel()[index], self.run.render_pass
+        draw = render_pass.draws[primitive["draw"]]
+        seen = self.run.batches[0].varyings[:, self.lane].astype(float)
+        event = Event(
+            render_pass.name,
+            int(primitive["draw"]),
+            draw.name,
+            int(primitive["source"]),
+            Shape(primitive["shape"]).name.lower(),
+            "back" if primitive["back"] else "front",
+            np.column_stack([primitive["x"], primitive["y"]])[: 3 - primitive["shape"]].tolist(),
+            seen[layout.SEEN_WEIGHTS :][: draw.mesh.corners].tolist(),
+            float(self.scratch.depth[self.at] / self.run.uniforms.setup[0]["depth_steps"]),
+            *self._stored(),
+        )
+        if draw.state.color_write or draw.surface.alpha_compare != Compare.ALWAYS:
+            self._add_shading(event, seen)
+        return event
+
+    def _add_shading(self, event: Event, seen: Array) -> None:
+        render_pass = self.run.render_pass
+        draw = render_pass.draws[event.draw]
+        material, blend = draw.surface.material, draw.state.blend
+        event.color = seen[layout.SEEN_COLOR :][:4].tolist()
+        if draw.mesh.normals is not None and render_pass.draws_picture:
+            event.normal = seen[layout.SEEN_NORMAL :][:3].tolist()
+        if draw.mesh.uvs is not None or draw.surface.base.texture:
+            event.uv = seen[layout.SEEN_UV :][:2].tolist()
+        if render_pass.lighting.fog.mode != FogMode.OFF:
+            event.fog = float(seen[layout.SEEN_FOG])
+        if blend.enabled:
+            names = (mode.name.lower().replace("_", "-") for mode in (blend.equation, blend.source, blend.destination))
+            event.blend = "{}({}, {})".format(*names)
+        if draw.surface.shading not in (Shading.UNLIT, Shading.NORMALS):
+            for light, (diffuse, specular, share) in zip(render_pass.lights, seen[layout.SEEN_LIGHTS :].reshape(-1, 3), strict=False):
+                terms = np.multiply(light.color, (material.diffuse, material.specular)) * [[diffuse], [specular]]
+                event.lights.append(LightTerms(terms[0].tolist(), terms[1].tolist(), float(share)))
+
+    def _rejection(self, event: Event, primitives: Primitives, index: int) -> str | None:
+        """The first test that fails, in OpenGL's order."""
+        draw = self.run.render_pass.draws[event.draw]
+        surface, stencil = draw.surface, draw.state.stencil
+        if (surface.stippled or surface.dash != SOLID_DASH) and not self._covers(primitives, index, patterned=True):
+            return "stipple"
+        if event.color and not _passes(surface.alpha_compare, event.color[3], float(np.float32(surface.alpha_reference))):
+            return "alpha test"
+        if stencil.enabled and not _passes(stencil.compare, stencil.reference, event.stencil_before):
+            return "stencil test"
+        depth_compare = Compare(self.run.uniforms.states[event.draw]["depth_compare"])
+        return None if _passes(depth_compare, event.depth, event.depth_before) else "depth test"
+
+    def _finished(self, event: Event) -> Event:
+        _, event.stencil_after, event.color_after = self._stored()
+        return event
+
+    def _as_culled(self, event: Event) -> Event:
+        event.rejected_by = "culling"
+        event.depth_before, event.stencil_before, event.color_before = self._stored()
+        return self._finished(event)

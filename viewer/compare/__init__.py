@@ -1,0 +1,1 @@
+"""Pictures from each path, their difference, and its causes."""

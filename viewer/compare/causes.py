@@ -1,0 +1,39 @@
+"""The reasons that a pixel can differ for."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Cause(IntEnum):
+    NONE = 0
+    EDGE = 1
+    DEPTH_TIE = 2
+    LINE = 3
+    TEXEL = 4
+    FILTER = 5
+    THRESHOLD = 6
+    BLEND = 7
+    ALGORITHM = 8
+    UNEXPLAINED = 9
+
+    @property
+    def key(self) -> str:
+        """Its name in a report."""
+        return self.name.lower()
+
+
+_LEGEND = {
+    Cause.NONE: ("no difference", (0, 0, 0)),
+    Cause.EDGE: ("edge snapping", (80, 200, 255)),
+    Cause.DEPTH_TIE: ("depth ties", (255, 200, 60)),
+    Cause.LINE: ("the line rule", (120, 255, 140)),
+    Cause.TEXEL: ("texel boundaries", (200, 140, 255)),
+    Cause.FILTER: ("filter or mip precision", (70, 110, 230)),
+    Cause.THRESHOLD: ("shadow or alpha-test thresholds", (0, 170, 140)),
+    Cause.BLEND: ("blend rounding", (210, 210, 210)),
+    Cause.ALGORITHM: ("the chosen algorithm", (190, 140, 80)),
+    Cause.UNEXPLAINED: ("unexplained", (255, 40, 70)),
+}
+PHRASES = {cause.key: phrase for cause, (phrase, _) in _LEGEND.items()}
+CAUSE_COLORS = np.array([color for _, color in _LEGEND.values()], np.uint8)

@@ -1,0 +1,85 @@
+"""Finds evidence: a legal run of the pipeline that gives a differing pixel the other picture's colour."""
+
+import numpy as np
+
+from cpu_pipeline.binding import tile_count
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.layout import TILE
+from cpu_pipeline.probe.nudge import NudgedPipeline
+
+from ..passes import plan
+from ..scene import Scene
+from .buffers import shown_buffer
+from .causes import Cause
+from .freedoms import DRIVER_CHOICES, Freedom, Reach, Trial, freedoms_of
+from .paths import Paths, rules_of
+
+
+class Search:
+    """For these pixels of one image. `causes` starts as UNEXPLAINED, and NONE means that the plain run gives it."""
+
+    def __init__(self, paths: Paths, scene: Scene, image: Array, pixels: Array, tolerance: int) -> None:
+        self._paths, self._scene, self._tolerance, self._pixels = paths, scene, tolerance, pixels
+        height, width = image.shape[:2]
+        self._frame = plan(scene, (width, height))
+        self._wanted = image.reshape(-1, 4)[pixels, :3].astype(np.int16)
+        self._tiles = (height - 1 - pixels // width) // TILE * tile_count(width) + pixels % width // TILE
+        self._driver = Trial()
+        self._open = np.arange(len(pixels))
+        self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
+
+    def run(self) -> Array:
+        self._settle(self._matches(self._colors(Trial())), Cause.NONE)
+        freedoms = freedoms_of(self._frame)
+        smooth = [freedom for freedom in freedoms if freedom.reach == Reach.BETWEEN]
+        for cause, choices in DRIVER_CHOICES:
+            self._adopt_best(cause, choices)
+        for freedom in freedoms:
+            self._try(freedom, Trial())
+        # Two at once: the pixel goes to the other triangle, and that one is filtered differently too.
+        if smooth:
+            trials = [trial for freedom in smooth for trial in freedom.trials if "map_shift" not in trial.nudge]
+            for freedom in freedoms:
+                for trial in freedom.trials if freedom.reach == Reach.EACH else []:
+                    self._try(Freedom(freedom.cause, Reach.BETWEEN, trials), trial)
+        return self.causes
+
+    def _colors(self, trial: Trial) -> Array:
+        """Of the pixels that are still open."""
+        if not len(self._open):
+            return self._wanted[:0]
+        self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
+        rules, nudge = (self._driver | trial).applied(rules_of(self._scene))
+        cpu = self._paths.cpu
+        cpu.draw(self._frame, rules, NudgedPipeline(nudge, np.flatnonzero(np.bincount(self._tiles[self._open]))))
+        image = shown_buffer(self._scene, self._frame, cpu.framebuffer)
+        return image.reshape(-1, 4)[self._pixels[self._open], :3].astype(np.int16)
+
+    def _matches(self, low: Array, high: Array | None = None) -> Array:
+        wanted, high = self._wanted[self._open], low if high is None else high
+        return np.asarray(((wanted >= low - self._tolerance) & (wanted <= high + self._tolerance)).all(axis=1))
+
+    def _settle(self, matched: Array, cause: Cause) -> None:
+        self.causes[self._open[matched]] = cause
+        self._open = self._open[~matched]
+
+    def _adopt_best(self, cause: Cause, choices: list[Trial]) -> None:
+        """Later trials start from the choice that explains the most."""
+        matched = [self._matches(self._colors(choice)) for choice in choices]
+        best = int(np.argmax([each.sum() for each in matched]))
+        if matched[best].any():
+            self._driver |= choices[best]
+        self._settle(np.any(matched, axis=0), cause)
+
+    def _try(self, freedom: Freedom, start: Trial) -> None:
+        if freedom.reach == Reach.EACH:
+            for trial in freedom.trials:
+                self._settle(self._matches(self._colors(start | trial)), freedom.cause)
+            return
+        low = high = self._colors(start)
+        for trial in freedom.trials:
+            colors = self._colors(start | trial)
+            low, high = np.minimum(low, colors), np.maximum(high, colors)
+            matched = self._matches(low, high)
+            self._settle(matched, freedom.cause)
+            low, high = low[~matched], high[~matched]

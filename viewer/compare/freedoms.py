@@ -1,0 +1,91 @@
+"""The freedom that the OpenGL specification leaves a driver, as trials that the CPU path can run."""
+
+import dataclasses
+import itertools
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from cpu_pipeline import Frame, Rules
+from cpu_pipeline.probe.nudge import Nudge
+from cpu_pipeline.rules import TieRule
+from cpu_pipeline.state import Compare, Polygon
+from cpu_pipeline.surface import LAYERS, Filter, LightType
+
+from .causes import Cause
+
+SNAP = 1 / 16  # pixels: a driver needs only 4 sub-pixel bits
+TEXEL = 1 / 32  # texels: a filter weight of 4 bits, rounded
+LEVEL = 0.6  # the mip level may come from any norm of the footprint, through a rough logarithm
+SEEDS = range(1, 9)
+COMPASS = [(x, y) for x, y in itertools.product((1, -1, 0), repeat=2) if x or y]
+DIAGONALS = [(x, y) for x, y in COMPASS if x and y]
+
+
+class Trial(NamedTuple):
+    """Changes to the Rules, and to the Nudge."""
+
+    rules: dict[str, Any] = {}  # noqa: RUF012  (never changed)
+    nudge: dict[str, Any] = {}  # noqa: RUF012
+
+    def __or__(self, other: "Trial") -> "Trial":
+        return Trial(self.rules | other.rules, self.nudge | other.nudge)
+
+    def applied(self, rules: Rules) -> tuple[Rules, Nudge]:
+        return dataclasses.replace(rules, **self.rules), Nudge(**self.nudge)
+
+
+class Reach(IntEnum):
+    EACH = 0  # only the trials' own results are legal: a pixel belongs to one triangle or the other
+    BETWEEN = 1  # the freedom is continuous, so what lies between their results is legal too
+
+
+class Freedom(NamedTuple):
+    cause: Cause
+    reach: Reach
+    trials: list[Trial]
+
+
+def _moves(name: str, directions: list[tuple[int, int]], *sizes: float) -> list[Trial]:
+    return [Trial(nudge={name: (x * size, y * size)}) for size in sizes for x, y in directions]
+
+
+def _seeded(name: str, *sizes: float) -> list[Trial]:
+    return [Trial(nudge={name: size, "seed": seed}) for size in sizes for seed in SEEDS]
+
+
+# Choices that a driver makes once for the whole picture.
+DRIVER_CHOICES = [
+    (Cause.EDGE, [Trial({"subpixel_bits": bits}) for bits in (4, 5, 6, 7, 8, 10, 12, 16)]),
+    (Cause.EDGE, [Trial({"tie": tie}) for tie in TieRule]),
+    (Cause.EDGE, [Trial({"snapped_interpolation": snapped}) for snapped in (False, True)]),
+    (Cause.FILTER, [Trial({"filter_bits": bits}) for bits in (4, 6, 8, 16)]),
+    (Cause.BLEND, [Trial({"blend_in_bytes": in_bytes}) for in_bytes in (False, True)]),
+]
+
+
+def freedoms_of(frame: Frame) -> list[Freedom]:
+    """Those that this frame leaves room for, the narrowest first."""
+    draws = [draw for each in frame.passes if each.depth_layer is None for draw in each.draws]
+    layers = [getattr(surface, name) for surface in {draw.surface for draw in draws} for name in LAYERS]
+    filters = {layer.filtering for layer in layers if layer.texture}
+    has_lines = any(draw.mesh.corners == 2 or draw.state.polygon == Polygon.LINE for draw in draws)
+    has_threshold = (
+        any(draw.surface.alpha_compare != Compare.ALWAYS or draw.state.stencil.enabled for draw in draws)
+        or any(light.type == LightType.SPOT for each in frame.passes for light in each.lights)
+        or frame.layer_count > 0
+    )
+    levels = [Trial({"level_bias": LEVEL * step / 2}) for step in (-2, -1, 1, 2)] * (max(filters, default=0) > Filter.BILINEAR)
+    thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
+    in_maps = _moves("shadow_texel", DIAGONALS, TEXEL) + _moves("map_shift", COMPASS, SNAP)
+    lines = _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1) + _seeded("line_scatter", 0.5, 1, 0.99)
+    edges = _moves("shift", COMPASS, SNAP / 16, SNAP / 4, SNAP) + _seeded("scatter", SNAP / 4, SNAP)
+    candidates = [
+        (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
+        (Filter.NEAREST in filters, Freedom(Cause.TEXEL, Reach.EACH, _moves("texel", COMPASS, TEXEL))),
+        (filters - {Filter.NEAREST}, Freedom(Cause.FILTER, Reach.BETWEEN, levels + _moves("texel", DIAGONALS, TEXEL))),
+        (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds)),
+        (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
+        (True, Freedom(Cause.EDGE, Reach.EACH, edges)),
+        (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
+    ]
+    return [freedom for applies, freedom in candidates if applies]

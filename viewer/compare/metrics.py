@@ -1,0 +1,66 @@
+"""How far two pictures are apart, and images of that."""
+
+import math
+
+import numpy as np
+
+from cpu_pipeline.compiler.lanes import Array
+
+from ..errors import RastertwinError
+from .buffers import opaque
+
+BACKDROP = 0.16  # how much of the picture shows through where there is no difference
+HEAT_STOPS = {0: (255, 235, 90), 0.35: (255, 140, 30), 0.7: (255, 40, 70), 1: (255, 80, 255)}
+TOLERATED = (45, 85, 150)
+MOST_MARKED = 400  # with more wrong pixels than this, none is hard to find
+RING = [(dy, dx) for dy in range(-7, 8) for dx in range(-7, 8) if round(math.hypot(dx, dy)) == 7]
+
+
+def pixel_errors(first: Array, second: Array) -> Array:
+    """Each pixel's largest difference in R, G or B."""
+    apart = np.maximum(first, second) - np.minimum(first, second)
+    return np.asarray(np.maximum(np.maximum(apart[..., 0], apart[..., 1]), apart[..., 2]))
+
+
+def psnr(first: Array, second: Array, errors: Array) -> float | None:
+    """In decibels; None for equal pictures."""
+    differing = np.nonzero(errors)
+    squares = np.square(first[differing][:, :3].astype(np.int64) - second[differing][:, :3]).sum()
+    return 10 * math.log10(255**2 * errors.size * 3 / squares) if squares else None
+
+
+def heat_colors(tolerance: int) -> Array:
+    """The colour of each error from 0 to 255: blue within the tolerance, then from yellow to violet."""
+    heat = np.log(np.maximum(np.arange(256), 1) / (tolerance + 1)) / max(math.log(255 / (tolerance + 1)), 0.01)
+    colors = np.column_stack([np.interp(heat, list(HEAT_STOPS), channel) for channel in zip(*HEAT_STOPS.values(), strict=True)])
+    colors[: tolerance + 1] = TOLERATED
+    return colors.astype(np.uint8)
+
+
+def marked(picture: Array, values: Array, colors: Array, wrong: Array) -> Array:
+    """`colors[values]` over the dimmed picture, wherever the value is not 0. A few wrong pixels get a ring each."""
+    dimmed = opaque((np.arange(256) * BACKDROP)[None]).view("<u4").ravel()
+    image = dimmed.take(picture[..., 1]).view(np.uint8).reshape(picture.shape)
+    if np.count_nonzero(wrong) <= MOST_MARKED and min(values.shape) > 100:
+        ys, xs = np.nonzero(wrong)
+        for dy, dx in RING:
+            inside = (ys + dy >= 0) & (ys + dy < len(image)) & (xs + dx >= 0) & (xs + dx < image.shape[1])
+            image[ys[inside] + dy, xs[inside] + dx, :3] = colors[values[ys, xs]][inside] // 2
+    differing = np.nonzero(values)
+    image[(*differing, slice(3))] = colors[values[differing]]
+    return np.asarray(image)
+
+
+def heat_map(picture: Array, errors: Array, tolerance: int) -> Array:
+    return marked(picture, errors, heat_colors(tolerance), errors > tolerance)
+
+
+def flip_map(first: Array, second: Array) -> tuple[Array, float]:
+    """NVIDIA's FLIP, a model of how visible the difference is when the pictures alternate; and its mean."""
+    try:
+        import flip_evaluator
+    except ImportError:
+        raise RastertwinError("FLIP needs the 'flip' extra: pip install flip-evaluator") from None
+    pair = (np.ascontiguousarray(image[..., :3] / np.float32(255)) for image in (first, second))
+    colors, mean, _ = flip_evaluator.evaluate(*pair, "LDR")
+    return opaque(np.rint(colors * 255)), float(mean)

@@ -1,0 +1,97 @@
+"""A frame changed for looking inside it: stopped after some draw, or showing normals, ids or overdraw."""
+
+import dataclasses
+import weakref
+from collections.abc import Callable
+
+import numpy as np
+
+from cpu_pipeline import Draw, Frame, Layer, Lighting, Mesh, Pass
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.state import Blend, Compare
+from cpu_pipeline.surface import Shading
+
+from ..scene import Scene
+from .light_mask import ADD
+from .materials import coverage_surface, plain_surface, uncolored
+
+OVERDRAW_STEP = (56 / 255, 24 / 255, 10 / 255)  # red fills up first, then green, then blue: a heat map by addition
+
+_id_meshes: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
+
+
+def draw_names(frame: Frame) -> list[str]:
+    """Of the draws that `inspect.draws` counts: all but those of shadow maps."""
+    return [f"{each.name}: {draw.name}" for each in frame.passes if each.depth_layer is None for draw in each.draws]
+
+
+def inspected(frame: Frame, scene: Scene) -> Frame:
+    passes = frame.passes
+    if change := _CHANGES.get(scene.inspect.buffer):
+        passes = tuple(_showing(each, change) if each.draws_picture else each for each in passes)
+    if scene.inspect.draws is not None:
+        passes = _stopped(passes, scene.inspect.draws)
+    return frame if passes is frame.passes else dataclasses.replace(frame, passes=passes)
+
+
+def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:
+    """Later passes still clear their colour, but leave depth and stencil as the last draw left them."""
+    kept, begun = [], False
+    for each in passes:
+        if each.depth_layer is not None:
+            kept.append(each)
+        elif count > 0 or not begun:
+            runs = each.schedule[each.schedule[:, 0] < count]
+            kept.append(dataclasses.replace(each, draws=each.draws[:count], runs=runs))
+            count, begun = max(count - len(each.draws), 0), True
+        elif each.draws_picture:
+            own_depth = each.clear_depth if each.depth_format != kept[-1].depth_format else None
+            kept.append(dataclasses.replace(each, draws=(), runs=None, clear_depth=own_depth, clear_stencil=False))
+    return tuple(kept)
+
+
+def _showing(render_pass: Pass, change: Callable[[Draw, int], Draw]) -> Pass:
+    draws = tuple(change(draw, index) for index, draw in enumerate(render_pass.draws))
+    return dataclasses.replace(render_pass, draws=draws, lights=(), lighting=Lighting(), clear_color=(0, 0, 0))
+
+
+def _solid(draw: Draw) -> Draw:
+    state = dataclasses.replace(draw.state, blend=Blend(), depth_write=draw.state.depth_write or draw.state.blend.enabled)
+    surface = dataclasses.replace(draw.surface, alpha_compare=Compare.ALWAYS)
+    return dataclasses.replace(draw, state=state, surface=coverage_surface(surface))
+
+
+def _normals(draw: Draw, _index: int) -> Draw:
+    solid, own = _solid(draw), draw.surface
+    surface = dataclasses.replace(
+        solid.surface,
+        shading=Shading.NORMALS,
+        two_sided=own.two_sided,
+        flip_normals=own.flip_normals,
+        bump=own.bump if own.shading == Shading.PHONG else Layer(),
+        bump_strength=own.bump_strength,
+    )
+    return dataclasses.replace(solid, surface=surface)
+
+
+def _scrambled(numbers: Array) -> Array:
+    """Three shares for each number, unlike those of its neighbours."""
+    return np.asarray((numbers[..., None] + 1) * np.array([0.8191725134, 0.6710436067, 0.5497004779]) % 1)
+
+
+def _ids(draw: Draw, index: int) -> Draw:
+    if draw.mesh not in _id_meshes:
+        colors = 0.25 + 0.75 * _scrambled(np.arange(len(draw.mesh.indices))).repeat(draw.mesh.corners, axis=0)
+        _id_meshes[draw.mesh] = dataclasses.replace(uncolored(draw.mesh).unwelded(), colors=colors)
+    solid, tint = _solid(draw), plain_surface((0.55 + 0.45 * _scrambled(np.array(index))).tolist())
+    surface = dataclasses.replace(solid.surface, material=tint.material)
+    return dataclasses.replace(solid, mesh=_id_meshes[draw.mesh], surface=surface)
+
+
+def _overdraw(draw: Draw, _index: int) -> Draw:
+    surface = dataclasses.replace(_solid(draw).surface, material=plain_surface(OVERDRAW_STEP).material)
+    state = dataclasses.replace(draw.state, blend=ADD, depth_compare=Compare.ALWAYS)
+    return dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface, state=state)
+
+
+_CHANGES = {"normals": _normals, "ids": _ids, "overdraw": _overdraw}
