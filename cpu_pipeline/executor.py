@@ -24,6 +24,13 @@ def _new_batch() -> Batch:
     return Batch(empty_records(Fragments, BATCH_SIZE), winners, aligned((FRAGMENT_ROWS, LANES), np.float32))
 
 
+def _layer_rules(frame: Frame, rules: Rules) -> Rules:
+    """Those that the depth layers depend on. Filtering matters only to the alpha test."""
+    if any(draw.textures[0] for each in frame.passes if each.depth_layer is not None for draw in each.draws):
+        return rules
+    return Rules(rules.subpixel_bits, rules.tie, rules.snapped_interpolation)
+
+
 class Executor:
     """Keeps meshes, textures and buffers between frames. One thread at a time may use it."""
 
@@ -34,7 +41,7 @@ class Executor:
         self._memory = Memory()
         self._batches = [_new_batch() for _ in range(self.threads)]
         self._bound: dict[Any, BoundDraws] = {}
-        self._layer_rules: Any = None
+        self._layer_rules: Rules | None = None
 
     def render(self, frame: Frame, rules: Rules = Rules(), pipeline: Pipeline = Pipeline()) -> Buffers:
         self.draw(frame, rules, pipeline)
@@ -44,11 +51,13 @@ class Executor:
         """Draw into `self.framebuffer`."""
         self.statistics = Statistics()
         self.framebuffer.prepare(frame)
-        contents, geometry_rules = self.framebuffer.layer_contents, (rules.subpixel_bits, rules.tie, rules.snapped_interpolation)
-        if geometry_rules != self._layer_rules or not pipeline.keeps_layers:
+        contents, layer_rules = self.framebuffer.layer_contents, _layer_rules(frame, rules)
+        if layer_rules != self._layer_rules or not pipeline.keeps_layers:
             contents.clear()
-        self._layer_rules = geometry_rules if pipeline.keeps_layers else None
-        passes = [each for each in frame.passes if each.depth_layer is None or contents.get(each.depth_layer) is not each]
+        self._layer_rules = layer_rules if pipeline.keeps_layers else None
+        passes = [
+            each for each in frame.passes if each.depth_layer is None or contents.get(each.depth_layer) is not each
+        ]
         for render_pass, bound in zip(passes, self._bind(passes), strict=True):
             contents.pop(render_pass.depth_layer, None)  # type: ignore[arg-type]
             pipeline.run(self._start(frame, render_pass, bound, rules))
@@ -85,4 +94,6 @@ class Executor:
         images = Images(memory.texels.data, framebuffer.layers.ravel(), framebuffer.light_mask)
         target = framebuffer.target_of(render_pass)
         self.statistics.lap("bind")
-        return PassRun(render_pass, render_pass.schedule, uniforms, bound, images, target, memory, self._batches, self.statistics)
+        return PassRun(
+            render_pass, render_pass.schedule, uniforms, bound, images, target, memory, self._batches, self.statistics
+        )

@@ -21,5 +21,6 @@ class Rules:
     tie: TieRule = TieRule.BOTTOM_LEFT
     snapped_interpolation: bool = False  # take gradients from the snapped corners rather than the exact ones
     filter_bits: int = 8  # of a bilinear weight; at 8 or fewer each step is also rounded to a byte
+    quad_pixel: int = -1  # from 0 to 3: each 2x2 quad takes all its derivatives at that pixel
     level_bias: float = 0.0  # added to the mip level
     blend_in_bytes: bool = True  # round the source and each product, rather than only the result

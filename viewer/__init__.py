@@ -1,0 +1,72 @@
+"""Rastertwin from Python. The names in `__all__` are the public ones; the modules behind them may change."""
+
+import functools
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from .errors import NoOpenGLError, RastertwinError
+
+if TYPE_CHECKING:
+    from .compare.report import Report
+    from .scene import Scene
+
+__all__ = ["NoOpenGLError", "RastertwinError", "diff", "load", "render"]
+
+_File = str | os.PathLike[str]
+
+
+def load(source: _File | None = None) -> "Scene":
+    """Open a model file, a scene file or a built-in scene; with no source, the default scene."""
+    from .scene import load
+
+    return load(source)
+
+
+def render(scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None) -> Any:
+    """The picture as uint8 (height, width, 4), top row first. The size is the scene's own, or else 960x720."""
+    from .compare.paths import size_of
+
+    return _on_drawing_thread(stages, lambda paths: paths.picture(scene, path, size_of(scene, size)).image)
+
+
+def diff(
+    scene: "Scene",
+    size: tuple[int, int] | None = None,
+    *,
+    tolerance: int = 2,
+    budget: float = 0.1,
+    budget_counts: Literal["all", "unexplained"] = "all",
+    paths: tuple[str, str] = ("gpu", "cpu"),
+    reference: _File | None = None,
+    stages: _File | None = None,
+) -> "Report":
+    """Compare two paths, or a reference image with the second of them."""
+    from .compare.comparison import compare
+    from .compare.reference import read_reference
+    from .compare.report import Limits
+
+    limits = Limits(tolerance, budget, budget_counts)
+    pair = (paths[0] if reference is None else read_reference(Path(reference)), paths[1])
+    report: Report = _on_drawing_thread(stages, lambda loaded: compare(loaded, scene, pair, size, limits))
+    return report
+
+
+def _on_drawing_thread(stages: _File | None, work: Any) -> Any:
+    """An OpenGL context belongs to one thread. With its own, callers may use any thread and keep their contexts."""
+    thread, paths = _drawing(os.getpid())
+
+    def run() -> Any:
+        paths.use_stages(None if stages is None else Path(stages))
+        return work(paths)
+
+    return thread.submit(run).result()
+
+
+@functools.cache
+def _drawing(_process: int) -> tuple[Any, Any]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    from .compare.paths import Paths
+
+    return ThreadPoolExecutor(1, thread_name_prefix="drawing"), Paths()

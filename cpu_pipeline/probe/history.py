@@ -77,7 +77,9 @@ def _changed(records: Array, **fields: Any) -> Array:
 
 
 def _passes(compare: Compare, value: float, reference: float) -> bool:
-    return bool(compare & (Compare.LESS if value < reference else Compare.EQUAL if value == reference else Compare.GREATER))
+    return bool(
+        compare & (Compare.LESS if value < reference else Compare.EQUAL if value == reference else Compare.GREATER)
+    )
 
 
 class _PixelRun:
@@ -136,11 +138,14 @@ class _PixelRun:
         states = _changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
         states["stencil"]["enabled"] = False
         surfaces = uniforms.surfaces if patterned else _changed(uniforms.surfaces, stippled=False, dash=SOLID_DASH)
-        aside.target, aside.uniforms = self.scratch, uniforms._replace(
-            setup=_changed(uniforms.setup, records=True),
-            bindings=_changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
-            states=states,
-            surfaces=surfaces,
+        aside.target, aside.uniforms = (
+            self.scratch,
+            uniforms._replace(
+                setup=_changed(uniforms.setup, records=True),
+                bindings=_changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
+                states=states,
+                surfaces=surfaces,
+            ),
         )
         self.scratch.depth[self.at] = -1
         self._draw(aside, primitives, [index])
@@ -148,7 +153,11 @@ class _PixelRun:
 
     def _stored(self) -> tuple[float, int, list[int]]:
         color, depth, stencil = (buffer[self.at : self.at + 1] for buffer in self.run.target)
-        return float(depth[0] / self.run.uniforms.setup[0]["depth_steps"]), int(stencil[0]), color.view(np.uint8)[:3].tolist()
+        return (
+            float(depth[0] / self.run.uniforms.setup[0]["depth_steps"]),
+            int(stencil[0]),
+            color.view(np.uint8)[:3].tolist(),
+        )
 
     def _look(self, primitives: Primitives, index: int) -> Event | None:
         if not self._covers(primitives, index, patterned=False):
@@ -187,7 +196,9 @@ class _PixelRun:
             names = (mode.name.lower().replace("_", "-") for mode in (blend.equation, blend.source, blend.destination))
             event.blend = "{}({}, {})".format(*names)
         if draw.surface.shading not in (Shading.UNLIT, Shading.NORMALS):
-            for light, (diffuse, specular, share) in zip(render_pass.lights, seen[layout.SEEN_LIGHTS :].reshape(-1, 3), strict=False):
+            for light, (diffuse, specular, share) in zip(
+                render_pass.lights, seen[layout.SEEN_LIGHTS :].reshape(-1, 3), strict=False
+            ):
                 terms = np.multiply(light.color, (material.diffuse, material.specular)) * [[diffuse], [specular]]
                 event.lights.append(LightTerms(terms[0].tolist(), terms[1].tolist(), float(share)))
 
@@ -197,7 +208,9 @@ class _PixelRun:
         surface, stencil = draw.surface, draw.state.stencil
         if (surface.stippled or surface.dash != SOLID_DASH) and not self._covers(primitives, index, patterned=True):
             return "stipple"
-        if event.color and not _passes(surface.alpha_compare, event.color[3], float(np.float32(surface.alpha_reference))):
+        if event.color and not _passes(
+            surface.alpha_compare, event.color[3], float(np.float32(surface.alpha_reference))
+        ):
             return "alpha test"
         if stencil.enabled and not _passes(stencil.compare, stencil.reference, event.stencil_before):
             return "stencil test"

@@ -163,8 +163,9 @@ def ddy(x: Lanes) -> Lanes:
 
 
 @kernel
-def at_first_of_quad(x: Lanes) -> Lanes:
-    return shuffle(x, lane_index() & 0b1010)
+def across_quad(x: Lanes, pixel: int) -> Lanes:
+    """The value at one of a quad's four pixels, in all of them."""
+    return shuffle(x, (lane_index() & 0b1010) + (int(pixel) & 1) + 2 * (int(pixel) & 2))
 
 
 @kernel

@@ -4,7 +4,24 @@ from typing import Any
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, load, pack_mask, select, splat, stack, store, vec
-from ..layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, SEEN_COLOR, SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, SIDE, SPECULAR, UV, Images, Uniforms
+from ..layout import (
+    COLOR,
+    EYE,
+    FACTORS,
+    FOG,
+    LIT,
+    NORMAL,
+    SEEN_COLOR,
+    SEEN_FOG,
+    SEEN_LIGHTS,
+    SEEN_NORMAL,
+    SEEN_UV,
+    SIDE,
+    SPECULAR,
+    UV,
+    Images,
+    Uniforms,
+)
 from ..surface import ColorSpace, Fog, FogMode, Mapping, Shading, Surface, Transforms
 from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, store3, store4, unit
 from .color import to_rgb

@@ -6,7 +6,7 @@ from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Vec, rint, select, stack
 from ..rules import Rules
 from ..surface import Combine, Layer, Lighting, Mapping, Transforms
-from .builtins import at_first_of_quad, cross, ddx, ddy, dot, mix, reflect, rgb, rgba, saturate, transform, turn, unit
+from .builtins import across_quad, cross, ddx, ddy, dot, mix, reflect, rgb, rgba, saturate, transform, turn, unit
 from .mapping import intermediate_point, intermediate_uv, pole_damping, sphere_uv
 from .sampler import sample
 
@@ -58,7 +58,9 @@ def layer_footprint(layer: Layer, transforms: Transforms, mesh: Footprint, posit
 @kernel
 def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
     """Coordinates with a seam bring their own derivatives. For the others a driver takes one set for each quad."""
-    dx, dy = (at.dx, at.dy) if has_seam else (at_first_of_quad(at.dx), at_first_of_quad(at.dy))
+    dx, dy = (at.dx, at.dy) if has_seam else (across_quad(at.dx, 0), across_quad(at.dy, 0))
+    if rules.quad_pixel >= 0:
+        dx, dy = across_quad(at.dx, rules.quad_pixel), across_quad(at.dy, rules.quad_pixel)
     return sample(texels, layer, rules, at.uv, dx, dy)
 
 

@@ -101,7 +101,9 @@ def collect_winners(batch: Batch, left: int, bottom: int) -> int:
 
 
 @kernel
-def early_tests(uniforms: Uniforms, primitive: Any, supplied: Supplied, target: Target, batch: Batch, first: int, end: int) -> int:
+def early_tests(
+    uniforms: Uniforms, primitive: Any, supplied: Supplied, target: Target, batch: Batch, first: int, end: int
+) -> int:
     """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
     setup, surface, state = uniforms.setup[0], uniforms.surfaces[primitive.draw], uniforms.states[primitive.draw]
     timing, patterned, count = uniforms.bindings[primitive.draw].timing, is_patterned(surface), first

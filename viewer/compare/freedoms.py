@@ -16,6 +16,7 @@ from .causes import Cause
 SNAP = 1 / 16  # pixels: a driver needs only 4 sub-pixel bits
 TEXEL = 1 / 32  # texels: a filter weight of 4 bits, rounded
 LEVEL = 0.6  # the mip level may come from any norm of the footprint, through a rough logarithm
+POINT = 1 / 8  # pixels: softpipe moves a wide point this far, to keep its sides off the pixel centres
 SEEDS = range(1, 9)
 COMPASS = [(x, y) for x, y in itertools.product((1, -1, 0), repeat=2) if x or y]
 DIAGONALS = [(x, y) for x, y in COMPASS if x and y]
@@ -59,6 +60,7 @@ DRIVER_CHOICES = [
     (Cause.EDGE, [Trial({"tie": tie}) for tie in TieRule]),
     (Cause.EDGE, [Trial({"snapped_interpolation": snapped}) for snapped in (False, True)]),
     (Cause.FILTER, [Trial({"filter_bits": bits}) for bits in (4, 6, 8, 16)]),
+    (Cause.FILTER, [Trial({"quad_pixel": pixel}) for pixel in range(-1, 4)]),
     (Cause.BLEND, [Trial({"blend_in_bytes": in_bytes}) for in_bytes in (False, True)]),
 ]
 
@@ -69,15 +71,18 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     layers = [getattr(surface, name) for surface in {draw.surface for draw in draws} for name in LAYERS]
     filters = {layer.filtering for layer in layers if layer.texture}
     has_lines = any(draw.mesh.corners == 2 or draw.state.polygon == Polygon.LINE for draw in draws)
+    has_points = any(draw.mesh.corners == 1 or draw.state.polygon == Polygon.POINT for draw in draws)
     has_threshold = (
         any(draw.surface.alpha_compare != Compare.ALWAYS or draw.state.stencil.enabled for draw in draws)
         or any(light.type == LightType.SPOT for each in frame.passes for light in each.lights)
         or frame.layer_count > 0
     )
-    levels = [Trial({"level_bias": LEVEL * step / 2}) for step in (-2, -1, 1, 2)] * (max(filters, default=0) > Filter.BILINEAR)
+    levels = [Trial({"level_bias": LEVEL * step / 2}) for step in (-2, -1, 1, 2)] * (
+        max(filters, default=0) > Filter.BILINEAR
+    )
     thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
     in_maps = _moves("shadow_texel", DIAGONALS, TEXEL) + _moves("map_shift", COMPASS, SNAP)
-    lines = _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1) + _seeded("line_scatter", 0.5, 1, 0.99)
+    lines = _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1) + _moves("line", DIAGONALS, 1 / 8) + _seeded("line_scatter", 0.5, 1, 0.99)
     edges = _moves("shift", COMPASS, SNAP / 16, SNAP / 4, SNAP) + _seeded("scatter", SNAP / 4, SNAP)
     candidates = [
         (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
@@ -86,6 +91,7 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds)),
         (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
         (True, Freedom(Cause.EDGE, Reach.EACH, edges)),
+        (has_points, Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT))),
         (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
     ]
     return [freedom for applies, freedom in candidates if applies]

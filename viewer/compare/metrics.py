@@ -32,7 +32,9 @@ def psnr(first: Array, second: Array, errors: Array) -> float | None:
 def heat_colors(tolerance: int) -> Array:
     """The colour of each error from 0 to 255: blue within the tolerance, then from yellow to violet."""
     heat = np.log(np.maximum(np.arange(256), 1) / (tolerance + 1)) / max(math.log(255 / (tolerance + 1)), 0.01)
-    colors = np.column_stack([np.interp(heat, list(HEAT_STOPS), channel) for channel in zip(*HEAT_STOPS.values(), strict=True)])
+    colors = np.column_stack(
+        [np.interp(heat, list(HEAT_STOPS), channel) for channel in zip(*HEAT_STOPS.values(), strict=True)]
+    )
     colors[: tolerance + 1] = TOLERATED
     return colors.astype(np.uint8)
 

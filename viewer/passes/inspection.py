@@ -56,7 +56,9 @@ def _showing(render_pass: Pass, change: Callable[[Draw, int], Draw]) -> Pass:
 
 
 def _solid(draw: Draw) -> Draw:
-    state = dataclasses.replace(draw.state, blend=Blend(), depth_write=draw.state.depth_write or draw.state.blend.enabled)
+    state = dataclasses.replace(
+        draw.state, blend=Blend(), depth_write=draw.state.depth_write or draw.state.blend.enabled
+    )
     surface = dataclasses.replace(draw.surface, alpha_compare=Compare.ALWAYS)
     return dataclasses.replace(draw, state=state, surface=coverage_surface(surface))
 

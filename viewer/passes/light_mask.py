@@ -20,10 +20,15 @@ def light_bit(index: int) -> Surface:
 
 
 def depth_prepass(scene: Scene) -> tuple[Draw, ...]:
-    """The opaque draws, writing only depth: the surfaces that the mask speaks of."""
+    """The opaque draws, writing only depth: the surfaces that the mask speaks of.
+
+    A volume's near cap lies in its caster's surface, so the surfaces come forward a little. The volumes cannot go
+    back instead: softpipe's polygon offset clamps the corners beyond the far plane, which tilts their faces.
+    """
 
     def depth_only(draw: Draw) -> Draw:
         state = dataclasses.replace(draw.state, color_write=False, depth_write=True, depth_compare=Compare.LESS)
+        state = dataclasses.replace(state, offset_factor=-0.01, offset_units=-2.0)
         return dataclasses.replace(draw, surface=coverage_surface(draw.surface), state=state)
 
     opaque = item_draws(scene).opaque

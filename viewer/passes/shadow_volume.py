@@ -24,8 +24,7 @@ from .silhouette import Silhouette, silhouette
 # place in a parallel projection.
 FAR_W = 1e-4
 
-# The near cap lies in the caster's own surface. A slight offset keeps that surface outside, however it was clipped.
-_COUNTING = State(depth_write=False, color_write=False, offset_factor=0.01, offset_units=2.0)
+_COUNTING = State(depth_write=False, color_write=False)
 UP, DOWN = StencilOp.INCR_WRAP, StencilOp.DECR_WRAP
 METHODS = {
     # Depth clamping keeps the far cap from being clipped away.

@@ -69,7 +69,15 @@ def sky(u: Array, v: Array) -> Array:
     return _between(land, _between(air, (1, 1, 0.96), np.maximum(clouds, sun)), (v - skyline) * 200)
 
 
-PATTERNS = {"checker": checker, "tiles": tiles, "uv-grid": uv_grid, "brick": brick, "lattice": lattice, "glow": glow, "sky": sky}
+PATTERNS = {
+    "checker": checker,
+    "tiles": tiles,
+    "uv-grid": uv_grid,
+    "brick": brick,
+    "lattice": lattice,
+    "glow": glow,
+    "sky": sky,
+}
 
 STIPPLES = {
     "halftone": (0xAAAAAAAA, 0x55555555) * 16,

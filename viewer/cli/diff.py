@@ -1,0 +1,65 @@
+"""`rastertwin diff`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import RastertwinError
+from . import options
+from .options import Request
+
+
+def parse_pair(_context: Any, _option: Any, text: str) -> tuple[str, str]:
+    first, _, second = text.replace(" ", "").partition(",")
+    if not {first, second} <= {"gpu", "cpu", "ray"} or first == second:
+        raise click.BadParameter(f"{text!r} should be two of gpu, cpu and ray, such as cpu,ray")
+    return first, second
+
+
+paths_option = click.option("--paths", "pair", default="gpu,cpu", metavar="A,B", callback=parse_pair, help="Two of gpu, cpu and ray.", show_default=True)
+tolerance_option = click.option("--tolerance", type=click.IntRange(0, 255), metavar="N", default=2, help="Levels that a pixel may be off.", show_default=True)
+
+
+@click.command()
+@options.source_argument
+@click.option("-o", "--output", type=options.FILE, metavar="DIR", help="Save the pictures, the report and the scene.")
+@tolerance_option
+@click.option("--budget", type=float, default=0.1, metavar="PERCENT", help="Of the pixels that may be further off.", show_default=True)
+@click.option("--budget-counts", type=click.Choice(["all", "unexplained"]), default="all", help="Which of those count.", show_default=True)
+@options.reference_option
+@paths_option
+@click.option("--flip", is_flag=True, help="Also measure the mean FLIP error.")
+@options.rules_option
+@options.size_option
+@options.stages_option
+@options.json_option
+@options.scene_options
+def diff(
+    request: Request, output: Path | None, reference: Path | None, pair: tuple[str, str], flip: bool,
+    driver_rules: bool, size: tuple[int, int] | None, stages: Path | None, as_json: bool, **limits: Any,
+) -> int:  # fmt: skip
+    """Compare two pictures of a scene, without a window."""
+    from ..compare.causes import PHRASES
+    from ..compare.comparison import compare
+    from ..compare.metrics import flip_map
+    from ..compare.reference import read_reference
+    from ..compare.report import Limits
+
+    if reference and pair[1] == "gpu":
+        raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
+    checked, scene, paths = Limits(**limits), request.scene(), request.paths(stages)
+    first = read_reference(reference) if reference else pair[0]
+    scene = options.with_driver_rules(scene, paths) if driver_rules else scene
+    report = compare(paths, scene, (first, pair[1]), size, checked)
+    result = report.as_dict()
+    lines = [report.verdict, *(f"{count:9,}  {PHRASES[key]}" for key, count in report.causes.items() if count)]
+    lines.append("{} against {}, {}x{}".format(report.first.title, report.second.title, *report.size))
+    if flip:
+        result["flip"] = flip_map(report.first.image, report.second.image)[1]
+        lines.append(f"Mean FLIP error: {result['flip']:.5f}")
+    if output:
+        report.save(output, request.inputs(reference))
+        lines.append(f"Saved in {output}")
+    options.show(request.terminal, result, as_json, lines)
+    return 0 if report.passed else 1

@@ -1,0 +1,67 @@
+"""The command group, and what every command shares: exit statuses and one-line errors."""
+
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from ..errors import RastertwinError, printable
+from . import bench, check, diff, doctor, info, pixel, render, scenes, view
+
+
+class Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """With no command, `view` is meant."""
+        named = args and (args[0] in self.commands or args[0] in ("--help", "-h", "--version"))
+        return super().parse_args(ctx, args if named else ["view", *args])
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="rastertwin")
+def commands() -> None:
+    """Draw one scene with OpenGL and with a pipeline in Python, and explain the difference.
+
+    `rastertwin [SOURCE]` opens the window. SOURCE is a model file, a scene file or a built-in scene's name.
+
+    Exit status: 0 done or matched, 1 did not match, 2 could not run.
+    """
+
+
+for _command in (view.view, diff.diff, render.render, info.info, pixel.pixel, check.check, check.starter, scenes.scenes, doctor.doctor, bench.bench):
+    commands.add_command(_command)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    try:
+        return commands.main(arguments, "rastertwin", standalone_mode=False) or 0
+    except click.ClickException as error:
+        message = " ".join(error.format_message().split())
+    except RastertwinError as error:
+        message = str(error)
+    except MemoryError:
+        message = "out of memory"
+    except click.Abort:
+        return 128 + signal.SIGINT
+    click.echo(f"rastertwin: {printable(message)}", err=True)
+    return 2
+
+
+def run() -> None:
+    streams: Any = (sys.stdout, sys.stderr)
+    for stream in streams:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that the kernels need
+    try:
+        status = main()
+        sys.stdout.flush()
+    except OSError as error:  # such as a full disk behind standard output
+        click.echo(f"rastertwin: {printable(error)}", err=True)
+        status = 2
+    sys.stderr.flush()
+    os._exit(status)  # at once: nothing waits for kernel threads, and unloading LLVM would take 0.2 s

@@ -1,0 +1,114 @@
+"""The options that several commands take, and the scene that they add up to."""
+
+import functools
+import json
+import re
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import RastertwinError, printable
+from .progress import Terminal
+
+if TYPE_CHECKING:
+    from ..compare.paths import Paths
+    from ..scene import Scene
+
+FILE = click.Path(path_type=Path, readable=False)
+SHORT_FORMS = {
+    "shading": ("render.shading", "unlit, flat, gouraud or phong."),
+    "cull": ("render.cull", "none, back, front or both."),
+    "fog": ("fog.mode", "off, linear, exp or exp2."),
+    "shadows": ("render.shadows", "none, map, volumes or planar."),
+    "up": ("object.*.up", "y, or z to stand up a Z-up model."),
+}
+
+
+def parse_size(_context: Any, _option: Any, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})", text.strip())):
+        raise click.BadParameter(f"{text!r} should be WIDTHxHEIGHT, such as 960x720")
+    return int(found[1]), int(found[2])
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """The value is TOML; a word needs no quotes, not even in a list; and nothing at all unsets the key."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not key:
+        raise RastertwinError(f"--set {text}: should be KEY=VALUE, such as fog.density=0.3")
+    quoted = re.sub(r"([\[,=]\s*)(?!true|false)([a-z][\w./-]*)(?=\s*[,\]}])", r'\1"\2"', value)
+    for spelling in (value, quoted):
+        try:
+            return key, tomllib.loads(f"value = {spelling}")["value"]
+        except (ValueError, RecursionError):
+            continue
+    return key, value or None
+
+
+source_argument = click.argument("source", required=False)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
+stages_option = click.option("--stages", type=FILE, metavar="FILE.py", help="Your own clip, line and triangle.")
+rules_option = click.option("--driver-rules", is_flag=True, help="Measure the driver's rules, and let the CPU path adopt them.")
+reference_option = click.option("--reference", type=FILE, metavar="IMAGE", help="Stands in for the OpenGL picture.")
+
+
+@dataclass
+class Request:
+    """A scene as the command line names it."""
+
+    source: str | None
+    changes: dict[str, Any]
+    terminal: Terminal
+
+    def scene(self, warn: bool = True) -> "Scene":
+        from ..scene import load
+
+        scene = load(self.source, functools.partial(self.terminal.progress, "Loading"), self.changes)
+        for warning in scene.warnings if warn else ():
+            self.terminal.note(f"warning: {warning}")
+        return scene
+
+    def paths(self, stages: Path | None = None) -> "Paths":
+        from ..compare.paths import Paths
+
+        paths = Paths(progress=self.terminal.progress)
+        paths.use_stages(stages)
+        return paths
+
+    def inputs(self, *more: Path | None) -> list[Path]:
+        return [Path(each) for each in (self.source, *more) if each]
+
+
+def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Gives the command a Request in place of SOURCE, --set and the short forms."""
+
+    @functools.wraps(command)
+    def wrapper(source: str | None, settings: tuple[str, ...], blend: bool | None, **options: Any) -> Any:
+        short = {key: options.pop(name) for name, (key, _) in SHORT_FORMS.items()} | {"render.blend": blend}
+        changes = dict(map(parse_setting, settings)) | {key: value for key, value in short.items() if value is not None}
+        with Terminal() as terminal:
+            return command(Request(source, changes, terminal), **options)
+
+    options = [
+        click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Any dotted key of a scene file."),
+        *(click.option(f"--{name}", metavar="WORD", help=text) for name, (_, text) in SHORT_FORMS.items()),
+        click.option("--blend/--no-blend", default=None, help="Whether see-through objects are blended."),
+    ]
+    return functools.reduce(lambda decorated, option: option(decorated), reversed(options), wrapper)
+
+
+def with_driver_rules(scene: "Scene", paths: "Paths") -> "Scene":
+    from ..compare.driver import fit_rules, probe_pictures
+
+    return scene.updated({"rules": fit_rules(paths, probe_pictures(paths)).rules})
+
+
+def show(terminal: Terminal, result: Any, as_json: bool, lines: list[str]) -> None:
+    terminal.clear()
+    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(map(printable, lines)))

@@ -1,0 +1,43 @@
+"""`rastertwin pixel`."""
+
+from pathlib import Path
+
+import click
+
+from ..errors import NoOpenGLError
+from . import options
+from .options import Request
+
+
+@click.command()
+@click.argument("source")
+@click.argument("x", type=int)
+@click.argument("y", type=int)
+@click.option("--path", type=click.Choice(["cpu", "ray"]), default="cpu", help="With ray, its tree of rays too.")
+@options.rules_option
+@options.size_option
+@options.stages_option
+@options.json_option
+@options.scene_options
+def pixel(
+    request: Request, x: int, y: int, path: str, driver_rules: bool, size: tuple[int, int] | None, stages: Path | None,
+    as_json: bool,
+) -> None:  # fmt: skip
+    """Tell one pixel's history. X and Y count from the top left."""
+    from ..compare import pixel
+    from ..compare.paths import size_of
+
+    scene, paths = request.scene(), request.paths(stages)
+    scene, size = options.with_driver_rules(scene, paths) if driver_rules else scene, size_of(scene, size)
+    history = pixel.pixel_history(paths, scene, size, x, y, rays=path == "ray")
+    try:
+        paths.picture(scene, "gpu", size)
+        history["gpu"] = pixel.stored_at(paths.gpu.framebuffer, x, y)
+    except NoOpenGLError as error:
+        history["gpu"] = None
+        request.terminal.note(f"warning: {error}")
+    lines = []
+    for event in history["events"]:
+        lines += [pixel.event_title(event), *(f"    {line}" for line in pixel.event_lines(event))]
+    lines = [*(lines or ["No primitive touches this pixel."]), *pixel.ray_lines(history), *pixel.stored_lines(history)]
+    options.show(request.terminal, history, as_json, lines)

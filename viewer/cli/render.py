@@ -1,0 +1,34 @@
+"""`rastertwin render`."""
+
+from pathlib import Path
+
+import click
+
+from . import options
+from .options import Request
+
+
+@click.command()
+@options.source_argument
+@click.option("-o", "--output", type=options.FILE, metavar="FILE.png", required=True, help="Where the picture goes.")
+@click.option("--path", type=click.Choice(["cpu", "gpu", "ray"]), default="cpu", show_default=True, help="What draws it.")
+@options.rules_option
+@options.size_option
+@options.stages_option
+@options.json_option
+@options.scene_options
+def render(
+    request: Request, output: Path, path: str, driver_rules: bool, size: tuple[int, int] | None, stages: Path | None,
+    as_json: bool,
+) -> None:  # fmt: skip
+    """Draw one picture."""
+    from ..compare.paths import size_of
+    from ..output import image_bytes, write_files
+
+    scene, paths = request.scene(), request.paths(stages)
+    scene, size = options.with_driver_rules(scene, paths) if driver_rules else scene, size_of(scene, size)
+    picture = paths.picture(scene, path, size)
+    inputs = request.inputs(*scene.arrangement.assets.paths.values())
+    write_files(output.parent, {output.name: image_bytes(picture.image, output.suffix or ".png")}, inputs)
+    result = {"output": str(output), "size": size, "path": path, "renderer": picture.renderer, "counters": picture.counters}
+    options.show(request.terminal, result, as_json, [f"Saved {output}"])

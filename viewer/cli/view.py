@@ -1,0 +1,63 @@
+"""`rastertwin view`, which is also the command when none is named."""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from ..errors import NoOpenGLError, RastertwinError
+from ..output import DEFAULT_FOLDER, image_bytes, unused_folder, write_files
+from . import options
+from .diff import paths_option, tolerance_option
+from .options import Request
+
+
+def has_display() -> bool:
+    return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY"))
+
+
+@click.command()
+@options.source_argument
+@click.option("-o", "--output", type=options.FILE, metavar="DIR", default=DEFAULT_FOLDER, help="Screenshots go to new folders under it.", show_default=True)
+@click.option("--size", metavar="WxH", callback=options.parse_size, help="Of the pictures. Default: they fit the panes.")
+@options.reference_option
+@paths_option
+@tolerance_option
+@options.rules_option
+@options.stages_option
+@options.scene_options
+def view(
+    request: Request, output: Path, size: tuple[int, int] | None, reference: Path | None, pair: tuple[str, str],
+    tolerance: int, driver_rules: bool, stages: Path | None,
+) -> None:  # fmt: skip
+    """Open the window. With no display, write the comparison instead."""
+    from ..compare.comparison import compare
+    from ..compare.paths import size_of
+    from ..compare.reference import read_reference
+    from ..compare.report import Limits
+    from ..ui.launch import Launch, NoWindowError, open_window
+
+    picture = read_reference(reference) if reference else None
+    if stages and not stages.is_file():
+        raise RastertwinError(f"{stages}: no such file")
+    try:
+        if not has_display():
+            raise NoWindowError("there is no display")
+        open_window(Launch(request.source, request.changes, output, size, picture, pair, tolerance, driver_rules, stages))
+        return
+    except NoWindowError as error:
+        reason = str(error)
+
+    scene, paths, folder = request.scene(), request.paths(stages), unused_folder(output)
+    request.terminal.note(f"No window: {reason}.")
+    try:
+        scene = options.with_driver_rules(scene, paths) if driver_rules else scene
+        report = compare(paths, scene, (picture or pair[0], pair[1]), size, Limits(tolerance))
+        report.save(folder)
+        lines = [report.verdict, f"Saved the comparison in {folder}"]
+    except NoOpenGLError as error:
+        request.terminal.note(f"warning: {error}")
+        write_files(folder, {"cpu.png": image_bytes(paths.picture(scene, "cpu", size_of(scene, size)).image)})
+        lines = [f"Saved the CPU picture as {folder / 'cpu.png'}"]
+    options.show(request.terminal, None, False, lines)

@@ -1,0 +1,130 @@
+"""The comparison of two pictures of one scene."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from cpu_pipeline.compiler.lanes import Array
+
+from ..errors import RastertwinError
+from ..output import image_bytes, write_files
+from ..scene import Scene
+from ..scene.scene_file import scene_text
+from . import metrics
+from .causes import CAUSE_COLORS, PHRASES, Cause
+from .paths import Picture
+from .sheet import sheet
+
+KEYS = (
+    "version", "size", "renderer", "paths", "pixels", "identical", "tolerance", "over_tolerance", "max_error", "psnr",
+    "budget", "budget_counts", "passed", "causes", "mistakes", "rules", "warnings", "verdict",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A comparison passes if at most `budget` percent of the pixels are off by more than `tolerance` levels."""
+
+    tolerance: int = 2
+    budget: float = 0.1
+    budget_counts: Literal["all", "unexplained"] = "all"
+
+    def __post_init__(self) -> None:
+        if self.tolerance not in range(256):
+            raise RastertwinError(f"the tolerance should be a whole number from 0 to 255, not {self.tolerance}")
+        if not 0 <= self.budget <= 100:
+            raise RastertwinError(f"the budget should be a percentage from 0 to 100, not {self.budget}")
+        if self.budget_counts not in ("all", "unexplained"):
+            raise RastertwinError(f"the budget counts 'all' or 'unexplained', not {self.budget_counts!r}")
+
+
+class Report:
+    """Each of KEYS is an attribute, and so are the images: `gpu`, `cpu` (or `ray`), `diff` and `sheet`."""
+
+    version = 1
+
+    def __init__(self, scene: Scene, first: Picture, second: Picture, limits: Limits = Limits()) -> None:
+        self.scene, self.first, self.second = scene, first, second
+        self.tolerance, self.budget, self.budget_counts = int(limits.tolerance), limits.budget, limits.budget_counts
+        self.errors = metrics.pixel_errors(first.image, second.image)
+        self.cause_map: Array = (self.errors > self.tolerance) * np.uint8(Cause.UNEXPLAINED)
+        self.mistakes: list[str] = []
+        self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
+        self.renderer, self.paths = first.renderer, [first.path, second.path]
+        self.rules, self.warnings = scene.rules.model_dump(), list(scene.warnings)
+        self.histogram = np.bincount(self.errors[self.errors > 0], minlength=256)
+        self.identical = self.histogram[0] = self.pixels - int(self.histogram.sum())
+        self.over_tolerance = int(self.histogram[self.tolerance + 1 :].sum())
+        self.max_error = int(self.errors.max())
+        # A reference stands in for OpenGL.
+        self.images = {each.path.replace("reference", "gpu"): each.image for each in (first, second)}
+        self.gpu, self.cpu, self.ray = (self.images.get(path) for path in ("gpu", "cpu", "ray"))
+        self.comparable = True
+
+    @cached_property
+    def psnr(self) -> float | None:
+        return metrics.psnr(self.first.image, self.second.image, self.errors)
+
+    @property
+    def causes(self) -> dict[str, int]:
+        counts = np.bincount(self.cause_map[self.cause_map > 0], minlength=len(Cause))
+        return {cause.key: int(counts[cause]) for cause in Cause if counts[cause] or cause == Cause.UNEXPLAINED}
+
+    @property
+    def passed(self) -> bool:
+        counted = self.over_tolerance if self.budget_counts == "all" else self.causes["unexplained"]
+        return self.comparable and counted * 100 <= self.budget * self.pixels
+
+    @property
+    def verdict(self) -> str:
+        if self.mistakes:
+            return f"The pictures {'match, though' if self.passed else 'differ:'} the reference {' and '.join(self.mistakes)}."
+        return self.summary(explained=True)
+
+    def summary(self, explained: bool) -> str:
+        if not self.max_error:
+            return "The pictures are identical."
+        if not self.over_tolerance:
+            return f"The pictures match: no pixel is off by more than {_counted(self.max_error, 'level')}."
+        share = 100 * self.over_tolerance / self.pixels
+        off = f"{_counted(self.over_tolerance, 'pixel')} ({share:.{1 if share >= 10 else 2 if share >= 0.1 else 4}f}%)"
+        off += f" {'is' if self.over_tolerance == 1 else 'are'} off by more than {_counted(self.tolerance, 'level')}"
+        if not explained:
+            return off + "."
+        causes = self.causes
+        unexplained, chief = causes.pop("unexplained"), max(causes, key=causes.__getitem__, default="")
+        why = f"{unexplained:,} of them unexplained" if unexplained else f"{'all' if len(causes) == 1 else 'all explained, most'} by {PHRASES[chief]}"
+        return f"The pictures {'match' if self.passed else 'differ'}: {off}, {why}."
+
+    @cached_property
+    def diff(self) -> Array:
+        return metrics.heat_map(self.second.image, self.errors, self.tolerance)
+
+    @property
+    def by_cause(self) -> Array:
+        return metrics.marked(self.second.image, self.cause_map, CAUSE_COLORS, self.cause_map)
+
+    @property
+    def sheet(self) -> Array:
+        panes = [(each.title, each.image) for each in (self.first, self.second)]
+        return sheet([*panes, ("Difference", self.diff)], self.verdict, self.tolerance)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in KEYS}
+
+    def save(self, folder: Path | str, inputs: Iterable[Path] = ()) -> None:
+        """The images, `report.json`, and a `scene.toml` that draws the same pictures again."""
+        folder, images = Path(folder), self.images | {"diff": self.diff, "sheet": self.sheet}
+        files = {f"{name}.png": image_bytes(image) for name, image in images.items()}
+        files["report.json"] = (json.dumps(self.as_dict(), indent=2) + "\n").encode()
+        files["scene.toml"] = scene_text(self.scene.updated({"size": self.size}), folder).encode()
+        write_files(folder, files, [*inputs, *self.scene.arrangement.assets.paths.values()])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

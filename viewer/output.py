@@ -1,0 +1,68 @@
+"""Writing files whole or not at all."""
+
+import contextlib
+import io
+import itertools
+import os
+import secrets
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .errors import RastertwinError, os_reason
+
+DEFAULT_FOLDER = Path("rastertwin-output")
+
+
+def image_bytes(image: Any, suffix: str = ".png") -> bytes:
+    from PIL import Image
+
+    kinds = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".bmp": "BMP", ".tga": "TGA", ".ppm": "PPM"}
+    if (kind := kinds.get(suffix.lower())) is None:
+        raise RastertwinError(f"unknown image format '{suffix}': the known ones are {', '.join(kinds)}")
+    picture, encoded = Image.fromarray(image), io.BytesIO()
+    (picture if kind == "PNG" else picture.convert("RGB")).save(encoded, kind, compress_level=3, quality=95)
+    return encoded.getvalue()
+
+
+def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = ()) -> None:
+    """No file takes its name until all are on the disk. None of the `inputs` is ever replaced by other content."""
+    made: list[Path] = []
+    written: dict[Path, Path] = {}
+    try:
+        for name, content in files.items():
+            _check_target(folder / name, content, inputs)
+        for missing in reversed([each for each in (folder, *folder.parents) if not each.exists()]):
+            missing.mkdir(exist_ok=True)
+            made.append(missing)
+        for name, content in files.items():
+            target = (folder / name).resolve()
+            written[target] = target.with_name(f".{secrets.token_hex(6)}.part")
+            written[target].write_bytes(content)
+        for target, part in written.items():
+            part.replace(target)
+        made.clear()
+    except OSError as error:
+        where = folder if len(files) > 1 else folder / next(iter(files))
+        raise RastertwinError(f"cannot write {where}: {os_reason(error)}") from None
+    finally:
+        for remove in [part.unlink for part in written.values()] + [each.rmdir for each in reversed(made)]:
+            with contextlib.suppress(OSError):
+                remove()
+
+
+def _check_target(target: Path, content: bytes, inputs: Iterable[Path]) -> None:
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise RastertwinError(f"cannot write {target}: it is not a regular file")
+    if any(each.exists() and target.samefile(each) for each in inputs) and target.read_bytes() != content:
+        raise RastertwinError(f"cannot write {target}: it is an input of this command; choose another place")
+
+
+def unused_folder(parent: Path) -> Path:
+    """Named after the time. Nothing is made yet."""
+    stamp = time.strftime("%Y%m%d-%H%M%S")
+    names = itertools.chain([stamp], (f"{stamp}-{count}" for count in itertools.count(2)))
+    return next(parent / name for name in names if not os.path.lexists(parent / name))

@@ -1,0 +1,44 @@
+"""What a scene's files hold."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from cpu_pipeline import Mesh
+from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.surface import normal_matrices
+
+from .scene import Scene
+from .transforms import moved
+
+
+def describe(scene: Scene) -> dict[str, Any]:
+    """As placed by their own nodes, without the floor. The bounds are the faces', if there are any."""
+
+    @functools.lru_cache(maxsize=64)  # instances share their mesh
+    def area_vectors(mesh: Mesh) -> Array:
+        a, b, c = (mesh.positions[corner].astype(np.float64) for corner in mesh.indices.T)
+        return np.asarray(np.cross(b - a, c - a) / 2)
+
+    items = scene.arrangement.subjects
+    faces = [item for item in items if item.part.mesh.corners == 3]
+    area, corners = 0.0, []
+    for item in faces:
+        cofactors = np.cross(item.matrix[(1, 2, 0), :3], item.matrix[(2, 0, 1), :3])
+        area += float(np.linalg.norm(area_vectors(item.part.mesh) @ cofactors.T, axis=1).sum())
+    for item in faces or items:
+        placed = np.ascontiguousarray(moved(item.matrix, item.part.mesh.positions).T)
+        corners += [placed.min(axis=1), placed.max(axis=1)]
+    counts = {
+        name: sum(len(item.part.mesh.indices) for item in items if item.part.mesh.corners == size)
+        for name, size in (("triangles", 3), ("lines", 2), ("points", 1))
+    }
+    textures = {item.part.material.layer.texture for item in items} | set(scene.arrangement.textures.values())
+    return counts | {
+        "area": area,
+        "bounds": [np.min(corners, axis=0).tolist(), np.max(corners, axis=0).tolist()] if corners else None,
+        "textures": len(textures - {None}),
+        "vertex_colors": any(item.part.mesh.colors is not None and not item.part.face_colors for item in items),
+        "warnings": list(scene.warnings),
+    }
