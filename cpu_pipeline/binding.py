@@ -1,5 +1,6 @@
 """Lays a pass out as the flat records that the kernels read."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,6 +91,17 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     bindings["derivatives"] = _needs_derivatives(surfaces)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
     return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))
+
+
+def only_draws(bound: BoundDraws, bindings: Array, wanted: Array) -> BoundDraws:
+    """The vertices of the other draws are not shaded, so those must not be scheduled either."""
+    spans, bindings = bound.spans[wanted[bound.spans["draw"]]], bindings.copy()
+    sizes, count = spans["end"] - spans["first"], np.count_nonzero(wanted)
+    spans["end"] = np.cumsum(sizes)
+    spans["first"] = spans["end"] - sizes
+    bindings["vertices"][wanted] = spans["first"][:count]
+    bindings["faces"][spans["draw"][count:]] = spans["first"][count:]
+    return dataclasses.replace(bound, spans=spans, bindings=bindings)
 
 
 def _timing(states: Array, surfaces: Array) -> Array:

@@ -87,6 +87,7 @@ class Pass:
     clear_depth: float | None = None
     clear_stencil: bool = False
     to_light_mask: bool = False  # colour goes there instead; bit i of red says that light i does not reach the pixel
+    swappable: bool = True  # whether other stages may take the built-in ones' place
     name: str = ""
 
     @property

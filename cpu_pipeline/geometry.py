@@ -36,6 +36,10 @@ class Primitives:
         return np.flatnonzero(np.arange(self.rows.shape[1]) < self.emitted[:, None])
 
     @property
+    def listed(self) -> Array:
+        return np.asarray(self.rows.ravel()[self.valid])
+
+    @property
     def emitted(self) -> Array:
         return np.ascontiguousarray(self.counts[:, Count.EMITTED])
 

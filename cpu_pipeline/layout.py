@@ -138,7 +138,7 @@ class Setup:
     clears: Ints3  # whether to clear colour, depth, stencil
     clear_color: int
     clear_depth: float
-    keeps_empty: int = 0  # triangles that cover no pixel centre, in case another rasteriser thinks otherwise
+    keeps_empty: int = 0  # a bit for each Shape that is kept even with no pixel centre, for another rasteriser
     records: int = 0  # fill in the SEEN rows
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from .compiler.lanes import Array
 
+_BOX_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -90,3 +92,10 @@ def unit_rows(vectors: Array) -> Array:
     """Each row scaled to length 1; a zero row stays zero."""
     lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None]
     return np.asarray(vectors / np.where(lengths > 0, lengths, 1))
+
+
+def box_corners(meshes: list[Mesh], matrices: list[Array]) -> Array:
+    """(meshes, 8, 3): the corners of each mesh's own box, once placed."""
+    local = np.array([mesh.bounds for mesh in meshes]).reshape(-1, 2, 3)[:, _BOX_CORNERS, np.arange(3)]
+    placed = np.array(matrices).reshape(-1, 4, 4)
+    return np.asarray(local @ placed[:, :3, :3].transpose(0, 2, 1) + placed[:, None, :3, 3])

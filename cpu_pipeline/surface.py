@@ -43,6 +43,7 @@ class Shadow(IntEnum):
     MASK = 1  # the light's bit in the light mask, at the fragment's own pixel
     MAP = 2  # one depth layer
     CUBE = 3  # six depth layers: +x, -x, +y, -y, +z, -z
+    TRACED = 4  # the ray tracer has left each light's share in place of the depth layers
 
 
 class FogMode(IntEnum):

@@ -20,6 +20,8 @@ flat in vec4 line;
 #endif
 out vec4 out_color;
 
+struct Shaded { vec3 base; vec3 highlight; float alpha; };
+
 // The base and the specular colour.
 void light_fragment(bool back, vec3 normal, vec3 color, out vec3 base, out vec3 highlight) {
     vec3 position = varyings.eye;
@@ -66,7 +68,8 @@ vec4 textured(vec4 color, Layer layer, sampler2D image, vec3 outward) {
     return combine(layer.combine, color, layer_color(image, layer.mapping != MAPPING_UV, at));
 }
 
-vec4 shade_fragment(bool back) {
+// Lit and textured.
+Shaded surface_color(bool back) {
     Material material = surface.material;
     vec3 position = varyings.eye;
 
@@ -92,9 +95,13 @@ vec4 shade_fragment(bool back) {
         Footprint at = environment_footprint(position, normal);
         base = mix(base, layer_color(environment_image, true, at).rgb, material.reflectivity);
     }
+    return Shaded(base, highlight, alpha);
+}
 
-    vec3 result = fogged(lighting.fog, saturate(base + highlight));
-    return vec4(surface.premultiply ? result * alpha : result, alpha);
+vec4 shade_fragment(bool back) {
+    Shaded shaded = surface_color(back);
+    vec3 result = fogged(lighting.fog, saturate(shaded.base + shaded.highlight));
+    return vec4(surface.premultiply ? result * shaded.alpha : result, shaded.alpha);
 }
 
 // The rest is fixed function in classic OpenGL, and in the CPU path belongs to the stages.

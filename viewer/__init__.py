@@ -23,7 +23,9 @@ def load(source: _File | None = None) -> "Scene":
     return load(source)
 
 
-def render(scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None) -> Any:
+def render(
+    scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None
+) -> Any:
     """The picture as uint8 (height, width, 4), top row first. The size is the scene's own, or else 960x720."""
     from .compare.paths import size_of
 

@@ -1,5 +1,7 @@
 """The errors that are the input's fault, or the machine's. Each carries one line that names the cause."""
 
+import traceback
+
 
 class RastertwinError(Exception):
     """Could not run. The command line prints the message and exits with status 2."""
@@ -7,6 +9,20 @@ class RastertwinError(Exception):
 
 class NoOpenGLError(RastertwinError):
     """This machine offers no OpenGL 3.3."""
+
+
+class StageError(RastertwinError):
+    """A user's own stage failed. After the first line come the user's line of code and the input."""
+
+
+def describe_failure(error: Exception) -> str:
+    """For the window, which outlives any error. One that is our own fault also leaves its traceback."""
+    if isinstance(error, RastertwinError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    traceback.print_exception(error)
+    return f"internal error: {error!r}"
 
 
 def printable(text: object) -> str:

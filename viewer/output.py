@@ -5,8 +5,10 @@ import io
 import itertools
 import os
 import secrets
+import signal
+import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,20 @@ def image_bytes(image: Any, suffix: str = ".png") -> bytes:
     return encoded.getvalue()
 
 
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Where Ctrl+C would end the process on the spot, let it raise instead, so that there is time to tidy up."""
+    abrupt = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT) == signal.SIG_DFL
+    if abrupt:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        if abrupt:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+@_interruptible()
 def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = ()) -> None:
     """No file takes its name until all are on the disk. None of the `inputs` is ever replaced by other content."""
     made: list[Path] = []

@@ -50,3 +50,11 @@ def to_records(cls: type, values: Sequence[Any]) -> Array:
 
 def empty_records(cls: type, count: int) -> Array:
     return np.zeros(count, record_type(cls))
+
+
+def changed(records: Array, **fields: Any) -> Array:
+    """A copy, with these fields set in every record."""
+    records = records.copy()
+    for name, value in fields.items():
+        records[name] = value
+    return records

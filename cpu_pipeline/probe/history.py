@@ -2,12 +2,12 @@
 
 import copy
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from .. import layout
 from ..compiler.lanes import LANES, Array
+from ..compiler.records import changed
 from ..geometry import Primitives
 from ..layout import BLOCK, TILE, Shape, Target, Timing
 from ..memory import aligned
@@ -69,13 +69,6 @@ class Recorder(Pipeline):
             self.events += _PixelRun(run, self.x, self.y).events(self.inner)
 
 
-def _changed(records: Array, **fields: Any) -> Array:
-    records = records.copy()
-    for name, value in fields.items():
-        records[name] = value
-    return records
-
-
 def _passes(compare: Compare, value: float, reference: float) -> bool:
     return bool(
         compare & (Compare.LESS if value < reference else Compare.EQUAL if value == reference else Compare.GREATER)
@@ -94,19 +87,19 @@ class _PixelRun:
         factors = ((1 << 2 * len(run.uniforms.lights)) - 1) << layout.FACTORS
         shown = 0b11 << layout.UV | 0b111 << layout.EYE | 0b111 << layout.NORMAL
         rows = bindings["varyings"] | shown | factors * (bindings["varyings"] >> layout.LIT & 1)
-        run.uniforms = run.uniforms._replace(bindings=_changed(bindings, varyings=rows))
+        run.uniforms = run.uniforms._replace(bindings=changed(bindings, varyings=rows))
 
     def events(self, inner: Pipeline) -> list[Event]:
         run = self.run
         unculled = copy.copy(run)
-        unculled.uniforms = run.uniforms._replace(states=_changed(run.uniforms.states, cull=Cull.NONE))
+        unculled.uniforms = run.uniforms._replace(states=changed(run.uniforms.states, cull=Cull.NONE))
         every = Pipeline().primitives(unculled)
         near = every.rows.ravel()[self._near(every)]
         sides = np.where(near["back"], Cull.BACK, Cull.FRONT) * (run.uniforms.bindings["corners"][near["draw"]] == 3)
         dropped = Primitives.from_list(near[run.uniforms.states["cull"][near["draw"]] & sides != 0])
         run.vertices = unculled.vertices
         self._draw(run, dropped, [])  # clears the tile
-        run.uniforms = run.uniforms._replace(setup=_changed(run.uniforms.setup, clears=0))
+        run.uniforms = run.uniforms._replace(setup=changed(run.uniforms.setup, clears=0))
         culled = [event for index in self._near(dropped) if (event := self._look(dropped, index))]
 
         primitives, events = inner.primitives(run), []
@@ -135,14 +128,14 @@ class _PixelRun:
     def _covers(self, primitives: Primitives, index: int, patterned: bool) -> bool:
         """Draw the primitive aside, with every test off."""
         uniforms, aside = self.run.uniforms, copy.copy(self.run)
-        states = _changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
+        states = changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
         states["stencil"]["enabled"] = False
-        surfaces = uniforms.surfaces if patterned else _changed(uniforms.surfaces, stippled=False, dash=SOLID_DASH)
+        surfaces = uniforms.surfaces if patterned else changed(uniforms.surfaces, stippled=False, dash=SOLID_DASH)
         aside.target, aside.uniforms = (
             self.scratch,
             uniforms._replace(
-                setup=_changed(uniforms.setup, records=True),
-                bindings=_changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
+                setup=changed(uniforms.setup, records=True),
+                bindings=changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
                 states=states,
                 surfaces=surfaces,
             ),

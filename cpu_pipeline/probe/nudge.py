@@ -8,7 +8,7 @@ from ..compiler.lanes import Array
 from ..geometry import Primitives
 from ..layout import Shape, Uniforms
 from ..pass_run import PassRun, Pipeline
-from ..surface import LAYERS
+from ..surface import LAYERS, Filter
 
 Pair = tuple[float, float]
 STILL = (0.0, 0.0)
@@ -50,7 +50,7 @@ class NudgedPipeline(Pipeline):
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
         primitives = self.primitives(run)
         if nudge.depth or nudge.scatter or nudge.line_scatter or nudge.threshold or any(nudge.line + nudge.point):
-            primitives = Primitives.from_list(_nudged_primitives(run, primitives.rows.ravel()[primitives.valid], nudge))
+            primitives = Primitives.from_list(_nudged_primitives(run, primitives.listed, nudge))
         run.draw(primitives, self.tiles)
 
 
@@ -58,6 +58,7 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
     surfaces, lights = uniforms.surfaces.copy(), uniforms.lights.copy()
     for name in LAYERS:
         layer = surfaces[name]
+        layer["filtering"] = np.minimum(layer["filtering"], Filter.TRILINEAR)  # no driver has the area filter
         for axis, row in enumerate(("u_row", "v_row")):
             layer[row][:, 2] += nudge.texel[axis] / np.maximum(texels[layer["texture"] + axis], 1)
     surfaces["alpha_reference"] += nudge.threshold / 255

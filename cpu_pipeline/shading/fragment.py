@@ -1,6 +1,6 @@
 """The fragment shader."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, load, pack_mask, select, splat, stack, store, vec
@@ -31,10 +31,19 @@ from .shadow import light_share
 from .texture import Footprint, bumped_normal, combine, environment_footprint, layer_color, layer_footprint
 
 
+class Shaded(NamedTuple):
+    base: Vec
+    highlight: Vec
+    alpha: Lanes
+    outward: Vec  # the mesh's normal
+    normal: Vec  # the one that was lit
+
+
 @kernel
 def light_fragment(
-    uniforms: Uniforms, surface: Surface, images: Images, varyings: Array, normal: Vec, color: Vec, pixel: int
-) -> tuple[Vec, Vec]:
+    uniforms: Uniforms, surface: Surface, images: Images, varyings: Array, normal: Vec, color: Vec, pixel: int,
+    viewer: Vec,
+) -> tuple[Vec, Vec]:  # fmt: skip
     """The base and the specular colour."""
     setup, position = uniforms.setup[0], load3(varyings, EYE, 0)
     per_pixel = surface.shading == Shading.PHONG
@@ -42,7 +51,7 @@ def light_fragment(
     if not (per_pixel or recolored or surface.receives_shadows or setup.records):
         return load3(varyings, LIT, 0), load3(varyings, SPECULAR, 0)
 
-    to_eye = unit(-position)
+    to_eye = unit(viewer - position)
     diffuse_light = specular_light = stack(0.0, 0.0, 0.0)
     least_share = splat(1.0)
     for index in range(setup.light_count):
@@ -98,8 +107,8 @@ def record(surface: Surface, transforms: Transforms, varyings: Array, outward: V
 
 
 @kernel
-def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Array, pixel: int) -> Vec:
-    """The colour and alpha of a block of fragments, from their interpolated varyings."""
+def surface_color(uniforms: Uniforms, draw: int, images: Images, varyings: Array, pixel: int, viewer: Vec) -> Shaded:
+    """Lit and textured, for a viewer who is at the origin unless a ray has been mirrored or bent."""
     setup, transforms, binding = uniforms.setup[0], uniforms.transforms[draw], uniforms.bindings[draw]
     surface: Any = uniforms.surfaces[draw]
     material, position = surface.material, load3(varyings, EYE, 0)
@@ -121,7 +130,7 @@ def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Arr
     if surface.shading == Shading.NORMALS:
         base = normal * 0.5 + 0.5
     elif surface.shading != Shading.UNLIT:
-        base, highlight = light_fragment(uniforms, surface, images, varyings, normal, rgb(tint), pixel)
+        base, highlight = light_fragment(uniforms, surface, images, varyings, normal, rgb(tint), pixel, viewer)
     color = rgba(base, tint[3] * (kay_opacity(material, normal) if material.kay else splat(material.opacity)))
 
     for layer in (surface.base, surface.second):
@@ -131,12 +140,19 @@ def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Arr
             color = combine(layer.combine, color, texel)
     base, alpha = rgb(color), saturate(color[3])
     if surface.environment.texture:
-        at = environment_footprint(setup.lighting, position, normal)
+        at = environment_footprint(setup.lighting, position - viewer, normal)
         mirrored = layer_color(images.texels, surface.environment, setup.rules, True, at)
         base = mix(base, rgb(mirrored), material.reflectivity)
+    return Shaded(base, highlight, alpha, outward, normal)
 
-    result = fogged(setup.lighting.fog, varyings, saturate(base + highlight))
-    color = rgba(result * alpha if surface.premultiply else result, alpha)
+
+@kernel
+def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Array, pixel: int) -> Vec:
+    """The colour and alpha of a block of fragments, from their interpolated varyings."""
+    setup, surface = uniforms.setup[0], uniforms.surfaces[draw]
+    shaded = surface_color(uniforms, draw, images, varyings, pixel, stack(0.0, 0.0, 0.0))
+    result = fogged(setup.lighting.fog, varyings, saturate(shaded.base + shaded.highlight))
+    color = rgba(result * shaded.alpha if surface.premultiply else result, shaded.alpha)
     if setup.records:
-        record(surface, transforms, varyings, outward, normal, color)
+        record(surface, uniforms.transforms[draw], varyings, shaded.outward, shaded.normal, color)
     return color

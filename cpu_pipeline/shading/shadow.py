@@ -59,6 +59,8 @@ def light_share(light: Light, index: int, setup: Setup, images: Images, position
     """1 in the light, 0 in its shadow."""
     if light.shadow == Shadow.NONE:
         return splat(1.0)
+    if light.shadow == Shadow.TRACED:
+        return splat(images.depth_layers[index])
     if light.shadow == Shadow.MASK:
         return 1.0 - to_float((load(images.light_mask, pixel) >> index) & 1)
     return shadow_map_share(light, setup, images.depth_layers, position)

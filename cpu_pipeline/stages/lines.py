@@ -41,7 +41,8 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
         run_x, run_y = float32(0), dy * (float32(1) + dx / dy * (dx / dy))
 
     x0, y0, x1, y1 = snap(setup, ax), snap(setup, ay), snap(setup, bx), snap(setup, by)
-    if (x1 - x0) * side_y - (y1 - y0) * side_x <= 0:
+    keeps_empty = bool(setup.keeps_empty >> Shape.LINE.value & 1)
+    if (x1 - x0) * side_y - (y1 - y0) * side_x <= 0 and not keeps_empty:
         return False
     set_snapped(out, 0, x0 - side_x, y0 - side_y)
     set_snapped(out, 1, x1 - side_x, y1 - side_y)
@@ -60,4 +61,5 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
     set_corner(out, 1, b)
     set_corner(out, 2, b)
     wide, tall = abs(side_x), abs(side_y)
-    return set_box(out, setup, min(x0, x1) - wide, min(y0, y1) - tall, max(x0, x1) + wide, max(y0, y1) + tall)
+    has_pixels = set_box(out, setup, min(x0, x1) - wide, min(y0, y1) - tall, max(x0, x1) + wide, max(y0, y1) + tall)
+    return has_pixels or keeps_empty

@@ -54,13 +54,14 @@ def setup_triangle(out: Primitive, setup: Setup, state: State, a: Corner, b: Cor
     ax, bx, cx = snap(setup, a.x), snap(setup, b.x), snap(setup, c.x)
     ay, by, cy = snap(setup, a.y), snap(setup, b.y), snap(setup, c.y)
     area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
+    keeps_empty = setup.keeps_empty >> Shape.TRIANGLE.value & 1
     back = faces_back(state, area) & (area != 0)
-    if area == 0 and not setup.keeps_empty:
+    if area == 0 and not keeps_empty:
         return EMPTY
     if is_culled(state, back):
         return CULLED
     has_pixels = set_box(out, setup, min(ax, bx, cx), min(ay, by, cy), max(ax, bx, cx), max(ay, by, cy))
-    if not has_pixels and not setup.keeps_empty:
+    if not has_pixels and not keeps_empty:
         return EMPTY
 
     # The rasteriser wants one winding. Which corner then comes first only matters to the rounding of depth.

@@ -17,16 +17,44 @@ def parse_pair(_context: Any, _option: Any, text: str) -> tuple[str, str]:
     return first, second
 
 
-paths_option = click.option("--paths", "pair", default="gpu,cpu", metavar="A,B", callback=parse_pair, help="Two of gpu, cpu and ray.", show_default=True)
-tolerance_option = click.option("--tolerance", type=click.IntRange(0, 255), metavar="N", default=2, help="Levels that a pixel may be off.", show_default=True)
+paths_option = click.option(
+    "--paths",
+    "pair",
+    default="gpu,cpu",
+    metavar="A,B",
+    callback=parse_pair,
+    help="Two of gpu, cpu and ray.",
+    show_default=True,
+)
+tolerance_option = click.option(
+    "--tolerance",
+    type=click.IntRange(0, 255),
+    metavar="N",
+    default=2,
+    help="Levels that a pixel may be off.",
+    show_default=True,
+)
 
 
 @click.command()
 @options.source_argument
 @click.option("-o", "--output", type=options.FILE, metavar="DIR", help="Save the pictures, the report and the scene.")
 @tolerance_option
-@click.option("--budget", type=float, default=0.1, metavar="PERCENT", help="Of the pixels that may be further off.", show_default=True)
-@click.option("--budget-counts", type=click.Choice(["all", "unexplained"]), default="all", help="Which of those count.", show_default=True)
+@click.option(
+    "--budget",
+    type=float,
+    default=0.1,
+    metavar="PERCENT",
+    help="Of the pixels that may be further off.",
+    show_default=True,
+)
+@click.option(
+    "--budget-counts",
+    type=click.Choice(["all", "unexplained"]),
+    default="all",
+    help="Which of those count.",
+    show_default=True,
+)
 @options.reference_option
 @paths_option
 @click.option("--flip", is_flag=True, help="Also measure the mean FLIP error.")

@@ -12,7 +12,11 @@ from .progress import Terminal
 from .view import has_display
 
 EXTRAS = {"DracoPy": ("Draco-compressed glTF", "DracoPy"), "flip_evaluator": ("FLIP", "flip-evaluator")}
-LIMITS = {"texture side": "GL_MAX_TEXTURE_SIZE", "picture side": "GL_MAX_RENDERBUFFER_SIZE", "shadow maps": "GL_MAX_ARRAY_TEXTURE_LAYERS"}
+LIMITS = {
+    "texture side": "GL_MAX_TEXTURE_SIZE",
+    "picture side": "GL_MAX_RENDERBUFFER_SIZE",
+    "shadow maps": "GL_MAX_ARRAY_TEXTURE_LAYERS",
+}
 
 
 @click.command()
@@ -25,7 +29,11 @@ def doctor(as_json: bool) -> int:
     from ..compare.driver import fit_rules, probe_pictures
     from ..compare.paths import Paths
 
-    missing = [f"{what}: pip install {package}" for module, (what, package) in EXTRAS.items() if not importlib.util.find_spec(module)]
+    missing = [
+        f"{what}: pip install {package}"
+        for module, (what, package) in EXTRAS.items()
+        if not importlib.util.find_spec(module)
+    ]
     if not has_display():
         missing.append("a display, for the window: set DISPLAY, or run under xvfb-run")
     if not cache_folder():
@@ -41,12 +49,18 @@ def doctor(as_json: bool) -> int:
             facts |= fit_rules(paths, probe_pictures(paths))._asdict()
         except NoOpenGLError as error:
             missing.append(str(error))
-        lines = [f"{key:15} {value}" for key, value in (facts | facts.get("limits", {})).items() if isinstance(value, str | int)]
+        lines = [
+            f"{key:15} {value}"
+            for key, value in (facts | facts.get("limits", {})).items()
+            if isinstance(value, str | int)
+        ]
         if "rules" in facts:
             lines += ["", "Measured rules, which --driver-rules makes the CPU path adopt:"]
             for key, value in facts["rules"].items():
                 residue = facts["residue"][key]
-                lines.append(f"  {key:15} {value}" + f"  (the closest; {residue} pixels of its probe differ)" * bool(residue))
+                lines.append(
+                    f"  {key:15} {value}" + f"  (the closest; {residue} pixels of its probe differ)" * bool(residue)
+                )
         lines += ["", *([f"Missing: {each}" for each in missing] or ["Nothing is missing."])]
         options.show(terminal, facts | {"missing": missing}, as_json, lines)
     return 0 if facts["renderer"] else 2

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..errors import RastertwinError, printable
+from ..errors import RastertwinError, StageError, printable
 from . import bench, check, diff, doctor, info, pixel, render, scenes, view
 
 
@@ -32,7 +32,18 @@ def commands() -> None:
     """
 
 
-for _command in (view.view, diff.diff, render.render, info.info, pixel.pixel, check.check, check.starter, scenes.scenes, doctor.doctor, bench.bench):
+for _command in (
+    view.view,
+    diff.diff,
+    render.render,
+    info.info,
+    pixel.pixel,
+    check.check,
+    check.starter,
+    scenes.scenes,
+    doctor.doctor,
+    bench.bench,
+):
     commands.add_command(_command)
 
 
@@ -41,6 +52,9 @@ def main(arguments: list[str] | None = None) -> int:
         return commands.main(arguments, "rastertwin", standalone_mode=False) or 0
     except click.ClickException as error:
         message = " ".join(error.format_message().split())
+    except StageError as error:
+        click.echo("rastertwin: " + "\n".join(map(printable, str(error).split("\n"))), err=True)
+        return 2
     except RastertwinError as error:
         message = str(error)
     except MemoryError:
@@ -57,6 +71,7 @@ def run() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that the kernels need
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for a kernel, or for LLVM
     try:
         status = main()
         sys.stdout.flush()

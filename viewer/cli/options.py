@@ -1,9 +1,10 @@
 """The options that several commands take, and the scene that they add up to."""
 
+import contextlib
 import functools
 import json
 import re
-import tomllib
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,24 +38,21 @@ def parse_size(_context: Any, _option: Any, text: str | None) -> tuple[int, int]
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
-    """The value is TOML; a word needs no quotes, not even in a list; and nothing at all unsets the key."""
+    from ..scene.scene_file import parse_value
+
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
         raise RastertwinError(f"--set {text}: should be KEY=VALUE, such as fog.density=0.3")
-    quoted = re.sub(r"([\[,=]\s*)(?!true|false)([a-z][\w./-]*)(?=\s*[,\]}])", r'\1"\2"', value)
-    for spelling in (value, quoted):
-        try:
-            return key, tomllib.loads(f"value = {spelling}")["value"]
-        except (ValueError, RecursionError):
-            continue
-    return key, value or None
+    return key, parse_value(value)
 
 
 source_argument = click.argument("source", required=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
 stages_option = click.option("--stages", type=FILE, metavar="FILE.py", help="Your own clip, line and triangle.")
-rules_option = click.option("--driver-rules", is_flag=True, help="Measure the driver's rules, and let the CPU path adopt them.")
+rules_option = click.option(
+    "--driver-rules", is_flag=True, help="Measure the driver's rules, and let the CPU path adopt them."
+)
 reference_option = click.option("--reference", type=FILE, metavar="IMAGE", help="Stands in for the OpenGL picture.")
 
 
@@ -69,7 +67,7 @@ class Request:
     def scene(self, warn: bool = True) -> "Scene":
         from ..scene import load
 
-        scene = load(self.source, functools.partial(self.terminal.progress, "Loading"), self.changes)
+        scene = load(self.source, functools.partial(self.terminal.progress, "Loading")).updated(self.changes)
         for warning in scene.warnings if warn else ():
             self.terminal.note(f"warning: {warning}")
         return scene
@@ -85,6 +83,11 @@ class Request:
         return [Path(each) for each in (self.source, *more) if each]
 
 
+def prints_aside(as_json: bool) -> contextlib.AbstractContextManager[Any]:
+    """What a user's stages print must not get into the JSON."""
+    return contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext()
+
+
 def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Gives the command a Request in place of SOURCE, --set and the short forms."""
 
@@ -92,7 +95,7 @@ def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def wrapper(source: str | None, settings: tuple[str, ...], blend: bool | None, **options: Any) -> Any:
         short = {key: options.pop(name) for name, (key, _) in SHORT_FORMS.items()} | {"render.blend": blend}
         changes = dict(map(parse_setting, settings)) | {key: value for key, value in short.items() if value is not None}
-        with Terminal() as terminal:
+        with Terminal() as terminal, prints_aside(options.get("as_json", False)):
             return command(Request(source, changes, terminal), **options)
 
     options = [
@@ -111,4 +114,4 @@ def with_driver_rules(scene: "Scene", paths: "Paths") -> "Scene":
 
 def show(terminal: Terminal, result: Any, as_json: bool, lines: list[str]) -> None:
     terminal.clear()
-    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(map(printable, lines)))
+    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(map(printable, lines)), terminal.results)

@@ -14,8 +14,9 @@ LOG_EVERY = 5.0  # seconds between lines, where there is no terminal to draw a b
 
 class Terminal:
     def __init__(self) -> None:
+        self.results = sys.stdout
         self._bar: Any = None
-        self._what, self._since = "", time.monotonic()
+        self._what, self._since, self._drawn = "", time.monotonic(), 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -45,13 +46,23 @@ class Terminal:
         elif share is None or now - self._since > PATIENCE:
             self._bar = self._bar or _start_bar(what, share)
             self._bar.update(self._bar.task_ids[0], completed=share or 0)
+            if share is not None and now > self._drawn + 0.1:  # from this thread, so that it spares a debugger's prompt
+                self._drawn = now
+                self._bar.refresh()
 
 
 def _start_bar(what: str, share: float | None) -> Any:
     from rich.console import Console
     from rich.progress import Progress
 
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+    bar = Progress(
+        console=Console(stderr=True),
+        auto_refresh=share is None,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
     bar.add_task(what, total=None if share is None else 1)
     bar.start()
+    bar.console.show_cursor()  # Ctrl+C ends the process with no chance to bring it back
     return bar

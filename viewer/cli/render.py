@@ -11,7 +11,9 @@ from .options import Request
 @click.command()
 @options.source_argument
 @click.option("-o", "--output", type=options.FILE, metavar="FILE.png", required=True, help="Where the picture goes.")
-@click.option("--path", type=click.Choice(["cpu", "gpu", "ray"]), default="cpu", show_default=True, help="What draws it.")
+@click.option(
+    "--path", type=click.Choice(["cpu", "gpu", "ray"]), default="cpu", show_default=True, help="What draws it."
+)
 @options.rules_option
 @options.size_option
 @options.stages_option
@@ -30,5 +32,13 @@ def render(
     picture = paths.picture(scene, path, size)
     inputs = request.inputs(*scene.arrangement.assets.paths.values())
     write_files(output.parent, {output.name: image_bytes(picture.image, output.suffix or ".png")}, inputs)
-    result = {"output": str(output), "size": size, "path": path, "renderer": picture.renderer, "counters": picture.counters}
-    options.show(request.terminal, result, as_json, [f"Saved {output}"])
+    result = {
+        "output": str(output),
+        "size": size,
+        "path": path,
+        "renderer": picture.renderer,
+        "counters": picture.counters,
+        "replay": picture.replay,
+    }
+    steps = ["{figure}: {state}".format(**picture.replay)] if picture.replay and scene.canvas.step is not None else []
+    options.show(request.terminal, result, as_json, [*steps, f"Saved {output}"])

@@ -19,8 +19,18 @@ def has_display() -> bool:
 
 @click.command()
 @options.source_argument
-@click.option("-o", "--output", type=options.FILE, metavar="DIR", default=DEFAULT_FOLDER, help="Screenshots go to new folders under it.", show_default=True)
-@click.option("--size", metavar="WxH", callback=options.parse_size, help="Of the pictures. Default: they fit the panes.")
+@click.option(
+    "-o",
+    "--output",
+    type=options.FILE,
+    metavar="DIR",
+    default=DEFAULT_FOLDER,
+    help="Screenshots go to new folders under it.",
+    show_default=True,
+)
+@click.option(
+    "--size", metavar="WxH", callback=options.parse_size, help="Of the pictures. Default: they fit the panes."
+)
 @options.reference_option
 @paths_option
 @tolerance_option
@@ -36,7 +46,8 @@ def view(
     from ..compare.paths import size_of
     from ..compare.reference import read_reference
     from ..compare.report import Limits
-    from ..ui.launch import Launch, NoWindowError, open_window
+    from ..scene import Scene
+    from ..ui.launch import Launch, NoWindowError
 
     picture = read_reference(reference) if reference else None
     if stages and not stages.is_file():
@@ -44,7 +55,12 @@ def view(
     try:
         if not has_display():
             raise NoWindowError("there is no display")
-        open_window(Launch(request.source, request.changes, output, size, picture, pair, tolerance, driver_rules, stages))
+        from ..ui.window import Window
+
+        size = size and size_of(Scene(), size)
+        Window(
+            Launch(request.source, request.changes, output, size, picture, pair, tolerance, driver_rules, stages)
+        ).run()
         return
     except NoWindowError as error:
         reason = str(error)

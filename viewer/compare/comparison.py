@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from cpu_pipeline.compiler.lanes import Array
+
 from ..errors import RastertwinError
 from ..scene import Scene
 from .causes import Cause
+from .metrics import pixel_errors
 from .paths import Paths, Picture, Size, size_of
 from .reference import mistakes_in, resized
 from .report import Limits, Report
@@ -17,33 +20,49 @@ def compare(paths: Paths, scene: Scene, pair: tuple[str | Picture, str], size: S
         raise RastertwinError(f"a comparison needs two different paths, but both are {first}")
     own_size = (first.image.shape[1], first.image.shape[0]) if isinstance(first, Picture) else None
     size = size_of(scene, size or scene.size or own_size)
-    if isinstance(first, str):
-        first = paths.picture(scene, first, size)
-    elif own_size != size:
-        first = resized(first, size)
-    report = Report(scene, first, paths.picture(scene, second, size), limits)
-    if own_size and own_size != size:
+    first = paths.picture(scene, first, size) if isinstance(first, str) else first
+    report = report_of(scene, first, paths.picture(scene, second, size), limits)
+    explain(paths, report)
+    return report
+
+
+def report_of(scene: Scene, first: Picture, second: Picture, limits: Limits) -> Report:
+    """With no causes yet. A first picture of another size is scaled, and cannot pass."""
+    own_size, size = first.image.shape[1::-1], second.image.shape[1::-1]
+    report = Report(scene, first if own_size == size else resized(first, (size[0], size[1])), second, limits)
+    if own_size != size:
         report.comparable = False
         report.mistakes = ["has another size ({}x{}, not {}x{})".format(*own_size, *size)]
-    explain(paths, report)
     return report
 
 
 def explain(paths: Paths, report: Report) -> None:
     """Fill in the causes, or else a reference's mistakes. Both pictures must be shown to be legal, or chosen."""
-    from .explain import Search
-
     if report.first.path == "reference" and report.over_tolerance:
         report.mistakes += mistakes_in(report.first.image, report.second.image)
     pixels = np.flatnonzero(report.errors > report.tolerance)
     if report.mistakes or not len(pixels):
         return
-    causes = np.zeros(len(pixels), np.uint8)
-    for picture in (report.first, report.second):
-        if picture.chosen:
-            causes = np.maximum(causes, Search(paths, report.scene, picture.image, pixels, report.tolerance).departures())
-        elif picture.path != "cpu" or picture.by_user:
-            causes = np.maximum(causes, Search(paths, report.scene, picture.image, pixels, report.tolerance).run())
+    with paths.compiling_shown():
+        causes = np.maximum(*(_causes_in(paths, report, each, pixels) for each in (report.first, report.second)))
     # Each may be within the tolerance of the plain run, and yet not of the other.
     anything_chosen = report.first.chosen or report.second.chosen
-    report.cause_map.ravel()[pixels] = np.where(causes, causes, Cause.ALGORITHM if anything_chosen else Cause.UNEXPLAINED)
+    report.cause_map.ravel()[pixels] = np.where(
+        causes, causes, Cause.ALGORITHM if anything_chosen else Cause.UNEXPLAINED
+    )
+
+
+def _causes_in(paths: Paths, report: Report, picture: Picture, pixels: Array) -> Array:
+    """Why one picture departs from the plain run of the pipeline. A user's own stage is no reason by itself."""
+    from .explain import Search
+
+    scene, causes = report.scene, np.zeros(len(pixels), np.uint8)
+    ours = np.full(len(pixels), picture.path in ("cpu", "ray") and not picture.by_user)
+    if picture.by_user and picture.chosen:
+        without = paths.cpu_picture(scene, (report.size[0], report.size[1]), own=False)
+        ours = pixel_errors(without.image, picture.image).ravel()[pixels] <= report.tolerance
+    if picture.chosen and ours.any():
+        causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture.image, pixels[ours], report.tolerance).departs()
+    if not ours.all():
+        causes[~ours] = Search(paths, scene, picture.image, pixels[~ours], report.tolerance).run()
+    return causes

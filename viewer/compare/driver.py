@@ -45,7 +45,9 @@ def _near_misses() -> list[Draw]:
 def _steep_colors() -> list[Draw]:
     """Triangles so small that snapping their corners shows in the colour."""
     centres = np.indices((32, 32)).reshape(2, -1).T[:, None] * 2 + 32.5
-    spokes = np.array([[-1, -0.6], [1, -0.6], [0, 1.2]]) * np.random.default_rng(0).uniform(0.05, 0.25, (len(centres), 3, 1))
+    spokes = np.array([[-1, -0.6], [1, -0.6], [0, 1.2]]) * np.random.default_rng(0).uniform(
+        0.05, 0.25, (len(centres), 3, 1)
+    )
     positions = np.pad((centres + spokes).reshape(-1, 2), ((0, 0), (0, 1)))
     mesh = Mesh(positions, np.arange(len(positions)).reshape(-1, 3), colors=np.tile(np.eye(3), (len(centres), 1)))
     return [Draw(mesh, surface=plain_surface())]
@@ -53,7 +55,9 @@ def _steep_colors() -> list[Draw]:
 
 def _magnified() -> list[Draw]:
     texture = Texture(np.random.default_rng(0).integers(256, size=(2, 2, 4), dtype=np.uint8))
-    mesh = _rectangles(np.array([[0, 0, SIDE, SIDE]]), uvs=np.array([[0.27, 0.27], [0.71, 0.26], [0.73, 0.72], [0.29, 0.73]]))
+    mesh = _rectangles(
+        np.array([[0, 0, SIDE, SIDE]]), uvs=np.array([[0.27, 0.27], [0.71, 0.26], [0.73, 0.72], [0.29, 0.73]])
+    )
     layer = Layer(texture, Filter.BILINEAR, Wrap.CLAMP, Wrap.CLAMP)
     return [Draw(mesh, surface=Surface(Shading.UNLIT, plain_surface().material, base=layer))]
 
@@ -95,7 +99,8 @@ def fit_rules(paths: Paths, pictures: dict[str, Array]) -> Measured:
     scene, residue = Scene(), {}
     for key, frame in probe_frames().items():
         tried = [scene.updated({f"rules.{key}": value}) for value in PROBES[key][1]]
-        errors = [pixel_errors(pictures[key], paths.cpu.render(frame, rules_of(each)).color) for each in tried]
+        with paths.compiling_shown():
+            errors = [pixel_errors(pictures[key], paths.cpu.render(frame, rules_of(each)).color) for each in tried]
         best = int(np.argmin([each.sum() for each in errors]))
         scene, residue[key] = tried[best], int(np.count_nonzero(errors[best]))
     return Measured(scene.rules.model_dump(), residue)

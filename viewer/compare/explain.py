@@ -28,6 +28,10 @@ class Search:
         self._open = np.arange(len(pixels))
         self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
 
+    def departs(self) -> Array:
+        """Which of the pixels the plain run does not give."""
+        return ~self._matches(self._colors(Trial()))
+
     def run(self) -> Array:
         self._settle(self._matches(self._colors(Trial())), Cause.NONE)
         freedoms = freedoms_of(self._frame)

@@ -82,7 +82,11 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     )
     thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
     in_maps = _moves("shadow_texel", DIAGONALS, TEXEL) + _moves("map_shift", COMPASS, SNAP)
-    lines = _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1) + _moves("line", DIAGONALS, 1 / 8) + _seeded("line_scatter", 0.5, 1, 0.99)
+    lines = (
+        _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1)
+        + _moves("line", DIAGONALS, 1 / 8)
+        + _seeded("line_scatter", 0.5, 1, 0.99)
+    )
     edges = _moves("shift", COMPASS, SNAP / 16, SNAP / 4, SNAP) + _seeded("scatter", SNAP / 4, SNAP)
     candidates = [
         (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
@@ -91,7 +95,10 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds)),
         (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
         (True, Freedom(Cause.EDGE, Reach.EACH, edges)),
-        (has_points, Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT))),
+        (
+            has_points,
+            Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT - SNAP / 16, POINT, POINT + SNAP / 16)),
+        ),
         (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
     ]
     return [freedom for applies, freedom in candidates if applies]

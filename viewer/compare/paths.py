@@ -1,35 +1,49 @@
 """A picture of a scene from any path. Each path is loaded when first used, and then stays."""
 
+import contextlib
 import functools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 import cpu_pipeline
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.rules import TieRule
+from cpu_pipeline.surface import LAYERS, Filter
+from cpu_pipeline.swap.choices import Choices, Stage, textbook_stage
+from cpu_pipeline.swap.trees import Trees
 
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE
 from ..passes import plan
-from ..passes.materials import mode
+from ..passes.materials import item_draws, mode
+from ..passes.rays import ray_frame, ray_options, ray_traits
 from ..scene import Scene
 from ..scene.scene import DEFAULT_SIZE
+from ..stages.user_file import UserStages, read_source
 from .buffers import shown_buffer
 
 if TYPE_CHECKING:
     from cpu_pipeline.executor import Executor
+    from cpu_pipeline.pass_run import Pipeline
+    from cpu_pipeline.raytrace.tracer import RayTracer
 
     from ..gpu.executor import GpuExecutor
 
 Size = tuple[int, int]
-Progress = Callable[[str, float], None]  # what is being done, and the share of it; it may raise to cancel
-PATHS = ("gpu", "cpu")
-TITLES = {"gpu": "OpenGL", "cpu": "CPU", "reference": "Reference"}
+Progress = Callable[
+    [str, float | None], None
+]  # what is being done, and its share if known; then it may raise to cancel
+PATHS = ("gpu", "cpu", "ray")
+TITLES = {"gpu": "OpenGL", "cpu": "CPU", "ray": "Ray tracer", "reference": "Reference"}
+COMPILING = "Compiling kernels, which is done only once"
 
 
-def quiet(_what: str, _share: float) -> None:
+def quiet(_what: str, _share: float | None) -> None:
     """A Progress that shows nothing."""
 
 
@@ -41,6 +55,9 @@ class Picture:
     seconds: float = 0.0
     counters: dict[str, int] = field(default_factory=dict)
     stage_seconds: dict[str, float] = field(default_factory=dict)
+    chosen: bool = False  # by a built-in algorithm that is not OpenGL's
+    by_user: bool = False
+    replay: dict[str, Any] | None = None  # how far the 2D algorithms have got
 
     @property
     def title(self) -> str:
@@ -65,11 +82,43 @@ def rules_of(scene: Scene) -> cpu_pipeline.Rules:
     )
 
 
-class Paths:
-    """With no context of its own, OpenGL gets one without a window. One thread at a time may use it."""
+def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
+    """A user's own stages come before the scene's."""
+    stages = scene.stages
+    names = {"triangle": stages.triangle, "line": stages.line}
+    chosen = {
+        key: textbook_stage(name, stages.form == "numpy", stages.collapsed)
+        for key, name in names.items()
+        if name != "gl"
+    }
+    visibility = "painter-split" if (stages.visibility, stages.painter) == ("painter", "split") else stages.visibility
+    return Choices(
+        **(chosen | own),
+        visibility=None if visibility == "zbuffer" else visibility,
+        culling=None if stages.culling == "none" else stages.culling,
+    )
 
-    def __init__(self, context: Any = None, progress: Progress = quiet) -> None:
-        self._context, self.progress = context, progress
+
+def _departures(scene: Scene, own: dict[str, Stage]) -> list[str]:
+    """The built-in algorithms in use that need not give OpenGL's picture."""
+    stages, surfaces = scene.stages, {id(draw.surface): draw.surface for draw in item_draws(scene).every}
+    names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in own]
+    names += [
+        "area filter"
+        for surface in surfaces.values()
+        for layer in LAYERS
+        if getattr(surface, layer).filtering == Filter.AREA
+    ]
+    names += [figure.method for figure in scene.figures]
+    return [name for name in dict.fromkeys(names) if name not in ("gl", "zbuffer")]
+
+
+class Paths:
+    """One thread at a time may use it; and for OpenGL, always the same one."""
+
+    def __init__(self, progress: Progress = quiet) -> None:
+        self.progress, self.trees = progress, Trees()
+        self.user: UserStages | None = None
 
     @functools.cached_property
     def cpu(self) -> "Executor":
@@ -82,12 +131,43 @@ class Paths:
         from ..gpu.context import create_headless_context
         from ..gpu.executor import GpuExecutor
 
-        return GpuExecutor(self._context or create_headless_context())
+        return GpuExecutor(create_headless_context())
+
+    def use_stages(self, path: Path | None) -> None:
+        """The file runs again only if it has changed."""
+        earlier, self.user = self.user, None
+        if path is not None:
+            source = read_source(path)
+            self.user = (
+                earlier if earlier and (earlier.path, earlier.source) == (path, source) else UserStages(path, source)
+            )
+
+    def compiling_shown(self) -> contextlib.AbstractContextManager[None]:
+        from cpu_pipeline.compiler.kernel import on_compiling
+
+        return on_compiling(lambda: self.progress(COMPILING, None))
+
+    def pipeline(self, scene: Scene, own: bool = True) -> "Pipeline":
+        from cpu_pipeline.pass_run import Pipeline
+
+        if (choices := choices_of(scene, self.user.stages if self.user and own else {})) == Choices():
+            return Pipeline()
+        from cpu_pipeline.swap.pipeline import SwappedPipeline
+
+        return SwappedPipeline(choices, self.trees, self.progress)
+
+    def ray_tracer(self, scene: Scene, pixel: tuple[int, int] | None = None) -> "RayTracer":
+        from cpu_pipeline.raytrace.tracer import RayTracer
+
+        return RayTracer(ray_traits(scene), ray_options(scene), self.trees, self.progress, pixel)
 
     def picture(self, scene: Scene, path: str, size: Size) -> Picture:
         if path not in PATHS:
             raise RastertwinError(f"unknown path {path!r}: the paths are {', '.join(PATHS)}")
-        return self._gpu_picture(scene, size) if path == "gpu" else self._cpu_picture(scene, size)
+        if path == "gpu":
+            return self._gpu_picture(scene, size)
+        with self.compiling_shown():
+            return self.cpu_picture(scene, size) if path == "cpu" else self._ray_picture(scene, size)
 
     def _gpu_picture(self, scene: Scene, size: Size) -> Picture:
         gpu, start = self.gpu, time.perf_counter()
@@ -95,8 +175,39 @@ class Paths:
         seconds = time.perf_counter() - start
         return Picture("gpu", gpu.renderer, shown_buffer(scene, frame, gpu.framebuffer), seconds)
 
-    def _cpu_picture(self, scene: Scene, size: Size) -> Picture:
-        cpu, start = self.cpu, time.perf_counter()
-        cpu.draw(frame := plan(scene, size), rules_of(scene))
+    def cpu_picture(self, scene: Scene, size: Size, own: bool = True) -> Picture:
+        cpu, pipeline, user, start = (
+            self.cpu,
+            self.pipeline(scene, own),
+            self.user if own else None,
+            time.perf_counter(),
+        )
+        if user:
+            user.most_rows = 4 * size[0] * size[1] + 2**16
+        cpu.draw(frame := plan(scene, size, algorithms=True), rules_of(scene), pipeline)
+        seconds, departures = time.perf_counter() - start, _departures(scene, user.stages if user else {})
+        names = departures + ([f"{', '.join(user.stages)} of {user.path.name}"] if user else [])
+        return Picture(
+            "cpu", ", ".join(names) or "Rastertwin", shown_buffer(scene, frame, cpu.framebuffer), seconds,
+            dict(cpu.statistics.primitives), cpu.statistics.seconds, bool(departures), bool(user), _replay(scene, size),
+        )  # fmt: skip
+
+    def _ray_picture(self, scene: Scene, size: Size) -> Picture:
+        cpu, tracer, start = self.cpu, self.ray_tracer(scene), time.perf_counter()
+        cpu.draw(frame := ray_frame(scene, size), rules_of(scene), tracer)
         seconds, image = time.perf_counter() - start, shown_buffer(scene, frame, cpu.framebuffer)
-        return Picture("cpu", "Rastertwin", image, seconds, dict(cpu.statistics.primitives), cpu.statistics.seconds)
+        counters, name = dict(cpu.statistics.primitives), f"Whitted, {scene.ray.structure}"
+        return Picture("ray", name, image, seconds, counters, cpu.statistics.seconds, chosen=True)
+
+
+def _replay(scene: Scene, size: Size) -> dict[str, Any] | None:
+    if not scene.figures:
+        return None
+    from ..figures.replay import replay_of
+
+    _, steps, figure, state = replay_of(scene, size)
+    marks = {
+        "outlines": [np.asarray(each).tolist() for each in state.outlines],
+        "pixels": np.asarray(state.pixels).tolist(),
+    }
+    return {"steps": steps, "figure": figure, "state": state.text} | marks

@@ -26,7 +26,12 @@ CURVES = {
     "has gamma applied (a square root)": _SHARES**0.5,
     "has gamma applied the wrong way (darker)": _SHARES**2.2,
 }
-FLIPS = {"": (1, 1), "is upside down": (1, -1), "is mirrored left to right": (-1, 1), "is upside down and mirrored": (-1, -1)}
+FLIPS = {
+    "": (1, 1),
+    "is upside down": (1, -1),
+    "is mirrored left to right": (-1, 1),
+    "is upside down and mirrored": (-1, -1),
+}
 
 
 def read_reference(path: Path) -> Picture:
@@ -51,10 +56,15 @@ def mistakes_in(reference: Array, right: Array) -> list[str]:
     """Make each combination of mistakes on purpose, and see which comes closest."""
     height, width = right.shape[:2]
     grey = right[..., :3].sum(axis=2, dtype=np.int32)
-    edges = (np.abs(np.diff(grey, axis=0, append=grey[-1:])) + np.abs(np.diff(grey, axis=1, append=grey[:, -1:]))).ravel()
+    edges = (
+        np.abs(np.diff(grey, axis=0, append=grey[-1:])) + np.abs(np.diff(grey, axis=1, append=grey[:, -1:]))
+    ).ravel()
     strongest = np.flatnonzero(edges > edges.max() // 4)
     rng = np.random.default_rng(0)
-    ys, xs = np.divmod(np.concatenate([rng.choice(strongest, SAMPLES * (len(strongest) > 0)), rng.integers(edges.size, size=SAMPLES)]), width)
+    ys, xs = np.divmod(
+        np.concatenate([rng.choice(strongest, SAMPLES * (len(strongest) > 0)), rng.integers(edges.size, size=SAMPLES)]),
+        width,
+    )
 
     costs = {}
     curved = {name: np.rint(255 * curve)[right[ys, xs, :3]] for name, curve in CURVES.items()}

@@ -98,7 +98,11 @@ class Report:
             return off + "."
         causes = self.causes
         unexplained, chief = causes.pop("unexplained"), max(causes, key=causes.__getitem__, default="")
-        why = f"{unexplained:,} of them unexplained" if unexplained else f"{'all' if len(causes) == 1 else 'all explained, most'} by {PHRASES[chief]}"
+        why = (
+            f"{unexplained:,} of them unexplained"
+            if unexplained
+            else f"{'all' if len(causes) == 1 else 'all explained, most'} by {PHRASES[chief]}"
+        )
         return f"The pictures {'match' if self.passed else 'differ'}: {off}, {why}."
 
     @cached_property

@@ -38,7 +38,7 @@ _SIGNATURES = {
     "PolygonOffset": "ff", "ReadPixels": "iiiiiip", "RenderbufferStorage": "iiii", "Scissor": "iiii",
     "SamplerParameteri": "iii", "GenSamplers": "ip", "BindSampler": "ii",
     "StencilFunc": "iii", "StencilOpSeparate": "iiii", "TexImage2D": "iiiiiiiip", "TexImage3D": "iiiiiiiiip",
-    "TexParameteri": "iii", "Viewport": "iiii",
+    "TexParameteri": "iii", "Viewport": "iiii", "Finish": "",
 }  # fmt: skip
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from cpu_pipeline import Draw, State
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.mesh import box_corners
 from cpu_pipeline.state import Compare
 
 from ..scene import Scene
-from ..scene.arrangement import box_corners
 from ..scene.settings import Light
 from .lights import homogeneous_position
 from .materials import coverage_surface, item_draws, plain_surface

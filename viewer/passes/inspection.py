@@ -52,7 +52,9 @@ def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:
 
 def _showing(render_pass: Pass, change: Callable[[Draw, int], Draw]) -> Pass:
     draws = tuple(change(draw, index) for index, draw in enumerate(render_pass.draws))
-    return dataclasses.replace(render_pass, draws=draws, lights=(), lighting=Lighting(), clear_color=(0, 0, 0))
+    return dataclasses.replace(
+        render_pass, draws=draws, lights=(), lighting=Lighting(), clear_color=render_pass.clear_color and (0, 0, 0)
+    )
 
 
 def _solid(draw: Draw) -> Draw:

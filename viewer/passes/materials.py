@@ -10,12 +10,13 @@ import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.mesh import box_corners
 from cpu_pipeline.state import Blend, Compare, Cull, Equation, Factor, Polygon
 from cpu_pipeline.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Wrap
 
 from ..formats.model import Model
 from ..scene import Scene
-from ..scene.arrangement import Item, box_corners
+from ..scene.arrangement import Item
 from ..scene.objects import TextureLayer
 from ..scene.patterns import STIPPLES
 from ..scene.transforms import moved, scaling, translation

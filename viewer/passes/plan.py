@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Pass
+from cpu_pipeline.mesh import box_corners
 from cpu_pipeline.surface import Shadow
 
 from ..scene import Scene
-from ..scene.arrangement import box_corners
 from ..scene.camera import Lens, lens_of
 from ..scene.settings import Camera, Viewport
 from .inspection import inspected
@@ -26,12 +26,13 @@ DEPTH_FORMATS = {"16": DepthFormat.BITS_16, "24": DepthFormat.BITS_24, "float": 
 MASK_TECHNIQUES = {"volumes": volume_passes, "planar": planar_passes}
 
 
-def plan(scene: Scene, size: tuple[int, int]) -> Frame:
-    return inspected(whole_frame(scene, size), scene)
+def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:
+    """With `algorithms`, 2D figures are the pixels that their algorithms find, rather than OpenGL's primitives."""
+    return inspected(whole_frame(scene, size, algorithms), scene)
 
 
-def whole_frame(scene: Scene, size: tuple[int, int]) -> Frame:
-    """Shadow maps first; then for each view its light mask, and its picture."""
+def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:
+    """Shadow maps first; then for each view its light mask, and its picture; then the figures."""
     maps = shadow_maps(scene) if scene.render.shadows == "map" else {}
     passes = [each for light_map in maps.values() for each in light_map.passes]
     if scene.viewports:
@@ -50,6 +51,10 @@ def whole_frame(scene: Scene, size: tuple[int, int]) -> Frame:
         if technique := MASK_TECHNIQUES.get(scene.render.shadows):
             passes += technique(scene, lens, area)
         passes.append(_picture_pass(scene, lens, maps, area, viewport.background or scene.background))
+    if scene.figures:
+        from ..figures import opengl, replay  # they bring Numba with them
+
+        passes += replay.replay_of(scene, size).passes if algorithms else opengl.figure_passes(scene, size)
     return Frame(size, tuple(passes), scene.shadow.size)
 
 

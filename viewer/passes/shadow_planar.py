@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_pipeline import Draw, Mesh, Pass, State, Surface
+from cpu_pipeline import Draw, Pass, State, Surface
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.surface import normal_matrices

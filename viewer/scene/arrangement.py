@@ -1,16 +1,16 @@
 """A scene's objects as meshes in the world. Scenes that differ only in camera, lights or settings share one."""
 
-import itertools
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from cpu_pipeline import Mesh, Texture
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.mesh import box_corners
 
 from ..errors import RastertwinError
 from ..formats.limits import INSTANCES, PRIMITIVES
@@ -23,7 +23,6 @@ Result = TypeVar("Result")
 
 FLOOR_RADII = 2.5  # the floor's half width, in radii of the objects
 FLOOR_MATERIAL = Material(diffuse=(0.5, 0.52, 0.56))
-_BOX_CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +47,6 @@ class Item:
         return bool(a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g) < 0)
 
 
-def box_corners(meshes: list[Mesh], matrices: list[Array]) -> Array:
-    """(meshes, 8, 3): the corners of each mesh's own box, once placed."""
-    local = np.array([mesh.bounds for mesh in meshes]).reshape(-1, 2, 3)[:, _BOX_CORNERS, np.arange(3)]
-    placed = np.array(matrices).reshape(-1, 4, 4)
-    return np.asarray(local @ placed[:, :3, :3].transpose(0, 2, 1) + placed[:, None, :3, 3])
-
-
 def bounding_sphere(points: Array) -> tuple[Array, float]:
     """About the middle of the points' box. A single point, or none, gets radius 1."""
     points = points.reshape(-1, 3)
@@ -64,10 +56,18 @@ def bounding_sphere(points: Array) -> tuple[Array, float]:
     return centre, float(np.linalg.norm(points - centre, axis=1).max()) or 1.0
 
 
+class Contents(NamedTuple):
+    """All of a scene that an Arrangement depends on."""
+
+    objects: tuple[Object, ...]
+    floor: bool
+    images: tuple[str, ...]  # of its figures
+
+
 class Arrangement:
-    def __init__(self, objects: tuple[Object, ...], floor: bool, assets: Assets) -> None:
-        self.objects, self.floor, self.assets = objects, floor, assets
-        self.textures: dict[str, Texture] = {}
+    def __init__(self, contents: Contents, assets: Assets) -> None:
+        self.contents, self.assets, (objects, floor, images) = contents, assets, contents
+        self.textures: dict[str, Texture] = {name: assets.texture(name) for name in images}
         self.items: list[Item] = []
         self._primitives = 0
         self._remembered: dict[Hashable, tuple[Any, Any]] = {}
@@ -89,9 +89,6 @@ class Arrangement:
 
     def _corners(self) -> Array:
         return box_corners([item.part.mesh for item in self.items], [item.matrix for item in self.items])
-
-    def holds(self, objects: tuple[Object, ...], floor: bool) -> bool:
-        return floor == self.floor and objects == self.objects
 
     def remember(self, name: Hashable, key: Any, compute: Callable[[], Result]) -> Result:
         """The last result under this name, if its key is equal. It is forgotten with the arrangement."""

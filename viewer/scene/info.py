@@ -7,7 +7,6 @@ import numpy as np
 
 from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.surface import normal_matrices
 
 from .scene import Scene
 from .transforms import moved

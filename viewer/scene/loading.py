@@ -15,7 +15,18 @@ from .scene_file import read_scene
 from .schema import nearest
 
 DEFAULT_SCENE = "default"
-TOPICS = ("Basics", "Shadows", "Transparency", "Textures", "Lines and points", "Viewing", "Depth and colour")
+TOPICS = (
+    "Basics",
+    "Shadows",
+    "Transparency",
+    "Textures",
+    "Lines and points",
+    "Viewing",
+    "Depth and colour",
+    "Stages",
+    "Ray tracing",
+    "2D algorithms",
+)
 
 
 class BuiltIn(NamedTuple):

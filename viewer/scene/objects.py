@@ -77,7 +77,15 @@ class Material(TextureLayer, Colors):
     bump: Text | None = setting(None, "A height image, addressed like the texture. It needs Phong shading.")
     bump_strength: Number = setting(1.0, "The slope of the height image where it is steepest.", -10, 10)
     environment: Text | None = setting(None, "A panorama (longitude by latitude) that the surface mirrors.")
-    reflectivity: Number | None = setting(None, "The mirrored share. Unset, 1 with an environment, else 0.", 0, 1)
+    reflectivity: Number | None = setting(
+        None,
+        "The mirrored share: of the environment, or else in the ray tracer. Unset, 1 with an environment, else 0.",
+        0,
+        1,
+    )
+    refraction: Number = setting(
+        1.0, "Ray tracer: the index of refraction, if it is see-through; glass has 1.5.", 0.1, 10
+    )
     kay: Kay | None = setting(None, "Kay's edge-dependent transparency, in place of the opacity.")
     blend: BlendName | None = setting(None, "Blend with this preset rather than the scene's, even if opaque.")
     alpha_cutoff: Share | None = setting(None, "Discard fragments with less alpha, and draw the rest opaque.")

@@ -13,11 +13,12 @@ from cpu_pipeline.surface import MAX_LIGHTS
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE
 from ..formats.model import Progress
-from .arrangement import Arrangement
+from .arrangement import Arrangement, Contents
 from .assets import Assets
+from .figures import Canvas, Figure
 from .objects import Object
-from .schema import describe_error, fields_of, is_list_of_sections, section_in, unknown_key
-from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Render, Rules, Shadow, Show, Viewport
+from .schema import describe_error, fields_of, is_list_of_sections, section_in, table_of, unknown_key
+from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Ray, Render, Rules, Shadow, Show, Stages, Viewport
 from .values import Color, Flag, Section, Text, Whole, setting
 
 DEFAULT_SIZE = (960, 720)
@@ -30,7 +31,7 @@ Side = Annotated[Whole, Field(ge=1, le=PICTURE_SIDE)]
 
 
 class Scene(Section):
-    """Its attributes are the keys of a scene file, with `lights`, `objects` and `viewports` for the lists."""
+    """Its attributes are the keys of a scene file, with `lights`, `objects`, `viewports` and `figures` for the lists."""
 
     version: Literal[1] = setting(1, "The format's version.")
     description: Text = setting("", "A sentence on what to look for.")
@@ -48,6 +49,9 @@ class Scene(Section):
     show: Show = Show()
     inspect: Inspect = Inspect()
     rules: Rules = Rules()
+    stages: Stages = Stages()
+    ray: Ray = Ray()
+    canvas: Canvas = Canvas()
     lights: tuple[Light, ...] = setting(
         DEFAULT_LIGHTS, "At most 8. With none given, a key and a fill light.", alias="light"
     )
@@ -55,6 +59,7 @@ class Scene(Section):
     viewports: tuple[Viewport, ...] = setting(
         (), "Several views in one picture, in place of the camera.", alias="viewport", max_length=64
     )
+    figures: tuple[Figure, ...] = setting((), "2D figures, drawn in this order over the objects.", alias="figure")
 
     _arrangement: Arrangement | None = PrivateAttr(None)
 
@@ -65,10 +70,19 @@ class Scene(Section):
         return self
 
     @property
+    def contents(self) -> Contents:
+        return Contents(self.objects, self.floor, tuple(figure.texture for figure in self.figures if figure.texture))
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it holds only 2D figures."""
+        return bool(self.figures and not self.objects)
+
+    @property
     def arrangement(self) -> Arrangement:
         """The objects' meshes, loaded and placed."""
         if self._arrangement is None:
-            self._arrangement = Arrangement(self.objects, self.floor, Assets())
+            self._arrangement = Arrangement(self.contents, Assets())
         return self._arrangement
 
     @property
@@ -97,8 +111,8 @@ def build_scene(table: Any, earlier: Arrangement | None = None, progress: Progre
         scene = Scene.model_validate(table)
     except ValidationError as error:
         raise RastertwinError(describe_error(Scene, error)) from None
-    if earlier is None or not earlier.holds(scene.objects, scene.floor):
-        earlier = Arrangement(scene.objects, scene.floor, Assets(earlier.assets if earlier else None, progress))
+    if earlier is None or earlier.contents != scene.contents:
+        earlier = Arrangement(scene.contents, Assets(earlier.assets if earlier else None, progress))
     scene._arrangement = earlier
     return scene
 
@@ -119,7 +133,7 @@ def _with_value(table: Any, section: type[Section], path: list[str], steps: list
     """Only the tables along the path are opened, so only those are checked again."""
     fields, (key, *rest) = fields_of(section), steps
     if isinstance(table, Section):
-        table = {each: getattr(table, name) for each, (name, _) in fields.items() if name in table.model_fields_set}
+        table = table_of(table)
     if key not in fields:
         raise RastertwinError(unknown_key(section, path, key))
     table, field = dict(table) if isinstance(table, dict) else {}, fields[key][1]

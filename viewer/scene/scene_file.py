@@ -50,6 +50,17 @@ def _parse(text: str) -> dict[str, Any]:
         raise FormatError(f"not valid TOML: {cause}", number) from None
 
 
+def parse_value(text: str) -> Any:
+    """One value as a user types it: TOML, but a word needs no quotes, not even in a list. Nothing at all is None."""
+    quoted = re.sub(r"([\[,=]\s*)(?!true|false)([a-z][\w./-]*)(?=\s*[,\]}])", r'\1"\2"', text)
+    for spelling in (text, quoted):
+        try:
+            return tomllib.loads(f"value = {spelling}")["value"]
+        except (ValueError, RecursionError):
+            continue
+    return text or None
+
+
 def read_scene(path: Path, progress: Progress = lambda _: None) -> Scene:
     folder = path.absolute().parent
 
@@ -80,8 +91,8 @@ def scene_text(scene: Scene, folder: Path) -> str:
         relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
         return "./" + relative if relative in PATTERNS else relative
 
-    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports"})
-    for key, listed in (("object", scene.objects), ("viewport", scene.viewports)):
+    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports", "figures"})
+    for key, listed in (("object", scene.objects), ("viewport", scene.viewports), ("figure", scene.figures)):
         if listed:
             table[key] = [each.model_dump(exclude_defaults=True) for each in listed]
     text = tomli_w.dumps(_with_paths(table, portable))

@@ -1,6 +1,7 @@
 """Reads the settings' declarations: for error messages, the panel and the reference page."""
 
 import difflib
+import functools
 import typing
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
@@ -11,9 +12,16 @@ from pydantic.fields import FieldInfo
 from .values import Section
 
 
+@functools.cache
 def fields_of(section: type[Section]) -> dict[str, tuple[str, FieldInfo]]:
     """By the key that a scene file uses: the attribute's name and its declaration."""
     return {field.alias or name: (name, field) for name, field in section.model_fields.items()}
+
+
+def table_of(section: Section) -> dict[str, Any]:
+    """The keys that were given. The sections inside stay as they are."""
+    given = section.model_fields_set
+    return {key: getattr(section, name) for key, (name, _) in fields_of(type(section)).items() if name in given}
 
 
 def parts_of(hint: Any) -> Iterator[Any]:
@@ -26,6 +34,15 @@ def parts_of(hint: Any) -> Iterator[Any]:
 
 def section_in(hint: Any) -> type[Section] | None:
     return next((part for part in parts_of(hint) if isinstance(part, type) and issubclass(part, Section)), None)
+
+
+def field_at(section: Any, key: str) -> FieldInfo:
+    """The declaration behind a dotted key."""
+    for step in key.split("."):
+        if not step.isdecimal():
+            field = fields_of(section)[step][1]
+            section = section_in(field.annotation)
+    return field
 
 
 def choices_in(hint: Any) -> tuple[Any, ...]:

@@ -195,6 +195,39 @@ class Rules(Section):
     blend: Literal["bytes", "float"] = setting("bytes", "Whether the blender rounds its inputs, or only its result.")
 
 
+class Stages(Section):
+    triangle: Literal["gl", "barycentric", "edge-function", "scanline", "edge-table"] = setting(
+        "gl", "How triangles are filled; gl is exact and tuned."
+    )
+    line: Literal["gl", "dda", "bresenham"] = setting("gl", "How lines are drawn.")
+    visibility: Literal["zbuffer", "painter", "bsp", "warnock"] = setting(
+        "zbuffer", "What decides which opaque triangle is seen."
+    )
+    culling: Literal["none", "bvh", "octree", "kd-tree", "bsp"] = setting(
+        "none", "The tree that drops whole objects outside the view volume."
+    )
+    form: Literal["loop", "numpy"] = setting("loop", "Barycentric, edge-function and dda: a loop, or whole arrays.")
+    collapsed: Flag = setting(False, "Edge-table: a triangle that collapses to a line or a point still draws it.")
+    painter: Literal["centroid", "split"] = setting(
+        "centroid", "Painter: sort by depth alone, or also test overlaps and split."
+    )
+
+
+class Ray(Section):
+    depth: Whole = setting(8, "The most reflections and refractions in a row.", 0, 64)
+    least_weight: Number = setting(0.002, "A ray with no larger a share in its pixel is not traced.", 0.0001, 1)
+    sampling: Literal["centre", "corners", "adaptive", "grid"] = setting("centre", "Where rays pass through a pixel.")
+    samples: Whole = setting(3, "Grid: rays along each side. Adaptive: how often a square may be cut, up to 4.", 1, 16)
+    contrast: Number = setting(0.06, "Adaptive: a square is cut if its corners differ by more.", 0, 1)
+    structure: Literal["bvh", "octree", "grid", "slabs", "boxes", "spheres", "none"] = setting(
+        "bvh", "What speeds up the search for a hit. The picture is the same."
+    )
+    exact_spheres: Flag = setting(False, "Hit built-in spheres by their equation, rather than their triangles.")
+    show: Literal["picture", "tests"] = setting(
+        "picture", "Or each pixel's tests of boxes and triangles: blue is 64, red 512, yellow 4096."
+    )
+
+
 class Light(Section):
     type: Literal["point", "directional", "spot"] = setting("point", "The kind of light.")
     position: Point = setting((3.0, 5.0, 2.0), "Point and spot: where it is.")

@@ -1,7 +1,7 @@
 """The kinds of value that a setting can have."""
 
 import colorsys
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -12,7 +12,14 @@ class Section(BaseModel):
     """A table of a scene file. Its fields are the one declaration behind the file, --set, the panel and the docs."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=False, defer_build=True)
-    summary: ClassVar[str] = ""
+
+    def applies(self, key: str) -> bool:
+        """Whether the key means anything, given the others."""
+        return True
+
+    def offered(self, key: str) -> tuple[str, ...] | None:
+        """The key's choices, where the other keys narrow them."""
+        return None
 
 
 def setting(default: Any, text: str, low: float | None = None, high: float | None = None, **more: Any) -> Any:

@@ -1,0 +1,117 @@
+"""The surface at a hit: its geometry for new rays, and its varyings for the fragment shader."""
+
+from typing import Any, NamedTuple
+
+from ..compiler.kernel import kernel, large_kernel
+from ..compiler.lanes import Array, Lanes, Vec, lane, rint, select, splat, stack, store, unpack_mask
+from ..layout import EYE, NORMAL, SIDE, UV
+from ..shading.builtins import cross, dot, maximum, rgb, rgba, store3, transform, turn, unit
+from ..shading.fragment import Shaded, surface_color
+from ..shading.mapping import sphere_uv
+from ..stages.interpolate import interpolate
+from .intersect import Hit, Triple
+from .layout import Tracing
+
+ROUNDING = 2e-6  # of the largest coordinate involved: how far from a surface a point has to be, to be surely off it
+
+
+class Contact(NamedTuple):
+    draw: Any
+    points: Vec  # where each lane's ray meets the surface's plane
+    facing: Vec  # the plane's normal, on the ray's side
+    back: Any  # whether that is the surface's back
+    margin: Any
+
+
+@kernel
+def of_lane(v: Vec, own: int) -> Triple:
+    return lane(v[0], own), lane(v[1], own), lane(v[2], own)
+
+
+@kernel
+def in_all_lanes(v: Vec, own: int) -> Vec:
+    return stack(lane(v[0], own), lane(v[1], own), lane(v[2], own))
+
+
+@kernel
+def _largest(v: Vec) -> Lanes:
+    return maximum(maximum(abs(v[0]), abs(v[1])), abs(v[2]))
+
+
+@kernel
+def _corner(corners: Array, row: int, thing: int) -> Vec:
+    return stack(corners[row, thing], corners[row + 1, thing], corners[row + 2, thing])
+
+
+@kernel
+def _in_plane(origin: Vec, direction: Vec, point: Vec, normal: Vec) -> Vec:
+    """A neighbour that runs along the plane never meets it, and is given the hit itself."""
+    along = dot(point - origin, normal) / dot(direction, normal)
+    return select(abs(along) < 1e30, origin + direction * along, point)
+
+
+@kernel
+def _on_triangle(tracing: Tracing, thing: int, origin: Vec, direction: Vec, point: Vec, own: int) -> Contact:
+    corners, draw = tracing.world.corners, tracing.world.origins[thing, 0]
+    binding, surface = tracing.uniforms.bindings[draw], tracing.uniforms.surfaces[draw]
+    a, b, c = _corner(corners, 0, thing), _corner(corners, 3, thing), _corner(corners, 6, thing)
+    scale = 1.0 / maximum(_largest(b - a), _largest(c - a))  # keeps the products within a float's range
+    ab, ac = (b - a) * scale, (c - a) * scale
+    normal = unit(cross(ab, ac))
+    from_behind = lane(dot(normal, direction), own) > 0
+    back = from_behind != (tracing.uniforms.states[draw].clockwise_front != 0)
+    points = _in_plane(origin, direction, point, normal)
+    offset = (points - a) * (scale / maximum(dot(cross(ab, ac), normal), 1e-30))
+    beta, gamma = dot(cross(offset, ac), normal), dot(cross(ab, offset), normal)
+
+    primitive = tracing.primitives[0]
+    primitive.source = tracing.world.origins[thing, 1]
+    for corner in range(3):
+        primitive.vertices[corner] = binding.vertices + tracing.indices[binding.indices + 3 * primitive.source + corner]
+    weights, reverse = stack(1.0 - beta - gamma, beta, gamma), back and surface.two_sided != 0
+    interpolate(binding, primitive, reverse, weights, tracing.varyings, tracing.fragment, unpack_mask(0xFFFF))
+    size = lane(maximum(maximum(_largest(a), _largest(b)), _largest(c)), own)
+    return Contact(draw, points, -normal if from_behind else normal, back, size)
+
+
+@kernel
+def _on_sphere(tracing: Tracing, thing: int, origin: Vec, direction: Vec, point: Vec, own: int) -> Contact:
+    world, view, fragment = tracing.world, tracing.views[0], tracing.fragment
+    draw, sphere = world.origins[thing, 0], world.spheres[thing - len(world.origins) + len(world.spheres)]
+    to_eye = tracing.uniforms.transforms[draw].normal_to_eye
+    normal = unit(turn(view.from_eye, turn(to_eye, rgb(transform(sphere[0], rgba(point, 1.0))))))
+    back = lane(dot(normal, direction), own) > 0
+    points = _in_plane(origin, direction, point, normal)
+    on_unit = unit(rgb(transform(sphere[0], rgba(points, 1.0))))
+    uv = sphere_uv(on_unit)
+    store3(fragment, UV, 0, stack(uv[0] - rint(uv[0] - lane(uv[0], own)), uv[1], 1.0))  # all on one side of the seam
+    store3(fragment, EYE, 0, rgb(transform(view.to_eye, rgba(points, 1.0))))
+    store3(fragment, NORMAL, 0, turn(to_eye, on_unit))
+    store(fragment[SIDE], 0, splat(-1.0 if back else 1.0))
+    size = lane(_largest(point) + _largest(turn(sphere[1], stack(1.0, 1.0, 1.0))), own)
+    return Contact(draw, points, -normal if back else normal, back, size)
+
+
+@large_kernel
+def contact_at(tracing: Tracing, hit: Hit, origin: Vec, direction: Vec, own: int) -> Contact:
+    """Also leaves the hit's varyings in `tracing.fragment`."""
+    point = in_all_lanes(origin + direction * hit.distance, own)
+    if hit.thing < len(tracing.world.origins) - len(tracing.world.spheres):
+        found = _on_triangle(tracing, hit.thing, origin, direction, point, own)
+    else:
+        found = _on_sphere(tracing, hit.thing, origin, direction, point, own)
+    margin = ROUNDING * (found.margin + hit.distance + lane(_largest(origin), own))
+    return Contact(found.draw + 0, found.points, found.facing, found.back, margin)
+
+
+@large_kernel
+def shade_contact(tracing: Tracing, draw: int, viewer: Vec) -> Shaded:
+    return surface_color(tracing.uniforms, draw, tracing.images, tracing.fragment, 0, viewer)
+
+
+@kernel
+def smooth_normal(tracing: Tracing, contact: Contact, shaded: Shaded, own: int) -> Vec:
+    """The shader's normal, in the world and on the ray's side; or the plane's, if the mesh has none."""
+    normal = turn(tracing.views[0].from_eye, shaded.normal)
+    agreement = lane(dot(normal, contact.facing), own)
+    return normal if agreement > 1e-3 else -normal if agreement < -1e-3 else contact.facing

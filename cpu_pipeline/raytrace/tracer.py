@@ -1,0 +1,175 @@
+"""The ray tracer, in the place of all the stages that follow the vertex shader."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import layout
+from ..compiler.lanes import LANES, Array
+from ..compiler.records import changed, empty_records, to_records
+from ..compiler.threads import share
+from ..layout import BLOCK, FRAGMENT_ROWS, Primitive
+from ..memory import aligned
+from ..pass_run import PassRun, Pipeline
+from ..surface import MAX_LIGHTS, Shading, Shadow
+from ..swap.choices import Progress
+from ..swap.trees import Trees
+from . import sampling
+from .cast import build_structure, new_stack
+from .layout import TESTS, Logged, Pending, RayKind, Tracing, Traits, View
+from .whitted import trace_samples
+from .world import Structure, World, build_world, centre_of
+
+BATCH_SECONDS = 0.05  # between reports of progress
+MOST_LOGGED = 2000
+
+
+@dataclass(frozen=True)
+class Options:
+    deepest: int = 8
+    least_weight: float = 0.002
+    sampling: str = "centre"  # corners, adaptive or grid
+    samples: int = 3  # grid: along each side; adaptive: the number of times that a square may be cut
+    contrast: float = 0.06
+    structure: str = "bvh"
+    show_tests: bool = False
+
+
+def heat_of_tests(tests: Array) -> Array:
+    """Black for none, then blue, red and yellow to white, a step for each factor of 8."""
+    stops = np.array([(0, 0, 0), (0.05, 0.1, 0.4), (0.2, 0.4, 0.95), (0.9, 0.2, 0.25), (1, 0.85, 0.2), (1, 1, 1)])
+    return np.dstack([np.interp(np.log2(tests + 1) / 3, range(len(stops)), channel) for channel in stops.T])
+
+
+class RayTracer(Pipeline):
+    """`traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`."""
+
+    def __init__(
+        self, traits: Sequence[Traits], options: Options, trees: Trees, progress: Progress,
+        pixel: tuple[int, int] | None = None,
+    ) -> None:  # fmt: skip
+        self.traits, self.options, self.trees, self.progress = to_records(Traits, traits), options, trees, progress
+        self.pixel, self.log = pixel, empty_records(Logged, 0)
+        self.origins, self.centre = np.empty((0, 2)), np.zeros(3)
+
+    def run(self, run: PassRun) -> None:
+        left, bottom, right, top = run.uniforms.setup[0]["scissor"].tolist()
+        if self.pixel and not (left <= self.pixel[0] <= right and bottom <= self.pixel[1] <= top):
+            return
+        threads, options = self._prepare(run), self.options
+        width, height, done = right + 1 - left, top + 1 - bottom, 0
+        planned = width * height * (options.samples**2 if options.sampling == "grid" else 1)
+
+        def trace(x: Array, y: Array, spacing: float) -> Array:
+            nonlocal done
+            threads[0].views["spacing"] = spacing
+            out, start, size = np.empty((len(x), sampling.COLUMNS), np.float32), 0, 256
+            while start < len(x):
+                self.progress("Tracing", min(done / planned, 0.99))
+                xs, ys, began = x[start : start + size], y[start : start + size], time.monotonic()
+                # A ray takes the lane that the rasteriser would give its pixel, so that textures filter alike.
+                lanes = (ys.astype(np.int64) + bottom) % BLOCK * BLOCK + (xs.astype(np.int64) + left) % BLOCK
+                given = np.column_stack([xs - width / 2, ys - height / 2]).astype(np.float32), lanes, out[start:]
+                share(
+                    lambda thread, jobs: trace_samples(threads[thread], *given, jobs), 1 if self.pixel else len(threads)
+                )
+                start, done = start + size, done + len(xs)
+                size = size * 2 if time.monotonic() - began < BATCH_SECONDS else max(size // 2, 128)
+            return out
+
+        if self.pixel:
+            trace(np.array([self.pixel[0] - left + 0.5]), np.array([self.pixel[1] - bottom + 0.5]), 1)
+            self.log = threads[0].log[: threads[0].counts[-1]]
+            return
+        if options.sampling in ("centre", "grid"):
+            pixels = sampling.by_grid(trace, width, height, options.samples if options.sampling == "grid" else 1)
+        else:
+            levels = min(options.samples, 4) if options.sampling == "adaptive" else 0
+            pixels = sampling.by_corners(trace, width, height, levels, options.contrast)
+        self._store(run, pixels, left, bottom)
+        counts = np.sum([each.counts for each in threads], axis=0).tolist()
+        run.statistics.primitives.update(
+            {f"{kind.name.lower()} rays": counts[kind] for kind in RayKind} | {"tests": counts[TESTS]}
+        )
+        run.statistics.lap("trace")
+
+    def _geometry(self, run: PassRun) -> tuple[World, Structure]:
+        draws, exact = run.render_pass.draws, self.traits["is_sphere"].tolist()
+
+        def built() -> tuple[Array, World, Structure]:
+            self.progress("Building the structure", 0)
+            world = build_world(draws, exact, centre := centre_of(draws))
+            return centre, world, build_structure(world, self.options.structure)
+
+        if not draws:  # a pass that only clears must not push the scene's structure out
+            return built()[1:]
+        self.centre, world, structure = self.trees.get("rays", (self.options.structure, exact), draws, built)
+        self.origins = world.origins
+        return world, structure
+
+    def _prepare(self, run: PassRun) -> list[Tracing]:
+        world, structure = self._geometry(run)
+        run.statistics.lap("build")
+        uniforms, traits = run.uniforms, self.traits[: len(run.render_pass.draws)]
+        lit = np.isin(uniforms.surfaces["shading"], (Shading.FLAT, Shading.GOURAUD, Shading.PHONG))
+        receives = lit & (traits["receives"] != 0) & (uniforms.lights["shadow"] == Shadow.TRACED).any()
+        factors = ((1 << 2 * len(uniforms.lights)) - 1) << layout.FACTORS
+        rows = uniforms.bindings["varyings"] | 0b111 << layout.EYE | 0b111 << layout.NORMAL
+        run.uniforms = uniforms._replace(
+            bindings=changed(uniforms.bindings, varyings=rows | factors * (rows >> layout.LIT & 1)),
+            surfaces=changed(uniforms.surfaces, receives_shadows=receives, affine=False),
+        )
+        run.transform()
+        shared = (
+            run.uniforms,
+            run.vertices.varyings,
+            run.memory.indices.data,
+            traits,
+            self._view(run),
+            world,
+            structure,
+        )
+        return [
+            Tracing(
+                *shared,
+                new_stack(structure),
+                run.images._replace(depth_layers=np.ones(MAX_LIGHTS, np.float32)),
+                empty_records(Pending, 2 * self.options.deepest + 3),
+                aligned((FRAGMENT_ROWS, LANES), np.float32),
+                empty_records(Primitive, 1),
+                aligned((TESTS + 2,), np.int64),
+                empty_records(Logged, MOST_LOGGED if self.pixel else 0),
+            )
+            for _ in run.batches
+        ]
+
+    def _view(self, run: PassRun) -> Array:
+        """The rays are the lines that the projection takes to single pixels, so every projection works."""
+        render_pass, (half_width, half_height, _) = run.render_pass, run.uniforms.setup[0]["scale"].tolist()
+        to_eye = render_pass.view.copy()
+        to_eye[:3, 3] += to_eye[:3, :3] @ self.centre
+        from_eye, planes = np.linalg.inv(to_eye), []
+        for z in (-1, 1):
+            points = np.linalg.inv(render_pass.projection) @ np.array([(1, 0, z, 1), (0, 1, z, 1), (0, 0, z, 1)]).T
+            points /= points[3]
+            points[:, :2] = (points[:, :2] - points[:, 2:]) / (half_width, half_height)
+            planes.append(points)
+        near, far = planes
+        options, background = self.options, np.array(render_pass.clear_color or (0, 0, 0))
+        rays = (from_eye @ near)[:3], (from_eye @ (far - near))[:3], -near[2, 2], -far[2, 2]
+        return to_records(View, [View(*rays, to_eye, from_eye, background, options.deepest, options.least_weight, 1)])
+
+    def _store(self, run: PassRun, pixels: Array, left: int, bottom: int) -> None:
+        setup, projection = run.uniforms.setup[0], run.render_pass.projection
+        y, x = np.ogrid[bottom : bottom + pixels.shape[0], left : left + pixels.shape[1]]
+        places = (y // BLOCK * int(setup["blocks_x"]) * LANES + y % BLOCK * BLOCK) + (x // BLOCK * LANES + x % BLOCK)
+        levels = np.full((*places.shape, 4), 255, np.uint8)
+        levels[..., :3] = np.rint((heat_of_tests(pixels[..., 4]) if self.options.show_tests else pixels[..., :3]) * 255)
+        (scale, offset), (w_scale, w_offset) = projection[2:, 2:].tolist()
+        depth = (offset - scale * pixels[..., 3]) / (w_offset - w_scale * pixels[..., 3]) * setup["scale"][2] + setup[
+            "offset"
+        ][2]
+        run.target.color[places], run.target.stencil[places] = levels.view("<i4")[..., 0], 0
+        run.target.depth[places] = depth.clip(0, 1) * setup["depth_steps"]

@@ -1,0 +1,64 @@
+"""A tree of boxes with up to sixteen children to a node, which one step over lanes tests together.
+
+For each node, `bounds` has six rows of 16 (the children's lowest x, y, z, then their highest) and `links` has two:
+a child's first item and its end; or -1 and the child's node.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy import float32
+
+from ..compiler.kernel import kernel
+from ..compiler.lanes import LANES, Array, Lanes, lane, load, lowest_bit, pack_mask, splat
+from ..shading.builtins import maximum, minimum
+from .intersect import Hit, Ray, hit_items, inverse
+from .world import Kind, Structure, World
+
+SLACK = float32(1.000002)  # distances to boxes and to triangles round differently
+
+
+def as_tree(children: Array, boxes: Array, items: Array, depth: int) -> Structure:
+    """From a row for each child (its parent, its slot there, its two links) and its box."""
+    nodes = children[:, 0].max(initial=0) + 1
+    bounds, links = np.full((nodes, 6, LANES), np.inf, np.float32), np.zeros((nodes, 2, LANES), np.int32)
+    bounds[:, 3:] = -np.inf
+    bounds[children[:, 0], :, children[:, 1]], links[children[:, 0], :, children[:, 1]] = boxes, children[:, 2:]
+    return Structure(
+        int(Kind.TREE), bounds.ravel(), links.ravel(), np.pad(items, (0, LANES)).astype(np.int32), depth=depth
+    )
+
+
+@kernel
+def _to_walls(bounds: Array, start: int, ray: Ray, axis: int, scale: float32, far: bool) -> Lanes:
+    return (load(bounds, start + (axis + 3 * ((scale < 0) != far)) * LANES) - ray.origin[axis]) * scale
+
+
+@kernel
+def walk_tree(ray: Ray, world: World, tree: Structure, stack: Any, best: Hit) -> tuple[Hit, int]:
+    """Nearer children first, so that a hit rules out the rest. Also gives the number of tests."""
+    x, y, z = inverse(ray.direction[0]), inverse(ray.direction[1]), inverse(ray.direction[2])
+    first, second, waiting, tests = -1, 0, 0, 0
+    while True:
+        if first >= 0:
+            best, tests = hit_items(ray, world, tree, first, second, best), tests + second - first
+        else:
+            at, bounds, tests = second * 6 * LANES, tree.bounds, tests + LANES
+            near = maximum(_to_walls(bounds, at, ray, 0, x, False), _to_walls(bounds, at, ray, 1, y, False))
+            near = maximum(near, maximum(_to_walls(bounds, at, ray, 2, z, False), splat(ray.after.distance)))
+            far = minimum(_to_walls(bounds, at, ray, 0, x, True), _to_walls(bounds, at, ray, 1, y, True))
+            far = minimum(far, minimum(_to_walls(bounds, at, ray, 2, z, True), splat(best.distance)))
+            entered, floor = pack_mask(near <= far * SLACK), waiting
+            while entered:
+                distance, place = lane(near, lowest_bit(entered)), waiting
+                while place > floor and stack[place - 1].distance < distance:
+                    stack[place].distance, stack[place].link = stack[place - 1].distance, stack[place - 1].link
+                    place -= 1
+                stack[place].distance, stack[place].link = distance, second * 2 * LANES + lowest_bit(entered)
+                entered, waiting = entered & (entered - 1), waiting + 1
+        while waiting and stack[waiting - 1].distance > best.distance * SLACK:
+            waiting -= 1
+        if not waiting:
+            return best, tests
+        waiting -= 1
+        first, second = tree.links[stack[waiting].link] + 0, tree.links[stack[waiting].link + LANES] + 0

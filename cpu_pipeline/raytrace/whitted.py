@@ -1,0 +1,160 @@
+"""Whitted's ray tracing: light the nearest hit, and send new rays for what it mirrors and what it lets through.
+
+A stack stands in for the recursion. Each ray carries its share of the pixel, so nothing has to be handed back.
+"""
+
+from typing import Any
+
+from numpy import float32
+
+from ..compiler.kernel import entry, kernel, large_kernel
+from ..compiler.lanes import Array, Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, take_next, to_float, vec
+from ..shading.builtins import dot, load3, maximum, mix, reflect, rgb, rgba, saturate, store3, transform, turn, unit
+from ..shading.fog import fog_visibility
+from ..shading.fragment import Shaded
+from ..stages.cull import is_culled
+from ..surface import FogMode
+from .cast import FAR
+from .intersect import Hit
+from .layout import TESTS, RayKind, Tracing
+from .shadow_rays import log_ray, met_again, next_hit, opacity_of, trace_shadows
+from .surface import Contact, contact_at, of_lane, shade_contact, smooth_normal
+
+SAMPLES_IN_JOB = 64
+
+
+@kernel
+def refract(incoming: Vec, normal: Vec, ratio: float) -> tuple[Vec, Lanes]:
+    """Snell's law, for the ratio of the index left to the index entered. Where it has no answer, all is reflected."""
+    cos_in = -dot(incoming, normal)
+    cos_out_squared = 1.0 - (1.0 - cos_in * cos_in) * (ratio * ratio)
+    return incoming * ratio + normal * (cos_in * ratio - sqrt(maximum(cos_out_squared, 0.0))), cos_out_squared
+
+
+@kernel
+def kept_to_side(direction: Vec, side: Vec) -> Vec:
+    """A smooth normal can send a ray to the wrong side of its flat triangle. It is mirrored back."""
+    return select(dot(direction, side) < 0.0, reflect(direction, side), direction)
+
+
+@kernel
+def set_ray(
+    ray: Any, kind: int, origin: Vec, direction: Vec, level: int, weight: float, depth: float, parent: int
+) -> None:
+    store3(ray.origin, 0, 0, origin)
+    store3(ray.direction, 0, 0, direction)
+    ray.kind, ray.level, ray.weight, ray.depth, ray.parent = kind, level, weight, depth, parent
+    ray.limit, ray.after_distance, ray.after_thing = FAR, 0.0, -1
+
+
+@kernel
+def first_seen(tracing: Tracing, ray: Any, origin: Vec, direction: Vec, own: int) -> tuple[Hit, Contact]:
+    """Rays from the eye pass through culled faces, as the rasteriser's view does."""
+    hit = passed = Hit(ray.after_distance, ray.after_thing + 0)
+    while True:
+        hit = next_hit(tracing, origin, direction, hit, ray.limit, own)
+        if hit.thing < 0:
+            return hit, Contact(-1, origin, origin, False, 0.0)
+        contact = contact_at(tracing, hit, origin, direction, own)
+        culled = ray.level == 0 and is_culled(tracing.uniforms.states[contact.draw], contact.back)
+        if not (culled or met_again(tracing, passed, hit)):
+            return hit, contact
+
+
+@kernel
+def own_color(tracing: Tracing, shaded: Shaded, opacity: float, mirrored: float, glassy: bool, depth: float) -> Vec:
+    """Highlights are reflections of the lights, so mirrors and glass keep theirs whole."""
+    color = saturate(shaded.base * (1 - mirrored) + shaded.highlight) * opacity + shaded.highlight * (
+        (1 - opacity) * glassy
+    )
+    fog = tracing.uniforms.setup[0].lighting.fog
+    if fog.mode == FogMode.OFF:
+        return color
+    return mix(vec(fog.color) * (opacity * (1 - mirrored)), color, fog_visibility(fog, splat(depth)))
+
+
+@large_kernel
+def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> tuple[Vec, float, int]:
+    """Take the last of `count` pending rays. Gives what it adds, the depth of its hit, and the new count."""
+    view, pending, ray = tracing.views[0], tracing.pending, tracing.pending[count - 1]
+    origin, direction = load3(ray.origin, 0, 0), load3(ray.direction, 0, 0)
+    level, weight, start_depth, limit, count = ray.level, ray.weight, ray.depth, ray.limit, count - 1
+    hit, contact = first_seen(tracing, ray, origin, direction, own)
+    place = log_ray(tracing, ray.kind, ray.parent, weight, origin, direction, hit, own)
+    color, depth = vec(view.background), 1.0 * view.far
+    if hit.thing >= 0:
+        draw, facing, depth = contact.draw, contact.facing, start_depth + hit.distance * depth_per_length
+        surface, index = tracing.uniforms.surfaces[draw], tracing.traits[draw].refraction
+        # The way the ray came is known to be free, so new rays start a little back along it. None can leak out.
+        slope = max(abs(lane(dot(direction, facing), own)), 1e-6)
+        before = contact.points - direction * min(contact.margin / slope, 0.5 * hit.distance)
+        viewer = rgb(transform(view.to_eye, rgba(origin, 1.0))) if level else stack(0.0, 0.0, 0.0)
+        shaded = shade_contact(tracing, draw, viewer)
+        if surface.receives_shadows and trace_shadows(tracing, before, turn(view.from_eye, shaded.normal), own, place):
+            contact_at(tracing, hit, origin, direction, own)
+            shaded = shade_contact(tracing, draw, viewer)
+            tracing.images.depth_layers[:] = 1
+
+        opacity, normal = (
+            opacity_of(tracing, draw, lane(shaded.alpha, own)),
+            smooth_normal(tracing, contact, shaded, own),
+        )
+        solid = opacity > 0 or tracing.uniforms.states[draw].blend.enabled != 0  # else the alpha test left a hole
+        mirrored = surface.material.reflectivity * (solid and not surface.environment.texture) * 1.0
+        color, passing = (
+            own_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth),
+            (1 - mirrored) * (1 - opacity),
+        )
+        bent, cos_squared = refract(direction, normal, index if contact.back else 1 / index)
+        if index == 1 or not solid:
+            if weight * passing > view.least_weight:
+                set_ray(ray, RayKind.THROUGH.value, origin, direction, level, weight * passing, start_depth, place)
+                ray.limit, ray.after_distance, ray.after_thing, count = limit, hit.distance, hit.thing, count + 1
+        elif lane(cos_squared, own) < 0:
+            mirrored += passing
+        elif weight * passing > view.least_weight and level < view.deepest:
+            beyond, bent = contact.points - facing * contact.margin, unit(kept_to_side(bent, -facing))
+            set_ray(ray, RayKind.REFRACTED.value, beyond, bent, level + 1, weight * passing, depth, place)
+            count += 1
+        if weight * mirrored > view.least_weight and level < view.deepest:
+            away = unit(kept_to_side(reflect(direction, normal), facing))
+            set_ray(pending[count], RayKind.REFLECTED.value, before, away, level + 1, weight * mirrored, depth, place)
+            count += 1
+    if place >= 0:
+        logged = tracing.log[place].color
+        logged[0], logged[1], logged[2] = of_lane(color * weight, own)
+    return color * weight, depth, count
+
+
+@entry
+def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jobs: Array) -> None:
+    """For each position, in pixels from the middle of the view: red, green, blue, the first hit's depth, and tests."""
+    view = tracing.views[0]
+    while True:
+        first = take_next(jobs) * SAMPLES_IN_JOB
+        if first >= len(samples):
+            break
+        for sample in range(first, min(first + SAMPLES_IN_JOB, len(samples))):
+            own, tests = lanes[sample], tracing.counts[TESTS]
+            across, up = to_float((lane_index() & 3) - (own & 3)), to_float((lane_index() >> 2) - (own >> 2))
+            at = stack(across * view.spacing + samples[sample, 0], up * view.spacing + samples[sample, 1], 1.0)
+            span = turn(view.span, at)
+            scale = 1.0 / (view.far - view.near)
+            length = lane(sqrt(dot(span * scale, span * scale)), own)
+            set_ray(
+                tracing.pending[0],
+                RayKind.PRIMARY.value,
+                turn(view.origin, at),
+                unit(span * scale),
+                0,
+                1.0,
+                view.near * 1.0,
+                -1,
+            )
+            tracing.pending[0].limit = float32(length / scale)
+            total, out[sample, 3], count = follow(tracing, 1, 1.0 / length, own)
+            while count:
+                color, _, count = follow(tracing, count, 1.0 / length, own)
+                total = total + color
+            out[sample, 0], out[sample, 1], out[sample, 2] = of_lane(saturate(total), own)
+            out[sample, 4] = tracing.counts[TESTS] - tests

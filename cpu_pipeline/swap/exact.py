@@ -1,0 +1,68 @@
+"""The built-in stages in the form of a user's own, so that the same checks can run on them."""
+
+from typing import Any
+
+import numpy as np
+from numpy import float32
+
+from ..binding import bind_setup
+from ..compiler.kernel import entry, kernel
+from ..compiler.lanes import LANES, Array
+from ..compiler.records import empty_records, to_records
+from ..frame import Frame, Pass
+from ..layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
+from ..rules import Rules
+from ..stages.assemble import ONE, ZERO
+from ..stages.clip import MOST_CORNERS, clip_polygon
+from ..stages.lines import setup_line
+from ..stages.raster import rasterize
+from ..stages.snap import Corner
+from ..stages.triangles import READY, setup_triangle
+from ..state import State
+
+
+@kernel
+def _corner(points: Array, index: int) -> Corner:
+    weights = (ONE if index == 0 else ZERO, ONE if index == 1 else ZERO, ONE if index == 2 else ZERO)
+    return Corner(float32(points[index, 0]), float32(points[index, 1]), ZERO, ONE, weights)
+
+
+@entry
+def _cover(setups: Any, states: Any, points: Array, primitives: Any, out: Any) -> int:
+    a, b, c = _corner(points, 0), _corner(points, 1), _corner(points, len(points) - 1)
+    if len(points) == 2:
+        ready = setup_line(primitives[0], setups[0], states[0], a, b)
+    else:
+        ready = setup_triangle(primitives[0], setups[0], states[0], a, b, c) == READY
+    return rasterize(setups[0], primitives, 0, 0, 0, out, 0) if ready else 0
+
+
+@entry
+def _clip(polygon: Array, count: int, spare: Array) -> int:
+    return clip_polygon(polygon, count, 0b111111, spare)
+
+
+class ExactStages:
+    """Within one tile at the origin."""
+
+    def __init__(self, rules: Rules = Rules()) -> None:
+        self._uniforms = bind_setup(Frame((TILE, TILE), ()), Pass(), rules), to_records(State, [State()])
+
+    def triangle(self, corners: Array) -> Array:
+        primitives, fragments = empty_records(Primitive, 1), empty_records(Fragments, BLOCKS_IN_TILE + 1)
+        fragments = fragments[: _cover(*self._uniforms, np.ascontiguousarray(corners), primitives, fragments)]
+        block, lane = np.nonzero(fragments["mask"][:, None] >> np.arange(LANES) & 1)
+        pixels, primitive = (
+            np.column_stack([fragments["x"][block] + lane % BLOCK, fragments["y"][block] + lane // BLOCK]),
+            primitives[0],
+        )
+        weights = (pixels + 0.5 - (primitive["x"][0], primitive["y"][0])) @ primitive["gradients"].T
+        return np.column_stack([pixels, np.column_stack([1 - weights.sum(axis=1), weights]) @ primitive["to_source"]])
+
+    def line(self, ends: Array) -> Array:
+        return self.triangle(ends)[:, (0, 1, 3)]
+
+    def clip(self, polygon: Array) -> Array:
+        work = np.zeros((2, len(polygon) + MOST_CORNERS, polygon.shape[1]))
+        work[0, : len(polygon)] = polygon
+        return work[0, : _clip(work[0], len(polygon), work[1])]

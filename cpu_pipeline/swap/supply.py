@@ -1,0 +1,155 @@
+"""The seam: another rasteriser's rows of pixels and weights become the Fragments that the pipeline shades."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from ..compiler.kernel import entry
+from ..compiler.lanes import LANES, Array
+from ..compiler.records import empty_records
+from ..geometry import Primitives
+from ..layout import BLOCK, Fragments, Setup, Shape, Supplied
+from ..pass_run import PassRun
+from ..stages.raster import set_fragments
+from .choices import Progress, Stage
+from .corners import corner_depths, submitted_order
+
+BATCH_SECONDS = 0.05  # of calls between one packing and report of progress, and the next
+LARGEST_BATCH = 4096
+
+
+@entry
+def _pack(
+    setups: Any, listed: Any, order: Array, depths: Array, places: Array, ends: Array, rows: Array,
+    latest: Array, before: int, out: Supplied,
+) -> int:  # fmt: skip
+    """Gather each primitive's rows into blocks. Gives the number of Fragments; with no room, it only counts them.
+
+    `latest` holds, for each block of the picture, the primitive that came last, its Fragments and their mask.
+    """
+    setup: Setup = setups[0]
+    count, first_row = 0, 0
+    for each in range(len(places)):
+        place, box, first = places[each], listed[places[each]].box, count
+        box[0], box[1], box[2], box[3] = setup.scissor[2], setup.scissor[3], -1, -1
+        for row in range(first_row, ends[each]):
+            if not (
+                setup.scissor[0] <= rows[row, 0] < setup.scissor[2] + 1
+                and setup.scissor[1] <= rows[row, 1] < setup.scissor[3] + 1
+            ):
+                continue
+            x, y = int(rows[row, 0]), int(rows[row, 1])
+            box[0], box[1], box[2], box[3] = min(box[0], x), min(box[1], y), max(box[2], x), max(box[3], y)
+            block, lane = latest[(y >> 2) * setup.blocks_x + (x >> 2)], (y & 3) * BLOCK + (x & 3)
+            stamp = 2 * place + (len(out.fragments) > 0)
+            if block[0] != stamp or block[2] >> lane & 1:  # a pixel that comes twice is drawn twice
+                block[0], block[1], block[2], count = stamp, count, 0, count + 1
+            block[2] |= 1 << lane
+            if len(out.fragments):
+                set_fragments(out.fragments[block[1]], x & -BLOCK, y & -BLOCK, 0, block[2], (before + block[1]) * LANES)
+                depth = 0.0
+                for corner in range(3):
+                    out.values[order[place, corner], block[1] * LANES + lane] = rows[row, 2 + corner]
+                    depth += rows[row, 2 + corner] * depths[place, order[place, corner]]
+                out.values[3, block[1] * LANES + lane] = depth
+        out.ranges[place, 0], out.ranges[place, 1], first_row = before + first, before + count, ends[each]
+    return count
+
+
+class Supplier:
+    """Changes the listed Primitives' boxes to fit what is supplied for them."""
+
+    def __init__(self, run: PassRun, listed: Array, progress: Progress) -> None:
+        self._run, self._listed, self._progress = run, listed, progress
+        self._ranges = np.full((len(listed), 2), -1, np.int64)
+        self._parts = [Supplied(self._ranges, empty_records(Fragments, 0), np.empty((4, 0), np.float32))]
+        self._packed = 0
+
+    def primitives(self, triangle: Stage | None, line: Stage | None, owners: Array | None, owned: int) -> Primitives:
+        """With `owners`, each of the first `owned` primitives gets only the pixels at which that image names it."""
+        run, listed = self._run, self._listed
+        if not (triangle or line or owners is not None):
+            return Primitives.from_list(listed)
+        self._order, self._depths = submitted_order(run, listed), corner_depths(run, listed)
+        self._latest = np.full((len(run.target.depth) // LANES, 3), -1, np.int64)
+        corners = np.stack([np.take_along_axis(listed[axis], self._order, 1) for axis in "xy"], axis=2).astype(
+            np.float64
+        )
+        if triangle:
+            for places, counts, rows in self._calls("triangles", triangle, corners, Shape.TRIANGLE):
+                if owners is not None:
+                    _keep_owned(rows, places.repeat(counts), owners, owned)
+                self._add(places, counts, rows)
+        elif owners is not None:
+            self._add(*self._owned_rows(owners, owned))
+        if line:
+            for places, counts, rows in self._calls("lines", line, np.ascontiguousarray(corners[:, :2]), Shape.LINE):
+                self._add(places, *self._widened(places, counts, rows, corners))
+        listed["depth_offset"] = np.nan_to_num(listed["depth_offset"], posinf=0, neginf=0)
+        drawn = (self._ranges[:, 0] < 0) | (self._ranges[:, 1] > self._ranges[:, 0])
+        _, fragments, values = zip(*self._parts, strict=True)
+        run.statistics.lap("other rasteriser")
+        return Primitives.from_list(
+            listed[drawn], Supplied(self._ranges[drawn], np.concatenate(fragments), np.hstack(values))
+        )
+
+    def _calls(self, name: str, stage: Stage, inputs: Array, shape: Shape) -> Any:
+        """In batches that grow while the stage is quick."""
+        places, done, size = np.flatnonzero(self._listed["shape"] == shape), 0, 1
+        while done < len(places):
+            self._progress(f"Drawing {name}", done / len(places))
+            batch, start = places[done : done + size], time.monotonic()
+            results = list(map(stage, inputs[batch]))
+            done, size = (
+                done + size,
+                min(2 * size, LARGEST_BATCH) if time.monotonic() - start < BATCH_SECONDS else size // 2 + 1,
+            )
+            yield batch, np.fromiter(map(len, results), np.int64), np.concatenate(results)
+
+    def _add(self, places: Array, counts: Array, rows: Array) -> None:
+        rows = np.ascontiguousarray(rows, np.float64)
+        given = (
+            self._run.uniforms.setup,
+            self._listed,
+            self._order,
+            self._depths,
+            places,
+            np.cumsum(counts),
+            rows,
+            self._latest,
+        )
+        count = _pack(*given, self._packed, self._parts[0])
+        self._parts.append(
+            Supplied(self._ranges, empty_records(Fragments, count), np.zeros((4, count * LANES), np.float32))
+        )
+        self._packed += _pack(*given, self._packed, self._parts[-1])
+
+    def _widened(self, places: Array, counts: Array, rows: Array, corners: Array) -> tuple[Array, Array]:
+        """From x, y, t to weights. A wide line repeats each pixel along its minor axis, as in OpenGL."""
+        widths = self._run.uniforms.states["line_width"][self._listed["draw"][places]]
+        minor = 1 - np.abs(corners[places, 1] - corners[places, 0]).argmax(axis=1)
+        copies = widths.repeat(counts)
+        rows = np.column_stack([rows[:, :2], 1 - rows[:, 2], rows[:, 2], np.zeros(len(rows))]).repeat(copies, axis=0)
+        offsets = np.arange(len(rows)) - (np.cumsum(copies) - copies + copies // 2).repeat(copies)
+        rows[np.arange(len(rows)), minor.repeat(counts * widths)] += offsets
+        return counts * widths, rows
+
+    def _owned_rows(self, owners: Array, owned: int) -> tuple[Array, Array, Array]:
+        pixels = np.flatnonzero(owners >= 0)
+        pixels = pixels[np.argsort(owners.ravel()[pixels], kind="stable")]
+        owner, (y, x), listed = owners.ravel()[pixels], np.divmod(pixels, owners.shape[1]), self._listed
+        dx, dy, gradients = x + 0.5 - listed["x"][owner, 0], y + 0.5 - listed["y"][owner, 0], listed["gradients"][owner]
+        beta, gamma = (gradients[:, each, 0] * dx + gradients[:, each, 1] * dy for each in (0, 1))
+        self._order[:owned] = (0, 1, 2)
+        return (
+            np.arange(owned),
+            np.bincount(owner, minlength=owned),
+            np.column_stack([x, y, 1 - beta - gamma, beta, gamma]),
+        )
+
+
+def _keep_owned(rows: Array, places: Array, owners: Array, owned: int) -> None:
+    """The others are moved out of the picture."""
+    x, y = np.nan_to_num(rows[:, :2]).clip(0, np.subtract(owners.shape[::-1], 1)).astype(np.int64).T
+    rows[(places < owned) & (owners[y, x] != places), 0] = -1

@@ -1,0 +1,113 @@
+"""Runs the textbook's visibility methods on a pass's opaque triangles."""
+
+import itertools
+
+import numpy as np
+
+from ..compiler.lanes import Array
+from ..layout import Timing
+from ..pass_run import PassRun
+from ..state import Polygon
+from ..textbook import bsp, painter
+from ..textbook.warnock import warnock
+from .choices import Progress, Stage
+from .corners import normalised_depths, submitted_order, twice_area
+from .pieces import assemble_pieces, clip_positions
+from .trees import Trees
+
+REPORT_EVERY = 256
+FIRST_AREA = 128  # Warnock starts from squares of this size, so that progress can be told between them
+
+
+def governed_draws(run: PassRun) -> Array:
+    """Solid, filled triangles. Lines, points and what has holes or is blended come afterwards, by the z-buffer."""
+    bindings, uniforms = run.uniforms.bindings, run.uniforms
+    filled = (bindings["corners"] == 3) & (uniforms.states["polygon"] == Polygon.FILL)
+    return np.asarray(filled & (bindings["timing"] == Timing.DEFERRED) & (uniforms.surfaces["stippled"] == 0))
+
+
+def centroid_order(run: PassRun, listed: Array) -> Array:
+    ordered = listed[painter.by_centroid(clip_positions(run, listed["vertices"])[..., 2])]  # z is linear in distance
+    run.statistics.lap("sort")
+    return np.asarray(ordered)
+
+
+def split_order(run: PassRun, listed: Array, progress: Progress) -> Array:
+    order, count = submitted_order(run, listed), len(listed)
+    numbers = np.arange(count).repeat(3).reshape(-1, 3)
+    triangles = np.dstack(
+        [listed["x"], listed["y"], normalised_depths(run, listed), np.tile(np.eye(3), (count, 1, 1)), numbers]
+    )
+    flat = twice_area(listed["x"], listed["y"]) <= 0  # they have no plane, and are painted first
+    painted = list(triangles[flat])
+    for piece in painter.by_overlap(triangles[~flat]):
+        if len(painted) % REPORT_EVERY == 0:
+            progress("Sorting and splitting", min(len(painted) / count, 1))
+        painted.append(piece)
+    pieces = np.reshape(painted, (-1, 3, 7))
+    parents, in_window = pieces[:, 0, 6].round().astype(np.int64), pieces[..., 3:6]
+    cut = np.flatnonzero((in_window != np.eye(3)).any(axis=(1, 2)))
+    whole, of_cut = np.delete(np.arange(len(pieces)), cut), listed[parents[cut]]
+    weights = in_window[cut[:, None], order[parents[cut]]] @ of_cut["to_source"]
+    weights /= weights.sum(axis=2, keepdims=True)
+    made, origins, _ = assemble_pieces(run, of_cut["draw"], of_cut["source"], weights, None, progress)
+    run.statistics.primitives["pieces from splits"] += len(cut)
+    run.statistics.lap("sort")
+    return np.concatenate([listed[parents[whole]], made])[np.argsort(np.append(whole, cut[origins]), kind="stable")]
+
+
+def bsp_order(
+    run: PassRun, governed: Array, shown: Array, trees: Trees, clip: Stage | None, progress: Progress
+) -> Array:
+    indices = np.flatnonzero(governed)
+    draws = [run.render_pass.draws[index] for index in indices]
+    origin = draws[0].model[:3, 3] if draws else np.zeros(3)  # far from it, the planes would lose their precision
+
+    def built() -> tuple[bsp.Tree, Array, Array]:
+        placed = [
+            (draw.mesh.positions[:, :3] @ draw.model[:3, :3].T + (draw.model[:3, 3] - origin))[draw.mesh.indices]
+            for draw in draws
+        ]
+        corners, counts = (
+            np.concatenate([np.empty((0, 3, 3)), *placed]),
+            np.array([len(each) for each in placed], np.int64),
+        )
+        tree = bsp.build(
+            np.dstack([corners, np.tile(np.eye(3), (len(corners), 1, 1))]),
+            lambda share: progress("Building the BSP tree", share),
+        )
+        numbers = tree.triangles[:, 0, 6].round().astype(np.int64)
+        owners = np.arange(len(draws)).repeat(counts)[numbers]
+        return tree, owners, numbers - (np.cumsum(counts) - counts)[owners]
+
+    tree, owners, sources = trees.get("visibility", "bsp", draws, built)
+    eye = np.linalg.pinv(run.render_pass.projection) @ (0, 0, -1, 0)  # the centre of projection
+    eye = np.linalg.inv(run.render_pass.view) @ eye
+    order = bsp.back_to_front(tree.planes, tree.children, tree.starts, eye - np.append(origin, 0) * eye[3])
+    order = order[shown[indices[owners[order]]]]
+    run.statistics.lap("walk the tree")
+    listed, _, counts = assemble_pieces(
+        run, indices[owners[order]], sources[order], tree.triangles[order, :, 3:6], clip, progress
+    )
+    run.statistics.count(len(order), counts)
+    run.statistics.primitives["tree nodes"] += len(tree.planes)
+    run.statistics.lap("clip, cull, set up")
+    return listed
+
+
+def warnock_owners(run: PassRun, listed: Array, progress: Progress) -> Array:
+    """An image, with y up, of the place in `listed` of the triangle that is seen; or of -1."""
+    setup = run.uniforms.setup[0]
+    left, bottom, right, top = setup["scissor"].tolist()
+    x, y = (listed[name][:, :3] / 2.0 ** setup["rules"]["subpixel_bits"] for name in ("snapped_x", "snapped_y"))
+    dx, dy = np.roll(x, -1, axis=1) - x, np.roll(y, -1, axis=1) - y
+    edges = np.dstack([-dy, dx, dy * x - dx * y])
+    edges[twice_area(x, y) == 0] = (0, 0, -1)
+    depths = np.ascontiguousarray(listed["depth"][:, (1, 2, 0)] * np.sign(setup["scale"][2]), np.float64)
+    boxes, owners = np.ascontiguousarray(listed["box"]), np.full((top + 1, right + 1), -1, np.int32)
+    squares = list(itertools.product(range(left, right + 1, FIRST_AREA), range(bottom, top + 1, FIRST_AREA)))
+    for index, square in enumerate(squares):
+        progress("Subdividing", index / len(squares))
+        run.statistics.primitives["areas"] += warnock(edges, depths, boxes, *square, FIRST_AREA, owners)
+    run.statistics.lap("subdivide")
+    return owners

@@ -1,0 +1,61 @@
+"""The ray tracer's frame: the objects and the lights, with none of the rasteriser's techniques."""
+
+from typing import TYPE_CHECKING
+
+from cpu_pipeline import Frame, Pass
+from cpu_pipeline.surface import Shading, Shadow
+
+from ..scene import Scene
+from .inspection import inspected
+from .lights import light_in_eye_space, lighting_of
+from .materials import item_draws
+from .plan import scene_lens, views_of
+
+if TYPE_CHECKING:
+    from cpu_pipeline.raytrace.layout import Traits
+    from cpu_pipeline.raytrace.tracer import Options
+
+
+def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
+    passes = [Pass(clear_color=scene.background)] if scene.viewports else []
+    shadows = [
+        Shadow.TRACED if light.shadows and scene.render.shadows != "none" else Shadow.NONE for light in scene.lights
+    ]
+    for viewport, area in views_of(scene, size):
+        lens = scene_lens(scene, viewport.camera, area[2] / area[3])
+        lights = tuple(
+            light_in_eye_space(light, lens.view, shadow=shadow)
+            for light, shadow in zip(scene.lights, shadows, strict=True)
+        )
+        passes.append(
+            Pass(
+                item_draws(scene).every, lens.view, lens.projection, lights, lighting_of(scene, lens.view), viewport=area,
+                depth_range=scene.depth.range, clear_color=viewport.background or scene.background, name="rays",
+            )
+        )  # fmt: skip
+    whole = scene.model_copy(update={"inspect": scene.inspect.model_copy(update={"draws": None})})
+    return inspected(Frame(size, tuple(passes)), whole)
+
+
+def ray_traits(scene: Scene) -> "list[Traits]":
+    from cpu_pipeline.raytrace.layout import Traits
+
+    exact = scene.ray.exact_spheres and scene.inspect.buffer != "ids"
+    return [
+        Traits(
+            item.settings.cast_shadows,
+            item.settings.receive_shadows,
+            item.settings.material.refraction,
+            exact and item.settings.shape == "sphere" and draw.surface.shading in (Shading.UNLIT, Shading.PHONG),
+        )
+        for item, draw in zip(scene.arrangement.items, item_draws(scene).every, strict=True)
+    ]
+
+
+def ray_options(scene: Scene) -> "Options":
+    from cpu_pipeline.raytrace.tracer import Options
+
+    ray = scene.ray
+    return Options(
+        ray.depth, ray.least_weight, ray.sampling, ray.samples, ray.contrast, ray.structure, ray.show == "tests"
+    )

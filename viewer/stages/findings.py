@@ -1,0 +1,149 @@
+"""What a check found, and a picture of it."""
+
+import contextlib
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cpu_pipeline.compiler.lanes import Array
+
+from ..errors import StageError
+
+Pixels = set[tuple[int, int]]
+Stage = Callable[[Array], Array]
+
+MARKS = {
+    ".": ("", (34, 37, 46)),
+    "#": ("right", (150, 160, 180)),
+    "o": ("missing", (70, 130, 255)),
+    "x": ("wrong", (255, 70, 70)),
+    "2": ("drawn twice", (255, 200, 50)),
+}
+WIDEST = 40
+CELL = 24
+
+
+@dataclass
+class Failure:
+    message: str
+    given: Array
+    marks: dict[tuple[int, int], str] = field(default_factory=dict)
+    outlines: list[Array] = field(default_factory=list)  # in the marks' coordinates
+    legend: str = ""
+
+    def _box(self) -> tuple[range, range]:
+        """Its columns and its rows, the top one first."""
+        points = np.concatenate([np.reshape(each, (-1, 2)) for each in self.outlines])
+        low, high = np.floor(points.min(axis=0)).astype(int), np.ceil(points.max(axis=0)).astype(int)
+        near = [pixel for pixel in self.marks if (np.abs(np.subtract(pixel, (low + high) / 2)) < WIDEST / 2).all()]
+        (left, bottom), (right, top) = np.min([low, *near], axis=0), np.max([high - 1, low, *near], axis=0)
+        return range(left - 1, right + 2), range(top + 1, bottom - 2, -1)
+
+    @property
+    def picture(self) -> list[str]:
+        columns, rows = self._box()
+        meanings = ", ".join(f"{mark} {MARKS[mark][0]}" for mark in MARKS if mark in self.marks.values())
+        legend = self.legend or f"x from {columns[0]} to {columns[-1]}, y from {rows[-1]} up to {rows[0]}"
+        return [
+            *(" ".join(self.marks.get((x, y), ".") for x in columns) for y in rows),
+            f"{legend}; {meanings}".strip("; "),
+        ]
+
+    @property
+    def image(self) -> Array:
+        from PIL import Image, ImageDraw
+
+        columns, rows = self._box()
+        image = Image.new("RGB", (len(columns) * CELL, len(rows) * CELL))
+        pen = ImageDraw.Draw(image)
+        for down, y in enumerate(rows):
+            for across, x in enumerate(columns):
+                left, top = across * CELL, down * CELL
+                pen.rectangle((left, top, left + CELL - 2, top + CELL - 2), MARKS[self.marks.get((x, y), ".")][1])
+                pen.circle((left + CELL / 2 - 0.5, top + CELL / 2 - 0.5), 1.5, (0, 0, 0))
+        for outline in self.outlines:
+            corners = [((x - columns[0]) * CELL, (rows[0] + 1 - y) * CELL) for x, y in outline.tolist()]
+            pen.line(corners + corners[:1], (90, 255, 220), 2)
+        return np.asarray(image)
+
+
+@dataclass
+class Check:
+    name: str
+    promise: str  # what holds if it passes
+    failure: Failure | None
+
+    def as_dict(self) -> dict[str, Any]:
+        failure = self.failure
+        facts = {"name": self.name, "passed": failure is None, "message": failure.message if failure else self.promise}
+        return facts | ({"input": failure.given.tolist(), "picture": failure.picture} if failure else {})
+
+
+def first(failures: Iterable[Failure | None]) -> Failure | None:
+    """Cases go from small to large, so the first that fails is the smallest."""
+    return next(filter(None, failures), None)
+
+
+def marked(right: Pixels, **others: Pixels) -> dict[tuple[int, int], str]:
+    by_meaning = {"missing": "o", "wrong": "x", "twice": "2"}
+    return dict.fromkeys(right, "#") | {pixel: by_meaning[name] for name, pixels in others.items() for pixel in pixels}
+
+
+def pixels_of(rows: Array) -> list[tuple[int, int]]:
+    return [(x, y) for x, y in np.floor(np.nan_to_num(rows[:, :2]).clip(-1e9, 1e9)).astype(int).tolist()]
+
+
+@contextlib.contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Where there are signals. Time in a debugger does not count."""
+    if not (seconds and hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()):
+        yield
+        return
+
+    def expire(_signal: int, frame: Any) -> None:
+        while frame and frame.f_globals.get("__name__") != "bdb":
+            frame = frame.f_back
+        if not (frame or getattr(sys.gettrace(), "__module__", "") == "bdb"):
+            raise TimeoutError(f"did not finish in {seconds:g} s")
+
+    before = signal.signal(signal.SIGALRM, expire)
+    signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+
+
+class Subject:
+    """A stage under test. Each input is tried once, and a failure is a result like any other."""
+
+    def __init__(self, stage: Stage, columns: int, seconds: float) -> None:
+        self._stage, self._columns, self._seconds = stage, columns, seconds
+        self._results: dict[bytes, tuple[Array, str]] = {}
+        self._hangs = 0
+
+    def __call__(self, given: Any) -> tuple[Array, str]:
+        """Its rows, and why there are none if it failed."""
+        given = np.array(given, np.float64)
+        if given.tobytes() not in self._results:
+            try:
+                # Once it has hung it is likely to hang again, and the rest of the cases should not take all day.
+                with (
+                    _time_limit(self._seconds and max(self._seconds / 10**self._hangs, 0.1)),
+                    np.errstate(all="ignore"),
+                ):
+                    result = self._stage(given), ""
+            except StageError as error:
+                self._hangs = min(self._hangs + ("did not finish" in str(error)), 9)
+                result = (
+                    np.empty((0, self._columns or given.shape[1])),
+                    " | ".join(map(str.strip, str(error).split("\n    input")[0].split("\n"))),
+                )
+            self._results[given.tobytes()] = result
+        return self._results[given.tobytes()]

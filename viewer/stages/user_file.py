@@ -1,0 +1,109 @@
+"""A user's file of stages. Its functions are called through guards that turn any failure into a StageError."""
+
+import bdb
+import contextlib
+import itertools
+import linecache
+import sys
+import traceback
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cpu_pipeline.compiler.lanes import Array
+
+from ..errors import RastertwinError, StageError
+from ..formats.files import decoded, plain_text, read_bytes
+from ..formats.limits import FormatError
+
+ROWS = {"clip": "x, y, z, w and the attributes", "line": "x, y, t", "triangle": "x, y, alpha, beta, gamma"}
+MODULE = "rastertwin_user_stages"
+MOST_CORNERS = 256
+
+
+class WrongRows(Exception):
+    """What a function gave does not fit the contract."""
+
+
+def read_source(path: Path) -> str:
+    try:
+        return decoded(plain_text(read_bytes(path)))
+    except FormatError as error:
+        raise StageError(f"{path}: {error}") from None
+
+
+def as_rows(result: Any, name: str, columns: int, most: int) -> Array:
+    if type(result) is np.ndarray and result.ndim == 2 and result.shape[1] == columns and result.dtype.kind in "fiu":
+        return result.astype(np.float64)  # always a copy: the function may use its array again
+    if result is None:
+        return np.empty((0, columns))
+    try:
+        items = iter(result)
+    except TypeError:
+        raise WrongRows(f"gave {type(result).__name__}, not rows of {ROWS[name]}") from None
+    listed = result if isinstance(result, np.ndarray | list | tuple) else list(itertools.islice(items, most + 1))
+    if len(listed) > most:
+        raise WrongRows(f"gave more than {most:,} rows, and may never stop")
+    try:
+        rows = np.array(listed, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise WrongRows(f"gave rows that are not all {columns} numbers: {ROWS[name]}") from None
+    if rows.size and (rows.ndim != 2 or rows.shape[1] != columns):
+        raise WrongRows(f"gave rows of the wrong shape, {rows.shape}; each should be {columns} numbers: {ROWS[name]}")
+    return rows.reshape(-1, columns)
+
+
+class UserStages:
+    """`stages` holds those of clip, line and triangle that the file defines."""
+
+    def __init__(self, path: Path, source: str) -> None:
+        self.path, self.source, self._name = path, source, str(path.absolute())
+        self.most_rows = 2**22
+        module = sys.modules[MODULE] = types.ModuleType(MODULE)
+        module.__file__ = self._name
+        linecache.cache[self._name] = (len(source), None, source.splitlines(keepends=True), self._name)
+        if str(path.absolute().parent) not in sys.path:  # as for a script, its neighbours can be imported
+            sys.path.append(str(path.absolute().parent))
+        try:
+            exec(compile(source, self._name, "exec", dont_inherit=True), module.__dict__)
+        except (Exception, SystemExit) as error:
+            raise self._failure(error, "loading it", 0, None) from None
+        found = {name: function for name in ROWS if callable(function := getattr(module, name, None))}
+        if not found:
+            raise StageError(f"{path}: it defines none of clip, line and triangle")
+        self.stages = {name: self._guarded(name, function) for name, function in found.items()}
+
+    def _guarded(self, name: str, function: Callable[..., Any]) -> Callable[[Array], Array]:
+        first_line = getattr(getattr(function, "__code__", None), "co_firstlineno", 0)
+
+        def call(given: Array) -> Array:
+            try:
+                if name != "clip":
+                    return as_rows(function(given.copy()), name, 5 if name == "triangle" else 3, self.most_rows)
+                rows = as_rows(function(given.copy()), name, given.shape[1], MOST_CORNERS)
+                if not np.isfinite(rows).all():
+                    raise WrongRows("gave numbers that are not finite")
+                return rows
+            except bdb.BdbQuit:
+                raise RastertwinError("stopped in the debugger") from None
+            except (Exception, SystemExit) as error:
+                raise self._failure(error, f"{name}()", first_line, given) from None
+
+        return call
+
+    def _failure(self, error: BaseException, doing: str, line: int, given: Array | None) -> StageError:
+        own = [frame.lineno or 0 for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self._name]
+        line, cause = (own or [line])[-1], f"raised {type(error).__name__}"
+        with contextlib.suppress(Exception):  # even its __str__ is the user's
+            cause = (
+                str(error) if isinstance(error, WrongRows | TimeoutError) else cause + f": {error}" * bool(str(error))
+            )
+        if isinstance(error, SyntaxError) and error.filename == self._name:
+            line, cause = error.lineno or 0, f"raised {type(error).__name__}: {error.msg}"
+        lines = [f"{self.path}{f', line {line}' * bool(line)}: {doing} {cause.splitlines()[0]}"]
+        lines += [f"    {code}"] if (code := linecache.getline(self._name, line).strip()) else []
+        lines += [] if given is None else [f"    input: {given.tolist()}"]
+        return StageError("\n".join(lines))

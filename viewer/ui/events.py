@@ -1,0 +1,94 @@
+"""Forwards the window's input to ImGui, and its shortcuts and dropped files to the interface."""
+
+from typing import Any
+
+from imgui_bundle import imgui
+
+from .interface import Interface
+
+BUTTONS = {1: 0, 4: 1, 2: 2}  # left, right, middle
+EDITING_KEYS = {
+    "TAB": "tab", "LEFT": "left_arrow", "RIGHT": "right_arrow", "UP": "up_arrow", "DOWN": "down_arrow",
+    "HOME": "home", "END": "end", "DELETE": "delete", "BACKSPACE": "backspace", "ENTER": "enter", "RETURN": "enter",
+    "NUM_ENTER": "keypad_enter", "ESCAPE": "escape", "A": "a", "C": "c", "V": "v", "X": "x", "Y": "y", "Z": "z",
+}  # fmt: skip
+MODIFIERS = {"SHIFT": "mod_shift", "CTRL": "mod_ctrl", "COMMAND": "mod_ctrl", "ALT": "mod_alt"}
+
+
+class Events:
+    """Its `on_` methods are pyglet's handlers."""
+
+    def __init__(self, window: Any, interface: Interface) -> None:
+        from pyglet.window import key
+
+        self._window, self._interface, self._keys, self._seen = window, interface, key, True
+        window.push_handlers(self)
+        platform = imgui.get_platform_io()
+        platform.platform_get_clipboard_text_fn = lambda _: window.get_clipboard_text()
+        platform.platform_set_clipboard_text_fn = lambda _, text: window.set_clipboard_text(text)
+        imgui.get_io().config_mac_osx_behaviors = False  # Command counts as Ctrl already
+
+    def take(self) -> bool:
+        """Whether anything has happened since the last call."""
+        seen, self._seen = self._seen, False
+        return seen
+
+    def _io(self, modifiers: int | None = None) -> Any:
+        self._seen, io = True, imgui.get_io()
+        if modifiers is not None:
+            io.add_key_event(imgui.Key.mod_shift, bool(modifiers & self._keys.MOD_SHIFT))
+            io.add_key_event(imgui.Key.mod_ctrl, bool(modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)))
+        return io
+
+    def on_mouse_motion(self, x: float, y: float, *_: Any) -> None:
+        (width, height), (wide, tall) = self._window.get_size(), self._window.get_framebuffer_size()
+        self._io().add_mouse_pos_event(x * wide / width, (height - 1 - y) * tall / height)
+
+    def on_mouse_drag(self, x: float, y: float, *_: Any) -> None:
+        self.on_mouse_motion(x, y)
+
+    def on_mouse_press(self, x: float, y: float, button: int, modifiers: int, down: bool = True) -> None:
+        self.on_mouse_motion(x, y)
+        if button in BUTTONS:
+            self._io(modifiers).add_mouse_button_event(BUTTONS[button], down)
+
+    def on_mouse_release(self, x: float, y: float, button: int, modifiers: int) -> None:
+        self.on_mouse_press(x, y, button, modifiers, down=False)
+
+    def on_mouse_scroll(self, x: float, y: float, across: float, up: float) -> None:
+        self.on_mouse_motion(x, y)
+        self._io().add_mouse_wheel_event(across, up)
+
+    def on_key_press(self, symbol: int, modifiers: int, down: bool = True) -> bool:
+        name = self._keys.symbol_string(symbol)
+        io = self._io(None if name[1:] in MODIFIERS else modifiers)
+        if known := EDITING_KEYS.get(name) or MODIFIERS.get(name[1:]):
+            io.add_key_event(getattr(imgui.Key, known), down)
+        if down and (not io.want_text_input or name == "F12"):
+            control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
+            self._interface.press(
+                "Ctrl+" * bool(control) + ("Enter" if "ENTER" in name or name == "RETURN" else name.title())
+            )
+        return True  # pyglet would close the window on Escape
+
+    def on_key_release(self, symbol: int, modifiers: int) -> bool:
+        return self.on_key_press(symbol, modifiers, down=False)
+
+    def on_text(self, text: str) -> None:
+        self._io().add_input_characters_utf8(text)
+
+    def on_file_drop(self, _x: int, _y: int, paths: list[str]) -> bool:
+        self._seen = True
+        if paths:
+            self._interface.session.open(paths[0])
+        return True
+
+    def on_expose(self) -> None:
+        self._seen = True
+
+    def on_resize(self, _width: int, _height: int) -> bool:
+        self._seen = True
+        return True  # the viewport is set for each frame
+
+    def on_deactivate(self) -> None:
+        self._io(modifiers=0)

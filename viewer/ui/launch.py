@@ -1,0 +1,25 @@
+"""How the window is asked for. Importing this needs no display."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..compare.paths import Picture, Size
+from ..output import DEFAULT_FOLDER
+
+
+class NoWindowError(Exception):
+    """This machine cannot show one."""
+
+
+@dataclass(frozen=True)
+class Launch:
+    source: str | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    output: Path = DEFAULT_FOLDER
+    size: Size | None = None
+    reference: Picture | None = None
+    pair: tuple[str, str] = ("gpu", "cpu")
+    tolerance: int = 2
+    driver_rules: bool = False
+    stages: Path | None = None
