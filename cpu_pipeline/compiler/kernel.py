@@ -64,7 +64,10 @@ def entry(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """An entry that may also make arrays and lists."""
+    """An entry that may also make arrays and lists.
+
+    Turn a list into an array with np.asarray: Numba rewrites np.array of a list filled in a loop, and gets it wrong.
+    """
     return _cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
 
 

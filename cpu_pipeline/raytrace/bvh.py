@@ -97,7 +97,7 @@ def _build(boxes: Array) -> tuple[Array, Array, Array, int]:
         ranges, deepest = [(first, end)], max(deepest, depth)
         _enclose(own, 0, boxes, first, end)
         while len(ranges) < LANES:  # split the largest child, until the node is full
-            sizes = np.array(
+            sizes = np.asarray(
                 [_area(own, slot) if end - first > LANES else -1.0 for slot, (first, end) in enumerate(ranges)]
             )
             slot = sizes.argmax()
@@ -115,7 +115,7 @@ def _build(boxes: Array) -> tuple[Array, Array, Array, int]:
             if end - first > LANES:
                 waiting.append((nodes, first, end, depth + 1))
                 nodes += 1
-    return np.array(children), np.array(child_boxes).reshape(-1, 6), items, deepest
+    return np.asarray(children), np.asarray(child_boxes).reshape(-1, 6), items, deepest
 
 
 def build_bvh(world: World) -> Structure:

@@ -37,7 +37,7 @@ def _build(boxes: Array, cube: Array) -> tuple[Array, Array, Array]:
         else:
             children.append((parent, slot, len(items), len(items) + len(inside)))
             items.extend(list(inside))
-    return np.array(children), np.array(cubes).reshape(-1, 6), np.array(items)
+    return np.asarray(children), np.array(cubes).reshape(-1, 6), np.array(items)
 
 
 def build_octree(world: World) -> Structure:

@@ -43,6 +43,10 @@ def heat_of_tests(tests: Array) -> Array:
     return np.dstack([np.interp(np.log2(tests + 1) / 3, range(len(stops)), channel) for channel in stops.T])
 
 
+def _trace_batch(threads: list[Tracing], samples: Array, lanes: Array, out: Array) -> None:
+    share(lambda thread, jobs: trace_samples(threads[thread], samples, lanes, out, jobs), len(threads))
+
+
 class RayTracer(Pipeline):
     """`traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`."""
 
@@ -72,9 +76,7 @@ class RayTracer(Pipeline):
                 # A ray takes the lane that the rasteriser would give its pixel, so that textures filter alike.
                 lanes = (ys.astype(np.int64) + bottom) % BLOCK * BLOCK + (xs.astype(np.int64) + left) % BLOCK
                 given = np.column_stack([xs - width / 2, ys - height / 2]).astype(np.float32), lanes, out[start:]
-                share(
-                    lambda thread, jobs: trace_samples(threads[thread], *given, jobs), 1 if self.pixel else len(threads)
-                )
+                _trace_batch(threads[:1] if self.pixel else threads, *given)
                 start, done = start + size, done + len(xs)
                 size = size * 2 if time.monotonic() - began < BATCH_SECONDS else max(size // 2, 128)
             return out

@@ -18,7 +18,7 @@ def barycentric(corners: Array) -> Array:
     area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
     if area == 0:
         return np.empty((0, 5))
-    rows = []
+    rows: list[float] = []
     for y in range(math.floor(min(ay, by, cy)), math.ceil(max(ay, by, cy))):
         for x in range(math.floor(min(ax, bx, cx)), math.ceil(max(ax, bx, cx))):
             px, py = x + 0.5, y + 0.5
@@ -26,8 +26,8 @@ def barycentric(corners: Array) -> Array:
             beta = ((ax - cx) * (py - cy) - (ay - cy) * (px - cx)) / area
             gamma = ((bx - ax) * (py - ay) - (by - ay) * (px - ax)) / area
             if 0 < alpha < 1 and 0 < beta < 1 and 0 < gamma < 1:
-                rows.append((float(x), float(y), alpha, beta, gamma))
-    return np.array(rows).reshape(-1, 5)
+                rows.extend((float(x), float(y), alpha, beta, gamma))
+    return np.asarray(rows).reshape(-1, 5)
 
 
 def barycentric_arrays(corners: Array) -> Array:

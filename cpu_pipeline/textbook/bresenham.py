@@ -29,7 +29,7 @@ def bresenham_steps(x: int, y: int, end_x: int, end_y: int) -> Array:
             y, decision = y + step_y, decision + 2 * minor
         else:
             x, decision = x + step_x, decision + 2 * minor
-    return np.array(rows)
+    return np.asarray(rows)
 
 
 @compiled

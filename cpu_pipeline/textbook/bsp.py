@@ -39,7 +39,7 @@ def best_plane(triangles: Array, own_planes: Array, thickness: float) -> Array:
         larger = max(sides[BEHIND], sides[IN_FRONT])
         helps = sides[ON] > 0 or larger + 2 * sides[ACROSS] < count
         costs.append(larger + SPLIT_COST * sides[ACROSS] if helps else 1 << 60)
-    return np.asarray(planes[np.argmin(np.array(costs))])
+    return np.asarray(planes[np.argmin(np.asarray(costs))])
 
 
 @compiled
@@ -92,4 +92,4 @@ def back_to_front(planes: Array, children: Array, starts: Array, eye: Array) -> 
             a, b, c, d = planes[node]
             near = int(a * eye[0] + b * eye[1] + c * eye[2] + d * eye[3] > 0)
             stack.extend([(children[node, near], False), (node, True), (children[node, 1 - near], False)])
-    return np.array(order, np.int64)
+    return np.asarray(order, np.int64)

@@ -23,7 +23,7 @@ def dda(ends: Array) -> Array:
     for step in range(int(length) + 1):
         rows.append((float(math.floor(x)), float(math.floor(y)), step / length))
         x, y = x + step_x, y + step_y
-    return np.array(rows)
+    return np.asarray(rows)
 
 
 def dda_arrays(ends: Array) -> Array:

@@ -55,7 +55,7 @@ def clip_ears(polygon: Array) -> Array:
         triangles.append((a, b, c))
         following[a], previous[c] = c, a
         b, tried, count = a, 0, count - 1
-    return np.array(triangles)
+    return np.asarray(triangles)
 
 
 def triangulate(polygon: Any) -> Array:

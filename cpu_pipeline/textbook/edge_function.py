@@ -28,15 +28,15 @@ def edge_function(corners: Array) -> Array:
     """Rows of x, y, alpha, beta, gamma."""
     left, bottom = math.floor(corners[:, 0].min()), math.floor(corners[:, 1].min())
     row_start, along_x, along_y = edge_equations(corners, left + 0.5, bottom + 0.5)
-    rows = []
+    rows: list[float] = []
     for y in range(bottom, math.ceil(corners[:, 1].max())):
         a, b, c = row_start
         for x in range(left, math.ceil(corners[:, 0].max())):
             if a >= 0 and b >= 0 and c >= 0 and a + b + c > 0:
-                rows.append((float(x), float(y), a / (a + b + c), b / (a + b + c), c / (a + b + c)))
+                rows.extend((float(x), float(y), a / (a + b + c), b / (a + b + c), c / (a + b + c)))
             a, b, c = a + along_x[0], b + along_x[1], c + along_x[2]
         row_start += along_y
-    return np.array(rows).reshape(-1, 5)
+    return np.asarray(rows).reshape(-1, 5)
 
 
 def edge_function_arrays(corners: Array) -> Array:

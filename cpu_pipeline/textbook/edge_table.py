@@ -38,7 +38,8 @@ def active_spans(edges: Array, bottom: int, top: int) -> Array:
     """For the rows from `bottom` up to `top`: rows of y, first x, end x, left edge, right edge."""
     table = np.argsort(edges[:, 0, 1])  # the edge table: by the row in which they begin
     active = [(0.0, 0)][:0]  # x and edge
-    spans, taken = [], 0
+    spans: list[int] = []
+    taken = 0
     for y in range(bottom, top):
         while taken < len(table) and edges[table[taken], 0, 1] <= y + 0.5:
             active.append((0.0, table[taken]))
@@ -50,8 +51,8 @@ def active_spans(edges: Array, bottom: int, top: int) -> Array:
                 place -= 1
         for place in range(0, len(active), 2):
             (left, left_edge), (right, right_edge) = active[place], active[place + 1]
-            spans.append((y, math.ceil(left - 0.5), math.ceil(right - 0.5), left_edge, right_edge))
-    return np.array(spans, np.int64).reshape(-1, 5)
+            spans.extend((y, math.ceil(left - 0.5), math.ceil(right - 0.5), left_edge, right_edge))
+    return np.asarray(spans, np.int64).reshape(-1, 5)
 
 
 @compiled

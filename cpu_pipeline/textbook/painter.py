@@ -89,7 +89,7 @@ def by_overlap(triangles: Array) -> Iterator[Array]:
                     for side in (BEHIND, IN_FRONT)
                     for piece in part_on(side, triangles, waiting[cut[0]], plane, THICKNESS)
                 ]
-                if total + len(pieces) > len(triangles):
+                while total + len(pieces) > len(triangles):
                     triangles, boxes, waiting = (np.concatenate([each] * 2) for each in (triangles, boxes, waiting))
                 waiting[cut[0] : count - 1], count = waiting[cut[0] + 1 : count].copy(), count - 1
                 in_order, held = in_order - (cut[0] < in_order), []

@@ -29,11 +29,11 @@ def scanline(corners: Array) -> Array:
             if end[0] > rights[y - bottom, 0]:
                 rights[y - bottom] = end
 
-    rows = []
+    rows: list[float] = []
     for y in range(bottom, top + 1):
         (left, a0, b0, c0), (right, a1, b1, c1) = lefts[y - bottom], rights[y - bottom]
         if left < right:
             for x in range(math.ceil(left - 0.5), math.floor(right - 0.5) + 1):
                 t = (x + 0.5 - left) / (right - left)
-                rows.append((float(x), float(y), a0 + (a1 - a0) * t, b0 + (b1 - b0) * t, c0 + (c1 - c0) * t))
-    return np.array(rows).reshape(-1, 5)
+                rows.extend((float(x), float(y), a0 + (a1 - a0) * t, b0 + (b1 - b0) * t, c0 + (c1 - c0) * t))
+    return np.asarray(rows).reshape(-1, 5)

@@ -32,7 +32,7 @@ def spread(marks: Array, x: int, y: int, connectivity: int, most_steps: int) -> 
             if 0 <= x < width and 0 <= y < height and marks[y, x] == OPEN:
                 marks[y, x] = WAITING
                 stack.append((np.int32(x), np.int32(y)))
-    return steps, np.array(stack).reshape(-1, 2)
+    return steps, np.asarray([(np.int32(0), np.int32(0))] + stack)[1:]  # noqa: RUF005  (Numba cannot convert an empty list of pairs)
 
 
 def region_of(image: Array, seed: tuple[int, int], boundary: Any) -> Array:

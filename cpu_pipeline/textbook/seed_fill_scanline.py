@@ -35,7 +35,7 @@ def spread_by_spans(marks: Array, x: int, y: int, connectivity: int, most_steps:
                 if marks[row, x] == OPEN and not in_run:
                     stack.append((x, row))
                 in_run = marks[row, x] == OPEN
-    return steps, np.array(stack).reshape(-1, 2)
+    return steps, np.asarray([(0, 0)] + stack)[1:]  # noqa: RUF005  (Numba cannot convert an empty list of pairs)
 
 
 def scanline_fill(image: Any, seed: Any, value: Any, connectivity: int = 4, boundary: Any = None) -> Array:

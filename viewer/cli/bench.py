@@ -1,6 +1,84 @@
+"""`rastertwin bench`."""
+
+import dataclasses
+import importlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
+
+from ..errors import RastertwinError
+from . import options
+from .options import Request
+
+if TYPE_CHECKING:
+    from ..bench.measure import Bench, Row
+
+GROUPS = {
+    "frames": ("frames", "frame_rows"),
+    "fairness": ("fairness", "fairness_rows"),
+    "scaling": ("frames", "scaling_rows"),
+    "memory": ("frames", "memory_rows"),
+    "stages": ("frames", "stage_rows"),
+    "rays": ("rays", "ray_rows"),
+    "2d": ("flat", "flat_rows"),
+    "loading": ("loading", "loading_rows"),
+    "start": ("loading", "start_rows"),
+}
+MOST_DIFFERING = 0.1  # percent; beyond it the two did not draw the same picture, and the times mean nothing
+HEADING = f"{'':48}{'ours':>12}{'peer':>12}{'':14}{'ratio':>6}  {'quartiles':13}{'target':>6}{'differ':>9}"
+
+
+def _line(row: "Row") -> str:
+    amounts = "".join(f"{value:9.1f} {row.unit}" for value in (row.ours, row.theirs))
+    spread = "{:.2f}-{:.2f}".format(*row.spread) if row.spread[0] != row.spread[1] else ""
+    target, differing = f"{row.target:.2f}" if row.target else "", "" if row.differing is None else f"{row.differing:.3f}%"
+    missed = "  missed" * bool(row.target and row.ratio > row.target)
+    return f"{row.name:48}{amounts}  {row.peer:12}{row.ratio:6.2f}  {spread:13}{target:>6}{differing:>9}{missed}"
+
+
+def _rows(run: "Bench", request: Request, groups: tuple[str, ...]) -> Iterator["Row"]:
+    from ..bench.frames import against_opengl
+
+    if request.source or request.changes or run.paths.user:
+        scene = request.scene()
+        yield from (against_opengl(run, Path(request.source or "default").name, scene, size) for size in run.sizes)
+        return
+    for module, function in (GROUPS[name] for name in (GROUPS if "all" in groups else groups)):
+        yield from getattr(importlib.import_module(f"..bench.{module}", __package__), function)(run)
 
 
 @click.command()
-def bench() -> None:
-    pass
+@options.source_argument
+@click.option("--group", "groups", type=click.Choice([*GROUPS, "all"]), multiple=True, default=["frames"], help="Which rows.", show_default=True)
+@click.option("--only", default="", metavar="TEXT", help="Only the rows with this in their name.")
+@click.option("--frames", type=click.IntRange(1, 10_000), default=21, metavar="N", help="Timed for each row.", show_default=True)
+@click.option("--size", metavar="WxH", callback=options.parse_size, help="Default: both 960x720 and 1920x1080.")
+@options.stages_option
+@options.json_option
+@options.scene_options
+def bench(request: Request, groups: tuple[str, ...], only: str, frames: int, size: Any, stages: Path | None, as_json: bool) -> int:
+    """Time the CPU path and OpenGL in turn: on SOURCE, or on the standard frames."""
+    from cpu_pipeline.compiler.threads import default_thread_count
+
+    from ..bench.measure import Bench
+    from ..compare.paths import size_of
+    from ..scene import Scene
+
+    threads, paths, rows = default_thread_count(), request.paths(stages), []
+    os.environ["LP_NUM_THREADS"] = str(threads)  # llvmpipe reads it when its context is made
+    run = Bench(paths, (size_of(Scene(), size),) if size else ((960, 720), (1920, 1080)), frames, only)
+    heading = [f"{paths.gpu.renderer}; {threads} threads each; medians of {frames} turns", HEADING]
+    with paths.compiling_shown():
+        for row in _rows(run, request, groups):
+            if not as_json:
+                options.show(request.terminal, None, False, [*heading * (not rows), _line(row)])
+            rows.append(row)
+    if not rows:
+        raise RastertwinError(f"no row of {', '.join(groups)} has '{only}' in its name")
+    same = all((row.differing or 0) <= MOST_DIFFERING for row in rows)
+    result = {"renderer": paths.gpu.renderer, "threads": threads, "same_pictures": same, "rows": list(map(dataclasses.asdict, rows))}
+    options.show(request.terminal, result, as_json, ["Both sides drew the same." if same else "The two sides drew different pictures."])
+    return 0 if same else 1

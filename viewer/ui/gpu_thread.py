@@ -36,7 +36,11 @@ class GpuThread:
         if "gpu" not in job.pair:
             return job
         if self._last is None or self._last[0] != job.number:
+            loaded = self.paths.gpu.object_count
             self._last = job.number, self.paths.picture(job.scene, "gpu", job.size)
+            if self.paths.gpu.object_count != loaded and not self.jobs.wait():  # compiling is no part of a frame's time
+                self._post(Message("picture", *self._last))
+                self._last = job.number, self.paths.picture(job.scene, "gpu", job.size)
             self._post(Message("picture", *self._last))
         stored = stored_at(self.paths.gpu.framebuffer, *job.pixel) if job.pixel else None
         return dataclasses.replace(job, given=job.given | {"gpu": self._last[1]}, stored=stored)

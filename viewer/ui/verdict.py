@@ -1,5 +1,6 @@
 """The verdict, the histogram of errors, and the counters."""
 
+import itertools
 import math
 
 from imgui_bundle import imgui
@@ -37,7 +38,7 @@ def _histogram(comparison: Comparison, tolerance: int) -> None:
     pen, at, colors = imgui.get_window_draw_list(), imgui.get_cursor_screen_pos(), heat_colors(tolerance)
     width, tall = max(imgui.get_content_region_avail().x, 10), em(5)
     column, floor = width / (len(BINS) - 1), at.y + tall + em(1.2)
-    for index, (low, end) in enumerate(zip(BINS, BINS[1:], strict=False)):
+    for index, (low, end) in enumerate(itertools.pairwise(BINS)):
         count, left = int(comparison.histogram[low:end].sum()), at.x + index * column
         top = floor - 1 - tall * math.log1p(count) / math.log1p(comparison.histogram.sum())
         color = colors[end - 1] / 255 if low else (0.3, 0.34, 0.4)

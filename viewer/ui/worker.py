@@ -36,7 +36,7 @@ class Worker:
         self._paths = Paths(progress=self._progress)
         self._scene, self._opened, self._number = Scene(), -1, -1
         self._report: Report | None = None
-        self._explained = False
+        self._explained, self._cold = False, True
         self._safe_until = self._last_status = 0.0
 
     def _send(self, kind: str, content: Any = None) -> None:
@@ -45,7 +45,7 @@ class Worker:
             self._replies.flush()
 
     def _progress(self, what: str, share: float | None) -> None:
-        now = time.monotonic()
+        now, self._cold = time.monotonic(), self._cold or share is None
         if share is not None and now > self._safe_until and self.jobs.wait():
             raise Superseded
         if now > self._last_status + STATUS_EVERY:
@@ -106,6 +106,9 @@ class Worker:
             self._send("preview", self._paths.picture(self._scene, path, smaller))
             self._safe_until = 0.0
         picture = self._paths.picture(self._scene, path, job.size)
+        if self._cold and path == "cpu" and not picture.by_user:  # compiling is no part of a frame's time
+            self._send("picture", picture)
+            picture, self._cold = self._paths.picture(self._scene, path, job.size), False
         if not job.given:
             self._send("picture", picture)
         return picture

@@ -1,0 +1,116 @@
+"""Whole frames: the CPU path against OpenGL, and against itself with more to do."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from cpu_pipeline.executor import Executor
+
+from ..compare.metrics import pixel_errors
+from ..compare.paths import Size, rules_of
+from ..passes import plan
+from ..scene import Scene
+from .measure import Bench, Row, in_turns, peak_megabytes, row_of, seconds_of
+from .scenes import FRAMES, at_turn, knot, knot_table
+
+
+def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: float | None = None) -> Row:
+    """Planning counts for both. Nothing is read back until the timing is over."""
+    paths, pipeline = bench.paths, bench.paths.pipeline(scene)
+
+    def turn(index: int) -> tuple[float, float]:
+        moved, start = at_turn(scene, index, name), time.perf_counter()
+        frame = plan(moved, size)
+        for each in frame.passes:
+            _ = each.transforms, each.schedule  # made on first use, which would charge them to one path alone
+        planning = time.perf_counter() - start
+        own_frame = plan(moved, size, algorithms=True) if scene.figures else frame
+        return planning + seconds_of(paths.cpu.draw, own_frame, rules_of(scene), pipeline), planning + seconds_of(paths.gpu.draw, frame)
+
+    pairs = in_turns(turn, bench.turns)
+    differing = 100 * float((pixel_errors(paths.cpu.framebuffer.read_color(), paths.gpu.framebuffer.read_color()) > 2).mean())
+    return row_of("{}, {}x{}".format(name, *size), "OpenGL", pairs, target, differing=differing)
+
+
+def frame_rows(bench: Bench) -> Iterator[Row]:
+    for size, (name, (make, target)) in itertools.product(bench.sizes, FRAMES.items()):
+        if bench.wants(name):
+            yield against_opengl(bench, name, make(), size, target)
+
+
+def stage_rows(bench: Bench) -> Iterator[Row]:
+    """Each classic algorithm, against the tuned pipeline."""
+    solid, wire = knot(6_000, floor=True).updated({"render.cull": "none"}), knot(6_000).updated({"render.polygon": "line"})
+    many = FRAMES["2,000 small objects"][0]().updated({"camera.eye": [0, 0, 6], "camera.target": [9, 0, 0], "object.0.shape": "torus", "object.0.detail": 24})
+    cases: list[tuple[Scene, dict[str, Any]]] = [
+        *((solid, {"triangle": name}) for name in ("barycentric", "edge-function", "scanline", "edge-table")),
+        *((solid, {"triangle": name, "form": "numpy"}) for name in ("barycentric", "edge-function")),
+        *((wire, each) for each in ({"line": "dda"}, {"line": "dda", "form": "numpy"}, {"line": "bresenham"})),
+        *((solid, {"visibility": name}) for name in ("painter", "bsp", "warnock")),
+        (solid, {"visibility": "painter", "painter": "split"}),
+        *((many, {"culling": name}) for name in ("bvh", "octree", "kd-tree", "bsp")),
+    ]
+    for scene, stages in cases:
+        if bench.wants(name := ", ".join(stages.values()) + " culling" * ("culling" in stages)):
+            pipeline = bench.paths.pipeline(scene.updated({"stages": stages}))
+            ours, theirs = (_drawing(bench.paths.cpu, scene, (480, 360), *each) for each in ([pipeline], []))
+            yield _paired(name, ours, "built-in", theirs, bench.turns)
+    if bench.wants("a user's NumPy triangle"):
+        yield _user_row(bench, solid)
+
+
+def _user_row(bench: Bench, scene: Scene) -> Row:
+    from pathlib import Path
+
+    from cpu_pipeline.swap.choices import Choices
+    from cpu_pipeline.swap.pipeline import SwappedPipeline
+    from cpu_pipeline.textbook.barycentric import barycentric_arrays
+
+    from ..stages.user_file import UserStages
+
+    source = f"from {barycentric_arrays.__module__} import barycentric_arrays as triangle"
+    stage, given = UserStages(Path("user.py"), source).stages["triangle"], []
+
+    def noting(corners: Any) -> Any:
+        given.append(corners)
+        return stage(corners)
+
+    pipeline = SwappedPipeline(Choices(triangle=noting), bench.paths.trees, bench.paths.progress)
+
+    def calls_alone(_turn: int) -> None:
+        while given:
+            barycentric_arrays(given.pop())
+
+    return _paired("a user's NumPy triangle", _drawing(bench.paths.cpu, scene, (480, 360), pipeline), "its calls", calls_alone, bench.turns)
+
+
+def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any) -> Callable[[int], None]:
+    return lambda turn: executor.draw(plan(at_turn(scene, turn), size), rules_of(scene), *pipeline)
+
+
+def _paired(name: str, ours: Callable[[int], None], peer: str, theirs: Callable[[int], None], turns: int, target: float | None = None) -> Row:
+    return row_of(name, peer, in_turns(lambda turn: (seconds_of(ours, turn), seconds_of(theirs, turn)), turns), target)
+
+
+def scaling_rows(bench: Bench) -> Iterator[Row]:
+    for frame in ("70 thousand triangles", "a million triangles", "default scene"):
+        for size in bench.sizes:
+            if bench.wants(name := "two threads: {}, {}x{}".format(frame, *size)):
+                scene = FRAMES[frame][0]()
+                yield _paired(name, _drawing(Executor(2), scene, size), "one thread", _drawing(Executor(1), scene, size), bench.turns, 1 / 1.7)
+    for name, more, fewer in (
+        ("ten times the triangles", (1_000_000, (960, 720)), (100_000, (960, 720))),
+        ("ten times the pixels", (6_000, (3036, 2277)), (6_000, (960, 720))),
+    ):
+        if bench.wants(name):
+            ours, theirs = (_drawing(Executor(), knot(triangles), size) for triangles, size in (more, fewer))
+            yield _paired(name, ours, "a tenth", theirs, bench.turns, 10)
+
+
+def memory_rows(bench: Bench) -> Iterator[Row]:
+    """The peak of a whole process that makes the mesh and draws it."""
+    for name, triangles, limit in (("a million", 10**6, 1000), ("ten million", 10**7, 3000)):
+        if bench.wants(name := f"memory: {name} triangles"):
+            code = f"import viewer, viewer.scene\nviewer.render(viewer.scene.Scene().updated({knot_table(triangles)}))"
+            yield row_of(name, "the limit", [(peak_megabytes(code), limit)], 1, unit="MB")

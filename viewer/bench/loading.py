@@ -1,0 +1,48 @@
+"""Reading files, against trimesh; and the command as a whole process."""
+
+import functools
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..formats import read_model
+from .measure import Bench, Row, peak_megabytes, race, row_of, run_python, seconds_of
+from .scenes import knot
+
+TURNS = 3
+
+
+def _written(folder: Path, triangles: int, suffix: str) -> Path:
+    import trimesh
+
+    mesh, path = knot(triangles).arrangement.items[0].part.mesh, folder / f"{triangles}{suffix}"
+    trimesh.Trimesh(mesh.positions, mesh.indices, process=False).export(path)
+    return path
+
+
+def _added_megabytes(path: Path) -> float:
+    imports = "import pathlib, viewer.formats.obj, viewer.formats.ply"
+    return peak_megabytes(f"{imports}\nviewer.formats.read_model(pathlib.Path({str(path)!r}))") - peak_megabytes(imports)
+
+
+def loading_rows(bench: Bench) -> Iterator[Row]:
+    import trimesh
+
+    for kind, suffix in (("OBJ", ".obj"), ("binary PLY", ".ply")):
+        if bench.wants(name := f"loading {kind}"):
+            with tempfile.TemporaryDirectory() as folder:
+                large, small = (_written(Path(folder), triangles, suffix) for triangles in (1_000_000, 100_000))
+                ours = functools.partial(read_model, large)
+                yield race(f"{name}, a million triangles", ours, "trimesh", functools.partial(trimesh.load, large), TURNS, 1)
+                yield race(f"{name}, ten times the size", ours, "a tenth", functools.partial(read_model, small), 2 * TURNS + 1, 12)
+                yield row_of(f"{name}, ten times the size", "a tenth", [(_added_megabytes(large), _added_megabytes(small))], 12, unit="MB")
+
+
+def start_rows(bench: Bench) -> Iterator[Row]:
+    """Against a process that does nothing but import the two libraries."""
+    libraries, diff = functools.partial(run_python, "-c", "import numba, moderngl"), ("-m", "viewer", "diff")
+    if bench.wants(name := "rastertwin diff, as a process"):
+        yield race(name, functools.partial(run_python, *diff), "imports", libraries, TURNS)
+    if bench.wants(name := "rastertwin diff, with an empty cache"):
+        with tempfile.TemporaryDirectory() as folder:
+            yield row_of(name, "imports", [(seconds_of(lambda: run_python(*diff, RASTERTWIN_CACHE=folder)), seconds_of(libraries))])

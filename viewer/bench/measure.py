@@ -1,0 +1,83 @@
+"""Timing in turns, and the rows that come of it."""
+
+import gc
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..compare.paths import Paths, Size
+
+WARM_UP = 2
+PEAK_MEMORY = """
+import json, pathlib, re, resource, sys
+status = pathlib.Path("/proc/self/status")
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # on Linux this would include the parent's
+print(json.dumps(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]) if status.exists() else peak))
+"""
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    ours: float
+    peer: str
+    theirs: float
+    ratio: float  # the median of the turns' ratios
+    spread: tuple[float, float]  # their first and third quartiles
+    target: float | None = None  # the most that the ratio should be
+    unit: str = "ms"
+    differing: float | None = None  # percent of the pixels, or of the rays
+
+
+@dataclass(frozen=True)
+class Bench:
+    paths: Paths
+    sizes: tuple[Size, ...]
+    turns: int
+    only: str = ""
+
+    def wants(self, name: str) -> bool:
+        if wanted := self.only.lower() in name.lower():
+            self.paths.progress(f"Timing {name}", 0)
+        return wanted
+
+
+def seconds_of(work: Callable[..., Any], *arguments: Any) -> float:
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
+
+
+def in_turns(turn: Callable[[int], tuple[float, float]], turns: int, warm_up: int = WARM_UP) -> list[tuple[float, float]]:
+    gc.collect()
+    return [turn(index) for index in range(-warm_up, turns)][warm_up:]
+
+
+def row_of(name: str, peer: str, pairs: list[tuple[float, float]], target: float | None = None, **more: Any) -> Row:
+    """From pairs of our seconds and the peer's; or of another unit, if one is given."""
+    ours, theirs = np.array(pairs).T * (1 if "unit" in more else 1000)
+    low, middle, high = np.percentile(ours / theirs, (25, 50, 75)).tolist()
+    return Row(name, float(np.median(ours)), peer, float(np.median(theirs)), middle, (low, high), target, **more)
+
+
+def race(name: str, ours: Callable[[], Any], peer: str, theirs: Callable[[], Any], turns: int, target: float | None = None, **more: Any) -> Row:
+    return row_of(name, peer, in_turns(lambda _: (seconds_of(ours), seconds_of(theirs)), turns, warm_up=1), target, **more)
+
+
+def run_python(*arguments: str, **environment: str) -> str:
+    """In a new process of this installation."""
+    search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
+    variables = os.environ | {"PYTHONPATH": search} | environment
+    return subprocess.run([sys.executable, "-P", *arguments], env=variables, capture_output=True, text=True, check=True).stdout
+
+
+def peak_megabytes(code: str) -> float:
+    return float(json.loads(run_python("-c", code + PEAK_MEMORY))) / 1e6
