@@ -52,7 +52,7 @@ def empty_records(cls: type, count: int) -> Array:
     return np.zeros(count, record_type(cls))
 
 
-def changed(records: Array, **fields: Any) -> Array:
+def changed(records: Array, /, **fields: Any) -> Array:
     """A copy, with these fields set in every record."""
     records = records.copy()
     for name, value in fields.items():

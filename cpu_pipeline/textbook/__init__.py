@@ -22,7 +22,6 @@ from .outline_fill import fill_outline
 from .polygon_fill import fill_polygon, patterned, shade_polygon
 from .polygons import is_convex, is_simple, polygon_normal, polygon_winding
 from .seed_fill import boundary_fill, flood_fill
-from .seed_fill_scanline import scanline_fill
 from .texture_backward import map_backward
 from .texture_forward import map_forward
 from .transforms import mirroring, rotation, scaling, shearing, transformed, translation, window_to_viewport
@@ -52,7 +51,6 @@ __all__ = [
     "rotated_ellipse",
     "rotation",
     "scaling",
-    "scanline_fill",
     "shade_polygon",
     "shearing",
     "sutherland_hodgman",

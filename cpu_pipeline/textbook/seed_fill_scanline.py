@@ -3,13 +3,11 @@
 OpenGL has nothing of the kind.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ..compiler.kernel import compiled
 from ..compiler.lanes import Array
-from .seed_fill import FILLED, OPEN, filled
+from .seed_fill_stack import FILLED, OPEN
 
 
 @compiled
@@ -36,8 +34,3 @@ def spread_by_spans(marks: Array, x: int, y: int, connectivity: int, most_steps:
                     stack.append((x, row))
                 in_run = marks[row, x] == OPEN
     return steps, np.asarray([(0, 0)] + stack)[1:]  # noqa: RUF005  (Numba cannot convert an empty list of pairs)
-
-
-def scanline_fill(image: Any, seed: Any, value: Any, connectivity: int = 4, boundary: Any = None) -> Array:
-    """The result of `flood_fill`; or, given a boundary, of `boundary_fill`."""
-    return filled(spread_by_spans, image, seed, value, connectivity, boundary)

@@ -4,7 +4,6 @@ It is simple if at most one triangle reaches into it, if one surrounds it and is
 is one pixel. OpenGL compares depths at every pixel instead.
 """
 
-
 from ..compiler.kernel import compiled
 from ..compiler.lanes import Array
 

@@ -50,9 +50,16 @@ class PlainRenderer:
             "DIRECTIONAL": lights[0].type == LightType.DIRECTIONAL, "SHINY": any(draw.surface.material.specular),
         }  # fmt: skip
         defines = "".join(f"\n#define {name} {str(value).lower()}" for name, value in constants.items())
-        self.context, self.program = context, context.program(*(each.replace("core", "core" + defines, 1) for each in (VERTEX, FRAGMENT)))
+        self.context, self.program = (
+            context,
+            context.program(*(each.replace("core", "core" + defines, 1) for each in (VERTEX, FRAGMENT))),
+        )
         arrays = {"position": draw.mesh.positions, "normal": draw.mesh.normals, "uv": draw.mesh.uvs}
-        used = [(context.buffer(values), f"{values.shape[1]}f", name) for name, values in arrays.items() if values is not None and self.program.get(name, None)]
+        used = [
+            (context.buffer(values), f"{values.shape[1]}f", name)
+            for name, values in arrays.items()
+            if values is not None and self.program.get(name, None)
+        ]
         self.array = context.vertex_array(self.program, used, context.buffer(draw.mesh.indices))
         self.target = context.framebuffer([context.texture(frame.size, 4)], context.depth_renderbuffer(frame.size))
         self.image = base.texture and context.texture(base.texture.texels.shape[1::-1], 4, base.texture.texels)
@@ -74,13 +81,20 @@ class PlainRenderer:
         self.context.blend_func, self.context.cull_face = moderngl.DEFAULT_BLENDING, "back"
         if self.image:
             self.image.use(0)
-        lights = [np.negative(each.direction) if each.type == LightType.DIRECTIONAL else each.position for each in render_pass.lights]
-        self._set(ambient=render_pass.lighting.ambient, lights=lights, colors=[each.color for each in render_pass.lights])
+        lights = [
+            np.negative(each.direction) if each.type == LightType.DIRECTIONAL else each.position
+            for each in render_pass.lights
+        ]
+        self._set(
+            ambient=render_pass.lighting.ambient, lights=lights, colors=[each.color for each in render_pass.lights]
+        )
         matrices = [render_pass.transforms[name].transpose(0, 2, 1).copy() for name in ("to_clip", "to_eye")]
         to_clip, to_eye, last = self.program["to_clip"], self.program.get("to_eye", None), None
         for index in dict.fromkeys(render_pass.schedule[:, 0].tolist()):
             if (material := render_pass.draws[index].surface.material) is not last:
-                self._set(diffuse=(*material.diffuse, material.opacity), specular=(*material.specular, material.shininess))
+                self._set(
+                    diffuse=(*material.diffuse, material.opacity), specular=(*material.specular, material.shininess)
+                )
             to_clip.write(matrices[0][index])
             if to_eye:
                 to_eye.write(matrices[1][index])
@@ -107,5 +121,12 @@ def _row(bench: Bench, name: str) -> Row:
 
 
 def fairness_rows(bench: Bench) -> Iterator[Row]:
-    names = ("6 thousand triangles", "a million triangles", "trilinear texture", "eight blended layers", "eight lights", "2,000 small objects")
+    names = (
+        "6 thousand triangles",
+        "a million triangles",
+        "trilinear texture",
+        "eight blended layers",
+        "eight lights",
+        "2,000 small objects",
+    )
     return (_row(bench, name) for name in names if bench.wants(name))

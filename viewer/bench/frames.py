@@ -26,10 +26,14 @@ def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: fl
             _ = each.transforms, each.schedule  # made on first use, which would charge them to one path alone
         planning = time.perf_counter() - start
         own_frame = plan(moved, size, algorithms=True) if scene.figures else frame
-        return planning + seconds_of(paths.cpu.draw, own_frame, rules_of(scene), pipeline), planning + seconds_of(paths.gpu.draw, frame)
+        return planning + seconds_of(paths.cpu.draw, own_frame, rules_of(scene), pipeline), planning + seconds_of(
+            paths.gpu.draw, frame
+        )
 
     pairs = in_turns(turn, bench.turns)
-    differing = 100 * float((pixel_errors(paths.cpu.framebuffer.read_color(), paths.gpu.framebuffer.read_color()) > 2).mean())
+    differing = 100 * float(
+        (pixel_errors(paths.cpu.framebuffer.read_color(), paths.gpu.framebuffer.read_color()) > 2).mean()
+    )
     return row_of("{}, {}x{}".format(name, *size), "OpenGL", pairs, target, differing=differing)
 
 
@@ -41,8 +45,13 @@ def frame_rows(bench: Bench) -> Iterator[Row]:
 
 def stage_rows(bench: Bench) -> Iterator[Row]:
     """Each classic algorithm, against the tuned pipeline."""
-    solid, wire = knot(6_000, floor=True).updated({"render.cull": "none"}), knot(6_000).updated({"render.polygon": "line"})
-    many = FRAMES["2,000 small objects"][0]().updated({"camera.eye": [0, 0, 6], "camera.target": [9, 0, 0], "object.0.shape": "torus", "object.0.detail": 24})
+    solid, wire = (
+        knot(6_000, floor=True).updated({"render.cull": "none"}),
+        knot(6_000).updated({"render.polygon": "line"}),
+    )
+    many = FRAMES["2,000 small objects"][0]().updated(
+        {"camera.eye": [0, 0, 6], "camera.target": [9, 0, 0], "object.0.shape": "torus", "object.0.detail": 24}
+    )
     cases: list[tuple[Scene, dict[str, Any]]] = [
         *((solid, {"triangle": name}) for name in ("barycentric", "edge-function", "scanline", "edge-table")),
         *((solid, {"triangle": name, "form": "numpy"}) for name in ("barycentric", "edge-function")),
@@ -82,14 +91,27 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
         while given:
             barycentric_arrays(given.pop())
 
-    return _paired("a user's NumPy triangle", _drawing(bench.paths.cpu, scene, (480, 360), pipeline), "its calls", calls_alone, bench.turns)
+    return _paired(
+        "a user's NumPy triangle",
+        _drawing(bench.paths.cpu, scene, (480, 360), pipeline),
+        "its calls",
+        calls_alone,
+        bench.turns,
+    )
 
 
 def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any) -> Callable[[int], None]:
     return lambda turn: executor.draw(plan(at_turn(scene, turn), size), rules_of(scene), *pipeline)
 
 
-def _paired(name: str, ours: Callable[[int], None], peer: str, theirs: Callable[[int], None], turns: int, target: float | None = None) -> Row:
+def _paired(
+    name: str,
+    ours: Callable[[int], None],
+    peer: str,
+    theirs: Callable[[int], None],
+    turns: int,
+    target: float | None = None,
+) -> Row:
     return row_of(name, peer, in_turns(lambda turn: (seconds_of(ours, turn), seconds_of(theirs, turn)), turns), target)
 
 
@@ -98,7 +120,14 @@ def scaling_rows(bench: Bench) -> Iterator[Row]:
         for size in bench.sizes:
             if bench.wants(name := "two threads: {}, {}x{}".format(frame, *size)):
                 scene = FRAMES[frame][0]()
-                yield _paired(name, _drawing(Executor(2), scene, size), "one thread", _drawing(Executor(1), scene, size), bench.turns, 1 / 1.7)
+                yield _paired(
+                    name,
+                    _drawing(Executor(2), scene, size),
+                    "one thread",
+                    _drawing(Executor(1), scene, size),
+                    bench.turns,
+                    1 / 1.7,
+                )
     for name, more, fewer in (
         ("ten times the triangles", (1_000_000, (960, 720)), (100_000, (960, 720))),
         ("ten times the pixels", (6_000, (3036, 2277)), (6_000, (960, 720))),

@@ -22,7 +22,9 @@ def _written(folder: Path, triangles: int, suffix: str) -> Path:
 
 def _added_megabytes(path: Path) -> float:
     imports = "import pathlib, viewer.formats.obj, viewer.formats.ply"
-    return peak_megabytes(f"{imports}\nviewer.formats.read_model(pathlib.Path({str(path)!r}))") - peak_megabytes(imports)
+    return peak_megabytes(f"{imports}\nviewer.formats.read_model(pathlib.Path({str(path)!r}))") - peak_megabytes(
+        imports
+    )
 
 
 def loading_rows(bench: Bench) -> Iterator[Row]:
@@ -33,9 +35,24 @@ def loading_rows(bench: Bench) -> Iterator[Row]:
             with tempfile.TemporaryDirectory() as folder:
                 large, small = (_written(Path(folder), triangles, suffix) for triangles in (1_000_000, 100_000))
                 ours = functools.partial(read_model, large)
-                yield race(f"{name}, a million triangles", ours, "trimesh", functools.partial(trimesh.load, large), TURNS, 1)
-                yield race(f"{name}, ten times the size", ours, "a tenth", functools.partial(read_model, small), 2 * TURNS + 1, 12)
-                yield row_of(f"{name}, ten times the size", "a tenth", [(_added_megabytes(large), _added_megabytes(small))], 12, unit="MB")
+                yield race(
+                    f"{name}, a million triangles", ours, "trimesh", functools.partial(trimesh.load, large), TURNS, 1
+                )
+                yield race(
+                    f"{name}, ten times the size",
+                    ours,
+                    "a tenth",
+                    functools.partial(read_model, small),
+                    2 * TURNS + 1,
+                    12,
+                )
+                yield row_of(
+                    f"{name}, ten times the size",
+                    "a tenth",
+                    [(_added_megabytes(large), _added_megabytes(small))],
+                    12,
+                    unit="MB",
+                )
 
 
 def start_rows(bench: Bench) -> Iterator[Row]:
@@ -45,4 +62,8 @@ def start_rows(bench: Bench) -> Iterator[Row]:
         yield race(name, functools.partial(run_python, *diff), "imports", libraries, TURNS)
     if bench.wants(name := "rastertwin diff, with an empty cache"):
         with tempfile.TemporaryDirectory() as folder:
-            yield row_of(name, "imports", [(seconds_of(lambda: run_python(*diff, RASTERTWIN_CACHE=folder)), seconds_of(libraries))])
+            yield row_of(
+                name,
+                "imports",
+                [(seconds_of(lambda: run_python(*diff, RASTERTWIN_CACHE=folder)), seconds_of(libraries))],
+            )

@@ -56,7 +56,9 @@ def seconds_of(work: Callable[..., Any], *arguments: Any) -> float:
     return time.perf_counter() - start
 
 
-def in_turns(turn: Callable[[int], tuple[float, float]], turns: int, warm_up: int = WARM_UP) -> list[tuple[float, float]]:
+def in_turns(
+    turn: Callable[[int], tuple[float, float]], turns: int, warm_up: int = WARM_UP
+) -> list[tuple[float, float]]:
     gc.collect()
     return [turn(index) for index in range(-warm_up, turns)][warm_up:]
 
@@ -68,15 +70,27 @@ def row_of(name: str, peer: str, pairs: list[tuple[float, float]], target: float
     return Row(name, float(np.median(ours)), peer, float(np.median(theirs)), middle, (low, high), target, **more)
 
 
-def race(name: str, ours: Callable[[], Any], peer: str, theirs: Callable[[], Any], turns: int, target: float | None = None, **more: Any) -> Row:
-    return row_of(name, peer, in_turns(lambda _: (seconds_of(ours), seconds_of(theirs)), turns, warm_up=1), target, **more)
+def race(
+    name: str,
+    ours: Callable[[], Any],
+    peer: str,
+    theirs: Callable[[], Any],
+    turns: int,
+    target: float | None = None,
+    **more: Any,
+) -> Row:
+    return row_of(
+        name, peer, in_turns(lambda _: (seconds_of(ours), seconds_of(theirs)), turns, warm_up=1), target, **more
+    )
 
 
 def run_python(*arguments: str, **environment: str) -> str:
     """In a new process of this installation."""
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
     variables = os.environ | {"PYTHONPATH": search} | environment
-    return subprocess.run([sys.executable, "-P", *arguments], env=variables, capture_output=True, text=True, check=True).stdout
+    return subprocess.run(
+        [sys.executable, "-P", *arguments], env=variables, capture_output=True, text=True, check=True
+    ).stdout
 
 
 def peak_megabytes(code: str) -> float:

@@ -43,7 +43,17 @@ def ray_rows(bench: Bench) -> Iterator[Row]:
         for name, rays in _rays().items():
             ours = functools.partial(cast_all, world, structure, rays)
             theirs = functools.partial(embree.run, rays[:, :3].copy(), rays[:, 3:].copy())
-            yield race(f"{name}, {size} triangles", ours, "Embree", theirs, TURNS, 3, differing=100 * float((ours()[1] != theirs()).mean()))
+            yield race(
+                f"{name}, {size} triangles",
+                ours,
+                "Embree",
+                theirs,
+                TURNS,
+                3,
+                differing=100 * float((ours()[1] != theirs()).mean()),
+            )
     if bench.wants(name := "camera rays, ten times the triangles"):
-        more, fewer = (functools.partial(cast_all, *_geometry(count), _rays()["camera rays"]) for count in (1_000_000, 100_000))
+        more, fewer = (
+            functools.partial(cast_all, *_geometry(count), _rays()["camera rays"]) for count in (1_000_000, 100_000)
+        )
         yield race(name, more, "a tenth", fewer, TURNS, 2)

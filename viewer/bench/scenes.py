@@ -34,7 +34,12 @@ def _textured() -> Scene:
 
 def _layers() -> Scene:
     panes = [
-        {"shape": "quad", "scale": 8, "translate": [0, 0, -index / 8], "material": {"diffuse": [index / 8, 0.5, 1 - index / 8], "opacity": 0.3}}
+        {
+            "shape": "quad",
+            "scale": 8,
+            "translate": [0, 0, -index / 8],
+            "material": {"diffuse": [index / 8, 0.5, 1 - index / 8], "opacity": 0.3},
+        }
         for index in range(8)
     ]
     return Scene().updated({"object": panes, "camera": FACING, "light": [SUN]})
@@ -71,5 +76,9 @@ FRAMES: dict[str, tuple[Callable[[], Scene], float]] = {
 def at_turn(scene: Scene, turn: int, name: str = "") -> Scene:
     """The camera swings to and fro; and the light too, if the name says so."""
     swing = math.sin(turn / 3)
-    changes = {f"camera.{key}": value for key, value in orbited(scene.camera, scene.arrangement, 4 / 3, 12 * swing, 0).items()}
-    return scene.updated(changes | ({"light.0.direction": [0.35 + swing / 4, -0.75, -0.65]} if "moving light" in name else {}))
+    changes = {
+        f"camera.{key}": value for key, value in orbited(scene.camera, scene.arrangement, 4 / 3, 12 * swing, 0).items()
+    }
+    return scene.updated(
+        changes | ({"light.0.direction": [0.35 + swing / 4, -0.75, -0.65]} if "moving light" in name else {})
+    )

@@ -34,7 +34,10 @@ HEADING = f"{'':48}{'ours':>12}{'peer':>12}{'':14}{'ratio':>6}  {'quartiles':13}
 def _line(row: "Row") -> str:
     amounts = "".join(f"{value:9.1f} {row.unit}" for value in (row.ours, row.theirs))
     spread = "{:.2f}-{:.2f}".format(*row.spread) if row.spread[0] != row.spread[1] else ""
-    target, differing = f"{row.target:.2f}" if row.target else "", "" if row.differing is None else f"{row.differing:.3f}%"
+    target, differing = (
+        f"{row.target:.2f}" if row.target else "",
+        "" if row.differing is None else f"{row.differing:.3f}%",
+    )
     missed = "  missed" * bool(row.target and row.ratio > row.target)
     return f"{row.name:48}{amounts}  {row.peer:12}{row.ratio:6.2f}  {spread:13}{target:>6}{differing:>9}{missed}"
 
@@ -52,14 +55,26 @@ def _rows(run: "Bench", request: Request, groups: tuple[str, ...]) -> Iterator["
 
 @click.command()
 @options.source_argument
-@click.option("--group", "groups", type=click.Choice([*GROUPS, "all"]), multiple=True, default=["frames"], help="Which rows.", show_default=True)
+@click.option(
+    "--group",
+    "groups",
+    type=click.Choice([*GROUPS, "all"]),
+    multiple=True,
+    default=["frames"],
+    help="Which rows.",
+    show_default=True,
+)
 @click.option("--only", default="", metavar="TEXT", help="Only the rows with this in their name.")
-@click.option("--frames", type=click.IntRange(1, 10_000), default=21, metavar="N", help="Timed for each row.", show_default=True)
+@click.option(
+    "--frames", type=click.IntRange(1, 10_000), default=21, metavar="N", help="Timed for each row.", show_default=True
+)
 @click.option("--size", metavar="WxH", callback=options.parse_size, help="Default: both 960x720 and 1920x1080.")
 @options.stages_option
 @options.json_option
 @options.scene_options
-def bench(request: Request, groups: tuple[str, ...], only: str, frames: int, size: Any, stages: Path | None, as_json: bool) -> int:
+def bench(
+    request: Request, groups: tuple[str, ...], only: str, frames: int, size: Any, stages: Path | None, as_json: bool
+) -> int:
     """Time the CPU path and OpenGL in turn: on SOURCE, or on the standard frames."""
     from cpu_pipeline.compiler.threads import default_thread_count
 
@@ -79,6 +94,16 @@ def bench(request: Request, groups: tuple[str, ...], only: str, frames: int, siz
     if not rows:
         raise RastertwinError(f"no row of {', '.join(groups)} has '{only}' in its name")
     same = all((row.differing or 0) <= MOST_DIFFERING for row in rows)
-    result = {"renderer": paths.gpu.renderer, "threads": threads, "same_pictures": same, "rows": list(map(dataclasses.asdict, rows))}
-    options.show(request.terminal, result, as_json, ["Both sides drew the same." if same else "The two sides drew different pictures."])
+    result = {
+        "renderer": paths.gpu.renderer,
+        "threads": threads,
+        "same_pictures": same,
+        "rows": list(map(dataclasses.asdict, rows)),
+    }
+    options.show(
+        request.terminal,
+        result,
+        as_json,
+        ["Both sides drew the same." if same else "The two sides drew different pictures."],
+    )
     return 0 if same else 1

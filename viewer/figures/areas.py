@@ -11,7 +11,7 @@ from cpu_pipeline.textbook.clip_sutherland_hodgman import sutherland_hodgman_ste
 from cpu_pipeline.textbook.edge_table import on_edge, span_pixels
 from cpu_pipeline.textbook.outline_fill import pixels_of
 from cpu_pipeline.textbook.polygon_fill import polygon_spans
-from cpu_pipeline.textbook.seed_fill_scanline import spread_by_spans
+from cpu_pipeline.textbook.seed_fill_stack import FILLED
 
 from .drawing import State, Stretch, colored, listed, pausing, plotted
 from .shapes import Shape
@@ -144,7 +144,7 @@ def seed_stretch(shape: Shape, canvas: Array) -> Stretch:
     region = seed_fill.region_of(canvas, (x, y), figure.boundary and np.rint(np.multiply(figure.boundary, 255)))
     if not region[y, x]:
         return pausing([State("the seed is on the boundary")])
-    walk = spread_by_spans if figure.method == "scanline" else seed_fill.spread
+    walk = seed_fill.WALKS[figure.method]
 
     def after(count: int) -> tuple[int, Array, Array]:
         steps, stack = walk(marks := region.copy(), x, y, figure.connectivity, count)
@@ -159,5 +159,5 @@ def seed_stretch(shape: Shape, canvas: Array) -> Stretch:
 
     return Stretch(
         after(seed_fill.EVERY_STEP)[0], state,
-        lambda count: colored(np.argwhere(after(count)[2] == seed_fill.FILLED)[:, ::-1], figure.color),
+        lambda count: colored(np.argwhere(after(count)[2] == FILLED)[:, ::-1], figure.color),
     )  # fmt: skip

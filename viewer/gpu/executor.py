@@ -18,6 +18,7 @@ from .targets import Targets
 _FACTORS = (0, 1, 0x300, 0x301, 0x306, 0x307, 0x302, 0x303, 0x304, 0x305, 0x8001, 0x8002, 0x8003, 0x8004, 0x308)
 FACTORS = dict(zip(Factor, _FACTORS, strict=True))
 EQUATIONS = dict(zip(Equation, (0x8006, 0x800A, 0x800B, 0x8007, 0x8008), strict=True))
+MANY_PRIMITIVES = 20_000
 CULL_FACES = {Cull.BACK: "back", Cull.FRONT: "front", Cull.BOTH: "front_and_back"}
 
 
@@ -88,6 +89,7 @@ class GpuExecutor:
                 continue
             draw = render_pass.draws[index]
             variant = variant_of(draw)
+            may_take_long = variant not in programs or count > MANY_PRIMITIVES
             if variant not in programs:
                 programs[variant] = self._programs.get(variant, lighting, lights)
                 programs[variant].write("lighting", lighting)
@@ -103,7 +105,7 @@ class GpuExecutor:
             if any(draw.textures) and textured is not draw.surface:
                 textured = draw.surface
                 self._bind_textures(draw)
-            self._resources.geometry(draw).draw(program, draw.order, first, count)
+            self._resources.geometry(draw).draw(program, draw.order, first, count, self._gl if may_take_long else None)
 
     def _bind_textures(self, draw: Draw) -> None:
         for unit, (name, texture) in enumerate(zip(LAYERS, draw.textures, strict=True)):

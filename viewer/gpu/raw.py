@@ -22,7 +22,7 @@ DEPTH_COMPONENT, DEPTH_COMPONENT24, STENCIL_INDEX, UNSIGNED_BYTE, FLOAT = 0x1902
 COLOR_BIT, DEPTH_BIT, STENCIL_BIT = 0x4000, 0x0100, 0x0400
 TEXTURE_2D, TEXTURE_MAG_FILTER, TEXTURE_MIN_FILTER, NEAREST = 0x0DE1, 0x2800, 0x2801, 0x2600
 TEXTURE_WRAP_S, TEXTURE_WRAP_T, PACK_ALIGNMENT, NEVER = 0x2802, 0x2803, 0x0D05, 0x0200
-RGBA, RGBA8 = 0x1908, 0x8058
+RGBA, RGBA8, UNSIGNED_INT = 0x1908, 0x8058, 0x1405
 
 DEPTH_STORAGE = {DepthFormat.BITS_16: 0x81A5, DepthFormat.BITS_24: 0x88F0, DepthFormat.FLOAT: 0x8CAC}
 STENCIL_OPS = dict(zip(StencilOp, (0x1E00, 0, 0x1E01, 0x8507, 0x8508, 0x150A), strict=True))
@@ -38,7 +38,7 @@ _SIGNATURES = {
     "PolygonOffset": "ff", "ReadPixels": "iiiiiip", "RenderbufferStorage": "iiii", "Scissor": "iiii",
     "SamplerParameteri": "iii", "GenSamplers": "ip", "BindSampler": "ii",
     "StencilFunc": "iii", "StencilOpSeparate": "iiii", "TexImage2D": "iiiiiiiip", "TexImage3D": "iiiiiiiiip",
-    "TexParameteri": "iii", "Viewport": "iiii", "Finish": "",
+    "TexParameteri": "iii", "Viewport": "iiii", "Finish": "", "DrawElements": "iiip",
 }  # fmt: skip
 
 

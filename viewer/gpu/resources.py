@@ -11,7 +11,7 @@ from cpu_pipeline.surface import Filter
 
 from ..errors import RastertwinError
 from .programs import Program
-from .raw import RawGL
+from .raw import UNSIGNED_INT, RawGL
 
 PRIMITIVES = {1: moderngl.POINTS, 2: moderngl.LINES, 3: moderngl.TRIANGLES}
 FILTERS = {
@@ -44,7 +44,8 @@ class Geometry:
         self._order: Any = None
         self._arrays: weakref.WeakKeyDictionary[Program, Any] = weakref.WeakKeyDictionary()
 
-    def draw(self, program: Program, order: Any, first: int, count: int) -> None:
+    def draw(self, program: Program, order: Any, first: int, count: int, gl: RawGL | None) -> None:
+        """Given `gl`, other threads may run meanwhile. moderngl keeps the GIL, even while a driver compiles."""
         if order is not self._order:
             indices = self._indices if order is None else self._indices[order]
             self._index_buffer.orphan(indices.nbytes)
@@ -55,7 +56,9 @@ class Geometry:
             used = [attribute for attribute in self._attributes if program.linked.get(attribute[2], None)]
             vertex_array = self._arrays[program] = self._context.vertex_array(program.linked, used, self._index_buffer)
         corners = self._indices.shape[1]
-        vertex_array.render(PRIMITIVES[corners], count * corners, first * corners)
+        vertex_array.render(PRIMITIVES[corners], 0 if gl else count * corners, first * corners)
+        if gl:
+            gl.DrawElements(PRIMITIVES[corners], count * corners, UNSIGNED_INT, 4 * first * corners)
 
 
 class Resources:

@@ -1,0 +1,74 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from viewer.cli.main import main
+from viewer.compare.paths import Paths
+from viewer.errors import NoOpenGLError
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("RASTERTWIN_EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+collect_ignore = [] if os.environ.get("RASTERTWIN_CORPUS") else ["viewer/test_corpus.py"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"no test may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared_paths():
+    return Paths()
+
+
+@pytest.fixture
+def paths(shared_paths):
+    yield shared_paths
+    shared_paths.use_stages(None)
+
+
+@pytest.fixture
+def gl(paths):
+    """The same paths, for a test that needs OpenGL."""
+    try:
+        paths.gpu.context.__enter__()  # a command under test may have made its own context current
+    except NoOpenGLError as error:
+        pytest.skip(str(error))
+    return paths
+
+
+@pytest.fixture(params=["cpu", "gpu"])
+def draw(request, paths):
+    """Draws a scene on each path in turn."""
+    if request.param == "gpu":
+        request.getfixturevalue("gl")
+    return lambda scene, size=(64, 48): paths.picture(scene, request.param, size).image[..., :3].astype(int)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in a fresh folder, and gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        captured = capsys.readouterr()
+        return (
+            status,
+            captured.out,
+            "".join(line for line in captured.err.splitlines(True) if not line.startswith("Compiling")),
+        )
+
+    return run

@@ -1,0 +1,49 @@
+"""Real files from the folder that RASTERTWIN_CORPUS names. Without it, this file is not collected."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import viewer
+from tests.helpers import report_on, share_off
+from viewer.scene.info import describe
+
+FOLDER = Path(os.environ["RASTERTWIN_CORPUS"])
+EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+MOST_DRAWN = 1_000_000
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_each_file_is_read_right_and_drawn_alike(gl, name):
+    scene, wanted = viewer.load(FOLDER / name), EXPECTED[name]
+    facts = describe(scene)
+    assert facts["area"] == pytest.approx(wanted["area"], rel=0.01 if wanted.get("area_varies") else 0.001, abs=1e-12)
+    assert (facts["lines"], facts["points"], facts["triangles"]) == (
+        wanted["lines"],
+        wanted["points"],
+        wanted["triangles"],
+    )
+    if wanted["bounds"]:
+        assert np.allclose(facts["bounds"], wanted["bounds"], atol=1e-4 * np.ptp(wanted["bounds"], axis=0).max())
+    assert (facts["textures"] > 0, facts["vertex_colors"]) == (wanted["textured"], wanted["vertex_colors"])
+    for shadows in ("map", "volumes") if facts["triangles"] < MOST_DRAWN else ():
+        assert report_on(gl, scene.updated({"render.shadows": shadows}), (160, 120)).causes["unexplained"] == 0
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name for name in EXPECTED if name.endswith(("spot_triangulated.obj", "CornellBox-Original.obj", "spider.obj"))],
+)
+@pytest.mark.parametrize(
+    ("shading", "cull", "fog"),
+    [("unlit", "front", "linear"), ("flat", "back", "exp"), ("gouraud", "none", "exp2"), ("phong", "none", "off")],
+)
+def test_the_paths_agree_to_a_level(gl, name, shading, cull, fog):
+    scene = viewer.load(FOLDER / name).updated({"render.shading": shading, "render.cull": cull, "fog.mode": fog})
+    centre = scene.arrangement.centre
+    for camera in ({}, {"eye": centre, "target": centre + (1, -0.3, 0.4)}):
+        seen = scene.updated({f"camera.{key}": value for key, value in camera.items()})
+        assert share_off(*(gl.picture(seen, path, (480, 360)).image for path in ("gpu", "cpu")), levels=1) <= 0.01
