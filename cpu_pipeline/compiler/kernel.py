@@ -6,31 +6,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
 
 from . import lanes_llvm  # noqa: F401  (importing it registers the lane operations)
-from .cache import cache_folder
+from .cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without Numba's reference counts, whose atomic updates would dominate.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
-
-class _ForgivingCache(FunctionCache):
-    """A damaged or full cache costs a compilation and nothing else."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(Exception):
-            super().save_overload(sig, data)
 
 
 @contextlib.contextmanager
@@ -73,11 +56,6 @@ def compiled(function: Function) -> Function:
 
 def _cached(dispatcher: Any) -> Any:
     config: Any = numba.config
-    folder = None if config.DISABLE_JIT else cache_folder()
-    if folder is not None:
-        callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
-            dispatcher._cache = _ForgivingCache(dispatcher.py_func)
-        finally:
-            config.CACHE_DIR = callers_folder
+    if not config.DISABLE_JIT:
+        dispatcher._cache = KernelCache(dispatcher.py_func)
     return dispatcher

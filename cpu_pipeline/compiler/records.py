@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import os
 import typing
 from collections.abc import Sequence
 from typing import Annotated, Any, cast
@@ -14,6 +15,15 @@ Matrix3 = Annotated[Array, "f4", (3, 3)]
 Matrix4 = Annotated[Array, "f4", (4, 4)]
 
 
+class Record(np.record):
+    """For uncompiled kernels. In NumPy's own, attributes such as `base` and `shape` hide fields of the same name."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in np.void.__getattribute__(self, "dtype").fields:
+            return self[name]
+        return super().__getattribute__(name)
+
+
 @functools.cache
 def field_types(cls: type) -> dict[str, Any]:
     hints = typing.get_type_hints(cls, include_extras=True)
@@ -22,7 +32,7 @@ def field_types(cls: type) -> dict[str, Any]:
 
 @functools.cache
 def record_type(cls: type) -> np.dtype[Any]:
-    return np.dtype((np.record, [(name, _field_type(hint)) for name, hint in field_types(cls).items()]))
+    return np.dtype((Record if os.environ.get("NUMBA_DISABLE_JIT") else np.void, [(name, _field_type(hint)) for name, hint in field_types(cls).items()]))
 
 
 def _field_type(hint: Any) -> Any:

@@ -23,9 +23,10 @@ class Nudge:
     seed: int = 0  # for the errors that differ from one primitive to the next
     scatter: float = 0.0  # the most that each primitive moves by itself, in pixels
     depth: float = 0.0  # the most that each primitive's depth is off, in roundings
-    line: Pair = STILL  # thin lines move by this, in pixels
+    line: Pair = STILL  # lines move by this, in pixels
     point: Pair = STILL
     line_scatter: float = 0.0
+    line_colors: float = 0.0  # what is interpolated along a line slides by this, in pixels
     texel: Pair = STILL  # added to texture coordinates, in texels
     threshold: float = 0.0  # roundings added to what is compared: alpha, a spot's angle, depth from the light
     shadow_texel: Pair = STILL  # of the look-up in a shadow map
@@ -49,7 +50,7 @@ class NudgedPipeline(Pipeline):
             return
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
         primitives = self.primitives(run)
-        if nudge.depth or nudge.scatter or nudge.line_scatter or nudge.threshold or any(nudge.line + nudge.point):
+        if nudge.depth or nudge.scatter or nudge.line_scatter or nudge.line_colors or nudge.threshold or any(nudge.line + nudge.point):
             primitives = Primitives.from_list(_nudged_primitives(run, primitives.listed, nudge))
         run.draw(primitives, self.tiles)
 
@@ -75,16 +76,17 @@ def _nudged_primitives(run: PassRun, listed: Array, nudge: Nudge) -> Array:
     rounding = 2 / (min(setup["depth_steps"], DEPTH_STEPS) if setup["depth_steps"] > 1 else DEPTH_STEPS)
     slope = np.abs(listed["depth"][:, 1:]).sum(axis=1)
     is_line, is_point = listed["shape"] == Shape.LINE, listed["shape"] == Shape.POINT
-    is_thin = is_line & (run.uniforms.states["line_width"][listed["draw"]] == 1)
     if not run.render_pass.draws_picture:
         # What counts in the stencil has to stay watertight, so it only moves as a whole.
         counting = run.uniforms.states["stencil"]["enabled"][listed["draw"]]
         listed["depth_offset"] += counting * nudge.threshold * (rounding + slope * SLOPE_ERROR)
         errors[:] = 0
     listed["depth_offset"] += nudge.depth * errors[2] * (rounding + slope * SLOPE_ERROR)
+    along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * np.abs(listed["gradients"][:, 0]).sum(axis=1)[:, None]
+    listed["to_source"][is_line] += nudge.line_colors * along[is_line, None]
     for axis, name in enumerate("xy"):
         move = errors[axis] * (nudge.scatter + is_line * nudge.line_scatter)
-        move += is_thin * nudge.line[axis] + is_point * nudge.point[axis]
+        move += is_line * nudge.line[axis] + is_point * nudge.point[axis]
         listed[f"snapped_{name}"] += np.rint(move * 2 ** setup["rules"]["subpixel_bits"]).astype(np.int32)[:, None]
         listed[name] += move[:, None]
         listed["depth"][:, 0] -= move * listed["depth"][:, 1 + axis]

@@ -98,7 +98,7 @@ class RayTracer(Pipeline):
         run.statistics.lap("trace")
 
     def _geometry(self, run: PassRun) -> tuple[World, Structure]:
-        draws, exact = run.render_pass.draws, self.traits["is_sphere"].tolist()
+        draws, exact = run.render_pass.draws, self.traits["is_sphere"][: len(run.render_pass.draws)].tolist()
 
         def built() -> tuple[Array, World, Structure]:
             self.progress("Building the structure", 0)

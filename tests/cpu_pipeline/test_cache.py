@@ -18,17 +18,16 @@ def draws_the_line(cache):
 def test_two_processes_fill_the_cache_at_once_and_damage_costs_only_time(tmp_path):
     with ThreadPoolExecutor(2) as pool:
         assert all(pool.map(draws_the_line, [tmp_path] * 2))
-    for pattern in ("*.nbc", "*.nbi"):
-        files = list(tmp_path.rglob(pattern))
-        assert files
-        for file in files:
-            file.write_bytes(file.read_bytes()[:100])
-        assert draws_the_line(tmp_path)
+    (file,) = tmp_path.rglob("*.kernel")
+    written = file.stat().st_mtime_ns
+    assert draws_the_line(tmp_path) and file.stat().st_mtime_ns == written
+    file.write_bytes(file.read_bytes()[:100])
+    assert draws_the_line(tmp_path) and file.stat().st_size > 100
 
 
 def test_flipped_bits_in_machine_code_are_noticed(tmp_path):
     assert draws_the_line(tmp_path)
-    for file in tmp_path.rglob("*.nbc"):
+    for file in tmp_path.rglob("*.kernel"):
         data = bytearray(file.read_bytes())
         start = data.index(b"\x7fELF") + 64 if b"\x7fELF" in data else 200
         data[start : start + 1500] = b"\xcc" * 1500

@@ -62,7 +62,7 @@ def test_a_mismatch_has_status_1(gl, cli):
 
 
 def test_any_two_paths_can_be_compared(cli):
-    assert cli("diff", "lights", *SMALL, "--paths", "cpu,ray", "-o", "out")[0] == 0
+    assert cli("diff", "fog", *SMALL, "--paths", "cpu,ray", "-o", "out")[0] == 0
     assert Path("out/ray.png").exists()
 
 

@@ -1,6 +1,7 @@
 """`rastertwin doctor`."""
 
 import importlib.util
+import os
 import platform
 from typing import Any
 
@@ -36,10 +37,10 @@ def doctor(as_json: bool) -> int:
     ]
     if not has_display():
         missing.append("a display, for the window: set DISPLAY, or run under xvfb-run")
-    if not cache_folder():
+    if not os.access(cache_folder(), os.W_OK):
         missing.append("a writable kernel cache, so every run compiles: set RASTERTWIN_CACHE to a folder")
     facts: dict[str, Any] = {"python": platform.python_version(), "threads": default_thread_count()}
-    facts |= {"cache": cache_folder() and str(cache_folder()), "renderer": None}
+    facts |= {"cache": str(cache_folder()), "renderer": None}
     with Terminal() as terminal:
         try:
             paths = Paths(progress=terminal.progress)

@@ -14,6 +14,8 @@ from .causes import Cause
 from .freedoms import DRIVER_CHOICES, Freedom, Reach, Trial, freedoms_of
 from .paths import Paths, rules_of
 
+FEW = 300
+
 
 class Search:
     """For these pixels of one image. `causes` starts as UNEXPLAINED, and NONE means that the plain run gives it."""
@@ -41,7 +43,8 @@ class Search:
         for freedom in freedoms:
             self._try(freedom, Trial())
         # Two at once: the pixel goes to the other triangle, and that one is filtered differently too.
-        if smooth:
+        # That takes many runs, and only ever explains a few stragglers.
+        if smooth and len(self._open) <= max(FEW, len(self._pixels) // 20):
             trials = [trial for freedom in smooth for trial in freedom.trials if "map_shift" not in trial.nudge]
             for freedom in freedoms:
                 for trial in freedom.trials if freedom.reach == Reach.EACH else []:

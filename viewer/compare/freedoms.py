@@ -17,7 +17,6 @@ SNAP = 1 / 16  # pixels: a driver needs only 4 sub-pixel bits
 TEXEL = 1 / 32  # texels: a filter weight of 4 bits, rounded
 LEVEL = 0.6  # the mip level may come from any norm of the footprint, through a rough logarithm
 POINT = 1 / 8  # pixels: softpipe moves a wide point this far, to keep its sides off the pixel centres
-SEEDS = range(1, 9)
 COMPASS = [(x, y) for x, y in itertools.product((1, -1, 0), repeat=2) if x or y]
 DIAGONALS = [(x, y) for x, y in COMPASS if x and y]
 
@@ -50,8 +49,8 @@ def _moves(name: str, directions: list[tuple[int, int]], *sizes: float) -> list[
     return [Trial(nudge={name: (x * size, y * size)}) for size in sizes for x, y in directions]
 
 
-def _seeded(name: str, *sizes: float) -> list[Trial]:
-    return [Trial(nudge={name: size, "seed": seed}) for size in sizes for seed in SEEDS]
+def _seeded(name: str, *sizes: float, seeds: int = 8) -> list[Trial]:
+    return [Trial(nudge={name: size, "seed": seed}) for size in sizes for seed in range(1, seeds + 1)]
 
 
 # Choices that a driver makes once for the whole picture.
@@ -85,7 +84,7 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     lines = (
         _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1)
         + _moves("line", DIAGONALS, 1 / 8)
-        + _seeded("line_scatter", 0.5, 1, 0.99)
+        + _seeded("line_scatter", 0.5, 1, seeds=24)
     )
     edges = _moves("shift", COMPASS, SNAP / 16, SNAP / 4, SNAP) + _seeded("scatter", SNAP / 4, SNAP)
     candidates = [
@@ -100,5 +99,6 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
             Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT - SNAP / 16, POINT, POINT + SNAP / 16)),
         ),
         (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
+        (has_lines, Freedom(Cause.LINE, Reach.BETWEEN, [Trial(nudge={"line_colors": by}) for by in (-0.5, 0.5)])),
     ]
     return [freedom for applies, freedom in candidates if applies]

@@ -53,6 +53,8 @@ def _surface(shape: Shape) -> Surface:
 
 def enclosing(shape: Shape, earlier: list[Shape], picture: Array) -> list[Array]:
     """OpenGL cannot spread from a seed. A program would fill the outline around it, less the islands inside that."""
+    if not ((shape.points[0] >= 0) & (shape.points[0] < picture[2])).all():
+        return [shape.points.repeat(3, axis=0)]
     outlines = [contour for each in earlier if each.is_closed for contour in each.contours if len(contour) > 2]
     holds = [contains(contour, exact(shape.points[0])) for contour in outlines]
     around = [contour for contour, held in zip(outlines, holds, strict=True) if held]

@@ -76,7 +76,7 @@ def _unbroken(run: Run) -> Failure | None:
         return run.failure(
             "The line is broken: its pixels do not all touch. Step one pixel at a time along the longer axis."
         )
-    if run.along.min() > run.slack or run.along.max() < run.length - run.slack:
+    if max(run.along.min(), run.length - run.along.max()) > run.slack + (not run.centred):
         return run.failure("The line is broken off: it stops more than a pixel short of an end.")
     return None
 

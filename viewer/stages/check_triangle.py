@@ -171,12 +171,7 @@ class TriangleChecks:
 
     def _covered(self, corners: Array, at_rim: bool) -> Failure | None:
         missing, extra = self._errors(corners, self._sample)
-        low, high = corners.min(axis=0) + 1, corners.max(axis=0) - 1
-        rim = {
-            pixel
-            for pixel in missing
-            if not ((np.add(pixel, self._sample) > low) & (np.add(pixel, self._sample) < high)).all()
-        }
+        rim = self._at_rim(missing, corners)
         if at_rim and rim and self._only_rims_are_missing():
             message = "The bounding box is too short: an outermost row or column is missing. Round its ends outwards, and include the last."
             return self._failure(message, corners, missing=missing)
@@ -188,6 +183,11 @@ class TriangleChecks:
             )
             return self._failure(message, corners, missing=missing, wrong=extra)
         return None
+
+    def _at_rim(self, pixels: Pixels, corners: Array) -> Pixels:
+        """Those in the outermost rows and columns of the triangle's box."""
+        centre, half = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0) / 2
+        return {pixel for pixel in pixels if -1 <= (np.abs(np.add(pixel, self._sample) - centre) - half).max() <= 0}
 
     def _only_rims_are_missing(self) -> bool:
         largest = self._tried[-1]
@@ -204,6 +204,8 @@ class TriangleChecks:
                 faults = _inside(outline, self._sample, SNAP).difference(
                     hits, *(_inside(each, self._sample, SNAP) for each in fan)
                 )
+                if faults and any(self._covered(each, at_rim=True) for each in self._tried):
+                    faults = faults.difference(*(self._at_rim(faults, each) for each in fan))
             if faults and not any(self._subject(each)[1] for each in triangles):
                 message = f"Pixel {min(faults)} lies on a shared edge and is drawn {'by no triangle, which leaves a gap' if gaps else 'twice'}."
                 message += " A tie rule must give each edge to exactly one of its triangles."

@@ -41,10 +41,10 @@ def test_filters_and_wrapping(draw, image_file, filtering, wrap):
         "filter": filtering,
         "wrap": wrap,
         "uv_scale": 3,
-        "uv_offset": [-1.01, -0.98],
+        "uv_offset": [-1.013, -0.981],
     }
     image = draw(unlit(quad(**material)), (50, 50))[::-1]
-    u, v = ((np.arange(50) + 0.5) * 3 / 50 + np.array([[-1.01], [-0.98]])) * 8 - 0.5 * (filtering == "bilinear")
+    u, v = ((np.arange(50) + 0.5) * 3 / 50 + np.array([[-1.013], [-0.981]])) * 8 - 0.5 * (filtering == "bilinear")
 
     def texels(dx, dy):
         return TEXELS[

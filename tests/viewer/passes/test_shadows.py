@@ -77,8 +77,11 @@ def test_with_no_caster_in_the_way_the_picture_is_unshadowed(draw, technique, sh
 @pytest.mark.parametrize("light", SHADOW_LIGHTS)
 def test_a_lone_convex_caster_has_no_acne(draw, light):
     scene = scene_of({"shape": "cube", "rotate": {"axis": [1, 2, 0], "angle": 25}}, light=[SHADOW_LIGHTS[light]])
+    normals = draw(scene.updated({"inspect.buffer": "normals"}), SIZE)
+    # At an edge the filter's taps rightly reach the next face.
+    within_face = np.all([np.roll(normals, step, axis) == normals for step in (-2, 2) for axis in (0, 1)], axis=(0, 3))
     for technique in ("map", "volumes"):
-        assert share_off(draw(scene.updated({"render.shadows": technique}), SIZE), draw(scene, SIZE)) <= 0.02
+        assert (draw(scene.updated({"render.shadows": technique}), SIZE) == draw(scene, SIZE))[within_face].all()
 
 
 def test_a_lamp_inside_a_room_casts_shadows_all_round(paths):

@@ -88,7 +88,7 @@ def test_other_legal_lines_and_clippers_pass(change):
         (
             after(
                 "line",
-                "right(given) if given[1, 1] - given[0, 1] <= abs(given[1, 0] - given[0, 0]) else right(given[:, ::-1])",
+                "right(given) if given[1, 1] - given[0, 1] <= abs(given[1, 0] - given[0, 0]) else [(int(given[0, 0]) + k, int(given[0, 1]), k / 9) for k in range(9)]",
             ),
             ["line: all octants"],
         ),
