@@ -57,6 +57,7 @@ def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
         scissor=np.array(
             [max(left, 0), max(bottom, 0), min(left + width, target_width) - 1, min(bottom + height, target_height) - 1]
         ),
+        whole_target=(left, bottom, width, height) == (0, 0, target_width, target_height),
         tiles_x=tile_count(target_width),
         blocks_x=block_count(target_width),
         depth_steps=steps,
@@ -91,6 +92,13 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     bindings["derivatives"] = _needs_derivatives(surfaces)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
     return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))
+
+
+def with_orders(bound: BoundDraws, render_pass: Pass) -> BoundDraws:
+    if render_pass.runs is None:
+        return bound
+    bindings = bound.bindings.copy()
+    return dataclasses.replace(bound, order=_orders(render_pass.draws, bindings), bindings=bindings)
 
 
 def only_draws(bound: BoundDraws, bindings: Array, wanted: Array) -> BoundDraws:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .binding import BoundDraws, bind_draws, bind_setup
+from .binding import BoundDraws, bind_draws, bind_setup, with_orders
 from .compiler.lanes import LANES
 from .compiler.records import empty_records, to_records
 from .compiler.threads import default_thread_count
@@ -29,6 +29,13 @@ def _layer_rules(frame: Frame, rules: Rules) -> Rules:
     if any(draw.textures[0] for each in frame.passes if each.depth_layer is not None for draw in each.draws):
         return rules
     return Rules(rules.subpixel_bits, rules.tie, rules.snapped_interpolation)
+
+
+def _binding_key(render_pass: Pass) -> Any:
+    """Passes with equal keys differ only in their cameras, their lights' values and the order of their primitives."""
+    draws, shadows = render_pass.draws, tuple(light.shadow for light in render_pass.lights)
+    draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
+    return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, shadows
 
 
 class Executor:
@@ -69,12 +76,8 @@ class Executor:
         if any(len(each.lights) > MAX_LIGHTS for each in passes):
             raise ValueError(f"a pass may have at most {MAX_LIGHTS} lights")
         memory, restarts = self._memory, self._memory.restarts
-        keys = [
-            (each.draws, each.lighting.fog, each.depth_layer is None, tuple(light.shadow for light in each.lights))
-            for each in passes
-        ]
-        bound = [self._bound.get(key) for key in keys]
-        if not all(bound):
+        keys = [_binding_key(each) for each in passes]
+        if not all(key in self._bound for key in keys):
             draws = [draw for each in passes for draw in each.draws]
             meshes = [draw.mesh for draw in draws]
             memory.attributes.load(meshes + [faces for draw in draws if (faces := draw.faces)])
@@ -84,8 +87,7 @@ class Executor:
             self._bound = {}
             for key, each in zip(keys, passes, strict=True):
                 self._bound[key] = self._bound.get(key) or known.get(key) or bind_draws(each, memory)
-            return [self._bound[key] for key in keys]
-        return [each for each in bound if each]
+        return [with_orders(self._bound[key], each) for key, each in zip(keys, passes, strict=True)]
 
     def _start(self, frame: Frame, render_pass: Pass, bound: BoundDraws, rules: Rules) -> PassRun:
         memory, framebuffer = self._memory, self.framebuffer

@@ -1,5 +1,6 @@
 """A Frame is plain data at the level of OpenGL. An executor turns it into Buffers."""
 
+import copy
 import functools
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -33,10 +34,17 @@ class Draw:
     order: Array | None = None  # which primitives to draw, and in what order; None is all of them
     to_mapping: Array = field(default_factory=lambda: IDENTITY)  # into the space of generated texture coordinates
     name: str = ""
+    original: "Draw | None" = field(default=None, init=False)  # the draw that this only reorders
 
     def __post_init__(self) -> None:
         if self.surface.shading == Shading.FLAT and self.mesh.corners != 3:
             raise ValueError("flat shading needs triangles")
+
+    def reordered(self, order: Array) -> "Draw":
+        """Every primitive, in this order. It costs an executor nothing but the new order."""
+        draw = copy.copy(self)
+        draw.__dict__.update(order=order, original=self.original or self)
+        return draw
 
     @property
     def count(self) -> int:

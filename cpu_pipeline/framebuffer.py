@@ -1,10 +1,8 @@
 """The buffers that a frame draws into, and the way from their 4x4 blocks to ordinary images."""
 
-from typing import Any
-
 import numpy as np
 
-from .binding import block_count, depth_steps
+from .binding import block_count, depth_steps, tile_count
 from .compiler.kernel import entry
 from .compiler.lanes import LANES, Array
 from .frame import DepthFormat, Frame, Pass
@@ -38,28 +36,32 @@ class Framebuffer:
 
     def __init__(self) -> None:
         self.size, self.layer_size, self.depth_format = (0, 0), 0, DepthFormat.BITS_24
-        self.picture = Target(self._buffer(np.int32), self._buffer(np.float32), self._buffer(np.int32))
-        self.light_mask = self._buffer(np.int32)
+        self._allocate()
         self.layers = aligned((0, 0), np.float32)
         self.layer_contents: dict[int, Pass] = {}
+        self._layers_cleared = np.empty((0, 0))
 
-    def _buffer(self, dtype: Any) -> Array:
-        return aligned((block_count(self.size[0]) * block_count(self.size[1]) * LANES,), dtype)
+    def _allocate(self) -> None:
+        (width, height), kinds = self.size, (np.int32, np.float32, np.int32, np.int32)
+        color, depth, stencil, self.light_mask = (aligned((block_count(width) * block_count(height) * LANES,), kind) for kind in kinds)
+        cleared = np.zeros((4, tile_count(width) * tile_count(height)))
+        self.picture = Target(color, depth, stencil, (cleared[0], cleared[1], cleared[2]))
+        self._masking = Target(self.light_mask, depth, stencil, (cleared[3], cleared[1], cleared[2]))
 
     def prepare(self, frame: Frame) -> None:
         self.depth_format = frame.passes[-1].depth_format if frame.passes else DepthFormat.BITS_24
         if frame.size != self.size:
             self.size = frame.size
-            self.picture = Target(self._buffer(np.int32), self._buffer(np.float32), self._buffer(np.int32))
-            self.light_mask = self._buffer(np.int32)
+            self._allocate()
         if frame.layer_count and (frame.layer_size != self.layer_size or frame.layer_count > len(self.layers)):
             self.layer_size, self.layer_contents = frame.layer_size, {}
             self.layers = aligned((frame.layer_count, block_count(frame.layer_size) ** 2 * LANES), np.float32)
+            self._layers_cleared = np.zeros((frame.layer_count, tile_count(frame.layer_size) ** 2))
 
     def target_of(self, render_pass: Pass) -> Target:
-        if render_pass.depth_layer is None:
-            return self.picture._replace(color=self.light_mask) if render_pass.to_light_mask else self.picture
-        return self.picture._replace(depth=self.layers[render_pass.depth_layer])
+        if (layer := render_pass.depth_layer) is None:
+            return self._masking if render_pass.to_light_mask else self.picture
+        return self.picture._replace(depth=self.layers[layer], cleared=(self._layers_cleared[layer],) * 3)
 
     def read_color(self) -> Array:
         return to_image(self.picture.color, self.size, OPAQUE).view(np.uint8).reshape(self.size[1], self.size[0], 4)

@@ -8,7 +8,7 @@ from .binding import BoundDraws
 from .compiler.lanes import Array
 from .compiler.records import empty_records, record_type
 from .compiler.threads import share
-from .layout import POSITION_ROWS, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
+from .layout import POSITION_ROWS, TILE, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
 from .memory import Memory, staggered
 from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
 from .stages.binning import bin_primitives
@@ -21,6 +21,7 @@ NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments,
 @dataclass(frozen=True, eq=False)
 class Primitives:
     rows: Array  # Primitive records, a row for each job; only the first `emitted` of a row are valid
+    reaches: Array  # for each of them, its box in tiles
     counts: Array  # a row for each job, a column for each Count
     supplied: Supplied = NOTHING_SUPPLIED
 
@@ -28,7 +29,7 @@ class Primitives:
     def from_list(cls, listed: Array, supplied: Supplied = NOTHING_SUPPLIED) -> "Primitives":
         counts = np.zeros((1, COUNT_COLUMNS), np.int64)
         counts[0, Count.EMITTED] = len(listed)
-        return cls(listed.reshape(1, -1), counts, supplied)
+        return cls(listed.reshape(1, -1), np.ascontiguousarray(listed["box"][None] // TILE, np.int16), counts, supplied)
 
     @property
     def valid(self) -> Array:
@@ -71,16 +72,17 @@ def run_assembly(
 
     def attempt(room: int) -> Primitives:
         rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
+        reaches = memory.scratch("reaches", (*rows.shape, 4), np.int16)
         counts = np.zeros((len(rows), COUNT_COLUMNS), np.int64)
 
         def work(_: int, jobs: Array) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)
             assemble(
-                uniforms, runs, first_runs, memory.indices.data, bound.order, vertices, rows, counts, scratch, jobs
+                uniforms, runs, first_runs, memory.indices.data, bound.order, vertices, rows, reaches, counts, scratch, jobs
             )
 
         share(work, min(threads, len(rows) // 3))
-        return Primitives(rows, counts)
+        return Primitives(rows, reaches, counts)
 
     while ((primitives := attempt(room)).emitted < 0).any():  # clipping made more pieces than there was room for
         room *= 2
@@ -90,12 +92,12 @@ def run_assembly(
 def run_binning(primitives: Primitives, tiles: tuple[int, int], threads: int) -> tuple[Array, Array]:
     """Where each tile's list starts, and the lists."""
     emitted = primitives.emitted
-    threads = threads if emitted.sum() > 20_000 else 1
+    threads = threads if emitted.sum() > 60_000 else 1
     cursors = np.zeros((threads * 4 - 3, tiles[0] * tiles[1]), np.int64)
     items = np.empty(0, np.int32)
-    share(lambda _, jobs: bin_primitives(primitives.rows, emitted, tiles[0], cursors, items, False, jobs), threads)
+    share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, False, jobs), threads)
     totals = np.concatenate([[0], np.cumsum(cursors.T)])
     cursors[:] = totals[:-1].reshape(cursors.T.shape).T
     items = np.empty(totals[-1], np.int32)
-    share(lambda _, jobs: bin_primitives(primitives.rows, emitted, tiles[0], cursors, items, True, jobs), threads)
+    share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, True, jobs), threads)
     return np.ascontiguousarray(totals[:: len(cursors)]), items

@@ -130,6 +130,7 @@ class Setup:
     scale: Floats3  # the viewport transform
     offset: Floats3
     scissor: Ints4  # left, bottom, right, top, inclusive
+    whole_target: int  # the scissor leaves nothing out
     tiles_x: int
     blocks_x: int
     depth_steps: float  # the largest stored depth, or 1 for a float buffer
@@ -171,6 +172,7 @@ class Target(NamedTuple):
     color: Array  # int32: red in the lowest byte
     depth: Array  # float32: a whole number of steps, or the depth itself
     stencil: Array  # int32
+    cleared: tuple[Array, Array, Array]  # for each buffer and tile: the value that it still holds all over, or NaN
 
 
 class Supplied(NamedTuple):

@@ -79,7 +79,7 @@ def _write_indices(mesh: Mesh, out: Array) -> None:
 
 
 def _texel_count(texture: Texture) -> int:
-    return TEXTURE_HEADER + sum(level.size // 4 for level in texture.levels)
+    return TEXTURE_HEADER + sum(level.size // 4 for level in texture.levels) + 1  # texels are read in pairs
 
 
 def _write_texels(texture: Texture, out: Array) -> None:

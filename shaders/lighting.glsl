@@ -22,11 +22,11 @@ vec2 light_factors(Light light, vec3 position, vec3 normal, vec3 to_eye) {
     float reach = arriving.w;
     float lambert = dot(normal, to_light);
     float diffuse = reach * max(lambert, 0.0);
-    if (surface.highlight == HIGHLIGHT_NONE) return vec2(diffuse, 0.0);
+    if (surface.highlight == HIGHLIGHT_NONE || lambert <= 0.0) return vec2(diffuse, 0.0);
     float alignment = surface.highlight == HIGHLIGHT_BLINN
         ? dot(normal, unit(to_light + to_eye))
         : dot(reflect(-to_light, normal), to_eye);
-    return vec2(diffuse, lambert > 0.0 ? reach * power(alignment, surface.material.shininess) : 0.0);
+    return vec2(diffuse, reach * power(alignment, surface.material.shininess));
 }
 
 vec3 base_color(Material material, vec3 color, vec3 diffuse_light) {

@@ -9,6 +9,7 @@ from numba.core import event
 
 from . import lanes_llvm  # noqa: F401  (importing it registers the lane operations)
 from .cache import KernelCache
+from .inner import InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,12 +34,12 @@ def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
 
 def kernel(function: Function) -> Function:
     """A step of the pipeline, called only by other kernels and compiled into them."""
-    return cast(Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS))
 
 
 def large_kernel(function: Function) -> Function:
     """A kernel too large to be copied into each of its callers."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS))
 
 
 def entry(function: Function) -> Function:

@@ -119,6 +119,11 @@ def gather(array: Array, index: Lanes) -> Lanes:
     return array[index]
 
 
+def gather_pairs(array: Array, index: Lanes) -> Vec:
+    """Of 32-bit integers: each one and its neighbour, for the price of one load."""
+    return np.array([array[index], array[index + 1]])
+
+
 def take_next(counter: Array) -> int:
     """Add one to a counter that threads share, and give its value from before."""
     with _counter_lock:

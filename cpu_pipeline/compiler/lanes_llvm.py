@@ -253,6 +253,18 @@ def _gather(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     return result
 
 
+@_lowers(lanes.gather_pairs, lambda array, _: LanesType(types.int32, 2))
+def _gather_pairs(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    first, pairs = _address(context, builder, sig.args[0], args[0]), _vector(types.int64)(ir.Undefined)
+    for index in map(INT, range(LANES)):
+        address = builder.gep(first, [builder.extract_element(args[1], index)])
+        pair = builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=4)
+        pairs = builder.insert_element(pairs, pair, index)
+    halves = builder.bitcast(pairs, ir.VectorType(INT, 2 * LANES))
+    picks = (_vector(types.int32)(list(range(half, 2 * LANES, 2))) for half in (0, 1))
+    return cgutils.pack_array(builder, [builder.shuffle_vector(halves, halves, each) for each in picks])
+
+
 @_lowers(lanes.take_next, lambda counter: counter.dtype)
 def _take_next(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     counter = _address(context, builder, sig.args[0], args[0])

@@ -82,7 +82,7 @@ class _PixelRun:
         self.tile = y // TILE * int(setup["tiles_x"]) + x // TILE
         self.lane = y % BLOCK * BLOCK + x % BLOCK
         self.at = (y // BLOCK * int(setup["blocks_x"]) + x // BLOCK) * LANES + self.lane
-        self.scratch = Target(*(aligned(buffer.shape, buffer.dtype) for buffer in run.target))
+        self.scratch = Target._make([*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared])
         # Also interpolate what the picture can do without.
         factors = ((1 << 2 * len(run.uniforms.lights)) - 1) << layout.FACTORS
         shown = 0b11 << layout.UV | 0b111 << layout.EYE | 0b111 << layout.NORMAL
@@ -145,7 +145,7 @@ class _PixelRun:
         return bool(self.scratch.depth[self.at] >= 0)
 
     def _stored(self) -> tuple[float, int, list[int]]:
-        color, depth, stencil = (buffer[self.at : self.at + 1] for buffer in self.run.target)
+        color, depth, stencil = (buffer[self.at : self.at + 1] for buffer in self.run.target[:3])
         return (
             float(depth[0] / self.run.uniforms.setup[0]["depth_steps"]),
             int(stencil[0]),

@@ -174,4 +174,6 @@ class RayTracer(Pipeline):
             "offset"
         ][2]
         run.target.color[places], run.target.stencil[places] = levels.view("<i4")[..., 0], 0
+        for cleared in run.target.cleared:
+            cleared[:] = np.nan
         run.target.depth[places] = depth.clip(0, 1) * setup["depth_steps"]

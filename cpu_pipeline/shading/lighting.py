@@ -1,7 +1,7 @@
 """The lighting equation of fixed-function OpenGL, with a local viewer and a separate specular colour."""
 
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Lanes, Vec, select, splat, sqrt, vec
+from ..compiler.lanes import Lanes, Vec, pack_mask, select, splat, sqrt, vec
 from ..surface import Highlight, Light, Lighting, LightType, Material, Surface
 from .builtins import TINY, dot, maximum, power, reflect, saturate, unit
 
@@ -30,7 +30,7 @@ def light_factors(light: Light, surface: Surface, position: Vec, normal: Vec, to
     to_light, reach = light_reach(light, position)
     lambert = dot(normal, to_light)
     diffuse = reach * maximum(lambert, 0.0)
-    if surface.highlight == Highlight.NONE:
+    if surface.highlight == Highlight.NONE or not pack_mask(lambert > 0.0):
         return diffuse, splat(0.0)
     if surface.highlight == Highlight.BLINN:
         alignment = dot(normal, unit(to_light + to_eye))

@@ -15,6 +15,7 @@ from ..compiler.lanes import (
     float_bits,
     floor,
     gather,
+    gather_pairs,
     lane,
     load,
     pack_mask,
@@ -90,8 +91,10 @@ def bilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> 
     left, right, across = neighbours(layer.wrap_u, wrap(layer.wrap_u, uv[0]), width, bits)
     below, above, upward = neighbours(layer.wrap_v, wrap(layer.wrap_v, uv[1]), height, bits)
     below, above = start + below * width, start + above * width
-    a, b = gather(texels, below + left), gather(texels, below + right)
-    c, d = gather(texels, above + left), gather(texels, above + right)
+    lower, upper = gather_pairs(texels, below + left), gather_pairs(texels, above + left)
+    a, b, c, d = lower[0], lower[1], upper[0], upper[1]
+    if pack_mask(right != left + 1):  # at the image's border
+        b, d = gather(texels, below + right), gather(texels, above + right)
     if bits <= 8:
         across, upward = across << (8 - bits), upward << (8 - bits)
         return unpack_color(mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward))

@@ -11,6 +11,7 @@ from ..compiler.kernel import entry, kernel, large_kernel
 from ..compiler.lanes import Array, take_next
 from ..layout import CLIP, WINDOW, Count, Primitive, Setup, Uniforms, Vertices
 from ..state import Polygon, State
+from .binning import note_tiles
 from .clip import MOST_CORNERS, clip_line, clip_polygon
 from .cull import faces_back, is_culled
 from .lines import setup_line
@@ -173,7 +174,7 @@ def assemble_run(
 @entry
 def assemble(
     uniforms: Uniforms, runs: Array, first_runs: Array, indices: Array, order: Array, vertices: Vertices,
-    out: Any, counts: Array, scratch: Array, jobs: Array,
+    out: Any, reaches: Array, counts: Array, scratch: Array, jobs: Array,
 ) -> None:  # fmt: skip
     """`runs` has rows of (draw, first, count, primitives before it). A job that overflows reports -1 emitted."""
     while True:
@@ -189,3 +190,4 @@ def assemble(
             if not assemble_run(uniforms, run, indices, order, vertices, out[job], counts[job], scratch):
                 counts[job, Count.EMITTED.value] = -1
                 break
+        note_tiles(out[job], counts[job, Count.EMITTED.value], reaches[job])

@@ -20,6 +20,7 @@ from ..compiler.lanes import (
 from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Images, Setup, Supplied, Target, Timing, Uniforms
 from ..shading.builtins import load3, store3
 from ..shading.fragment import shade_fragments
+from .clear import clear_tile, mark_drawn
 from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
 from .interpolate import interpolate, perspective_weights, window_weights
 from .merge import merge_color
@@ -27,20 +28,6 @@ from .raster import is_patterned, pattern_mask, pixels_in_box, rasterize, set_fr
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
 ALL_LANES = (1 << LANES) - 1
-
-
-@kernel
-def clear_tile(setup: Setup, target: Target, left: int, bottom: int) -> None:
-    zeros = lane_index() & 0
-    for y in range(bottom, min(bottom + TILE, setup.scissor[3] + 1), BLOCK):
-        for x in range(left, min(left + TILE, setup.scissor[2] + 1), BLOCK):
-            start, inside = block_start(setup, x, y), pixels_in_box(setup.scissor, x, y)
-            if setup.clears[0]:
-                store(target.color, start, select(inside, setup.clear_color, load(target.color, start)))
-            if setup.clears[1]:
-                store(target.depth, start, select(inside, splat(setup.clear_depth), load(target.depth, start)))
-            if setup.clears[2]:
-                store(target.stencil, start, select(inside, zeros, load(target.stencil, start)))
 
 
 @large_kernel
@@ -137,11 +124,11 @@ def draw_tiles(
             break
         tile = tiles[job]
         left, bottom = tile % setup.tiles_x * TILE, tile // setup.tiles_x * TILE
-        if setup.clears[0] or setup.clears[1] or setup.clears[2]:
-            clear_tile(setup, target, left, bottom)
+        clear_tile(setup, target, tile, left, bottom)
         count, end = 0, starts[tile + 1]
         for item in range(starts[tile], end):
             primitive = primitives[items[item]]
+            mark_drawn(uniforms.states[primitive.draw], target, tile)
             if len(supplied.ranges) and supplied.ranges[items[item], 0] >= 0:
                 fresh = take_supplied(supplied, primitive.box, items[item], left, bottom, batch.fragments, count)
             else:

@@ -5,6 +5,9 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
+from cpu_pipeline.compiler.threads import share
 from cpu_pipeline.executor import Executor
 
 from ..compare.metrics import pixel_errors
@@ -115,7 +118,20 @@ def _paired(
     return row_of(name, peer, in_turns(lambda turn: (seconds_of(ours, turn), seconds_of(theirs, turn)), turns), target)
 
 
+def _arithmetic(threads: int) -> Callable[[int], None]:
+    """Work that shares nothing: what this machine's two threads can give at best."""
+    blocks = np.random.default_rng(0).random((3, 2**16))
+
+    def work(thread: int, _jobs: Any) -> None:
+        for _ in range(16 // threads):
+            np.sin(blocks[0], out=blocks[1 + thread])
+
+    return lambda _: share(work, threads)
+
+
 def scaling_rows(bench: Bench) -> Iterator[Row]:
+    if bench.wants(name := "two threads: plain arithmetic"):
+        yield _paired(name, _arithmetic(2), "one thread", _arithmetic(1), bench.turns)
     for frame in ("70 thousand triangles", "a million triangles", "default scene"):
         for size in bench.sizes:
             if bench.wants(name := "two threads: {}, {}x{}".format(frame, *size)):

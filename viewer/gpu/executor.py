@@ -83,29 +83,29 @@ class GpuExecutor:
         lights = to_records(Light, render_pass.lights).tobytes()
         transforms, stride = render_pass.transforms.tobytes(), render_pass.transforms.itemsize
         programs: dict[Variant, Program] = {}
-        state, textured = None, None
+        last, state, fresh = None, None, False
         for index, first, count in render_pass.schedule.tolist():
             if not count:
                 continue
             draw = render_pass.draws[index]
-            variant = variant_of(draw)
-            may_take_long = variant not in programs or count > MANY_PRIMITIVES
-            if variant not in programs:
-                programs[variant] = self._programs.get(variant, lighting, lights)
-                programs[variant].write("lighting", lighting)
-                programs[variant].write("lights", lights)
-            program = programs[variant]
-            program.write("surface", draw.surface_bytes)
-            program.write("transforms", transforms[index * stride : (index + 1) * stride])
-            if program.widened:
-                self._set_line_uniforms(program, draw.state, frame.viewport_of(render_pass))
-            if state != (draw.state_bytes, program.widened):
-                state = (draw.state_bytes, program.widened)
-                self._set_state(draw.state, program.widened)
-            if any(draw.textures) and textured is not draw.surface:
-                textured = draw.surface
+            # Copies of an object differ only in their matrices.
+            if not (last and draw.mesh is last.mesh and draw.surface is last.surface and draw.state is last.state):
+                variant = variant_of(draw)
+                if fresh := variant not in programs:
+                    programs[variant] = self._programs.get(variant, lighting, lights)
+                    programs[variant].write("lighting", lighting)
+                    programs[variant].write("lights", lights)
+                program, geometry, last = programs[variant], self._resources.geometry(draw), draw
+                program.write("surface", draw.surface_bytes)
+                if program.widened:
+                    self._set_line_uniforms(program, draw.state, frame.viewport_of(render_pass))
+                if state != (draw.state_bytes, program.widened):
+                    state = (draw.state_bytes, program.widened)
+                    self._set_state(draw.state, program.widened)
                 self._bind_textures(draw)
-            self._resources.geometry(draw).draw(program, draw.order, first, count, self._gl if may_take_long else None)
+            program.write("transforms", transforms[index * stride : (index + 1) * stride])
+            geometry.draw(program, draw.order, first, count, self._gl if fresh or count > MANY_PRIMITIVES else None)
+            fresh = False
 
     def _bind_textures(self, draw: Draw) -> None:
         for unit, (name, texture) in enumerate(zip(LAYERS, draw.textures, strict=True)):

@@ -6,6 +6,7 @@ the source, so the driver compiles each draw's shader down to what a hand-writte
 
 import dataclasses
 import functools
+import itertools
 import re
 from enum import IntEnum
 from typing import Any
@@ -13,11 +14,20 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline.compiler.records import field_types, record_type
-from cpu_pipeline.surface import Light, Lighting, Surface, Transforms
+from cpu_pipeline.surface import LAYERS, Light, Lighting, Surface, Transforms
 
 from ..resources import shipped_folder
 
 _FLOAT_TYPES = {(): "float", (3,): "vec3", (4,): "vec4", (3, 3): "mat3", (4, 4): "mat4"}
+
+
+class Source(IntEnum):
+    """Where a float comes from. Each uniform costs llvmpipe time at every pixel, so the usual values are spelled out."""
+
+    UNIFORM = 0
+    ZERO = 1
+    ONE = 2
+    NEXT_COLOR = 3  # the ambient colour, when it is the diffuse one
 
 
 def _is_record(hint: Any) -> bool:
@@ -51,6 +61,13 @@ def _declarations(cls: Any) -> list[str]:
     ]
 
 
+def _float(words: Any, place: int, array: str) -> str:
+    source = words.view(np.float32)[place]
+    if source == Source.NEXT_COLOR:
+        return _float(words, place + 3, array)
+    return {Source.ZERO: "0.0", Source.ONE: "1.0"}.get(source, f"{array}[{place // 4}].{'xyzw'[place % 4]}")
+
+
 def _expression(hint: Any, dtype: Any, words: Any, start: int, array: str) -> str:
     """A constructor for the value at word `start` of a record."""
     kind = _glsl_type(hint, dtype)
@@ -62,7 +79,7 @@ def _expression(hint: Any, dtype: Any, words: Any, start: int, array: str) -> st
     else:
         places = start + np.arange(dtype.itemsize // 4).reshape(dtype.shape).T.ravel()  # GLSL lists columns
         if dtype.base == np.float32:
-            parts = [f"{array}[{place // 4}].{'xyzw'[place % 4]}" for place in places]
+            parts = [_float(words, place, array) for place in places]
         else:
             parts = [f"{words[place]}u" for place in places]
     return f"{kind}({', '.join(parts)})"
@@ -80,9 +97,20 @@ def _float_words(cls: type) -> Any:
 
 @functools.lru_cache(maxsize=8192)
 def modes_of(cls: type, records: bytes) -> bytes:
-    """The records with their floats zeroed: all that a shader's source depends on."""
-    floats = _float_words(cls)
-    return (np.frombuffer(records, np.uint32).reshape(-1, len(floats)) * ~floats).tobytes()
+    """All that a shader's source depends on: the records, with a Source in place of each float."""
+    floats, values = _float_words(cls), np.frombuffer(records, record_type(cls))
+    modes = (np.frombuffer(records, np.uint32).reshape(-1, len(floats)) * ~floats).ravel().view(record_type(cls))
+    if cls is Light:
+        modes["color"][(values["color"] == 1).all(axis=1)] = Source.ONE
+    if cls is Surface:
+        material, marks = values["material"], modes["material"]
+        marks["emission"][(material["emission"] == 0).all(axis=1)] = Source.ZERO
+        marks["diffuse"][(material["diffuse"] == 1).all(axis=1)] = Source.ONE
+        marks["ambient"][(material["ambient"] == material["diffuse"]).all(axis=1)] = Source.NEXT_COLOR
+        marks["opacity"][material["opacity"] == 1] = Source.ONE
+        for layer, row in itertools.product(LAYERS, ("u_row", "v_row")):
+            modes[layer][row] = (values[layer][row] == 0) * Source.ZERO + (values[layer][row] == 1) * Source.ONE
+    return modes.tobytes()
 
 
 def preamble(surface: bytes, lighting: bytes, lights: bytes, defines: dict[str, Any]) -> tuple[str, str]:

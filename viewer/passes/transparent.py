@@ -1,7 +1,5 @@
 """See-through draws, in order from back to front."""
 
-import dataclasses
-
 import numpy as np
 
 from cpu_pipeline import Draw
@@ -58,4 +56,4 @@ def back_to_front(draws: tuple[Draw, ...], lens: Lens, sort: str) -> tuple[tuple
     run_starts = np.flatnonzero(np.diff(owners, prepend=-1))
     runs = np.column_stack([owners[run_starts], place_in_draw[run_starts], np.diff(run_starts, append=len(order))])
     orders = np.split(order[by_owner] - starts.repeat(counts), starts[1:])
-    return tuple(dataclasses.replace(draw, order=own) for draw, own in zip(draws, orders, strict=True)), runs
+    return tuple(draw.reordered(own) for draw, own in zip(draws, orders, strict=True)), runs

@@ -35,12 +35,19 @@ def about(point: Any, matrix: Array) -> Array:
     return translation(point) @ matrix @ translation(np.negative(point)) if any(point) else matrix
 
 
+def _cross(first: Array, second: Array) -> tuple[float, float, float]:
+    """NumPy's takes a tenth of a small frame's time."""
+    (a, b, c), (x, y, z) = first.tolist(), second.tolist()
+    return b * z - c * y, c * x - a * z, a * y - b * x
+
+
 def look_along(eye: Any, forward: Any, up: Any) -> Array:
     """A view matrix. Where `up` is no help, because it lies along the view, another axis stands in."""
     forward, up = unit(forward), unit(up)
     if abs(forward @ up) > 1 - 1e-12:
         up = np.array([0.0, 0.0, np.sign(forward[1])]) if abs(forward[1]) > 0.5 else np.array([0.0, 1.0, 0.0])
-    view = np.array(matrix44.create_look_at(np.zeros(3), forward, up).T)
+    side, view = unit(_cross(forward, up)), np.eye(4)
+    view[:3, :3] = side, _cross(side, forward), -forward
     view[:3, 3] = -view[:3, :3] @ eye
     return view
 
