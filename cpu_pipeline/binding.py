@@ -13,7 +13,7 @@ from .layout import BLOCK, COLOR, EYE, FACTORS, FOG, LIT, NORMAL, TILE, UV, Bind
 from .memory import Memory, whole_lanes
 from .rules import Rules
 from .state import Compare, State
-from .surface import LAYERS, ColorSpace, Filter, FogMode, Mapping, Shading, Shadow, Surface
+from .surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,15 +134,17 @@ def _varying_rows(render_pass: Pass, surfaces: Array, bindings: Array) -> Any:
     textured = {layer: surfaces[layer]["texture"] != 0 for layer in LAYERS}
     from_mesh = np.any([textured[layer] & (surfaces[layer]["mapping"] == Mapping.UV) for layer in LAYERS], axis=0)
     generated = np.any([surfaces[layer]["mapping"] != Mapping.UV for layer in LAYERS], axis=0)
-    spatial = (shading == Shading.PHONG) | generated | textured["environment"] | textured["bump"]
+    mapped = generated | textured["environment"] | textured["bump"]
+    local_lights = any(light.type != LightType.DIRECTIONAL for light in render_pass.lights)
+    place_matters = (surfaces["highlight"] != Highlight.NONE) | (surfaces["receives_shadows"] != 0) | local_lights
     at_vertices = (shading == Shading.FLAT) | (shading == Shading.GOURAUD)
     relit = at_vertices & ((surfaces["receives_shadows"] != 0) | (surfaces["color_space"] != ColorSpace.RGB))
     return (
         rows(UV, 2, from_mesh)
         | rows(UV + 2, 1, from_mesh & surfaces["affine"])
         | rows(FOG if fog.per_vertex else EYE + 2, 1, fog.mode != FogMode.OFF)
-        | rows(EYE, 3, spatial | relit)
-        | rows(NORMAL, 3, spatial | (shading == Shading.NORMALS) | surfaces["material"]["kay"])
+        | rows(EYE, 3, mapped | relit | ((shading == Shading.PHONG) & place_matters))
+        | rows(NORMAL, 3, mapped | (shading >= Shading.PHONG) | surfaces["material"]["kay"])
         | rows(COLOR, 4, bindings["has_colors"])
         | rows(LIT, 6, at_vertices)
         | rows(FACTORS, 2 * len(render_pass.lights), relit)

@@ -33,9 +33,9 @@ def _layer_rules(frame: Frame, rules: Rules) -> Rules:
 
 def _binding_key(render_pass: Pass) -> Any:
     """Passes with equal keys differ only in their cameras, their lights' values and the order of their primitives."""
-    draws, shadows = render_pass.draws, tuple(light.shadow for light in render_pass.lights)
+    draws, kinds = render_pass.draws, tuple((light.type, light.shadow) for light in render_pass.lights)
     draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
-    return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, shadows
+    return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, kinds
 
 
 class Executor:

@@ -43,7 +43,9 @@ class Framebuffer:
 
     def _allocate(self) -> None:
         (width, height), kinds = self.size, (np.int32, np.float32, np.int32, np.int32)
-        color, depth, stencil, self.light_mask = (aligned((block_count(width) * block_count(height) * LANES,), kind) for kind in kinds)
+        color, depth, stencil, self.light_mask = (
+            aligned((block_count(width) * block_count(height) * LANES,), kind) for kind in kinds
+        )
         cleared = np.zeros((4, tile_count(width) * tile_count(height)))
         self.picture = Target(color, depth, stencil, (cleared[0], cleared[1], cleared[2]))
         self._masking = Target(self.light_mask, depth, stencil, (cleared[3], cleared[1], cleared[2]))

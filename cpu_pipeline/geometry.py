@@ -57,7 +57,7 @@ def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, thre
     attributes = memory.attributes.data
     share(
         lambda _, jobs: transform_vertices(uniforms, bound.spans, first_spans, attributes, vertices, jobs),
-        min(threads, len(first_spans) // 8),
+        min(threads, len(first_spans) // 24),
     )
     return vertices
 
@@ -78,7 +78,17 @@ def run_assembly(
         def work(_: int, jobs: Array) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)
             assemble(
-                uniforms, runs, first_runs, memory.indices.data, bound.order, vertices, rows, reaches, counts, scratch, jobs
+                uniforms,
+                runs,
+                first_runs,
+                memory.indices.data,
+                bound.order,
+                vertices,
+                rows,
+                reaches,
+                counts,
+                scratch,
+                jobs,
             )
 
         share(work, min(threads, len(rows) // 3))
@@ -89,7 +99,7 @@ def run_assembly(
     return primitives
 
 
-def run_binning(primitives: Primitives, tiles: tuple[int, int], threads: int) -> tuple[Array, Array]:
+def run_binning(primitives: Primitives, tiles: tuple[int, int], memory: Memory, threads: int) -> tuple[Array, Array]:
     """Where each tile's list starts, and the lists."""
     emitted = primitives.emitted
     threads = threads if emitted.sum() > 60_000 else 1
@@ -98,6 +108,6 @@ def run_binning(primitives: Primitives, tiles: tuple[int, int], threads: int) ->
     share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, False, jobs), threads)
     totals = np.concatenate([[0], np.cumsum(cursors.T)])
     cursors[:] = totals[:-1].reshape(cursors.T.shape).T
-    items = np.empty(totals[-1], np.int32)
+    items = memory.scratch("items", (totals[-1],), np.int32)
     share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, True, jobs), threads)
     return np.ascontiguousarray(totals[:: len(cursors)]), items

@@ -34,7 +34,10 @@ def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
 
 def kernel(function: Function) -> Function:
     """A step of the pipeline, called only by other kernels and compiled into them."""
-    return cast(Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS))
+    return cast(
+        Function,
+        numba.njit(function, forceinline=True, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS),
+    )
 
 
 def large_kernel(function: Function) -> Function:

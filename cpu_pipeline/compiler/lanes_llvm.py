@@ -243,24 +243,25 @@ def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _scalar_loads(context: Any, builder: Any, sig: Any, args: Any, element: Any) -> Any:
+    """The indices go through memory, which is quicker than taking a vector apart, and than AMD's gather instruction."""
+    first, result = _address(context, builder, sig.args[0], args[0]), ir.VectorType(element, LANES)(ir.Undefined)
+    indices = builder.bitcast(cgutils.alloca_once_value(builder, args[1]), INT.as_pointer())
+    for place in map(INT, range(LANES)):
+        index = builder.load_atomic(builder.gep(indices, [place]), "monotonic", 4)  # atomic, so that it stays a load
+        address = builder.bitcast(builder.gep(first, [builder.zext(index, ir.IntType(64))]), element.as_pointer())
+        result = builder.insert_element(result, builder.load(address, align=4), place)
+    return result
+
+
 @_lowers(lanes.gather, lambda array, _: LanesType(array.dtype))
 def _gather(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    first = _address(context, builder, sig.args[0], args[0])
-    result = _vector(sig.args[0].dtype)(ir.Undefined)
-    for index in map(INT, range(LANES)):
-        value = builder.load(builder.gep(first, [builder.extract_element(args[1], index)]))
-        result = builder.insert_element(result, value, index)
-    return result
+    return _scalar_loads(context, builder, sig, args, _vector(sig.args[0].dtype).element)
 
 
 @_lowers(lanes.gather_pairs, lambda array, _: LanesType(types.int32, 2))
 def _gather_pairs(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    first, pairs = _address(context, builder, sig.args[0], args[0]), _vector(types.int64)(ir.Undefined)
-    for index in map(INT, range(LANES)):
-        address = builder.gep(first, [builder.extract_element(args[1], index)])
-        pair = builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=4)
-        pairs = builder.insert_element(pairs, pair, index)
-    halves = builder.bitcast(pairs, ir.VectorType(INT, 2 * LANES))
+    halves = builder.bitcast(_scalar_loads(context, builder, sig, args, ir.IntType(64)), ir.VectorType(INT, 2 * LANES))
     picks = (_vector(types.int32)(list(range(half, 2 * LANES, 2))) for half in (0, 1))
     return cgutils.pack_array(builder, [builder.shuffle_vector(halves, halves, each) for each in picks])
 

@@ -15,7 +15,7 @@ Matrix3 = Annotated[Array, "f4", (3, 3)]
 Matrix4 = Annotated[Array, "f4", (4, 4)]
 
 
-class Record(np.record):
+class Record(np.record):  # type: ignore[misc]
     """For uncompiled kernels. In NumPy's own, attributes such as `base` and `shape` hide fields of the same name."""
 
     def __getattribute__(self, name: str) -> Any:
@@ -32,7 +32,12 @@ def field_types(cls: type) -> dict[str, Any]:
 
 @functools.cache
 def record_type(cls: type) -> np.dtype[Any]:
-    return np.dtype((Record if os.environ.get("NUMBA_DISABLE_JIT") else np.void, [(name, _field_type(hint)) for name, hint in field_types(cls).items()]))
+    return np.dtype(
+        (
+            Record if os.environ.get("NUMBA_DISABLE_JIT") else np.void,
+            [(name, _field_type(hint)) for name, hint in field_types(cls).items()],
+        )
+    )
 
 
 def _field_type(hint: Any) -> Any:

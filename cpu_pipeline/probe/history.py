@@ -82,7 +82,9 @@ class _PixelRun:
         self.tile = y // TILE * int(setup["tiles_x"]) + x // TILE
         self.lane = y % BLOCK * BLOCK + x % BLOCK
         self.at = (y // BLOCK * int(setup["blocks_x"]) + x // BLOCK) * LANES + self.lane
-        self.scratch = Target._make([*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared])
+        self.scratch = Target._make(
+            [*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared]
+        )
         # Also interpolate what the picture can do without.
         factors = ((1 << 2 * len(run.uniforms.lights)) - 1) << layout.FACTORS
         shown = 0b11 << layout.UV | 0b111 << layout.EYE | 0b111 << layout.NORMAL

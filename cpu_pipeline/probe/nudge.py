@@ -50,7 +50,14 @@ class NudgedPipeline(Pipeline):
             return
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
         primitives = self.primitives(run)
-        if nudge.depth or nudge.scatter or nudge.line_scatter or nudge.line_colors or nudge.threshold or any(nudge.line + nudge.point):
+        if (
+            nudge.depth
+            or nudge.scatter
+            or nudge.line_scatter
+            or nudge.line_colors
+            or nudge.threshold
+            or any(nudge.line + nudge.point)
+        ):
             primitives = Primitives.from_list(_nudged_primitives(run, primitives.listed, nudge))
         run.draw(primitives, self.tiles)
 
@@ -82,7 +89,9 @@ def _nudged_primitives(run: PassRun, listed: Array, nudge: Nudge) -> Array:
         listed["depth_offset"] += counting * nudge.threshold * (rounding + slope * SLOPE_ERROR)
         errors[:] = 0
     listed["depth_offset"] += nudge.depth * errors[2] * (rounding + slope * SLOPE_ERROR)
-    along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * np.abs(listed["gradients"][:, 0]).sum(axis=1)[:, None]
+    along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * np.abs(listed["gradients"][:, 0]).sum(axis=1)[
+        :, None
+    ]
     listed["to_source"][is_line] += nudge.line_colors * along[is_line, None]
     for axis, name in enumerate("xy"):
         move = errors[axis] * (nudge.scatter + is_line * nudge.line_scatter)

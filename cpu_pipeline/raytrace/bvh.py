@@ -100,7 +100,7 @@ def _build(boxes: Array) -> tuple[Array, Array, Array, int]:
             sizes = np.asarray(
                 [_area(own, slot) if end - first > LANES else -1.0 for slot, (first, end) in enumerate(ranges)]
             )
-            slot = sizes.argmax()
+            slot = int(sizes.argmax())
             if sizes[slot] < 0:
                 break
             first, end = ranges[slot]

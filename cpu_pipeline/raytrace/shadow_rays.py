@@ -59,7 +59,7 @@ def met_again(tracing: Tracing, passed: Hit, hit: Hit) -> bool:
 
 
 @kernel
-def opacity_of(tracing: Tracing, draw: int, alpha: float32) -> float:
+def opacity_of(tracing: Tracing, draw: int, alpha: float) -> float:
     surface = tracing.uniforms.surfaces[draw]
     if not passes(surface.alpha_compare, splat(alpha), splat(surface.alpha_reference)):
         return 0.0

@@ -22,7 +22,7 @@ from ..layout import (
     Images,
     Uniforms,
 )
-from ..surface import ColorSpace, Fog, FogMode, Mapping, Shading, Surface, Transforms
+from ..surface import ColorSpace, Fog, FogMode, Highlight, Mapping, Shading, Surface, Transforms
 from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, store3, store4, unit
 from .color import to_rgb
 from .fog import fog_visibility
@@ -51,7 +51,7 @@ def light_fragment(
     if not (per_pixel or recolored or surface.receives_shadows or setup.records):
         return load3(varyings, LIT, 0), load3(varyings, SPECULAR, 0)
 
-    to_eye = unit(viewer - position)
+    to_eye = position if surface.highlight == Highlight.NONE else unit(viewer - position)  # only highlights need it
     diffuse_light = specular_light = stack(0.0, 0.0, 0.0)
     least_share = splat(1.0)
     for index in range(setup.light_count):

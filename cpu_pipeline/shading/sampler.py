@@ -83,21 +83,30 @@ def nearest(texels: Array, layer: Any, uv: Vec) -> Vec:
 
 
 @kernel
-def bilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+def four_texels(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
+    """Those around a wrapped coordinate, the lower two first; then the weights of the right and of the upper ones."""
     start = layer.texture + shuffle(load(texels, layer.texture + LEVEL_STARTS), level)
     width = maximum(texels[layer.texture + WIDTH] >> level, 1)
     height = maximum(texels[layer.texture + HEIGHT] >> level, 1)
-    bits = int(rules.filter_bits)
-    left, right, across = neighbours(layer.wrap_u, wrap(layer.wrap_u, uv[0]), width, bits)
-    below, above, upward = neighbours(layer.wrap_v, wrap(layer.wrap_v, uv[1]), height, bits)
+    left, right, across = neighbours(layer.wrap_u, uv[0], width, bits)
+    below, above, upward = neighbours(layer.wrap_v, uv[1], height, bits)
     below, above = start + below * width, start + above * width
     lower, upper = gather_pairs(texels, below + left), gather_pairs(texels, above + left)
-    a, b, c, d = lower[0], lower[1], upper[0], upper[1]
     if pack_mask(right != left + 1):  # at the image's border
-        b, d = gather(texels, below + right), gather(texels, above + right)
-    if bits <= 8:
-        across, upward = across << (8 - bits), upward << (8 - bits)
-        return unpack_color(mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward))
+        return lower[0], gather(texels, below + right), upper[0], gather(texels, above + right), across, upward
+    return lower[0], lower[1], upper[0], upper[1], across, upward
+
+
+@kernel
+def bilinear_in_bytes(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> Lanes:
+    a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
+    across, upward = across << (8 - bits), upward << (8 - bits)
+    return mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward)
+
+
+@kernel
+def bilinear(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> Vec:
+    a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
     s, t = to_float(across) / (1 << bits), to_float(upward) / (1 << bits)
     return mix(mix(unpack_color(a), unpack_color(b), s), mix(unpack_color(c), unpack_color(d), s), t)
 
@@ -118,15 +127,15 @@ def mip_level(texels: Array, layer: Any, rules: Rules, uv_dx: Vec, uv_dy: Vec) -
 
 @kernel
 def trilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+    uv, bits = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1])), int(rules.filter_bits)
     finer = to_int(level)
-    color = bilinear(texels, layer, rules, uv, finer)
-    share = level - to_float(finer)
-    if pack_mask(share > 0.0) == 0:
-        return color
-    coarser = bilinear(texels, layer, rules, uv, minimum(finer + 1, texels[layer.texture + LAST_LEVEL]))
-    if rules.filter_bits <= 8:
-        return floor(mix(color, coarser, floor(share * 256.0) / 256.0) + 0.5)
-    return mix(color, coarser, share)
+    coarser, share = minimum(finer + 1, texels[layer.texture + LAST_LEVEL]), level - to_float(finer)
+    if bits > 8:
+        return mix(bilinear(texels, layer, bits, uv, finer), bilinear(texels, layer, bits, uv, coarser), share)
+    color = bilinear_in_bytes(texels, layer, bits, uv, finer)
+    if pack_mask(share > 0.0):
+        color = mix_bytes(color, bilinear_in_bytes(texels, layer, bits, uv, coarser), to_int(share * 256.0))
+    return unpack_color(color)
 
 
 @kernel

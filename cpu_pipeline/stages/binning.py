@@ -16,7 +16,9 @@ def note_tiles(primitives: Any, count: int, reaches: Array) -> None:
 
 
 @entry
-def bin_primitives(reaches: Array, emitted: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Array) -> None:
+def bin_primitives(
+    reaches: Array, emitted: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Array
+) -> None:
     """Advance `cursors[share, tile]` for each primitive in each tile; with `fill`, also list it there.
 
     The first call counts from zero. The second starts from the running totals of those counts.

@@ -7,7 +7,6 @@ from ..compiler.lanes import (
     LANES,
     Array,
     lane,
-    lane_index,
     load,
     lowest_bit,
     pack_mask,
@@ -17,14 +16,14 @@ from ..compiler.lanes import (
     take_next,
     unpack_mask,
 )
-from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Images, Setup, Supplied, Target, Timing, Uniforms
+from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Images, Supplied, Target, Timing, Uniforms
 from ..shading.builtins import load3, store3
 from ..shading.fragment import shade_fragments
 from .clear import clear_tile, mark_drawn
 from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
 from .interpolate import interpolate, perspective_weights, window_weights
 from .merge import merge_color
-from .raster import is_patterned, pattern_mask, pixels_in_box, rasterize, set_fragments, take_supplied
+from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
 ALL_LANES = (1 << LANES) - 1

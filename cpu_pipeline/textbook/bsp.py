@@ -64,7 +64,8 @@ def build(triangles: Array, progress: Callable[[float], None]) -> Tree:
     thickness = 1e-7 * np.abs(triangles[..., :3]).max(initial=0)
     numbered = np.dstack([triangles, np.arange(len(triangles)).repeat(3).reshape(-1, 3)])[areas > 1e-8 * spans**2]
 
-    planes, children, held, done = [], [], [numbered[:0]], 0.0
+    planes: list[Array] = []
+    children, held, done = [], [numbered[:0]], 0.0
     waiting = [(np.ascontiguousarray(numbered), [0, 0], 0, 1.0)] * bool(len(numbered))
     while waiting:
         triangles, parent, slot, share = waiting.pop()

@@ -19,7 +19,8 @@ Piece = tuple[Exact, Exact]
 
 
 def cut_edges(polygon: Array, cuts: dict[int, set[Exact]]) -> list[Piece]:
-    corners, pieces = list(map(exact, polygon)), []
+    corners = list(map(exact, polygon))
+    pieces: list[Piece] = []
     for index, (start, end) in enumerate(zip(corners, corners[1:] + corners[:1], strict=True)):
         pieces += itertools.pairwise(sorted(cuts[index] | {start, end}, reverse=end < start))
     return pieces

@@ -55,7 +55,7 @@ def shade_polygon(polygon: Any, values: Any) -> Array:
 
 
 def patterned(pixels: Any, pattern: Any) -> Array:
-    """The rows that an 8x8 pattern keeps: 8 bytes from y = 0 up, the highest bit leftmost. It is fixed to the picture."""
+    """The rows that an 8x8 pattern keeps: 8 bytes from y = 0 up, the highest bit leftmost."""
     rows, pattern = np.asarray(pixels), inputs.numbers(pattern, "pattern").astype(np.int64)
     if pattern.shape != (8,):
         raise ValueError("a pattern is 8 bytes, one for each row")

@@ -49,7 +49,7 @@ def hides(depths: Array, front: int, other: int, x: int, y: int, size: int) -> b
 def warnock(edges: Array, depths: Array, boxes: Array, x: int, y: int, size: int, owners: Array) -> int:
     """Write the triangle that is seen at each pixel of a square into `owners`, and give the number of areas tried.
 
-    Edges and depths are linear in the pixel's x and y, with the inside of an edge not negative. The size is a power of 2.
+    Edges and depths are linear in the pixel's x and y, and inside is not negative. The size is a power of 2.
     """
     areas, tried = [(x, y, size, list(range(len(edges))))], 0
     while areas:

@@ -33,7 +33,8 @@ void main() {
         vec3 to_light = DIRECTIONAL ? lights[index] : normalize(lights[index] - eye);
         float lambert = dot(normal, to_light);
         lit += colors[index] * max(lambert, 0.0);
-        if (SHINY && lambert > 0.0) shine += colors[index] * pow(max(dot(normal, normalize(to_light + to_eye)), 0.0), specular.a);
+        if (SHINY && lambert > 0.0)
+            shine += colors[index] * pow(max(dot(normal, normalize(to_light + to_eye)), 0.0), specular.a);
     }
     color = vec4(min(lit * diffuse.rgb, 1.0) + shine * specular.rgb, diffuse.a);
 }"""

@@ -82,7 +82,8 @@ def bench(
     from ..compare.paths import size_of
     from ..scene import Scene
 
-    threads, paths, rows = default_thread_count(), request.paths(stages), []
+    threads, paths = default_thread_count(), request.paths(stages)
+    rows: list[Row] = []
     os.environ["LP_NUM_THREADS"] = str(threads)  # llvmpipe reads it when its context is made
     run = Bench(paths, (size_of(Scene(), size),) if size else ((960, 720), (1920, 1080)), frames, only)
     heading = [f"{paths.gpu.renderer}; {threads} threads each; medians of {frames} turns", HEADING]

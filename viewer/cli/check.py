@@ -40,7 +40,7 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
     with (
         Terminal() as terminal,
         options.prints_aside(as_json),
-        on_compiling(lambda: stages or terminal.progress(COMPILING, None)),
+        on_compiling(lambda: None if stages else terminal.progress(COMPILING, None)),
     ):
         if stages:
             user = UserStages(stages, read_source(stages))

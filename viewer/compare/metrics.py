@@ -42,14 +42,14 @@ def heat_colors(tolerance: int) -> Array:
 def marked(picture: Array, values: Array, colors: Array, wrong: Array) -> Array:
     """`colors[values]` over the dimmed picture, wherever the value is not 0. A few wrong pixels get a ring each."""
     dimmed = opaque((np.arange(256) * BACKDROP)[None]).view("<u4").ravel()
-    image = dimmed.take(picture[..., 1]).view(np.uint8).reshape(picture.shape)
+    image: Array = dimmed.take(picture[..., 1]).view(np.uint8).reshape(picture.shape)
     if np.count_nonzero(wrong) <= MOST_MARKED and min(values.shape) > 100:
         ys, xs = np.nonzero(wrong)
         for dy, dx in RING:
             inside = (ys + dy >= 0) & (ys + dy < len(image)) & (xs + dx >= 0) & (xs + dx < image.shape[1])
             image[ys[inside] + dy, xs[inside] + dx, :3] = colors[values[ys, xs]][inside] // 2
     differing = np.nonzero(values)
-    image[(*differing, slice(3))] = colors[values[differing]]
+    image[differing[0], differing[1], :3] = colors[values[differing]]
     return np.asarray(image)
 
 

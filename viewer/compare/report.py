@@ -83,7 +83,8 @@ class Report:
     @property
     def verdict(self) -> str:
         if self.mistakes:
-            return f"The pictures {'match, though' if self.passed else 'differ:'} the reference {' and '.join(self.mistakes)}."
+            outcome = "match, though" if self.passed else "differ:"
+            return f"The pictures {outcome} the reference {' and '.join(self.mistakes)}."
         return self.summary(explained=True)
 
     def summary(self, explained: bool) -> str:

@@ -45,7 +45,7 @@ class GltfData:
         self._binary = chunks.get(b"BIN\0")
         self._buffers: dict[int, bytes] = {}
         try:
-            self.json: dict[str, Any] = json.loads(decoded(plain_text(chunks.get(b"JSON", b"").rstrip(b"\0"))))
+            self.json: dict[str, Any] = json.loads(decoded(plain_text(chunks.get(b"JSON", b"")).rstrip(b"\0\n")))
         except json.JSONDecodeError as error:
             raise FormatError(f"the JSON is truncated or damaged ({error.msg})", error.lineno) from None
         if str(self.json.get("asset", {}).get("version", "2")).startswith("1"):

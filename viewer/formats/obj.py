@@ -10,11 +10,11 @@ from cpu_pipeline.compiler.lanes import Array
 
 from .files import decoded, plain_text
 from .limits import FormatError
-from .model import Part, Reading, recentred, unit_colors
+from .model import Part, Progress, Reading, recentred, unit_colors
 from .mtl import Library
 from .normals import distinct_rows
 from .polygons import polylines, triangulate
-from .text import LINE_FEED, SPACE, Lines, columns, without_comments, word_starts
+from .text import LINE_FEED, SPACE, Lines, batches, columns, without_comments, word_starts
 
 _KEYWORDS = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"usemtl", b"mtllib", b"curv", b"surf")
 _NONE = -1
@@ -64,8 +64,18 @@ class ObjText(Lines):
             raise FormatError(cause, self.number(self.of[keyword][short[0]]))
         return values, counts
 
-    def elements(self, keyword: bytes, least: int) -> Elements:
-        lines = self.of[keyword]
+    def elements(self, keyword: bytes, least: int, progress: Progress = lambda _: None) -> Elements:
+        parts, every = [], batches(self.of[keyword])
+        for index, lines in enumerate(every):
+            progress(index / len(every))
+            parts.append(self._elements(lines, keyword, least))
+        return Elements(
+            self.of[keyword],
+            np.concatenate([each.sizes for each in parts]),
+            np.hstack([each.corners for each in parts]),
+        )
+
+    def _elements(self, lines: Array, keyword: bytes, least: int) -> Elements:
         text = self.joined(lines)
         if b"/" not in text:
             values, sizes = self.numbers(lines, text, np.int64)
@@ -84,7 +94,7 @@ class ObjText(Lines):
         if len(short := np.flatnonzero(sizes < least)):
             cause = f"'{keyword.decode()}' needs {least} corners but has {sizes[short[0]]}"
             raise FormatError(cause, self.number(lines[short[0]]))
-        corners = np.full((3, len(written)), _NONE)
+        corners = np.full((3, len(written)), _NONE, np.int32)
         for slot, kind in enumerate((b"v", b"vt", b"vn")[: written.shape[1]]):
             if slot == 0 or len(self.of[kind]):  # some exporters refer to lists that they never write
                 corners[slot] = self._resolved(written[:, slot], kind, lines, sizes)
@@ -128,9 +138,9 @@ def _smoothing(text: ObjText, lines: Array) -> Array | None:
     return np.array([groups[word] for word in words])[chosen]
 
 
-def _primitives(text: ObjText, positions: Array) -> Iterator[tuple[Elements, Array, Array]]:
+def _primitives(text: ObjText, positions: Array, progress: Progress) -> Iterator[tuple[Elements, Array, Array]]:
     """For each kind: the elements, the primitives as rows of corners, and each primitive's element."""
-    faces = text.elements(b"f", 3)
+    faces = text.elements(b"f", 3, lambda share: progress(0.5 + 0.3 * share))
     yield faces, *triangulate(positions, faces.corners[0], faces.sizes)
     lines = text.elements(b"l", 2)
     yield lines, *polylines(lines.sizes)
@@ -149,7 +159,7 @@ def _mesh_arrays(corners: Array, tables: dict[str, Array | None]) -> tuple[Array
     if (rest == _NONE).all() and len(vertex) * 4 >= len(tables["positions"]):  # type: ignore[arg-type]
         return vertex, {"positions": tables["positions"], "colors": tables["colors"]}
     sizes = [int(row.max()) + 2 for row in rest]
-    kinds, indices = distinct_rows(vertex, (rest[0] + 1) * sizes[1] + rest[1] + 1)
+    kinds, indices = distinct_rows(vertex, (rest[0].astype(np.int64) + 1) * sizes[1] + rest[1] + 1)
     arrays: dict[str, Array | None] = {}
     for name, slot in (("positions", 0), ("colors", 0), ("uvs", 1), ("normals", 2)):
         table, wanted = tables[name], corners[slot, kinds]
@@ -177,7 +187,7 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
         reading.warn("free-form curves and surfaces are left out")
 
     parts = []
-    for elements, primitives, owners in _primitives(text, positions):
+    for elements, primitives, owners in _primitives(text, positions, reading.progress):
         reading.progress(0.8)
         material_names, materials = text.in_force(b"usemtl", elements.lines)
         smoothing = _smoothing(text, elements.lines) if primitives.shape[1] == 3 else None
@@ -185,7 +195,7 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
         groups = materials[owners] * 2 + (elements.corners[2][primitives] == _NONE).any(axis=1)
         order = np.argsort(groups, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(order) else []:
-            corners = elements.corners[:, primitives[members].ravel()]
+            corners = elements.corners.take(primitives[members].ravel(), axis=1)
             if groups[members[0]] & 1:
                 corners[2] = _NONE
             indices, arrays = _mesh_arrays(corners, tables)

@@ -12,6 +12,11 @@ from .files import decoded
 from .limits import FormatError
 
 SPACE, LINE_FEED = ord(" "), ord("\n")
+BATCH = 20_000  # lines at a time: the working arrays then stay in the cache, and reuse their memory
+
+
+def batches(lines: Array) -> list[Array]:
+    return [lines[start : start + BATCH] for start in range(0, max(len(lines), 1), BATCH)]
 
 
 def without_comments(text: bytes) -> bytes:
@@ -51,12 +56,16 @@ class Lines:
             return b""
         if lines[-1] - lines[0] + 1 == len(lines):
             return self.text[self.starts[lines[0]] : self.ends[lines[-1]]]
-        wanted = np.zeros(len(self), bool)
-        wanted[lines] = True
-        return self.characters[np.repeat(wanted, self.ends - self.starts)].tobytes()
+        span, wanted = slice(lines[0], lines[-1] + 1), np.zeros(lines[-1] + 1 - lines[0], bool)
+        wanted[lines - lines[0]] = True
+        characters = self.characters[self.starts[lines[0]] : self.ends[lines[-1]]]
+        return characters[np.repeat(wanted, self.ends[span] - self.starts[span])].tobytes()
 
     def numbers(self, lines: Array, text: bytes | None = None, dtype: Any = np.float64) -> tuple[Array, Array]:
         """All the numbers on these lines, and how many each has. `text` stands in for the lines' own."""
+        if text is None and len(lines) > BATCH:
+            parts = list(zip(*(self.numbers(batch, None, dtype) for batch in batches(lines)), strict=True))
+            return np.concatenate(parts[0]), np.concatenate(parts[1])
         text = self.joined(lines) if text is None else text
         characters = np.frombuffer(text, np.uint8)
         words = word_starts(characters)

@@ -22,7 +22,7 @@ _FLOAT_TYPES = {(): "float", (3,): "vec3", (4,): "vec4", (3, 3): "mat3", (4, 4):
 
 
 class Source(IntEnum):
-    """Where a float comes from. Each uniform costs llvmpipe time at every pixel, so the usual values are spelled out."""
+    """Where a float comes from. Each uniform costs llvmpipe time at every pixel, so usual values are spelled out."""
 
     UNIFORM = 0
     ZERO = 1

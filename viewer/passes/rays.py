@@ -29,10 +29,17 @@ def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
         )
         passes.append(
             Pass(
-                item_draws(scene).every, lens.view, lens.projection, lights, lighting_of(scene, lens.view), viewport=area,
-                depth_range=scene.depth.range, clear_color=viewport.background or scene.background, name="rays",
+                item_draws(scene).every,
+                lens.view,
+                lens.projection,
+                lights,
+                lighting_of(scene, lens.view),
+                viewport=area,
+                depth_range=scene.depth.range,
+                clear_color=viewport.background or scene.background,
+                name="rays",
             )
-        )  # fmt: skip
+        )
     whole = scene.model_copy(update={"inspect": scene.inspect.model_copy(update={"draws": None})})
     return inspected(Frame(size, tuple(passes)), whole)
 

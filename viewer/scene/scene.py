@@ -31,7 +31,7 @@ Side = Annotated[Whole, Field(ge=1, le=PICTURE_SIDE)]
 
 
 class Scene(Section):
-    """Its attributes are the keys of a scene file, with `lights`, `objects`, `viewports` and `figures` for the lists."""
+    """Its attributes are the keys of a scene file, but the lists are `lights`, `objects` and so on."""
 
     version: Literal[1] = setting(1, "The format's version.")
     description: Text = setting("", "A sentence on what to look for.")

@@ -1,7 +1,6 @@
 """Reads the settings' declarations: for error messages, the panel and the reference page."""
 
 import difflib
-import functools
 import typing
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
@@ -12,7 +11,6 @@ from pydantic.fields import FieldInfo
 from .values import Section
 
 
-@functools.cache
 def fields_of(section: type[Section]) -> dict[str, tuple[str, FieldInfo]]:
     """By the key that a scene file uses: the attribute's name and its declaration."""
     return {field.alias or name: (name, field) for name, field in section.model_fields.items()}

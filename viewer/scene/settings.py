@@ -240,6 +240,13 @@ class Light(Section):
     exponent: Number = setting(0.0, "Spot: how fast it dims away from its axis.", 0, 1000)
     shadows: Flag = setting(True, "Whether it casts shadows.")
 
+    def applies(self, key: str) -> bool:
+        unused = {
+            "point": ("direction", "cutoff", "exponent"),
+            "directional": ("position", "attenuation", "cutoff", "exponent"),
+        }
+        return key not in unused.get(self.type, ())
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not any(self.attenuation):

@@ -144,7 +144,7 @@ class Controls:
     @staticmethod
     def _numbers(values: tuple[Any, ...], whole: bool) -> tuple[bool, Any]:
         if whole:
-            return getattr(imgui, f"drag_int{len(values)}")("##", list(values), 0.2, 1, 2**14)  # type: ignore[no-any-return]
+            return getattr(imgui, f"drag_int{len(values)}")("##", list(values), 0.2, 1, 2**14)
         speed = max(*map(abs, values), 1) / 150
         changed, numbers = getattr(imgui, f"drag_float{len(values)}")("##", list(values), speed, 0, 0, "%.3g")
         # The widget works in float32, so those that did not move keep their own digits.

@@ -9,7 +9,8 @@ from .interface import Interface
 BUTTONS = {1: 0, 4: 1, 2: 2}  # left, right, middle
 EDITING_KEYS = {
     "TAB": "tab", "LEFT": "left_arrow", "RIGHT": "right_arrow", "UP": "up_arrow", "DOWN": "down_arrow",
-    "HOME": "home", "END": "end", "DELETE": "delete", "BACKSPACE": "backspace", "ENTER": "enter", "RETURN": "enter",
+    "HOME": "home", "END": "end", "DELETE": "delete", "BACKSPACE": "backspace", "ENTER": "enter",
+    "RETURN": "enter", "LINEFEED": "enter",
     "NUM_ENTER": "keypad_enter", "ESCAPE": "escape", "A": "a", "C": "c", "V": "v", "X": "x", "Y": "y", "Z": "z",
 }  # fmt: skip
 MODIFIERS = {"SHIFT": "mod_shift", "CTRL": "mod_ctrl", "COMMAND": "mod_ctrl", "ALT": "mod_alt"}

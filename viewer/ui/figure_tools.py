@@ -23,7 +23,7 @@ MOST_MARKS = 2000
 
 class Handle(NamedTuple):
     key: str  # of the list of points that it is in
-    index: int
+    place: int
     matrix: Array  # from that list's coordinates to the picture
     at: Array
 
@@ -74,9 +74,9 @@ def dragged(scene: Scene, size: Size, whole: Box, handles: list[Handle], point: 
     changes: dict[str, Any] = {}
     for handle in handles:
         points = changes.setdefault(handle.key, list(scene.value(handle.key)))
-        points[handle.index] = (
-            points[handle.index]
-            + np.linalg.pinv(handle.matrix[:2, :2]) @ (at - (handle.matrix @ (*points[handle.index], 1))[:2])
+        points[handle.place] = (
+            points[handle.place]
+            + np.linalg.pinv(handle.matrix[:2, :2]) @ (at - (handle.matrix @ (*points[handle.place], 1))[:2])
         ).round(4)
     return changes
 

@@ -49,6 +49,8 @@ class Interface:
 
     def press(self, key: str) -> None:
         session = self.session
+        if self.dialog == "Open" and key not in ("Escape", "Ctrl+Q"):  # a path is being typed
+            return
         if key in keys.SETTINGS and session.scene:
             name, setting = keys.SETTINGS[key]
             session.change(keys.cycled(session.scene, setting))
@@ -88,15 +90,15 @@ class Interface:
             self._opened = self.session.opened
             self._reset_magnifier()
 
-        imgui.push_style_var(imgui.StyleVar_.window_padding, (0, 0))
         for index, cell in enumerate(self.cells[:3]):
+            imgui.push_style_var(imgui.StyleVar_.window_padding, (0, 0))
             _begin(f"pane {index}", cell, STILL | imgui.WindowFlags_.no_background)
+            imgui.pop_style_var()
             if index < 2:
                 self.panes.picture_pane(index, cell)
             else:
                 self.panes.difference_pane(cell)
             imgui.end()
-        imgui.pop_style_var()
         _begin("findings", self.cells[3], STILL)
         self._findings()
         imgui.end()

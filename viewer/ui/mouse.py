@@ -32,7 +32,6 @@ class Mouse:
 
     def handle(self, name: str, pane: Box) -> None:
         imgui.set_cursor_screen_pos(pane.low)
-        imgui.set_next_item_allow_overlap()
         imgui.invisible_button(name, (max(pane.width, 1), max(pane.height, 1)), ANY_BUTTON)
         if not (size := self._session.size):
             return

@@ -76,7 +76,7 @@ class Session:
     @property
     def size(self) -> Size | None:
         own = self.reference.image.shape[1::-1] if self.reference and "reference" in self.pair else None
-        return self.launch.size or (self.scene and self.scene.size) or own or self.pane_size  # type: ignore[return-value]
+        return self.launch.size or (self.scene and self.scene.size) or own or self.pane_size
 
     def is_current(self, number: int) -> bool:
         return self.job is not None and number == self.job.number

@@ -17,7 +17,7 @@ from .launch import Launch, NoWindowError
 from .session import Session
 
 WANTED_SIZE, LEAST_SIZE = (1440, 900), (480, 320)
-SETTLING_FRAMES = 2  # a change in one frame may move things in the next
+SETTLING_FRAMES = 2  # what one frame opens, ImGui measures in it and shows in the next
 TOOLTIP_SECONDS = 0.6
 WATCH_SECONDS = 0.25  # between looks at a user's stages file
 
@@ -59,24 +59,25 @@ class Window:
         self.blitter = Blitter(self.shell.ctx)
         self.interface = Interface(self.session, self.blitter)
         self.events = Events(self.native, self.interface)
+        self.owed = SETTLING_FRAMES  # frames that are still to be drawn
         self.frames, self._scale, self._last_frame = 0, 0.0, time.monotonic()
 
     def run(self) -> None:
-        owed, alarm = SETTLING_FRAMES, float("inf")
+        alarm = float("inf")
         try:
             while not (self.shell.is_closing or self.interface.quitting):
                 wait = min(alarm - time.monotonic(), WATCH_SECONDS if self.session.launch.stages else 60)
-                self._loop.step(0 if owed else max(wait, 0))
+                self._loop.step(0 if self.owed else max(wait, 0))
                 self.native.dispatch_events()
-                if self.events.take():
-                    owed, alarm = SETTLING_FRAMES, time.monotonic() + TOOLTIP_SECONDS
-                if self.session.update() or imgui.get_current_context().input_events_queue.size():
-                    owed = max(owed, 1)
+                if self.events.take() or imgui.get_current_context().input_events_queue.size():
+                    self.owed, alarm = SETTLING_FRAMES, time.monotonic() + TOOLTIP_SECONDS
+                if self.session.update():
+                    self.owed = max(self.owed, 1)
                 if time.monotonic() >= alarm:
-                    owed, alarm = max(owed, 1), float("inf")
-                if owed and not self.shell.is_closing:
+                    self.owed, alarm = max(self.owed, 1), float("inf")
+                if self.owed and not self.shell.is_closing:
                     self._draw()
-                    owed = max(owed - 1, self.session.update())
+                    self.owed = max(self.owed - 1, self.session.update())
                     alarm = min(alarm, time.monotonic() + self.interface.next_frame)
         finally:
             self.session.close()

@@ -1,0 +1,75 @@
+"""Runs the real window, and answers each line of standard input with its value, from between two frames."""
+
+import contextlib
+import gc
+import json
+import os
+import queue
+import sys
+import threading
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from viewer.cli.main import run
+from viewer.ui import window as module
+
+questions, answers, update = queue.SimpleQueue(), os.fdopen(os.dup(1), "w"), module.Session.update
+os.dup2(2, 1)
+
+
+def settled():
+    session = window.session
+    pictured = (
+        session.job
+        and session.comparison
+        and session.is_current(session.comparison.number)
+        and session.comparison.causes is not None
+    )
+    current = session.job and session.job.scene is session.scene and session.loading is None and not session.errands
+    return bool(
+        current
+        and (pictured or session.failure)
+        and not window.owed
+        and not imgui.get_current_context().input_events_queue.size()
+    )
+
+
+def megabytes(process):
+    return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * 4096 / 1e6
+
+
+def usage():
+    gc.collect()
+    objects = sum(str(type(each).__module__).startswith("moderngl") for each in gc.get_objects())
+    return {"window": megabytes("self"), "worker": megabytes(window.session.link.process.pid), "objects": objects}
+
+
+def answering(session):
+    news = update(session)
+    with contextlib.suppress(queue.Empty):
+        names = {
+            "session": session,
+            "scene": session.scene,
+            "interface": window.interface,
+            "panes": window.interface.panes,
+        }
+        print(json.dumps(eval(questions.get_nowait(), globals() | names), default=str), file=answers, flush=True)
+    return news
+
+
+def listen():
+    for line in sys.stdin:
+        questions.put(line)
+        window._loop.notify()
+
+
+def hosted(self, start=module.Window.run):
+    global window
+    window = self
+    threading.Thread(target=listen, daemon=True).start()
+    start(self)
+
+
+module.Session.update, module.Window.run = answering, hosted
+run()

@@ -1,0 +1,221 @@
+import os
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import viewer
+from tests.helpers import python
+
+KEYS = {
+    "c": ("render.cull", "front"),
+    "f": ("fog.mode", "linear"),
+    "b": ("render.blend", False),
+    "m": ("render.shading", "unlit"),
+    "s": ("render.shadows", "volumes"),
+    "w": ("render.polygon", "line"),
+    "t": ("render.textures", False),
+    "p": ("camera.projection", "orthographic"),
+}
+
+
+def ended(process):
+    try:
+        return Path(f"/proc/{process}/stat").read_text().split()[2] == "Z"
+    except OSError:
+        return True
+
+
+def test_keys_and_screenshots(start, tmp_path):
+    app = start("-o", "shots")
+    assert app.send("search", "--name", "Rastertwin").strip()
+    for key, (setting, value) in KEYS.items():
+        app.do("key", key)
+        assert app.ask(f"scene.value('{setting}')") == value and app.ask("session.comparison.passed")
+    app.do("key", "F12", "F12")
+    first, second = sorted((tmp_path / "shots").iterdir())
+    assert str(second) in app.ask("session.notice") and str(first) in app.log.read_text()
+    saved = np.asarray(Image.open(first / "cpu.png"))
+    assert (viewer.render(viewer.load(first / "scene.toml")) == saved).all()
+    app.do("key", "h")
+    assert app.ask("interface.dialog") == "Help"
+    app.do("key", "Escape")
+    left, top = app.place(1, 0, 0)
+    assert (app.screen()[top : top + saved.shape[0], left : left + saved.shape[1]] == saved[..., :3]).all()
+
+
+def test_the_mouse_moves_the_camera_in_any_pane(start):
+    app = start()
+    eye, target = np.array(app.ask("[scene.camera.eye, scene.camera.target]"))
+    distance = np.linalg.norm(eye - target)
+    for pane in range(3):
+        at = app.place(pane, 100, 100)
+        app.drag(at, np.add(at, (60, 10)))
+        moved = np.array(app.ask("scene.camera.eye"))
+        assert np.linalg.norm(moved - target) == pytest.approx(distance) and moved[0] < eye[0] - 1
+        app.do("click", 4)
+        assert np.linalg.norm(app.ask("scene.camera.eye") - target) < distance * 0.95
+        app.send(*(["keydown", "shift"] if pane else ["sleep", 0]))
+        app.drag(at, np.add(at, (0, 40)), button=1 if pane else 2)
+        assert app.ask("scene.camera.target")[1] > target[1] + 0.2
+        app.do("keyup", "shift", "key", "Return")
+        assert app.ask("scene.camera.eye") == eye.tolist() and app.ask("session.pixel") is None
+
+
+def test_the_inspector_the_magnifier_and_the_ways_to_compare(start):
+    app = start("cycle", "--size", "100x75")
+    app.do("mousemove", *app.place(2, 35, 47), "click", 1)
+    history = app.until("session.history")
+    assert history["pixel"] == [35, 47] and history["events"] and history["gpu"]["stencil"] == 0
+    app.do("key", "Right")
+    app.until("session.history['pixel'] == [36, 47]")
+    before = app.place(0, 36, 47)
+    app.do("mousemove", *before, "keydown", "ctrl", "click", 4, "click", 4, "keyup", "ctrl")
+    assert app.ask("panes.magnifier.zoom") > 1.9 and np.abs(np.subtract(app.place(0, 36, 47), before)).max() <= 4
+    left, top, *_ = app.ask("interface.cells[2]")
+    for row, mode in enumerate(["heat", "causes", "wipe", "flicker", "flip"]):
+        app.do("mousemove", int(left + 30), int(top + 14), "click", 1)
+        app.do("mousemove", int(left + 30), int(top + 40 + 20 * row), "click", 1)
+        assert app.ask("panes.mode") == mode
+    assert app.until("session.comparison.flip and session.comparison.flip[1]") > 0
+
+
+def test_opening_files_good_and_bad(start, tmp_path):
+    (tmp_path / "good ##%s.obj").write_text("mtllib gone.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
+    (tmp_path / "bad.obj").write_text("v 0 0 0\nf 1 2 3")
+    app = start()
+    app.open("bad.obj")
+    assert "line 2" in app.ask("session.notice") and app.ask("len(scene.objects)") == 8
+    app.ask(f"window.native.dispatch_event('on_file_drop', 0, 0, [{str(tmp_path / 'good ##%s.obj')!r}])")
+    app.until("len(scene.objects) == 1")
+    app.settle()
+    assert "gone.mtl" in app.log.read_text() and app.ask("session.comparison.passed")
+    Image.fromarray(viewer.render(viewer.load(tmp_path / "good ##%s.obj"), size=(120, 90))[::-1]).save(
+        tmp_path / "theirs.png"
+    )
+    app.open("theirs.png")
+    assert "upside down" in app.until("session.pair[0] == 'reference' and settled() and session.comparison.verdict")
+
+
+def test_what_cannot_be_drawn_is_refused_and_undone(start):
+    app = start("shadow-lamp")
+    for changes, cause in (({"shadow.size": 16384}, "lower shadow.size"), ({"light": [{}] * 9}, "at most 8")):
+        app.ask(f"session.change({changes})")
+        app.until(f"{cause!r} in session.notice")
+        app.settle()
+        assert app.ask("[scene.shadow.size, len(scene.lights), session.failure]") == [512, 1, ""]
+
+
+def test_every_control_of_the_panel_can_be_shown(start):
+    app = start()
+    opening = "setattr(imgui, '{0}', lambda *given, real=imgui.{0}: (imgui.set_next_item_open(True), real(*given))[1])"
+    for widget in ("collapsing_header", "tree_node", "tree_node_ex"):
+        app.ask(opening.format(widget))
+    for name in (
+        "texture-layers",
+        "projections",
+        "kay",
+        "lines",
+        "stipple",
+        "transforms",
+        "2d-polygons",
+        "2d-seed-fills",
+        "2d-transforms",
+    ):
+        app.ask(f"session.open({name!r})")
+        app.settle()
+        assert app.ask("scene.model_dump_json()") == viewer.load(name).model_dump_json()
+
+
+def test_the_panel_edits_the_scene(start):
+    app = start()
+    right = app.ask("imgui.get_io().display_size.x")
+    app.do("mousemove", int(right - 195), 190, "click", 1)
+    assert app.ask("scene.render.blend") is False
+    app.do("mousemove", int(right - 100), 325, "click", 1)
+    app.do("mousemove", int(right - 250), 348, "click", 1)
+    before = app.ask("scene.lights[0].model_dump()")
+    app.drag((int(right - 180), 396), (int(right - 140), 396))
+    assert app.ask("scene.lights[0].direction")[0] > before["direction"][0]
+
+
+def test_it_resizes_and_rests(start):
+    app = start()
+    before = app.ask("session.size")
+    app.do("search", "--name", "Rastertwin", "windowsize", 700, 500)
+    assert app.until(f"list(session.size) != {before} and settled() and session.comparison.heat.shape[1]") < before[0]
+    time.sleep(1)
+    frames = app.ask("[window.frames, session.job.number]")
+    time.sleep(0.5)
+    assert app.ask("[window.frames, session.job.number]") == frames
+
+
+def test_on_a_dense_screen_pictures_keep_the_screen_s_pixels(start):
+    app = start()
+    small = app.ask("session.size")
+    app.ask("setattr(type(window.native), 'scale', 2.0)")
+    app.do("mousemove", 90, 90)
+    assert app.ask("imgui.get_style().font_scale_dpi") == 2 and app.ask("session.size")[1] < small[1]
+    assert app.place(0, 10, 0)[0] - app.place(0, 0, 0)[0] == 10
+
+
+def test_a_user_s_stages_are_loaded_again_when_saved(start, tmp_path):
+    stages, right = tmp_path / "stages.py", "from cpu_pipeline.textbook.edge_table import edge_table as triangle"
+    stages.write_text("def triangle(corners):\n    return corners[7]")
+    app = start("piercing", "--stages", stages)
+    assert all(part in app.ask("session.failure") for part in ("line 2", "IndexError", "corners[7]", "input: [["))
+    stages.write_text("def triangle(corners):\n    print('looping', flush=True)\n    while True:\n        pass")
+    app.until("'looping' in Path('log.txt').read_text()")
+    app.send("key", "m")
+    app.until("scene.render.shading == 'flat' and session.is_current(session.pictures['gpu'][0])")
+    stages.write_text(right)
+    app.until("session.comparison")
+    app.settle()
+    assert app.ask("[session.failure, session.comparison.passed, session.pictures['cpu'][1].by_user]") == [
+        "",
+        True,
+        True,
+    ]
+
+
+def test_either_pane_can_show_the_ray_tracer(start):
+    app = start("ray-spheres")
+    for pane, pair in ((1, ["gpu", "ray"]), (0, ["ray", "gpu"])):
+        left = int(app.ask(f"interface.cells[{pane}].left"))
+        app.do("mousemove", left + 30, 14, "click", 1)
+        app.do("mousemove", left + 30, 80, "click", 1)
+        assert app.ask("session.pair") == pair and app.ask("session.comparison.causes")["algorithm"] > 1000
+    app.do("mousemove", *app.place(0, 240, 190), "click", 1)
+    assert len(app.until("session.history")["rays"]) > 3
+
+
+def test_vertices_can_be_dragged_and_algorithms_replayed(start):
+    app = start("2d-lines")
+    app.drag(app.place(1, 4, 47 - 30), app.place(1, 10, 47 - 45))
+    assert app.ask("scene.figures[0].points[0]") == [10.5, 45.5]
+    left, top, width, _ = app.ask("interface.cells[3]")
+    app.do("mousemove", int(left + width / 3), int(top + 18), "click", 1)
+    assert 0 < app.ask("scene.canvas.step") < app.ask("session.pictures['cpu'][1].replay['steps']")
+
+
+@pytest.mark.parametrize("how", ["key", "signal"])
+def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start, tmp_path, how):
+    app = start(settle=False, RASTERTWIN_CACHE=str(tmp_path / "cache"))
+    app.until("session.status and 'Compiling' in session.status[0]")
+    app.send("key", "m")
+    app.until("scene.render.shading == 'unlit' and session.is_current(session.pictures.get('gpu', [0])[0])")
+    worker = app.ask("session.link.process.pid")
+    assert app.ask("session.comparison") is None
+    app.send("key", "ctrl+q") if how == "key" else os.kill(app.process.pid, signal.SIGINT)
+    assert app.process.wait() == (0 if how == "key" else -signal.SIGINT)
+    while not ended(worker):
+        time.sleep(0.05)
+    assert not list(tmp_path.glob("cache/*/*draw_tiles*"))
+
+
+def test_a_bad_first_file_ends_with_status_2(display, gl):
+    result = python("-m", "viewer", "gone.obj", DISPLAY=display)
+    assert result.returncode == 2 and result.stderr.count("\n") == 1 and "gone.obj" in result.stderr
