@@ -1,6 +1,7 @@
 """The pipeline run again, with one of the small errors that the OpenGL specification allows a driver."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ Pair = tuple[float, float]
 STILL = (0.0, 0.0)
 
 SLOPE_ERROR = 1 / 128  # pixels: how far off the centre a driver may in effect take its depth
+CLIPPING_ERROR = 1 / 256  # pixels
 DEPTH_STEPS = 2**24  # float32 resolves no finer than this, whatever the buffer holds
 
 
@@ -26,11 +28,14 @@ class Nudge:
     line: Pair = STILL  # lines move by this, in pixels
     point: Pair = STILL
     line_scatter: float = 0.0
+    line_ties: Pair = STILL  # unless still, thin lines run between pixel centres, and ties go this way
     line_colors: float = 0.0  # what is interpolated along a line slides by this, in pixels
     texel: Pair = STILL  # added to texture coordinates, in texels
     threshold: float = 0.0  # roundings added to what is compared: alpha, a spot's angle, depth from the light
+    counting_depth: float = 0.0  # pixels: what counts in the stencil takes its depth from this far off
     shadow_texel: Pair = STILL  # of the look-up in a shadow map
     map_shift: Pair = STILL  # of every corner in a shadow map, in texels
+    map_scatter: float = 0.0
 
 
 class NudgedPipeline(Pipeline):
@@ -38,27 +43,23 @@ class NudgedPipeline(Pipeline):
 
     def __init__(self, nudge: Nudge, tiles: Array) -> None:
         self.nudge, self.tiles = nudge, tiles
-        self.keeps_layers = nudge.map_shift == STILL
+        self.keeps_layers = nudge.map_shift == STILL and not nudge.map_scatter
 
     def run(self, run: PassRun) -> None:
         nudge, is_map = self.nudge, run.render_pass.depth_layer is not None
         setup = run.uniforms.setup.copy()
         setup["offset"][0, :2] += nudge.map_shift if is_map else nudge.shift
+        setup["keeps_empty"] = (any(nudge.line_ties) and not is_map) << Shape.LINE
         run.uniforms = run.uniforms._replace(setup=setup)
         if is_map:
-            super().run(run)
+            primitives, scattered = self.primitives(run), Nudge(seed=nudge.seed, scatter=nudge.map_scatter)
+            run.draw(_nudged_primitives(run, primitives, scattered) if nudge.map_scatter else primitives)
             return
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
         primitives = self.primitives(run)
-        if (
-            nudge.depth
-            or nudge.scatter
-            or nudge.line_scatter
-            or nudge.line_colors
-            or nudge.threshold
-            or any(nudge.line + nudge.point)
-        ):
-            primitives = Primitives.from_list(_nudged_primitives(run, primitives.listed, nudge))
+        amounts = (nudge.depth, nudge.scatter, nudge.line_scatter, nudge.line_colors, nudge.counting_depth)
+        if any(amounts + nudge.line + nudge.line_ties + nudge.point):
+            primitives = _nudged_primitives(run, primitives, nudge)
         run.draw(primitives, self.tiles)
 
 
@@ -77,17 +78,40 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
     return uniforms._replace(surfaces=surfaces, lights=lights)
 
 
-def _nudged_primitives(run: PassRun, listed: Array, nudge: Nudge) -> Array:
-    setup = run.uniforms.setup[0]
+def _between_centres(lines: Array, setup: Any, ties: Pair) -> Array:
+    """As a driver with Bresenham's algorithm draws them, and with the specification's own way to interpolate."""
+    ends = np.stack([lines["x"][:, :2], lines["y"][:, :2]], axis=2).astype(np.float64)
+    pixels, unit = np.floor(ends), 2 ** int(setup["rules"]["subpixel_bits"])
+    step = pixels[:, 1] - pixels[:, 0]
+    steep = np.abs(step[:, 1:]) >= np.abs(step[:, :1])
+    side = np.where(steep, -np.sign(step[:, ::-1]) * (1, 0), np.sign(step[:, ::-1]) * (0, 1)) / 2
+    back = step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1) / 4  # the first pixel is in, the last out
+    corners = pixels[:, (0, 1, 1, 0)] - back[:, None] + side[:, None] * np.array([-1, -1, 1, 1])[:, None]
+    lines["snapped_x"], lines["snapped_y"] = np.moveaxis(np.rint(corners * unit) + ties, 2, 0)
+    lines["box"] = np.hstack([pixels.min(axis=1), pixels.max(axis=1) - 2**20 * ~step.any(axis=1, keepdims=True)])
+
+    along, plane = ends[:, 1] - ends[:, 0], lines["depth"].astype(np.float64)
+    depths = plane[:, :1] + ((ends - 0.5) * plane[:, None, 1:]).sum(axis=2)
+    lines["gradients"][:, 0] = gradient = along / np.square(along).sum(axis=1, keepdims=True)
+    lines["depth"][:, 1:] = slopes = gradient * np.diff(depths)
+    lines["depth"][:, 0] = depths[:, 0] - (slopes * (ends[:, 0] - 0.5)).sum(axis=1)
+    return lines
+
+
+def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Primitives:
+    setup, listed = run.uniforms.setup[0], primitives.listed
     errors = np.random.default_rng(nudge.seed).uniform(-1, 1, (3, len(listed)))
     rounding = 2 / (min(setup["depth_steps"], DEPTH_STEPS) if setup["depth_steps"] > 1 else DEPTH_STEPS)
     slope = np.abs(listed["depth"][:, 1:]).sum(axis=1)
     is_line, is_point = listed["shape"] == Shape.LINE, listed["shape"] == Shape.POINT
+    if any(nudge.line_ties):
+        thin = is_line & (run.uniforms.states["line_width"][listed["draw"]] == 1)
+        listed[thin] = _between_centres(listed[thin], setup, nudge.line_ties)
     if not run.render_pass.draws_picture:
-        # What counts in the stencil has to stay watertight, so it only moves as a whole.
+        # What counts in the stencil has to stay watertight, but for the rounding of the corners that clipping makes.
         counting = run.uniforms.states["stencil"]["enabled"][listed["draw"]]
-        listed["depth_offset"] += counting * nudge.threshold * (rounding + slope * SLOPE_ERROR)
-        errors[:] = 0
+        listed["depth_offset"] += counting * (nudge.counting_depth * slope + np.sign(nudge.counting_depth) * rounding)
+        errors *= np.array([[1], [1], [0]]) * (0 < nudge.scatter <= CLIPPING_ERROR)
     listed["depth_offset"] += nudge.depth * errors[2] * (rounding + slope * SLOPE_ERROR)
     along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * np.abs(listed["gradients"][:, 0]).sum(axis=1)[
         :, None
@@ -102,4 +126,4 @@ def _nudged_primitives(run: PassRun, listed: Array, nudge: Nudge) -> Array:
         listed["box"][:, axis] = np.maximum(listed["box"][:, axis] + np.floor(move), setup["scissor"][axis])
         listed["box"][:, axis + 2] = np.minimum(listed["box"][:, axis + 2] + np.ceil(move), setup["scissor"][axis + 2])
     box = listed["box"]
-    return listed[(box[:, 0] <= box[:, 2]) & (box[:, 1] <= box[:, 3])]
+    return Primitives.from_list(listed[(box[:, 0] <= box[:, 2]) & (box[:, 1] <= box[:, 3])])

@@ -153,7 +153,10 @@ def test_output_is_written_whole_or_not_at_all(gl, cli, monkeypatch, failure):
 
 
 def test_help_imports_neither_numba_nor_opengl():
-    code = "import sys; from viewer.cli.main import main; main(['--help']); main(['diff', '-h']); print(sorted({'numba', 'moderngl', 'numpy'} & set(sys.modules)))"
+    code = (
+        "import sys; from viewer.cli.main import main; main(['--help']); main(['diff', '-h']); "
+        "print(sorted({'numba', 'moderngl', 'numpy'} & set(sys.modules)))"
+    )
     assert python("-c", code).stdout.endswith("[]\n")
 
 

@@ -11,10 +11,11 @@ from ..passes import plan
 from ..scene import Scene
 from .buffers import shown_buffer
 from .causes import Cause
-from .freedoms import DRIVER_CHOICES, Freedom, Reach, Trial, freedoms_of
+from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of
 from .paths import Paths, rules_of
 
 FEW = 300
+LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted only if they explain this many
 
 
 class Search:
@@ -37,19 +38,28 @@ class Search:
     def run(self) -> Array:
         self._settle(self._matches(self._colors(Trial())), Cause.NONE)
         freedoms = freedoms_of(self._frame)
-        smooth = [freedom for freedom in freedoms if freedom.reach == Reach.BETWEEN]
-        for cause, choices in DRIVER_CHOICES:
-            self._adopt_best(cause, choices)
+        self._search(freedoms, adopting=True)
+        if self._driver != Trial() and self._only_stragglers():  # a choice may have been adopted by chance
+            self._driver = Trial()
+            self._search(freedoms, adopting=False)
+        return self.causes
+
+    def _only_stragglers(self) -> bool:
+        """The costly searches only ever explain a few. Where many pixels are left, something is really wrong."""
+        return 0 < len(self._open) <= max(FEW, len(self._pixels) // 20)
+
+    def _search(self, freedoms: list[Freedom], adopting: bool) -> None:
+        for cause, choices in driver_choices(self._frame):
+            self._adopt_best(cause, choices, LINE_SHARE * (cause == Cause.LINE) if adopting else 1)
         for freedom in freedoms:
             self._try(freedom, Trial())
         # Two at once: the pixel goes to the other triangle, and that one is filtered differently too.
-        # That takes many runs, and only ever explains a few stragglers.
-        if smooth and len(self._open) <= max(FEW, len(self._pixels) // 20):
-            trials = [trial for freedom in smooth for trial in freedom.trials if "map_shift" not in trial.nudge]
-            for freedom in freedoms:
-                for trial in freedom.trials if freedom.reach == Reach.EACH else []:
+        smooth = [freedom for freedom in freedoms if freedom.reach == Reach.BETWEEN]
+        trials = [trial for freedom in smooth for trial in freedom.trials if "map_shift" not in trial.nudge]
+        for freedom in freedoms if trials and self._only_stragglers() else ():
+            for trial in freedom.trials if freedom.reach == Reach.EACH else ():
+                if "map_scatter" not in trial.nudge:
                     self._try(Freedom(freedom.cause, Reach.BETWEEN, trials), trial)
-        return self.causes
 
     def _colors(self, trial: Trial) -> Array:
         """Of the pixels that are still open."""
@@ -70,11 +80,11 @@ class Search:
         self.causes[self._open[matched]] = cause
         self._open = self._open[~matched]
 
-    def _adopt_best(self, cause: Cause, choices: list[Trial]) -> None:
+    def _adopt_best(self, cause: Cause, choices: list[Trial], least_share: float) -> None:
         """Later trials start from the choice that explains the most."""
         matched = [self._matches(self._colors(choice)) for choice in choices]
         best = int(np.argmax([each.sum() for each in matched]))
-        if matched[best].any():
+        if matched[best].sum() > least_share * len(self._open):
             self._driver |= choices[best]
         self._settle(np.any(matched, axis=0), cause)
 

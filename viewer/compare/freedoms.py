@@ -15,7 +15,7 @@ from .causes import Cause
 
 SNAP = 1 / 16  # pixels: a driver needs only 4 sub-pixel bits
 TEXEL = 1 / 32  # texels: a filter weight of 4 bits, rounded
-LEVEL = 0.6  # the mip level may come from any norm of the footprint, through a rough logarithm
+LEVELS = (-0.6, -0.3, 0.3, 0.6, 1.1)  # the footprint may be measured by its longest step in u or v, or by their sum
 POINT = 1 / 8  # pixels: softpipe moves a wide point this far, to keep its sides off the pixel centres
 COMPASS = [(x, y) for x, y in itertools.product((1, -1, 0), repeat=2) if x or y]
 DIAGONALS = [(x, y) for x, y in COMPASS if x and y]
@@ -53,15 +53,22 @@ def _seeded(name: str, *sizes: float, seeds: int = 8) -> list[Trial]:
     return [Trial(nudge={name: size, "seed": seed}) for size in sizes for seed in range(1, seeds + 1)]
 
 
-# Choices that a driver makes once for the whole picture.
-DRIVER_CHOICES = [
-    (Cause.EDGE, [Trial({"subpixel_bits": bits}) for bits in (4, 5, 6, 7, 8, 10, 12, 16)]),
-    (Cause.EDGE, [Trial({"tie": tie}) for tie in TieRule]),
-    (Cause.EDGE, [Trial({"snapped_interpolation": snapped}) for snapped in (False, True)]),
-    (Cause.FILTER, [Trial({"filter_bits": bits}) for bits in (4, 6, 8, 16)]),
-    (Cause.FILTER, [Trial({"quad_pixel": pixel}) for pixel in range(-1, 4)]),
-    (Cause.BLEND, [Trial({"blend_in_bytes": in_bytes}) for in_bytes in (False, True)]),
-]
+def _has(frame: Frame, corners: int, polygon: Polygon) -> bool:
+    draws = (draw for each in frame.passes if each.depth_layer is None for draw in each.draws)
+    return any(draw.mesh.corners == corners or draw.state.polygon == polygon for draw in draws)
+
+
+def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
+    """Those that a driver makes once for the whole picture."""
+    choices = [
+        (Cause.EDGE, [Trial({"subpixel_bits": bits}) for bits in (4, 5, 6, 7, 8, 10, 12, 16)]),
+        (Cause.EDGE, [Trial({"tie": tie}) for tie in TieRule]),
+        (Cause.EDGE, [Trial({"snapped_interpolation": snapped}) for snapped in (False, True)]),
+        (Cause.FILTER, [Trial({"filter_bits": bits}) for bits in (4, 6, 8, 16)]),
+        (Cause.FILTER, [Trial({"quad_pixel": pixel}) for pixel in range(-1, 4)]),
+        (Cause.BLEND, [Trial({"blend_in_bytes": in_bytes}) for in_bytes in (False, True)]),
+    ]
+    return [(Cause.LINE, _moves("line_ties", [(0, 0), *DIAGONALS], 1))] * _has(frame, 2, Polygon.LINE) + choices
 
 
 def freedoms_of(frame: Frame) -> list[Freedom]:
@@ -69,17 +76,15 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     draws = [draw for each in frame.passes if each.depth_layer is None for draw in each.draws]
     layers = [getattr(surface, name) for surface in {draw.surface for draw in draws} for name in LAYERS]
     filters = {layer.filtering for layer in layers if layer.texture}
-    has_lines = any(draw.mesh.corners == 2 or draw.state.polygon == Polygon.LINE for draw in draws)
-    has_points = any(draw.mesh.corners == 1 or draw.state.polygon == Polygon.POINT for draw in draws)
+    has_lines, has_points = _has(frame, 2, Polygon.LINE), _has(frame, 1, Polygon.POINT)
     has_threshold = (
         any(draw.surface.alpha_compare != Compare.ALWAYS or draw.state.stencil.enabled for draw in draws)
         or any(light.type == LightType.SPOT for each in frame.passes for light in each.lights)
         or frame.layer_count > 0
     )
-    levels = [Trial({"level_bias": LEVEL * step / 2}) for step in (-2, -1, 1, 2)] * (
-        max(filters, default=0) > Filter.BILINEAR
-    )
+    levels = [Trial({"level_bias": bias}) for bias in LEVELS] * (max(filters, default=0) > Filter.BILINEAR)
     thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
+    counted = [Trial(nudge={"counting_depth": size * sign}) for size in (SNAP / 8, SNAP) for sign in (1, -1)]
     in_maps = _moves("shadow_texel", DIAGONALS, TEXEL) + _moves("map_shift", COMPASS, SNAP)
     lines = (
         _moves("line", COMPASS, 1 / 4, 1 / 2, 3 / 4, 1)
@@ -91,7 +96,7 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
         (Filter.NEAREST in filters, Freedom(Cause.TEXEL, Reach.EACH, _moves("texel", COMPASS, TEXEL))),
         (filters - {Filter.NEAREST}, Freedom(Cause.FILTER, Reach.BETWEEN, levels + _moves("texel", DIAGONALS, TEXEL))),
-        (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds)),
+        (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds + counted)),
         (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
         (True, Freedom(Cause.EDGE, Reach.EACH, edges)),
         (

@@ -82,7 +82,10 @@ def _triangles(shape: Shape, contour: Array, size: Size) -> Stretch:
     facts = f"The polygon is {winding} and {'convex' if textbook.is_convex(contour[:, :2]) else 'concave'}."
 
     def state(step: int) -> State:
-        text = f"{'ear' if by_ears else 'triangle'} {step + 1} of {len(indices)}: corners {listed(indices[step].tolist())}. {facts}"
+        text = (
+            f"{'ear' if by_ears else 'triangle'} {step + 1} of {len(indices)}: "
+            f"corners {listed(indices[step].tolist())}. {facts}"
+        )
         return State(text, [_closed(contour[corners]) for corners in indices[: step + 1]])
 
     return plotted(

@@ -110,7 +110,10 @@ class ClipChecks:
             "It seems to clip after the divide by w. Compare x, y and z with w itself, and cut all four in clip space."
         )
         divided = self._first(deep, message, 4 if attributes else None)
-        message = "A vertex behind the eye (w <= 0) is handled wrongly. It is simply outside the near plane: never divide by its w."
+        message = (
+            "A vertex behind the eye (w <= 0) is handled wrongly. "
+            "It is simply outside the near plane: never divide by its w."
+        )
         behind = (
             None if any("near" in plane for plane in self._absent) else self._first(map(_polygon, BEHIND), message, 4)
         )

@@ -93,7 +93,10 @@ def _shares(run: Run) -> Failure | None:
     if not (run.follows and wrong.any()):
         return None
     index = int(wrong.argmax())
-    message = f"t is wrong: {run.rows[index, 2]:.3g} at pixel {run.pixels[index]}, where it should be about {run.along[index] / run.length:.3g}."
+    message = (
+        f"t is wrong: {run.rows[index, 2]:.3g} at pixel {run.pixels[index]}, where "
+        f"it should be about {run.along[index] / run.length:.3g}."
+    )
     return run.failure(message + " It runs from 0 at the first end that was given to 1 at the second.", wrong)
 
 

@@ -173,7 +173,10 @@ class TriangleChecks:
         missing, extra = self._errors(corners, self._sample)
         rim = self._at_rim(missing, corners)
         if at_rim and rim and self._only_rims_are_missing():
-            message = "The bounding box is too short: an outermost row or column is missing. Round its ends outwards, and include the last."
+            message = (
+                "The bounding box is too short: an outermost row or column is missing. "
+                "Round its ends outwards, and include the last."
+            )
             return self._failure(message, corners, missing=missing)
         if not at_rim and (extra or missing - rim):
             message = (
@@ -207,7 +210,10 @@ class TriangleChecks:
                 if faults and any(self._covered(each, at_rim=True) for each in self._tried):
                     faults = faults.difference(*(self._at_rim(faults, each) for each in fan))
             if faults and not any(self._subject(each)[1] for each in triangles):
-                message = f"Pixel {min(faults)} lies on a shared edge and is drawn {'by no triangle, which leaves a gap' if gaps else 'twice'}."
+                message = (
+                    f"Pixel {min(faults)} lies on a shared edge and is drawn "
+                    f"{'by no triangle, which leaves a gap' if gaps else 'twice'}."
+                )
                 message += " A tie rule must give each edge to exactly one of its triangles."
                 return Failure(
                     message, triangles, marked(set(hits), **{"missing" if gaps else "twice": faults}), list(triangles)

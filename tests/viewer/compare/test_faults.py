@@ -40,7 +40,10 @@ def test_a_fault_in_a_shader(gl, monkeypatch, fault):
 @pytest.mark.parametrize("fault", ["rows[:, (0, 1, 3, 2, 4)]", "rows[: len(rows) * (not 300 < len(rows) < 500)]"])
 @pytest.mark.parametrize("visibility", ["zbuffer", "bsp"])
 def test_swapped_weights_or_a_missing_triangle_in_a_user_s_stage(gl, tmp_path, fault, visibility):
-    source = f"from cpu_pipeline.textbook.edge_table import edge_table\ndef triangle(corners):\n    rows = edge_table(corners)\n    return {fault}"
+    source = (
+        "from cpu_pipeline.textbook.edge_table import edge_table\n"
+        f"def triangle(corners):\n    rows = edge_table(corners)\n    return {fault}"
+    )
     (tmp_path / "stages.py").write_text(source)
     gl.use_stages(tmp_path / "stages.py")
     assert mostly_unexplained(report_on(gl, viewer.load().updated({"stages.visibility": visibility}), SIZE))

@@ -88,7 +88,10 @@ def test_other_legal_lines_and_clippers_pass(change):
         (
             after(
                 "line",
-                "right(given) if given[1, 1] - given[0, 1] <= abs(given[1, 0] - given[0, 0]) else [(int(given[0, 0]) + k, int(given[0, 1]), k / 9) for k in range(9)]",
+                (
+                    "right(given) if given[1, 1] - given[0, 1] <= abs(given[1, 0] - given[0, 0]) else "
+                    "[(int(given[0, 0]) + k, int(given[0, 1]), k / 9) for k in range(9)]"
+                ),
             ),
             ["line: all octants"],
         ),
@@ -187,7 +190,8 @@ def test_a_user_s_failure_shows_their_own_line(cli, source, parts):
 
 def test_wild_rows_do_no_harm(cli):
     Path("mine.py").write_text(
-        "def triangle(corners):\n    return [(1e30, -5, 1, 0, 0), (float('nan'), 0, 1, 0, 0), (3, 3, 1e38, float('inf'), float('nan'))] + [(5, 5, 1, 0, 0)] * 900\nclip = lambda polygon: polygon * 1e20"
+        "def triangle(corners):\n    return [(1e30, -5, 1, 0, 0), (float('nan'), 0, 1, 0, 0), (3, 3, 1e38, "
+        "float('inf'), float('nan'))] + [(5, 5, 1, 0, 0)] * 900\nclip = lambda polygon: polygon * 1e20"
     )
     assert (
         cli("render", "--stages", "mine.py", "--size", "32x24", "-o", "out.png", "--set", "object.1.detail=6")[0] == 0

@@ -39,6 +39,7 @@ def act(app, rng):
     elif kind == "scene":
         app.ask(f"session.open({rng.choice([name for name in built_in_scenes() if name != 'object-culling'])!r})")
     elif kind == "view":
+        buffer = rng.choice(["color", "color", "depth", "ids", "stencil"])
         choices = [
             f"setattr(panes, 'mode', {rng.choice(['heat', 'causes', 'wipe', 'flicker'])!r})",
             f"session.show_path(1, {rng.choice(['cpu', 'cpu', 'ray'])!r})",
@@ -47,7 +48,7 @@ def act(app, rng):
             rng.choice(
                 [
                     *choices,
-                    f"session.change({{'inspect.buffer': {rng.choice(['color', 'color', 'depth', 'ids', 'stencil'])!r}}})",
+                    f"session.change({{'inspect.buffer': {buffer!r}}})",
                 ]
             )
         )
@@ -58,7 +59,8 @@ def act(app, rng):
 def check_nothing_is_stale(app, folder):
     app.do("mousemove", 60, 60, "key", "Escape")
     assert app.ask(
-        "[session.failure, session.notice_is_bad, [session.is_current(session.pictures[each][0]) for each in session.pair]]"
+        "[session.failure, session.notice_is_bad, "
+        "[session.is_current(session.pictures[each][0]) for each in session.pair]]"
     ) == ["", False, [True] * 2]
     shutil.rmtree(folder, ignore_errors=True)
     app.do("key", "F12")
