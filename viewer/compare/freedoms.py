@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from cpu_pipeline import Frame, Rules
-from cpu_pipeline.probe.nudge import Nudge
+from cpu_pipeline.probe.nudge import CLIPPING_ERROR, Nudge
 from cpu_pipeline.rules import TieRule
 from cpu_pipeline.state import Compare, Polygon
 from cpu_pipeline.surface import LAYERS, Filter, LightType
@@ -103,6 +103,8 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
             has_points,
             Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT - SNAP / 16, POINT, POINT + SNAP / 16)),
         ),
+        (has_threshold, Freedom(Cause.EDGE, Reach.EACH, _seeded("scatter", CLIPPING_ERROR, seeds=24))),
+        (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.EACH, _seeded("map_scatter", CLIPPING_ERROR, seeds=16))),
         (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
         (has_lines, Freedom(Cause.LINE, Reach.BETWEEN, [Trial(nudge={"line_colors": by}) for by in (-0.5, 0.5)])),
     ]

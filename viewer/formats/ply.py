@@ -89,6 +89,8 @@ def _strips(ply: PlyFile, element: Element) -> Array:
 def read_ply(data: bytes, reading: Reading) -> list[Part]:
     ply = PlyFile(data)
     reading.progress(0.6)
+    if ply.has_leftovers:
+        reading.warn("it holds more data than its header declares; the rest is left out")
     vertex = ply.elements.get("vertex")
     if vertex is None or (positions := _table(vertex, ("x y z",))) is None:
         raise FormatError("it has no vertices with x, y and z")

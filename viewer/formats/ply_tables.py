@@ -75,6 +75,9 @@ class PlyFile:
             offset = self._read(element, offset) if element.count and element.properties else offset
             if element.values:
                 self.elements[element.name] = element
+        self.has_leftovers = (
+            bool(bytes(self._body[offset : offset + 64]).strip()) if self._lines is None else offset < len(self._body)
+        )
 
     def line_of(self, element: Element, row: int) -> int | None:
         return self._line_at(element.row_starts[row])
@@ -99,7 +102,7 @@ class PlyFile:
                     listed[-1].properties.append(Property(name, _TYPES[kind], _TYPES[counter]))
                 case ["property", kind, name, *_] if listed and kind in _TYPES:
                     listed[-1].properties.append(Property(name, _TYPES[kind], None))
-                case ["format" | "element" | "property", *_]:
+                case [word, *_] if re.search("format|element|property", word):  # other stray lines are harmless
                     raise FormatError(f"'{line.strip()[:60]}' is not a valid header line", number)
         if not self._format:
             raise FormatError("the header has no 'format' line", 2)

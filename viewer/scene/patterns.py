@@ -9,6 +9,7 @@ from cpu_pipeline import Texture
 from cpu_pipeline.compiler.lanes import Array
 
 SIDE = 256
+PANORAMA = (384, 192)  # at 256 wide, softpipe fetches a few wrong texels along its seam
 
 
 def _between(low: Any, high: Any, share: Array) -> Array:
@@ -88,8 +89,8 @@ STIPPLES = {
 
 @functools.cache
 def pattern(name: str) -> Texture:
-    centres = (np.arange(SIDE) + 0.5) / SIDE
-    colors = PATTERNS[name](*np.meshgrid(centres, centres))
-    texels = np.full((SIDE, SIDE, 4), 255, np.uint8)
+    width, height = PANORAMA if name == "sky" else (SIDE, SIDE)
+    colors = PATTERNS[name](*np.meshgrid((np.arange(width) + 0.5) / width, (np.arange(height) + 0.5) / height))
+    texels = np.full((height, width, 4), 255, np.uint8)
     texels[..., : colors.shape[2]] = np.rint(colors.clip(0, 1) * 255)
     return Texture(texels)

@@ -296,6 +296,7 @@ def test_a_small_model_far_from_the_origin_keeps_its_shape(opened):
         ("a.obj", "mtllib gone.mtl\n" + MAPPED, {}, "gone.mtl"),
         ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": "newmtl m\nmap_Kd gone.png"}, "gone.png"),
         ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": "newmtl m\nmap_Kd t.png", "t.png": "no image"}, "t.png"),
+        ("a.ply", writers.ply(SQUARE, [[0, 1, 2]]) + b"3 0 2 3", {}, "more data than its header"),
         ("a.obj", V + "v nan 0 0\nf 1 2 3\nf 1 2 5", {}, "not finite"),
         (
             "a.gltf",
