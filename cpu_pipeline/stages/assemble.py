@@ -81,8 +81,8 @@ def outline_polygon(out: Any, at: int, setup: Setup, state: State, polygon: Arra
         return -1
     written = 0
     for step in range(count):
-        corner = (step + count - 1) % count  # the closing edge comes first
-        a, b = cut_corner(setup, polygon, corner), cut_corner(setup, polygon, step)
+        corner = (step + count - (state.polygon == Polygon.LINE)) % count  # as in Mesa, the closing edge comes first
+        a, b = cut_corner(setup, polygon, corner), cut_corner(setup, polygon, (corner + 1) % count)
         out[at + written].back = back
         if not on_original_edge(a, b):
             continue

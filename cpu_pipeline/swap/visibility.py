@@ -101,7 +101,8 @@ def warnock_owners(run: PassRun, listed: Array, progress: Progress) -> Array:
     left, bottom, right, top = setup["scissor"].tolist()
     x, y = (listed[name][:, :3] / 2.0 ** setup["rules"]["subpixel_bits"] for name in ("snapped_x", "snapped_y"))
     dx, dy = np.roll(x, -1, axis=1) - x, np.roll(y, -1, axis=1) - y
-    edges = np.dstack([-dy, dx, dy * x - dx * y])
+    owns = np.where(dy == 0, dx > 0, dy < 0)  # left and bottom edges keep the pixel centres that lie on them
+    edges = np.dstack([-dy, dx, dy * x - dx * y - ~owns * 2.0**-20])
     edges[twice_area(x, y) == 0] = (0, 0, -1)
     depths = np.ascontiguousarray(listed["depth"][:, (1, 2, 0)] * np.sign(setup["scale"][2]), np.float64)
     boxes, owners = np.ascontiguousarray(listed["box"]), np.full((top + 1, right + 1), -1, np.int32)

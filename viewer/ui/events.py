@@ -1,11 +1,13 @@
 """Forwards the window's input to ImGui, and its shortcuts and dropped files to the interface."""
 
+import sys
 from typing import Any
 
 from imgui_bundle import imgui
 
 from .interface import Interface
 
+X_DESTROY_NOTIFY = 17
 BUTTONS = {1: 0, 4: 1, 2: 2}  # left, right, middle
 EDITING_KEYS = {
     "TAB": "tab", "LEFT": "left_arrow", "RIGHT": "right_arrow", "UP": "up_arrow", "DOWN": "down_arrow",
@@ -24,6 +26,8 @@ class Events:
 
         self._window, self._interface, self._keys, self._seen = window, interface, key, True
         window.push_handlers(self)
+        if sys.platform == "linux":  # pyglet would not notice that another program has destroyed the window
+            window._event_handlers[X_DESTROY_NOTIFY] = lambda _: setattr(interface, "quitting", True)
         platform = imgui.get_platform_io()
         platform.platform_get_clipboard_text_fn = lambda _: window.get_clipboard_text()
         platform.platform_set_clipboard_text_fn = lambda _, text: window.set_clipboard_text(text)

@@ -40,7 +40,8 @@ def _create_window() -> Any:
         return Window(title="Rastertwin", size=size, aspect_ratio=None, vsync=True, context_creation_func=context)
     except Exception as error:  # pyglet has a class of its own for each way to fail
         reason = str(error) or type(error).__name__
-        raise NoWindowError(reason if "connect" in reason else f"{reason}; {INSTALL_HINT}") from None
+        unreachable = type(error).__name__ == "NoSuchDisplayException"
+        raise NoWindowError("the display does not answer" if unreachable else f"{reason}; {INSTALL_HINT}") from None
 
 
 class Window:
@@ -68,14 +69,15 @@ class Window:
             while not (self.shell.is_closing or self.interface.quitting):
                 wait = min(alarm - time.monotonic(), WATCH_SECONDS if self.session.launch.stages else 60)
                 self._loop.step(0 if self.owed else max(wait, 0))
-                self.native.dispatch_events()
+                if not (self.shell.is_closing or self.interface.quitting):
+                    self.native.dispatch_events()
                 if self.events.take() or imgui.get_current_context().input_events_queue.size():
                     self.owed, alarm = SETTLING_FRAMES, time.monotonic() + TOOLTIP_SECONDS
                 if self.session.update():
                     self.owed = max(self.owed, 1)
                 if time.monotonic() >= alarm:
                     self.owed, alarm = max(self.owed, 1), float("inf")
-                if self.owed and not self.shell.is_closing:
+                if self.owed and not (self.shell.is_closing or self.interface.quitting):
                     self._draw()
                     self.owed = max(self.owed - 1, self.session.update())
                     alarm = min(alarm, time.monotonic() + self.interface.next_frame)

@@ -112,6 +112,16 @@ def test_culling_applies_to_wireframes(draw, polygon, width):
     assert not draw(scene.updated({"render.cull": "front"})).any()
 
 
+def test_a_triangle_s_points_come_in_order(draw):
+    geometry = {
+        "vertices": [[0, 0, 0], [0.01, 0, 0], [0, 0.01, 0]],
+        "triangles": [[0, 1, 2]],
+        "colors": np.eye(3).tolist(),
+    }
+    scene = unlit({"geometry": geometry}, render__polygon="point", render__point_size=5, depth={"write": False})
+    assert draw(scene)[24, 32].tolist() == [0, 0, 255]
+
+
 def test_a_wireframe_lies_over_the_solid(draw):
     scene = scene_of(
         {"shape": "icosahedron", "material": {"diffuse": [0, 0, 1]}},

@@ -201,7 +201,7 @@ def test_vertices_can_be_dragged_and_algorithms_replayed(start):
     assert 0 < app.ask("scene.canvas.step") < app.ask("session.pictures['cpu'][1].replay['steps']")
 
 
-@pytest.mark.parametrize("how", ["key", "signal"])
+@pytest.mark.parametrize("how", ["key", "destroy", "signal"])
 def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start, tmp_path, how):
     app = start(settle=False, RASTERTWIN_CACHE=str(tmp_path / "cache"))
     app.until("session.status and 'Compiling' in session.status[0]")
@@ -209,8 +209,11 @@ def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start
     app.until("scene.render.shading == 'unlit' and session.is_current(session.pictures.get('gpu', [0])[0])")
     worker = app.ask("session.link.process.pid")
     assert app.ask("session.comparison") is None
-    app.send("key", "ctrl+q") if how == "key" else os.kill(app.process.pid, signal.SIGINT)
-    assert app.process.wait() == (0 if how == "key" else -signal.SIGINT)
+    if how == "signal":
+        os.kill(app.process.pid, signal.SIGINT)
+    else:
+        app.send(*(["key", "ctrl+q"] if how == "key" else ["search", "--name", "Rastertwin", "windowclose"]))
+    assert app.process.wait(60) == (-signal.SIGINT if how == "signal" else 0)
     while not ended(worker):
         time.sleep(0.05)
     assert not list(tmp_path.glob("cache/*/*draw_tiles*"))
