@@ -9,12 +9,12 @@ from .compiler.lanes import Array
 from .compiler.records import empty_records, record_type
 from .compiler.threads import share
 from .layout import POSITION_ROWS, TILE, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
-from .memory import Memory, staggered
+from .memory import Memory, aligned, staggered
 from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
 from .stages.binning import bin_primitives
 from .stages.vertex import VERTICES_IN_JOB, transform_vertices
 
-COUNT_COLUMNS = 8  # a cache line for each job's counters
+COUNT_COLUMNS = 16  # two cache lines, which are fetched as a pair, for each job's counters
 NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments, 0), np.empty((4, 0), np.float32))
 
 
@@ -73,7 +73,7 @@ def run_assembly(
     def attempt(room: int) -> Primitives:
         rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
         reaches = memory.scratch("reaches", (*rows.shape, 4), np.int16)
-        counts = np.zeros((len(rows), COUNT_COLUMNS), np.int64)
+        counts = aligned((len(rows), COUNT_COLUMNS), np.int64)
 
         def work(_: int, jobs: Array) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)

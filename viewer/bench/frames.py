@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-
 from cpu_pipeline.compiler.threads import share
 from cpu_pipeline.executor import Executor
 
@@ -118,20 +116,22 @@ def _paired(
     return row_of(name, peer, in_turns(lambda turn: (seconds_of(ours, turn), seconds_of(theirs, turn)), turns), target)
 
 
-def _arithmetic(threads: int) -> Callable[[int], None]:
-    """Work that shares nothing: what this machine's two threads can give at best."""
-    blocks = np.random.default_rng(0).random((3, 2**16))
-
-    def work(thread: int, _jobs: Any) -> None:
-        for _ in range(16 // threads):
-            np.sin(blocks[0], out=blocks[1 + thread])
-
-    return lambda _: share(work, threads)
+def _side_by_side(scene: Scene, size: Size) -> Callable[[int], None]:
+    """Two executors of one thread each, which share nothing: the most that this machine's two threads can give."""
+    executors, frame = [Executor(1), Executor(1)], plan(scene, size)
+    return lambda _: share(lambda thread, _jobs: executors[thread].draw(frame), 2)
 
 
 def scaling_rows(bench: Bench) -> Iterator[Row]:
-    if bench.wants(name := "two threads: plain arithmetic"):
-        yield _paired(name, _arithmetic(2), "one thread", _arithmetic(1), bench.turns)
+    if bench.wants(name := "two threads: two separate frames"):
+        scene, alone = knot(1_000_000), Executor(1)
+        frame = plan(scene, bench.sizes[0])
+
+        def one_after_the_other(_turn: int) -> None:
+            alone.draw(frame)
+            alone.draw(frame)
+
+        yield _paired(name, _side_by_side(scene, bench.sizes[0]), "one thread", one_after_the_other, bench.turns)
     for frame in ("70 thousand triangles", "a million triangles", "default scene"):
         for size in bench.sizes:
             if bench.wants(name := "two threads: {}, {}x{}".format(frame, *size)):
