@@ -2,7 +2,7 @@
 
 Numba optimises each function and makes machine code of it, with all that it calls. A helper ten calls deep is so
 compiled ten times over, though only the last copy ever runs. These stop at LLVM's IR. The methods that are replaced
-are Numba's private ones; should they be renamed, compiling only gets slower.
+are Numba's private ones, which is why its version is pinned.
 """
 
 from typing import Any

@@ -10,12 +10,12 @@ from .. import layout
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import changed, empty_records, to_records
 from ..compiler.threads import share
+from ..kept import Kept, geometry_of
 from ..layout import BLOCK, FRAGMENT_ROWS, Primitive
 from ..memory import aligned
 from ..pass_run import PassRun, Pipeline
 from ..surface import MAX_LIGHTS, Shading, Shadow
 from ..swap.choices import Progress
-from ..swap.trees import Trees
 from . import sampling
 from .cast import build_structure, new_stack
 from .layout import TESTS, Logged, Pending, RayKind, Tracing, Traits, View
@@ -51,7 +51,7 @@ class RayTracer(Pipeline):
     """`traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`."""
 
     def __init__(
-        self, traits: Sequence[Traits], options: Options, trees: Trees, progress: Progress,
+        self, traits: Sequence[Traits], options: Options, trees: Kept, progress: Progress,
         pixel: tuple[int, int] | None = None,
     ) -> None:  # fmt: skip
         self.traits, self.options, self.trees, self.progress = to_records(Traits, traits), options, trees, progress
@@ -107,7 +107,9 @@ class RayTracer(Pipeline):
 
         if not draws:  # a pass that only clears must not push the scene's structure out
             return built()[1:]
-        self.centre, world, structure = self.trees.get("rays", (self.options.structure, exact), draws, built)
+        self.centre, world, structure = self.trees.get(
+            "rays", (self.options.structure, exact, geometry_of(draws)), built
+        )
         self.origins = world.origins
         return world, structure
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..binding import only_draws
 from ..compiler.lanes import Array
+from ..kept import Kept, geometry_of
 from ..mesh import box_corners
 from ..pass_run import PassRun
 from ..textbook.culling_bsp import build_bsp, visible_in_bsp
@@ -13,7 +14,6 @@ from ..textbook.culling_bvh import build_bvh
 from ..textbook.culling_kd_tree import build_kd_tree
 from ..textbook.culling_octree import build_octree
 from ..textbook.view_culling import ViewVolume, visible
-from .trees import Trees
 
 METHODS: dict[str, Any] = {
     "bvh": (build_bvh, visible),
@@ -24,7 +24,7 @@ METHODS: dict[str, Any] = {
 WIDER = np.diag([1, 1, 1, 1.0001])  # the vertex stage rounds, and may find a corner just inside
 
 
-def cull_objects(run: PassRun, method: str, trees: Trees) -> Array:
+def cull_objects(run: PassRun, method: str, trees: Kept) -> Array:
     """Gives the draws that are left."""
     render_pass, (build, walk) = run.render_pass, METHODS[method]
     draws = render_pass.draws
@@ -34,7 +34,7 @@ def cull_objects(run: PassRun, method: str, trees: Trees) -> Array:
         boxes = np.stack([corners.min(axis=1), corners.max(axis=1)], axis=1)
         return boxes, build(boxes, np.arange(len(boxes)))
 
-    boxes, tree = trees.get("culling", method, draws, built)
+    boxes, tree = trees.get("culling", (method, geometry_of(draws)), built)
     volume = ViewVolume(WIDER @ render_pass.projection @ render_pass.view)
     shown = run.bound.states["depth_clamp"] != 0  # they have no near and far planes, and may reach to infinity
     for found in walk(tree, boxes, volume):

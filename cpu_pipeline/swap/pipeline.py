@@ -5,6 +5,7 @@ import numpy as np
 from ..compiler.lanes import Array
 from ..compiler.records import changed
 from ..geometry import Primitives
+from ..kept import Kept
 from ..layout import Shape, Timing
 from ..pass_run import PassRun, Pipeline
 from ..state import Compare
@@ -13,11 +14,10 @@ from .choices import Choices, Progress
 from .culling import cull_objects
 from .pieces import assemble_schedule
 from .supply import Supplier
-from .trees import Trees
 
 
 class SwappedPipeline(Pipeline):
-    def __init__(self, choices: Choices, trees: Trees, progress: Progress) -> None:
+    def __init__(self, choices: Choices, trees: Kept, progress: Progress) -> None:
         self.choices, self.trees, self.progress = choices, trees, progress
 
     def primitives(self, run: PassRun) -> Primitives:

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from ..compiler.lanes import Array
+from ..kept import Kept, geometry_of
 from ..layout import Timing
 from ..pass_run import PassRun
 from ..state import Polygon
@@ -13,7 +14,6 @@ from ..textbook.warnock import warnock
 from .choices import Progress, Stage
 from .corners import normalised_depths, submitted_order, twice_area
 from .pieces import assemble_pieces, clip_positions
-from .trees import Trees
 
 REPORT_EVERY = 256
 FIRST_AREA = 128  # Warnock starts from squares of this size, so that progress can be told between them
@@ -57,7 +57,7 @@ def split_order(run: PassRun, listed: Array, progress: Progress) -> Array:
 
 
 def bsp_order(
-    run: PassRun, governed: Array, shown: Array, trees: Trees, clip: Stage | None, progress: Progress
+    run: PassRun, governed: Array, shown: Array, trees: Kept, clip: Stage | None, progress: Progress
 ) -> Array:
     indices = np.flatnonzero(governed)
     draws = [run.render_pass.draws[index] for index in indices]
@@ -80,7 +80,7 @@ def bsp_order(
         owners = np.arange(len(draws)).repeat(counts)[numbers]
         return tree, owners, numbers - (np.cumsum(counts) - counts)[owners]
 
-    tree, owners, sources = trees.get("visibility", "bsp", draws, built)
+    tree, owners, sources = trees.get("bsp", geometry_of(draws), built)
     eye = np.linalg.pinv(run.render_pass.projection) @ (0, 0, -1, 0)  # the centre of projection
     eye = np.linalg.inv(run.render_pass.view) @ eye
     order = bsp.back_to_front(tree.planes, tree.children, tree.starts, eye - np.append(origin, 0) * eye[3])

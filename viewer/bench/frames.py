@@ -132,10 +132,10 @@ def scaling_rows(bench: Bench) -> Iterator[Row]:
             alone.draw(frame)
 
         yield _paired(name, _side_by_side(scene, bench.sizes[0]), "one thread", one_after_the_other, bench.turns)
-    for frame in ("70 thousand triangles", "a million triangles", "default scene"):
+    for title in ("70 thousand triangles", "a million triangles", "default scene"):
         for size in bench.sizes:
-            if bench.wants(name := "two threads: {}, {}x{}".format(frame, *size)):
-                scene = FRAMES[frame][0]()
+            if bench.wants(name := "two threads: {}, {}x{}".format(title, *size)):
+                scene = FRAMES[title][0]()
                 yield _paired(
                     name,
                     _drawing(Executor(2), scene, size),

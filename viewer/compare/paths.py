@@ -12,10 +12,10 @@ import numpy as np
 
 import cpu_pipeline
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.kept import Kept
 from cpu_pipeline.rules import TieRule
 from cpu_pipeline.surface import LAYERS, Filter
 from cpu_pipeline.swap.choices import Choices, Stage, textbook_stage
-from cpu_pipeline.swap.trees import Trees
 
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE
@@ -117,7 +117,7 @@ class Paths:
     """One thread at a time may use it; and for OpenGL, always the same one."""
 
     def __init__(self, progress: Progress = quiet) -> None:
-        self.progress, self.trees = progress, Trees()
+        self.progress, self.trees = progress, Kept()
         self.user: UserStages | None = None
 
     @functools.cached_property

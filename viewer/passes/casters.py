@@ -9,6 +9,7 @@ import numpy as np
 
 from cpu_pipeline import Draw, State
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.kept import Kept
 from cpu_pipeline.mesh import box_corners
 from cpu_pipeline.state import Compare
 
@@ -31,7 +32,7 @@ class Casters:
     def __init__(self, draws: list[Draw], receivers: Array) -> None:
         self.draws, self.receivers = draws, receivers
         self.corners = box_corners([draw.mesh for draw in draws], [draw.model for draw in draws])
-        self._remembered: dict[Hashable, tuple[Any, Any]] = {}
+        self._kept = Kept()
         # A box with no thickness is a sheet, such as a floor.
         edges = self.corners[:, (4, 2, 1)] - self.corners[:, :1]
         normals = np.cross(edges[:, (1, 2, 0)], edges[:, (2, 0, 1)])
@@ -42,11 +43,7 @@ class Casters:
 
     def remember(self, name: Hashable, light: Light, key: Any, compute: Callable[[], Result]) -> Result:
         """The last result under this name, unless the light has moved or the key has changed."""
-        key = (light.type, light.position, light.direction, light.cutoff, key)
-        last = self._remembered.get(name)
-        if last is None or last[0] != key:
-            last = self._remembered[name] = key, compute()
-        return last[1]  # type: ignore[no-any-return, unused-ignore]
+        return self._kept.get(name, (light.type, light.position, light.direction, light.cutoff, key), compute)
 
     def of_light(self, light: Light) -> tuple[list[Draw], Array]:
         """Without the sheets that have nothing behind them. A floor would only spread a shadow map thin."""

@@ -1,15 +1,16 @@
 """A scene's objects as meshes in the world. Scenes that differ only in camera, lights or settings share one."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from cpu_pipeline import Mesh, Texture
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.kept import Kept
 from cpu_pipeline.mesh import box_corners
 
 from ..errors import RastertwinError
@@ -18,8 +19,6 @@ from ..formats.model import Model, Part
 from .assets import Assets
 from .objects import Material, Object
 from .transforms import copy_offsets, object_matrix
-
-Result = TypeVar("Result")
 
 FLOOR_RADII = 2.5  # the floor's half width, in radii of the objects
 FLOOR_MATERIAL = Material(diffuse=(0.5, 0.52, 0.56))
@@ -70,7 +69,7 @@ class Arrangement:
         self.textures: dict[str, Texture] = {name: assets.texture(name) for name in images}
         self.items: list[Item] = []
         self._primitives = 0
-        self._remembered: dict[Hashable, tuple[Any, Any]] = {}
+        self.remember = Kept().get  # for what the planner makes of it
         for index, settings in enumerate(objects):
             self._place(settings, settings.name or f"object {index}")
         self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))
@@ -89,13 +88,6 @@ class Arrangement:
 
     def _corners(self) -> Array:
         return box_corners([item.part.mesh for item in self.items], [item.matrix for item in self.items])
-
-    def remember(self, name: Hashable, key: Any, compute: Callable[[], Result]) -> Result:
-        """The last result under this name, if its key is equal. It is forgotten with the arrangement."""
-        last = self._remembered.get(name)
-        if last is None or last[0] != key:
-            last = self._remembered[name] = key, compute()
-        return last[1]  # type: ignore[no-any-return, unused-ignore]
 
     def _place(self, settings: Object, name: str) -> None:
         model, material = self.assets.model(settings), settings.material
