@@ -7,7 +7,7 @@ import numpy as np
 from .binding import BoundDraws
 from .compiler.lanes import Array
 from .compiler.records import empty_records, record_type
-from .compiler.threads import share
+from .compiler.threads import Jobs, share
 from .layout import POSITION_ROWS, TILE, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
 from .memory import Memory, aligned, staggered
 from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
@@ -75,7 +75,7 @@ def run_assembly(
         reaches = memory.scratch("reaches", (*rows.shape, 4), np.int16)
         counts = aligned((len(rows), COUNT_COLUMNS), np.int64)
 
-        def work(_: int, jobs: Array) -> None:
+        def work(_: int, jobs: Jobs) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)
             assemble(
                 uniforms,

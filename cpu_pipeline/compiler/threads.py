@@ -4,9 +4,12 @@ import functools
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+
+from .kernel import kernel
+from .lanes import Array, take_next
 
 
 def default_thread_count() -> int:
@@ -26,13 +29,32 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def share(work: Callable[[int, Any], None], threads: int) -> None:
-    """Run `work(thread, counter)` on that many threads, which deal out the jobs with `take_next(counter)`."""
-    counter = np.zeros(1, np.int64)
+class Jobs(NamedTuple):
+    """Each thread has a run of jobs to itself, so that from frame to frame its data stays in its own core's cache."""
+
+    taken: Array  # for each thread, how many of its run; the rows are two cache lines apart
+    thread: int
+
+
+@kernel
+def next_job(jobs: Jobs, count: int) -> int:
+    """One of `count` jobs, or `count` when none is left. A thread that has done its own helps the others."""
+    threads = len(jobs.taken)
+    for offset in range(threads):
+        owner = (jobs.thread + offset) % threads
+        job = count * owner // threads + take_next(jobs.taken[owner])
+        if job < count * (owner + 1) // threads:
+            return job
+    return count
+
+
+def share(work: Callable[[int, Jobs], None], threads: int) -> None:
+    """Run `work(thread, jobs)` on that many threads, which deal out the jobs with `next_job`."""
+    taken = np.zeros((max(threads, 1), 16), np.int64)
 
     def run(thread: int) -> None:
         with np.errstate(all="ignore"):  # uncompiled, the lanes outside a primitive may overflow
-            work(thread, counter)
+            work(thread, Jobs(taken, thread))
 
     others = [_pool().submit(run, thread) for thread in range(1, threads)]
     try:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy import float32
 
 from ..compiler.kernel import entry, large_kernel
-from ..compiler.lanes import LANES, Array, take_next
+from ..compiler.lanes import LANES, Array
 from ..compiler.records import empty_records
-from ..compiler.threads import share
+from ..compiler.threads import Jobs, next_job, share
 from . import bounds
 from .bounds import walk_objects
 from .bvh import build_bvh
@@ -69,10 +69,10 @@ def cast(
 
 @entry
 def _cast_all(
-    world: World, structure: Structure, stack: Any, rays: Array, distances: Array, things: Array, jobs: Array
+    world: World, structure: Structure, stack: Any, rays: Array, distances: Array, things: Array, jobs: Jobs
 ) -> None:
     while True:
-        first = take_next(jobs) * RAYS_IN_JOB
+        first = next_job(jobs, -(-len(rays) // RAYS_IN_JOB)) * RAYS_IN_JOB
         if first >= len(rays):
             break
         for index in range(first, min(first + RAYS_IN_JOB, len(rays))):

@@ -8,7 +8,8 @@ from typing import Any
 from numpy import float32
 
 from ..compiler.kernel import entry, kernel, large_kernel
-from ..compiler.lanes import Array, Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, take_next, to_float, vec
+from ..compiler.lanes import Array, Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, to_float, vec
+from ..compiler.threads import Jobs, next_job
 from ..shading.builtins import dot, load3, maximum, mix, reflect, rgb, rgba, saturate, store3, transform, turn, unit
 from ..shading.fog import fog_visibility
 from ..shading.fragment import Shaded
@@ -127,11 +128,11 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
 
 
 @entry
-def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jobs: Array) -> None:
+def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jobs: Jobs) -> None:
     """For each position, in pixels from the middle of the view: red, green, blue, the first hit's depth, and tests."""
     view = tracing.views[0]
     while True:
-        first = take_next(jobs) * SAMPLES_IN_JOB
+        first = next_job(jobs, -(-len(samples) // SAMPLES_IN_JOB)) * SAMPLES_IN_JOB
         if first >= len(samples):
             break
         for sample in range(first, min(first + SAMPLES_IN_JOB, len(samples))):

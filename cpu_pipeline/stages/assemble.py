@@ -8,7 +8,8 @@ from typing import Any
 from numpy import float32, float64
 
 from ..compiler.kernel import entry, kernel, large_kernel
-from ..compiler.lanes import Array, take_next
+from ..compiler.lanes import Array
+from ..compiler.threads import Jobs, next_job
 from ..layout import CLIP, WINDOW, Count, Primitive, Setup, Uniforms, Vertices
 from ..state import Polygon, State
 from .binning import note_tiles
@@ -174,11 +175,11 @@ def assemble_run(
 @entry
 def assemble(
     uniforms: Uniforms, runs: Array, first_runs: Array, indices: Array, order: Array, vertices: Vertices,
-    out: Any, reaches: Array, counts: Array, scratch: Array, jobs: Array,
+    out: Any, reaches: Array, counts: Array, scratch: Array, jobs: Jobs,
 ) -> None:  # fmt: skip
     """`runs` has rows of (draw, first, count, primitives before it). A job that overflows reports -1 emitted."""
     while True:
-        job = take_next(jobs)
+        job = next_job(jobs, len(first_runs))
         if job >= len(first_runs):
             break
         begin, end = job * PRIMITIVES_IN_JOB, (job + 1) * PRIMITIVES_IN_JOB

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..compiler.kernel import entry, kernel
-from ..compiler.lanes import Array, take_next
+from ..compiler.lanes import Array
+from ..compiler.threads import Jobs, next_job
 from ..layout import TILE
 
 
@@ -17,7 +18,7 @@ def note_tiles(primitives: Any, count: int, reaches: Array) -> None:
 
 @entry
 def bin_primitives(
-    reaches: Array, emitted: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Array
+    reaches: Array, emitted: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Jobs
 ) -> None:
     """Advance `cursors[share, tile]` for each primitive in each tile; with `fill`, also list it there.
 
@@ -25,7 +26,7 @@ def bin_primitives(
     """
     shares, rows = len(cursors), len(reaches)
     while True:
-        share = take_next(jobs)
+        share = next_job(jobs, shares)
         if share >= shares:
             break
         for row in range(rows * share // shares, rows * (share + 1) // shares):

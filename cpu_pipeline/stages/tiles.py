@@ -13,9 +13,9 @@ from ..compiler.lanes import (
     select,
     splat,
     store,
-    take_next,
     unpack_mask,
 )
+from ..compiler.threads import Jobs, next_job
 from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Images, Supplied, Target, Timing, Uniforms
 from ..shading.builtins import load3, store3
 from ..shading.fragment import shade_fragments
@@ -113,12 +113,12 @@ def early_tests(
 @entry
 def draw_tiles(
     uniforms: Uniforms, primitives: Any, supplied: Supplied, starts: Array, items: Array, varyings: Array,
-    images: Images, target: Target, batch: Batch, tiles: Array, jobs: Array,
+    images: Images, target: Target, batch: Batch, tiles: Array, jobs: Jobs,
 ) -> None:  # fmt: skip
     """Tile t's primitives are `items[starts[t]:starts[t + 1]]`."""
     setup = uniforms.setup[0]
     while True:
-        job = take_next(jobs)
+        job = next_job(jobs, len(tiles))
         if job >= len(tiles):
             break
         tile = tiles[job]

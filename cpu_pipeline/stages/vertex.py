@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..compiler.kernel import entry, kernel
-from ..compiler.lanes import LANES, Array, Lanes, Vec, fma, lane_index, select, store, take_next, vec
+from ..compiler.lanes import LANES, Array, Lanes, Vec, fma, lane_index, select, store, vec
+from ..compiler.threads import Jobs, next_job
 from ..layout import CLIP, WINDOW, Uniforms, Vertices
 from ..shading.builtins import rgb, rgba, store4
 from ..shading.vertex import shade_vertices
@@ -25,11 +26,11 @@ def outcode(clip: Vec, depth_clamp: bool) -> Lanes:
 
 @entry
 def transform_vertices(
-    uniforms: Uniforms, spans: Any, first_spans: Array, attributes: Array, out: Vertices, jobs: Array
+    uniforms: Uniforms, spans: Any, first_spans: Array, attributes: Array, out: Vertices, jobs: Jobs
 ) -> None:
     setup = uniforms.setup[0]
     while True:
-        job = take_next(jobs)
+        job = next_job(jobs, len(first_spans))
         if job >= len(first_spans):
             break
         index = first_spans[job]

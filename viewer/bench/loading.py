@@ -10,6 +10,7 @@ from .measure import Bench, Row, peak_megabytes, race, row_of, run_python, secon
 from .scenes import knot
 
 TURNS = 3
+IMPORTS = "import pathlib, time, viewer.formats.obj, viewer.formats.ply"
 
 
 def _written(folder: Path, triangles: int, suffix: str) -> Path:
@@ -21,9 +22,16 @@ def _written(folder: Path, triangles: int, suffix: str) -> Path:
 
 
 def _added_megabytes(path: Path) -> float:
-    imports = "import pathlib, viewer.formats.obj, viewer.formats.ply"
-    return peak_megabytes(f"{imports}\nviewer.formats.read_model(pathlib.Path({str(path)!r}))") - peak_megabytes(
-        imports
+    return peak_megabytes(f"{IMPORTS}\nviewer.formats.read_model(pathlib.Path({str(path)!r}))") - peak_megabytes(
+        IMPORTS
+    )
+
+
+def _seconds_in_new_process(path: Path) -> float:
+    """As a user meets it. In an old process the small file would find its memory ready, and the large one would not."""
+    reading = f"viewer.formats.read_model(pathlib.Path({str(path)!r}))"
+    return float(
+        run_python("-c", f"{IMPORTS}; start = time.perf_counter(); {reading}; print(time.perf_counter() - start)")
     )
 
 
@@ -38,14 +46,8 @@ def loading_rows(bench: Bench) -> Iterator[Row]:
                 yield race(
                     f"{name}, a million triangles", ours, "trimesh", functools.partial(trimesh.load, large), TURNS, 1
                 )
-                yield race(
-                    f"{name}, ten times the size",
-                    ours,
-                    "a tenth",
-                    functools.partial(read_model, small),
-                    2 * TURNS + 1,
-                    12,
-                )
+                pairs = [(_seconds_in_new_process(large), _seconds_in_new_process(small)) for _ in range(TURNS + 2)]
+                yield row_of(f"{name}, ten times the size", "a tenth", pairs, 12)
                 yield row_of(
                     f"{name}, ten times the size",
                     "a tenth",

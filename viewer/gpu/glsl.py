@@ -25,9 +25,9 @@ class Source(IntEnum):
     """Where a float comes from. Each uniform costs llvmpipe time at every pixel, so usual values are spelled out."""
 
     UNIFORM = 0
-    ZERO = 1
-    ONE = 2
-    NEXT_COLOR = 3  # the ambient colour, when it is the diffuse one
+    NEXT_COLOR = 1  # the ambient colour, when it is the diffuse one
+    ZERO = 2  # and so on, for each whole number
+    ONE = 3
 
 
 def _is_record(hint: Any) -> bool:
@@ -65,7 +65,7 @@ def _float(words: Any, place: int, array: str) -> str:
     source = words.view(np.float32)[place]
     if source == Source.NEXT_COLOR:
         return _float(words, place + 3, array)
-    return {Source.ZERO: "0.0", Source.ONE: "1.0"}.get(source, f"{array}[{place // 4}].{'xyzw'[place % 4]}")
+    return f"{source - Source.ZERO:.1f}" if source else f"{array}[{place // 4}].{'xyzw'[place % 4]}"
 
 
 def _expression(hint: Any, dtype: Any, words: Any, start: int, array: str) -> str:
@@ -109,7 +109,8 @@ def modes_of(cls: type, records: bytes) -> bytes:
         marks["ambient"][(material["ambient"] == material["diffuse"]).all(axis=1)] = Source.NEXT_COLOR
         marks["opacity"][material["opacity"] == 1] = Source.ONE
         for layer, row in itertools.product(LAYERS, ("u_row", "v_row")):
-            modes[layer][row] = (values[layer][row] == 0) * Source.ZERO + (values[layer][row] == 1) * Source.ONE
+            whole = (values[layer][row] % 1 == 0) & (values[layer][row] >= 0) & (values[layer][row] < 2**16)
+            modes[layer][row] = whole * (values[layer][row] + Source.ZERO)
     return modes.tobytes()
 
 
