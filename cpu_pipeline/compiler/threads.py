@@ -2,8 +2,9 @@
 
 import functools
 import os
+import queue
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +21,33 @@ def default_thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@functools.cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(256, thread_name_prefix="kernel")  # threads start only when needed
+class _Helper:
+    """A thread that runs what it is given. An executor's futures would cost a small frame a twentieth of its time."""
+
+    def __init__(self) -> None:
+        self.tasks: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self.outcomes: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
+        threading.Thread(target=self._serve, name="kernel", daemon=True).start()
+
+    def _serve(self) -> None:
+        while True:
+            try:
+                self.tasks.get()()
+                self.outcomes.put(None)
+            except BaseException as error:
+                self.outcomes.put(error)
 
 
+_idle: list[_Helper] = []
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+def _helper() -> _Helper:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return _Helper()
 
 
 class Jobs(NamedTuple):
@@ -56,9 +77,13 @@ def share(work: Callable[[int, Jobs], None], threads: int) -> None:
         with np.errstate(all="ignore"):  # uncompiled, the lanes outside a primitive may overflow
             work(thread, Jobs(taken, thread))
 
-    others = [_pool().submit(run, thread) for thread in range(1, threads)]
+    helpers = [_helper() for _ in range(1, threads)]
+    for thread, helper in enumerate(helpers, start=1):
+        helper.tasks.put(functools.partial(run, thread))
     try:
         run(0)
     finally:
-        for other in others:
-            other.result()
+        errors = [helper.outcomes.get() for helper in helpers]
+        _idle.extend(reversed(helpers))
+    for error in filter(None, errors):
+        raise error
