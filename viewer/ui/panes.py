@@ -63,6 +63,7 @@ class Panes:
             )
             imgui.same_line(max(em(18.2), imgui.get_item_rect_max().x - cell.left + em(0.5)))
             theme.text(picture.renderer, theme.DIM, wrap=False)
+            theme.tooltip(picture.renderer)  # a narrow pane cuts it off
             self._show(f"pane {index}", picture.image, body)
         self._interact(body, picture.replay if picture else None)
         if not session.is_current(number) and path != "gpu":
