@@ -12,11 +12,12 @@ from ..geometry import Primitives
 from ..layout import BLOCK, Fragments, Setup, Shape, Supplied
 from ..pass_run import PassRun
 from ..stages.raster import set_fragments
-from .choices import Progress, Stage
+from .choices import Progress, Stage, WholeArrays
 from .corners import corner_depths, submitted_order
 
 BATCH_SECONDS = 0.05  # of calls between one packing and report of progress, and the next
 LARGEST_BATCH = 4096
+MOST_PADDED = 40_000  # pixels
 
 
 @entry
@@ -100,6 +101,16 @@ class Supplier:
         while done < len(places):
             self._progress(f"Drawing {name}", done / len(places))
             batch, start = places[done : done + size], time.monotonic()
+            if isinstance(stage, WholeArrays):  # it pads every box to the largest, so those bound the batch
+                batch = places[done : done + LARGEST_BATCH]
+                boxes = np.maximum.accumulate(np.ptp(inputs[batch], axis=1) + 2)
+                padded = (boxes.prod(axis=1) if shape == Shape.TRIANGLE else boxes.max(axis=1)) * np.arange(
+                    1, len(batch) + 1
+                )
+                batch = batch[: max(np.searchsorted(padded, MOST_PADDED), 1)]
+                (rows, owners), done = stage.many(inputs[batch]), done + len(batch)
+                yield batch, np.bincount(owners, minlength=len(batch)), rows
+                continue
             results = list(map(stage, inputs[batch]))
             done, size = (
                 done + size,

@@ -30,18 +30,16 @@ def barycentric(corners: Array) -> Array:
     return np.asarray(rows).reshape(-1, 5)
 
 
-def barycentric_arrays(corners: Array) -> Array:
-    """The same, with the whole box at once."""
-    (ax, ay), (bx, by), (cx, cy) = corners.tolist()
+def barycentric_arrays(triangles: Array) -> tuple[Array, Array]:
+    """The same for many triangles at once, in boxes of one size. Gives the rows, and each one's triangle."""
+    low = np.floor(triangles.min(axis=1))
+    width, height = (np.ceil(triangles.max(axis=1)) - low).max(axis=0).astype(int)
+    (ax, ay), (bx, by), (cx, cy) = triangles.transpose(1, 2, 0)[..., None, None]
+    px, py = low[:, :1, None] + np.arange(width) + 0.5, low[:, 1:, None] + np.arange(height)[:, None] + 0.5
     area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
-    if area == 0:
-        return np.empty((0, 5))
-    left, bottom = math.floor(min(ax, bx, cx)), math.floor(min(ay, by, cy))
-    px = np.arange(left + 0.5, math.ceil(max(ax, bx, cx)))
-    py = np.arange(bottom + 0.5, math.ceil(max(ay, by, cy)))[:, None]
-    dx, dy, x0, y0 = np.array([(cx - bx, ax - cx, bx - ax), (cy - by, ay - cy, by - ay), (bx, cx, ax), (by, cy, ay)])[
-        ..., None, None
-    ]
-    weights = (dx * (py - y0) - dy * (px - x0)) / area
-    ys, xs = ((weights > 0) & (weights < 1)).all(axis=0).nonzero()
-    return np.array((xs + left, ys + bottom, *weights[:, ys, xs])).T
+    area[area == 0] = np.inf  # no weight is then above 0
+    alpha = ((cx - bx) * (py - by) - (cy - by) * (px - bx)) / area
+    beta = ((ax - cx) * (py - cy) - (ay - cy) * (px - cx)) / area
+    gamma = ((bx - ax) * (py - ay) - (by - ay) * (px - ax)) / area
+    inside = owners, y, x = np.nonzero((alpha > 0) & (alpha < 1) & (beta > 0) & (beta < 1) & (gamma > 0) & (gamma < 1))
+    return np.column_stack([low[owners, 0] + x, low[owners, 1] + y, alpha[inside], beta[inside], gamma[inside]]), owners

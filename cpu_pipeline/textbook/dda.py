@@ -33,13 +33,16 @@ def dda(ends: Array) -> Array:
     return np.asarray(rows)
 
 
-def dda_arrays(ends: Array) -> Array:
-    """The same, with a running sum in place of the loop."""
-    (x, y), (end_x, end_y) = ends.tolist()
-    length = max(abs(end_x - x), abs(end_y - y), 1e-300)
-    rows = np.empty((step_count(x, y, end_x, end_y) + 1, 3))
-    rows[0], rows[1:] = (x, y, 0), ((end_x - x) / length, (end_y - y) / length, 1)
-    return np.asarray(np.minimum(np.floor(rows.cumsum(axis=0)) / (1, 1, length), (np.inf, np.inf, 1)))
+def dda_arrays(lines: Array) -> tuple[Array, Array]:
+    """The same for many lines at once, with a running sum for the loop. Gives the rows, and each one's line."""
+    starts, ends = lines[:, 0], lines[:, 1]
+    lengths, major = np.maximum(np.abs(ends - starts).max(axis=1), 1e-300), np.abs(ends - starts).argmax(axis=1)
+    counts = np.abs(np.floor(ends) - np.floor(starts))[np.arange(len(lines)), major]
+    positions = np.empty((len(lines), int(counts.max()) + 1, 2))
+    positions[:, 0], positions[:, 1:] = starts, ((ends - starts) / lengths[:, None])[:, None]
+    owners, steps = np.nonzero(np.arange(positions.shape[1]) <= counts[:, None])
+    pixels = np.floor(positions.cumsum(axis=1)[owners, steps])
+    return np.column_stack([pixels, np.minimum(steps / lengths[owners], 1)]), owners
 
 
 def dda_line(start: Any, end: Any) -> Array:

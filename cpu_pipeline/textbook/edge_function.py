@@ -39,15 +39,21 @@ def edge_function(corners: Array) -> Array:
     return np.asarray(rows).reshape(-1, 5)
 
 
-def edge_function_arrays(corners: Array) -> Array:
-    """The same, with running sums in place of the loops."""
-    xs, ys = corners.T.tolist()
-    left, bottom = math.floor(min(xs)), math.floor(min(ys))
-    values = np.empty((math.floor(max(ys)) + 1 - bottom, math.floor(max(xs)) + 1 - left, 3))
-    values[0, 0], values[:, 1:], values[1:, 0] = edge_equations(corners, left + 0.5, bottom + 0.5)
-    values[:, 0] = values[:, 0].cumsum(axis=0)
-    a, b, c = values.cumsum(axis=1).transpose(2, 0, 1)
+def edge_function_arrays(triangles: Array) -> tuple[Array, Array]:
+    """The same for many triangles at once, with running sums for the loops. Gives the rows, and each one's triangle."""
+    low = np.floor(triangles.min(axis=1))
+    sizes = (np.ceil(triangles.max(axis=1)) - low).astype(int)
+    equations = np.array(
+        [edge_equations(corners, x + 0.5, y + 0.5) for corners, (x, y) in zip(triangles, low.tolist(), strict=True)]
+    )
+    values = np.empty((*np.maximum(sizes.max(axis=0), 1), 3, len(triangles)))  # by x, y, edge and triangle
+    values[0, 0], values[1:], values[0, 1:] = equations.transpose(1, 2, 0)
+    values[0] = values[0].cumsum(axis=0)
+    a, b, c = values.cumsum(axis=0).transpose(2, 3, 1, 0)
     total = a + b + c
-    inside = rows, columns = ((np.minimum(np.minimum(a, b), c) >= 0) & (total > 0)).nonzero()
-    total = total[inside]
-    return np.array((columns + left, rows + bottom, a[inside] / total, b[inside] / total, c[inside] / total)).T
+    inside = owners, y, x = np.nonzero((a >= 0) & (b >= 0) & (c >= 0) & (total > 0))
+    rows = np.column_stack(
+        [low[owners, 0] + x, low[owners, 1] + y, *(each[inside] / total[inside] for each in (a, b, c))]
+    )
+    in_box = (x < sizes[owners, 0]) & (y < sizes[owners, 1])
+    return rows[in_box], owners[in_box]

@@ -34,6 +34,12 @@ def test_each_fill_keeps_its_flaw_on_a_shared_edge(paths, triangle, hits):
     assert (drawn == np.where(np.eye(16), 51 * hits, 51)).all()
 
 
+@pytest.mark.parametrize("triangle", ["barycentric", "edge-function"])
+def test_the_numpy_forms_draw_the_picture_of_the_loops(paths, triangle):
+    scene, stages = viewer.load().updated({"show.wireframe": True}), {"triangle": triangle, "line": "dda"}
+    assert (image(paths, scene, **stages, form="numpy") == image(paths, scene, **stages)).all()
+
+
 def test_a_collapsed_triangle_can_still_be_drawn(paths):
     geometry = {
         "vertices": [[-0.7, 0.1, 0], [0.7, 0.1, 0], [0.1, 0.1, 0], [0.3, -0.5, 0]],

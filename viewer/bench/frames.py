@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from cpu_pipeline.compiler.threads import share
 from cpu_pipeline.executor import Executor
 
@@ -70,17 +72,28 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
         yield _user_row(bench, solid)
 
 
+def numpy_triangle(corners: Any) -> Any:
+    """As a user might write it."""
+    edges, low = corners[[2, 0, 1]] - corners[[1, 2, 0]], np.floor(corners.min(axis=0))
+    pixels = np.indices((np.ceil(corners.max(axis=0)) - low).astype(int)).reshape(2, -1).T + low
+    offsets = pixels[:, None] + 0.5 - corners[[1, 2, 0]]
+    area = edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0]
+    weights = (edges[:, 0] * offsets[..., 1] - edges[:, 1] * offsets[..., 0]) / (area or np.inf)
+    return np.hstack([pixels, weights])[(weights > 0).all(axis=1)]
+
+
 def _user_row(bench: Bench, scene: Scene) -> Row:
     from pathlib import Path
 
     from cpu_pipeline.swap.choices import Choices
     from cpu_pipeline.swap.pipeline import SwappedPipeline
-    from cpu_pipeline.textbook.barycentric import barycentric_arrays
 
     from ..stages.user_file import UserStages
 
-    source = f"from {barycentric_arrays.__module__} import barycentric_arrays as triangle"
-    stage, given = UserStages(Path("user.py"), source).stages["triangle"], []
+    stage, given = (
+        UserStages(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"],
+        [],
+    )
 
     def noting(corners: Any) -> Any:
         given.append(corners)
@@ -90,7 +103,7 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
 
     def calls_alone(_turn: int) -> None:
         while given:
-            barycentric_arrays(given.pop())
+            numpy_triangle(given.pop())
 
     return _paired(
         "a user's NumPy triangle",

@@ -78,11 +78,13 @@ def test_a_filled_circle_has_about_its_area():
         (dda.dda, dda.dda_arrays, 2),
     ],
 )
-@given(numbers=st.lists(POSITIONS, min_size=6, max_size=6))
+@given(numbers=st.lists(POSITIONS, min_size=18, max_size=18))
 def test_the_numpy_forms_give_the_pixels_of_the_loops(loop, arrays, points, numbers):
-    given_points = np.reshape(numbers, (3, 2))[:points].astype(float)
+    given_points = np.reshape(numbers, (3, 3, 2))[:, :points].astype(float)
     with np.errstate(all="ignore"):
-        assert np.array_equal(loop(given_points), arrays(given_points))
+        rows, owners = arrays(given_points)
+    for index, each in enumerate(given_points):
+        assert np.array_equal(loop(each), rows[owners == index])
 
 
 def test_a_zero_radius_is_one_pixel():
