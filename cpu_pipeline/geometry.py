@@ -15,6 +15,7 @@ from .stages.binning import bin_primitives
 from .stages.vertex import VERTICES_IN_JOB, transform_vertices
 
 COUNT_COLUMNS = 16  # two cache lines, which are fetched as a pair, for each job's counters
+WORTH_SHARING = 60_000  # fewer primitives are binned before another thread has woken
 NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments, 0), np.empty((4, 0), np.float32))
 
 
@@ -69,6 +70,7 @@ def run_assembly(
     runs = np.column_stack([schedule, ends - schedule[:, 2]]).astype(np.int64)
     first_runs = np.searchsorted(ends, np.arange(0, ends[-1] if len(ends) else 0, PRIMITIVES_IN_JOB), side="right")
     room = PRIMITIVES_IN_JOB * (3 if bound.states["polygon"].any() else 1) * 9 // 8
+    inputs = (uniforms, runs, first_runs, memory.indices.data, bound.order, vertices)
 
     def attempt(room: int) -> Primitives:
         rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
@@ -77,19 +79,7 @@ def run_assembly(
 
         def work(_: int, jobs: Jobs) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)
-            assemble(
-                uniforms,
-                runs,
-                first_runs,
-                memory.indices.data,
-                bound.order,
-                vertices,
-                rows,
-                reaches,
-                counts,
-                scratch,
-                jobs,
-            )
+            assemble(*inputs, rows, reaches, counts, scratch, jobs)
 
         share(work, min(threads, len(rows) // 3))
         return Primitives(rows, reaches, counts)
@@ -102,7 +92,7 @@ def run_assembly(
 def run_binning(primitives: Primitives, tiles: tuple[int, int], memory: Memory, threads: int) -> tuple[Array, Array]:
     """Where each tile's list starts, and the lists."""
     emitted = primitives.emitted
-    threads = threads if emitted.sum() > 60_000 else 1
+    threads = threads if emitted.sum() > WORTH_SHARING else 1
     cursors = np.zeros((threads * 4 - 3, tiles[0] * tiles[1]), np.int64)
     items = np.empty(0, np.int32)
     share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, False, jobs), threads)

@@ -15,6 +15,8 @@ from .layout import TILE, Batch, Count, Images, Target, Uniforms, Vertices
 from .memory import Memory
 from .stages.tiles import draw_tiles
 
+FATES = {count.name.lower(): count.value for count in Count if count != Count.EMITTED}
+
 
 @dataclass
 class Statistics:
@@ -32,7 +34,7 @@ class Statistics:
     def count(self, submitted: int, counts: Array) -> None:
         totals = counts.sum(axis=0).tolist()
         self.primitives["submitted"] += submitted
-        self.primitives.update({count.name.lower(): totals[count] for count in Count if count != Count.EMITTED})
+        self.primitives.update({fate: totals[column] for fate, column in FATES.items()})
 
 
 @dataclass

@@ -14,6 +14,8 @@ from .lanes import Array
 Matrix3 = Annotated[Array, "f4", (3, 3)]
 Matrix4 = Annotated[Array, "f4", (4, 4)]
 
+_PLAIN = (int, float, tuple, np.ndarray, np.number)
+
 
 class Record(np.record):  # type: ignore[misc]
     """For uncompiled kernels. In NumPy's own, attributes such as `base` and `shape` hide fields of the same name."""
@@ -52,11 +54,10 @@ def _field_type(hint: Any) -> Any:
 
 
 def _fields(value: Any) -> Any:
-    if value is None or isinstance(value, int | float | tuple | np.ndarray | np.number):
-        return 0 if value is None else value
-    if dataclasses.is_dataclass(value):
-        return tuple(_fields(getattr(value, name)) for name in field_types(cast(type, type(value))))
-    return 1  # a resource, such as a texture: the record says only that it is there
+    if not dataclasses.is_dataclass(value):
+        return int(value is not None)  # of a resource, such as a texture, the record says only that it is there
+    parts = [getattr(value, name) for name in field_types(cast(type, type(value)))]
+    return tuple([part if isinstance(part, _PLAIN) else _fields(part) for part in parts])
 
 
 def to_records(cls: type, values: Sequence[Any]) -> Array:

@@ -16,6 +16,13 @@ def note_tiles(primitives: Any, count: int, reaches: Array) -> None:
             reaches[index, side] = primitives[index].box[side] // TILE
 
 
+@kernel
+def _enter(item: int, tile: int, cursors: Array, items: Array, fill: bool) -> None:
+    if fill:
+        items[cursors[tile]] = item
+    cursors[tile] += 1
+
+
 @entry
 def bin_primitives(
     reaches: Array, emitted: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Jobs
@@ -29,11 +36,16 @@ def bin_primitives(
         share = next_job(jobs, shares)
         if share >= shares:
             break
+        own = cursors[share]
         for row in range(rows * share // shares, rows * (share + 1) // shares):
             for index in range(emitted[row]):
-                left, bottom, right, top = reaches[row, index]
+                reach, item = reaches[row, index], row * reaches.shape[1] + index
+                left, bottom, right, top = reach[0], reach[1], reach[2], reach[3]
+                if (
+                    left == right and bottom == top
+                ):  # true of most, and starting the loops would cost more than the work
+                    _enter(item, bottom * tiles_x + left, own, items, fill)
+                    continue
                 for tile_y in range(bottom, top + 1):
-                    for tile in range(tile_y * tiles_x + left, tile_y * tiles_x + right + 1):
-                        if fill:
-                            items[cursors[share, tile]] = row * reaches.shape[1] + index
-                        cursors[share, tile] += 1
+                    for tile_x in range(left, right + 1):
+                        _enter(item, tile_y * tiles_x + tile_x, own, items, fill)

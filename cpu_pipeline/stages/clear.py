@@ -20,27 +20,18 @@ def _clear(
     for y in range(bottom, min(bottom + TILE, setup.scissor[3] + 1), BLOCK):
         for x in range(left, min(left + TILE, setup.scissor[2] + 1), BLOCK):
             start = block_start(setup, x, y)
-            store(
-                buffer,
-                start,
-                lanes if setup.whole_target else select(pixels_in_box(setup.scissor, x, y), lanes, load(buffer, start)),
-            )
+            if setup.whole_target:
+                store(buffer, start, lanes)
+            else:
+                store(buffer, start, select(pixels_in_box(setup.scissor, x, y), lanes, load(buffer, start)))
 
 
 @kernel
 def clear_tile(setup: Setup, target: Target, tile: int, left: int, bottom: int) -> None:
     zeros = lane_index() & 0
     if setup.clears[0]:
-        _clear(
-            setup,
-            target.color,
-            target.cleared[0],
-            setup.clear_color * 1.0,
-            zeros + setup.clear_color,
-            tile,
-            left,
-            bottom,
-        )
+        color = zeros + setup.clear_color
+        _clear(setup, target.color, target.cleared[0], setup.clear_color * 1.0, color, tile, left, bottom)
     if setup.clears[1]:
         _clear(setup, target.depth, target.cleared[1], setup.clear_depth, splat(setup.clear_depth), tile, left, bottom)
     if setup.clears[2]:

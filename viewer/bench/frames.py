@@ -17,6 +17,10 @@ from ..scene import Scene
 from .measure import Bench, Row, in_turns, peak_megabytes, row_of, seconds_of
 from .scenes import FRAMES, at_turn, knot, knot_table
 
+STAGES_SIZE = (480, 360)
+
+Timed = Callable[[int], float]  # from the turn to the seconds that it took
+
 
 def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: float | None = None) -> Row:
     """Planning counts for both. Nothing is read back until the timing is over."""
@@ -66,7 +70,7 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
     for scene, stages in cases:
         if bench.wants(name := ", ".join(stages.values()) + " culling" * ("culling" in stages)):
             pipeline = bench.paths.pipeline(scene.updated({"stages": stages}))
-            ours, theirs = (_drawing(bench.paths.cpu, scene, (480, 360), *each) for each in ([pipeline], []))
+            ours, theirs = (_drawing(bench.paths.cpu, scene, STAGES_SIZE, *each) for each in ([pipeline], []))
             yield _paired(name, ours, "built-in", theirs, bench.turns)
     if bench.wants("a user's NumPy triangle"):
         yield _user_row(bench, solid)
@@ -101,62 +105,46 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
 
     pipeline = SwappedPipeline(Choices(triangle=noting), bench.paths.trees, bench.paths.progress)
 
-    def calls_alone(_turn: int) -> None:
+    def calls_alone() -> None:
         while given:
             numpy_triangle(given.pop())
 
-    return _paired(
-        "a user's NumPy triangle",
-        _drawing(bench.paths.cpu, scene, (480, 360), pipeline),
-        "its calls",
-        calls_alone,
-        bench.turns,
+    whole_frame = _drawing(bench.paths.cpu, scene, STAGES_SIZE, pipeline)
+    return _paired("a user's NumPy triangle", whole_frame, "its calls", lambda _: seconds_of(calls_alone), bench.turns)
+
+
+def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any) -> Timed:
+    """As against OpenGL, a frame's time runs from the moved Scene: planning counts, and editing the Scene does not."""
+    rules = rules_of(scene)
+    return lambda turn: seconds_of(
+        lambda moved: executor.draw(plan(moved, size), rules, *pipeline), at_turn(scene, turn)
     )
 
 
-def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any) -> Callable[[int], None]:
-    return lambda turn: executor.draw(plan(at_turn(scene, turn), size), rules_of(scene), *pipeline)
+def _paired(name: str, ours: Timed, peer: str, theirs: Timed, turns: int, target: float | None = None) -> Row:
+    return row_of(name, peer, in_turns(lambda turn: (ours(turn), theirs(turn)), turns), target)
 
 
-def _paired(
-    name: str,
-    ours: Callable[[int], None],
-    peer: str,
-    theirs: Callable[[int], None],
-    turns: int,
-    target: float | None = None,
-) -> Row:
-    return row_of(name, peer, in_turns(lambda turn: (seconds_of(ours, turn), seconds_of(theirs, turn)), turns), target)
+def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Row]:
+    """Two threads on one frame. In the same turns, two on a frame each: the most that this machine's cores can give."""
+    together, alone = _drawing(Executor(2), scene, size), [Executor(1), Executor(1)]
 
+    def turn(index: int) -> tuple[float, float, float]:
+        frame = plan(at_turn(scene, index), size)
+        apart = seconds_of(share, lambda thread, _jobs: alone[thread].draw(frame), 2) / 2
+        return _drawing(alone[0], scene, size)(index), together(index), apart
 
-def _side_by_side(scene: Scene, size: Size) -> Callable[[int], None]:
-    """Two executors of one thread each, which share nothing: the most that this machine's two threads can give."""
-    executors, frame = [Executor(1), Executor(1)], plan(scene, size)
-    return lambda _: share(lambda thread, _jobs: executors[thread].draw(frame), 2)
+    times = in_turns(turn, turns)
+    yield row_of(name, "one thread", [(two, one) for one, two, _ in times], 1 / 1.7)
+    yield row_of(name.replace("threads", "frames"), "one thread", [(apart, one) for one, _, apart in times])
 
 
 def scaling_rows(bench: Bench) -> Iterator[Row]:
-    if bench.wants(name := "two threads: two separate frames"):
-        scene, alone = knot(1_000_000), Executor(1)
-        frame = plan(scene, bench.sizes[0])
-
-        def one_after_the_other(_turn: int) -> None:
-            alone.draw(frame)
-            alone.draw(frame)
-
-        yield _paired(name, _side_by_side(scene, bench.sizes[0]), "one thread", one_after_the_other, bench.turns)
-    for title in ("70 thousand triangles", "a million triangles", "default scene"):
-        for size in bench.sizes:
-            if bench.wants(name := "two threads: {}, {}x{}".format(title, *size)):
-                scene = FRAMES[title][0]()
-                yield _paired(
-                    name,
-                    _drawing(Executor(2), scene, size),
-                    "one thread",
-                    _drawing(Executor(1), scene, size),
-                    bench.turns,
-                    1 / 1.7,
-                )
+    for title, size in itertools.product(
+        ("70 thousand triangles", "a million triangles", "default scene"), bench.sizes
+    ):
+        if bench.wants(name := "two threads: {}, {}x{}".format(title, *size)):
+            yield from _thread_rows(name, FRAMES[title][0](), size, bench.turns)
     for name, more, fewer in (
         ("ten times the triangles", (1_000_000, (960, 720)), (100_000, (960, 720))),
         ("ten times the pixels", (6_000, (3036, 2277)), (6_000, (960, 720))),

@@ -9,11 +9,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..compare.paths import Paths, Size
+
+Times = TypeVar("Times")
 
 WARM_UP = 2
 PEAK_MEMORY = """
@@ -56,9 +58,7 @@ def seconds_of(work: Callable[..., Any], *arguments: Any) -> float:
     return time.perf_counter() - start
 
 
-def in_turns(
-    turn: Callable[[int], tuple[float, float]], turns: int, warm_up: int = WARM_UP
-) -> list[tuple[float, float]]:
+def in_turns(turn: Callable[[int], Times], turns: int, warm_up: int = WARM_UP) -> list[Times]:
     gc.collect()
     return [turn(index) for index in range(-warm_up, turns)][warm_up:]
 

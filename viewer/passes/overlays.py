@@ -22,7 +22,10 @@ NORMAL_COLOR = (0.3, 0.9, 1.0)
 
 
 def overlay_draws(scene: Scene) -> tuple[Draw, ...]:
-    show, shown = scene.show, item_draws(scene)
+    show = scene.show
+    if not (show.wireframe or show.normals or show.axes or show.lights):
+        return ()
+    shown = item_draws(scene)
     state = State(depth_compare=mode(Compare, scene.depth.compare))
     remember = scene.arrangement.remember
     draws: tuple[Draw, ...] = ()

@@ -1,6 +1,6 @@
 """The order of a frame's passes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from cpu_pipeline.surface import Shadow
 
 from ..scene import Scene
 from ..scene.camera import Lens, lens_of
-from ..scene.settings import Camera, Viewport
+from ..scene.settings import Camera
 from .inspection import inspected
 from .lights import light_in_eye_space, lighting_of
 from .materials import item_draws
@@ -24,6 +24,13 @@ Rectangle = tuple[int, int, int, int]
 
 DEPTH_FORMATS = {"16": DepthFormat.BITS_16, "24": DepthFormat.BITS_24, "float": DepthFormat.FLOAT}
 MASK_TECHNIQUES = {"volumes": volume_passes, "planar": planar_passes}
+
+
+class View(NamedTuple):
+    key: str  # of its camera, in the scene
+    camera: Camera
+    background: tuple[float, float, float]
+    rectangle: Rectangle  # left, bottom, width and height in pixels
 
 
 def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:
@@ -45,12 +52,12 @@ def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -
                 name="clear",
             )
         )
-    for viewport, rectangle in views_of(scene, size):
-        lens = scene_lens(scene, viewport.camera, rectangle[2] / rectangle[3])
+    for _, camera, background, rectangle in views_of(scene, size):
+        lens = scene_lens(scene, camera, rectangle[2] / rectangle[3])
         area = rectangle if scene.viewports else None
         if technique := MASK_TECHNIQUES.get(scene.render.shadows):
             passes += technique(scene, lens, area)
-        passes.append(_picture_pass(scene, lens, maps, area, viewport.background or scene.background))
+        passes.append(_picture_pass(scene, lens, maps, area, background))
     if scene.figures:
         from ..figures import opengl, replay  # they bring Numba with them
 
@@ -58,16 +65,18 @@ def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -
     return Frame(size, tuple(passes), scene.shadow.size)
 
 
-def views_of(scene: Scene, size: tuple[int, int]) -> list[tuple[Viewport, Rectangle]]:
-    """Each view, and its left, bottom, width and height in pixels."""
+def views_of(scene: Scene, size: tuple[int, int]) -> list[View]:
     width, height = size
+    if not scene.viewports:
+        return [View("camera", scene.camera, scene.background, (0, 0, width, height))]
     views = []
-    for viewport in scene.viewports or [Viewport.model_construct(camera=scene.camera)]:
+    for index, viewport in enumerate(scene.viewports):
         x, y, share_x, share_y = viewport.area
         left, right = round(x * width), round(min(x + share_x, 1) * width)
         top, bottom = round(y * height), round(min(y + share_y, 1) * height)
         if right > left and bottom > top:
-            views.append((viewport, (left, height - bottom, right - left, bottom - top)))
+            key, rectangle = f"viewport.{index}.camera", (left, height - bottom, right - left, bottom - top)
+            views.append(View(key, viewport.camera, viewport.background or scene.background, rectangle))
     return views
 
 

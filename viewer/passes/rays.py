@@ -21,8 +21,8 @@ def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
     shadows = [
         Shadow.TRACED if light.shadows and scene.render.shadows != "none" else Shadow.NONE for light in scene.lights
     ]
-    for viewport, area in views_of(scene, size):
-        lens = scene_lens(scene, viewport.camera, area[2] / area[3])
+    for _, camera, background, area in views_of(scene, size):
+        lens = scene_lens(scene, camera, area[2] / area[3])
         lights = tuple(
             light_in_eye_space(light, lens.view, shadow=shadow)
             for light, shadow in zip(scene.lights, shadows, strict=True)
@@ -36,7 +36,7 @@ def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
                 lighting_of(scene, lens.view),
                 viewport=area,
                 depth_range=scene.depth.range,
-                clear_color=viewport.background or scene.background,
+                clear_color=background,
                 name="rays",
             )
         )

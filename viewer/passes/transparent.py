@@ -12,8 +12,7 @@ MOST_GROUPED = 64
 
 
 def whole_runs(draws: tuple[Draw, ...], first_draw: int = 0) -> Array:
-    counts = np.array([draw.count for draw in draws], np.int64)
-    return np.column_stack([first_draw + np.arange(len(draws)), np.zeros_like(counts), counts])
+    return np.array([(index, 0, draw.count) for index, draw in enumerate(draws, first_draw)], np.int64).reshape(-1, 3)
 
 
 def _overlap_groups(draws: tuple[Draw, ...], to_clip: Array) -> Array:
@@ -45,6 +44,8 @@ def back_to_front(draws: tuple[Draw, ...], lens: Lens, sort: str) -> tuple[tuple
         return draws, whole_runs(draws)[np.argsort(depths, kind="stable")]
 
     own_depths = [draw.mesh.centroids @ row[:3] + row[3] for draw, row in zip(draws, z_rows, strict=True)]
+    if len(draws) == 1:
+        return (draws[0].reordered(np.argsort(own_depths[0], kind="stable")),), whole_runs(draws)
     counts = np.array([len(each) for each in own_depths])
     groups = _overlap_groups(draws, lens.projection @ lens.view).repeat(counts)
     order = np.lexsort((np.concatenate(own_depths), groups))  # eye space looks down -z, so the least is furthest

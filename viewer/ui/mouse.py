@@ -84,12 +84,12 @@ class Mouse:
         if not (scene and size):
             return
         x, y = self._pixel(whole, point)
-        for viewport, (left, bottom, width, height) in reversed(views_of(scene, size)):
+        for view in reversed(views_of(scene, size)):
+            left, bottom, width, height = view.rectangle
             if not scene.viewports or (0 <= x - left < width and 0 <= size[1] - 1 - y - bottom < height):
-                key = f"viewport.{scene.viewports.index(viewport)}.camera" if scene.viewports else "camera"
                 try:
-                    changes = move(viewport.camera, scene.arrangement, width / height, *by)
-                    self._session.change({f"{key}.{name}": value for name, value in changes.items()})
+                    changes = move(view.camera, scene.arrangement, width / height, *by)
+                    self._session.change({f"{view.key}.{name}": value for name, value in changes.items()})
                 except RastertwinError as error:
                     self._session.say(str(error), bad=True)
                 return
