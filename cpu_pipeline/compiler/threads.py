@@ -12,6 +12,8 @@ import numpy as np
 from .kernel import kernel
 from .lanes import Array, take_next
 
+IN_ALL, BY_OWNER, BY_OTHERS = range(3)  # the columns of Jobs.taken
+
 
 def default_thread_count() -> int:
     """`RASTERTWIN_THREADS`, or else the cores that this process may use."""
@@ -59,13 +61,16 @@ class Jobs(NamedTuple):
 
 @kernel
 def next_job(jobs: Jobs, count: int) -> int:
-    """One of `count` jobs, or `count` when none is left. A thread that has done its own helps the others."""
+    """One of `count` jobs, or `count` when none is left. A thread that has done its own helps the others.
+
+    It helps from the far end of their runs: on neighbouring tiles, each core would prefetch what the other is writing.
+    """
     threads = len(jobs.taken)
     for offset in range(threads):
         owner = (jobs.thread + offset) % threads
-        job = count * owner // threads + take_next(jobs.taken[owner])
-        if job < count * (owner + 1) // threads:
-            return job
+        first, end, taken = count * owner // threads, count * (owner + 1) // threads, jobs.taken[owner]
+        if take_next(taken[IN_ALL:]) < end - first:
+            return end - 1 - take_next(taken[BY_OTHERS:]) if offset else first + take_next(taken[BY_OWNER:])
     return count
 
 
