@@ -37,10 +37,10 @@ def read_model(path: Path, progress: Progress = lambda _: None) -> Model:
             read = getattr(importlib.import_module(f"{__name__}.{name}"), f"read_{name}")
             parts = tuple(part for part in read(data, reading) if len(part.mesh.indices))
         if not parts:
-            raise FormatError("; ".join(["it holds no triangles, lines or points", *reading.warnings]))
+            raise FormatError("; ".join(["it holds no triangles, lines or points", *reading.warnings.values()]))
         check_limit(sum(len(part.mesh.indices) for part in parts), PRIMITIVES, "triangles, lines and points")
     except FormatError as error:
         raise RastertwinError(f"{path}: {error}") from None
     progress(1.0)
-    warnings = tuple(f"{path.name}: {warning}" for warning in reading.warnings)
+    warnings = tuple(f"{path.name}: {warning}" for warning in reading.warnings.values())
     return Model(parts, warnings, CANVAS if name == "triangle_list" else None)

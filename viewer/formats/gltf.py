@@ -59,16 +59,17 @@ class GltfReader:
         self._data, self._reading = data, reading
         self._textures: dict[int, Texture | None] = {}
         self._meshes: dict[int, list[tuple[Mesh, FileMaterial]]] = {}
+        self._placed: dict[int, Array] = {}  # each node's matrix
 
     def parts(self) -> list[Part]:
         for name in self._data.json.get("extensionsUsed", []):
             if name not in SUPPORTED:
                 self._reading.warn(f"the extension {name} is not supported, and is ignored")
         placed, instances, primitives = [], 0, 0
-        for node, matrix in self._nodes():
+        for node, matrix in list(self._nodes()):
             if "skin" in node:
                 self._reading.warn("skinning is ignored: the mesh is drawn in its bind pose")
-                matrix = np.eye(4)
+                matrix = self._bind_pose(node["skin"], matrix)
             own = node.get("extensions", {}).get(INSTANCING, {}).get("attributes", {})
             copies = max((self._data.item("accessors", index)["count"] for index in own.values()), default=1)
             listed = self._data.item("meshes", node["mesh"])["primitives"]
@@ -83,6 +84,13 @@ class GltfReader:
             for matrix in self._instances(parent, own)
             for mesh, material in self._mesh(number)
         ]
+
+    def _bind_pose(self, number: int, of_node: Array) -> Array:
+        """A skinned mesh is placed by its joints, not its node. Here all of it follows the first, if that is known."""
+        skin = self._data.item("skins", number) if "skins" in self._data.json else {}
+        if "inverseBindMatrices" not in skin or (joint := self._placed.get(skin["joints"][0])) is None:
+            return of_node
+        return np.asarray(joint @ self._data.accessor(skin["inverseBindMatrices"])[0].reshape(4, 4).T)
 
     def _claimed_primitives(self, primitive: dict[str, Any]) -> int:
         index = primitive.get("indices", primitive["attributes"].get("POSITION"))
@@ -109,7 +117,7 @@ class GltfReader:
             check_limit(len(ancestors), NODE_DEPTH, "levels of nodes")
             check_limit(visits, min(INSTANCES, 64 * len(json["nodes"])), "visits to nodes")  # shared nodes multiply
             node = self._data.item("nodes", index)
-            matrix = parent @ self._local_matrix(node)
+            matrix = self._placed[index] = parent @ self._local_matrix(node)
             if "mesh" in node:
                 yield node, matrix
             waiting += [(child, matrix, (*ancestors, index)) for child in reversed(node.get("children", []))]
@@ -157,9 +165,8 @@ class GltfReader:
             colors = colors / np.iinfo(colors.dtype).max
         uvs = None if uvs is None else uvs * (1, -1) + (0, 1)  # glTF's v runs down the image
         assembled = _assembled(primitive.get("mode", TRIANGLES), indices)
-        return self._reading.mesh(positions, assembled, normals=arrays.get("NORMAL"), colors=colors, uvs=uvs)[
-            0
-        ], material
+        mesh, _ = self._reading.mesh(positions, assembled, normals=arrays.get("NORMAL"), colors=colors, uvs=uvs)
+        return mesh, material
 
     def _material(self, material: dict[str, Any]) -> tuple[FileMaterial, int]:
         """The material, and which set of texture coordinates it uses."""

@@ -17,7 +17,7 @@ from .limits import VERTICES, FormatError, check_limit
 from .model import Reading
 
 _COMPONENTS = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}
+_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 DRACO = "KHR_draco_mesh_compression"
 
 
@@ -103,11 +103,8 @@ class GltfData:
     def accessor(self, index: Any, stored: Array | None = None) -> Array:
         """A row for each element. `stored` stands in for the buffer, for Draco."""
         accessor = self.item("accessors", index)
-        count, width, dtype = (
-            accessor["count"],
-            _WIDTHS[accessor["type"]],
-            np.dtype(_COMPONENTS[accessor["componentType"]]),
-        )
+        count, width = accessor["count"], _WIDTHS[accessor["type"]]
+        dtype = np.dtype(_COMPONENTS[accessor["componentType"]])
         check_limit(count, VERTICES, "elements of an accessor")
         if stored is not None:
             values = stored

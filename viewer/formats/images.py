@@ -40,3 +40,19 @@ def decode_image(data: bytes) -> Array:
 
 def decode_texture(data: bytes) -> Texture:
     return Texture(decode_image(data)[::-1])
+
+
+def masked(colors: Texture | None, mask: Texture) -> Texture:
+    """The colours, or else white, with the mask's alpha; or with its brightness, if it has none."""
+    from PIL import Image
+
+    if colors is mask:
+        return mask
+    image = Image.fromarray(mask.texels)
+    alpha = image.getchannel("A") if mask.has_alpha else image.convert("L")
+    size = (
+        (max(alpha.width, colors.texels.shape[1]), max(alpha.height, colors.texels.shape[0])) if colors else alpha.size
+    )
+    result = Image.fromarray(colors.texels).convert("RGB").resize(size) if colors else Image.new("RGB", size, "white")
+    result.putalpha(alpha.resize(size))
+    return Texture(np.asarray(result))

@@ -1,6 +1,6 @@
 """What a model file holds, in the same terms whatever its format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -59,11 +59,11 @@ class Reading:
 
     def __init__(self, path: Path, progress: Progress) -> None:
         self.folder, self.progress = path.parent, progress
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[Hashable, str] = {}
         self._textures: dict[Path, Texture | None] = {}
 
-    def warn(self, message: str) -> None:
-        self.warnings[message] = None
+    def warn(self, message: str, once_for: Hashable = None) -> None:
+        self.warnings.setdefault(once_for or message, message)
 
     def texture(self, *spellings: str) -> Texture | None:
         path = next((found for name in spellings if (found := find_file(self.folder, name))), None)
@@ -92,15 +92,16 @@ class Reading:
         pick: Any = slice(None)
         if not used.all():
             pick, indices = used, (np.cumsum(used) - 1)[indices]
-        arrays = {name: _finite(values[pick]) for name, values in attributes.items() if values is not None}
+        arrays = {name: self._finite(name, values[pick]) for name, values in attributes.items() if values is not None}
         if "normals" in arrays and not arrays["normals"].any():
             del arrays["normals"]  # some exporters write zeros for "none"
         return Mesh(positions[pick], indices, **arrays), kept
 
-
-def _finite(values: Array) -> Array:
-    sound = np.abs(values) < LARGEST_COORDINATE
-    return values if sound.all() else np.where(sound, values, 0)
+    def _finite(self, name: str, values: Array) -> Array:
+        if (sound := np.abs(values) < LARGEST_COORDINATE).all():
+            return values
+        self.warn(f"some {name} are not finite, and are taken as zero")
+        return np.where(sound, values, 0)
 
 
 def recentred(positions: Array) -> tuple[Array, Array]:

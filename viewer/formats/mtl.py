@@ -1,5 +1,7 @@
 """Wavefront material libraries."""
 
+import dataclasses
+import functools
 import math
 import re
 from collections.abc import Iterator
@@ -10,6 +12,7 @@ from cpu_pipeline import Layer
 from cpu_pipeline.surface import Wrap
 
 from .files import decoded, find_file, plain_text, read_bytes
+from .images import masked
 from .limits import FormatError
 from .model import FileMaterial, Reading
 from .text import Lines, parse_number
@@ -33,6 +36,7 @@ class Library:
         self._reading = reading
         self._definitions: dict[str, dict[str, Any]] = {}
         self._aliases: dict[str, str] = {}
+        self._masked = functools.cache(masked)
 
     def read(self, names: str) -> None:
         """The rest of an `mtllib` line: one name with spaces, or several names."""
@@ -65,10 +69,10 @@ class Library:
         current: dict[str, Any] = {}
         for keyword, rest, numbers in _statements(Lines(plain_text(read_bytes(path)))):
             if keyword == "newmtl":
-                current = self._definitions[rest] = {}
+                current = self._definitions[rest] = {"name": rest}
                 self._aliases |= dict.fromkeys(spellings(rest), rest)
-            elif keyword == "map_kd":
-                current["map"] = (path.parent, rest)
+            elif keyword in ("map_kd", "map_d"):
+                current[keyword] = (path.parent, rest)
             elif keyword in _COLORS and numbers:
                 current[_COLORS[keyword]] = tuple((numbers * 3)[:3])
             elif numbers:
@@ -79,7 +83,17 @@ class Library:
         if definition.get("illum") in (0, 1) or definition.get("ns", 1) <= 0:  # no highlight, or one that covers all
             values.pop("specular", None)
         opacity = definition.get("d", 1 - definition.get("tr", 0))
-        layer = self._layer(*definition["map"]) if "map" in definition else Layer()
+        if opacity <= 0:
+            self._reading.warn(
+                f"the material '{definition['name']}' is wholly transparent: turn blending off to see it"
+            )
+        layer = self._layer(*definition["map_kd"]) if "map_kd" in definition else Layer()
+        if "map_kd" in definition and not any(values.get("diffuse", [1])):  # Maya's way to say "the texture alone"
+            del values["diffuse"]
+        if "map_d" in definition and (mask := self._layer(*definition["map_d"])).texture:
+            layer = dataclasses.replace(
+                layer if layer.texture else mask, texture=self._masked(layer.texture, mask.texture)
+            )
         return FileMaterial(
             **values, shininess=max(definition.get("ns", 32), 1), opacity=min(max(opacity, 0), 1), layer=layer
         )

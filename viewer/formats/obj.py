@@ -31,8 +31,8 @@ class Elements(NamedTuple):
 class ObjText(Lines):
     """The file with its comments and keywords blanked, and the lines of each keyword."""
 
-    def __init__(self, data: bytes) -> None:
-        original = plain_text(data)
+    def __init__(self, data: bytes, reading: Reading) -> None:
+        self._reading, original = reading, plain_text(data)
         text = without_comments(original)
         super().__init__(
             re.sub(rb"\\[ \t]*\n(?!\Z)", lambda m: b" " * len(m[0]), text) if b"\\" in text else text, original
@@ -92,13 +92,19 @@ class ObjText(Lines):
                 raise FormatError("a corner has a slash with no index before it", self.number(lines[odd[0]]))
             written = columns(values, widths, 0, 3, missing=0)
         if len(short := np.flatnonzero(sizes < least)):
-            cause = f"'{keyword.decode()}' needs {least} corners but has {sizes[short[0]]}"
-            raise FormatError(cause, self.number(lines[short[0]]))
+            self._report_short(keyword, least, lines[short])
         corners = np.full((3, len(written)), _NONE, np.int32)
         for slot, kind in enumerate((b"v", b"vt", b"vn")[: written.shape[1]]):
             if slot == 0 or len(self.of[kind]):  # some exporters refer to lists that they never write
                 corners[slot] = self._resolved(written[:, slot], kind, lines, sizes)
         return Elements(lines, sizes, corners)
+
+    def _report_short(self, keyword: bytes, least: int, lines: Array) -> None:
+        """Exporters leave collapsed faces behind. But on the last line, too few corners mean that the file was cut."""
+        cause = f"'{keyword.decode()}' has fewer than {least} corners"
+        if not self.text[self.ends[lines[-1]] :].strip():
+            raise FormatError(f"the file is truncated: {cause}", self.number(lines[-1]))
+        self._reading.warn(f"line {self.number(lines[0])}: {cause}; such lines are left out", once_for=keyword)
 
     def _resolved(self, written: Array, kind: bytes, lines: Array, sizes: Array) -> Array:
         """Indices count from 1, or back from the line that uses them."""
@@ -169,7 +175,7 @@ def _mesh_arrays(corners: Array, tables: dict[str, Array | None]) -> tuple[Array
 
 
 def read_obj(data: bytes, reading: Reading) -> list[Part]:
-    text = ObjText(data)
+    text = ObjText(data, reading)
     reading.progress(0.2)
     values, counts = text.table(b"v", 3)
     positions, matrix = recentred(columns(values, counts, 0, 3))

@@ -13,7 +13,10 @@ from .model import Part, Reading, recentred, unit_colors
 from .polygons import triangulate
 from .text import Lines, columns, ranges, without_comments
 
-_KEYWORD = re.compile(rb"\s*(?P<uvs>ST)?(?P<colors>C)?(?P<normals>N)?(?P<late_colors>C)?(?P<w>4)?OFF", re.IGNORECASE)
+# It may be left out.
+_KEYWORD = re.compile(
+    rb"\s*(?P<uvs>ST)?(?P<colors>C)?(?P<normals>N)?(?P<late_colors>C)?(?P<w>4)?OFF|\s*(?=\d)", re.IGNORECASE
+)
 
 
 class Rows:

@@ -16,21 +16,23 @@ from .text import Lines, without_comments
 HEADER, FACET = 84, 50
 
 
-def _binary_corners(data: bytes) -> Array:
+def _binary_corners(data: bytes, reading: Reading) -> Array:
     from trimesh.exchange.stl import load_stl_binary
 
     if len(data) < HEADER:
         raise FormatError(f"the file is truncated: a binary STL has a header of {HEADER} bytes")
-    count = int.from_bytes(data[80:HEADER], "little")
+    count, (room, rest) = int.from_bytes(data[80:HEADER], "little"), divmod(len(data) - HEADER, FACET)
+    count = count or (0 if rest else room)  # a program that streams its output cannot go back to fill in the count
     check_limit(count, PRIMITIVES, "triangles")
-    if len(data) < HEADER + count * FACET:
-        raise FormatError(
-            f"the file is truncated: it holds {(len(data) - HEADER) // FACET:,} of its {count:,} triangles"
-        )
+    if room < count:
+        raise FormatError(f"the file is truncated: it holds {room:,} of its {count:,} triangles")
+    if room > count:
+        reading.warn(f"it holds more data than its {count:,} triangles; the rest is left out")
     if not count:
         return np.empty((0, 3))
     # trimesh wants no bytes after the last facet, and a header that it can decode.
-    return np.asarray(load_stl_binary(io.BytesIO(bytes(80) + data[80 : HEADER + count * FACET]))["vertices"])
+    tidy = bytes(80) + count.to_bytes(4, "little") + data[HEADER : HEADER + count * FACET]
+    return np.asarray(load_stl_binary(io.BytesIO(tidy))["vertices"])
 
 
 def _ascii_corners(data: bytes) -> Array:
@@ -55,7 +57,7 @@ def read_stl(data: bytes, reading: Reading) -> list[Part]:
     exact = len(data) == HEADER + FACET * int.from_bytes(data[80:HEADER], "little")
     start = b"" if exact else narrowed(data[:4096])
     is_text = re.search(rb"(?mi)^\s*solid", start.replace(b"\r", b"\n")) and b"\0" not in start
-    corners, matrix = recentred(_ascii_corners(data) if is_text else _binary_corners(data))
+    corners, matrix = recentred(_ascii_corners(data) if is_text else _binary_corners(data, reading))
     reading.progress(0.6)
     distinct, indices = weld(corners.astype(np.float32))
     return [Part(reading.mesh(corners[distinct], indices.reshape(-1, 3))[0], matrix=matrix)]

@@ -21,7 +21,11 @@ def batches(lines: Array) -> list[Array]:
 
 def without_comments(text: bytes) -> bytes:
     """Comments become spaces, so that every offset stays where it was."""
-    return re.sub(rb"#[^\n]*", lambda comment: b" " * len(comment[0]), text) if b"#" in text else text
+    if b"#" not in text:
+        return text
+    if re.search(rb"#(?:IND|INF|[QS]NAN)", text):  # how Microsoft's C library prints what is not finite
+        text = re.sub(rb"1\.#(?:IND|INF|[QS]NAN)[-+\de]*", lambda word: b"nan".ljust(len(word[0])), text)
+    return re.sub(rb"#[^\n]*", lambda comment: b" " * len(comment[0]), text)
 
 
 def word_starts(characters: Array) -> Array:

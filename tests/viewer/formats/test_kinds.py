@@ -18,6 +18,7 @@ POINTS = writers.rows(SQUARE)
 XYZ = ["element vertex 4", "property float x", "property float y", "property float z"]
 FACE = ["element face 1", "property list uchar int vertex_indices"]
 RED = np.full((2, 2, 3), (255, 0, 0), np.uint8)
+IMAGES = {"red.png": writers.image(RED), "grey.png": writers.image(np.full((3, 5), 51, np.uint8))}
 MAPPED = V + "vt 0 0\nusemtl m\nf 1/1 2/1 3/1 4/1\n"
 
 
@@ -92,6 +93,8 @@ def color_of(scene):
                 ]
             )
         ),
+        ("bare.off", "4 1 0\n" + POINTS + "4 0 1 2 3", {"area": 4}),
+        ("uncounted.stl", bytes(84) + writers.binary_stl(SQUARE, np.array([[0, 1, 2]]))[84:], {"area": 2}),
         ("indexed.gltf", with_mode(1, [0, 2]), {"lines": 1}),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
@@ -125,6 +128,16 @@ def test_geometry(opened, name, content, facts):
                 "MAPS/A B.PNG",
                 "C:\\Users\\me\\maps\\a b.png",
                 "/elsewhere/a b.png",
+            )
+        ),
+        *(
+            ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": f"newmtl m\n{lines}", **IMAGES}, color)
+            for lines, color in (
+                ("Kd 0 0 0\nmap_Kd red.png", (255, 0, 0)),
+                ("Kd 0 0 0", (0, 0, 0)),
+                ("map_Kd red.png\nmap_d grey.png", (51, 0, 0)),
+                ("Kd 0 1 0\nmap_d grey.png", (0, 51, 0)),
+                ("map_Kd red.png\nmap_d red.png", (255, 0, 0)),
             )
         ),
         ("a.obj", V.replace("\n", " 0 0 1\n") + "f 1 2 3 4", {}, (0, 0, 255)),
@@ -255,6 +268,16 @@ def test_gltf_nodes_instancing_sparse_accessors_and_uris(opened):
     assert item_draws(scene).every[0].state.clockwise_front
 
 
+def test_a_skinned_mesh_stands_where_its_joints_put_it(opened):
+    file, lowered = Gltf(SQUARE[:3]), np.eye(4, dtype=np.float32)
+    lowered[3, 1] = -1
+    file.document["skins"] = [{"joints": [1], "inverseBindMatrices": file.accessor(lowered.reshape(1, 16))}]
+    file.document["accessors"][-1]["type"] = "MAT4"
+    file.document["nodes"] = [{"mesh": 0, "skin": 0, "scale": [9, 9, 9]}, {"translation": [0, 5, 0]}]
+    file.document["scenes"] = [{"nodes": [0, 1]}]
+    assert describe(opened("a.gltf", file.text()))["bounds"] == [[0, 4, 0], [2, 6, 0]]
+
+
 def test_draco(opened, monkeypatch):
     import sys
 
@@ -298,6 +321,10 @@ def test_a_small_model_far_from_the_origin_keeps_its_shape(opened):
         ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": "newmtl m\nmap_Kd t.png", "t.png": "no image"}, "t.png"),
         ("a.ply", writers.ply(SQUARE, [[0, 1, 2]]) + b"3 0 2 3", {}, "more data than its header"),
         ("a.obj", V + "v nan 0 0\nf 1 2 3\nf 1 2 5", {}, "not finite"),
+        ("a.obj", V + "vn -1.#IND00 1.#QNAN0 1.#INF # why\nf 1//1 2//1 3//1", {}, "normals are not finite"),
+        ("a.obj", V + "f 1// 2//\nl 1\nf 1 2 3", {}, "line 5: 'f' has fewer than 3 corners"),
+        ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": "newmtl m\nTr 1"}, "'m' is wholly transparent"),
+        ("a.stl", writers.binary_stl(SQUARE, np.array([[0, 1, 2]])) + bytes(50), {}, "more data than its 1 tri"),
         (
             "a.gltf",
             Gltf(SQUARE[:3]).text().replace(b'{"asset"', b'{"extensionsUsed": ["EXT_odd"], "asset"'),
