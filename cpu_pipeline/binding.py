@@ -103,7 +103,8 @@ def with_orders(bound: BoundDraws, render_pass: Pass) -> BoundDraws:
 
 def only_draws(bound: BoundDraws, bindings: Array, wanted: Array) -> BoundDraws:
     """The vertices of the other draws are not shaded, so those must not be scheduled either."""
-    spans, bindings = bound.spans[wanted[bound.spans["draw"]]], bindings.copy()
+    spans = bound.spans[wanted[bound.spans["draw"]]]
+    bindings = bindings.copy()
     sizes, count = spans["end"] - spans["first"], np.count_nonzero(wanted)
     spans["end"] = np.cumsum(sizes)
     spans["first"] = spans["end"] - sizes
@@ -163,7 +164,8 @@ def _spans(draws: tuple[Draw, ...], bindings: Array, memory: Memory) -> Array:
     spans["first"] = spans["end"] - sizes
     spans["lit"] = True
     spans["lit"][flat] = False
-    bindings["vertices"], bindings["faces"] = spans["first"][: len(draws)], -1
+    bindings["vertices"] = spans["first"][: len(draws)]
+    bindings["faces"] = -1
     bindings["faces"][flat] = spans["first"][len(draws) :]
     return spans
 

@@ -33,7 +33,8 @@ def _layer_rules(frame: Frame, rules: Rules) -> Rules:
 
 def _binding_key(render_pass: Pass) -> Any:
     """Passes with equal keys differ only in their cameras, their lights' values and the order of their primitives."""
-    draws, kinds = render_pass.draws, tuple((light.type, light.shadow) for light in render_pass.lights)
+    draws = render_pass.draws
+    kinds = tuple((light.type, light.shadow) for light in render_pass.lights)
     draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
     return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, kinds
 
@@ -58,7 +59,8 @@ class Executor:
         """Draw into `self.framebuffer`."""
         self.statistics = Statistics()
         self.framebuffer.prepare(frame)
-        contents, layer_rules = self.framebuffer.layer_contents, _layer_rules(frame, rules)
+        contents = self.framebuffer.layer_contents
+        layer_rules = _layer_rules(frame, rules)
         if layer_rules != self._layer_rules or not pipeline.keeps_layers:
             contents.clear()
         self._layer_rules = layer_rules if pipeline.keeps_layers else None
@@ -91,7 +93,8 @@ class Executor:
 
     def _start(self, frame: Frame, render_pass: Pass, bound: BoundDraws, rules: Rules) -> PassRun:
         memory, framebuffer = self._memory, self.framebuffer
-        setup, lights = bind_setup(frame, render_pass, rules), to_records(Light, render_pass.lights)
+        setup = bind_setup(frame, render_pass, rules)
+        lights = to_records(Light, render_pass.lights)
         uniforms = Uniforms(setup, lights, bound.bindings, bound.states, bound.surfaces, render_pass.transforms)
         images = Images(memory.texels.data, framebuffer.layers.ravel(), framebuffer.light_mask)
         target = framebuffer.target_of(render_pass)

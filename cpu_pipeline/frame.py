@@ -108,7 +108,8 @@ class Pass:
         if self.runs is not None:
             return self.runs
         runs = np.zeros((len(self.draws), 3), np.int64)
-        runs[:, 0], runs[:, 2] = np.arange(len(runs)), [draw.count for draw in self.draws]
+        runs[:, 0] = np.arange(len(runs))
+        runs[:, 2] = [draw.count for draw in self.draws]
         return runs
 
     @cached_property

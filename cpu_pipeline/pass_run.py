@@ -67,7 +67,8 @@ class PassRun:
     def draw(self, primitives: Primitives, only: Array | None = None) -> None:
         """Clear and draw the viewport's tiles, or `only` those among them."""
         setup = self.uniforms.setup[0]
-        (left, bottom, right, top), tiles_x = setup["scissor"].tolist(), int(setup["tiles_x"])
+        left, bottom, right, top = setup["scissor"].tolist()
+        tiles_x = int(setup["tiles_x"])
         starts, items = run_binning(primitives, (tiles_x, tile_count(top + 1)), self.memory, len(self.batches))
         rows, columns = np.arange(bottom // TILE, top // TILE + 1), np.arange(left // TILE, right // TILE + 1)
         tiles = np.add.outer(rows * tiles_x, columns).ravel()

@@ -64,7 +64,8 @@ class KernelCache(caching.NullCache):
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:  # it holds addresses of this process
             return
-        file, content = self._file(sig, cres.codegen), serialize.dumps(cres._reduce())
+        file = self._file(sig, cres.codegen)
+        content = serialize.dumps(cres._reduce())
         part = file.with_name(f"{secrets.token_hex(6)}.part")
         with contextlib.suppress(OSError):
             try:

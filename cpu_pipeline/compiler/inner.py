@@ -20,7 +20,8 @@ class InnerLibrary(codegen.JITCodeLibrary):
         self._finalized = True
         module = self._get_module_for_linking()
         variables = [str(each) for each in module.global_variables if "NumbaEnv" in each.name]
-        self._final_module, self._finalized = binding.parse_assembly("\n".join(variables)), False
+        self._final_module = binding.parse_assembly("\n".join(variables))
+        self._finalized = False
         super()._finalize_final_module()
 
 

@@ -245,7 +245,8 @@ def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 def _scalar_loads(context: Any, builder: Any, sig: Any, args: Any, element: Any) -> Any:
     """The indices go through memory, which is quicker than taking a vector apart, and than AMD's gather instruction."""
-    first, result = _address(context, builder, sig.args[0], args[0]), ir.VectorType(element, LANES)(ir.Undefined)
+    first = _address(context, builder, sig.args[0], args[0])
+    result = ir.VectorType(element, LANES)(ir.Undefined)
     indices = builder.bitcast(cgutils.alloca_once_value(builder, args[1]), INT.as_pointer())
     for place in map(INT, range(LANES)):
         index = builder.load_atomic(builder.gep(indices, [place]), "monotonic", 4)  # atomic, so that it stays a load

@@ -133,14 +133,12 @@ class _PixelRun:
         states = changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
         states["stencil"]["enabled"] = False
         surfaces = uniforms.surfaces if patterned else changed(uniforms.surfaces, stippled=False, dash=SOLID_DASH)
-        aside.target, aside.uniforms = (
-            self.scratch,
-            uniforms._replace(
-                setup=changed(uniforms.setup, records=True),
-                bindings=changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
-                states=states,
-                surfaces=surfaces,
-            ),
+        aside.target = self.scratch
+        aside.uniforms = uniforms._replace(
+            setup=changed(uniforms.setup, records=True),
+            bindings=changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
+            states=states,
+            surfaces=surfaces,
         )
         self.scratch.depth[self.at] = -1
         self._draw(aside, primitives, [index])
@@ -157,7 +155,8 @@ class _PixelRun:
     def _look(self, primitives: Primitives, index: int) -> Event | None:
         if not self._covers(primitives, index, patterned=False):
             return None
-        primitive, render_pass = primitives.rows.ravel()[index], self.run.render_pass
+        primitive = primitives.rows.ravel()[index]
+        render_pass = self.run.render_pass
         draw = render_pass.draws[primitive["draw"]]
         seen = self.run.batches[0].varyings[:, self.lane].astype(float)
         event = Event(

@@ -52,7 +52,8 @@ class NudgedPipeline(Pipeline):
         setup["keeps_empty"] = (any(nudge.line_ties) and not is_map) << Shape.LINE
         run.uniforms = run.uniforms._replace(setup=setup)
         if is_map:
-            primitives, scattered = self.primitives(run), Nudge(seed=nudge.seed, scatter=nudge.map_scatter)
+            primitives = self.primitives(run)
+            scattered = Nudge(seed=nudge.seed, scatter=nudge.map_scatter)
             run.draw(_nudged_primitives(run, primitives, scattered) if nudge.map_scatter else primitives)
             return
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
@@ -90,7 +91,8 @@ def _between_centres(lines: Array, setup: Any, ties: Pair) -> Array:
     lines["snapped_x"], lines["snapped_y"] = np.moveaxis(np.rint(corners * unit) + ties, 2, 0)
     lines["box"] = np.hstack([pixels.min(axis=1), pixels.max(axis=1) - 2**20 * ~step.any(axis=1, keepdims=True)])
 
-    along, plane = ends[:, 1] - ends[:, 0], lines["depth"].astype(np.float64)
+    along = ends[:, 1] - ends[:, 0]
+    plane = lines["depth"].astype(np.float64)
     depths = plane[:, :1] + ((ends - 0.5) * plane[:, None, 1:]).sum(axis=2)
     lines["gradients"][:, 0] = gradient = along / np.square(along).sum(axis=1, keepdims=True)
     lines["depth"][:, 1:] = slopes = gradient * np.diff(depths)
@@ -113,9 +115,8 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
         listed["depth_offset"] += counting * (nudge.counting_depth * slope + np.sign(nudge.counting_depth) * rounding)
         errors *= np.array([[1], [1], [0]]) * (0 < nudge.scatter <= CLIPPING_ERROR)
     listed["depth_offset"] += nudge.depth * errors[2] * (rounding + slope * SLOPE_ERROR)
-    along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * np.abs(listed["gradients"][:, 0]).sum(axis=1)[
-        :, None
-    ]
+    share_of_a_pixel = np.abs(listed["gradients"][:, 0]).sum(axis=1, keepdims=True)
+    along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * share_of_a_pixel
     listed["to_source"][is_line] += nudge.line_colors * along[is_line, None]
     for axis, name in enumerate("xy"):
         move = errors[axis] * (nudge.scatter + is_line * nudge.line_scatter)

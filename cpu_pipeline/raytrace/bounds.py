@@ -61,12 +61,11 @@ def meets_slabs(ray: Ray, slabs: Array, count: int, limit: float) -> bool:
     for at in range(0, 5 * count, 5):
         height = speed = 0.0
         for axis in range(3):
-            height, speed = (
-                height + slabs[at + axis] * 1.0 * ray.origin[axis],
-                speed + slabs[at + axis] * 1.0 * ray.direction[axis],
-            )
+            height = height + slabs[at + axis] * 1.0 * ray.origin[axis]
+            speed = speed + slabs[at + axis] * 1.0 * ray.direction[axis]
         to_low, to_high = (slabs[at + 3] - height) * inverse(speed), (slabs[at + 4] - height) * inverse(speed)  # type: ignore[arg-type]
-        enter, leave = max(enter, min(to_low, to_high)), min(leave, max(to_low, to_high))
+        enter = max(enter, min(to_low, to_high))
+        leave = min(leave, max(to_low, to_high))
     return enter <= leave
 
 
@@ -82,5 +81,6 @@ def walk_objects(ray: Ray, world: World, structure: Structure, best: Hit) -> tup
         ):
             continue
         first, end = structure.links[each], structure.links[each + 1]
-        best, tests = hit_items(ray, world, structure, first, end, best), tests + end - first
+        best = hit_items(ray, world, structure, first, end, best)
+        tests = tests + end - first
     return best, tests

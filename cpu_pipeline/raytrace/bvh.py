@@ -25,11 +25,9 @@ def _grow(boxes: Array, row: int, others: Array, other: int) -> None:
 
 @compiled
 def _area(boxes: Array, row: int) -> float:
-    x, y, z = (
-        boxes[row, 3] - boxes[row, 0] + 0.0,
-        boxes[row, 4] - boxes[row, 1] + 0.0,
-        boxes[row, 5] - boxes[row, 2] + 0.0,
-    )
+    x = boxes[row, 3] - boxes[row, 0] + 0.0
+    y = boxes[row, 4] - boxes[row, 1] + 0.0
+    z = boxes[row, 5] - boxes[row, 2] + 0.0
     return float(x * y + y * z + z * x)
 
 
@@ -53,13 +51,13 @@ def split(boxes: Array, items: Array, first: int, end: int) -> int:
     for axis in range(3):
         low, high = np.inf, -np.inf
         for index in range(first, end):
-            low, high = (
-                min(low, boxes[index, axis] + boxes[index, 3 + axis]),
-                max(high, boxes[index, axis] + boxes[index, 3 + axis]),
-            )
+            low = min(low, boxes[index, axis] + boxes[index, 3 + axis])
+            high = max(high, boxes[index, axis] + boxes[index, 3 + axis])
         if not high > low:
             continue
-        scale, counts, costs = BINS / (high - low), np.zeros(BINS, np.int64), np.zeros(BINS)
+        scale = BINS / (high - low)
+        counts = np.zeros(BINS, np.int64)
+        costs = np.zeros(BINS)
         bins[:], sides[:] = EMPTY, EMPTY
         for index in range(first, end):
             place = _bin(boxes, index, axis, low, scale)
@@ -90,7 +88,9 @@ def split(boxes: Array, items: Array, first: int, end: int) -> int:
 @compiled
 def _build(boxes: Array) -> tuple[Array, Array, Array, int]:
     items, own = np.arange(len(boxes)), np.empty((LANES, 6), np.float32)
-    children, child_boxes, waiting = [(0, 0, 0, 0)][:0], [0.0][:0], [(0, 0, len(boxes), 1)]
+    children = [(0, 0, 0, 0)][:0]
+    child_boxes = [0.0][:0]
+    waiting = [(0, 0, len(boxes), 1)]
     nodes, deepest = 1, 1
     while waiting:
         node, first, end, depth = waiting.pop()

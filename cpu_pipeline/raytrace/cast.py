@@ -76,10 +76,8 @@ def _cast_all(
         if first >= len(rays):
             break
         for index in range(first, min(first + RAYS_IN_JOB, len(rays))):
-            origin, direction = (
-                (rays[index, 0], rays[index, 1], rays[index, 2]),
-                (rays[index, 3], rays[index, 4], rays[index, 5]),
-            )
+            origin = (rays[index, 0], rays[index, 1], rays[index, 2])
+            direction = (rays[index, 3], rays[index, 4], rays[index, 5])
             distances[index], things[index] = cast(
                 world, structure, stack, origin, direction, Hit(float32(0), -1), FAR
             )[0]

@@ -28,7 +28,8 @@ def _list_cells(spans: Array, counts: Array, cursors: Array, items: Array) -> No
 
 def build_grid(world: World) -> Structure:
     boxes = triangle_boxes(world)
-    low, extent = boxes[:, :3].min(axis=0), np.ptp(boxes.reshape(-1, 3), axis=0).astype(float)
+    low = boxes[:, :3].min(axis=0)
+    extent = np.ptp(boxes.reshape(-1, 3), axis=0).astype(float)
     side = max((np.maximum(extent, extent.max() / 16).prod() / len(boxes)) ** (1 / 3), extent.max() / MOST_CELLS)
     while True:
         counts = np.ceil(extent / side).astype(np.int64).clip(1)
@@ -49,11 +50,9 @@ def build_grid(world: World) -> Structure:
 @kernel
 def _begin(ray: Ray, bounds: Array, axis: int, distance: float) -> tuple[int, int, float, float]:
     """Along one axis: the first cell, the step, the distance to the next wall, and that between walls."""
-    size, scale, origin = (
-        bounds[3 + axis] * 1.0,
-        inverse(ray.direction[axis]) * 1.0,
-        ray.origin[axis] * 1.0 - bounds[axis],
-    )
+    size = bounds[3 + axis] * 1.0
+    scale = inverse(ray.direction[axis]) * 1.0
+    origin = ray.origin[axis] * 1.0 - bounds[axis]
     cell = int(min(max((origin + distance * ray.direction[axis]) / size, 0.0), bounds[6 + axis] - 1.0))
     return cell, 1 if scale > 0 else -1, ((cell + (scale > 0)) * size - origin) * scale, size * abs(scale)
 
@@ -64,7 +63,8 @@ def walk_grid(ray: Ray, world: World, grid: Structure, best: Hit) -> tuple[Hit, 
     for axis in range(3):
         to_low = (bounds[axis] * 1.0 - ray.origin[axis]) * inverse(ray.direction[axis])
         to_high = to_low + bounds[3 + axis] * 1.0 * bounds[6 + axis] * inverse(ray.direction[axis])
-        enter, leave = max(enter, min(to_low, to_high)), min(leave, max(to_low, to_high))
+        enter = max(enter, min(to_low, to_high))
+        leave = min(leave, max(to_low, to_high))
     x, step_x, next_x, apart_x = _begin(ray, bounds, 0, enter)
     y, step_y, next_y, apart_y = _begin(ray, bounds, 1, enter)
     z, step_z, next_z, apart_z = _begin(ray, bounds, 2, enter)

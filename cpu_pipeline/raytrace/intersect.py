@@ -84,19 +84,17 @@ def _packed(ray: Ray, packets: Array, start: int) -> Vec:
 @kernel
 def hit_items(ray: Ray, world: World, structure: Structure, first: int, end: int, best: Hit) -> Hit:
     for start in range(first, end, LANES):
-        things, packets, corners = load(structure.items, start), structure.packets, world.corners
+        things = load(structure.items, start)
+        packets = structure.packets
+        corners = world.corners
         if len(packets):
-            a, b, c = (
-                _packed(ray, packets, 9 * start),
-                _packed(ray, packets, 9 * start + 48),
-                _packed(ray, packets, 9 * start + 96),
-            )
+            a = _packed(ray, packets, 9 * start)
+            b = _packed(ray, packets, 9 * start + 48)
+            c = _packed(ray, packets, 9 * start + 96)
         else:
-            a, b, c = (
-                _gathered(ray, corners, 0, things),
-                _gathered(ray, corners, 3, things),
-                _gathered(ray, corners, 6, things),
-            )
+            a = _gathered(ray, corners, 0, things)
+            b = _gathered(ray, corners, 3, things)
+            c = _gathered(ray, corners, 6, things)
         best = hit_triangles(ray, a, b, c, things, (1 << min(end - start, LANES)) - 1, best)
     return best
 

@@ -41,21 +41,22 @@ def by_corners(trace: Trace, width: int, height: int, levels: int = 0, contrast:
         cut = np.ptp(corners[..., :3], axis=1).max(axis=1) > contrast
         x, y, corners = 2 * x[cut], 2 * y[cut], corners[cut]  # now in units of the smaller squares
         # The middles of the sides, which neighbours share as well, and the centre.
-        new_x, new_y, stride = np.array([1, 0, 1, 2, 1]), np.array([0, 1, 1, 1, 2]), (width << level) + 1
+        new_x = np.array([1, 0, 1, 2, 1])
+        new_y = np.array([0, 1, 1, 1, 2])
+        stride = (width << level) + 1
         keys, place, uses = np.unique(
             (y[:, None] + new_y) * stride + x[:, None] + new_x, return_inverse=True, return_counts=True
         )
         fresh = trace(keys % stride / 2**level, keys // stride / 2**level, 1 / 2**level)
         fresh[:, 4] /= uses
         nine = np.empty((len(x), 3, 3, COLUMNS), np.float32)
-        nine[:, 2 * CORNERS[:, 1], 2 * CORNERS[:, 0]], nine[:, new_y, new_x] = corners, fresh[place.reshape(-1, 5)]
+        nine[:, 2 * CORNERS[:, 1], 2 * CORNERS[:, 0]] = corners
+        nine[:, new_y, new_x] = fresh[place.reshape(-1, 5)]
         quarters = np.stack([nine[:, dy + CORNERS[:, 1], dx + CORNERS[:, 0]] for dx, dy in CORNERS], axis=1)
         change = (quarters.mean(axis=(1, 2)) - corners.mean(axis=1)) / 4 ** (level - 1)
         change[:, 4] = nine[:, new_y, new_x, 4].sum(axis=1)
         np.add.at(pixels, (y >> level) * width + (x >> level), change)
-        x, y, corners = (
-            (x[:, None] + CORNERS[:, 0]).ravel(),
-            (y[:, None] + CORNERS[:, 1]).ravel(),
-            quarters.reshape(-1, 4, COLUMNS),
-        )
+        x = (x[:, None] + CORNERS[:, 0]).ravel()
+        y = (y[:, None] + CORNERS[:, 1]).ravel()
+        corners = quarters.reshape(-1, 4, COLUMNS)
     return np.asarray(pixels.reshape(height, width, COLUMNS))

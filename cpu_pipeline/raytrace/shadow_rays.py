@@ -26,13 +26,11 @@ def log_ray(
     if place >= len(tracing.log):
         return -1
     logged, tracing.counts[LOGGED] = tracing.log[place], place + 1
-    logged.kind, logged.parent, logged.weight, logged.distance, logged.thing = (
-        kind,
-        parent,
-        weight,
-        hit.distance,
-        hit.thing,
-    )
+    logged.kind = kind
+    logged.parent = parent
+    logged.weight = weight
+    logged.distance = hit.distance
+    logged.thing = hit.thing
     logged.origin[0], logged.origin[1], logged.origin[2] = of_lane(origin, own)
     logged.direction[0], logged.direction[1], logged.direction[2] = of_lane(direction, own)
     return int(place)
@@ -69,7 +67,10 @@ def opacity_of(tracing: Tracing, draw: int, alpha: float) -> float:
 @kernel
 def light_passing(tracing: Tracing, origin: Vec, direction: Vec, limit: float32, own: int) -> tuple[float, Hit]:
     """The share that gets past all that lies between, and the last thing that took some."""
-    uniforms, share, hit, passed = tracing.uniforms, 1.0, Hit(float32(0), -1), Hit(limit, -1)
+    uniforms = tracing.uniforms
+    share = 1.0
+    hit = Hit(float32(0), -1)
+    passed = Hit(limit, -1)
     while share > 0:
         hit = next_hit(tracing, origin, direction, hit, limit, own)
         if hit.thing < 0:

@@ -68,7 +68,8 @@ def _on_triangle(tracing: Tracing, thing: int, origin: Vec, direction: Vec, poin
     primitive.source = tracing.world.origins[thing, 1]
     for corner in range(3):
         primitive.vertices[corner] = binding.vertices + tracing.indices[binding.indices + 3 * primitive.source + corner]
-    weights, reverse = stack(1.0 - beta - gamma, beta, gamma), back and surface.two_sided != 0
+    weights = stack(1.0 - beta - gamma, beta, gamma)
+    reverse = back and surface.two_sided != 0
     interpolate(binding, primitive, reverse, weights, tracing.varyings, tracing.fragment, unpack_mask(0xFFFF))
     size = lane(maximum(maximum(_largest(a), _largest(b)), _largest(c)), own)
     return Contact(draw, points, -normal if from_behind else normal, back, size)
@@ -77,7 +78,8 @@ def _on_triangle(tracing: Tracing, thing: int, origin: Vec, direction: Vec, poin
 @kernel
 def _on_sphere(tracing: Tracing, thing: int, origin: Vec, direction: Vec, point: Vec, own: int) -> Contact:
     world, view, fragment = tracing.world, tracing.views[0], tracing.fragment
-    draw, sphere = world.origins[thing, 0], world.spheres[thing - len(world.origins) + len(world.spheres)]
+    draw = world.origins[thing, 0]
+    sphere = world.spheres[thing - len(world.origins) + len(world.spheres)]
     to_eye = tracing.uniforms.transforms[draw].normal_to_eye
     normal = unit(turn(view.from_eye, turn(to_eye, rgb(transform(sphere[0], rgba(point, 1.0))))))
     back = lane(dot(normal, direction), own) > 0

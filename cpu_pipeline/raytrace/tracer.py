@@ -54,7 +54,10 @@ class RayTracer(Pipeline):
         self, traits: Sequence[Traits], options: Options, trees: Kept, progress: Progress,
         pixel: tuple[int, int] | None = None,
     ) -> None:  # fmt: skip
-        self.traits, self.options, self.trees, self.progress = to_records(Traits, traits), options, trees, progress
+        self.traits = to_records(Traits, traits)
+        self.options = options
+        self.trees = trees
+        self.progress = progress
         self.pixel, self.log = pixel, empty_records(Logged, 0)
         self.origins, self.centre = np.empty((0, 2)), np.zeros(3)
 
@@ -69,10 +72,14 @@ class RayTracer(Pipeline):
         def trace(x: Array, y: Array, spacing: float) -> Array:
             nonlocal done
             threads[0].views["spacing"] = spacing
-            out, start, size = np.empty((len(x), sampling.COLUMNS), np.float32), 0, 256
+            out = np.empty((len(x), sampling.COLUMNS), np.float32)
+            start = 0
+            size = 256
             while start < len(x):
                 self.progress("Tracing", min(done / planned, 0.99))
-                xs, ys, began = x[start : start + size], y[start : start + size], time.monotonic()
+                xs = x[start : start + size]
+                ys = y[start : start + size]
+                began = time.monotonic()
                 # A ray takes the lane that the rasteriser would give its pixel, so that textures filter alike.
                 lanes = (ys.astype(np.int64) + bottom) % BLOCK * BLOCK + (xs.astype(np.int64) + left) % BLOCK
                 given = np.column_stack([xs - width / 2, ys - height / 2]).astype(np.float32), lanes, out[start:]
@@ -98,7 +105,8 @@ class RayTracer(Pipeline):
         run.statistics.lap("trace")
 
     def _geometry(self, run: PassRun) -> tuple[World, Structure]:
-        draws, exact = run.render_pass.draws, self.traits["is_sphere"][: len(run.render_pass.draws)].tolist()
+        draws = run.render_pass.draws
+        exact = self.traits["is_sphere"][: len(run.render_pass.draws)].tolist()
 
         def built() -> tuple[Array, World, Structure]:
             self.progress("Building the structure", 0)
@@ -116,7 +124,8 @@ class RayTracer(Pipeline):
     def _prepare(self, run: PassRun) -> list[Tracing]:
         world, structure = self._geometry(run)
         run.statistics.lap("build")
-        uniforms, traits = run.uniforms, self.traits[: len(run.render_pass.draws)]
+        uniforms = run.uniforms
+        traits = self.traits[: len(run.render_pass.draws)]
         lit = np.isin(uniforms.surfaces["shading"], (Shading.FLAT, Shading.GOURAUD, Shading.PHONG))
         receives = lit & (traits["receives"] != 0) & (uniforms.lights["shadow"] == Shadow.TRACED).any()
         factors = ((1 << 2 * len(uniforms.lights)) - 1) << layout.FACTORS
@@ -151,7 +160,8 @@ class RayTracer(Pipeline):
 
     def _view(self, run: PassRun) -> Array:
         """The rays are the lines that the projection takes to single pixels, so every projection works."""
-        render_pass, (half_width, half_height, _) = run.render_pass, run.uniforms.setup[0]["scale"].tolist()
+        render_pass = run.render_pass
+        half_width, half_height, _ = run.uniforms.setup[0]["scale"].tolist()
         to_eye = render_pass.view.copy()
         to_eye[:3, 3] += to_eye[:3, :3] @ self.centre
         from_eye, planes = np.linalg.inv(to_eye), []
@@ -161,7 +171,8 @@ class RayTracer(Pipeline):
             points[:, :2] = (points[:, :2] - points[:, 2:]) / (half_width, half_height)
             planes.append(points)
         near, far = planes
-        options, background = self.options, np.array(render_pass.clear_color or (0, 0, 0))
+        options = self.options
+        background = np.array(render_pass.clear_color or (0, 0, 0))
         rays = (from_eye @ near)[:3], (from_eye @ (far - near))[:3], -near[2, 2], -far[2, 2]
         return to_records(View, [View(*rays, to_eye, from_eye, background, options.deepest, options.least_weight, 1)])
 
@@ -172,10 +183,10 @@ class RayTracer(Pipeline):
         levels = np.full((*places.shape, 4), 255, np.uint8)
         levels[..., :3] = np.rint((heat_of_tests(pixels[..., 4]) if self.options.show_tests else pixels[..., :3]) * 255)
         (scale, offset), (w_scale, w_offset) = projection[2:, 2:].tolist()
-        depth = (offset - scale * pixels[..., 3]) / (w_offset - w_scale * pixels[..., 3]) * setup["scale"][2] + setup[
-            "offset"
-        ][2]
-        run.target.color[places], run.target.stencil[places] = levels.view("<i4")[..., 0], 0
+        ndc_z = (offset - scale * pixels[..., 3]) / (w_offset - w_scale * pixels[..., 3])
+        depth = ndc_z * setup["scale"][2] + setup["offset"][2]
+        run.target.color[places] = levels.view("<i4")[..., 0]
+        run.target.stencil[places] = 0
         for cleared in run.target.cleared:
             cleared[:] = np.nan
         run.target.depth[places] = depth.clip(0, 1) * setup["depth_steps"]

@@ -21,9 +21,11 @@ SLACK = float32(1.000002)  # distances to boxes and to triangles round different
 def as_tree(children: Array, boxes: Array, items: Array, depth: int) -> Structure:
     """From a row for each child (its parent, its slot there, its two links) and its box."""
     nodes = children[:, 0].max(initial=0) + 1
-    bounds, links = np.full((nodes, 6, LANES), np.inf, np.float32), np.zeros((nodes, 2, LANES), np.int32)
+    bounds = np.full((nodes, 6, LANES), np.inf, np.float32)
+    links = np.zeros((nodes, 2, LANES), np.int32)
     bounds[:, 3:] = -np.inf
-    bounds[children[:, 0], :, children[:, 1]], links[children[:, 0], :, children[:, 1]] = boxes, children[:, 2:]
+    bounds[children[:, 0], :, children[:, 1]] = boxes
+    links[children[:, 0], :, children[:, 1]] = children[:, 2:]
     return Structure(
         int(Kind.TREE), bounds.ravel(), links.ravel(), np.pad(items, (0, LANES)).astype(np.int32), depth=depth
     )
@@ -41,7 +43,8 @@ def walk_tree(ray: Ray, world: World, tree: Structure, stack: Any, best: Hit) ->
     first, second, waiting, tests = -1, 0, 0, 0
     while True:
         if first >= 0:
-            best, tests = hit_items(ray, world, tree, first, second, best), tests + second - first
+            best = hit_items(ray, world, tree, first, second, best)
+            tests = tests + second - first
         else:
             at, bounds, tests = second * 6 * LANES, tree.bounds, tests + LANES
             near = maximum(_to_walls(bounds, at, ray, 0, x, False), _to_walls(bounds, at, ray, 1, y, False))
@@ -54,7 +57,8 @@ def walk_tree(ray: Ray, world: World, tree: Structure, stack: Any, best: Hit) ->
                 while place > floor and stack[place - 1].distance < distance:
                     stack[place].distance, stack[place].link = stack[place - 1].distance, stack[place - 1].link
                     place -= 1
-                stack[place].distance, stack[place].link = distance, second * 2 * LANES + lowest_bit(entered)
+                stack[place].distance = distance
+                stack[place].link = second * 2 * LANES + lowest_bit(entered)
                 entered, waiting = entered & (entered - 1), waiting + 1
         while waiting and stack[waiting - 1].distance > best.distance * SLACK:
             waiting -= 1

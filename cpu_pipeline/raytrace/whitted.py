@@ -79,12 +79,18 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
     """Take the last of `count` pending rays. Gives what it adds, the depth of its hit, and the new count."""
     view, pending, ray = tracing.views[0], tracing.pending, tracing.pending[count - 1]
     origin, direction = load3(ray.origin, 0, 0), load3(ray.direction, 0, 0)
-    level, weight, start_depth, limit, count = ray.level, ray.weight, ray.depth, ray.limit, count - 1
+    level = ray.level
+    weight = ray.weight
+    start_depth = ray.depth
+    limit = ray.limit
+    count = count - 1
     hit, contact = first_seen(tracing, ray, origin, direction, own)
     place = log_ray(tracing, ray.kind, ray.parent, weight, origin, direction, hit, own)
     color, depth = vec(view.background), 1.0 * view.far
     if hit.thing >= 0:
-        draw, facing, depth = contact.draw, contact.facing, start_depth + hit.distance * depth_per_length
+        draw = contact.draw
+        facing = contact.facing
+        depth = start_depth + hit.distance * depth_per_length
         surface, index = tracing.uniforms.surfaces[draw], tracing.traits[draw].refraction
         # The way the ray came is known to be free, so new rays start a little back along it. None can leak out.
         slope = max(abs(lane(dot(direction, facing), own)), 1e-6)
@@ -96,25 +102,25 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
             shaded = shade_contact(tracing, draw, viewer)
             tracing.images.depth_layers[:] = 1
 
-        opacity, normal = (
-            opacity_of(tracing, draw, lane(shaded.alpha, own)),
-            smooth_normal(tracing, contact, shaded, own),
-        )
+        opacity = opacity_of(tracing, draw, lane(shaded.alpha, own))
+        normal = smooth_normal(tracing, contact, shaded, own)
         solid = opacity > 0 or tracing.uniforms.states[draw].blend.enabled != 0  # else the alpha test left a hole
         mirrored = surface.material.reflectivity * (solid and not surface.environment.texture) * 1.0
-        color, passing = (
-            own_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth),
-            (1 - mirrored) * (1 - opacity),
-        )
+        color = own_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth)
+        passing = (1 - mirrored) * (1 - opacity)
         bent, cos_squared = refract(direction, normal, index if contact.back else 1 / index)
         if index == 1 or not solid:
             if weight * passing > view.least_weight:
                 set_ray(ray, RayKind.THROUGH.value, origin, direction, level, weight * passing, start_depth, place)
-                ray.limit, ray.after_distance, ray.after_thing, count = limit, hit.distance, hit.thing, count + 1
+                ray.limit = limit
+                ray.after_distance = hit.distance
+                ray.after_thing = hit.thing
+                count = count + 1
         elif lane(cos_squared, own) < 0:
             mirrored += passing
         elif weight * passing > view.least_weight and level < view.deepest:
-            beyond, bent = contact.points - facing * contact.margin, unit(kept_to_side(bent, -facing))
+            beyond = contact.points - facing * contact.margin
+            bent = unit(kept_to_side(bent, -facing))
             set_ray(ray, RayKind.REFRACTED.value, beyond, bent, level + 1, weight * passing, depth, place)
             count += 1
         if weight * mirrored > view.least_weight and level < view.deepest:

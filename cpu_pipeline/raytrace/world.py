@@ -48,7 +48,10 @@ def centre_of(draws: Sequence[Draw]) -> Array:
 
 def build_world(draws: Sequence[Draw], exact: Sequence[bool], centre: Array) -> World:
     """Lines, points and triangles with no area are left out: no ray can hit them."""
-    corners, origins, spheres, of_spheres = [], [np.empty((0, 2))], [], []
+    corners = []
+    origins = [np.empty((0, 2))]
+    spheres = []
+    of_spheres = []
     for index, (draw, is_sphere) in enumerate(zip(draws, exact, strict=True)):
         model = draw.model.copy()
         model[:3, 3] -= centre

@@ -59,11 +59,14 @@ def light_fragment(
         if per_pixel:
             diffuse, specular = light_factors(light, surface, position, normal, to_eye)
         else:
-            diffuse, specular = load(varyings[FACTORS + 2 * index], 0), load(varyings[FACTORS + 2 * index + 1], 0)
+            diffuse = load(varyings[FACTORS + 2 * index], 0)
+            specular = load(varyings[FACTORS + 2 * index + 1], 0)
         share = splat(1.0)
         if surface.receives_shadows and pack_mask(diffuse > 0.0):
             share = select(diffuse > 0.0, light_share(light, index, setup, images, position, pixel), 1.0)
-            diffuse, specular, least_share = diffuse * share, specular * share, minimum(least_share, share)
+            diffuse = diffuse * share
+            specular = specular * share
+            least_share = minimum(least_share, share)
         if setup.records:
             store3(varyings, SEEN_LIGHTS + 3 * index, 0, stack(diffuse, specular, share))
         diffuse_light = diffuse_light + vec(light.color) * diffuse
@@ -126,7 +129,8 @@ def surface_color(uniforms: Uniforms, draw: int, images: Images, varyings: Array
         slopes = layer_color(images.texels, surface.bump, setup.rules, surface.bump.mapping != Mapping.UV, at)
         normal = bumped_normal(normal, ddx(position), ddy(position), at, slopes, surface.bump_strength)
 
-    base, highlight = saturate(vec(material.diffuse) * rgb(tint)), stack(0.0, 0.0, 0.0)
+    base = saturate(vec(material.diffuse) * rgb(tint))
+    highlight = stack(0.0, 0.0, 0.0)
     if surface.shading == Shading.NORMALS:
         base = normal * 0.5 + 0.5
     elif surface.shading != Shading.UNLIT:

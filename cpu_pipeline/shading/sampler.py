@@ -40,7 +40,10 @@ MOST_AREA_TAPS = 64  # along each side of the footprint
 @kernel
 def unpack_color(packed: Lanes) -> Vec:
     """Four bytes to four floats from 0 to 255."""
-    red, green, blue, alpha = packed & 255, (packed >> 8) & 255, (packed >> 16) & 255, (packed >> 24) & 255
+    red = packed & 255
+    green = (packed >> 8) & 255
+    blue = (packed >> 16) & 255
+    alpha = (packed >> 24) & 255
     return stack(to_float(red), to_float(green), to_float(blue), to_float(alpha))
 
 
@@ -127,9 +130,11 @@ def mip_level(texels: Array, layer: Any, rules: Rules, uv_dx: Vec, uv_dy: Vec) -
 
 @kernel
 def trilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> Vec:
-    uv, bits = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1])), int(rules.filter_bits)
+    uv = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1]))
+    bits = int(rules.filter_bits)
     finer = to_int(level)
-    coarser, share = minimum(finer + 1, texels[layer.texture + LAST_LEVEL]), level - to_float(finer)
+    coarser = minimum(finer + 1, texels[layer.texture + LAST_LEVEL])
+    share = level - to_float(finer)
     if bits > 8:
         return mix(bilinear(texels, layer, bits, uv, finer), bilinear(texels, layer, bits, uv, coarser), share)
     color = bilinear_in_bytes(texels, layer, bits, uv, finer)

@@ -42,7 +42,8 @@ def to_window(setup: Setup, axis: int, ndc: float32, fused: bool) -> float32:
 @large_kernel
 def cut_corner(setup: Setup, polygon: Array, index: int) -> Corner:
     """An original vertex must land just where the vertex stage put it, which rounds once. A new one rounds twice."""
-    weights, inverse_w = (polygon[index, 4], polygon[index, 5], polygon[index, 6]), ONE / polygon[index, 3]
+    weights = (polygon[index, 4], polygon[index, 5], polygon[index, 6])
+    inverse_w = ONE / polygon[index, 3]
     original = weights[0] == 1 or weights[1] == 1 or weights[2] == 1
     x = to_window(setup, 0, polygon[index, 0] * inverse_w, original)
     y = to_window(setup, 1, polygon[index, 1] * inverse_w, original)
@@ -63,7 +64,8 @@ def fill_polygon(out: Any, at: int, setup: Setup, state: State, polygon: Array, 
     """A fan about the first corner. Gives the number of Primitives written, or -1 if it was culled."""
     written, culled = 0, False
     for corner in range(2, count):
-        a, b = cut_corner(setup, polygon, corner - 1), cut_corner(setup, polygon, corner)
+        a = cut_corner(setup, polygon, corner - 1)
+        b = cut_corner(setup, polygon, corner)
         outcome = setup_triangle(out[at + written], setup, state, a, b, cut_corner(setup, polygon, 0))
         written += outcome == READY
         culled |= outcome == CULLED
@@ -75,7 +77,8 @@ def outline_polygon(out: Any, at: int, setup: Setup, state: State, polygon: Arra
     """The line and point polygon modes, with the same result as `fill_polygon`."""
     area, first = ZERO, cut_corner(setup, polygon, 0)
     for corner in range(2, count):
-        a, b = cut_corner(setup, polygon, corner - 1), cut_corner(setup, polygon, corner)
+        a = cut_corner(setup, polygon, corner - 1)
+        b = cut_corner(setup, polygon, corner)
         area += (a.x - first.x) * (b.y - first.y) - (a.y - first.y) * (b.x - first.x)
     back = faces_back(state, float(area)) or area == 0
     if is_culled(state, back):
@@ -83,7 +86,8 @@ def outline_polygon(out: Any, at: int, setup: Setup, state: State, polygon: Arra
     written = 0
     for step in range(count):
         corner = (step + count - (state.polygon == Polygon.LINE)) % count  # as in Mesa, the closing edge comes first
-        a, b = cut_corner(setup, polygon, corner), cut_corner(setup, polygon, (corner + 1) % count)
+        a = cut_corner(setup, polygon, corner)
+        b = cut_corner(setup, polygon, (corner + 1) % count)
         out[at + written].back = back
         if not on_original_edge(a, b):
             continue

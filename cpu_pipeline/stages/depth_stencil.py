@@ -27,7 +27,8 @@ def fragment_depth(setup: Setup, primitive: Primitive, fragments: Fragments, sup
     if fragments.supplied >= 0:
         depth = load(supplied.values[3], fragments.supplied)
     else:
-        x, y = to_float(block_x() + fragments.x), to_float(block_y() + fragments.y)
+        x = to_float(block_x() + fragments.x)
+        y = to_float(block_y() + fragments.y)
         depth = fma(primitive.depth[2], y, fma(primitive.depth[1], x, primitive.depth[0]))
     depth = saturate(depth + primitive.depth_offset)
     return rint(depth * setup.depth_steps) if setup.depth_steps > 1 else depth

@@ -9,7 +9,8 @@ from .raster import block_x, block_y
 @kernel
 def window_weights(primitive: Primitive, x: int, y: int) -> Vec:
     """The barycentric weights of a block's pixel centres. They are linear in the window."""
-    dx, dy = to_float(block_x() + x) + 0.5 - primitive.x[0], to_float(block_y() + y) + 0.5 - primitive.y[0]
+    dx = to_float(block_x() + x) + 0.5 - primitive.x[0]
+    dy = to_float(block_y() + y) + 0.5 - primitive.y[0]
     beta = fma(dx, primitive.gradients[0, 0], dy * primitive.gradients[0, 1])
     gamma = fma(dx, primitive.gradients[1, 0], dy * primitive.gradients[1, 1])
     return stack(1.0 - beta - gamma, beta, gamma)

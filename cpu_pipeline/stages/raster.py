@@ -93,7 +93,8 @@ def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int,
     a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
     has_fourth_edge = primitive.shape != Shape.TRIANGLE
     d = edge_of(primitive, setup, 3)
-    first, last = int(max(box[0] - left, 0)) >> 2, int(min(box[2] - left, TILE - 1)) >> 2
+    first = int(max(box[0] - left, 0)) >> 2
+    last = int(min(box[2] - left, TILE - 1)) >> 2
     columns = (2 << last) - (1 << first)
     for y in range(max(box[1], bottom) & -BLOCK, min(box[3] + 1, bottom + TILE), BLOCK):
         blocks = columns

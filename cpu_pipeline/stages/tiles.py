@@ -92,7 +92,9 @@ def early_tests(
 ) -> int:
     """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
     setup, surface, state = uniforms.setup[0], uniforms.surfaces[primitive.draw], uniforms.states[primitive.draw]
-    timing, patterned, count = uniforms.bindings[primitive.draw].timing, is_patterned(surface), first
+    timing = uniforms.bindings[primitive.draw].timing
+    patterned = is_patterned(surface)
+    count = first
     for index in range(first, end):
         fragments = batch.fragments[index]
         x, y, mask = fragments.x, fragments.y, int(fragments.mask)

@@ -29,7 +29,9 @@ def _corner(points: Array, index: int) -> Corner:
 
 @entry
 def _cover(setups: Any, states: Any, points: Array, primitives: Any, out: Any) -> int:
-    a, b, c = _corner(points, 0), _corner(points, 1), _corner(points, len(points) - 1)
+    a = _corner(points, 0)
+    b = _corner(points, 1)
+    c = _corner(points, len(points) - 1)
     if len(points) == 2:
         ready = setup_line(primitives[0], setups[0], states[0], a, b)
     else:
@@ -49,13 +51,12 @@ class ExactStages:
         self._uniforms = bind_setup(Frame((TILE, TILE), ()), Pass(), rules), to_records(State, [State()])
 
     def triangle(self, corners: Array) -> Array:
-        primitives, fragments = empty_records(Primitive, 1), empty_records(Fragments, BLOCKS_IN_TILE + 1)
+        primitives = empty_records(Primitive, 1)
+        fragments = empty_records(Fragments, BLOCKS_IN_TILE + 1)
         fragments = fragments[: _cover(*self._uniforms, np.ascontiguousarray(corners), primitives, fragments)]
         block, lane = np.nonzero(fragments["mask"][:, None] >> np.arange(LANES) & 1)
-        pixels, primitive = (
-            np.column_stack([fragments["x"][block] + lane % BLOCK, fragments["y"][block] + lane // BLOCK]),
-            primitives[0],
-        )
+        pixels = np.column_stack([fragments["x"][block] + lane % BLOCK, fragments["y"][block] + lane // BLOCK])
+        primitive = primitives[0]
         weights = (pixels + 0.5 - (primitive["x"][0], primitive["y"][0])) @ primitive["gradients"].T
         return np.column_stack([pixels, np.column_stack([1 - weights.sum(axis=1), weights]) @ primitive["to_source"]])
 

@@ -71,21 +71,19 @@ def assemble_pieces(
         for start in range(0, len(polygons), CALLS_BETWEEN_REPORTS):
             progress("Clipping", start / len(polygons))
             clipped += map(clip, polygons[start : start + CALLS_BETWEEN_REPORTS])
-        corners, sizes = np.concatenate(clipped), np.array([len(each) for each in clipped[1:]], np.int64)
+        corners = np.concatenate(clipped)
+        sizes = np.array([len(each) for each in clipped[1:]], np.int64)
     # Whatever another clipper leaves, the sides are still cut: the rasteriser's integers cannot reach far past them.
-    planes, starts = SIDE_PLANES if clip else ALL_PLANES, np.concatenate([[0], np.cumsum(sizes)])
+    planes = SIDE_PLANES if clip else ALL_PLANES
+    starts = np.concatenate([[0], np.cumsum(sizes)])
     scratch = np.empty((2, MOST_CORNERS + 2 * sizes.max(initial=0), 7), np.float32)
-    labels, corners = (
-        np.column_stack([draws, sources, columns]).astype(np.int64),
-        corners.clip(-1e30, 1e30).astype(np.float32),
-    )
+    labels = np.column_stack([draws, sources, columns]).astype(np.int64)
+    corners = corners.clip(-1e30, 1e30).astype(np.float32)
     room = len(labels) * 9 // 8 + 4 * scratch.shape[1]
     while True:
-        out, origins, counts = (
-            empty_records(Primitive, room),
-            np.empty(room, np.int64),
-            np.zeros(COUNT_COLUMNS, np.int64),
-        )
+        out = empty_records(Primitive, room)
+        origins = np.empty(room, np.int64)
+        counts = np.zeros(COUNT_COLUMNS, np.int64)
         if (count := _assemble(run.uniforms, labels, starts, corners, planes, scratch, out, origins, counts)) >= 0:
             return out[:count], origins[:count], counts[None]
         room *= 2
@@ -93,7 +91,9 @@ def assemble_pieces(
 
 def assemble_schedule(run: PassRun, schedule: Array, clip: Stage | None, progress: Progress) -> Array:
     """The Primitives of these runs, in order. Another clipper gets every triangle, whether or not it needs cutting."""
-    listed, bindings, whole = [empty_records(Primitive, 0)], run.uniforms.bindings, run.schedule
+    listed = [empty_records(Primitive, 0)]
+    bindings = run.uniforms.bindings
+    whole = run.schedule
     for swapped, group in itertools.groupby(schedule, lambda row: bool(clip and bindings["corners"][row[0]] == 3)):
         runs = np.array(list(group))
         if swapped:

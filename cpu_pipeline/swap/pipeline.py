@@ -41,7 +41,8 @@ class SwappedPipeline(Pipeline):
         owners = visibility.warnock_owners(run, ordered, self.progress) if choices.visibility == "warnock" else None
         primitives = supplier.primitives(choices.triangle, choices.line, owners, len(ordered))
 
-        states, bindings = run.uniforms.states.copy(), run.uniforms.bindings.copy()
+        states = run.uniforms.states.copy()
+        bindings = run.uniforms.bindings.copy()
         states["depth_compare"][governed] = Compare.ALWAYS  # depth is still stored, for what is drawn afterwards
         if len(primitives.supplied.ranges):  # supplied weights do not survive until a deferred shading
             bindings["timing"][bindings["timing"] == Timing.DEFERRED] = Timing.AFTER_TESTS

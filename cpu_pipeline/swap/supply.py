@@ -54,7 +54,9 @@ def _pack(
                     out.values[order[place, corner], block[1] * LANES + lane] = rows[row, 2 + corner]
                     depth += rows[row, 2 + corner] * depths[place, order[place, corner]]
                 out.values[3, block[1] * LANES + lane] = depth
-        out.ranges[place, 0], out.ranges[place, 1], first_row = before + first, before + count, ends[each]
+        out.ranges[place, 0] = before + first
+        out.ranges[place, 1] = before + count
+        first_row = ends[each]
     return count
 
 
@@ -72,7 +74,8 @@ class Supplier:
         run, listed = self._run, self._listed
         if not (triangle or line or owners is not None):
             return Primitives.from_list(listed)
-        self._order, self._depths = submitted_order(run, listed), corner_depths(run, listed)
+        self._order = submitted_order(run, listed)
+        self._depths = corner_depths(run, listed)
         self._latest = np.full((len(run.target.depth) // LANES, 3), -1, np.int64)
         corners = np.stack([np.take_along_axis(listed[axis], self._order, 1) for axis in "xy"], axis=2).astype(
             np.float64
@@ -97,7 +100,9 @@ class Supplier:
 
     def _calls(self, name: str, stage: Stage, inputs: Array, shape: Shape) -> Any:
         """In batches that grow while the stage is quick."""
-        places, done, size = np.flatnonzero(self._listed["shape"] == shape), 0, 1
+        places = np.flatnonzero(self._listed["shape"] == shape)
+        done = 0
+        size = 1
         while done < len(places):
             self._progress(f"Drawing {name}", done / len(places))
             batch, start = places[done : done + size], time.monotonic()
@@ -112,10 +117,8 @@ class Supplier:
                 yield batch, np.bincount(owners, minlength=len(batch)), rows
                 continue
             results = list(map(stage, inputs[batch]))
-            done, size = (
-                done + size,
-                min(2 * size, LARGEST_BATCH) if time.monotonic() - start < BATCH_SECONDS else size // 2 + 1,
-            )
+            done = done + size
+            size = min(2 * size, LARGEST_BATCH) if time.monotonic() - start < BATCH_SECONDS else size // 2 + 1
             yield batch, np.fromiter(map(len, results), np.int64), np.concatenate(results)
 
     def _add(self, places: Array, counts: Array, rows: Array) -> None:
@@ -149,8 +152,12 @@ class Supplier:
     def _owned_rows(self, owners: Array, owned: int) -> tuple[Array, Array, Array]:
         pixels = np.flatnonzero(owners >= 0)
         pixels = pixels[np.argsort(owners.ravel()[pixels], kind="stable")]
-        owner, (y, x), listed = owners.ravel()[pixels], np.divmod(pixels, owners.shape[1]), self._listed
-        dx, dy, gradients = x + 0.5 - listed["x"][owner, 0], y + 0.5 - listed["y"][owner, 0], listed["gradients"][owner]
+        owner = owners.ravel()[pixels]
+        y, x = np.divmod(pixels, owners.shape[1])
+        listed = self._listed
+        dx = x + 0.5 - listed["x"][owner, 0]
+        dy = y + 0.5 - listed["y"][owner, 0]
+        gradients = listed["gradients"][owner]
         beta, gamma = (gradients[:, each, 0] * dx + gradients[:, each, 1] * dy for each in (0, 1))
         self._order[:owned] = (0, 1, 2)
         return (

@@ -45,9 +45,11 @@ def split_order(run: PassRun, listed: Array, progress: Progress) -> Array:
             progress("Sorting and splitting", min(len(painted) / count, 1))
         painted.append(piece)
     pieces = np.reshape(painted, (-1, 3, 7))
-    parents, in_window = pieces[:, 0, 6].round().astype(np.int64), pieces[..., 3:6]
+    parents = pieces[:, 0, 6].round().astype(np.int64)
+    in_window = pieces[..., 3:6]
     cut = np.flatnonzero((in_window != np.eye(3)).any(axis=(1, 2)))
-    whole, of_cut = np.delete(np.arange(len(pieces)), cut), listed[parents[cut]]
+    whole = np.delete(np.arange(len(pieces)), cut)
+    of_cut = listed[parents[cut]]
     weights = in_window[cut[:, None], order[parents[cut]]] @ of_cut["to_source"]
     weights /= weights.sum(axis=2, keepdims=True)
     made, origins, _ = assemble_pieces(run, of_cut["draw"], of_cut["source"], weights, None, progress)
@@ -68,10 +70,8 @@ def bsp_order(
             (draw.mesh.positions[:, :3] @ draw.model[:3, :3].T + (draw.model[:3, 3] - origin))[draw.mesh.indices]
             for draw in draws
         ]
-        corners, counts = (
-            np.concatenate([np.empty((0, 3, 3)), *placed]),
-            np.array([len(each) for each in placed], np.int64),
-        )
+        corners = np.concatenate([np.empty((0, 3, 3)), *placed])
+        counts = np.array([len(each) for each in placed], np.int64)
         tree = bsp.build(
             np.dstack([corners, np.tile(np.eye(3), (len(corners), 1, 1))]),
             lambda share: progress("Building the BSP tree", share),
@@ -105,7 +105,8 @@ def warnock_owners(run: PassRun, listed: Array, progress: Progress) -> Array:
     edges = np.dstack([-dy, dx, dy * x - dx * y - ~owns * 2.0**-20])
     edges[twice_area(x, y) == 0] = (0, 0, -1)
     depths = np.ascontiguousarray(listed["depth"][:, (1, 2, 0)] * np.sign(setup["scale"][2]), np.float64)
-    boxes, owners = np.ascontiguousarray(listed["box"]), np.full((top + 1, right + 1), -1, np.int32)
+    boxes = np.ascontiguousarray(listed["box"])
+    owners = np.full((top + 1, right + 1), -1, np.int32)
     squares = list(itertools.product(range(left, right + 1, FIRST_AREA), range(bottom, top + 1, FIRST_AREA)))
     for index, square in enumerate(squares):
         progress("Subdividing", index / len(squares))

@@ -35,7 +35,8 @@ def barycentric_arrays(triangles: Array) -> tuple[Array, Array]:
     low = np.floor(triangles.min(axis=1))
     width, height = (np.ceil(triangles.max(axis=1)) - low).max(axis=0).astype(int)
     (ax, ay), (bx, by), (cx, cy) = triangles.transpose(1, 2, 0)[..., None, None]
-    px, py = low[:, :1, None] + np.arange(width) + 0.5, low[:, 1:, None] + np.arange(height)[:, None] + 0.5
+    px = low[:, :1, None] + np.arange(width) + 0.5
+    py = low[:, 1:, None] + np.arange(height)[:, None] + 0.5
     area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
     area[area == 0] = np.inf  # no weight is then above 0
     alpha = ((cx - bx) * (py - by) - (cy - by) * (px - bx)) / area

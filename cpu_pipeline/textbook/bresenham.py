@@ -18,7 +18,8 @@ def bresenham_steps(x: int, y: int, end_x: int, end_y: int) -> Array:
     """Rows of x, y and the decision value, in any octant."""
     step_x, step_y = (1 if end_x > x else -1), (1 if end_y > y else -1)
     steep = abs(end_y - y) > abs(end_x - x)
-    major, minor = max(abs(end_x - x), abs(end_y - y)), min(abs(end_x - x), abs(end_y - y))
+    major = max(abs(end_x - x), abs(end_y - y))
+    minor = min(abs(end_x - x), abs(end_y - y))
     decision = 2 * minor - major
     rows = []
     for _ in range(major + 1):

@@ -58,7 +58,8 @@ def those_on(side: int, triangles: Array, plane: Array, thickness: float) -> Arr
 def build(triangles: Array, progress: Callable[[float], None]) -> Tree:
     """Each row is x, y, z and attributes. The result has one more column: the index of the original triangle."""
     normals = np.cross(triangles[:, 1, :3] - triangles[:, 0, :3], triangles[:, 2, :3] - triangles[:, 0, :3])
-    areas, spans = np.linalg.norm(normals, axis=1), np.ptp(triangles[..., :3], axis=1).max(axis=1)
+    areas = np.linalg.norm(normals, axis=1)
+    spans = np.ptp(triangles[..., :3], axis=1).max(axis=1)
     normals /= np.maximum(areas, 1e-300)[:, None]
     own_planes = np.column_stack([normals, -(normals * triangles[:, 0, :3]).sum(axis=1)])
     thickness = 1e-7 * np.abs(triangles[..., :3]).max(initial=0)

@@ -15,7 +15,9 @@ from .polygons import common_points, exact, near_edges, polygon_winding, simple_
 
 def visible_corner(piece: Array) -> int | None:
     """From corner 0 of a counter-clockwise polygon, which is concave or straight."""
-    here, starts, ends = piece[0], piece.T, np.roll(piece.T, -1, axis=1)
+    here = piece[0]
+    starts = piece.T
+    ends = np.roll(piece.T, -1, axis=1)
     inward = (turn(piece[-1], here, starts) > 0) | (turn(here, piece[1], starts) > 0)
     for corner in np.argsort(np.square(piece - here).sum(axis=1), kind="stable").tolist():
         if inward[corner] and 1 < corner < len(piece) - 1:

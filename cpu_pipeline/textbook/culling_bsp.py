@@ -22,7 +22,8 @@ class Partition(NamedTuple):
 def build_bsp(boxes: Array, objects: Array) -> Partition:
     if len(objects) <= LEAF_SIZE:
         return Partition(objects)
-    centres, halves = boxes[objects].mean(axis=1), np.diff(boxes[objects], axis=1)[:, 0] / 2
+    centres = boxes[objects].mean(axis=1)
+    halves = np.diff(boxes[objects], axis=1)[:, 0] / 2
     normal = np.linalg.eigh(np.cov(centres.T))[1][:, -1]  # the way in which they are spread most
     offset = float(np.median(centres @ normal))
     heights, reaches = centres @ normal - offset, halves @ np.abs(normal)

@@ -36,7 +36,8 @@ def dda(ends: Array) -> Array:
 def dda_arrays(lines: Array) -> tuple[Array, Array]:
     """The same for many lines at once, with a running sum for the loop. Gives the rows, and each one's line."""
     starts, ends = lines[:, 0], lines[:, 1]
-    lengths, major = np.maximum(np.abs(ends - starts).max(axis=1), 1e-300), np.abs(ends - starts).argmax(axis=1)
+    lengths = np.maximum(np.abs(ends - starts).max(axis=1), 1e-300)
+    major = np.abs(ends - starts).argmax(axis=1)
     counts = np.abs(np.floor(ends) - np.floor(starts))[np.arange(len(lines)), major]
     positions = np.empty((len(lines), int(counts.max()) + 1, 2))
     positions[:, 0], positions[:, 1:] = starts, ((ends - starts) / lengths[:, None])[:, None]

@@ -26,7 +26,8 @@ def edge_equations(corners: Array, x: float, y: float) -> Array:
 @compiled
 def edge_function(corners: Array) -> Array:
     """Rows of x, y, alpha, beta, gamma."""
-    left, bottom = math.floor(corners[:, 0].min()), math.floor(corners[:, 1].min())
+    left = math.floor(corners[:, 0].min())
+    bottom = math.floor(corners[:, 1].min())
     row_start, along_x, along_y = edge_equations(corners, left + 0.5, bottom + 0.5)
     rows: list[float] = []
     for y in range(bottom, math.ceil(corners[:, 1].max())):

@@ -58,7 +58,8 @@ def active_spans(edges: Array, bottom: int, top: int) -> Array:
 @compiled
 def span_pixels(edges: Array, spans: Array) -> Array:
     """Rows of x, y and the attributes, which are interpolated along the edges and then along the row."""
-    rows, count = np.empty(((spans[:, 2] - spans[:, 1]).sum(), edges.shape[2])), 0
+    rows = np.empty(((spans[:, 2] - spans[:, 1]).sum(), edges.shape[2]))
+    count = 0
     for y, first, end, left_edge, right_edge in spans:
         left, right = on_edge(edges, left_edge, 0, y), on_edge(edges, right_edge, 0, y)
         for x in range(first, end):

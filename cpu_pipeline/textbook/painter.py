@@ -74,7 +74,8 @@ def by_overlap(triangles: Array) -> Iterator[Array]:
     waiting = np.argsort(boxes[:, 1, 2], kind="stable")  # a stack, with the furthest on top
     held: list[int] = []  # each of these waits for the next; they are on the stack just under the top
     while count:
-        top, place = waiting[count - 1], first_obscured(triangles, boxes, waiting, count, in_order)
+        top = waiting[count - 1]
+        place = first_obscured(triangles, boxes, waiting, count, in_order)
         if 0 <= place < count - 1 - len(held):  # that one has to go first
             waiting[place : count - 1], waiting[count - 1] = waiting[place + 1 : count].copy(), waiting[place]
             held.append(top)
@@ -91,10 +92,12 @@ def by_overlap(triangles: Array) -> Iterator[Array]:
                 ]
                 while total + len(pieces) > len(triangles):
                     triangles, boxes, waiting = (np.concatenate([each] * 2) for each in (triangles, boxes, waiting))
-                waiting[cut[0] : count - 1], count = waiting[cut[0] + 1 : count].copy(), count - 1
+                waiting[cut[0] : count - 1] = waiting[cut[0] + 1 : count].copy()
+                count = count - 1
                 in_order, held = in_order - (cut[0] < in_order), []
                 for piece in pieces:
-                    triangles[total], boxes[total] = piece, (piece[:, :3].min(axis=0), piece[:, :3].max(axis=0))
+                    triangles[total] = piece
+                    boxes[total] = (piece[:, :3].min(axis=0), piece[:, :3].max(axis=0))
                     waiting[count], total, count = total, total + 1, count + 1
                 continue
         yield triangles[top]

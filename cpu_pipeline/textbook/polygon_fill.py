@@ -28,7 +28,8 @@ def polygon_spans(contours: list[Array], size: tuple[int, int] | None = None) ->
     edges = np.concatenate([upward_edges(np.ascontiguousarray(contour)) for contour in contours])
     if np.abs(edges[..., :2]).max() > inputs.LARGEST_PIXEL:
         raise ValueError(f"a polygon's coordinates should be no larger than {inputs.LARGEST_PIXEL:,}")
-    bottom, top = math.floor(edges[:, 0, 1].min()), math.ceil(edges[:, 1, 1].max())
+    bottom = math.floor(edges[:, 0, 1].min())
+    top = math.ceil(edges[:, 1, 1].max())
     if size:
         bottom, top = max(bottom, 0), min(top, size[1])
     crossings = np.diff(edges[..., 1].clip(bottom, max(top, bottom))).sum()
@@ -47,7 +48,8 @@ def fill_polygon(polygon: Any) -> Array:
 
 def shade_polygon(polygon: Any, values: Any) -> Array:
     """Rows of x, y and the values, such as a colour, that were given for each corner."""
-    contours, values = contours_of(polygon), inputs.numbers(values, "values")
+    contours = contours_of(polygon)
+    values = inputs.numbers(values, "values")
     ends = np.cumsum([len(contour) for contour in contours])
     if values.shape[:1] != (ends[-1],) or values.ndim > 2:
         raise ValueError("values needs one row for each corner")
@@ -56,7 +58,8 @@ def shade_polygon(polygon: Any, values: Any) -> Array:
 
 def patterned(pixels: Any, pattern: Any) -> Array:
     """The rows that an 8x8 pattern keeps: 8 bytes from y = 0 up, the highest bit leftmost."""
-    rows, pattern = np.asarray(pixels), inputs.numbers(pattern, "pattern").astype(np.int64)
+    rows = np.asarray(pixels)
+    pattern = inputs.numbers(pattern, "pattern").astype(np.int64)
     if pattern.shape != (8,):
         raise ValueError("a pattern is 8 bytes, one for each row")
     x, y = rows[:, :2].T.astype(np.int64)

@@ -89,7 +89,8 @@ def common_points(a: Exact, b: Exact, c: Exact, d: Exact) -> list[Exact]:
 
 def meetings(first: Array, second: Array) -> Iterator[tuple[int, int, Exact]]:
     """An edge of each, and a point that the two have in common. Within one polygon each pair comes once."""
-    starts, ends = np.ascontiguousarray(second.T), np.roll(second.T, -1, axis=1)
+    starts = np.ascontiguousarray(second.T)
+    ends = np.roll(second.T, -1, axis=1)
     corners, others = list(map(exact, first)), list(map(exact, second))
     for edge, (a, b) in enumerate(zip(first, np.roll(first, -1, axis=0), strict=True)):
         for other in near_edges(a, b, starts, ends).tolist():

@@ -15,7 +15,8 @@ from ..compiler.lanes import Array
 @compiled
 def scanline(corners: Array) -> Array:
     """Rows of x, y, alpha, beta, gamma."""
-    bottom, top = math.ceil(corners[:, 1].min() - 0.5), math.floor(corners[:, 1].max() - 0.5)
+    bottom = math.ceil(corners[:, 1].min() - 0.5)
+    top = math.floor(corners[:, 1].max() - 0.5)
     # An end is its x and its three weights.
     lefts, rights = np.full((top + 1 - bottom, 4), np.inf), np.full((top + 1 - bottom, 4), -np.inf)
     for edge in range(3):
@@ -23,7 +24,9 @@ def scanline(corners: Array) -> Array:
         (x0, y0), (x1, y1) = corners[low], corners[high]
         for y in range(math.ceil(y0 - 0.5), math.floor(y1 - 0.5) + 1 if y1 > y0 else bottom):
             end, share = np.zeros(4), (y + 0.5 - y0) / (y1 - y0)
-            end[0], end[1 + low], end[1 + high] = x0 + (y + 0.5 - y0) * (x1 - x0) / (y1 - y0), 1 - share, share
+            end[0] = x0 + (y + 0.5 - y0) * (x1 - x0) / (y1 - y0)
+            end[1 + low] = 1 - share
+            end[1 + high] = share
             if end[0] < lefts[y - bottom, 0]:
                 lefts[y - bottom] = end
             if end[0] > rights[y - bottom, 0]:

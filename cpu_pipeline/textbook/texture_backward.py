@@ -14,7 +14,8 @@ from .transforms import transformed
 
 def map_backward(image: Any, matrix: Any, pixels: Any) -> Array:
     """The value for each of these pixels. The matrix goes from texels to pixels."""
-    image, inverse = np.asarray(image), np.linalg.pinv(inputs.points(matrix, "matrix", 3, (3,)))
+    image = np.asarray(image)
+    inverse = np.linalg.pinv(inputs.points(matrix, "matrix", 3, (3,)))
     texels = np.floor(transformed(inverse, inputs.points(pixels, "pixels") + 0.5))
     columns, rows = texels.clip(0, np.subtract(image.shape[1::-1], 1)).astype(np.int64).T
     return np.asarray(image[rows, columns])

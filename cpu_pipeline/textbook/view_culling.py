@@ -25,7 +25,8 @@ class ViewVolume:
         self.corners = (corners[:3] / corners[3]).T
         self.tests = 0
         # Over a box, a plane is greatest at the corner that its normal points to, and least at the opposite one.
-        down, up = np.minimum(self.planes[:, :3], 0), np.maximum(self.planes[:, :3], 0)
+        down = np.minimum(self.planes[:, :3], 0)
+        up = np.maximum(self.planes[:, :3], 0)
         self._greatest, self._least = np.hstack([down, up]).T, np.hstack([up, down]).T
 
     def touches(self, boxes: Array) -> Array:

@@ -37,11 +37,9 @@ def relation(edges: Array, boxes: Array, triangle: int, x: int, y: int, size: in
 
 @compiled
 def hides(depths: Array, front: int, other: int, x: int, y: int, size: int) -> bool:
-    a, b, c = (
-        depths[other, 0] - depths[front, 0],
-        depths[other, 1] - depths[front, 1],
-        depths[other, 2] - depths[front, 2],
-    )
+    a = depths[other, 0] - depths[front, 0]
+    b = depths[other, 1] - depths[front, 1]
+    c = depths[other, 2] - depths[front, 2]
     return extremes(a, b, c, x, y, size)[0] >= 0
 
 

@@ -51,10 +51,8 @@ class PlainRenderer:
             "DIRECTIONAL": lights[0].type == LightType.DIRECTIONAL, "SHINY": any(draw.surface.material.specular),
         }  # fmt: skip
         defines = "".join(f"\n#define {name} {str(value).lower()}" for name, value in constants.items())
-        self.context, self.program = (
-            context,
-            context.program(*(each.replace("core", "core" + defines, 1) for each in (VERTEX, FRAGMENT))),
-        )
+        self.context = context
+        self.program = context.program(*(each.replace("core", "core" + defines, 1) for each in (VERTEX, FRAGMENT)))
         arrays = {"position": draw.mesh.positions, "normal": draw.mesh.normals, "uv": draw.mesh.uvs}
         used = [
             (context.buffer(values), f"{values.shape[1]}f", name)
@@ -90,7 +88,9 @@ class PlainRenderer:
             ambient=render_pass.lighting.ambient, lights=lights, colors=[each.color for each in render_pass.lights]
         )
         matrices = [render_pass.transforms[name].transpose(0, 2, 1).copy() for name in ("to_clip", "to_eye")]
-        to_clip, to_eye, last = self.program["to_clip"], self.program.get("to_eye", None), None
+        to_clip = self.program["to_clip"]
+        to_eye = self.program.get("to_eye", None)
+        last = None
         for index in dict.fromkeys(render_pass.schedule[:, 0].tolist()):
             if (material := render_pass.draws[index].surface.material) is not last:
                 self._set(
@@ -108,7 +108,9 @@ class PlainRenderer:
 
 
 def _row(bench: Bench, name: str) -> Row:
-    gpu, scene, size = bench.paths.gpu, FRAMES[name][0](), bench.sizes[0]
+    gpu = bench.paths.gpu
+    scene = FRAMES[name][0]()
+    size = bench.sizes[0]
     plain = PlainRenderer(gpu.context, plan(scene, size))
 
     def turn(index: int) -> tuple[float, float]:

@@ -52,10 +52,8 @@ def frame_rows(bench: Bench) -> Iterator[Row]:
 
 def stage_rows(bench: Bench) -> Iterator[Row]:
     """Each classic algorithm, against the tuned pipeline."""
-    solid, wire = (
-        knot(6_000, floor=True).updated({"render.cull": "none"}),
-        knot(6_000).updated({"render.polygon": "line"}),
-    )
+    solid = knot(6_000, floor=True).updated({"render.cull": "none"})
+    wire = knot(6_000).updated({"render.polygon": "line"})
     many = FRAMES["2,000 small objects"][0]().updated(
         {"camera.eye": [0, 0, 6], "camera.target": [9, 0, 0], "object.0.shape": "torus", "object.0.detail": 24}
     )
@@ -78,7 +76,8 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
 
 def numpy_triangle(corners: Any) -> Any:
     """As a user might write it."""
-    edges, low = corners[[2, 0, 1]] - corners[[1, 2, 0]], np.floor(corners.min(axis=0))
+    edges = corners[[2, 0, 1]] - corners[[1, 2, 0]]
+    low = np.floor(corners.min(axis=0))
     pixels = np.indices((np.ceil(corners.max(axis=0)) - low).astype(int)).reshape(2, -1).T + low
     offsets = pixels[:, None] + 0.5 - corners[[1, 2, 0]]
     area = edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0]
@@ -94,10 +93,8 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
 
     from ..stages.user_file import UserStages
 
-    stage, given = (
-        UserStages(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"],
-        [],
-    )
+    stage = UserStages(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"]
+    given = []
 
     def noting(corners: Any) -> Any:
         given.append(corners)
@@ -127,7 +124,8 @@ def _paired(name: str, ours: Timed, peer: str, theirs: Timed, turns: int, target
 
 def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Row]:
     """Two threads on one frame. In the same turns, two on a frame each: the most that this machine's cores can give."""
-    together, alone = _drawing(Executor(2), scene, size), [Executor(1), Executor(1)]
+    together = _drawing(Executor(2), scene, size)
+    alone = [Executor(1), Executor(1)]
 
     def turn(index: int) -> tuple[float, float, float]:
         frame = plan(at_turn(scene, index), size)

@@ -16,7 +16,8 @@ IMPORTS = "import pathlib, time, viewer.formats.obj, viewer.formats.ply"
 def _written(folder: Path, triangles: int, suffix: str) -> Path:
     import trimesh
 
-    mesh, path = knot(triangles).arrangement.items[0].part.mesh, folder / f"{triangles}{suffix}"
+    mesh = knot(triangles).arrangement.items[0].part.mesh
+    path = folder / f"{triangles}{suffix}"
     trimesh.Trimesh(mesh.positions, mesh.indices, process=False).export(path)
     return path
 
@@ -59,7 +60,8 @@ def loading_rows(bench: Bench) -> Iterator[Row]:
 
 def start_rows(bench: Bench) -> Iterator[Row]:
     """Against a process that does nothing but import the two libraries."""
-    libraries, diff = functools.partial(run_python, "-c", "import numba, moderngl"), ("-m", "viewer", "diff")
+    libraries = functools.partial(run_python, "-c", "import numba, moderngl")
+    diff = ("-m", "viewer", "diff")
     if bench.wants(name := "rastertwin diff, as a process"):
         yield race(name, functools.partial(run_python, *diff), "imports", libraries, TURNS)
     if bench.wants(name := "rastertwin diff, with an empty cache"):

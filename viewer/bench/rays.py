@@ -38,7 +38,8 @@ def ray_rows(bench: Bench) -> Iterator[Row]:
     for size, triangles in (("70 thousand", 70_000), ("a million", 1_000_000)):
         if not bench.wants(f"rays, {size} triangles"):
             continue
-        (world, structure), embree = _geometry(triangles), rtcore_scene.EmbreeScene()
+        world, structure = _geometry(triangles)
+        embree = rtcore_scene.EmbreeScene()
         mesh_construction.TriangleMesh(embree, np.ascontiguousarray(world.corners[:, :-LANES].T).reshape(-1, 3, 3))
         for name, rays in _rays().items():
             ours = functools.partial(cast_all, world, structure, rays)

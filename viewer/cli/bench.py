@@ -34,10 +34,8 @@ HEADING = f"{'':48}{'ours':>12}{'peer':>12}{'':14}{'ratio':>6}  {'quartiles':13}
 def _line(row: "Row") -> str:
     amounts = "".join(f"{value:9.1f} {row.unit}" for value in (row.ours, row.theirs))
     spread = "{:.2f}-{:.2f}".format(*row.spread) if row.spread[0] != row.spread[1] else ""
-    target, differing = (
-        f"{row.target:.2f}" if row.target else "",
-        "" if row.differing is None else f"{row.differing:.3f}%",
-    )
+    target = f"{row.target:.2f}" if row.target else ""
+    differing = "" if row.differing is None else f"{row.differing:.3f}%"
     missed = "  missed" * bool(row.target and row.ratio > row.target)
     return f"{row.name:48}{amounts}  {row.peer:12}{row.ratio:6.2f}  {spread:13}{target:>6}{differing:>9}{missed}"
 

@@ -76,7 +76,9 @@ def diff(
 
     if reference and pair[1] == "gpu":
         raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
-    checked, scene, paths = Limits(**limits), request.scene(), request.paths(stages)
+    checked = Limits(**limits)
+    scene = request.scene()
+    paths = request.paths(stages)
     first = read_reference(reference) if reference else pair[0]
     scene = options.with_driver_rules(scene, paths) if driver_rules else scene
     report = compare(paths, scene, (first, pair[1]), size, checked)

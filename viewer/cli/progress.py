@@ -16,7 +16,9 @@ class Terminal:
     def __init__(self) -> None:
         self.results = sys.stdout
         self._bar: Any = None
-        self._what, self._since, self._drawn = "", time.monotonic(), 0.0
+        self._what = ""
+        self._since = time.monotonic()
+        self._drawn = 0.0
 
     def __enter__(self) -> Self:
         return self

@@ -65,7 +65,9 @@ def view(
     except NoWindowError as error:
         reason = str(error)
 
-    scene, paths, folder = request.scene(), request.paths(stages), unused_folder(output)
+    scene = request.scene()
+    paths = request.paths(stages)
+    folder = unused_folder(output)
     request.terminal.note(f"No window: {reason}.")
     try:
         scene = options.with_driver_rules(scene, paths) if driver_rules else scene

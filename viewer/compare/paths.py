@@ -35,9 +35,8 @@ if TYPE_CHECKING:
     from ..gpu.executor import GpuExecutor
 
 Size = tuple[int, int]
-Progress = Callable[
-    [str, float | None], None
-]  # what is being done, and its share if known; then it may raise to cancel
+# Told what is being done, and its share if known. Given a share, it may raise to cancel.
+Progress = Callable[[str, float | None], None]
 PATHS = ("gpu", "cpu", "ray")
 TITLES = {"gpu": "OpenGL", "cpu": "CPU", "ray": "Ray tracer", "reference": "Reference"}
 COMPILING = "Compiling kernels, which is done only once"
@@ -101,7 +100,8 @@ def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
 
 def _departures(scene: Scene, own: dict[str, Stage]) -> list[str]:
     """The built-in algorithms in use that need not give OpenGL's picture."""
-    stages, surfaces = scene.stages, {id(draw.surface): draw.surface for draw in item_draws(scene).every}
+    stages = scene.stages
+    surfaces = {id(draw.surface): draw.surface for draw in item_draws(scene).every}
     names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in own]
     names += [
         "area filter"
@@ -176,16 +176,15 @@ class Paths:
         return Picture("gpu", gpu.renderer, shown_buffer(scene, frame, gpu.framebuffer), seconds)
 
     def cpu_picture(self, scene: Scene, size: Size, own: bool = True) -> Picture:
-        cpu, pipeline, user, start = (
-            self.cpu,
-            self.pipeline(scene, own),
-            self.user if own else None,
-            time.perf_counter(),
-        )
+        cpu = self.cpu
+        pipeline = self.pipeline(scene, own)
+        user = self.user if own else None
+        start = time.perf_counter()
         if user:
             user.most_rows = 4 * size[0] * size[1] + 2**16
         cpu.draw(frame := plan(scene, size, algorithms=True), rules_of(scene), pipeline)
-        seconds, departures = time.perf_counter() - start, _departures(scene, user.stages if user else {})
+        seconds = time.perf_counter() - start
+        departures = _departures(scene, user.stages if user else {})
         names = departures + ([f"{', '.join(user.stages)} of {user.path.name}"] if user else [])
         return Picture(
             "cpu", ", ".join(names) or "Rastertwin", shown_buffer(scene, frame, cpu.framebuffer), seconds,
@@ -193,10 +192,14 @@ class Paths:
         )  # fmt: skip
 
     def _ray_picture(self, scene: Scene, size: Size) -> Picture:
-        cpu, tracer, start = self.cpu, self.ray_tracer(scene), time.perf_counter()
+        cpu = self.cpu
+        tracer = self.ray_tracer(scene)
+        start = time.perf_counter()
         cpu.draw(frame := ray_frame(scene, size), rules_of(scene), tracer)
-        seconds, image = time.perf_counter() - start, shown_buffer(scene, frame, cpu.framebuffer)
-        counters, name = dict(cpu.statistics.primitives), f"Whitted, {scene.ray.structure}"
+        seconds = time.perf_counter() - start
+        image = shown_buffer(scene, frame, cpu.framebuffer)
+        counters = dict(cpu.statistics.primitives)
+        name = f"Whitted, {scene.ray.structure}"
         return Picture("ray", name, image, seconds, counters, cpu.statistics.seconds, chosen=True)
 
 

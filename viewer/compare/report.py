@@ -50,13 +50,16 @@ class Report:
 
     def __init__(self, scene: Scene, first: Picture, second: Picture, limits: Limits = Limits()) -> None:
         self.scene, self.first, self.second = scene, first, second
-        self.tolerance, self.budget, self.budget_counts = int(limits.tolerance), limits.budget, limits.budget_counts
+        self.tolerance = int(limits.tolerance)
+        self.budget = limits.budget
+        self.budget_counts = limits.budget_counts
         self.errors = metrics.pixel_errors(first.image, second.image)
         self.cause_map: Array = (self.errors > self.tolerance) * np.uint8(Cause.UNEXPLAINED)
         self.mistakes: list[str] = []
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
         self.renderer, self.paths = first.renderer, [first.path, second.path]
-        self.rules, self.warnings = scene.rules.model_dump(), list(scene.warnings)
+        self.rules = scene.rules.model_dump()
+        self.warnings = list(scene.warnings)
         self.histogram = np.bincount(self.errors[self.errors > 0], minlength=256)
         self.identical = self.histogram[0] = self.pixels - int(self.histogram.sum())
         self.over_tolerance = int(self.histogram[self.tolerance + 1 :].sum())
@@ -98,7 +101,8 @@ class Report:
         if not explained:
             return off + "."
         causes = self.causes
-        unexplained, chief = causes.pop("unexplained"), max(causes, key=causes.__getitem__, default="")
+        unexplained = causes.pop("unexplained")
+        chief = max(causes, key=causes.__getitem__, default="")
         why = (
             f"{unexplained:,} of them unexplained"
             if unexplained
@@ -124,7 +128,8 @@ class Report:
 
     def save(self, folder: Path | str, inputs: Iterable[Path] = ()) -> None:
         """The images, `report.json`, and a `scene.toml` that draws the same pictures again."""
-        folder, images = Path(folder), self.images | {"diff": self.diff, "sheet": self.sheet}
+        folder = Path(folder)
+        images = self.images | {"diff": self.diff, "sheet": self.sheet}
         files = {f"{name}.png": image_bytes(image) for name, image in images.items()}
         files["report.json"] = (json.dumps(self.as_dict(), indent=2) + "\n").encode()
         files["scene.toml"] = scene_text(self.scene.updated({"size": self.size}), folder).encode()

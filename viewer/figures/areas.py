@@ -141,7 +141,8 @@ def within(shape: Shape, stretch: Stretch, size: Size) -> Stretch:
 
 def seed_stretch(shape: Shape, canvas: Array) -> Stretch:
     """The canvas is bytes with y up, and holds the earlier figures. A seed outside it fills nothing."""
-    figure, (x, y) = shape.figure, np.floor(shape.points[0]).astype(int).tolist()
+    figure = shape.figure
+    x, y = np.floor(shape.points[0]).astype(int).tolist()
     if not (0 <= x < canvas.shape[1] and 0 <= y < canvas.shape[0]):
         return pausing([State("the seed is outside the picture")])
     region = seed_fill.region_of(canvas, (x, y), figure.boundary and np.rint(np.multiply(figure.boundary, 255)))

@@ -76,7 +76,11 @@ def enclosing(shape: Shape, earlier: list[Shape], picture: Array) -> list[Array]
 
 def _draws(shape: Shape, earlier: list[Shape], picture: Array) -> list[Draw]:
     """Only the last one writes colour."""
-    figure, corners, wanted, state, draws = shape.figure, np.concatenate(shape.contours), 0, OVER, []
+    figure = shape.figure
+    corners = np.concatenate(shape.contours)
+    wanted = 0
+    state = OVER
+    draws = []
     cover = _fans([picture])
     if shape.window is not None:
         draws.append(

@@ -44,7 +44,8 @@ def _segment(shape: Shape, whole: Array, ends: Array, colors: Array) -> Stretch:
             x, y = ends[0] + np.array([dx, dy]) * step / length
             return f"x = {x:.3f}, y = {y:.3f}; each step adds ({dx / length:.3f}, {dy / length:.3f})"
     else:
-        rows, steps = bresenham.bresenham(ends), bresenham.bresenham_steps(*np.floor(ends).astype(int).ravel().tolist())
+        rows = bresenham.bresenham(ends)
+        steps = bresenham.bresenham_steps(*np.floor(ends).astype(int).ravel().tolist())
 
         def text(step: int) -> str:
             x, y, decision = steps[step].tolist()
@@ -106,7 +107,8 @@ def _round_steps(shape: Shape) -> list[Step]:
 
 
 def round_stretches(shape: Shape, size: tuple[int, int]) -> Iterator[Stretch]:
-    steps, centre = _round_steps(shape), np.floor(shape.points[0]).astype(np.int64)
+    steps = _round_steps(shape)
+    centre = np.floor(shape.points[0]).astype(np.int64)
     outline: Any = np.array([pixel for _, pixels in steps for pixel in pixels]) + centre
     step_of_row = np.arange(len(steps)).repeat(len(steps[0][1]))
     yield plotted(

@@ -72,7 +72,8 @@ def replay_of(scene: Scene, size: Size) -> Replay:
                     part = [_paint(shape, stretch.upto(taken), canvas)] if 0 < taken < stretch.steps else []
                     whole = _paint(shape, stretch.upto(stretch.steps), canvas)
                     shown += part or [whole] * bool(taken)
-                    total, current = total + stretch.steps, (shape.name, stretch, taken) if taken else current
+                    total = total + stretch.steps
+                    current = (shape.name, stretch, taken) if taken else current
             except ValueError as error:
                 raise RastertwinError(f"figure.{index}: {error}") from None
             passes.append(

@@ -102,7 +102,8 @@ def _placed(matrix: Array, points: object) -> Array:
 
 def _shape(name: str, figure: Figure, to_picture: Array, scene: Scene) -> Shape:
     matrix = to_picture @ figure_matrix(figure)
-    points, axes = _placed(matrix, figure.points), (matrix[:2, :2] * figure.radius).round(ROUND)
+    points = _placed(matrix, figure.points)
+    axes = (matrix[:2, :2] * figure.radius).round(ROUND)
     contours = [points, *(_placed(matrix, each) for each in figure.contours)]
     if figure.type in ("circle", "ellipse"):
         # Sides about three pixels long: much shorter, and some would never leave their pixel.

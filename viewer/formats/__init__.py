@@ -25,7 +25,8 @@ READERS = {
 
 def read_model(path: Path, progress: Progress = lambda _: None) -> Model:
     """Raises RastertwinError, with the file's name and the cause."""
-    reading, name = Reading(path, progress), READERS.get(path.suffix.lower())
+    reading = Reading(path, progress)
+    name = READERS.get(path.suffix.lower())
     try:
         data = read_bytes(path)
         if name is None:

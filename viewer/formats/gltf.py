@@ -153,7 +153,9 @@ class GltfReader:
         described = self._data.item("materials", primitive["material"]) if "material" in primitive else None
         material, uv_set = (FileMaterial(), 0) if described is None else self._material(described)
         arrays, indices = self._data.primitive(primitive, ["POSITION", "NORMAL", "COLOR_0", f"TEXCOORD_{uv_set}"])
-        positions, colors, uvs = arrays["POSITION"], arrays.get("COLOR_0"), arrays.get(f"TEXCOORD_{uv_set}")
+        positions = arrays["POSITION"]
+        colors = arrays.get("COLOR_0")
+        uvs = arrays.get(f"TEXCOORD_{uv_set}")
         widths = {"POSITION": (3,), "NORMAL": (3,), "COLOR_0": (3, 4)}
         for name, values in arrays.items():
             if len(values) != len(positions) or values.shape[1] not in widths.get(name, (2,)):

@@ -90,7 +90,8 @@ class GltfData:
         return memoryview(self._buffers[number])[start : start + length]
 
     def _table(self, source: dict[str, Any], count: int, width: int, dtype: Any) -> Array:
-        data, start = self.view(source["bufferView"]), source.get("byteOffset", 0)
+        data = self.view(source["bufferView"])
+        start = source.get("byteOffset", 0)
         stride = self.item("bufferViews", source["bufferView"]).get("byteStride") or width * dtype.itemsize
         if (
             start < 0

@@ -55,7 +55,8 @@ def _smooth_body(meshes: dict[Mesh, Array | None], crease: float) -> list[Mesh]:
     if groups := [smoothing for smoothing in meshes.values() if smoothing is not None]:
         group = np.concatenate(groups)
         alone = -1 - np.arange(len(group))
-        hubs, crease = distinct_rows(hubs, np.where(group > 0, group, alone).repeat(3))[1], 180
+        hubs = distinct_rows(hubs, np.where(group > 0, group, alone).repeat(3))[1]
+        crease = 180
     faces = np.concatenate([mesh.face_normals for mesh in meshes])
     weights = np.concatenate([_corner_angles(mesh) for mesh in meshes]).ravel()
     normals, choice = _corner_normals(hubs, faces, weights, math.radians(crease))

@@ -67,7 +67,8 @@ def read_off(data: bytes, reading: Reading) -> list[Part]:
         )
 
     after_position = 4 if keyword["w"] else 3
-    after_normal, uv_width = after_position + 3 * bool(keyword["normals"]), 2 * bool(keyword["uvs"])
+    after_normal = after_position + 3 * bool(keyword["normals"])
+    uv_width = 2 * bool(keyword["uvs"])
     vertices = Rows(lines, filled[1 : 1 + vertex_count], after_normal + uv_width, "a vertex")
     positions, matrix = recentred(vertices.table(0, 3) / (vertices.table(3, 1) if keyword["w"] else 1))
     arrays = {

@@ -108,7 +108,8 @@ def read_ply(data: bytes, reading: Reading) -> list[Part]:
     if element := ply.elements.get("tristrips"):
         pieces.append((arrays, _strips(ply, element), None))
     if (edge := ply.elements.get("edge")) and (ends := _table(edge, ("vertex1 vertex2", "v1 v2"))) is not None:
-        segments, colors = _checked(ply, edge, ends.ravel(), np.full(len(ends), 2)).reshape(-1, 2), _colors(edge)
+        segments = _checked(ply, edge, ends.ravel(), np.full(len(ends), 2)).reshape(-1, 2)
+        colors = _colors(edge)
         pieces.append((*_unwelded(arrays, segments, colors=None if colors is None else colors.repeat(2, axis=0)), None))
     if not pieces:
         pieces.append((arrays, np.arange(vertex.count)[:, None], None))

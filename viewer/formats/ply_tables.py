@@ -59,7 +59,8 @@ class PlyFile:
             first_line = plain_text(data[: end.end()]).count(b"\n") + 1
             self._lines = Lines(without_comments(plain_text(data[end.end() :])), first_number=first_line)
             numbers, counts = self._lines.numbers(np.arange(len(self._lines)))
-            self._body, self._line_ends = numbers.data.cast("B") if len(numbers) else b"", np.cumsum(counts) * 8
+            self._body = numbers.data.cast("B") if len(numbers) else b""
+            self._line_ends = np.cumsum(counts) * 8
         offset = 0
         for element in listed:
             offset = self._read(element, offset) if element.count and element.properties else offset

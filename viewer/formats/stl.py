@@ -21,7 +21,8 @@ def _binary_corners(data: bytes, reading: Reading) -> Array:
 
     if len(data) < HEADER:
         raise FormatError(f"the file is truncated: a binary STL has a header of {HEADER} bytes")
-    count, (room, rest) = int.from_bytes(data[80:HEADER], "little"), divmod(len(data) - HEADER, FACET)
+    count = int.from_bytes(data[80:HEADER], "little")
+    room, rest = divmod(len(data) - HEADER, FACET)
     count = count or (0 if rest else room)  # a program that streams its output cannot go back to fill in the count
     check_limit(count, PRIMITIVES, "triangles")
     if room < count:

@@ -60,7 +60,8 @@ class Lines:
             return b""
         if lines[-1] - lines[0] + 1 == len(lines):
             return self.text[self.starts[lines[0]] : self.ends[lines[-1]]]
-        span, wanted = slice(lines[0], lines[-1] + 1), np.zeros(lines[-1] + 1 - lines[0], bool)
+        span = slice(lines[0], lines[-1] + 1)
+        wanted = np.zeros(lines[-1] + 1 - lines[0], bool)
         wanted[lines - lines[0]] = True
         characters = self.characters[self.starts[lines[0]] : self.ends[lines[-1]]]
         return characters[np.repeat(wanted, self.ends[span] - self.starts[span])].tobytes()

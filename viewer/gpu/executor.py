@@ -81,7 +81,8 @@ class GpuExecutor:
     def _draw_pass(self, frame: Frame, render_pass: Pass) -> None:
         lighting = to_records(Lighting, [render_pass.lighting]).tobytes()
         lights = to_records(Light, render_pass.lights).tobytes()
-        transforms, stride = render_pass.transforms.tobytes(), render_pass.transforms.itemsize
+        transforms = render_pass.transforms.tobytes()
+        stride = render_pass.transforms.itemsize
         programs: dict[Variant, Program] = {}
         last, state, fresh = None, None, False
         for index, first, count in render_pass.schedule.tolist():
@@ -95,7 +96,9 @@ class GpuExecutor:
                     programs[variant] = self._programs.get(variant, lighting, lights)
                     programs[variant].write("lighting", lighting)
                     programs[variant].write("lights", lights)
-                program, geometry, last = programs[variant], self._resources.geometry(draw), draw
+                program = programs[variant]
+                geometry = self._resources.geometry(draw)
+                last = draw
                 program.write("surface", draw.surface_bytes)
                 if program.widened:
                     self._set_line_uniforms(program, draw.state, frame.viewport_of(render_pass))

@@ -98,7 +98,8 @@ def _float_words(cls: type) -> Any:
 @functools.lru_cache(maxsize=8192)
 def modes_of(cls: type, records: bytes) -> bytes:
     """All that a shader's source depends on: the records, with a Source in place of each float."""
-    floats, values = _float_words(cls), np.frombuffer(records, record_type(cls))
+    floats = _float_words(cls)
+    values = np.frombuffer(records, record_type(cls))
     modes = (np.frombuffer(records, np.uint32).reshape(-1, len(floats)) * ~floats).ravel().view(record_type(cls))
     if cls is Light:
         modes["color"][(values["color"] == 1).all(axis=1)] = Source.ONE

@@ -47,7 +47,8 @@ class Casters:
 
     def of_light(self, light: Light) -> tuple[list[Draw], Array]:
         """Without the sheets that have nothing behind them. A floor would only spread a shadow map thin."""
-        position, kept = homogeneous_position(light), np.ones(len(self.draws), bool)
+        position = homogeneous_position(light)
+        kept = np.ones(len(self.draws), bool)
         for index, normal in self._sheets.items():
             offset = self.corners[index, 0] @ normal
             heights = (self.receivers @ normal - offset) * np.sign(position[:3] @ normal - offset * position[3])

@@ -87,7 +87,8 @@ def _ids(draw: Draw, index: int) -> Draw:
     if draw.mesh not in _id_meshes:
         colors = 0.25 + 0.75 * _scrambled(np.arange(len(draw.mesh.indices))).repeat(draw.mesh.corners, axis=0)
         _id_meshes[draw.mesh] = dataclasses.replace(uncolored(draw.mesh).unwelded(), colors=colors)
-    solid, tint = _solid(draw), plain_surface((0.55 + 0.45 * _scrambled(np.array(index))).tolist())
+    solid = _solid(draw)
+    tint = plain_surface((0.55 + 0.45 * _scrambled(np.array(index))).tolist())
     surface = dataclasses.replace(solid.surface, material=tint.material)
     return dataclasses.replace(solid, mesh=_id_meshes[draw.mesh], surface=surface)
 

@@ -91,7 +91,8 @@ def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: It
     """The scene file's keys over the model's own."""
     if texture is None or not scene.render.textures:
         return Layer()
-    cos, sin = math.cos(math.radians(settings.uv_rotate)), math.sin(math.radians(settings.uv_rotate))
+    cos = math.cos(math.radians(settings.uv_rotate))
+    sin = math.sin(math.radians(settings.uv_rotate))
     (scale_u, scale_v), (offset_u, offset_v) = settings.uv_scale, settings.uv_offset
     rows = np.array([[cos * scale_u, -sin * scale_v, offset_u], [sin * scale_u, cos * scale_v, offset_v]])
     u_row, v_row = map(tuple, (rows @ (own.u_row, own.v_row, (0, 0, 1))).tolist())
@@ -162,7 +163,8 @@ def surface_of(item: Item, scene: Scene) -> Surface:
     second = given.second or TextureLayer()
     height = textures.get(given.bump or "") if shading == Shading.PHONG else None
     panorama = textures.get(given.environment or "") if render.textures else None
-    material, cutoff = _material(item, base.texture is not None), _alpha_cutoff(item)
+    material = _material(item, base.texture is not None)
+    cutoff = _alpha_cutoff(item)
     stipple = STIPPLES[given.stipple] if isinstance(given.stipple, str) else given.stipple
     normals_follow_winding = shading == Shading.FLAT or item.part.mesh.normals is None
     return Surface(

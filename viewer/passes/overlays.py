@@ -91,20 +91,20 @@ def _marker(light: Light, scene: Scene, state: State) -> Draw:
     """A star for a point light, a cone for a spot, and parallel rays for a directional light."""
     size = scene.arrangement.radius / 8
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-    ring, forward = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(12)]), np.array([0, 0, -1.0])
+    ring = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(12)])
+    forward = np.array([0, 0, -1.0])
     at = np.array(light.position)
     if light.type == "point":
         spokes = unit_rows(np.concatenate([np.eye(3), [[1, 1, 1], [1, 1, -1], [1, -1, 1], [-1, 1, 1]]]))
         starts, ends = -spokes / 2, spokes / 2
     elif light.type == "spot":
         rim = 2 * (ring * math.sin(math.radians(light.cutoff)) + forward * math.cos(math.radians(light.cutoff)))
-        starts, ends = np.concatenate([0 * rim, rim]), np.concatenate([rim, np.roll(rim, 1, axis=0)])
+        starts = np.concatenate([0 * rim, rim])
+        ends = np.concatenate([rim, np.roll(rim, 1, axis=0)])
     else:
         at = scene.arrangement.centre - travel_direction(light) * scene.arrangement.radius * 1.2
-        starts, ends = (
-            np.concatenate([ring, ring]) / 2,
-            np.concatenate([ring / 2 + forward * 1.5, np.roll(ring, 1, axis=0) / 2]),
-        )
+        starts = np.concatenate([ring, ring]) / 2
+        ends = np.concatenate([ring / 2 + forward * 1.5, np.roll(ring, 1, axis=0) / 2])
     model = np.linalg.inv(look_along(at, travel_direction(light), (0, 1, 0)))
     color = np.array(light.color) / (max(light.color) or 1)
     return Draw(_segments(starts * size, ends * size), model, plain_surface(color.tolist()), state, name="light")

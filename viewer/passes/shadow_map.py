@@ -74,10 +74,12 @@ def _light_map(casters: Casters, light: settings.Light, shadow: settings.Shadow,
     if light.type == "directional":
         view = look_along(corners.reshape(-1, 3).mean(axis=0), travel_direction(light), (0, 1, 0))
         seen = moved(view, corners.reshape(-1, 3))
-        middle, half = (seen.max(axis=0) + seen.min(axis=0)) / 2, np.ptp(seen, axis=0) / 2
+        middle = (seen.max(axis=0) + seen.min(axis=0)) / 2
+        half = np.ptp(seen, axis=0) / 2
         half = np.maximum(half, half.max() / 100 or 1) * (widened, widened, 1) + (0, 0, half.max() / 4)
         (left, bottom, far), (right, top, near) = middle - half, middle + half
-        views, projection = [view], box_projection(left, right, bottom, top, -near, -far)
+        views = [view]
+        projection = box_projection(left, right, bottom, top, -near, -far)
         towards_light = translation((0, 0, shadow.bias * half[:2].max() / shadow.size))
     else:
         is_cone = light.type == "spot" and light.cutoff <= WIDEST_SPOT

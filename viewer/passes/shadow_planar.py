@@ -68,10 +68,8 @@ def _ground(scene: Scene) -> Ground | None:
     ]
     if not receiving:
         return None
-    draws, corners = (
-        [depth_prepass(scene)[index] for index in receiving],
-        np.array([opaque[index][1] for index in receiving]),
-    )
+    draws = [depth_prepass(scene)[index] for index in receiving]
+    corners = np.array([opaque[index][1] for index in receiving])
     plane = np.array(scene.shadow.plane) if scene.shadow.plane else _largest_level_plane(draws, corners, size)
     if plane is None:
         return None

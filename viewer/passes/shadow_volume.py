@@ -59,11 +59,9 @@ def volume_mesh(outline: Silhouette, light: Array, length: float, caps: bool) ->
     )
     near = np.column_stack([outline.positions[used], np.ones(len(used))])
     far = near - light * (1 - FAR_W if light[3] else length)
-    (a, b), cap, count = (
-        place[: outline.edges.size].reshape(-1, 2).T,
-        place[outline.edges.size :].reshape(-1, 3),
-        len(used),
-    )
+    a, b = place[: outline.edges.size].reshape(-1, 2).T
+    cap = place[outline.edges.size :].reshape(-1, 3)
+    count = len(used)
     sides = np.column_stack([b, a, a + count, b, a + count, b + count]).reshape(-1, 3)
     return Mesh(np.concatenate([near, far]), np.concatenate([sides, cap, cap[:, ::-1] + count]))
 
@@ -71,12 +69,14 @@ def volume_mesh(outline: Silhouette, light: Array, length: float, caps: bool) ->
 def _volumes(casters: Casters, light: Light, method: str) -> Volumes:
     length = 2.5 * bounding_sphere(casters.receivers)[1]
     states = {mirrored: dataclasses.replace(METHODS[method], clockwise_front=mirrored) for mirrored in (False, True)}
-    hazy, plain = State(depth_write=False, depth_clamp=True, blend=Blend(True)), plain_surface()
+    hazy = State(depth_write=False, depth_clamp=True, blend=Blend(True))
+    plain = plain_surface()
     counting, haze, outlines = [], [], []
     for draw in casters.of_light(light)[0]:
         mesh, model = draw.mesh, draw.model
         if np.linalg.matrix_rank(model[:3, :3]) < 3:  # flattened, so the light has no place in its own space
-            mesh, model = Mesh(mesh.positions @ model[:3, :3].T + model[:3, 3], mesh.indices), np.eye(4)
+            mesh = Mesh(mesh.positions @ model[:3, :3].T + model[:3, 3], mesh.indices)
+            model = np.eye(4)
         position = np.linalg.solve(model, homogeneous_position(light))
         outline = silhouette(mesh, position)
         if len(outline.cap) and (method == "z-fail" or len(outline.edges)):

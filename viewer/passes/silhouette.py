@@ -19,7 +19,8 @@ class Adjacency:
         triangles = place[mesh.indices]
         self.positions = mesh.positions[distinct].astype(np.float64)
         self.triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
-        start, end = self.triangles.ravel(), np.roll(self.triangles, -1, axis=1).ravel()
+        start = self.triangles.ravel()
+        end = np.roll(self.triangles, -1, axis=1).ravel()
         low, high = np.minimum(start, end), np.maximum(start, end)
         examples, self.edge_of_side = distinct_rows(low * len(distinct) + high)
         self.edges = np.column_stack([low[examples], high[examples]])

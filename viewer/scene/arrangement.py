@@ -103,7 +103,8 @@ class Arrangement:
         self._primitives += copies * sum(len(part.mesh.indices) for part in model.parts)
         if len(self.items) + copies * max(len(model.parts), 1) > INSTANCES or self._primitives > PRIMITIVES:
             raise RastertwinError(f"{name}: a scene may hold at most {INSTANCES:,} meshes and {PRIMITIVES:,} triangles")
-        shaded, matrix = self.assets.shaded_meshes(model, settings.crease), object_matrix(settings)
+        shaded = self.assets.shaded_meshes(model, settings.crease)
+        matrix = object_matrix(settings)
         for offset in copy_offsets(settings):
             for index, part in enumerate(model.parts):
                 placed = matrix @ part.matrix

@@ -136,8 +136,11 @@ def _with_value(table: Any, section: type[Section], path: list[str], steps: list
         table = table_of(table)
     if key not in fields:
         raise RastertwinError(unknown_key(section, path, key))
-    table, field = dict(table) if isinstance(table, dict) else {}, fields[key][1]
-    current, inner, here = table.pop(key, field.default), section_in(field.annotation), [*path, key]
+    table = dict(table) if isinstance(table, dict) else {}
+    field = fields[key][1]
+    current = table.pop(key, field.default)
+    inner = section_in(field.annotation)
+    here = [*path, key]
     if not rest:
         return table if value is None else table | {key: value}
     if is_list_of_sections(field.annotation) and inner:

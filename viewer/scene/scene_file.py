@@ -42,7 +42,8 @@ def _parse(text: str) -> dict[str, Any]:
     except ValueError as error:
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         number = int(place[1]) if place else text.count("\n")
-        line, cause = text.split("\n")[number - 1], str(error).removesuffix(place[0] if place else "")
+        line = text.split("\n")[number - 1]
+        cause = str(error).removesuffix(place[0] if place else "")
         if re.search(r"=\s*-?\d+,\d+\s*(#.*)?$", line):
             cause = "a number has a decimal comma: use a decimal point"
         elif "\\" in line:
@@ -86,7 +87,8 @@ def scene_text(scene: Scene, folder: Path) -> str:
     import tomli_w
 
     def portable(name: str) -> str:
-        path, home = scene.arrangement.assets.paths[name].resolve(), folder.resolve()
+        path = scene.arrangement.assets.paths[name].resolve()
+        home = folder.resolve()
         is_near = any(path.is_relative_to(above) for above in (home, *home.parents[:-1][:3]))
         relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
         return "./" + relative if relative in PATTERNS else relative

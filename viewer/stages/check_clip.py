@@ -141,7 +141,8 @@ class ClipChecks:
 
     def _failure(self, polygon: Array, message: str, by_attributes: bool = False) -> Failure:
         axes = (4, 5) if by_attributes else sorted(np.unravel_index(np.abs(_spin(polygon)).argmax(), (4, 4)))
-        low, span = polygon[:, axes].min(axis=0), np.ptp(polygon[:, axes], axis=0)
+        low = polygon[:, axes].min(axis=0)
+        span = np.ptp(polygon[:, axes], axis=0)
         loops = [
             ((each[:, axes] - low) / span * SIDE).clip(-SIDE, 2 * SIDE)
             for each in (polygon, self._subject(polygon)[0], self._wanted(polygon))

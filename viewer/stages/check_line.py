@@ -29,8 +29,11 @@ class Run:
     """One line's pixels, measured along its major axis and across it."""
 
     def __init__(self, subject: Subject, ends: Array) -> None:
-        (self.rows, self.error), self.ends, self.step = subject(ends), ends, ends[1] - ends[0]
-        self.pixels, self.centred = pixels_of(self.rows), bool((ends % 1 == 0.5).all())
+        self.rows, self.error = subject(ends)
+        self.ends = ends
+        self.step = ends[1] - ends[0]
+        self.pixels = pixels_of(self.rows)
+        self.centred = bool((ends % 1 == 0.5).all())
         diagonal = abs(abs(self.step[0]) - abs(self.step[1])) < 2 and not self.centred  # either axis may count as major
         self.major = int(np.abs(self.step).argmax())
         self.length, self.slack = abs(self.step[self.major]), 1.5 + diagonal
@@ -69,9 +72,8 @@ def _octant(run: Run) -> Failure | None:
 def _unbroken(run: Run) -> Failure | None:
     if not run.follows:
         return None
-    ordered = np.array(run.pixels)[
-        np.lexsort((np.array(run.pixels)[:, 1 - run.major] * np.sign(run.step[1 - run.major]), run.along))
-    ]
+    pixels, minor = np.array(run.pixels), 1 - run.major
+    ordered = pixels[np.lexsort((pixels[:, minor] * np.sign(run.step[minor]), run.along))]
     if np.abs(np.diff(ordered, axis=0)).max() > 1:
         return run.failure(
             "The line is broken: its pixels do not all touch. Step one pixel at a time along the longer axis."

@@ -57,7 +57,8 @@ def _fans() -> Iterator[tuple[Array, Array]]:
 def _inside(outline: Array, sample: Any, margin: float) -> Pixels:
     """The pixels whose sample points are further than this inside a convex, counter-clockwise outline."""
     pixels = np.indices((int(outline.max()) + 4,) * 2).reshape(2, -1) - 1
-    points, edges = pixels + np.reshape(sample, (2, 1)), zip(outline, np.roll(outline, -1, axis=0), strict=True)
+    points = pixels + np.reshape(sample, (2, 1))
+    edges = zip(outline, np.roll(outline, -1, axis=0), strict=True)
     depths = np.min([turn(start, end, points) / np.hypot(*(end - start)) for start, end in edges], axis=0)
     return set(pixels_of(pixels.T[depths > margin]))
 
@@ -133,7 +134,8 @@ class TriangleChecks:
 
     def _errors(self, corners: Array, sample: Any) -> tuple[Pixels, Pixels]:
         """The pixels that are missing, and those that are extra."""
-        outline, drawn = corners if _area(corners) > 0 else corners[::-1], self._drawn(corners)
+        outline = corners if _area(corners) > 0 else corners[::-1]
+        drawn = self._drawn(corners)
         if self._subject(corners)[1]:
             return set(), set()
         return _inside(outline, sample, SNAP) - drawn, drawn - _inside(outline, sample, -SNAP)
@@ -189,7 +191,8 @@ class TriangleChecks:
 
     def _at_rim(self, pixels: Pixels, corners: Array) -> Pixels:
         """Those in the outermost rows and columns of the triangle's box."""
-        centre, half = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0) / 2
+        centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+        half = np.ptp(corners, axis=0) / 2
         return {pixel for pixel in pixels if -1 <= (np.abs(np.add(pixel, self._sample) - centre) - half).max() <= 0}
 
     def _only_rims_are_missing(self) -> bool:
@@ -222,33 +225,28 @@ class TriangleChecks:
 
     def _weighed(self, corners: Array, aspect: str) -> Failure | None:
         rows = self._subject(corners)[0]
-        sums, points = rows[:, 2:].sum(axis=1), np.floor(rows[:, :2]) + self._sample
+        sums = rows[:, 2:].sum(axis=1)
+        points = np.floor(rows[:, :2]) + self._sample
         with np.errstate(all="ignore"):
             weights = rows[:, 2:] / sums[:, None]
         off = {
             order: ~(np.abs(weights[:, order] @ corners - points).max(axis=1, initial=0) <= SNAP)
             for order in itertools.permutations(range(3))
         }
-        fitting, unsummed = (
-            next((order for order, wrong in off.items() if not wrong.any()), None),
-            ~(np.abs(sums - 1) < 1e-3),
-        )
+        fitting = next((order for order, wrong in off.items() if not wrong.any()), None)
+        unsummed = ~(np.abs(sums - 1) < 1e-3)
         if aspect == "sum" and unsummed.any():
-            wrong, message = (
-                unsummed,
-                f"The weights do not sum to 1, but to {sums[unsummed][0]:.4g}. Divide by the whole triangle's area.",
+            wrong = unsummed
+            message = (
+                f"The weights do not sum to 1, but to {sums[unsummed][0]:.4g}. Divide by the whole triangle's area."
             )
         elif aspect == "order" and fitting not in (None, (0, 1, 2)) and len(rows) > 2:
             names = ", ".join(("alpha", "beta", "gamma")[each] for each in np.argsort(fitting or ()))
-            wrong, message = (
-                off[0, 1, 2],
-                f"The weights are in the wrong order: {names}. A corner's weight comes from the edge opposite it.",
-            )
+            wrong = off[0, 1, 2]
+            message = f"The weights are in the wrong order: {names}. A corner's weight comes from the edge opposite it."
         elif aspect == "values" and fitting is None and not unsummed.any():
-            wrong, message = (
-                off[0, 1, 2],
-                "Alpha, beta and gamma times the corners should give the pixel's centre, and do not.",
-            )
+            wrong = off[0, 1, 2]
+            message = "Alpha, beta and gamma times the corners should give the pixel's centre, and do not."
         else:
             return None
         return self._failure(message, corners, wrong=set(pixels_of(rows[wrong])))

@@ -39,9 +39,11 @@ class Failure:
     def _box(self) -> tuple[range, range]:
         """Its columns and its rows, the top one first."""
         points = np.concatenate([np.reshape(each, (-1, 2)) for each in self.outlines])
-        low, high = np.floor(points.min(axis=0)).astype(int), np.ceil(points.max(axis=0)).astype(int)
+        low = np.floor(points.min(axis=0)).astype(int)
+        high = np.ceil(points.max(axis=0)).astype(int)
         near = [pixel for pixel in self.marks if (np.abs(np.subtract(pixel, (low + high) / 2)) < WIDEST / 2).all()]
-        (left, bottom), (right, top) = np.min([low, *near], axis=0), np.max([high - 1, low, *near], axis=0)
+        left, bottom = np.min([low, *near], axis=0)
+        right, top = np.max([high - 1, low, *near], axis=0)
         return range(left - 1, right + 2), range(top + 1, bottom - 2, -1)
 
     @property

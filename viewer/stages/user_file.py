@@ -60,7 +60,9 @@ class UserStages:
     """`stages` holds those of clip, line and triangle that the file defines."""
 
     def __init__(self, path: Path, source: str) -> None:
-        self.path, self.source, self._name = path, source, str(path.absolute())
+        self.path = path
+        self.source = source
+        self._name = str(path.absolute())
         self.most_rows = 2**22
         module = sys.modules[MODULE] = types.ModuleType(MODULE)
         module.__file__ = self._name
@@ -102,7 +104,8 @@ class UserStages:
                 str(error) if isinstance(error, WrongRows | TimeoutError) else cause + f": {error}" * bool(str(error))
             )
         if isinstance(error, SyntaxError) and error.filename == self._name:
-            line, cause = error.lineno or 0, f"raised {type(error).__name__}: {error.msg}"
+            line = error.lineno or 0
+            cause = f"raised {type(error).__name__}: {error.msg}"
         lines = [f"{self.path}{f', line {line}' * bool(line)}: {doing} {cause.splitlines()[0]}"]
         lines += [f"    {code}"] if (code := linecache.getline(self._name, line).strip()) else []
         lines += [] if given is None else [f"    input: {given.tolist()}"]

@@ -32,10 +32,8 @@ class Browser:
             self._problem = f"{folder}: {os_reason(error)}"
             return
         known = [(is_file, name) for is_file, name in found if not is_file or name.lower().endswith(SUFFIXES)]
-        self._folder, self._entries = (
-            folder.resolve(),
-            [(False, ".."), *sorted(known, key=lambda each: (each[0], each[1].lower()))],
-        )
+        self._folder = folder.resolve()
+        self._entries = [(False, ".."), *sorted(known, key=lambda each: (each[0], each[1].lower()))]
 
     def draw(self) -> str | None:
         """Gives a file's path once one is chosen."""
@@ -46,7 +44,8 @@ class Browser:
         entered, self._typed = imgui.input_text_with_hint(
             "##path", "Type a path, or pick a file", self._typed, imgui.InputTextFlags_.enter_returns_true
         )
-        name, self._fresh = self._typed.strip().strip('"') if entered else "", False
+        name = self._typed.strip().strip('"') if entered else ""
+        self._fresh = False
         imgui.begin_child("files", (em(34), min(em(20), imgui.get_io().display_size.y / 2)), imgui.ChildFlags_.borders)
         clipper = imgui.ListClipper()
         clipper.begin(len(self._entries))

@@ -46,7 +46,8 @@ class Events:
         return io
 
     def on_mouse_motion(self, x: float, y: float, *_: Any) -> None:
-        (width, height), (wide, tall) = self._window.get_size(), self._window.get_framebuffer_size()
+        width, height = self._window.get_size()
+        wide, tall = self._window.get_framebuffer_size()
         self._io().add_mouse_pos_event(x * wide / width, (height - 1 - y) * tall / height)
 
     def on_mouse_drag(self, x: float, y: float, *_: Any) -> None:

@@ -113,10 +113,8 @@ def _label_outcodes(shape: Any, whole: Box, size: Size) -> None:
     from cpu_pipeline.textbook import outcode
 
     for point in shape.points[:MOST_MARKS] if shape.figure.type == "line" else ():
-        (x, y), code = (
-            _on_screen(point, whole, size)[0],
-            outcode(point, shape.window.min(axis=0), shape.window.max(axis=0)),
-        )
+        x, y = _on_screen(point, whole, size)[0]
+        code = outcode(point, shape.window.min(axis=0), shape.window.max(axis=0))
         imgui.get_window_draw_list().add_text((x - em(1), y + em(0.3)), theme.packed(WINDOW), f"{code:04b}")
 
 

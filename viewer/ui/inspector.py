@@ -18,7 +18,9 @@ MOST_EVENTS = 300
 
 
 def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int) -> None:
-    (height, width), cell, at = image.shape[:2], em() // 1, imgui.get_cursor_screen_pos()
+    height, width = image.shape[:2]
+    cell = em() // 1
+    at = imgui.get_cursor_screen_pos()
     view = Box(at.x, at.y, cell * (2 * REACH + 1), cell * (2 * REACH + 1))
     whole = Box(at.x - (centre[0] - REACH) * cell, at.y - (centre[1] - REACH) * cell, width * cell, height * cell)
     pen = imgui.get_window_draw_list()

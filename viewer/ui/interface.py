@@ -34,7 +34,9 @@ def _begin(name: str, box: Box, flags: int = 0) -> None:
 
 class Interface:
     def __init__(self, session: Session, blitter: Blitter) -> None:
-        self.session, self.panes, self._browser = session, Panes(session, blitter), Browser()
+        self.session = session
+        self.panes = Panes(session, blitter)
+        self._browser = Browser()
         self.dialog, self.quitting = "", False
         self.cells: list[Box] = []
         self._inspected: tuple[int, int] | None = None
@@ -81,7 +83,8 @@ class Interface:
 
     def draw(self) -> None:
         screen, gap = imgui.get_io().display_size, em(0.4) // 1
-        side, foot = min(em(22), screen.x / 3) // 1, imgui.get_frame_height() + 2 * gap
+        side = min(em(22), screen.x / 3) // 1
+        foot = imgui.get_frame_height() + 2 * gap
         width, height = (screen.x - side - 3 * gap) // 2, (screen.y - foot - 2 * gap) // 2
         self.cells = [Box(gap + x * (width + gap), y * (height + gap), width, height) for y in (0, 1) for x in (0, 1)]
         body = body_of(self.cells[0])

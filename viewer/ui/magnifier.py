@@ -19,10 +19,8 @@ class Magnifier:
         if scale > 3:
             scale //= 1  # large pixels should all be of one size
         width, height = size[0] * scale * self.zoom, size[1] * scale * self.zoom
-        left, top = (
-            pane.left + pane.width / 2 - self.centre[0] * width,
-            pane.top + pane.height / 2 - self.centre[1] * height,
-        )
+        left = pane.left + pane.width / 2 - self.centre[0] * width
+        top = pane.top + pane.height / 2 - self.centre[1] * height
         return Box(left // 1, top // 1, width, height)
 
     def pan(self, whole: Box, dx: float, dy: float) -> None:

@@ -17,7 +17,8 @@ def draw_grid(whole: Box, visible: Box, size: Size) -> None:
     step = whole.width / size[0]
     if step < GRID_FROM:
         return
-    pen, grey = imgui.get_window_draw_list(), theme.packed((0.5, 0.5, 0.5), 0.3)
+    pen = imgui.get_window_draw_list()
+    grey = theme.packed((0.5, 0.5, 0.5), 0.3)
     xs, ys = (
         [
             whole[axis] + line * step
@@ -54,7 +55,9 @@ def chosen_index(events: list[dict[str, Any]], chosen: int) -> int | None:
 def draw_selection(whole: Box, size: Size, session: Session, chosen: int) -> None:
     if not session.pixel:
         return
-    pen, step, (x, y) = imgui.get_window_draw_list(), whole.width / size[0], session.pixel
+    pen = imgui.get_window_draw_list()
+    step = whole.width / size[0]
+    x, y = session.pixel
     history = current_history(session)
     if history and (index := chosen_index(history["events"], chosen)) is not None:
         corners = [

@@ -38,12 +38,16 @@ def body_of(cell: Box) -> Box:
 class Panes:
     def __init__(self, session: Session, blitter: Blitter) -> None:
         self._session, self._blitter = session, blitter
-        self.magnifier, self.mode, self.wipe = Magnifier(), "heat", 0.5
+        self.magnifier = Magnifier()
+        self.mode = "heat"
+        self.wipe = 0.5
         self.chosen_event = -1  # whose edges the loupe shows; -1 is the one that was drawn last
         self._mouse = Mouse(session, self.magnifier)
 
     def picture_pane(self, index: int, cell: Box) -> None:
-        session, path, body = self._session, self._session.pair[index], body_of(cell)
+        session = self._session
+        path = self._session.pair[index]
+        body = body_of(cell)
         paths = [*PATHS, "reference"] if session.reference else PATHS
         imgui.set_cursor_screen_pos((cell.left, cell.top + em(0.2) // 1))
         if picked := theme.choose("path", path, {each: TITLES[each] for each in paths}, em(7)):
@@ -92,7 +96,8 @@ class Panes:
     def _interact(self, body: Box, replay: dict[str, Any] | None = None) -> None:
         self._mouse.handle("picture", body)
         if size := self._session.size:
-            whole, pen = self.magnifier.place(size, body), imgui.get_window_draw_list()
+            whole = self.magnifier.place(size, body)
+            pen = imgui.get_window_draw_list()
             pen.push_clip_rect(body.low, body.high, True)
             draw_grid(whole, body, size)
             draw_figures(self._session, whole, size, replay)

@@ -113,7 +113,8 @@ class Session:
 
     def show_path(self, pane: int, path: str) -> None:
         pair = list(self.pair)
-        pair[1 - pane], pair[pane] = pair[pane] if pair[1 - pane] == path else pair[1 - pane], path
+        pair[1 - pane] = pair[pane] if pair[1 - pane] == path else pair[1 - pane]
+        pair[pane] = path
         self.pair = (pair[1], pair[0]) if pair[1] == "reference" else (pair[0], pair[1])
         if set(self.pair) == {"reference", "gpu"}:  # the one stands in for the other
             self.pair = (path, "cpu")

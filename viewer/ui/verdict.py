@@ -35,11 +35,14 @@ def draw_verdict(session: Session) -> None:
 
 def _histogram(comparison: Comparison, tolerance: int) -> None:
     """On a logarithmic scale, so that one pixel shows beside a million."""
-    pen, at, colors = imgui.get_window_draw_list(), imgui.get_cursor_screen_pos(), heat_colors(tolerance)
+    pen = imgui.get_window_draw_list()
+    at = imgui.get_cursor_screen_pos()
+    colors = heat_colors(tolerance)
     width, tall = max(imgui.get_content_region_avail().x, 10), em(5)
     column, floor = width / (len(BINS) - 1), at.y + tall + em(1.2)
     for index, (low, end) in enumerate(itertools.pairwise(BINS)):
-        count, left = int(comparison.histogram[low:end].sum()), at.x + index * column
+        count = int(comparison.histogram[low:end].sum())
+        left = at.x + index * column
         top = floor - 1 - tall * math.log1p(count) / math.log1p(comparison.histogram.sum())
         color = colors[end - 1] / 255 if low else (0.3, 0.34, 0.4)
         pen.add_rect_filled((left + 2, top), (left + column - 2, floor), theme.packed(color))

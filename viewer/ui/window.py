@@ -61,7 +61,9 @@ class Window:
         self.interface = Interface(self.session, self.blitter)
         self.events = Events(self.native, self.interface)
         self.owed = SETTLING_FRAMES  # frames that are still to be drawn
-        self.frames, self._scale, self._last_frame = 0, 0.0, time.monotonic()
+        self.frames = 0
+        self._scale = 0.0
+        self._last_frame = time.monotonic()
 
     def run(self) -> None:
         alarm = float("inf")
@@ -92,8 +94,12 @@ class Window:
         title = f"{Path(self.session.source or 'default').name} - Rastertwin".encode(errors="replace").decode()
         if title != self.shell.title:
             self.shell.title = title
-        size, io, now = self.native.get_framebuffer_size(), imgui.get_io(), time.monotonic()
-        io.display_size, io.delta_time, self._last_frame = imgui.ImVec2(*size), max(now - self._last_frame, 1e-4), now
+        size = self.native.get_framebuffer_size()
+        io = imgui.get_io()
+        now = time.monotonic()
+        io.display_size = imgui.ImVec2(*size)
+        io.delta_time = max(now - self._last_frame, 1e-4)
+        self._last_frame = now
         imgui.backends.opengl3_new_frame()
         imgui.new_frame()
         self.interface.draw()

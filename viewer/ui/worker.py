@@ -32,7 +32,9 @@ class Superseded(BaseException):
 
 class Worker:
     def __init__(self, replies: BinaryIO) -> None:
-        self.jobs, self._replies, self._sending = Mailbox(), replies, threading.Lock()
+        self.jobs = Mailbox()
+        self._replies = replies
+        self._sending = threading.Lock()
         self._paths = Paths(progress=self._progress)
         self._scene, self._opened, self._number = Scene(), -1, -1
         self._report: Report | None = None
@@ -108,7 +110,8 @@ class Worker:
         picture = self._paths.picture(self._scene, path, job.size)
         if self._cold and path == "cpu" and not picture.by_user:  # compiling is no part of a frame's time
             self._send("picture", picture)
-            picture, self._cold = self._paths.picture(self._scene, path, job.size), False
+            picture = self._paths.picture(self._scene, path, job.size)
+            self._cold = False
         if not job.given:
             self._send("picture", picture)
         return picture

@@ -219,10 +219,8 @@ def textured_gltf(**material):
         "samplers": [{"wrapS": 33071, "magFilter": 9728}],
     }
     reference = {"index": 0, "extensions": {"KHR_texture_transform": {"offset": [material.pop("shift", 0), 0]}}}
-    file.document["materials"], file.primitive["material"] = (
-        [{"pbrMetallicRoughness": {"baseColorTexture": reference}, **material}],
-        0,
-    )
+    file.document["materials"] = [{"pbrMetallicRoughness": {"baseColorTexture": reference}, **material}]
+    file.primitive["material"] = 0
     return file
 
 

@@ -71,16 +71,14 @@ class Gltf:
     """One node with one primitive, until `document` is changed."""
 
     def __init__(self, vertices, faces=None, **attributes):
-        self.binary, self.document = (
-            b"",
-            {
-                "asset": {"version": "2.0"},
-                "accessors": [],
-                "bufferViews": [],
-                "scenes": [{"nodes": [0]}],
-                "nodes": [{"mesh": 0}],
-            },
-        )
+        self.binary = b""
+        self.document = {
+            "asset": {"version": "2.0"},
+            "accessors": [],
+            "bufferViews": [],
+            "scenes": [{"nodes": [0]}],
+            "nodes": [{"mesh": 0}],
+        }
         self.primitive = {
             "attributes": {
                 name: self.accessor(values) for name, values in {"POSITION": np.float32(vertices), **attributes}.items()
