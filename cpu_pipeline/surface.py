@@ -190,6 +190,7 @@ class Surface:
     flat_mean_color: bool = False
     color_space: ColorSpace = ColorSpace.RGB
     receives_shadows: bool = False
+    mask_mark: float = 0.0  # if not 0: read the light mask's green, where its blue is this, or one more on a back face
     base: Layer = Layer()
     second: Layer = Layer()
     environment: Layer = Layer()

@@ -37,7 +37,7 @@ void light_fragment(bool back, vec3 normal, vec3 color, out vec3 base, out vec3 
 #define ADD_LIGHT(index, light) \
     if (per_pixel) factors = light_factors(light, position, normal, to_eye); \
     else factors = back ? varyings.factors[index].zw : varyings.factors[index].xy; \
-    share = surface.receives_shadows && factors.x > 0.0 ? light_share(light, index, position) : 1.0; \
+    share = surface.receives_shadows && factors.x > 0.0 ? light_share(light, index, position, back) : 1.0; \
     least_share = min(least_share, share); \
     diffuse_light += light.color * (factors.x * share); \
     specular_light += light.color * (factors.y * share);

@@ -42,12 +42,18 @@ float shadow_map_share(Light light, vec3 position) {
     return total / float(max(taps - 1, 1) * max(taps - 1, 1));
 }
 
+// A bit for each light that does not reach the fragment.
+int masked_lights(ivec3 mask, bool back) {
+    if (surface.mask_mark == 0.0) return mask.r;
+    return mask.b == int(back) + int(surface.mask_mark) ? mask.g : 0;
+}
+
 // 1 in the light, 0 in its shadow.
-float light_share(Light light, int index, vec3 position) {
+float light_share(Light light, int index, vec3 position, bool back) {
     if (light.shadow == SHADOW_NONE) return 1.0;
     if (light.shadow == SHADOW_MASK) {
-        int bits = int(texelFetch(light_mask, ivec2(gl_FragCoord.xy), 0).r * 255.0 + 0.5);
-        return 1.0 - float((bits >> index) & 1);
+        ivec3 mask = ivec3(texelFetch(light_mask, ivec2(gl_FragCoord.xy), 0).rgb * 255.0 + 0.5);
+        return 1.0 - float((masked_lights(mask, back) >> index) & 1);
     }
     return shadow_map_share(light, position);
 }

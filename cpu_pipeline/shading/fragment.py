@@ -63,7 +63,8 @@ def light_fragment(
             specular = load(varyings[FACTORS + 2 * index + 1], 0)
         share = splat(1.0)
         if surface.receives_shadows and pack_mask(diffuse > 0.0):
-            share = select(diffuse > 0.0, light_share(light, index, setup, images, position, pixel), 1.0)
+            back = load(varyings[SIDE], 0) < 0.0
+            share = select(diffuse > 0.0, light_share(light, index, surface, setup, images, position, back, pixel), 1.0)
             diffuse = diffuse * share
             specular = specular * share
             least_share = minimum(least_share, share)

@@ -3,7 +3,7 @@
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, floor, gather, load, select, splat, stack, to_float, to_int
 from ..layout import Images, Setup
-from ..surface import Light, Shadow
+from ..surface import Light, Shadow, Surface
 from .builtins import clamp, minimum, rgb, rgba, transform
 
 LAYER_STEPS = 2**24 - 1
@@ -55,12 +55,23 @@ def shadow_map_share(light: Light, setup: Setup, layers: Array, position: Vec) -
 
 
 @kernel
-def light_share(light: Light, index: int, setup: Setup, images: Images, position: Vec, pixel: int) -> Lanes:
+def masked_lights(surface: Surface, mask: Lanes, back: Lanes) -> Lanes:
+    """A bit for each light that does not reach the fragment."""
+    if surface.mask_mark == 0.0:
+        return mask
+    is_own = to_float(mask >> 16 & 255) == select(back, splat(1.0), 0.0) + surface.mask_mark
+    return select(is_own, mask >> 8, 0)
+
+
+@kernel
+def light_share(
+    light: Light, index: int, surface: Surface, setup: Setup, images: Images, position: Vec, back: Lanes, pixel: int
+) -> Lanes:
     """1 in the light, 0 in its shadow."""
     if light.shadow == Shadow.NONE:
         return splat(1.0)
     if light.shadow == Shadow.TRACED:
         return splat(images.depth_layers[index])
     if light.shadow == Shadow.MASK:
-        return 1.0 - to_float((load(images.light_mask, pixel) >> index) & 1)
+        return 1.0 - to_float((masked_lights(surface, load(images.light_mask, pixel), back) >> index) & 1)
     return shadow_map_share(light, setup, images.depth_layers, position)

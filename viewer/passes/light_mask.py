@@ -1,35 +1,94 @@
 """What the stencil techniques share. They leave a bit for each light at each pixel; the scene is then lit once.
 
 Adding up one pass for each light would round each time, and would clamp and fog each part instead of the whole.
+
+A stencil can speak of only one surface at a pixel, so the mask is made twice. Its red is for the opaque surface and its
+green for the nearest see-through one, whose mark stands in blue.
 """
 
 import dataclasses
+from enum import IntEnum
 
-from cpu_pipeline import Draw, Surface
-from cpu_pipeline.state import Blend, Compare, Factor
+from cpu_pipeline import Draw, Pass, State, Surface
+from cpu_pipeline.state import Blend, Compare, Cull, Factor
 
 from ..scene import Scene
-from .materials import coverage_surface, item_draws, plain_surface
+from ..scene.camera import Lens
+from .materials import coverage_surface, item_draws, plain_surface, uncolored
 
 ADD = Blend(True, Factor.ONE, Factor.ONE)
+REPLACE_BLUE = Blend(True, Factor.ONE, Factor.CONSTANT_COLOR, constant=(1.0, 1.0, 0.0, 1.0))
 
 
-def light_bit(index: int) -> Surface:
+class Receivers(IntEnum):
+    """Each is the channel that holds their bits."""
+
+    OPAQUE = 0
+    SEE_THROUGH = 1
+
+    def of(self, scene: Scene) -> tuple[Draw, ...]:
+        shown = item_draws(scene)
+        return shown.opaque if self == Receivers.OPAQUE else tuple(filter(_can_be_marked, shown.see_through))
+
+    def named(self, name: str) -> str:
+        """For a pass."""
+        return name if self == Receivers.OPAQUE else f"{name}, see-through"
+
+
+def _can_be_marked(draw: Draw) -> bool:
+    """An alpha test needs the texture, which would tint the mark."""
+    return draw.surface.receives_shadows and draw.surface.alpha_compare == Compare.ALWAYS
+
+
+def light_bit(index: int, receivers: Receivers) -> Surface:
     """Drawn with ADD, once a pixel, it sets the light's bit."""
-    return plain_surface((2**index / 255, 0, 0))
+    return plain_surface([2**index / 255 * (channel == receivers) for channel in range(3)])
 
 
-def depth_prepass(scene: Scene) -> tuple[Draw, ...]:
-    """The opaque draws, writing only depth: the surfaces that the mask speaks of.
+def _forward(state: State) -> State:
+    """A volume's near cap lies in its caster's surface, so the surfaces come forward a little.
 
-    A volume's near cap lies in its caster's surface, so the surfaces come forward a little. The volumes cannot go
-    back instead: softpipe's polygon offset clamps the corners beyond the far plane, which tilts their faces.
+    The volumes cannot go back instead: softpipe's polygon offset clamps the corners beyond the far plane, which tilts
+    their faces.
     """
+    return dataclasses.replace(
+        state, depth_write=True, depth_compare=Compare.LESS, offset_factor=-0.01, offset_units=-2.0
+    )
 
-    def depth_only(draw: Draw) -> Draw:
-        state = dataclasses.replace(draw.state, color_write=False, depth_write=True, depth_compare=Compare.LESS)
-        state = dataclasses.replace(state, offset_factor=-0.01, offset_units=-2.0)
-        return dataclasses.replace(draw, surface=coverage_surface(draw.surface), state=state)
 
-    opaque = item_draws(scene).opaque
-    return scene.arrangement.remember("prepass", opaque, lambda: tuple(map(depth_only, opaque)))
+def depth_draws(draw: Draw) -> list[Draw]:
+    """What makes this the surface that the mask speaks of: its depth, and if it is see-through each side's mark."""
+    surface, state = coverage_surface(draw.surface), _forward(draw.state)
+    if not draw.state.blend.enabled:
+        return [dataclasses.replace(draw, surface=surface, state=dataclasses.replace(state, color_write=False))]
+    sides = {0: state.cull}
+    if draw.surface.two_sided and draw.mesh.corners == 3:
+        sides = {0: Cull(state.cull | Cull.BACK), 1: Cull(state.cull | Cull.FRONT)}
+    return [
+        dataclasses.replace(
+            draw,
+            mesh=uncolored(draw.mesh),
+            surface=dataclasses.replace(
+                surface, material=plain_surface((0, 0, (draw.surface.mask_mark + back) / 255)).material
+            ),
+            state=dataclasses.replace(state, cull=cull, blend=REPLACE_BLUE),
+        )
+        for back, cull in sides.items()
+        if cull != Cull.BOTH or draw.mesh.corners < 3
+    ]
+
+
+def depth_pass(scene: Scene, seen: Pass, receivers: Receivers) -> Pass:
+    """That of the opaque receivers begins the mask."""
+    draws = scene.arrangement.remember(
+        ("depth", receivers),
+        item_draws(scene),
+        lambda: tuple(each for draw in receivers.of(scene) for each in depth_draws(draw)),
+    )
+    begun = dataclasses.replace(seen, draws=draws, clear_stencil=True, name=receivers.named("depth"))
+    return begun if receivers else dataclasses.replace(begun, clear_color=(0, 0, 0), clear_depth=1.0)
+
+
+def mask_pass(lens: Lens, viewport: tuple[int, int, int, int] | None) -> Pass:
+    """With no draws yet."""
+    return Pass(view=lens.view, projection=lens.projection, viewport=viewport, to_light_mask=True)

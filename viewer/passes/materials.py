@@ -31,6 +31,7 @@ BLEND_PRESETS = {
     "premultiplied": (Factor.ONE, Factor.ONE_MINUS_SRC_ALPHA),
 }
 WHITE, GREY = (1.0, 1.0, 1.0), (0.8, 0.8, 0.8)
+MARKS = 127  # a byte of the light mask tells this many see-through objects apart, and their two sides
 
 _mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Any]] = weakref.WeakKeyDictionary()
 _uncolored: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
@@ -55,12 +56,14 @@ def item_draws(scene: Scene) -> ItemDraws:
     def compute() -> ItemDraws:
         looks: dict[Any, tuple[Surface, State]] = {}  # copies and instances share theirs
         draws = []
-        for item in scene.arrangement.items:
+        for index, item in enumerate(scene.arrangement.items):
             key = (id(item.settings), id(item.part.material), item.mesh, item.mirrored)
             if key not in looks:
                 surface = surface_of(item, scene)
                 looks[key] = surface, _state(item, scene, surface)
             surface, state = looks[key]
+            if state.blend.enabled and scene.render.shadows in ("volumes", "planar"):
+                surface = dataclasses.replace(surface, mask_mark=1 + 2 * (index % MARKS))
             mesh = in_color_space(item.mesh, surface.color_space)
             draw = Draw(mesh, item.matrix, surface, state, name=item.name)
             if draw.generates_coordinates:
@@ -167,6 +170,7 @@ def surface_of(item: Item, scene: Scene) -> Surface:
     cutoff = _alpha_cutoff(item)
     stipple = STIPPLES[given.stipple] if isinstance(given.stipple, str) else given.stipple
     normals_follow_winding = shading == Shading.FLAT or item.part.mesh.normals is None
+    mixes_colors = item.mesh.colors is not None and shading != Shading.FLAT
     return Surface(
         shading=shading,
         material=material,
@@ -174,12 +178,8 @@ def surface_of(item: Item, scene: Scene) -> Surface:
         two_sided=render.two_sided and _cull(item, scene) != Cull.BACK,
         flip_normals=normals_follow_winding and render.front_face == "cw",
         flat_mean_color=render.flat_color == "mean",
-        color_space=ColorSpace.RGB
-        if item.mesh.colors is None or shading == Shading.FLAT
-        else mode(ColorSpace, given.color_space or render.color_space),
-        receives_shadows=item.settings.receive_shadows
-        and render.shadows != "none"
-        and not (render.shadows != "map" and _is_blended(item, scene, material, base)),
+        color_space=mode(ColorSpace, given.color_space or render.color_space) if mixes_colors else ColorSpace.RGB,
+        receives_shadows=item.settings.receive_shadows and render.shadows != "none",
         base=base,
         second=_layer(second, Layer(), textures.get(second.texture or ""), item, scene),
         environment=Layer(panorama, wrap_v=Wrap.CLAMP),

@@ -1,11 +1,12 @@
 """Planar shadows: flatten the casters onto the ground, where the stencil keeps them and counts each pixel once."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from cpu_pipeline import Draw, Pass, State, Surface
+from cpu_pipeline import Draw, Pass, State
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.surface import normal_matrices
@@ -15,7 +16,7 @@ from ..scene import Scene
 from ..scene.camera import Lens
 from ..scene.transforms import moved
 from .casters import casters_of
-from .light_mask import ADD, depth_prepass, light_bit
+from .light_mask import ADD, Receivers, depth_draws, depth_pass, light_bit, mask_pass
 from .lights import homogeneous_position
 from .materials import item_draws, uncolored
 
@@ -29,7 +30,7 @@ _FLATTENED = State(depth_compare=Compare.ALWAYS, depth_write=False, stencil=_ONC
 
 class Ground(NamedTuple):
     plane: Array
-    marking: tuple[Draw, ...]  # its triangles, which set the stencil to 1 where they are seen
+    marking: dict[Receivers, tuple[Draw, ...]]  # its triangles, which set the stencil to 1 where they are seen
     casters: tuple[Draw, ...]
 
 
@@ -43,9 +44,7 @@ def _largest_level_plane(draws: list[Draw], corners: Array, size: float) -> Arra
         areas = np.linalg.norm(np.cross(b - a, c - a), axis=1)
         normals = mesh.face_normals @ normal_matrices(model[None])[0].T
         normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
-        areas *= np.where(
-            normals[:, 1] > 0.7, 1, np.where(normals[:, 1] < -0.7, 0.4, 0)
-        )  # a floor may be wound downwards
+        areas *= (normals[:, 1] > 0.7) + 0.4 * (normals[:, 1] < -0.7)  # a floor may be wound downwards
         heights = np.einsum("ij,ij->i", normals, a - corners[index, 0])
         examples, plane_of = distinct_rows(*np.rint(np.column_stack([normals, heights / size]).T * 1000))
         totals = np.bincount(plane_of, areas)
@@ -58,18 +57,11 @@ def _largest_level_plane(draws: list[Draw], corners: Array, size: float) -> Arra
 def _ground(scene: Scene) -> Ground | None:
     arrangement = scene.arrangement
     size = float(np.ptp(arrangement.corners.reshape(-1, 3), axis=0).max()) or 1.0
-    opaque = [
-        (draw, corners)
-        for draw, corners in zip(item_draws(scene).every, arrangement.corners, strict=True)
-        if not draw.state.blend.enabled
-    ]
-    receiving = [
-        index for index, (draw, _) in enumerate(opaque) if draw.surface.receives_shadows and draw.mesh.corners == 3
-    ]
+    every = item_draws(scene).every
+    receiving = [index for index, draw in enumerate(every) if draw.surface.receives_shadows and draw.mesh.corners == 3]
     if not receiving:
         return None
-    draws = [depth_prepass(scene)[index] for index in receiving]
-    corners = np.array([opaque[index][1] for index in receiving])
+    draws, corners = [every[index] for index in receiving], arrangement.corners[receiving]
     plane = np.array(scene.shadow.plane) if scene.shadow.plane else _largest_level_plane(draws, corners, size)
     if plane is None:
         return None
@@ -81,11 +73,13 @@ def _ground(scene: Scene) -> Ground | None:
             (np.abs(draw.mesh.positions @ local[:3] + local[3]) <= THICKNESS * size)[draw.mesh.indices].all(axis=1)
         )
 
-    marking = []
-    for draw in draws:
-        if len(triangles := np.flatnonzero(in_plane(draw))):
-            state = dataclasses.replace(draw.state, depth_compare=Compare.LEQUAL, stencil=_MARK)
-            marking.append(dataclasses.replace(draw, state=state, order=triangles, name=f"ground of {draw.name}"))
+    def marking_of(receivers: Receivers) -> Iterator[Draw]:
+        for draw in receivers.of(scene):
+            if draw.surface.receives_shadows and draw.mesh.corners == 3 and (lying := in_plane(draw)).any():
+                for each in depth_draws(draw):
+                    state = dataclasses.replace(each.state, depth_compare=Compare.LEQUAL, stencil=_MARK)
+                    yield dataclasses.replace(each, state=state, order=np.flatnonzero(lying), name=draw.name)
+
     casters = [
         dataclasses.replace(
             draw, state=_FLATTENED, order=np.flatnonzero(~lying) if lying.any() else None, name=f"shadow of {draw.name}"
@@ -93,7 +87,7 @@ def _ground(scene: Scene) -> Ground | None:
         for draw in casters_of(scene).draws
         if not (lying := in_plane(draw)).all()
     ]
-    return Ground(plane, tuple(marking), tuple(casters))
+    return Ground(plane, {each: tuple(marking_of(each)) for each in Receivers}, tuple(casters))
 
 
 def flattening(plane: Array, light: Array, lens: Lens, tallest: float) -> Array:
@@ -104,36 +98,35 @@ def flattening(plane: Array, light: Array, lens: Lens, tallest: float) -> Array:
     return np.asarray(matrix)
 
 
-def planar_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
-    seen = Pass(view=lens.view, projection=lens.projection, viewport=viewport, to_light_mask=True)
-    passes = [
-        dataclasses.replace(
-            seen, draws=depth_prepass(scene), clear_color=(0, 0, 0), clear_depth=1.0, clear_stencil=True, name="depth"
-        )
-    ]
-    key = (item_draws(scene), scene.shadow.plane)
-    ground = scene.arrangement.remember("ground", key, lambda: _ground(scene) if scene.arrangement.items else None)
-    if ground is None:
-        return passes
+def _flattenings(scene: Scene, ground: Ground, lens: Lens) -> Iterator[tuple[int, Array]]:
+    """For each light that throws shadows onto the ground, its index and its matrix."""
     for index, light in enumerate(scene.lights):
         position = homogeneous_position(light)
         plane = ground.plane * np.sign(ground.plane @ position)
         tallest = float((scene.arrangement.corners @ plane[:3] + plane[3]).max())
-        if not light.shadows or tallest <= 0 or plane @ position <= 1e-9 * (tallest if position[3] else 1):
-            continue
-        surface = light_bit(index)
-        shadows = scene.arrangement.remember(
-            ("flattened", index),
-            ground.casters,
-            lambda: tuple(_in_one_color(draw, surface) for draw in ground.casters),  # noqa: B023
-        )
-        to_clip = flattening(plane, position, lens, tallest)
-        passes.append(dataclasses.replace(seen, draws=ground.marking, name="ground"))
-        passes.append(
-            Pass(shadows, projection=to_clip, viewport=viewport, to_light_mask=True, name=f"shadows of light {index}")
-        )
+        if light.shadows and tallest > 0 and plane @ position > 1e-9 * (tallest if position[3] else 1):
+            yield index, flattening(plane, position, lens, tallest)
+
+
+def _shadows(scene: Scene, ground: Ground, index: int, receivers: Receivers) -> tuple[Draw, ...]:
+    def in_one_color() -> tuple[Draw, ...]:
+        surface = light_bit(index, receivers)
+        return tuple(dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface) for draw in ground.casters)
+
+    return scene.arrangement.remember(("flattened", index, receivers), ground.casters, in_one_color)
+
+
+def planar_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
+    """Depth first; then for each light mark the ground in the stencil, and set the light's bit under each caster."""
+    seen = mask_pass(lens, viewport)
+    passes = [depth_pass(scene, seen, Receivers.OPAQUE)]
+    key = (item_draws(scene), scene.shadow.plane)
+    ground = scene.arrangement.remember("ground", key, lambda: _ground(scene) if scene.arrangement.items else None)
+    if ground is None:
+        return passes
+    for receivers, marking in ground.marking.items():
+        for index, to_clip in _flattenings(scene, ground, lens) if marking else ():
+            shadows, name = _shadows(scene, ground, index, receivers), receivers.named(f"shadows of light {index}")
+            passes.append(dataclasses.replace(seen, draws=marking, name=receivers.named("ground")))
+            passes.append(Pass(shadows, projection=to_clip, viewport=viewport, to_light_mask=True, name=name))
     return passes
-
-
-def _in_one_color(draw: Draw, surface: Surface) -> Draw:
-    return dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface)

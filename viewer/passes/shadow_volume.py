@@ -1,6 +1,7 @@
 """Stencil shadow volumes: count the volumes' faces along each pixel's ray; a count that is not zero is shadow."""
 
 import dataclasses
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..scene.camera import Lens
 from ..scene.settings import Light
 from ..scene.shapes import shape
 from .casters import Casters, casters_of
-from .light_mask import ADD, depth_prepass, light_bit
+from .light_mask import ADD, Receivers, depth_pass, light_bit, mask_pass
 from .lights import homogeneous_position
 from .materials import plain_surface
 from .silhouette import Silhouette, silhouette
@@ -40,10 +41,6 @@ METHODS = {
 _WHERE_COUNTED = State(
     depth_compare=Compare.ALWAYS, depth_write=False, stencil=Stencil(True, Compare.NOTEQUAL), blend=ADD
 )
-_SCREEN_DRAWS = [
-    (Draw(shape("quad", 3), surface=light_bit(index), state=_WHERE_COUNTED, name="shadowed pixels"),)
-    for index in range(8)
-]
 
 
 class Volumes(NamedTuple):
@@ -107,21 +104,25 @@ def volumes_by_light(scene: Scene) -> dict[int, Volumes]:
     }
 
 
+@functools.cache
+def _where_counted(index: int, receivers: Receivers) -> tuple[Draw, ...]:
+    return (Draw(shape("quad", 3), surface=light_bit(index, receivers), state=_WHERE_COUNTED, name="shadowed pixels"),)
+
+
 def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
     """Depth first; then for each light count in the stencil, and set its bit wherever the count is not zero."""
-    masking = Pass(viewport=viewport, to_light_mask=True)
-    seen = dataclasses.replace(masking, view=lens.view, projection=lens.projection)
-    passes = [
-        dataclasses.replace(
-            seen, draws=depth_prepass(scene), clear_color=(0, 0, 0), clear_depth=1.0, clear_stencil=True, name="depth"
-        )
-    ]
-    for index, volumes in volumes_by_light(scene).items():
-        if volumes.counting:
+    seen, on_screen = mask_pass(lens, viewport), Pass(viewport=viewport, to_light_mask=True)
+    by_light = {index: volumes.counting for index, volumes in volumes_by_light(scene).items() if volumes.counting}
+    passes = []
+    for receivers in Receivers:
+        depth = depth_pass(scene, seen, receivers)
+        if receivers == Receivers.SEE_THROUGH and not (depth.draws and by_light):
+            break
+        passes.append(depth)
+        for index, volumes in by_light.items():
+            counting, masking = (receivers.named(f"{step} of light {index}") for step in ("volumes", "mask"))
             passes.append(
-                dataclasses.replace(
-                    seen, draws=volumes.counting, clear_stencil=len(passes) > 1, name=f"volumes of light {index}"
-                )
+                dataclasses.replace(seen, draws=volumes, clear_stencil=passes[-1] is not depth, name=counting)
             )
-            passes.append(dataclasses.replace(masking, draws=_SCREEN_DRAWS[index], name=f"mask of light {index}"))
+            passes.append(dataclasses.replace(on_screen, draws=_where_counted(index, receivers), name=masking))
     return passes

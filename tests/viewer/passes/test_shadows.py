@@ -19,6 +19,27 @@ def test_against_a_ray_cast(draw, technique, light, eye):
     assert wrong_floor_share(scene, draw(scene, SIZE)) <= MOST_WRONG[technique]
 
 
+@pytest.mark.parametrize("cull", ["none", "back"])
+@pytest.mark.parametrize("technique", MOST_WRONG)
+def test_a_see_through_floor_takes_the_same_shadows(draw, technique, cull):
+    scene = shadow_scene(SHADOW_LIGHTS["point"], technique).updated({"render.cull": cull})
+    glass = scene.updated({"object.0.material.opacity": 0.999})
+    assert plan(glass, SIZE).passes[-1].draws[-1].state.blend.enabled
+    assert wrong_floor_share(scene, draw(glass, SIZE)) <= MOST_WRONG[technique]
+
+
+def test_a_shadow_on_glass_is_not_that_of_the_glass_behind_it(draw):
+    def pane(z, color, **more):
+        return {"shape": "quad", "translate": [0, 0, z], "material": {"diffuse": color, "opacity": 0.5}, **more}
+
+    blocker = {"shape": "quad", "scale": 0.3, "translate": [3, 0, 3]}
+    panes = [pane(0, [1, 0, 0], cast_shadows=False), pane(-2, [0, 0, 1], cast_shadows=False)]
+    scene = scene_of(blocker, *panes, light=[{"type": "directional", "direction": [-1, 0, -1]}])
+    scene = scene.updated({"camera": {"eye": [0, 0, 5], "target": [0, 0, 0]}, "background": [0, 0, 0]})
+    plain, shadowed = (draw(scene.updated({"render.shadows": each}), (33, 33))[16, 16] for each in ("none", "volumes"))
+    assert shadowed[0] < plain[0] - 50 and shadowed[2] == plain[2] > 50
+
+
 @pytest.mark.parametrize("unit", [1e-3, 1e3])
 @pytest.mark.parametrize("light", ["point", "directional"])
 @pytest.mark.parametrize("technique", MOST_WRONG)
