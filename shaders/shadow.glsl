@@ -45,7 +45,8 @@ float shadow_map_share(Light light, vec3 position) {
 // A bit for each light that does not reach the fragment.
 int masked_lights(ivec3 mask, bool back) {
     if (surface.mask_mark == 0.0) return mask.r;
-    return mask.b == int(back) + int(surface.mask_mark) ? mask.g : 0;
+    float own_mark = surface.mask_mark + (back ? 1.0 : 0.0);  // softpipe gets int(back) wrong
+    return float(mask.b) == own_mark ? mask.g : 0;
 }
 
 // 1 in the light, 0 in its shadow.

@@ -27,6 +27,7 @@ SAMPLE = [
     "polygon-modes",
     "two-step",
     "alpha-test",
+    "sorting",
     "lines",
     "z-fighting",
     "2d-polygons",
@@ -128,10 +129,12 @@ def test_random_settings_leave_nothing_unexplained(gl, seed):
     assert report.causes["unexplained"] == 0, changes
 
 
-def test_softpipe_leaves_nothing_unexplained(gl):
+@pytest.mark.parametrize("changes", [{}, {"render.shadows": "volumes"}])
+def test_softpipe_leaves_nothing_unexplained(gl, changes):
     code = f"""
 import json, viewer
-reports = {{name: viewer.diff(scene := viewer.load(name), scene.size or (200, 150)) for name in {SAMPLE}}}
+scenes = {{name: viewer.load(name).updated({changes}) for name in {SAMPLE}}}
+reports = {{name: viewer.diff(scene, scene.size or (200, 150)) for name, scene in scenes.items()}}
 print(json.dumps({{name: [each.renderer, each.causes["unexplained"]] for name, each in reports.items()}}))
 """
     result = python("-c", code, GALLIUM_DRIVER="softpipe", LIBGL_ALWAYS_SOFTWARE="1")
