@@ -24,6 +24,7 @@ from .world import Structure, World, build_world, centre_of
 
 BATCH_SECONDS = 0.05  # between reports of progress
 MOST_LOGGED = 2000
+LEAST_W = 1e-16  # rounding puts the far plane at infinity when the near plane is very near
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,7 @@ class RayTracer(Pipeline):
         from_eye, planes = np.linalg.inv(to_eye), []
         for z in (-1, 1):
             points = np.linalg.inv(render_pass.projection) @ np.array([(1, 0, z, 1), (0, 1, z, 1), (0, 0, z, 1)]).T
-            points /= points[3]
+            points /= np.maximum(points[3], LEAST_W)
             points[:, :2] = (points[:, :2] - points[:, 2:]) / (half_width, half_height)
             planes.append(points)
         near, far = planes

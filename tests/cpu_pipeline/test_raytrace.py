@@ -257,3 +257,10 @@ def test_depth_and_the_view_of_tests(paths):
     assert share_off(*depths) < 0.1
     tests = traced(paths, scene.updated({"ray.show": "tests"}))
     assert tests[20, 28, 0] > tests[2, 2, 0]
+
+
+@pytest.mark.parametrize("near", [1e-15, 1e-9])
+def test_a_very_near_plane_leaves_the_picture_as_it_is(paths, near):
+    scene = viewer.load("ray-cornell").updated({"camera.far": 1000})
+    usual, extreme = (traced(paths, scene.updated({"camera.near": each})) for each in (0.1, near))
+    assert share_off(extreme, usual) < 0.01

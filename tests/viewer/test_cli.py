@@ -85,6 +85,12 @@ def test_pixel_scenes_and_info(gl, cli):
     assert json.loads(cli("info", "piercing", "--json")[1])["triangles"] == 2 and "area" in cli("info", "piercing")[1]
 
 
+def test_json_has_null_for_what_is_not_a_number(cli):
+    """The pixel's centre is the vanishing point of the box's edges, where a line's weights are infinite."""
+    text = cli("pixel", "ray-cornell", 0, 0, "--size", "1x1", "--set", "render.polygon=line", "--json")[1]
+    assert [None] * 3 in [event["weights"] for event in json.loads(text, parse_constant=pytest.fail)["events"]]
+
+
 def test_doctor_measures_rules_that_the_cpu_path_can_adopt(gl, cli):
     facts = json.loads(cli("doctor", "--json")[1])
     assert facts["renderer"] == gl.gpu.renderer and facts["limits"]["texture side"] >= 1024
@@ -129,6 +135,7 @@ def test_the_benchmark_checks_its_pictures(gl, cli, monkeypatch):
         (["render", *SMALL, "-o", "/dev/null/picture.png"], "cannot write"),
         (["render", *SMALL, "-o", "picture.doc"], "unknown image format"),
         (["render", *SMALL, "-o", "picture.png", "--stages", "gone.py"], "gone.py"),
+        (["render", "-o", "picture.png", "--set", "camera.far=1e-300"], "greater than 0"),
         (["pixel", "default", 96, 0, *SMALL], "outside"),
     ],
 )

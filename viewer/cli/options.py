@@ -112,6 +112,11 @@ def with_driver_rules(scene: "Scene", paths: "Paths") -> "Scene":
     return scene.updated({"rules": fit_rules(paths, probe_pictures(paths)).rules})
 
 
+def _strict_json(result: Any) -> str:
+    """JSON has no NaN or infinity, which a pixel at a line's vanishing point gives. They become null."""
+    return json.dumps(json.loads(json.dumps(result), parse_constant=lambda _: None), indent=2)
+
+
 def show(terminal: Terminal, result: Any, as_json: bool, lines: list[str]) -> None:
     terminal.clear()
-    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(map(printable, lines)), terminal.results)
+    click.echo(_strict_json(result) if as_json else "\n".join(map(printable, lines)), terminal.results)

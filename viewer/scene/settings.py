@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from .values import (
+    SMALLEST,
     Amount,
     Color,
     Direction,
@@ -64,10 +65,11 @@ class Camera(Section):
     def _check(self) -> Self:
         if self.eye is not None and self.eye == self.target:
             raise ValueError("eye and target are the same point")
-        if self.near is not None and self.far is not None and self.near >= self.far:
+        if self.near is not None and self.far is not None and self.far - self.near < SMALLEST:
             raise ValueError(f"near ({self.near:g}) should be less than far ({self.far:g})")
-        if self.projection == "perspective" and any(each is not None and each <= 0 for each in (self.near, self.far)):
-            raise ValueError("near and far should be greater than 0 in perspective")
+        planes = [each for each in (self.near, self.far) if each is not None]
+        if self.projection == "perspective" and any(each < SMALLEST for each in planes):
+            raise ValueError(f"near and far should be greater than 0 in perspective, by {SMALLEST:g} at least")
         return self
 
 

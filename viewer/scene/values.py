@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 LARGEST = 1e15
+SMALLEST = 1 / LARGEST
 
 
 class Section(BaseModel):
@@ -33,7 +34,7 @@ def _not_huge(number: float) -> float:
 
 
 def _not_zero(vector: tuple[float, ...]) -> tuple[float, ...]:
-    if not any(abs(number) > 1 / LARGEST for number in vector):
+    if not any(abs(number) > SMALLEST for number in vector):
         raise ValueError("should not be a zero vector")
     return vector
 
