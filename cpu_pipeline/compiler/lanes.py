@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LANES = 16
+ALL_LANES = (1 << LANES) - 1  # as a packed mask
 
 Array = NDArray[Any]
 Lanes = NDArray[Any]  # shape (16,): float32, int32, int64 or bool
@@ -102,8 +103,13 @@ def lane(x: Lanes, index: int) -> Any:
 
 
 def shuffle(x: Lanes, source: Lanes) -> Lanes:
-    """Each lane takes the value of the lane that `source` names."""
+    """Each lane takes the value of the lane that `source` names. The pattern should be a constant."""
     return x[..., source]
+
+
+def look_up(table: Lanes, index: Lanes) -> Lanes:
+    """A shuffle whose pattern is known only when it runs."""
+    return table[index]
 
 
 def load(array: Array, start: int) -> Lanes:
@@ -115,6 +121,11 @@ def store(array: Array, start: int, x: Lanes) -> None:
     array[start : start + LANES] = x
 
 
+def store_where(mask: Lanes, array: Array, start: int, x: Value) -> None:
+    """The other lanes are written back as they were, so no other thread may be using them."""
+    store(array, start, select(mask, x, load(array, start)))
+
+
 def gather(array: Array, index: Lanes) -> Lanes:
     return array[index]
 
@@ -124,8 +135,17 @@ def gather_pairs(array: Array, index: Lanes) -> Vec:
     return np.array([array[index], array[index + 1]])
 
 
+def prefetch(array: Array, index: int) -> None:
+    """A hint that this element will soon be wanted. The index may lie outside the array."""
+
+
 def take_next(counter: Array) -> int:
     """Add one to a counter that threads share, and give its value from before."""
     with _counter_lock:
         counter[0] += 1
         return int(counter[0]) - 1
+
+
+def is_raised(counter: Array) -> bool:
+    """Whether a counter that threads share has left zero. Made to be asked in a loop."""
+    return bool(counter[0])

@@ -160,10 +160,10 @@ def _address(context: Any, builder: Any, kind: Any, array: Any) -> Any:
     return context.make_array(kind)(context, builder, array).data
 
 
-def _vector_address(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    start = context.cast(builder, args[1], sig.args[1], types.intp)
-    first = builder.gep(_address(context, builder, sig.args[0], args[0]), [start])
-    return builder.bitcast(first, _vector(sig.args[0].dtype).as_pointer())
+def _vector_address(context: Any, builder: Any, kinds: Any, args: Any) -> Any:
+    start = context.cast(builder, args[1], kinds[1], types.intp)
+    first = builder.gep(_address(context, builder, kinds[0], args[0]), [start])
+    return builder.bitcast(first, _vector(kinds[0].dtype).as_pointer())
 
 
 @_lowers(lanes.lane_index, lambda: LanesType(types.int32))
@@ -218,28 +218,65 @@ def _lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     return builder.extract_element(*args)
 
 
+def _permuted(builder: Any, vector: Any, sources: Any) -> Any:
+    """LLVM knows this pattern, and makes one instruction of it where there is one."""
+    result = vector
+    for index in map(INT, range(vector.type.count)):
+        value = builder.extract_element(vector, builder.extract_element(sources, index))
+        result = builder.insert_element(result, value, index)
+    return result
+
+
 @_lowers(lanes.shuffle, lambda x, _: x)
 def _shuffle(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    def shuffled(row: Any) -> Any:
-        result = row
-        for index in map(INT, range(LANES)):  # folds to one instruction when the sources are constants
-            value = builder.extract_element(row, builder.extract_element(args[1], index))
-            result = builder.insert_element(result, value, index)
-        return result
-
     if not sig.return_type.rows:
-        return shuffled(args[0])
-    return cgutils.pack_array(builder, [shuffled(row) for row in cgutils.unpack_tuple(builder, args[0])])
+        return _permuted(builder, *args)
+    rows = cgutils.unpack_tuple(builder, args[0])
+    return cgutils.pack_array(builder, [_permuted(builder, row, args[1]) for row in rows])
+
+
+@_lowers(lanes.look_up, lambda table, _: table)
+def _look_up(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    """By halves, since AVX2 can permute eight lanes at a time and would take sixteen through memory."""
+    half = LANES // 2
+
+    def part(vector: Any, first: int, count: int = half, following: Any = None) -> Any:
+        picks = ir.VectorType(INT, count)(list(range(first, first + count)))
+        return builder.shuffle_vector(vector, following or vector, picks)
+
+    def from_half(table: Any) -> Any:
+        lower, upper = (_permuted(builder, table, part(within, first)) for first in (0, half))
+        return part(lower, 0, LANES, upper)
+
+    table, index = args
+    within = builder.and_(index, index.type([half - 1] * LANES))
+    in_first = builder.icmp_signed("==", index, within)
+    return builder.select(in_first, from_half(part(table, 0)), from_half(part(table, half)))
 
 
 @_lowers(lanes.load, lambda array, _: LanesType(array.dtype))
 def _load(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    return builder.load(_vector_address(context, builder, sig, args), align=4)
+    return builder.load(_vector_address(context, builder, sig.args, args), align=4)
 
 
 @_lowers(lanes.store, lambda *_: types.none)
 def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    builder.store(args[2], _vector_address(context, builder, sig, args), align=4)
+    builder.store(args[2], _vector_address(context, builder, sig.args, args), align=4)
+    return context.get_dummy_value()
+
+
+def _disguised(builder: Any, pointer: Any) -> Any:
+    """The same address, but the optimiser cannot tell."""
+    nothing = ir.InlineAsm(ir.FunctionType(pointer.type, [pointer.type]), "", "=r,0")
+    return builder.call(nothing, [pointer], attrs=("readnone", "nounwind"))
+
+
+@_lowers(lanes.store_where, lambda *_: types.none)
+def _store_where(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    """Left to itself LLVM makes this AVX2's masked store, which is many times slower on AMD's processors."""
+    address = _vector_address(context, builder, sig.args[1:], args[1:])
+    new = _row(context, builder, sig.args[3], args[3], 0, sig.args[1].dtype)
+    builder.store(builder.select(args[0], new, builder.load(address, align=4)), _disguised(builder, address), align=4)
     return context.get_dummy_value()
 
 
@@ -247,9 +284,9 @@ def _scalar_loads(context: Any, builder: Any, sig: Any, args: Any, element: Any)
     """The indices go through memory, which is quicker than taking a vector apart, and than AMD's gather instruction."""
     first = _address(context, builder, sig.args[0], args[0])
     result = ir.VectorType(element, LANES)(ir.Undefined)
-    indices = builder.bitcast(cgutils.alloca_once_value(builder, args[1]), INT.as_pointer())
+    indices = _disguised(builder, builder.bitcast(cgutils.alloca_once_value(builder, args[1]), INT.as_pointer()))
     for place in map(INT, range(LANES)):
-        index = builder.load_atomic(builder.gep(indices, [place]), "monotonic", 4)  # atomic, so that it stays a load
+        index = builder.load(builder.gep(indices, [place]))
         address = builder.bitcast(builder.gep(first, [builder.zext(index, ir.IntType(64))]), element.as_pointer())
         result = builder.insert_element(result, builder.load(address, align=4), place)
     return result
@@ -267,7 +304,28 @@ def _gather_pairs(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     return cgutils.pack_array(builder, [builder.shuffle_vector(halves, halves, each) for each in picks])
 
 
+@_lowers(lanes.prefetch, lambda *_: types.none)
+def _prefetch(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    index = context.cast(builder, args[1], sig.args[1], types.intp)
+    element = builder.gep(_address(context, builder, sig.args[0], args[0]), [index])
+    start = builder.bitcast(element, cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [start.type, INT, INT, INT])
+    hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    for offset in range(0, context.get_abi_sizeof(element.type.pointee), 64):
+        builder.call(hint, [builder.gep(start, [INT(offset)]), INT(0), INT(3), INT(1)])  # data, to read and to keep
+    return context.get_dummy_value()
+
+
 @_lowers(lanes.take_next, lambda counter: counter.dtype)
 def _take_next(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     counter = _address(context, builder, sig.args[0], args[0])
     return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "monotonic")
+
+
+@_lowers(lanes.is_raised, lambda _: types.boolean)
+def _is_raised(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    if builder.module.triple.startswith("x86"):  # leave the core to its other hardware thread meanwhile
+        pause = ir.FunctionType(ir.VoidType(), [])
+        builder.call(cgutils.get_or_insert_function(builder.module, pause, "llvm.x86.sse2.pause"), [])
+    value = builder.load_atomic(_address(context, builder, sig.args[0], args[0]), "monotonic", 8)
+    return builder.icmp_signed("!=", value, value.type(0))

@@ -18,10 +18,10 @@ from ..compiler.lanes import (
     gather_pairs,
     lane,
     load,
+    look_up,
     pack_mask,
     rint,
     select,
-    shuffle,
     splat,
     sqrt,
     stack,
@@ -88,7 +88,7 @@ def nearest(texels: Array, layer: Any, uv: Vec) -> Vec:
 @kernel
 def four_texels(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
     """Those around a wrapped coordinate, the lower two first; then the weights of the right and of the upper ones."""
-    start = layer.texture + shuffle(load(texels, layer.texture + LEVEL_STARTS), level)
+    start = layer.texture + look_up(load(texels, layer.texture + LEVEL_STARTS), level)
     width = maximum(texels[layer.texture + WIDTH] >> level, 1)
     height = maximum(texels[layer.texture + HEIGHT] >> level, 1)
     left, right, across = neighbours(layer.wrap_u, uv[0], width, bits)

@@ -8,7 +8,7 @@ from typing import Any
 from numpy import float32, float64
 
 from ..compiler.kernel import entry, kernel, large_kernel
-from ..compiler.lanes import Array
+from ..compiler.lanes import Array, prefetch
 from ..compiler.threads import Jobs, next_job
 from ..layout import CLIP, WINDOW, Count, Primitive, Setup, Uniforms, Vertices
 from ..state import Polygon, State
@@ -172,6 +172,7 @@ def assemble_run(
         for _ in range(written):
             label(out[at], draw, source, corners)
             at += 1
+            prefetch(out, at + 16)
     counts[Count.EMITTED.value] = at
     return True
 

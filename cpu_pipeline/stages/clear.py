@@ -3,7 +3,7 @@
 import math
 
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, lane_index, load, select, splat, store
+from ..compiler.lanes import Array, Lanes, lane_index, splat, store, store_where
 from ..layout import BLOCK, TILE, Setup, Target
 from ..state import State
 from .depth_stencil import block_start
@@ -23,7 +23,7 @@ def _clear(
             if setup.whole_target:
                 store(buffer, start, lanes)
             else:
-                store(buffer, start, select(pixels_in_box(setup.scissor, x, y), lanes, load(buffer, start)))
+                store_where(pixels_in_box(setup.scissor, x, y), buffer, start, lanes)
 
 
 @kernel

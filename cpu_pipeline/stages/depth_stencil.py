@@ -1,10 +1,23 @@
 """The stencil test and the depth test."""
 
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Lanes, Value, fma, load, pack_mask, rint, select, store, to_float, unpack_mask
+from ..compiler.lanes import (
+    ALL_LANES,
+    Lanes,
+    Value,
+    fma,
+    load,
+    pack_mask,
+    rint,
+    select,
+    store,
+    store_where,
+    to_float,
+    unpack_mask,
+)
 from ..layout import BLOCK, Fragments, Primitive, Setup, Supplied, Target
 from ..shading.builtins import saturate
-from ..state import State, StencilOp
+from ..state import Compare, State, StencilOp
 from .raster import block_x, block_y
 
 
@@ -17,6 +30,10 @@ def block_start(setup: Setup, x: int, y: int) -> int:
 @kernel
 def passes(compare: int, value: Value, stored: Lanes) -> int:
     """The lanes in which `value <compare> stored` holds. The comparison has a bit for less, equal and greater."""
+    if compare == Compare.LESS:  # the usual ones, at a third of the cost
+        return pack_mask(stored > value)
+    if compare == Compare.ALWAYS:
+        return ALL_LANES
     less, equal, greater = pack_mask(stored > value), pack_mask(stored == value), pack_mask(stored < value)
     return (less & -(compare & 1)) | (equal & -(compare >> 1 & 1)) | (greater & -(compare >> 2 & 1))
 
@@ -52,8 +69,7 @@ def apply_stencil_op(op: int, reference: int, stored: Lanes, where: int) -> Lane
 @kernel
 def depth_stencil_test(state: State, back: int, target: Target, start: int, depth: Lanes, mask: int) -> int:
     """Run both tests on the block at `start`, update both buffers, and give the pixels that survive."""
-    stored_depth = load(target.depth, start)
-    survivors = mask & passes(state.depth_compare, depth, stored_depth)
+    survivors = mask & passes(state.depth_compare, depth, load(target.depth, start))
     stencil = state.stencil
     if stencil.enabled:
         stored = load(target.stencil, start)
@@ -64,5 +80,5 @@ def depth_stencil_test(state: State, back: int, target: Target, start: int, dept
         stored = apply_stencil_op(ops.depth_fail, stencil.reference, stored, admitted & ~survivors)
         store(target.stencil, start, apply_stencil_op(ops.depth_pass, stencil.reference, stored, survivors))
     if state.depth_write:
-        store(target.depth, start, select(unpack_mask(survivors), depth, stored_depth))
+        store_where(unpack_mask(survivors), target.depth, start, depth)
     return survivors

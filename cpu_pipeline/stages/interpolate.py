@@ -1,7 +1,7 @@
 """Perspective-correct interpolation of the varyings."""
 
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, Vec, fma, load, lowest_bit, select, splat, stack, store, to_float
+from ..compiler.lanes import Array, Lanes, Vec, fma, lowest_bit, splat, stack, store_where, to_float
 from ..layout import LIT, NORMAL, SIDE, SIDE_ROWS, Binding, Primitive
 from .raster import block_x, block_y
 
@@ -44,5 +44,5 @@ def interpolate(
             value = splat(values[binding.faces + primitive.source])
         else:
             value = fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
-        store(out[row], 0, select(where, value, load(out[row], 0)))
-    store(out[SIDE], 0, select(where, -1.0 if back else 1.0, load(out[SIDE], 0)))
+        store_where(where, out[row], 0, value)
+    store_where(where, out[SIDE], 0, -1.0 if back else 1.0)

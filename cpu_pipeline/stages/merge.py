@@ -1,7 +1,7 @@
 """The last stage: blend a block's colours into the 8-bit colour buffer."""
 
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, Vec, load, rint, select, stack, store, to_int, unpack_mask, vec
+from ..compiler.lanes import Array, Lanes, Vec, load, rint, stack, store_where, to_int, unpack_mask, vec
 from ..rules import Rules
 from ..shading.builtins import clamp, maximum, minimum, saturate
 from ..shading.sampler import unpack_color
@@ -63,7 +63,7 @@ def blended(blend: Blend, rules: Rules, source: Vec, destination: Vec) -> Vec:
 
 @kernel
 def merge_color(blend: Blend, rules: Rules, buffer: Array, start: int, color: Vec, mask: int) -> None:
-    levels, stored = saturate(color) * 255.0, load(buffer, start)
+    levels = saturate(color) * 255.0
     if blend.enabled:
-        levels = blended(blend, rules, levels, unpack_color(stored))
-    store(buffer, start, select(unpack_mask(mask), pack_color(levels), stored))
+        levels = blended(blend, rules, levels, unpack_color(load(buffer, start)))
+    store_where(unpack_mask(mask), buffer, start, pack_color(levels))

@@ -1,4 +1,4 @@
-"""The rasteriser: which pixel centres lie inside a primitive, by 64-bit integer edge functions, a block at a time."""
+"""The rasteriser: which pixel centres lie inside a primitive, by exact integer edge functions, a block at a time."""
 
 from typing import Any, NamedTuple
 
@@ -40,22 +40,32 @@ def edge_of(primitive: Primitive, setup: Setup, start: int) -> Edge:
 
 
 @kernel
-def blocks_touched(edge: Edge, left: int, y: int) -> Lanes:
-    """For the 16 blocks of a tile's row: whether the block's most favourable pixel is inside the edge."""
-    best = edge.constant + left * edge.per_x + y * edge.per_y + (BLOCK - 1) * (max(edge.per_x, 0) + max(edge.per_y, 0))
-    return to_long(lane_index() * BLOCK) * edge.per_x >= -best
+def edge_at(edge: Edge, x: int, y: int) -> Any:
+    return edge.constant + x * edge.per_x + y * edge.per_y
 
 
 @kernel
-def pixels_inside(edge: Edge, x: int, y: int) -> Lanes:
-    within_block = to_long(block_x()) * edge.per_x + to_long(block_y()) * edge.per_y
-    return within_block >= -(edge.constant + x * edge.per_x + y * edge.per_y)
+def largest_in_tile(edge: Edge, left: int, bottom: int) -> Any:
+    """A bound on the size of the edge's values."""
+    return abs(edge_at(edge, left, bottom)) + TILE * (abs(edge.per_x) + abs(edge.per_y))
+
+
+@kernel
+def best_of_blocks(edge: Edge, lanes: Lanes, left: int, y: int) -> Lanes:
+    """For the 16 blocks of a tile's row: the edge's value at the block's most favourable pixel."""
+    best = edge_at(edge, left, y) + (BLOCK - 1) * (max(edge.per_x, 0) + max(edge.per_y, 0))
+    return lanes * BLOCK * edge.per_x + best
+
+
+@kernel
+def across_block(edge: Edge, lanes: Lanes, x: int, y: int) -> Lanes:
+    return (lanes & 3) * edge.per_x + (lanes >> 2) * edge.per_y + edge_at(edge, x, y)
 
 
 @kernel
 def pixels_in_box(box: Any, x: int, y: int) -> Lanes:
     xs, ys = block_x() + x, block_y() + y
-    return (xs >= box[0]) & (ys >= box[1]) & (xs <= box[2]) & (ys <= box[3])
+    return (xs - box[0]) | (box[2] - xs) | (ys - box[1]) | (box[3] - ys) >= 0
 
 
 @kernel
@@ -86,30 +96,43 @@ def set_fragments(fragments: Fragments, x: int, y: int, primitive: int, mask: in
 
 
 @kernel
-def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int, out: Any, count: int) -> int:
-    """Append the primitive's Fragments in the tile whose corner is (left, bottom). Gives the new count."""
-    primitive = primitives[index]
-    box = primitive.box
-    a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
+def walk_blocks(
+    primitive: Primitive, index: int, edges: Any, lanes: Lanes, left: int, bottom: int, out: Any, count: int
+) -> int:
+    """Values are as wide as `lanes`. The OR of several is negative if any is, so one comparison tests every edge."""
+    (a, b, c, d), box = edges, primitive.box
     has_fourth_edge = primitive.shape != Shape.TRIANGLE
-    d = edge_of(primitive, setup, 3)
     first = int(max(box[0] - left, 0)) >> 2
     last = int(min(box[2] - left, TILE - 1)) >> 2
     columns = (2 << last) - (1 << first)
     for y in range(max(box[1], bottom) & -BLOCK, min(box[3] + 1, bottom + TILE), BLOCK):
         blocks = columns
         if last - first > 1:
-            blocks &= pack_mask(blocks_touched(a, left, y) & blocks_touched(b, left, y) & blocks_touched(c, left, y))
+            best = best_of_blocks(a, lanes, left, y) | best_of_blocks(b, lanes, left, y)
+            blocks &= pack_mask(best | best_of_blocks(c, lanes, left, y) >= 0)
         while blocks:
             x = left + lowest_bit(blocks) * BLOCK
             blocks &= blocks - 1
-            mask = pack_mask(pixels_inside(a, x, y) & pixels_inside(b, x, y) & pixels_inside(c, x, y))
+            values = across_block(a, lanes, x, y) | across_block(b, lanes, x, y) | across_block(c, lanes, x, y)
             if has_fourth_edge:
-                mask &= pack_mask(pixels_inside(d, x, y))
-            mask &= pack_mask(pixels_in_box(box, x, y))
+                values = values | across_block(d, lanes, x, y)
+            mask = pack_mask((values >= 0) & pixels_in_box(box, x, y))
             set_fragments(out[count], x, y, index, mask, -1)
             count += mask != 0
     return count
+
+
+@kernel
+def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int, out: Any, count: int) -> int:
+    """Append the primitive's Fragments in the tile whose corner is (left, bottom). Gives the new count."""
+    primitive = primitives[index]
+    a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
+    edges, largest = (a, b, c, edge_of(primitive, setup, 3)), 0
+    for edge in edges:
+        largest |= largest_in_tile(edge, left, bottom)
+    if largest < 1 << 31:  # true of all but huge primitives, and twice as many values then fit in a register
+        return walk_blocks(primitive, index, edges, lane_index(), left, bottom, out, count)
+    return walk_blocks(primitive, index, edges, to_long(lane_index()), left, bottom, out, count)
 
 
 @kernel

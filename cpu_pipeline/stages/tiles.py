@@ -4,15 +4,18 @@ from typing import Any
 
 from ..compiler.kernel import entry, kernel, large_kernel
 from ..compiler.lanes import (
+    ALL_LANES,
     LANES,
     Array,
     lane,
     load,
     lowest_bit,
     pack_mask,
+    prefetch,
     select,
     splat,
     store,
+    store_where,
     unpack_mask,
 )
 from ..compiler.threads import Jobs, next_job
@@ -26,7 +29,6 @@ from .merge import merge_color
 from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
-ALL_LANES = (1 << LANES) - 1
 
 
 @large_kernel
@@ -105,7 +107,7 @@ def early_tests(
             mask = depth_stencil_test(state, primitive.back, target, block_start(setup, x, y), depth, mask)
         if timing == Timing.DEFERRED:
             start = ((y & (TILE - 1)) * (TILE // BLOCK) + (x & (TILE - 1))) * BLOCK
-            store(batch.winners, start, select(unpack_mask(mask), fragments.primitive, load(batch.winners, start)))
+            store_where(unpack_mask(mask), batch.winners, start, fragments.primitive)
         elif timing != Timing.NEVER and mask:
             set_fragments(batch.fragments[count], x, y, fragments.primitive, mask, fragments.supplied)
             count += 1
@@ -129,6 +131,7 @@ def draw_tiles(
         count, end = 0, starts[tile + 1]
         for item in range(starts[tile], end):
             primitive = primitives[items[item]]
+            prefetch(primitives, items[min(item + 6, end - 1)])
             mark_drawn(uniforms.states[primitive.draw], target, tile)
             if len(supplied.ranges) and supplied.ranges[items[item], 0] >= 0:
                 fresh = take_supplied(supplied, primitive.box, items[item], left, bottom, batch.fragments, count)

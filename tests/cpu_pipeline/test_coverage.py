@@ -58,6 +58,20 @@ def test_triangles_that_share_edges_cover_each_pixel_once(seed, reach, on_centre
     ).all()
 
 
+@given(st.integers(0, 2**32), st.integers(4, 16), st.sampled_from([8, 60, 500]))
+def test_coverage_is_exact_whether_or_not_the_edge_functions_fit_in_32_bits(seed, bits, extent):
+    rng, size = np.random.default_rng(seed), 512
+    sixteenths = rng.integers(0, (size - extent) * 16, 2) + rng.integers(0, extent * 16, (3, 2))
+    mesh = Mesh(np.pad(sixteenths / (size * 8) - 1, ((0, 0), (0, 1))), np.array([(0, 1, 2)]))
+    drawn = render(Draw(mesh, surface=WHITE), size=(size, size), rules=Rules(bits)).color[::-1, :, 0] > 0
+    y, x = np.indices((size, size)) * 16 + 8
+    sides = np.array(
+        [(bx - ax) * (y - ay) - (by - ay) * (x - ax) for (ax, ay), (bx, by) in sixteenths[[(0, 1), (1, 2), (2, 0)], :]]
+    )
+    assert drawn[(sides > 0).all(axis=0) | (sides < 0).all(axis=0)].all()
+    assert not drawn[(sides > 0).any(axis=0) & (sides < 0).any(axis=0)].any()
+
+
 @pytest.mark.parametrize(("tie", "pixel"), list(zip(TieRule, [(1, 1), (1, 2), (2, 1), (2, 2)], strict=True)))
 def test_the_tie_rule_names_the_edges_that_own_their_pixels(tie, pixel):
     square = np.array([(1.5, 1.5), (2.5, 1.5), (2.5, 2.5), (1.5, 2.5)])
