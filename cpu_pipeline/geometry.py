@@ -7,15 +7,14 @@ import numpy as np
 from .binding import BoundDraws
 from .compiler.lanes import Array
 from .compiler.records import empty_records, record_type
-from .compiler.threads import Jobs, share
+from .compiler.threads import COLUMNS, Jobs, share
 from .layout import POSITION_ROWS, TILE, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
 from .memory import Memory, aligned, staggered
 from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
 from .stages.binning import bin_primitives
 from .stages.vertex import VERTICES_IN_JOB, transform_vertices
 
-COUNT_COLUMNS = 16  # two cache lines, which are fetched as a pair, for each job's counters
-WORTH_SHARING = 60_000  # fewer primitives are binned before another thread has woken
+WORTH_SHARING = 10_000  # fewer primitives are binned before another thread has woken
 NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments, 0), np.empty((4, 0), np.float32))
 
 
@@ -28,7 +27,7 @@ class Primitives:
 
     @classmethod
     def from_list(cls, listed: Array, supplied: Supplied = NOTHING_SUPPLIED) -> "Primitives":
-        counts = np.zeros((1, COUNT_COLUMNS), np.int64)
+        counts = np.zeros((1, COLUMNS), np.int64)
         counts[0, Count.EMITTED] = len(listed)
         return cls(listed.reshape(1, -1), np.ascontiguousarray(listed["box"][None] // TILE, np.int16), counts, supplied)
 
@@ -58,7 +57,7 @@ def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, thre
     attributes = memory.attributes.data
     share(
         lambda _, jobs: transform_vertices(uniforms, bound.spans, first_spans, attributes, vertices, jobs),
-        min(threads, len(first_spans) // 24),
+        threads,
     )
     return vertices
 
@@ -75,13 +74,13 @@ def run_assembly(
     def attempt(room: int) -> Primitives:
         rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
         reaches = memory.scratch("reaches", (*rows.shape, 4), np.int16)
-        counts = aligned((len(rows), COUNT_COLUMNS), np.int64)
+        counts = aligned((len(rows), COLUMNS), np.int64)
 
         def work(_: int, jobs: Jobs) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)
             assemble(*inputs, rows, reaches, counts, scratch, jobs)
 
-        share(work, min(threads, len(rows) // 3))
+        share(work, min(threads, len(rows)))
         return Primitives(rows, reaches, counts)
 
     while ((primitives := attempt(room)).emitted < 0).any():  # clipping made more pieces than there was room for

@@ -1,6 +1,10 @@
-"""One pool of threads for every kernel."""
+"""One pool of threads for every kernel.
 
-import functools
+A stage may be over in less time than it takes to wake a thread. So between stages the threads spin for a moment before
+they sleep, and each stops spinning only when the other is inside a kernel, which leaves it the GIL.
+"""
+
+import contextlib
 import os
 import queue
 import threading
@@ -9,10 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernel import kernel
-from .lanes import Array, take_next
+from .kernel import entry, kernel
+from .lanes import Array, is_raised, take_next
 
-IN_ALL, BY_OWNER, BY_OTHERS = range(3)  # the columns of Jobs.taken
+IN_ALL, BY_OWNER, BY_OTHERS, FINISHED = range(4)  # the columns of Jobs.taken
+COLUMNS = 16  # of a row of counters that one thread has to itself: two cache lines, which are fetched as a pair
+UNCOMPILED = bool(os.environ.get("NUMBA_DISABLE_JIT"))
+SPINS = 0 if UNCOMPILED else 25_000  # about half a millisecond
 
 
 def default_thread_count() -> int:
@@ -23,40 +30,14 @@ def default_thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Helper:
-    """A thread that runs what it is given. An executor's futures would cost a small frame a twentieth of its time."""
-
-    def __init__(self) -> None:
-        self.tasks: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self.outcomes: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
-        threading.Thread(target=self._serve, name="kernel", daemon=True).start()
-
-    def _serve(self) -> None:
-        while True:
-            try:
-                self.tasks.get()()
-                self.outcomes.put(None)
-            except BaseException as error:
-                self.outcomes.put(error)
-
-
-_idle: list[_Helper] = []
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_idle.clear)
-
-
-def _helper() -> _Helper:
-    try:
-        return _idle.pop()
-    except IndexError:
-        return _Helper()
-
-
 class Jobs(NamedTuple):
     """Each thread has a run of jobs to itself, so that from frame to frame its data stays in its own core's cache."""
 
-    taken: Array  # for each thread, how many of its run; the rows are two cache lines apart
+    taken: Array  # for each thread, how many of its run
     thread: int
+
+
+Work = Callable[[int, Jobs], None]
 
 
 @kernel
@@ -74,21 +55,95 @@ def next_job(jobs: Jobs, count: int) -> int:
     return count
 
 
-def share(work: Callable[[int, Jobs], None], threads: int) -> None:
-    """Run `work(thread, jobs)` on that many threads, which deal out the jobs with `next_job`."""
-    taken = np.zeros((max(threads, 1), 16), np.int64)
+@entry
+def _finish_and_spin(own: Array, other: Array, awaited: int) -> None:
+    """Of two rows of counters. The other is only a hint of when to look at a queue."""
+    take_next(own[FINISHED:])
+    for _ in range(SPINS):
+        if is_raised(other[awaited:]):
+            break
 
-    def run(thread: int) -> None:
-        with np.errstate(all="ignore"):  # uncompiled, the lanes outside a primitive may overflow
-            work(thread, Jobs(taken, thread))
 
-    helpers = [_helper() for _ in range(1, threads)]
-    for thread, helper in enumerate(helpers, start=1):
-        helper.tasks.put(functools.partial(run, thread))
+class _Round:
+    """One piece of work, and who has joined in."""
+
+    def __init__(self, work: Work, taken: Array, following: Array) -> None:
+        self.work = work
+        self.taken, self.following = taken, following  # its counters, and the next round's
+        self.joined: dict[int, bool] = {}  # the first to write decides: the helper, or the leader who has finished
+        self.outcomes: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
+
+    def help(self, thread: int) -> None:
+        if self.joined.setdefault(thread, True):
+            try:
+                _run(self.work, self.taken, thread)
+                self.outcomes.put(None)
+            except BaseException as error:
+                self.outcomes.put(error)
+        _finish_and_spin(self.taken[thread], self.following[0], IN_ALL)
+
+    def lead(self) -> None:
+        try:
+            _run(self.work, self.taken, 0)
+        finally:
+            helpers = [thread for thread in range(1, len(self.taken)) if self.joined.setdefault(thread, False)]
+            for thread in helpers:
+                _finish_and_spin(self.taken[0], self.taken[thread], FINISHED)
+            errors = [self.outcomes.get() for _ in helpers]
+        for error in filter(None, errors):
+            raise error
+
+
+def _run(work: Work, taken: Array, thread: int) -> None:
+    with np.errstate(all="ignore") if UNCOMPILED else contextlib.nullcontext():  # lanes outside a primitive overflow
+        work(thread, Jobs(taken, thread))
+
+
+class _Team:
+    """The helpers of one caller at a time. An executor's futures would cost a small frame a twentieth of its time."""
+
+    def __init__(self) -> None:
+        self._queues: list[queue.SimpleQueue[_Round]] = []
+        self._following = np.zeros((1, COLUMNS), np.int64)
+
+    def run(self, work: Work, threads: int) -> None:
+        while len(self._following) < threads:
+            self._add_helper()
+        taken, self._following = self._following, np.zeros(self._following.shape, np.int64)
+        current = _Round(work, taken[:threads], self._following)
+        for rounds in self._queues[: threads - 1]:
+            rounds.put(current)
+        current.lead()
+
+    def _add_helper(self) -> None:
+        spare = np.zeros(COLUMNS, np.int64)
+        _finish_and_spin(spare, spare, FINISHED)  # compiled here, or a helper might still be at it as the process ends
+        rounds: queue.SimpleQueue[_Round] = queue.SimpleQueue()
+        threading.Thread(target=_serve, args=(rounds, len(self._following)), name="kernel", daemon=True).start()
+        self._queues.append(rounds)
+        self._following = np.zeros((len(self._queues) + 1, COLUMNS), np.int64)
+
+
+def _serve(rounds: "queue.SimpleQueue[_Round]", thread: int) -> None:
+    while True:
+        rounds.get().help(thread)
+
+
+_idle: list[_Team] = []
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+def share(work: Work, threads: int) -> None:
+    """Run `work(thread, jobs)` on up to that many threads, which deal out the jobs with `next_job`.
+
+    Thread 0 is the caller's. A helper that has not begun by the time that it returns is left out.
+    """
     try:
-        run(0)
+        team = _idle.pop()
+    except IndexError:
+        team = _Team()
+    try:
+        team.run(work, max(threads, 1))
     finally:
-        errors = [helper.outcomes.get() for helper in helpers]
-        _idle.extend(reversed(helpers))
-    for error in filter(None, errors):
-        raise error
+        _idle.append(team)

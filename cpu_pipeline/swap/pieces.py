@@ -8,7 +8,7 @@ import numpy as np
 from ..compiler.kernel import entry
 from ..compiler.lanes import Array
 from ..compiler.records import empty_records
-from ..geometry import COUNT_COLUMNS
+from ..compiler.threads import COLUMNS
 from ..layout import CLIP, Count, Primitive, Uniforms
 from ..pass_run import PassRun
 from ..stages.assemble import label, setup_polygon
@@ -83,7 +83,7 @@ def assemble_pieces(
     while True:
         out = empty_records(Primitive, room)
         origins = np.empty(room, np.int64)
-        counts = np.zeros(COUNT_COLUMNS, np.int64)
+        counts = np.zeros(COLUMNS, np.int64)
         if (count := _assemble(run.uniforms, labels, starts, corners, planes, scratch, out, origins, counts)) >= 0:
             return out[:count], origins[:count], counts[None]
         room *= 2

@@ -3,11 +3,12 @@
 import itertools
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.threads import share
+from cpu_pipeline import Frame
 from cpu_pipeline.executor import Executor
 
 from ..compare.metrics import pixel_errors
@@ -127,12 +128,17 @@ def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Ro
     together = _drawing(Executor(2), scene, size)
     alone = [Executor(1), Executor(1)]
 
+    def draw_apart(frame: Frame) -> None:
+        other = pool.submit(alone[1].draw, frame)
+        alone[0].draw(frame)
+        other.result()
+
     def turn(index: int) -> tuple[float, float, float]:
-        frame = plan(at_turn(scene, index), size)
-        apart = seconds_of(share, lambda thread, _jobs: alone[thread].draw(frame), 2) / 2
+        apart = seconds_of(draw_apart, plan(at_turn(scene, index), size)) / 2
         return _drawing(alone[0], scene, size)(index), together(index), apart
 
-    times = in_turns(turn, turns)
+    with ThreadPoolExecutor(1) as pool:
+        times = in_turns(turn, turns)
     yield row_of(name, "one thread", [(two, one) for one, two, _ in times], 1 / 1.7)
     yield row_of(name.replace("threads", "frames"), "one thread", [(apart, one) for one, _, apart in times])
 
