@@ -1,6 +1,7 @@
 """Lays a pass out as the flat records that the kernels read."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,12 @@ def depth_steps(depth_format: DepthFormat) -> int:
     return max(2**depth_format - 1, 1)
 
 
+@functools.lru_cache(maxsize=64)
+def _packed_color(*color: float) -> int:
+    levels = np.rint(np.array([*color, 1], np.float32).clip(0, 1) * 255)
+    return int(levels.astype(np.uint8).view("<i4")[0])
+
+
 def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
     to_picture = render_pass.depth_layer is None
     target_width, target_height = frame.size if to_picture else (frame.layer_size, frame.layer_size)
@@ -46,8 +53,7 @@ def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
     near, far = render_pass.depth_range
     steps = depth_steps(render_pass.depth_format)
     clear_depth = render_pass.clear_depth or 0.0
-    clear_levels = np.rint(np.array([*(render_pass.clear_color or (0, 0, 0)), 1], np.float32).clip(0, 1) * 255)
-    clears = (render_pass.clear_color is not None, render_pass.clear_depth is not None, render_pass.clear_stencil)
+    clears_color = to_picture and render_pass.clear_color is not None
     setup = Setup(
         lighting=render_pass.lighting,
         rules=rules,
@@ -63,8 +69,8 @@ def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
         depth_steps=steps,
         layer_size=frame.layer_size,
         layer_blocks_x=block_count(frame.layer_size),
-        clears=np.array(clears) & (to_picture, True, to_picture),
-        clear_color=int(clear_levels.astype(np.uint8).view("<i4")[0]),
+        clears=np.array([clears_color, render_pass.clear_depth is not None, to_picture and render_pass.clear_stencil]),
+        clear_color=_packed_color(*render_pass.clear_color or (0, 0, 0)),
         clear_depth=round(clear_depth * steps) if steps > 1 else clear_depth,
     )
     return to_records(Setup, [setup])

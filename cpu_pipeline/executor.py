@@ -44,7 +44,7 @@ class Executor:
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or default_thread_count()
-        self.framebuffer = Framebuffer()
+        self.framebuffer = Framebuffer(self.threads)
         self.statistics = Statistics()
         self._memory = Memory()
         self._batches = [_new_batch() for _ in range(self.threads)]

@@ -5,36 +5,43 @@ import numpy as np
 from .binding import block_count, depth_steps, tile_count
 from .compiler.kernel import entry
 from .compiler.lanes import LANES, Array
+from .compiler.threads import Jobs, next_job, share
 from .frame import DepthFormat, Frame, Pass
-from .layout import BLOCK, Target
+from .layout import BLOCK, TILE, Target
 from .memory import aligned
 
 OPAQUE = -(1 << 24)
 
 
 @entry
-def _unblock(blocks: Array, set_bits: int, image: Array) -> None:
+def _unblock(blocks: Array, set_bits: int, image: Array, jobs: Jobs) -> None:
     height, width = image.shape
-    for y in range(height):
-        source = blocks[(y >> 2) * (width >> 2) * LANES + (y & 3) * BLOCK :]
-        row = image[height - 1 - y]
-        for block in range(width >> 2):
-            for x in range(BLOCK):
-                row[block * BLOCK + x] = source[block * LANES + x] | set_bits
+    bands = (height + TILE - 1) // TILE
+    while True:
+        band = next_job(jobs, bands)
+        if band >= bands:
+            break
+        for y in range(band * TILE, min((band + 1) * TILE, height)):
+            source = blocks[(y >> 2) * (width >> 2) * LANES + (y & 3) * BLOCK :]
+            row = image[height - 1 - y]
+            for block in range(width >> 2):
+                for x in range(BLOCK):
+                    row[block * BLOCK + x] = source[block * LANES + x] | set_bits
 
 
-def to_image(blocks: Array, size: tuple[int, int], set_bits: int = 0) -> Array:
+def to_image(blocks: Array, size: tuple[int, int], threads: int = 1, set_bits: int = 0) -> Array:
     """A block-ordered buffer of 32-bit values as rows of pixels, top row first."""
     width, height = size
     image = np.empty((height, block_count(width) * BLOCK), np.int32)
-    _unblock(blocks.view(np.int32), set_bits, image)
+    share(lambda _, jobs: _unblock(blocks.view(np.int32), set_bits, image, jobs), min(threads, tile_count(height)))
     return np.ascontiguousarray(image[:, :width]).view(blocks.dtype)
 
 
 class Framebuffer:
     """The picture's buffers, the light mask and the depth layers."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
         self.size, self.layer_size, self.depth_format = (0, 0), 0, DepthFormat.BITS_24
         self._allocate()
         self.layers = aligned((0, 0), np.float32)
@@ -66,14 +73,15 @@ class Framebuffer:
         return self.picture._replace(depth=self.layers[layer], cleared=(self._layers_cleared[layer],) * 3)
 
     def read_color(self) -> Array:
-        return to_image(self.picture.color, self.size, OPAQUE).view(np.uint8).reshape(self.size[1], self.size[0], 4)
+        packed = to_image(self.picture.color, self.size, self._threads, OPAQUE)
+        return packed.view(np.uint8).reshape(self.size[1], self.size[0], 4)
 
     def read_depth(self) -> Array:
-        return to_image(self.picture.depth, self.size) / np.float32(depth_steps(self.depth_format))
+        return to_image(self.picture.depth, self.size, self._threads) / np.float32(depth_steps(self.depth_format))
 
     def read_stencil(self) -> Array:
-        return to_image(self.picture.stencil, self.size).astype(np.uint8)
+        return to_image(self.picture.stencil, self.size, self._threads).astype(np.uint8)
 
     def read_layer(self, layer: int) -> Array:
         steps = np.float32(depth_steps(DepthFormat.BITS_24))
-        return to_image(self.layers[layer], (self.layer_size, self.layer_size)) / steps
+        return to_image(self.layers[layer], (self.layer_size, self.layer_size), self._threads) / steps

@@ -9,7 +9,7 @@ from .compiler.lanes import Array
 from .compiler.records import empty_records, record_type
 from .compiler.threads import COLUMNS, Jobs, share
 from .layout import POSITION_ROWS, TILE, VARYING_ROWS, Count, Fragments, Primitive, Supplied, Uniforms, Vertices
-from .memory import Memory, aligned, staggered
+from .memory import Memory, staggered
 from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
 from .stages.binning import bin_primitives
 from .stages.vertex import VERTICES_IN_JOB, transform_vertices
@@ -53,7 +53,7 @@ def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, thre
         memory.scratch("outcodes", (columns,), np.int32),
         memory.scratch("varyings", (VARYING_ROWS, columns), np.float32),
     )
-    first_spans = np.searchsorted(bound.spans["end"], np.arange(0, total, VERTICES_IN_JOB), side="right")
+    first_spans = bound.spans["end"].searchsorted(np.arange(0, total, VERTICES_IN_JOB), "right")
     attributes = memory.attributes.data
     share(
         lambda _, jobs: transform_vertices(uniforms, bound.spans, first_spans, attributes, vertices, jobs),
@@ -65,16 +65,17 @@ def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, thre
 def run_assembly(
     uniforms: Uniforms, bound: BoundDraws, schedule: Array, vertices: Vertices, memory: Memory, threads: int
 ) -> Primitives:
-    ends = np.cumsum(schedule[:, 2])
-    runs = np.column_stack([schedule, ends - schedule[:, 2]]).astype(np.int64)
-    first_runs = np.searchsorted(ends, np.arange(0, ends[-1] if len(ends) else 0, PRIMITIVES_IN_JOB), side="right")
+    ends, runs = schedule[:, 2].cumsum(), np.empty((len(schedule), 4), np.int64)
+    runs[:, :3], runs[:, 3] = schedule, ends - schedule[:, 2]
+    first_runs = ends.searchsorted(np.arange(0, ends[-1] if len(ends) else 0, PRIMITIVES_IN_JOB), "right")
     room = PRIMITIVES_IN_JOB * (3 if bound.states["polygon"].any() else 1) * 9 // 8
     inputs = (uniforms, runs, first_runs, memory.indices.data, bound.order, vertices)
 
     def attempt(room: int) -> Primitives:
         rows = memory.scratch("primitives", (len(first_runs), room), record_type(Primitive))
         reaches = memory.scratch("reaches", (*rows.shape, 4), np.int16)
-        counts = aligned((len(rows), COLUMNS), np.int64)
+        counts = memory.scratch("counts", (len(rows), COLUMNS), np.int64)
+        counts.fill(0)
 
         def work(_: int, jobs: Jobs) -> None:
             scratch = np.empty(POLYGON_SHAPE, np.float32)
@@ -92,10 +93,11 @@ def run_binning(primitives: Primitives, tiles: tuple[int, int], memory: Memory, 
     """Where each tile's list starts, and the lists."""
     emitted = primitives.emitted
     threads = threads if emitted.sum() > WORTH_SHARING else 1
-    cursors = np.zeros((threads * 4 - 3, tiles[0] * tiles[1]), np.int64)
+    cursors = np.zeros((1 if threads == 1 else threads * 4, tiles[0] * tiles[1]), np.int64)
     items = np.empty(0, np.int32)
     share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, False, jobs), threads)
-    totals = np.concatenate([[0], np.cumsum(cursors.T)])
+    totals = np.zeros(cursors.size + 1, np.int64)
+    totals[1:] = cursors.T.cumsum()
     cursors[:] = totals[:-1].reshape(cursors.T.shape).T
     items = memory.scratch("items", (totals[-1],), np.int32)
     share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, True, jobs), threads)

@@ -34,7 +34,8 @@ class Statistics:
     def count(self, submitted: int, counts: Array) -> None:
         totals = counts.sum(axis=0).tolist()
         self.primitives["submitted"] += submitted
-        self.primitives.update({fate: totals[column] for fate, column in FATES.items()})
+        for fate, column in FATES.items():
+            self.primitives[fate] += totals[column]
 
 
 @dataclass

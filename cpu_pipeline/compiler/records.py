@@ -4,8 +4,8 @@ import dataclasses
 import functools
 import os
 import typing
-from collections.abc import Sequence
-from typing import Annotated, Any, cast
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from .lanes import Array
 
 Matrix3 = Annotated[Array, "f4", (3, 3)]
 Matrix4 = Annotated[Array, "f4", (4, 4)]
-
-_PLAIN = (int, float, tuple, np.ndarray, np.number)
 
 
 class Record(np.record):  # type: ignore[misc]
@@ -53,15 +51,31 @@ def _field_type(hint: Any) -> Any:
     return np.float32 if hint is float else np.int32
 
 
-def _fields(value: Any) -> Any:
-    if not dataclasses.is_dataclass(value):
-        return int(value is not None)  # of a resource, such as a texture, the record says only that it is there
-    parts = [getattr(value, name) for name in field_types(cast(type, type(value)))]
-    return tuple([part if isinstance(part, _PLAIN) else _fields(part) for part in parts])
+@functools.cache
+def _reader(cls: type) -> Callable[[Any], tuple[Any, ...]]:
+    """From an instance to the nested tuple that NumPy makes a record of."""
+    hints, conversions = field_types(cls), []
+    for index, hint in enumerate(hints.values()):
+        if isinstance(hint, type) and dataclasses.is_dataclass(hint):
+            conversions.append((index, _reader(hint)))
+        elif type(None) in typing.get_args(hint):  # of a resource, such as a texture, it says only that it is there
+            conversions.append((index, _is_there))
+
+    def read(value: Any) -> tuple[Any, ...]:
+        parts = [getattr(value, name) for name in hints]
+        for index, convert in conversions:
+            parts[index] = convert(parts[index])
+        return tuple(parts)
+
+    return read
+
+
+def _is_there(resource: Any) -> Any:
+    return resource is not None
 
 
 def to_records(cls: type, values: Sequence[Any]) -> Array:
-    return np.array([_fields(value) for value in values], record_type(cls))
+    return np.array(list(map(_reader(cls), values)), record_type(cls))
 
 
 def empty_records(cls: type, count: int) -> Array:

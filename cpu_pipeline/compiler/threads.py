@@ -139,11 +139,14 @@ def share(work: Work, threads: int) -> None:
 
     Thread 0 is the caller's. A helper that has not begun by the time that it returns is left out.
     """
+    if threads <= 1:
+        _run(work, np.zeros((1, COLUMNS), np.int64), 0)
+        return
     try:
         team = _idle.pop()
     except IndexError:
         team = _Team()
     try:
-        team.run(work, max(threads, 1))
+        team.run(work, threads)
     finally:
         _idle.append(team)

@@ -110,8 +110,8 @@ def _picture_pass(
 
     shown, last = item_draws(scene), _shown_volumes(scene)
     first, runs = shown.opaque + overlay_draws(scene), None
-    see_through, interleaved = back_to_front(shown.see_through, lens, scene.blending.sort)
-    if see_through:
+    if see_through := shown.see_through:
+        see_through, interleaved = back_to_front(see_through, lens, scene.blending.sort)
         runs = np.concatenate(
             [
                 whole_runs(first),
