@@ -14,7 +14,7 @@ from .stages.assemble import POLYGON_SHAPE, PRIMITIVES_IN_JOB, assemble
 from .stages.binning import bin_primitives
 from .stages.vertex import VERTICES_IN_JOB, transform_vertices
 
-WORTH_SHARING = 10_000  # fewer primitives are binned before another thread has woken
+PRIMITIVES_WORTH_A_JOB = 5000  # in binning
 NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments, 0), np.empty((4, 0), np.float32))
 
 
@@ -45,6 +45,11 @@ class Primitives:
         return np.ascontiguousarray(self.counts[:, Count.EMITTED])
 
 
+def _worth_using(threads: int, jobs: int, jobs_per_waking: int) -> int:
+    """One helper is awake already, or will be needed soon. Each further one takes as long to wake as some jobs do."""
+    return min(threads, jobs, 2 + jobs // jobs_per_waking)
+
+
 def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, threads: int) -> Vertices:
     total = int(bound.spans["end"][-1]) if len(bound.spans) else 0
     columns = staggered(total)
@@ -57,7 +62,7 @@ def run_vertex_stage(uniforms: Uniforms, bound: BoundDraws, memory: Memory, thre
     attributes = memory.attributes.data
     share(
         lambda _, jobs: transform_vertices(uniforms, bound.spans, first_spans, attributes, vertices, jobs),
-        threads,
+        _worth_using(threads, len(first_spans), 24),
     )
     return vertices
 
@@ -81,7 +86,7 @@ def run_assembly(
             scratch = np.empty(POLYGON_SHAPE, np.float32)
             assemble(*inputs, rows, reaches, counts, scratch, jobs)
 
-        share(work, min(threads, len(rows)))
+        share(work, _worth_using(threads, len(rows), 3))
         return Primitives(rows, reaches, counts)
 
     while ((primitives := attempt(room)).emitted < 0).any():  # clipping made more pieces than there was room for
@@ -92,8 +97,8 @@ def run_assembly(
 def run_binning(primitives: Primitives, tiles: tuple[int, int], memory: Memory, threads: int) -> tuple[Array, Array]:
     """Where each tile's list starts, and the lists."""
     emitted = primitives.emitted
-    threads = threads if emitted.sum() > WORTH_SHARING else 1
-    cursors = np.zeros((1 if threads == 1 else threads * 4, tiles[0] * tiles[1]), np.int64)
+    threads = _worth_using(threads, int(emitted.sum()) // PRIMITIVES_WORTH_A_JOB, 12)
+    cursors = np.zeros((threads * 4 if threads > 1 else 1, tiles[0] * tiles[1]), np.int64)
     items = np.empty(0, np.int32)
     share(lambda _, jobs: bin_primitives(primitives.reaches, emitted, tiles[0], cursors, items, False, jobs), threads)
     totals = np.zeros(cursors.size + 1, np.int64)

@@ -1,5 +1,6 @@
 """One pass on its way through the pipeline. Its steps are separate so that they can be watched or replaced."""
 
+import functools
 import time
 from collections import Counter
 from dataclasses import dataclass, field
@@ -38,6 +39,12 @@ class Statistics:
             self.primitives[fate] += totals[column]
 
 
+@functools.lru_cache(maxsize=64)
+def _tiles_of(left: int, bottom: int, right: int, top: int, tiles_x: int) -> Array:
+    rows, columns = np.arange(bottom // TILE, top // TILE + 1), np.arange(left // TILE, right // TILE + 1)
+    return np.add.outer(rows * tiles_x, columns).ravel()
+
+
 @dataclass
 class PassRun:
     """The records in `uniforms` and `bound` outlive the frame: replace them with copies, never change them."""
@@ -71,8 +78,7 @@ class PassRun:
         left, bottom, right, top = setup["scissor"].tolist()
         tiles_x = int(setup["tiles_x"])
         starts, items = run_binning(primitives, (tiles_x, tile_count(top + 1)), self.memory, len(self.batches))
-        rows, columns = np.arange(bottom // TILE, top // TILE + 1), np.arange(left // TILE, right // TILE + 1)
-        tiles = np.add.outer(rows * tiles_x, columns).ravel()
+        tiles = _tiles_of(left, bottom, right, top, tiles_x)
         self.statistics.lap("bin")
         self.draw_items(primitives, starts, items, tiles if only is None else np.intersect1d(tiles, only))
         self.statistics.lap("raster, shade, merge")

@@ -217,11 +217,13 @@ class Transforms:
     normal_to_mapping: Matrix3
 
 
+_WRAPPED = np.array([0, 1, 2, 0, 1])  # as in the rule of Sarrus
+
+
 def normal_matrices(matrices: Array) -> Array:
     """The inverse transposes, up to a positive scale. Cofactors also exist where a scale of zero has no inverse."""
-    linear = matrices[:, :3, :3]
-    down, further = linear[:, (1, 2, 0)], linear[:, (2, 0, 1)]
-    cofactors = down[..., (1, 2, 0)] * further[..., (2, 0, 1)] - down[..., (2, 0, 1)] * further[..., (1, 2, 0)]
-    mirrored = (linear[:, 0] * cofactors[:, 0]).sum(axis=1) < 0
+    wrapped = matrices.take(_WRAPPED, axis=1).take(_WRAPPED, axis=2)
+    cofactors = wrapped[:, 1:4, 1:4] * wrapped[:, 2:, 2:] - wrapped[:, 1:4, 2:] * wrapped[:, 2:, 1:4]
+    mirrored = (matrices[:, 0, :3] * cofactors[:, 0]).sum(axis=1) < 0
     largest = np.maximum(np.abs(cofactors).max(axis=(1, 2)), 1e-300)
     return np.asarray(cofactors / np.where(mirrored, -largest, largest)[:, None, None])

@@ -5,11 +5,14 @@ like GLSL's vec2 to vec4. The functions here define the meaning in NumPy, and ru
 `NUMBA_DISABLE_JIT=1`. `lanes_llvm` compiles the same operations to vector instructions that give the same bits.
 """
 
+import os
 import threading
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "") not in ("", "0")
 
 LANES = 16
 ALL_LANES = (1 << LANES) - 1  # as a packed mask

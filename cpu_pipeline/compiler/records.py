@@ -2,14 +2,13 @@
 
 import dataclasses
 import functools
-import os
 import typing
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import numpy as np
 
-from .lanes import Array
+from .lanes import UNCOMPILED, Array
 
 Matrix3 = Annotated[Array, "f4", (3, 3)]
 Matrix4 = Annotated[Array, "f4", (4, 4)]
@@ -34,7 +33,7 @@ def field_types(cls: type) -> dict[str, Any]:
 def record_type(cls: type) -> np.dtype[Any]:
     return np.dtype(
         (
-            Record if os.environ.get("NUMBA_DISABLE_JIT") else np.void,
+            Record if UNCOMPILED else np.void,
             [(name, _field_type(hint)) for name, hint in field_types(cls).items()],
         )
     )

@@ -14,20 +14,22 @@ from typing import NamedTuple
 import numpy as np
 
 from .kernel import entry, kernel
-from .lanes import Array, is_raised, take_next
+from .lanes import UNCOMPILED, Array, is_raised, take_next
 
 IN_ALL, BY_OWNER, BY_OTHERS, FINISHED = range(4)  # the columns of Jobs.taken
 COLUMNS = 16  # of a row of counters that one thread has to itself: two cache lines, which are fetched as a pair
-UNCOMPILED = bool(os.environ.get("NUMBA_DISABLE_JIT"))
 SPINS = 0 if UNCOMPILED else 25_000  # about half a millisecond
+MOST_SPINNING = 4  # a container may see many more cores than it is given time on
+
+
+def _core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def default_thread_count() -> int:
     """`RASTERTWIN_THREADS`, or else the cores that this process may use."""
     wanted = os.environ.get("RASTERTWIN_THREADS", "")
-    if wanted.isdecimal() and int(wanted) > 0:
-        return int(wanted)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return int(wanted) if wanted.isdecimal() and int(wanted) > 0 else _core_count()
 
 
 class Jobs(NamedTuple):
@@ -56,10 +58,10 @@ def next_job(jobs: Jobs, count: int) -> int:
 
 
 @entry
-def _finish_and_spin(own: Array, other: Array, awaited: int) -> None:
+def _finish_and_spin(own: Array, other: Array, awaited: int, spins: int) -> None:
     """Of two rows of counters. The other is only a hint of when to look at a queue."""
     take_next(own[FINISHED:])
-    for _ in range(SPINS):
+    for _ in range(spins):
         if is_raised(other[awaited:]):
             break
 
@@ -67,8 +69,8 @@ def _finish_and_spin(own: Array, other: Array, awaited: int) -> None:
 class _Round:
     """One piece of work, and who has joined in."""
 
-    def __init__(self, work: Work, taken: Array, following: Array) -> None:
-        self.work = work
+    def __init__(self, work: Work, taken: Array, following: Array, spins: int) -> None:
+        self.work, self.spins = work, spins
         self.taken, self.following = taken, following  # its counters, and the next round's
         self.joined: dict[int, bool] = {}  # the first to write decides: the helper, or the leader who has finished
         self.outcomes: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
@@ -80,7 +82,7 @@ class _Round:
                 self.outcomes.put(None)
             except BaseException as error:
                 self.outcomes.put(error)
-        _finish_and_spin(self.taken[thread], self.following[0], IN_ALL)
+        _finish_and_spin(self.taken[thread], self.following[0], IN_ALL, self.spins)
 
     def lead(self) -> None:
         try:
@@ -88,7 +90,7 @@ class _Round:
         finally:
             helpers = [thread for thread in range(1, len(self.taken)) if self.joined.setdefault(thread, False)]
             for thread in helpers:
-                _finish_and_spin(self.taken[0], self.taken[thread], FINISHED)
+                _finish_and_spin(self.taken[0], self.taken[thread], FINISHED, self.spins)
             errors = [self.outcomes.get() for _ in helpers]
         for error in filter(None, errors):
             raise error
@@ -105,19 +107,20 @@ class _Team:
     def __init__(self) -> None:
         self._queues: list[queue.SimpleQueue[_Round]] = []
         self._following = np.zeros((1, COLUMNS), np.int64)
+        self._most_spinning = min(_core_count(), MOST_SPINNING)
 
     def run(self, work: Work, threads: int) -> None:
         while len(self._following) < threads:
             self._add_helper()
         taken, self._following = self._following, np.zeros(self._following.shape, np.int64)
-        current = _Round(work, taken[:threads], self._following)
+        current = _Round(work, taken[:threads], self._following, SPINS if threads <= self._most_spinning else 0)
         for rounds in self._queues[: threads - 1]:
             rounds.put(current)
         current.lead()
 
     def _add_helper(self) -> None:
         spare = np.zeros(COLUMNS, np.int64)
-        _finish_and_spin(spare, spare, FINISHED)  # compiled here, or a helper might still be at it as the process ends
+        _finish_and_spin(spare, spare, FINISHED, 0)  # compile it now, or a helper may be at it as the process ends
         rounds: queue.SimpleQueue[_Round] = queue.SimpleQueue()
         threading.Thread(target=_serve, args=(rounds, len(self._following)), name="kernel", daemon=True).start()
         self._queues.append(rounds)

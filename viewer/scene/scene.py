@@ -81,9 +81,9 @@ class Scene(Section):
     @property
     def arrangement(self) -> Arrangement:
         """The objects' meshes, loaded and placed."""
-        if self._arrangement is None:
-            self._arrangement = Arrangement(self.contents, Assets())
-        return self._arrangement
+        if (arrangement := self._arrangement) is None:  # read once: pydantic's private attributes are slow
+            arrangement = self._arrangement = Arrangement(self.contents, Assets())
+        return arrangement
 
     @property
     def warnings(self) -> tuple[str, ...]:
