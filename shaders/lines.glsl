@@ -10,6 +10,8 @@ layout(lines) in;
 #endif
 layout(triangle_strip, max_vertices = 12) out;
 
+const float WIDE_LEANING = 1.001;
+
 uniform vec4 viewport;  // the scale, then the offset
 uniform float line_width;
 uniform int cull;  // a bit for the back, a bit for the front
@@ -18,6 +20,18 @@ uniform bool clockwise_front;
 in Varyings { VARYINGS } corner[];
 out Varyings { VARYINGS } next;
 flat out vec4 line;  // where it starts in the window, whether x is its major axis, whether it is a back face's
+
+vec2 to_window(vec4 clip) {
+    return clip.xy * (1.0 / clip.w) * viewport.xy + viewport.zw;
+}
+
+// Only its sign is of use. From differences, it is exactly zero for most triangles that are seen edge-on.
+float area_in_window(vec4 a, vec4 b, vec4 c) {
+    if (min(a.w, min(b.w, c.w)) <= 0.0) return determinant(mat3(a.xyw, b.xyw, c.xyw));  // a corner is behind the eye
+    vec2 first = to_window(b) - to_window(a), second = to_window(c) - to_window(a);
+    if (first == second) return 0.0;  // a fused multiply-add would not cancel
+    return first.x * second.y - first.y * second.x;
+}
 
 // A pixel is drawn when the line leaves the diamond inside it. So an end that is past its pixel's centre but still
 // in the diamond moves back to the pixel's border.
@@ -55,11 +69,10 @@ void draw_line(int a, int b, bool back) {
     if (first >= last) return;
 
     vec4 from_clip = first > 0.0 ? mix(start, end, first) : start, to_clip = last < 1.0 ? mix(start, end, last) : end;
-    vec2 from = from_clip.xy * (1.0 / from_clip.w) * viewport.xy + viewport.zw;
-    vec2 to = to_clip.xy * (1.0 / to_clip.w) * viewport.xy + viewport.zw;
+    vec2 from = to_window(from_clip), to = to_window(to_clip);
     vec2 along = to - from;
     if (along == vec2(0.0)) return;
-    bool x_major = abs(along.x) >= abs(along.y);
+    bool x_major = abs(along.x) * (line_width > 1.0 ? WIDE_LEANING : 1.0) >= abs(along.y);
     vec2 side = 0.5 * line_width * (x_major ? vec2(0.0, 1.0) : vec2(1.0, 0.0));
     vec4 facts = vec4(from, x_major, back);
     for (int which = 0; which < 2; which++) {
@@ -75,9 +88,8 @@ void draw_line(int a, int b, bool back) {
 
 void main() {
 #if CORNERS == 3
-    // This determinant has the sign of the area in the window, also when a corner is behind the eye.
-    float area = determinant(mat3(gl_in[0].gl_Position.xyw, gl_in[1].gl_Position.xyw, gl_in[2].gl_Position.xyw));
-    bool back = (area > 0.0) == clockwise_front;
+    float area = area_in_window(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position);
+    bool back = (area > 0.0) == clockwise_front || area == 0.0;
     if ((cull & (back ? 1 : 2)) != 0) return;
     draw_line(2, 0, back);
     draw_line(0, 1, back);

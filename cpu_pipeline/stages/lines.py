@@ -8,6 +8,9 @@ from ..layout import Primitive, Setup, Shape
 from ..state import State
 from .snap import HALF, Corner, set_box, set_corner, set_snapped, snap
 
+# A wide diagonal looks quite different along x and along y, so rounding must not choose between them.
+WIDE_LEANING = float32(1.001)
+
 
 @kernel
 def diamond_exit(major: float32, minor: float32, forward: float32, slope: float32) -> tuple[float32, float32]:
@@ -29,7 +32,7 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
     if dx == 0 and dy == 0:
         return False
     half_width = state.line_width << setup.rules.subpixel_bits >> 1
-    if abs(dx) >= abs(dy):
+    if abs(dx) * (WIDE_LEANING if state.line_width > 1 else float32(1)) >= abs(dy):
         ax, ay = diamond_exit(a.x, a.y, np.sign(dx), dy / dx)
         bx, by = diamond_exit(b.x, b.y, np.sign(dx), dy / dx)
         side_x, side_y = 0, half_width if dx > 0 else -half_width

@@ -112,6 +112,23 @@ def test_culling_applies_to_wireframes(draw, polygon, width):
     assert not draw(scene.updated({"render.cull": "front"})).any()
 
 
+@pytest.mark.parametrize("front_face", ["ccw", "cw"])
+@pytest.mark.parametrize("width", [1, 3])
+def test_a_wireframe_seen_edge_on_faces_back(draw, width, front_face):
+    tops = np.random.default_rng(0).uniform(-0.9, 0.9, (20, 2, 3))
+    walls = np.concatenate([tops, tops[:, :1] - (0, 0, 1)], axis=1)
+    geometry = {"vertices": walls.reshape(-1, 3).tolist(), "triangles": np.arange(60).reshape(-1, 3).tolist()}
+    scene = unlit({"geometry": geometry}, render__polygon="line", render__line_width=width)
+    scene = scene.updated({"render.front_face": front_face, "render.cull": "back"})
+    assert not draw(scene).any() and draw(scene.updated({"render.cull": "front"})).any()
+
+
+def test_a_wide_diagonal_follows_x_however_its_ends_are_rounded(draw):
+    for x, y in np.random.default_rng(0).uniform(-0.8, -0.4, (12, 2)).tolist():
+        line = {"vertices": [[x, y, 0], [x + 1.1, y + 1.1, 0]], "lines": [[0, 1]]}
+        assert set(covered(draw, line, line_width=5).sum(axis=0).tolist()) == {0, 5}
+
+
 def test_a_triangle_s_points_come_in_order(draw):
     geometry = {
         "vertices": [[0, 0, 0], [0.01, 0, 0], [0, 0.01, 0]],
