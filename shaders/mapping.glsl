@@ -3,6 +3,8 @@
 // In mapping space the object fits the unit sphere. The intermediate surfaces are the plane z = 1, the cylinder of
 // radius 1 about y, the unit sphere, and the cube from -1 to 1.
 
+const float GRAZING = 1.0 / 64.0;  // a flatter ray counts as missing the surface
+
 // 0.5 towards +z, growing towards +x.
 float longitude(vec3 p) {
     return 0.5 + atan(p.x, p.z) * (0.5 / PI);
@@ -29,14 +31,14 @@ vec3 surface_normal(int mapping, vec3 p) {
     return p;
 }
 
-// How far along the ray the intermediate surface is, from inside. A plane stands on both sides.
+// How far along the ray the intermediate surface is, from inside. A plane stands on both sides. A miss is 0.
 float distance_to_surface(int mapping, vec3 p, vec3 ray) {
     vec3 to_wall = (1.0 - mix(p, -p, lessThan(ray, vec3(0.0)))) / max(abs(ray), 1e-6);
-    if (mapping == MAPPING_PLANAR) return to_wall.z;
+    if (mapping == MAPPING_PLANAR) return abs(ray.z) > GRAZING ? to_wall.z : 0.0;
     if (mapping == MAPPING_CUBE) return min(min(to_wall.x, to_wall.y), to_wall.z);
     if (mapping == MAPPING_CYLINDRICAL) p.y = ray.y = 0.0;
     float a = max(dot(ray, ray), 1e-12), b = dot(p, ray);
-    return (sqrt(max(b * b + a * (1.0 - dot(p, p)), 0.0)) - b) / a;
+    return a > GRAZING * GRAZING ? (sqrt(max(b * b + a * (1.0 - dot(p, p)), 0.0)) - b) / a : 0.0;
 }
 
 // The first step of two-step mapping: from the object to the intermediate surface.

@@ -31,6 +31,7 @@ class Nudge:
     line_ties: Pair = STILL  # unless still, thin lines run between pixel centres, and ties go this way
     line_colors: float = 0.0  # what is interpolated along a line slides by this, in pixels
     texel: Pair = STILL  # added to texture coordinates, in texels
+    varyings: tuple[float, float, float] = (0.0, 0.0, 0.0)  # relative errors in what coordinates are generated from
     threshold: float = 0.0  # roundings added to what is compared: alpha, a spot's angle, depth from the light
     counting_depth: float = 0.0  # pixels: what counts in the stencil takes its depth from this far off
     shadow_texel: Pair = STILL  # of the look-up in a shadow map
@@ -76,7 +77,10 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
     steps = (*np.divide(nudge.shadow_texel, uniforms.setup[0]["layer_size"]), nudge.threshold * 4 / DEPTH_STEPS)
     for axis, step in enumerate(steps):
         lights["shadow_projection"][:, axis] += 2 * step * lights["shadow_projection"][:, 3]
-    return uniforms._replace(surfaces=surfaces, lights=lights)
+    transforms = uniforms.transforms.copy()
+    for name in ("eye_to_mapping", "normal_to_mapping"):
+        transforms[name][:, :3, 2] += transforms[name][:, :3, :3] @ np.array(nudge.varyings, np.float32)
+    return uniforms._replace(surfaces=surfaces, lights=lights, transforms=transforms)
 
 
 def _between_centres(lines: Array, setup: Any, ties: Pair) -> Array:

@@ -11,6 +11,8 @@ from ..compiler.lanes import Lanes, Vec, select, splat, sqrt, stack
 from ..surface import Layer, Mapping, Projector
 from .builtins import TINY, atan, dot, maximum, minimum, reflect, unit
 
+GRAZING = 1 / 64  # a flatter ray counts as missing the surface, since rounding would decide where it lands
+
 
 @kernel
 def longitude(p: Vec) -> Lanes:
@@ -47,16 +49,16 @@ def surface_normal(mapping: int, p: Vec) -> Vec:
 
 @kernel
 def distance_to_surface(mapping: int, p: Vec, ray: Vec) -> Lanes:
-    """How far along the ray the intermediate surface is, from inside. A plane stands on both sides."""
+    """How far along the ray the intermediate surface is, from inside. A plane stands on both sides. A miss is 0."""
     to_wall = (1.0 - select(ray < 0.0, -p, p)) / maximum(abs(ray), 1e-6)
     if mapping == Mapping.PLANAR:
-        return to_wall[2]
+        return select(abs(ray[2]) > GRAZING, to_wall[2], 0.0)
     if mapping == Mapping.CUBE:
         return minimum(minimum(to_wall[0], to_wall[1]), to_wall[2])
     if mapping == Mapping.CYLINDRICAL:
         p, ray = stack(p[0], 0.0, p[2]), stack(ray[0], 0.0, ray[2])
     a, b = maximum(dot(ray, ray), 1e-12), dot(p, ray)
-    return (sqrt(maximum(b * b + a * (1.0 - dot(p, p)), 0.0)) - b) / a
+    return select(a > GRAZING * GRAZING, (sqrt(maximum(b * b + a * (1.0 - dot(p, p)), 0.0)) - b) / a, 0.0)
 
 
 @kernel

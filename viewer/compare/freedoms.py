@@ -17,6 +17,7 @@ SNAP = 1 / 16  # pixels: a driver needs only 4 sub-pixel bits
 TEXEL = 1 / 32  # texels: a filter weight of 4 bits, rounded
 LEVELS = (-0.6, -0.3, 0.3, 0.6, 1.1)  # the footprint may be measured by its longest step in u or v, or by their sum
 POINT = 1 / 8  # pixels: softpipe moves a wide point this far, to keep its sides off the pixel centres
+VARYING = 1e-5  # how precise, relatively, a driver's floating point has to be
 COMPASS = [(x, y) for x, y in itertools.product((1, -1, 0), repeat=2) if x or y]
 DIAGONALS = [(x, y) for x, y in COMPASS if x and y]
 
@@ -53,6 +54,12 @@ def _seeded(name: str, *sizes: float, seeds: int = 8) -> list[Trial]:
     return [Trial(nudge={name: size, "seed": seed}) for size in sizes for seed in range(1, seeds + 1)]
 
 
+def _varying_errors() -> list[Trial]:
+    """The eight largest first. A ray that slants to the intermediate surface magnifies them to whole texels."""
+    sizes = (VARYING, VARYING / 3, VARYING / 10, VARYING / 30)
+    return [Trial(nudge={"varyings": error}) for size in sizes for error in itertools.product((size, -size), repeat=3)]
+
+
 def _has(frame: Frame, corners: int, polygon: Polygon) -> bool:
     draws = (draw for each in frame.passes if each.depth_layer is None for draw in each.draws)
     return any(draw.mesh.corners == corners or draw.state.polygon == polygon for draw in draws)
@@ -83,6 +90,9 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         or frame.layer_count > 0
     )
     levels = [Trial({"level_bias": bias}) for bias in LEVELS] * (max(filters, default=0) > Filter.BILINEAR)
+    generated = _varying_errors() * any(draw.generates_coordinates for draw in draws)
+    nearest = _moves("texel", COMPASS, TEXEL) + generated
+    smooth = levels + _moves("texel", DIAGONALS, TEXEL) + generated[:8]
     thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
     counted = [Trial(nudge={"counting_depth": size * sign}) for size in (SNAP / 8, SNAP) for sign in (1, -1)]
     in_maps = _moves("shadow_texel", DIAGONALS, TEXEL) + _moves("map_shift", COMPASS, SNAP)
@@ -94,8 +104,8 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     edges = _moves("shift", COMPASS, SNAP / 16, SNAP / 4, SNAP) + _seeded("scatter", SNAP / 4, SNAP)
     candidates = [
         (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
-        (Filter.NEAREST in filters, Freedom(Cause.TEXEL, Reach.EACH, _moves("texel", COMPASS, TEXEL))),
-        (filters - {Filter.NEAREST}, Freedom(Cause.FILTER, Reach.BETWEEN, levels + _moves("texel", DIAGONALS, TEXEL))),
+        (Filter.NEAREST in filters, Freedom(Cause.TEXEL, Reach.EACH, nearest)),
+        (filters - {Filter.NEAREST}, Freedom(Cause.FILTER, Reach.BETWEEN, smooth)),
         (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds + counted)),
         (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
         (True, Freedom(Cause.EDGE, Reach.EACH, edges)),

@@ -41,7 +41,9 @@ class TextureLayer(Section):
         "uv", "The mesh's own coordinates, or the intermediate surface that generates them."
     )
     projector: Literal["surface-normal", "object-normal", "centroid", "reflection"] = setting(
-        "surface-normal", "The line along which a point reaches the intermediate surface."
+        "surface-normal",
+        "The line along which a point reaches the intermediate surface; if it is "
+        "within a degree of parallel to that surface, the surface's normal.",
     )
     sector: Row = setting((-45.0, -45.0, 45.0, 45.0), "Sector: least longitude and latitude, then greatest.")
     uv_scale: Annotated[Pair, ONE_OR_TWO] = setting((1.0, 1.0), "Applied to the coordinates first.")

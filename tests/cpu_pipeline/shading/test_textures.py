@@ -157,6 +157,24 @@ def test_generated_coordinates(draw, uv_image, mapping, projector, uv):
     assert np.abs(image[2, 2, :2] - (np.multiply(uv, 256) - 0.5)).max() <= 1.5
 
 
+@pytest.mark.parametrize(
+    ("shape", "eye", "mapping", "projector"),
+    [
+        ("quad", [1, 2, 4], "planar", "centroid"),
+        ("cube", [5, 0.3, 0.2], "planar", "object-normal"),
+        ("cube", [0.3, 5, 0.2], "cylindrical", "object-normal"),
+    ],
+)
+def test_a_ray_that_misses_the_intermediate_surface_gives_way_to_its_normal(
+    draw, uv_image, shape, eye, mapping, projector
+):
+    material = {"texture": uv_image, "mapping": mapping, "wrap": "mirror"}
+    scene = unlit({"shape": shape, "material": material}, camera={"eye": eye, "target": [0, 0, 0]})
+    expected = draw(scene)
+    assert np.ptp(expected[expected.any(axis=2), :2], axis=0).max() > 100
+    assert np.abs(draw(scene.updated({"object.0.material.projector": projector})) - expected).max() <= 1
+
+
 @pytest.mark.parametrize("eye", [[0, 0, -5], [0, 5, 0.001]])
 @pytest.mark.parametrize("mapping", ["spherical", "cylindrical"])
 def test_no_smear_at_the_seam_or_the_poles(draw, image_file, mapping, eye):

@@ -129,6 +129,14 @@ def test_random_settings_leave_nothing_unexplained(gl, seed):
     assert report.causes["unexplained"] == 0, changes
 
 
+@pytest.mark.parametrize("filtering", ["nearest", "bilinear"])
+@pytest.mark.parametrize("projector", ["centroid", "object-normal"])
+def test_slanting_projectors_leave_nothing_unexplained(gl, projector, filtering):
+    changes = {"object.*.material.mapping": "planar", "object.*.material.projector": projector}
+    scene = viewer.load().updated(changes | {"render.filter": filtering})
+    assert report_on(gl, scene, (161, 119)).causes["unexplained"] == 0
+
+
 @pytest.mark.parametrize("changes", [{}, {"render.shadows": "volumes"}])
 def test_softpipe_leaves_nothing_unexplained(gl, changes):
     code = f"""
