@@ -65,7 +65,7 @@ def across_block(edge: Edge, lanes: Lanes, x: int, y: int) -> Lanes:
 @kernel
 def pixels_in_box(box: Any, x: int, y: int) -> Lanes:
     xs, ys = block_x() + x, block_y() + y
-    return (xs - box[0]) | (box[2] - xs) | (ys - box[1]) | (box[3] - ys) >= 0
+    return ((xs - box[0]) | (box[2] - xs) | (ys - box[1]) | (box[3] - ys)) >= 0  # the OR keeps any minus sign
 
 
 @kernel
@@ -109,7 +109,7 @@ def walk_blocks(
         blocks = columns
         if last - first > 1:
             best = best_of_blocks(a, lanes, left, y) | best_of_blocks(b, lanes, left, y)
-            blocks &= pack_mask(best | best_of_blocks(c, lanes, left, y) >= 0)
+            blocks &= pack_mask((best | best_of_blocks(c, lanes, left, y)) >= 0)
         while blocks:
             x = left + lowest_bit(blocks) * BLOCK
             blocks &= blocks - 1
@@ -129,7 +129,7 @@ def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int,
     a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
     edges, largest = (a, b, c, edge_of(primitive, setup, 3)), 0
     for edge in edges:
-        largest |= largest_in_tile(edge, left, bottom)
+        largest = max(largest, largest_in_tile(edge, left, bottom))
     if largest < 1 << 31:  # true of all but huge primitives, and twice as many values then fit in a register
         return walk_blocks(primitive, index, edges, lane_index(), left, bottom, out, count)
     return walk_blocks(primitive, index, edges, to_long(lane_index()), left, bottom, out, count)
