@@ -111,11 +111,11 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
     return _paired("a user's NumPy triangle", whole_frame, "its calls", lambda _: seconds_of(calls_alone), bench.turns)
 
 
-def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any) -> Timed:
+def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any, name: str = "") -> Timed:
     """As against OpenGL, a frame's time runs from the moved Scene: planning counts, and editing the Scene does not."""
     rules = rules_of(scene)
     return lambda turn: seconds_of(
-        lambda moved: executor.draw(plan(moved, size), rules, *pipeline), at_turn(scene, turn)
+        lambda moved: executor.draw(plan(moved, size), rules, *pipeline), at_turn(scene, turn, name)
     )
 
 
@@ -125,7 +125,7 @@ def _paired(name: str, ours: Timed, peer: str, theirs: Timed, turns: int, target
 
 def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Row]:
     """Two threads on one frame. In the same turns, two on a frame each: the most that this machine's cores can give."""
-    together = _drawing(Executor(2), scene, size)
+    together = _drawing(Executor(2), scene, size, name=name)
     alone = [Executor(1), Executor(1)]
 
     def draw_apart(frame: Frame) -> None:
@@ -134,8 +134,8 @@ def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Ro
         other.result()
 
     def turn(index: int) -> tuple[float, float, float]:
-        apart = seconds_of(draw_apart, plan(at_turn(scene, index), size)) / 2
-        return _drawing(alone[0], scene, size)(index), together(index), apart
+        apart = seconds_of(draw_apart, plan(at_turn(scene, index, name), size)) / 2
+        return _drawing(alone[0], scene, size, name=name)(index), together(index), apart
 
     with ThreadPoolExecutor(1) as pool:
         times = in_turns(turn, turns)
@@ -144,9 +144,7 @@ def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Ro
 
 
 def scaling_rows(bench: Bench) -> Iterator[Row]:
-    for title, size in itertools.product(
-        ("70 thousand triangles", "a million triangles", "default scene"), bench.sizes
-    ):
+    for title, size in itertools.product(FRAMES, bench.sizes):
         if bench.wants(name := "two threads: {}, {}x{}".format(title, *size)):
             yield from _thread_rows(name, FRAMES[title][0](), size, bench.turns)
     for name, more, fewer in (
