@@ -77,6 +77,34 @@ def _packed(value: Surface | State) -> bytes:
     return to_records(type(value), [value]).tobytes()
 
 
+class DrawList(tuple[Draw, ...]):
+    """Draws, and what follows from them alone. A list that is kept spares each new Pass a walk through them."""
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    @cached_property
+    def models(self) -> Array:
+        """Side by side, so that one product moves them all: four rows, of each column of each draw."""
+        return np.array([draw.model for draw in self], np.float64).reshape(-1, 4, 4).transpose(1, 2, 0).reshape(4, -1)
+
+    @cached_property
+    def generating(self) -> list[int]:
+        """Those that generate texture coordinates."""
+        return [index for index, draw in enumerate(self) if draw.generates_coordinates]
+
+    @cached_property
+    def whole_runs(self) -> Array:
+        runs = np.zeros((len(self), 3), np.int64)
+        runs[:, 0] = np.arange(len(runs))
+        runs[:, 2] = [draw.count for draw in self]
+        return runs
+
+
 @dataclass(frozen=True, eq=False)
 class Pass:
     """Draws that share a target, a camera and lights."""
@@ -103,23 +131,23 @@ class Pass:
         return self.depth_layer is None and not self.to_light_mask
 
     @cached_property
+    def draw_list(self) -> DrawList:
+        return self.draws if isinstance(self.draws, DrawList) else DrawList(self.draws)
+
+    @property
     def schedule(self) -> Array:
         """The runs, spelled out."""
-        if self.runs is not None:
-            return self.runs
-        runs = np.zeros((len(self.draws), 3), np.int64)
-        runs[:, 0] = np.arange(len(runs))
-        runs[:, 2] = [draw.count for draw in self.draws]
-        return runs
+        return self.draw_list.whole_runs if self.runs is None else self.runs
 
     @cached_property
     def transforms(self) -> Array:
         """A Transforms record for each draw: multiplied in float64, so that far from the origin nothing is lost."""
         records = empty_records(Transforms, len(self.draws))
-        to_eye = self.view @ np.array([draw.model for draw in self.draws], np.float64).reshape(-1, 4, 4)
-        records["to_eye"], records["to_clip"] = to_eye, self.projection @ to_eye
+        seen = self.view @ self.draw_list.models
+        to_eye, to_clip = (each.reshape(4, 4, -1).transpose(2, 0, 1) for each in (seen, self.projection @ seen))
+        records["to_eye"], records["to_clip"] = to_eye, to_clip
         records["normal_to_eye"] = normal_matrices(to_eye)
-        if mapped := [index for index, draw in enumerate(self.draws) if draw.generates_coordinates]:
+        if mapped := self.draw_list.generating:
             from_eye = np.array([self.draws[index].to_mapping for index in mapped]) @ np.linalg.pinv(to_eye[mapped])
             records["eye_to_mapping"][mapped] = from_eye
             records["normal_to_mapping"][mapped] = normal_matrices(from_eye)

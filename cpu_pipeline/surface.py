@@ -217,13 +217,15 @@ class Transforms:
     normal_to_mapping: Matrix3
 
 
-_WRAPPED = np.array([0, 1, 2, 0, 1])  # as in the rule of Sarrus
+_WRAPPED = np.array([1, 2, 0, 1])  # as in the rule of Sarrus
 
 
 def normal_matrices(matrices: Array) -> Array:
     """The inverse transposes, up to a positive scale. Cofactors also exist where a scale of zero has no inverse."""
-    wrapped = matrices.take(_WRAPPED, axis=1).take(_WRAPPED, axis=2)
-    cofactors = wrapped[:, 1:4, 1:4] * wrapped[:, 2:, 2:] - wrapped[:, 1:4, 2:] * wrapped[:, 2:, 1:4]
-    mirrored = (matrices[:, 0, :3] * cofactors[:, 0]).sum(axis=1) < 0
-    largest = np.maximum(np.abs(cofactors).max(axis=(1, 2)), 1e-300)
-    return np.asarray(cofactors / np.where(mirrored, -largest, largest)[:, None, None])
+    entries = matrices.transpose(1, 2, 0)  # NumPy is quick only along a long last axis
+    wrapped = entries.take(_WRAPPED, axis=0).take(_WRAPPED, axis=1)
+    cofactors = wrapped[:3, :3] * wrapped[1:, 1:] - wrapped[:3, 1:] * wrapped[1:, :3]
+    mirrored = np.add.reduce(entries[0, :3] * cofactors[0]) < 0
+    largest = np.maximum.reduce(np.abs(cofactors), axis=(0, 1), initial=1e-300)
+    cofactors /= np.negative(largest, out=largest, where=mirrored)
+    return np.asarray(cofactors.transpose(2, 0, 1))

@@ -10,6 +10,7 @@ import dataclasses
 from enum import IntEnum
 
 from cpu_pipeline import Draw, Pass, State, Surface
+from cpu_pipeline.frame import DrawList
 from cpu_pipeline.state import Blend, Compare, Cull, Factor
 
 from ..scene import Scene
@@ -83,7 +84,7 @@ def depth_pass(scene: Scene, seen: Pass, receivers: Receivers) -> Pass:
     draws = scene.arrangement.remember(
         ("depth", receivers),
         item_draws(scene),
-        lambda: tuple(each for draw in receivers.of(scene) for each in depth_draws(draw)),
+        lambda: DrawList(each for draw in receivers.of(scene) for each in depth_draws(draw)),
     )
     begun = dataclasses.replace(seen, draws=draws, clear_stencil=True, name=receivers.named("depth"))
     return begun if receivers else dataclasses.replace(begun, clear_color=(0, 0, 0), clear_depth=1.0)

@@ -10,6 +10,7 @@ import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.frame import DrawList
 from cpu_pipeline.mesh import box_corners
 from cpu_pipeline.state import Blend, Compare, Cull, Equation, Factor, Polygon
 from cpu_pipeline.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Wrap
@@ -39,7 +40,7 @@ _uncolored: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
 
 class ItemDraws(NamedTuple):
     every: tuple[Draw, ...]  # one for each item, in the arrangement's order
-    opaque: tuple[Draw, ...]
+    opaque: DrawList
     see_through: tuple[Draw, ...]
 
 
@@ -70,7 +71,7 @@ def item_draws(scene: Scene) -> ItemDraws:
                 draw = dataclasses.replace(draw, to_mapping=_mapping_space(item.model)[0] @ item.part.matrix)
             draws.append(draw)
         opaque, see_through = (tuple(draw for draw in draws if draw.state.blend.enabled == on) for on in (False, True))
-        return ItemDraws(tuple(draws), opaque, see_through)
+        return ItemDraws(tuple(draws), DrawList(opaque), see_through)
 
     return scene.arrangement.remember("draws", (scene.render, scene.blending, scene.depth, scene.show), compute)
 

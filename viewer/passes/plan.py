@@ -109,8 +109,9 @@ def _picture_pass(
         )
 
     shown, last = item_draws(scene), _shown_volumes(scene)
-    first, runs = shown.opaque + overlay_draws(scene), None
+    overlays, runs = overlay_draws(scene), None
     if see_through := shown.see_through:
+        first = shown.opaque + overlays
         see_through, interleaved = back_to_front(see_through, lens, scene.blending.sort)
         runs = np.concatenate(
             [
@@ -119,9 +120,9 @@ def _picture_pass(
                 whole_runs(last, len(first) + len(see_through)),
             ]
         )
-    depth = scene.depth
+    depth, others = scene.depth, overlays + see_through + last
     return Pass(
-        draws=first + see_through + last,
+        draws=shown.opaque + others if others else shown.opaque,
         view=lens.view,
         projection=lens.projection,
         lights=tuple(lights),

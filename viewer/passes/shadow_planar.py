@@ -8,6 +8,7 @@ import numpy as np
 
 from cpu_pipeline import Draw, Pass, State
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.frame import DrawList
 from cpu_pipeline.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.surface import normal_matrices
 
@@ -87,7 +88,7 @@ def _ground(scene: Scene) -> Ground | None:
         for draw in casters_of(scene).draws
         if not (lying := in_plane(draw)).all()
     ]
-    return Ground(plane, {each: tuple(marking_of(each)) for each in Receivers}, tuple(casters))
+    return Ground(plane, {each: DrawList(marking_of(each)) for each in Receivers}, tuple(casters))
 
 
 def flattening(plane: Array, light: Array, lens: Lens, tallest: float) -> Array:
@@ -111,7 +112,9 @@ def _flattenings(scene: Scene, ground: Ground, lens: Lens) -> Iterator[tuple[int
 def _shadows(scene: Scene, ground: Ground, index: int, receivers: Receivers) -> tuple[Draw, ...]:
     def in_one_color() -> tuple[Draw, ...]:
         surface = light_bit(index, receivers)
-        return tuple(dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface) for draw in ground.casters)
+        return DrawList(
+            dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface) for draw in ground.casters
+        )
 
     return scene.arrangement.remember(("flattened", index, receivers), ground.casters, in_one_color)
 
