@@ -3,7 +3,7 @@
 import dataclasses
 import weakref
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,14 @@ MOST_SHEETS = 16  # the largest flat objects are checked for having anything beh
 _in_use: weakref.WeakValueDictionary[Hashable, "Casters"] = weakref.WeakValueDictionary()
 
 
+class Sheet(NamedTuple):
+    draw: int
+    normal: Array
+    offset: float  # of its plane from the origin
+    has_below: bool  # whether any receiver lies on that side
+    has_above: bool
+
+
 class Casters:
     """Draws that write only depth, and each one's box in the world."""
 
@@ -39,21 +47,36 @@ class Casters:
         normals = normals[np.arange(len(draws)), np.linalg.norm(normals, axis=2).argmax(axis=1)]
         areas = np.linalg.norm(normals, axis=1)
         flat = np.flatnonzero((np.abs(np.linalg.det(edges)) <= FLAT_ENOUGH * areas**1.5) & (areas > 0))
-        self._sheets = {index: normals[index] / areas[index] for index in flat[np.argsort(-areas[flat])][:MOST_SHEETS]}
+        largest = flat[np.argsort(-areas[flat])][:MOST_SHEETS].tolist()
+        self._sheets = [self._sheet(index, normals[index] / areas[index]) for index in largest]
 
     def remember(self, name: Hashable, light: Light, key: Any, compute: Callable[[], Result]) -> Result:
         """The last result under this name, unless the light has moved or the key has changed."""
         return self._kept.get(name, (light.type, light.position, light.direction, light.cutoff, key), compute)
 
-    def of_light(self, light: Light) -> tuple[list[Draw], Array]:
+    def _sheet(self, index: int, normal: Array) -> Sheet:
+        offset = self.corners[index, 0] @ normal
+        heights, least = self.receivers @ normal - offset, 1e-5 * np.ptp(self.corners[index], axis=0).max()
+        return Sheet(index, normal, offset, heights.min() < -least, heights.max() > least)
+
+    def of_light(self, light: Light) -> list[int]:
         """Without the sheets that have nothing behind them. A floor would only spread a shadow map thin."""
-        position = homogeneous_position(light)
-        kept = np.ones(len(self.draws), bool)
-        for index, normal in self._sheets.items():
-            offset = self.corners[index, 0] @ normal
-            heights = (self.receivers @ normal - offset) * np.sign(position[:3] @ normal - offset * position[3])
-            kept[index] = heights.min() < -1e-5 * np.ptp(self.corners[index], axis=0).max()
-        return [draw for draw, wanted in zip(self.draws, kept, strict=True) if wanted], self.corners[kept]
+        position, idle = homogeneous_position(light), set()
+        for sheet in self._sheets:
+            side = position[:3] @ sheet.normal - sheet.offset * position[3]
+            if not ((side > 0 and sheet.has_below) or (side < 0 and sheet.has_above)):
+                idle.add(sheet.draw)
+        return [index for index in range(len(self.draws)) if index not in idle]
+
+    def with_offset(self, factor: float, units: float) -> list[Draw]:
+        """The same objects while the polygon offset stays, so that a moving light costs no new binding."""
+
+        def offset() -> list[Draw]:
+            changes = {"offset_factor": factor, "offset_units": units}
+            states = {state: dataclasses.replace(state, **changes) for state in _STATES.values()}  # type: ignore[arg-type]
+            return [dataclasses.replace(draw, state=states[draw.state]) for draw in self.draws]
+
+        return self._kept.get("offset", (factor, units), offset)
 
 
 def casters_of(scene: Scene) -> Casters:

@@ -21,7 +21,7 @@ def travel_direction(light: Light) -> Array:
 
 def homogeneous_position(light: Light) -> Array:
     """A directional light is a point at infinity."""
-    return np.append(-travel_direction(light), 0) if light.type == "directional" else np.append(light.position, 1)
+    return np.array([*-travel_direction(light), 0.0] if light.type == "directional" else [*light.position, 1.0])
 
 
 def light_in_eye_space(light: Light, view: Array, **shadow: Any) -> cpu_pipeline.Light:

@@ -1,6 +1,5 @@
 """Shadow maps: draw the casters' depth from each light, and let each fragment look itself up there."""
 
-import dataclasses
 import math
 from functools import partial
 from typing import Any, NamedTuple
@@ -66,16 +65,16 @@ def lookup(light_map: LightMap, view: Array, taps: int) -> dict[str, Any]:
 
 
 def _light_map(casters: Casters, light: settings.Light, shadow: settings.Shadow, layer: int) -> LightMap | None:
-    draws, corners = casters.of_light(light)
-    if not draws:
+    if not (casting := casters.of_light(light)):
         return None
+    corners = casters.corners[casting]
     # The border stays empty, and wide enough for the filter.
     widened = shadow.size / max(shadow.size - shadow.pcf - 3, 1)
     if light.type == "directional":
         view = look_along(corners.reshape(-1, 3).mean(axis=0), travel_direction(light), (0, 1, 0))
         seen = moved(view, corners.reshape(-1, 3))
-        middle = (seen.max(axis=0) + seen.min(axis=0)) / 2
-        half = np.ptp(seen, axis=0) / 2
+        low, high = seen.min(axis=0), seen.max(axis=0)
+        middle, half = (high + low) / 2, (high - low) / 2
         half = np.maximum(half, half.max() / 100 or 1) * (widened, widened, 1) + (0, 0, half.max() / 4)
         (left, bottom, far), (right, top, near) = middle - half, middle + half
         views = [view]
@@ -94,9 +93,8 @@ def _light_map(casters: Casters, light: settings.Light, shadow: settings.Shadow,
         towards_light = scaling([1 - min(shadow.bias * half / shadow.size, 0.5)] * 3)
 
     # The filter compares with texels up to pcf / 2 away in x and in y, where a sloping caster is that much nearer.
-    offset = {"offset_factor": shadow.bias * shadow.pcf, "offset_units": shadow.bias * 2}
-    states = {state: dataclasses.replace(state, **offset) for state in {draw.state for draw in draws}}  # type: ignore[arg-type]
-    draws = [dataclasses.replace(draw, state=states[draw.state]) for draw in draws]
+    offset = casters.with_offset(shadow.bias * shadow.pcf, shadow.bias * 2)
+    draws = [offset[index] for index in casting]
     passes = [
         Pass(
             _in_view(draws, corners, projection @ face),

@@ -69,7 +69,7 @@ def _volumes(casters: Casters, light: Light, method: str) -> Volumes:
     hazy = State(depth_write=False, depth_clamp=True, blend=Blend(True))
     plain = plain_surface()
     counting, haze, outlines = [], [], []
-    for draw in casters.of_light(light)[0]:
+    for draw in (casters.draws[index] for index in casters.of_light(light)):
         mesh, model = draw.mesh, draw.model
         if np.linalg.matrix_rank(model[:3, :3]) < 3:  # flattened, so the light has no place in its own space
             mesh = Mesh(mesh.positions @ model[:3, :3].T + model[:3, 3], mesh.indices)

@@ -84,6 +84,7 @@ class Arrangement:
                 Object.model_construct(shape="plane", scale=size, translate=at, material=FLOOR_MATERIAL), "floor"
             )
         self.corners = self._corners() if floor else corners
+        self.corner_rows = np.ascontiguousarray(self.corners.reshape(-1, 3).T)  # every x, every y and every z
         assets.finish()
 
     def _corners(self) -> Array:

@@ -59,7 +59,7 @@ def eye_and_target(camera: Camera, arrangement: Arrangement, aspect: float) -> t
     target = arrangement.centre if camera.target is None else np.array(camera.target)
     if camera.eye is not None:
         eye = np.array(camera.eye)
-        return eye, target if (target != eye).any() else eye - (0, 0, arrangement.radius)
+        return eye, target if target.tolist() != eye.tolist() else eye - (0, 0, arrangement.radius)
     half_angle = math.atan(math.tan(math.radians(camera.fov) / 2) * min(aspect, 1))
     reach = arrangement.radius + math.dist(target, arrangement.centre)
     return target + _direction(*FRAMING_ANGLES) * 1.02 * reach / math.sin(half_angle), target
@@ -84,8 +84,11 @@ def _view(camera: Camera, eye: Array, target: Array) -> Array:
     return look_along(eye, target - eye, camera.up)
 
 
-def _clip_distances(camera: Camera, depths: Array, distance: float) -> tuple[float, float]:
-    nearest, furthest = (float(depths.min()), float(depths.max())) if depths.size else (distance / 2, distance * 2)
+def _clip_distances(camera: Camera, points: Array, view: Array, distance: float) -> tuple[float, float]:
+    nearest, furthest = distance / 2, distance * 2
+    if points.size:
+        z, shift = view[2, :3] @ points, view.item(2, 3)
+        nearest, furthest = -(z.item(z.argmax()) + shift), -(z.item(z.argmin()) + shift)
     margin = max(furthest - nearest, abs(furthest) / 10, distance / 1000) / 20
     far = furthest + margin if camera.far is None else camera.far
     near = min(nearest, far) - margin
@@ -100,20 +103,22 @@ def lens_of(camera: Camera, arrangement: Arrangement, aspect: float, also_seen: 
     """Unset near and far planes take in the objects, and the points `also_seen`."""
     eye, target = eye_and_target(camera, arrangement, aspect)
     view = _view(camera, eye, target)
-    points = arrangement.corners.reshape(-1, 3)
-    points = points if also_seen is None else np.concatenate([points, also_seen])
-    target_x, target_y, target_z = moved(view, target)
-    near, far = _clip_distances(camera, -(points @ view[2, :3] + view[2, 3]), math.dist(eye, target))
-    shear = np.eye(4)
+    points = arrangement.corner_rows
+    points = points if also_seen is None else np.hstack([points, also_seen.T])
+    distance = math.dist(eye, target)
+    near, far = _clip_distances(camera, points, view, distance)
     if camera.projection == "perspective":
         half = math.tan(math.radians(camera.fov) / 2)
+        projection = frustum(half * aspect, half, near, far)
         if camera.plane_normal:  # bring the target to the middle of the picture
+            shear, (target_x, target_y, target_z) = np.eye(4), moved(view, target)
             shear[:2, 2] = -target_x / target_z, -target_y / target_z
-        return Lens(view, frustum(half * aspect, half, near, far) @ shear, near, far, True)
-    half = _height(camera, math.dist(eye, target)) / 2
+            projection = projection @ shear
+        return Lens(view, projection, near, far, True)
+    shear, half = np.eye(4), _height(camera, distance) / 2
     if length := RECEDING_LENGTH.get(camera.projection):  # the plane through the target stays as it is
         receding = length * np.array([math.cos(slope := math.radians(camera.oblique_angle)), math.sin(slope)])
-        shear[:2, 2], shear[:2, 3] = -receding, receding * target_z
+        shear[:2, 2], shear[:2, 3] = -receding, receding * moved(view, target)[2]
         half *= 1 + length / 3 * (camera.eye is None and camera.height is None)
     return Lens(view, box_projection(-half * aspect, half * aspect, -half, half, near, far) @ shear, near, far, False)
 

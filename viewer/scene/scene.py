@@ -81,7 +81,9 @@ class Scene(Section):
     @property
     def arrangement(self) -> Arrangement:
         """The objects' meshes, loaded and placed."""
-        if (arrangement := self._arrangement) is None:  # read once: pydantic's private attributes are slow
+        private: Any = self.__pydantic_private__  # as an attribute, it is found only after a failed search
+        arrangement: Arrangement | None = private["_arrangement"]
+        if arrangement is None:
             arrangement = self._arrangement = Arrangement(self.contents, Assets())
         return arrangement
 

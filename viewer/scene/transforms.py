@@ -7,19 +7,27 @@ import numpy as np
 from pyrr import matrix44
 
 from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.surface import Triple
 
 from .objects import Object
 
 Z_UP_TO_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 
 
+def _unit(vector: Any) -> Triple:
+    """In plain floats. With three numbers at a time, NumPy would take a tenth of a small frame's time."""
+    x, y, z = vector.tolist() if isinstance(vector, np.ndarray) else vector
+    length = math.hypot(x, y, z) or 1
+    return x / length, y / length, z / length
+
+
 def unit(vector: Any) -> Array:
-    vector = np.asarray(vector, np.float64)
-    return np.asarray(vector / (math.hypot(*vector) or 1))
+    return np.array(_unit(vector))
 
 
 def translation(offset: Any) -> Array:
-    return np.asarray(matrix44.create_from_translation(np.asarray(offset, np.float64)).T)
+    x, y, z = offset
+    return np.array([(1, 0, 0, x), (0, 1, 0, y), (0, 0, 1, z), (0, 0, 0, 1)], np.float64)
 
 
 def scaling(factors: Any) -> Array:
@@ -35,19 +43,18 @@ def about(point: Any, matrix: Array) -> Array:
     return translation(point) @ matrix @ translation(np.negative(point)) if any(point) else matrix
 
 
-def _cross(first: Array, second: Array) -> tuple[float, float, float]:
-    """NumPy's takes a tenth of a small frame's time."""
-    (a, b, c), (x, y, z) = first.tolist(), second.tolist()
+def _cross(first: Triple, second: Triple) -> Triple:
+    (a, b, c), (x, y, z) = first, second
     return b * z - c * y, c * x - a * z, a * y - b * x
 
 
 def look_along(eye: Any, forward: Any, up: Any) -> Array:
     """A view matrix. Where `up` is no help, because it lies along the view, another axis stands in."""
-    forward, up = unit(forward), unit(up)
-    if abs(forward @ up) > 1 - 1e-12:
-        up = np.array([0.0, 0.0, np.sign(forward[1])]) if abs(forward[1]) > 0.5 else np.array([0.0, 1.0, 0.0])
-    side, view = unit(_cross(forward, up)), np.eye(4)
-    view[:3, :3] = side, _cross(side, forward), -forward
+    (x, y, z), up = (forward := _unit(forward)), _unit(up)
+    if abs(x * up[0] + y * up[1] + z * up[2]) > 1 - 1e-12:
+        up = (0.0, 0.0, math.copysign(1, y)) if abs(y) > 0.5 else (0.0, 1.0, 0.0)
+    side = _unit(_cross(forward, up))
+    view = np.array([(*side, 0), (*_cross(side, forward), 0), (-x, -y, -z, 0), (0, 0, 0, 1)])
     view[:3, 3] = -view[:3, :3] @ eye
     return view
 
