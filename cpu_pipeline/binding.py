@@ -14,7 +14,21 @@ from .layout import BLOCK, COLOR, EYE, FACTORS, FOG, LIT, NORMAL, TILE, UV, Bind
 from .memory import Memory, whole_lanes
 from .rules import Rules
 from .state import Compare, State
-from .surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
+from .surface import (
+    LAYERS,
+    ColorSpace,
+    Filter,
+    Fog,
+    FogMode,
+    Highlight,
+    Lighting,
+    LightType,
+    Mapping,
+    Shading,
+    Shadow,
+    Surface,
+    Triple,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +40,19 @@ class BoundDraws:
     surfaces: Array
     spans: Array
     order: Array
+
+    @functools.cached_property
+    def span_ends(self) -> Array:
+        return np.array(self.spans["end"], np.int64)
+
+    @functools.cached_property
+    def vertex_count(self) -> int:
+        return int(self.span_ends[-1]) if len(self.spans) else 0
+
+    @functools.cached_property
+    def has_outlines(self) -> bool:
+        """Whether a triangle may become three lines or three points."""
+        return bool(self.states["polygon"].any())
 
 
 def tile_count(pixels: int) -> int:
@@ -40,40 +67,58 @@ def depth_steps(depth_format: DepthFormat) -> int:
     return max(2**depth_format - 1, 1)
 
 
-@functools.lru_cache(maxsize=64)
-def _packed_color(*color: float) -> int:
+def _packed_color(color: Triple) -> int:
     levels = np.rint(np.array([*color, 1], np.float32).clip(0, 1) * 255)
     return int(levels.astype(np.uint8).view("<i4")[0])
 
 
 def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
-    to_picture = render_pass.depth_layer is None
-    target_width, target_height = frame.size if to_picture else (frame.layer_size, frame.layer_size)
-    left, bottom, width, height = frame.viewport_of(render_pass)
-    near, far = render_pass.depth_range
-    steps = depth_steps(render_pass.depth_format)
-    clear_depth = render_pass.clear_depth or 0.0
-    clears_color = to_picture and render_pass.clear_color is not None
+    to_picture, lighting, color = render_pass.depth_layer is None, render_pass.lighting, render_pass.clear_color
+    steady = _steady_setup(
+        tuple(frame.size) if to_picture else (frame.layer_size, frame.layer_size),
+        tuple(frame.viewport_of(render_pass)),
+        frame.layer_size,
+        (*render_pass.depth_range, depth_steps(render_pass.depth_format)),
+        (
+            tuple(color) if to_picture and color is not None else None,
+            render_pass.clear_depth,
+            to_picture and render_pass.clear_stencil,
+        ),
+        (tuple(lighting.ambient), lighting.fog, len(render_pass.lights)),
+        rules,
+    )
+    setup = np.frombuffer(bytearray(steady), record_type(Setup))
+    setup["lighting"]["eye_to_world"] = lighting.eye_to_world
+    return setup
+
+
+@functools.lru_cache(maxsize=128)
+def _steady_setup(
+    target: tuple[int, int], viewport: tuple[int, int, int, int], layer_size: int, depth: tuple[float, float, int],
+    clears: tuple[Triple | None, float | None, bool], lighting: tuple[Triple, Fog, int], rules: Rules,
+) -> bytes:  # fmt: skip
+    """The record, but for what a moving camera changes."""
+    (target_width, target_height), (left, bottom, width, height), (near, far, steps) = target, viewport, depth
+    (clear_color, clear_depth, clears_stencil), (ambient, fog, light_count) = clears, lighting
+    right, top = min(left + width, target_width) - 1, min(bottom + height, target_height) - 1
     setup = Setup(
-        lighting=render_pass.lighting,
+        lighting=Lighting(ambient, fog),
         rules=rules,
-        light_count=len(render_pass.lights),
+        light_count=light_count,
         scale=np.array([width / 2, height / 2, (far - near) / 2]),
         offset=np.array([left + width / 2, bottom + height / 2, (far + near) / 2]),
-        scissor=np.array(
-            [max(left, 0), max(bottom, 0), min(left + width, target_width) - 1, min(bottom + height, target_height) - 1]
-        ),
-        whole_target=(left, bottom, width, height) == (0, 0, target_width, target_height),
+        scissor=np.array([max(left, 0), max(bottom, 0), right, top]),
+        whole_target=viewport == (0, 0, *target),
         tiles_x=tile_count(target_width),
         blocks_x=block_count(target_width),
         depth_steps=steps,
-        layer_size=frame.layer_size,
-        layer_blocks_x=block_count(frame.layer_size),
-        clears=np.array([clears_color, render_pass.clear_depth is not None, to_picture and render_pass.clear_stencil]),
-        clear_color=_packed_color(*render_pass.clear_color or (0, 0, 0)),
-        clear_depth=round(clear_depth * steps) if steps > 1 else clear_depth,
+        layer_size=layer_size,
+        layer_blocks_x=block_count(layer_size),
+        clears=np.array([clear_color is not None, clear_depth is not None, clears_stencil]),
+        clear_color=_packed_color(clear_color or (0, 0, 0)),
+        clear_depth=round((clear_depth or 0) * steps) if steps > 1 else clear_depth or 0,
     )
-    return to_records(Setup, [setup])
+    return to_records(Setup, [setup]).tobytes()
 
 
 def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:

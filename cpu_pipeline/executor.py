@@ -1,5 +1,6 @@
 """Runs a Frame on the CPU."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from .compiler.threads import default_thread_count
 from .frame import Buffers, Frame, Pass
 from .framebuffer import Framebuffer
 from .layout import FRAGMENT_ROWS, TILE, Batch, Fragments, Images, Uniforms
-from .memory import Memory, aligned
+from .memory import Memory, Scratch, aligned
+from .overlap import draw_overlapped
 from .pass_run import PassRun, Pipeline, Statistics
 from .rules import Rules
 from .stages.tiles import BATCH_SIZE
@@ -33,7 +35,7 @@ def _layer_rules(frame: Frame, rules: Rules) -> Rules:
 
 def _binding_key(render_pass: Pass) -> Any:
     """Passes with equal keys differ only in their cameras, their lights' values and the order of their primitives."""
-    draws = render_pass.draws
+    draws: tuple[Any, ...] = render_pass.draw_list
     kinds = tuple((light.type, light.shadow) for light in render_pass.lights)
     draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
     return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, kinds
@@ -46,7 +48,7 @@ class Executor:
         self.threads = threads or default_thread_count()
         self.framebuffer = Framebuffer(self.threads)
         self.statistics = Statistics()
-        self._memory = Memory()
+        self._memory, self._scratch, self._spare = Memory(), Scratch(), Scratch()
         self._batches = [_new_batch() for _ in range(self.threads)]
         self._bound: dict[Any, BoundDraws] = {}
         self._layer_rules: Rules | None = None
@@ -67,11 +69,16 @@ class Executor:
         passes = [
             each for each in frame.passes if each.depth_layer is None or contents.get(each.depth_layer) is not each
         ]
-        for render_pass, bound in zip(passes, self._bind(passes), strict=True):
-            contents.pop(render_pass.depth_layer, None)  # type: ignore[arg-type]
-            pipeline.run(self._start(frame, render_pass, bound, rules))
-            if render_pass.depth_layer is not None:
-                contents[render_pass.depth_layer] = render_pass
+        starts = [partial(self._start, frame, *each, rules) for each in zip(passes, self._bind(passes), strict=True)]
+        drawn = {each.depth_layer: each for each in passes if each.depth_layer is not None}
+        for layer in drawn:  # in case the frame is cut short
+            contents.pop(layer, None)
+        if self.threads > 1 and type(pipeline) is Pipeline:  # another may look at what the last pass drew
+            draw_overlapped(pipeline, starts, self._spare)
+        else:
+            for start in starts:
+                pipeline.run(start())
+        contents.update(drawn)
 
     def _bind(self, passes: list[Pass]) -> list[BoundDraws]:
         """Load and lay out the draws, unless the last frame had the same."""
@@ -100,5 +107,6 @@ class Executor:
         target = framebuffer.target_of(render_pass)
         self.statistics.lap("bind")
         return PassRun(
-            render_pass, render_pass.schedule, uniforms, bound, images, target, memory, self._batches, self.statistics
-        )
+            render_pass, render_pass.schedule, uniforms, bound, images, target,
+            memory, self._scratch, self._batches, self.threads, self.statistics,
+        )  # fmt: skip

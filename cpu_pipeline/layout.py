@@ -61,6 +61,7 @@ class Count(IntEnum):
     CLIPPED = 2
     CULLED = 3
     DRAWN = 4
+    OVERFLOWED = 5  # clipping made more pieces than there was room for
 
 
 @dataclass

@@ -99,16 +99,25 @@ class Memory:
         )
         self.indices = Arena[Mesh]((), np.int32, lambda mesh: mesh.indices.size, _write_indices)
         self.texels = Arena[Texture]((), np.int32, _texel_count, _write_texels)
-        self._scratch: dict[str, Array] = {}
 
     @property
     def restarts(self) -> int:
         """Changes whenever offsets that were handed out stop being valid."""
         return self.attributes.restarts + self.indices.restarts + self.texels.restarts
 
-    def scratch(self, name: str, shape: tuple[int, ...], dtype: Any) -> Array:
-        """Working space that is kept from frame to frame, since fresh pages are slow. Its content is undefined."""
+
+class Scratch:
+    """Working space that is kept from frame to frame, since fresh pages are slow. Its content is undefined."""
+
+    def __init__(self) -> None:
+        self._arrays: dict[str, Array] = {}
+
+    def size_of(self, name: str) -> int:
+        """The most elements that have been asked for."""
+        return len(self._arrays[name]) * 8 // 9 if name in self._arrays else 0
+
+    def array(self, name: str, shape: tuple[int, ...], dtype: Any) -> Array:
         size = math.prod(shape)
-        if name not in self._scratch or len(self._scratch[name]) < size:
-            self._scratch[name] = aligned((size + size // 8,), dtype)
-        return self._scratch[name][:size].reshape(shape)
+        if name not in self._arrays or len(self._arrays[name]) < size:
+            self._arrays[name] = aligned((size + size // 8,), dtype)
+        return self._arrays[name][:size].reshape(shape)

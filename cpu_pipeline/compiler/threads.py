@@ -16,7 +16,7 @@ import numpy as np
 from .kernel import entry, kernel
 from .lanes import UNCOMPILED, Array, is_raised, take_next
 
-IN_ALL, BY_OWNER, BY_OTHERS, FINISHED = range(4)  # the columns of Jobs.taken
+IN_ALL, BY_OWNER, BY_OTHERS, BEGUN, FINISHED = range(5)  # the columns of Jobs.taken
 COLUMNS = 16  # of a row of counters that one thread has to itself: two cache lines, which are fetched as a pair
 SPINS = 0 if UNCOMPILED else 25_000  # about half a millisecond
 MOST_SPINNING = 4  # a container may see many more cores than it is given time on
@@ -40,6 +40,7 @@ class Jobs(NamedTuple):
 
 
 Work = Callable[[int, Jobs], None]
+Errand = Callable[[], None]
 
 
 @kernel
@@ -49,6 +50,7 @@ def next_job(jobs: Jobs, count: int) -> int:
     It helps from the far end of their runs: on neighbouring tiles, each core would prefetch what the other is writing.
     """
     threads = len(jobs.taken)
+    jobs.taken[jobs.thread, BEGUN] = 1
     for offset in range(threads):
         owner = (jobs.thread + offset) % threads
         first, end, taken = count * owner // threads, count * (owner + 1) // threads, jobs.taken[owner]
@@ -57,10 +59,20 @@ def next_job(jobs: Jobs, count: int) -> int:
     return count
 
 
+@kernel
+def first_beyond(ends: Array, start: int) -> int:
+    """Of pieces that lie end to end, the one in which a job starts."""
+    low, high = 0, len(ends)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if ends[middle] > start else (middle + 1, high)
+    return low
+
+
 @entry
-def _finish_and_spin(own: Array, other: Array, awaited: int, spins: int) -> None:
-    """Of two rows of counters. The other is only a hint of when to look at a queue."""
-    take_next(own[FINISHED:])
+def _raise_and_spin(own: Array, raised: int, other: Array, awaited: int, spins: int) -> None:
+    """Of two rows of counters. The other is only a hint of when to take the GIL."""
+    take_next(own[raised:])
     for _ in range(spins):
         if is_raised(other[awaited:]):
             break
@@ -82,15 +94,19 @@ class _Round:
                 self.outcomes.put(None)
             except BaseException as error:
                 self.outcomes.put(error)
-        _finish_and_spin(self.taken[thread], self.following[0], IN_ALL, self.spins)
+        _raise_and_spin(self.taken[thread], FINISHED, self.following[0], BEGUN, self.spins)
 
-    def lead(self) -> None:
+    def lead(self, meanwhile: Errand | None) -> None:
         try:
+            if meanwhile:
+                for counters in self.taken[1:]:  # a helper needs the GIL to begin
+                    _raise_and_spin(self.taken[0], BEGUN, counters, BEGUN, self.spins)
+                meanwhile()
             _run(self.work, self.taken, 0)
         finally:
             helpers = [thread for thread in range(1, len(self.taken)) if self.joined.setdefault(thread, False)]
             for thread in helpers:
-                _finish_and_spin(self.taken[0], self.taken[thread], FINISHED, self.spins)
+                _raise_and_spin(self.taken[0], FINISHED, self.taken[thread], FINISHED, self.spins)
             errors = [self.outcomes.get() for _ in helpers]
         for error in filter(None, errors):
             raise error
@@ -109,18 +125,18 @@ class _Team:
         self._following = np.zeros((1, COLUMNS), np.int64)
         self._most_spinning = min(_core_count(), MOST_SPINNING)
 
-    def run(self, work: Work, threads: int) -> None:
+    def run(self, work: Work, threads: int, meanwhile: Errand | None) -> None:
         while len(self._following) < threads:
             self._add_helper()
         taken, self._following = self._following, np.zeros(self._following.shape, np.int64)
         current = _Round(work, taken[:threads], self._following, SPINS if threads <= self._most_spinning else 0)
         for rounds in self._queues[: threads - 1]:
             rounds.put(current)
-        current.lead()
+        current.lead(meanwhile)
 
     def _add_helper(self) -> None:
         spare = np.zeros(COLUMNS, np.int64)
-        _finish_and_spin(spare, spare, FINISHED, 0)  # compile it now, or a helper may be at it as the process ends
+        _raise_and_spin(spare, 0, spare, 0, 0)  # compile it now, or a helper may be at it as the process ends
         rounds: queue.SimpleQueue[_Round] = queue.SimpleQueue()
         threading.Thread(target=_serve, args=(rounds, len(self._following)), name="kernel", daemon=True).start()
         self._queues.append(rounds)
@@ -137,12 +153,14 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
-def share(work: Work, threads: int) -> None:
+def share(work: Work, threads: int, meanwhile: Errand | None = None) -> None:
     """Run `work(thread, jobs)` on up to that many threads, which deal out the jobs with `next_job`.
 
-    Thread 0 is the caller's. A helper that has not begun by the time that it returns is left out.
+    Thread 0 is the caller's, which joins in after `meanwhile`. A helper that has not begun when it is done is left out.
     """
     if threads <= 1:
+        if meanwhile:
+            meanwhile()
         _run(work, np.zeros((1, COLUMNS), np.int64), 0)
         return
     try:
@@ -150,6 +168,6 @@ def share(work: Work, threads: int) -> None:
     except IndexError:
         team = _Team()
     try:
-        team.run(work, threads)
+        team.run(work, threads, meanwhile)
     finally:
         _idle.append(team)

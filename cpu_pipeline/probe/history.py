@@ -11,7 +11,7 @@ from ..compiler.records import changed
 from ..geometry import Primitives
 from ..layout import BLOCK, TILE, Shape, Target, Timing
 from ..memory import aligned
-from ..pass_run import PassRun, Pipeline
+from ..pass_run import Bins, PassRun, Pipeline
 from ..state import SOLID_DASH, Compare, Cull
 from ..surface import FogMode, Shading
 
@@ -125,7 +125,7 @@ class _PixelRun:
     def _draw(self, run: PassRun, primitives: Primitives, items: list[int]) -> None:
         starts = np.zeros(self.tile + 2, np.int64)
         starts[-1] = len(items)
-        run.draw_items(primitives, starts, np.array(items, np.int32), np.array([self.tile]))
+        run.draw(Bins(primitives, starts, np.array(items, np.int32), np.array([self.tile])))
 
     def _covers(self, primitives: Primitives, index: int, patterned: bool) -> bool:
         """Draw the primitive aside, with every test off."""

@@ -55,14 +55,14 @@ class NudgedPipeline(Pipeline):
         if is_map:
             primitives = self.primitives(run)
             scattered = Nudge(seed=nudge.seed, scatter=nudge.map_scatter)
-            run.draw(_nudged_primitives(run, primitives, scattered) if nudge.map_scatter else primitives)
+            run.draw(run.bin(_nudged_primitives(run, primitives, scattered) if nudge.map_scatter else primitives))
             return
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
         primitives = self.primitives(run)
         amounts = (nudge.depth, nudge.scatter, nudge.line_scatter, nudge.line_colors, nudge.counting_depth)
         if any(amounts + nudge.line + nudge.line_ties + nudge.point):
             primitives = _nudged_primitives(run, primitives, nudge)
-        run.draw(primitives, self.tiles)
+        run.draw(run.bin(primitives, self.tiles))
 
 
 def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms:

@@ -9,7 +9,7 @@ from numpy import float32, float64
 
 from ..compiler.kernel import entry, kernel, large_kernel
 from ..compiler.lanes import Array, prefetch
-from ..compiler.threads import Jobs, next_job
+from ..compiler.threads import Jobs, first_beyond, next_job
 from ..layout import CLIP, WINDOW, Count, Primitive, Setup, Uniforms, Vertices
 from ..state import Polygon, State
 from .binning import note_tiles
@@ -21,7 +21,6 @@ from .snap import Corner
 from .triangles import CULLED, READY, setup_triangle
 from .vertex import NOT_FINITE
 
-PRIMITIVES_IN_JOB = 2048
 POLYGON_SHAPE = (2, MOST_CORNERS, 7)  # the polygon and the clipper's spare: x, y, z, w and three weights
 ZERO, ONE = float32(0), float32(1)
 
@@ -179,21 +178,22 @@ def assemble_run(
 
 @entry
 def assemble(
-    uniforms: Uniforms, runs: Array, first_runs: Array, indices: Array, order: Array, vertices: Vertices,
+    uniforms: Uniforms, runs: Array, ends: Array, job_size: int, indices: Array, order: Array, vertices: Vertices,
     out: Any, reaches: Array, counts: Array, scratch: Array, jobs: Jobs,
 ) -> None:  # fmt: skip
-    """`runs` has rows of (draw, first, count, primitives before it). A job that overflows reports -1 emitted."""
+    """`runs` has rows of (draw, first, count), and `ends` the running totals of those counts."""
     while True:
-        job = next_job(jobs, len(first_runs))
-        if job >= len(first_runs):
+        job = next_job(jobs, len(out))
+        if job >= len(out):
             break
-        begin, end = job * PRIMITIVES_IN_JOB, (job + 1) * PRIMITIVES_IN_JOB
-        for index in range(first_runs[job], len(runs)):
-            draw, first, count, before = runs[index, 0], runs[index, 1], runs[index, 2], runs[index, 3]
+        begin, end = job * job_size, (job + 1) * job_size
+        for index in range(first_beyond(ends, begin), len(runs)):
+            draw, first, count = runs[index, 0], runs[index, 1], runs[index, 2]
+            before = ends[index] - count
             if before >= end:
                 break
             run = (draw, first + max(begin - before, 0), first + min(end - before, count))
             if not assemble_run(uniforms, run, indices, order, vertices, out[job], counts[job], scratch):
-                counts[job, Count.EMITTED.value] = -1
+                counts[job, Count.OVERFLOWED.value] = 1
                 break
         note_tiles(out[job], counts[job, Count.EMITTED.value], reaches[job])

@@ -5,7 +5,7 @@ from typing import Any
 from ..compiler.kernel import entry, kernel
 from ..compiler.lanes import Array
 from ..compiler.threads import Jobs, next_job
-from ..layout import TILE
+from ..layout import TILE, Count
 
 
 @kernel
@@ -25,7 +25,7 @@ def _enter(item: int, tile: int, cursors: Array, items: Array, fill: bool) -> No
 
 @entry
 def bin_primitives(
-    reaches: Array, emitted: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Jobs
+    reaches: Array, counts: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Jobs
 ) -> None:
     """Advance `cursors[share, tile]` for each primitive in each tile; with `fill`, also list it there.
 
@@ -38,14 +38,23 @@ def bin_primitives(
             break
         own = cursors[share]
         for row in range(rows * share // shares, rows * (share + 1) // shares):
-            for index in range(emitted[row]):
+            for index in range(counts[row, Count.EMITTED.value]):
                 reach, item = reaches[row, index], row * reaches.shape[1] + index
                 left, bottom, right, top = reach[0], reach[1], reach[2], reach[3]
-                if (
-                    left == right and bottom == top
-                ):  # true of most, and starting the loops would cost more than the work
+                if left == right and bottom == top:  # true of most; starting the loops costs more than the work
                     _enter(item, bottom * tiles_x + left, own, items, fill)
                     continue
                 for tile_y in range(bottom, top + 1):
                     for tile_x in range(left, right + 1):
                         _enter(item, tile_y * tiles_x + tile_x, own, items, fill)
+
+
+@entry
+def start_lists(cursors: Array, starts: Array) -> None:
+    """Between the two calls: replace each count with the total of all before it, tile by tile and share by share."""
+    total = 0
+    for tile in range(cursors.shape[1]):
+        starts[tile] = total
+        for share in range(len(cursors)):
+            cursors[share, tile], total = total, total + cursors[share, tile]
+    starts[-1] = total

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..compiler.kernel import entry, kernel
 from ..compiler.lanes import LANES, Array, Lanes, Vec, fma, lane_index, select, store, vec
-from ..compiler.threads import Jobs, next_job
+from ..compiler.threads import Jobs, first_beyond, next_job
 from ..layout import CLIP, WINDOW, Uniforms, Vertices
 from ..shading.builtins import rgb, rgba, store4
 from ..shading.vertex import shade_vertices
@@ -26,16 +26,17 @@ def outcode(clip: Vec, depth_clamp: bool) -> Lanes:
 
 @entry
 def transform_vertices(
-    uniforms: Uniforms, spans: Any, first_spans: Array, attributes: Array, out: Vertices, jobs: Jobs
+    uniforms: Uniforms, spans: Any, ends: Array, attributes: Array, out: Vertices, jobs: Jobs
 ) -> None:
-    setup = uniforms.setup[0]
+    setup, total = uniforms.setup[0], ends[-1] if len(ends) else 0
+    count = (total + VERTICES_IN_JOB - 1) // VERTICES_IN_JOB
     while True:
-        job = next_job(jobs, len(first_spans))
-        if job >= len(first_spans):
+        job = next_job(jobs, count)
+        if job >= count:
             break
-        index = first_spans[job]
-        for column in range(job * VERTICES_IN_JOB, min((job + 1) * VERTICES_IN_JOB, spans[-1].end), LANES):
-            while column >= spans[index].end:
+        index = first_beyond(ends, job * VERTICES_IN_JOB)
+        for column in range(job * VERTICES_IN_JOB, min((job + 1) * VERTICES_IN_JOB, total), LANES):
+            while column >= ends[index]:
                 index += 1
             span = spans[index]
             clip = shade_vertices(uniforms, span, attributes, span.source + column - span.first, out.varyings, column)

@@ -61,7 +61,7 @@ def _assemble(
 
 def assemble_pieces(
     run: PassRun, draws: Array, sources: Array, weights: Array, clip: Stage | None, progress: Progress
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, list[int]]:
     """The Primitives, the piece that each comes from, and the counters."""
     columns = vertex_columns(run, draws, sources)
     polygons = np.nan_to_num(np.dstack([weights @ clip_positions(run, columns), weights]), posinf=0, neginf=0)
@@ -85,7 +85,7 @@ def assemble_pieces(
         origins = np.empty(room, np.int64)
         counts = np.zeros(COLUMNS, np.int64)
         if (count := _assemble(run.uniforms, labels, starts, corners, planes, scratch, out, origins, counts)) >= 0:
-            return out[:count], origins[:count], counts[None]
+            return out[:count], origins[:count], counts.tolist()
         room *= 2
 
 
