@@ -65,7 +65,7 @@ def run_vertex_stage(
     inputs = (uniforms, bound.spans, bound.span_ends, attributes)
     share(
         lambda _, jobs: transform_vertices(*inputs, vertices, jobs),
-        _worth_using(threads, -(-bound.vertex_count // VERTICES_IN_JOB), 24),
+        _worth_using(threads, bound.vertex_count // VERTICES_IN_JOB, 24),
     )
     return vertices
 

@@ -19,8 +19,9 @@ from .measure import Bench, Row, in_turns, peak_megabytes, row_of, seconds_of
 from .scenes import FRAMES, at_turn, knot, knot_table
 
 STAGES_SIZE = (480, 360)
+A_MOMENT = 1e-3  # of a turn: a moving light has moved on, so its shadow map cannot be kept
 
-Timed = Callable[[int], float]  # from the turn to the seconds that it took
+Timed = Callable[[float], float]  # from the turn to the seconds that it took
 
 
 def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: float | None = None) -> Row:
@@ -125,7 +126,7 @@ def _paired(name: str, ours: Timed, peer: str, theirs: Timed, turns: int, target
 
 def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Row]:
     """Two threads on one frame. In the same turns, two on a frame each: the most that this machine's cores can give."""
-    together = _drawing(Executor(2), scene, size, name=name)
+    one, two = (_drawing(Executor(threads), scene, size, name=name) for threads in (1, 2))
     alone = [Executor(1), Executor(1)]
 
     def draw_apart(frame: Frame) -> None:
@@ -135,7 +136,7 @@ def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Ro
 
     def turn(index: int) -> tuple[float, float, float]:
         apart = seconds_of(draw_apart, plan(at_turn(scene, index, name), size)) / 2
-        return _drawing(alone[0], scene, size, name=name)(index), together(index), apart
+        return one(index + A_MOMENT), two(index + 2 * A_MOMENT), apart
 
     with ThreadPoolExecutor(1) as pool:
         times = in_turns(turn, turns)

@@ -73,7 +73,7 @@ FRAMES: dict[str, tuple[Callable[[], Scene], float]] = {
 }
 
 
-def at_turn(scene: Scene, turn: int, name: str = "") -> Scene:
+def at_turn(scene: Scene, turn: float, name: str = "") -> Scene:
     """The camera swings to and fro; and the light too, if the name says so."""
     swing = math.sin(turn / 3)
     changes = {
