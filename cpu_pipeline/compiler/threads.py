@@ -37,6 +37,7 @@ class Jobs(NamedTuple):
 
     taken: Array  # for each thread, how many of its run
     thread: int
+    patience: int = 0  # spins for which a thread that has finished lets the leader take the GIL first
 
 
 Work = Callable[[int, Jobs], None]
@@ -56,6 +57,9 @@ def next_job(jobs: Jobs, count: int) -> int:
         first, end, taken = count * owner // threads, count * (owner + 1) // threads, jobs.taken[owner]
         if take_next(taken[IN_ALL:]) < end - first:
             return end - 1 - take_next(taken[BY_OTHERS:]) if offset else first + take_next(taken[BY_OWNER:])
+    for _ in range(jobs.patience):
+        if is_raised(jobs.taken[0, FINISHED:]):
+            break
     return count
 
 
@@ -90,7 +94,7 @@ class _Round:
     def help(self, thread: int) -> None:
         if self.joined.setdefault(thread, True):
             try:
-                _run(self.work, self.taken, thread)
+                _run(self.work, Jobs(self.taken, thread, self.spins))
                 self.outcomes.put(None)
             except BaseException as error:
                 self.outcomes.put(error)
@@ -102,7 +106,7 @@ class _Round:
                 for counters in self.taken[1:]:  # a helper needs the GIL to begin
                     _raise_and_spin(self.taken[0], BEGUN, counters, BEGUN, self.spins)
                 meanwhile()
-            _run(self.work, self.taken, 0)
+            _run(self.work, Jobs(self.taken, 0))
         finally:
             helpers = [thread for thread in range(1, len(self.taken)) if self.joined.setdefault(thread, False)]
             for thread in helpers:
@@ -112,9 +116,9 @@ class _Round:
             raise error
 
 
-def _run(work: Work, taken: Array, thread: int) -> None:
+def _run(work: Work, jobs: Jobs) -> None:
     with np.errstate(all="ignore") if UNCOMPILED else contextlib.nullcontext():  # lanes outside a primitive overflow
-        work(thread, Jobs(taken, thread))
+        work(jobs.thread, jobs)
 
 
 class _Team:
@@ -161,7 +165,7 @@ def share(work: Work, threads: int, meanwhile: Errand | None = None) -> None:
     if threads <= 1:
         if meanwhile:
             meanwhile()
-        _run(work, np.zeros((1, COLUMNS), np.int64), 0)
+        _run(work, Jobs(np.zeros((1, COLUMNS), np.int64), 0))
         return
     try:
         team = _idle.pop()
