@@ -1,4 +1,4 @@
-"""Lays a pass out as the flat records that the kernels read."""
+"""Lays a pass's draws out as the flat records that the kernels read."""
 
 import dataclasses
 import functools
@@ -8,27 +8,12 @@ from typing import Any
 import numpy as np
 
 from .compiler.lanes import Array
-from .compiler.records import empty_records, record_type, to_records
-from .frame import DepthFormat, Draw, Frame, Pass
-from .layout import BLOCK, COLOR, EYE, FACTORS, FOG, LIT, NORMAL, TILE, UV, Binding, Setup, Span, Timing
+from .compiler.records import empty_records, record_type
+from .frame import Draw, Pass
+from .layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, Binding, Span, Timing
 from .memory import Memory, whole_lanes
-from .rules import Rules
 from .state import Compare, State
-from .surface import (
-    LAYERS,
-    ColorSpace,
-    Filter,
-    Fog,
-    FogMode,
-    Highlight,
-    Lighting,
-    LightType,
-    Mapping,
-    Shading,
-    Shadow,
-    Surface,
-    Triple,
-)
+from .surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,72 +38,6 @@ class BoundDraws:
     def has_outlines(self) -> bool:
         """Whether a triangle may become three lines or three points."""
         return bool(self.states["polygon"].any())
-
-
-def tile_count(pixels: int) -> int:
-    return -(-pixels // TILE)
-
-
-def block_count(pixels: int) -> int:
-    return -(-pixels // BLOCK)
-
-
-def depth_steps(depth_format: DepthFormat) -> int:
-    return max(2**depth_format - 1, 1)
-
-
-def _packed_color(color: Triple) -> int:
-    levels = np.rint(np.array([*color, 1], np.float32).clip(0, 1) * 255)
-    return int(levels.astype(np.uint8).view("<i4")[0])
-
-
-def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
-    to_picture, lighting, color = render_pass.depth_layer is None, render_pass.lighting, render_pass.clear_color
-    steady = _steady_setup(
-        tuple(frame.size) if to_picture else (frame.layer_size, frame.layer_size),
-        tuple(frame.viewport_of(render_pass)),
-        frame.layer_size,
-        (*render_pass.depth_range, depth_steps(render_pass.depth_format)),
-        (
-            tuple(color) if to_picture and color is not None else None,
-            render_pass.clear_depth,
-            to_picture and render_pass.clear_stencil,
-        ),
-        (tuple(lighting.ambient), lighting.fog, len(render_pass.lights)),
-        rules,
-    )
-    setup = np.frombuffer(bytearray(steady), record_type(Setup))
-    setup["lighting"]["eye_to_world"] = lighting.eye_to_world
-    return setup
-
-
-@functools.lru_cache(maxsize=128)
-def _steady_setup(
-    target: tuple[int, int], viewport: tuple[int, int, int, int], layer_size: int, depth: tuple[float, float, int],
-    clears: tuple[Triple | None, float | None, bool], lighting: tuple[Triple, Fog, int], rules: Rules,
-) -> bytes:  # fmt: skip
-    """The record, but for what a moving camera changes."""
-    (target_width, target_height), (left, bottom, width, height), (near, far, steps) = target, viewport, depth
-    (clear_color, clear_depth, clears_stencil), (ambient, fog, light_count) = clears, lighting
-    right, top = min(left + width, target_width) - 1, min(bottom + height, target_height) - 1
-    setup = Setup(
-        lighting=Lighting(ambient, fog),
-        rules=rules,
-        light_count=light_count,
-        scale=np.array([width / 2, height / 2, (far - near) / 2]),
-        offset=np.array([left + width / 2, bottom + height / 2, (far + near) / 2]),
-        scissor=np.array([max(left, 0), max(bottom, 0), right, top]),
-        whole_target=viewport == (0, 0, *target),
-        tiles_x=tile_count(target_width),
-        blocks_x=block_count(target_width),
-        depth_steps=steps,
-        layer_size=layer_size,
-        layer_blocks_x=block_count(layer_size),
-        clears=np.array([clear_color is not None, clear_depth is not None, clears_stencil]),
-        clear_color=_packed_color(clear_color or (0, 0, 0)),
-        clear_depth=round((clear_depth or 0) * steps) if steps > 1 else clear_depth or 0,
-    )
-    return to_records(Setup, [setup]).tobytes()
 
 
 def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .binding import BoundDraws, bind_draws, bind_setup, with_orders
+from .binding import BoundDraws, bind_draws, with_orders
 from .compiler.lanes import LANES
 from .compiler.records import empty_records, to_records
 from .compiler.threads import default_thread_count
-from .frame import Buffers, Frame, Pass
+from .frame import Buffers, Draw, Frame, Pass
 from .framebuffer import Framebuffer
 from .layout import FRAGMENT_ROWS, TILE, Batch, Fragments, Images, Uniforms
 from .memory import Memory, Scratch, aligned
 from .overlap import draw_overlapped
 from .pass_run import PassRun, Pipeline, Statistics
+from .pass_setup import bind_setup
 from .rules import Rules
 from .stages.tiles import BATCH_SIZE
 from .surface import MAX_LIGHTS, Light
@@ -28,14 +29,14 @@ def _new_batch() -> Batch:
 
 def _layer_rules(frame: Frame, rules: Rules) -> Rules:
     """Those that the depth layers depend on. Filtering matters only to the alpha test."""
-    if any(draw.textures[0] for each in frame.passes if each.depth_layer is not None for draw in each.draws):
+    if any(each.draw_list.has_base_texture for each in frame.passes if each.depth_layer is not None):
         return rules
     return Rules(rules.subpixel_bits, rules.tie, rules.snapped_interpolation)
 
 
 def _binding_key(render_pass: Pass) -> Any:
     """Passes with equal keys differ only in their cameras, their lights' values and the order of their primitives."""
-    draws: tuple[Any, ...] = render_pass.draw_list
+    draws: tuple[Draw, ...] = render_pass.draw_list
     kinds = tuple((light.type, light.shadow) for light in render_pass.lights)
     draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
     return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, kinds

@@ -12,11 +12,8 @@ from .compiler.lanes import Array
 from .compiler.records import empty_records, to_records
 from .mesh import Mesh
 from .state import State
-from .surface import LAYERS, Light, Lighting, Mapping, Shading, Surface, Transforms, normal_matrices
+from .surface import IDENTITY, LAYERS, Light, Lighting, Mapping, Shading, Surface, Transforms, normal_matrices
 from .texture import Texture
-
-IDENTITY = np.eye(4)
-IDENTITY.flags.writeable = False
 
 
 class DepthFormat(IntEnum):
@@ -96,6 +93,10 @@ class DrawList(tuple[Draw, ...]):
     def generating(self) -> list[int]:
         """Those that generate texture coordinates."""
         return [index for index, draw in enumerate(self) if draw.generates_coordinates]
+
+    @cached_property
+    def has_base_texture(self) -> bool:
+        return any(draw.textures[0] for draw in self)
 
     @cached_property
     def whole_runs(self) -> Array:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .binding import block_count, depth_steps, tile_count
 from .compiler.kernel import entry
 from .compiler.lanes import LANES, Array
 from .compiler.threads import Jobs, next_job, share
 from .frame import DepthFormat, Frame, Pass
 from .layout import BLOCK, TILE, Target
 from .memory import aligned
+from .pass_setup import block_count, depth_steps, tile_count
 
 OPAQUE = -(1 << 24)
 

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .binding import BoundDraws, tile_count
+from .binding import BoundDraws
 from .compiler.lanes import Array
 from .compiler.threads import Errand, share
 from .frame import Pass
 from .geometry import Primitives, run_assembly, run_binning, run_vertex_stage
 from .layout import TILE, Batch, Count, Images, Target, Uniforms, Vertices
 from .memory import Memory, Scratch
+from .pass_setup import tile_count
 from .stages.tiles import draw_tiles
 
 FATES = {count.name.lower(): count.value for count in Count if count not in (Count.EMITTED, Count.OVERFLOWED)}

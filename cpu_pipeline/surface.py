@@ -15,6 +15,9 @@ MAX_LIGHTS = 8
 
 Triple = tuple[float, float, float]
 
+IDENTITY = np.eye(4)
+IDENTITY.flags.writeable = False
+
 
 class Shading(IntEnum):
     UNLIT = 0
@@ -116,8 +119,8 @@ class Light:
     shadow: Shadow = Shadow.NONE
     shadow_layer: int = 0
     shadow_taps: int = 1  # texels along each side of the percentage-closer filter
-    shadow_view: Matrix4 = field(default_factory=lambda: np.eye(4))  # from eye space
-    shadow_projection: Matrix4 = field(default_factory=lambda: np.eye(4))
+    shadow_view: Matrix4 = field(default_factory=lambda: IDENTITY)  # from eye space
+    shadow_projection: Matrix4 = field(default_factory=lambda: IDENTITY)
     fades: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -140,7 +143,7 @@ class Lighting:
 
     ambient: Triple = (0.2, 0.2, 0.2)
     fog: Fog = Fog()
-    eye_to_world: Matrix3 = field(default_factory=lambda: np.eye(3))  # for environment maps
+    eye_to_world: Matrix3 = field(default_factory=lambda: IDENTITY[:3, :3])  # for environment maps
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy import float32
 
-from ..binding import bind_setup
 from ..compiler.kernel import entry, kernel
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import empty_records, to_records
 from ..frame import Frame, Pass
 from ..layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
+from ..pass_setup import bind_setup
 from ..rules import Rules
 from ..stages.assemble import ONE, ZERO
 from ..stages.clip import MOST_CORNERS, clip_polygon

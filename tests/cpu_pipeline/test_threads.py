@@ -58,6 +58,25 @@ def test_any_threads_error_reaches_the_caller_after_all_have_stopped(failing):
     assert len(ended) == 2 and (times_done(100, 3) == 1).all()
 
 
+@pytest.mark.parametrize("threads", [2, 3])
+def test_helpers_work_while_the_caller_runs_its_errand(threads):
+    done, finished, seen = np.zeros((threads, 1000), np.int64), threading.Event(), []
+
+    def work(thread, jobs):
+        tick_off(done[thread], jobs)
+        finished.set()
+
+    share(work, threads, lambda: seen.append(finished.wait(60)))
+    assert seen == [True] and (done.sum(axis=0) == 1).all() and not done[0].any()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_errands_error_reaches_the_caller(threads):
+    with pytest.raises(KeyError):
+        share(lambda *_: None, threads, {}.popitem)
+    assert (times_done(100, threads) == 1).all()
+
+
 def test_a_forked_process_gets_helpers_of_its_own():
     code = """
 import os, threading

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cpu_pipeline.binding import tile_count
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.layout import TILE
+from cpu_pipeline.pass_setup import tile_count
 from cpu_pipeline.probe.nudge import NudgedPipeline
 
 from ..passes import plan
