@@ -4,7 +4,6 @@ A stage may be over in less time than it takes to wake a thread. So between stag
 they sleep, and each stops spinning only when the other is inside a kernel, which leaves it the GIL.
 """
 
-import contextlib
 import os
 import queue
 import threading
@@ -117,8 +116,9 @@ class _Round:
 
 
 def _run(work: Work, jobs: Jobs) -> None:
-    with np.errstate(all="ignore") if UNCOMPILED else contextlib.nullcontext():  # lanes outside a primitive overflow
-        work(jobs.thread, jobs)
+    if UNCOMPILED:
+        work = np.errstate(all="ignore")(work)  # lanes outside a primitive overflow
+    work(jobs.thread, jobs)
 
 
 class _Team:
