@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from .state import SOLID_DASH, Compare
 from .texture import Texture
 
 MAX_LIGHTS = 8
+FEW_MATRICES = 16  # up to here, plain floats are quicker than NumPy
+TINY = 1e-300
 
 Triple = tuple[float, float, float]
 
@@ -220,15 +222,25 @@ class Transforms:
     normal_to_mapping: Matrix3
 
 
-_WRAPPED = np.array([1, 2, 0, 1])  # as in the rule of Sarrus
+def _cofactors(rows: Any) -> tuple[list[Any], Any]:
+    """The nine of them, and the determinant. The entries are numbers, or arrays with one for each matrix."""
+    (a, b, c, _), (d, e, f, _), (g, h, i, _), _ = rows
+    first = [e * i - f * h, f * g - d * i, d * h - e * g]
+    second = [h * c - i * b, i * a - g * c, g * b - h * a]
+    third = [b * f - c * e, c * d - a * f, a * e - b * d]
+    return first + second + third, a * first[0] + b * first[1] + c * first[2]
 
 
 def normal_matrices(matrices: Array) -> Array:
     """The inverse transposes, up to a positive scale. Cofactors also exist where a scale of zero has no inverse."""
-    entries = matrices.transpose(1, 2, 0)  # NumPy is quick only along a long last axis
-    wrapped = entries.take(_WRAPPED, axis=0).take(_WRAPPED, axis=1)
-    cofactors = wrapped[:3, :3] * wrapped[1:, 1:] - wrapped[:3, 1:] * wrapped[1:, :3]
-    mirrored = np.add.reduce(entries[0, :3] * cofactors[0]) < 0
-    largest = np.maximum.reduce(np.abs(cofactors), axis=(0, 1), initial=1e-300)
-    cofactors /= np.negative(largest, out=largest, where=mirrored)
-    return np.asarray(cofactors.transpose(2, 0, 1))
+    if len(matrices) <= FEW_MATRICES:
+        scaled = []
+        for cofactors, determinant in map(_cofactors, matrices.tolist()):
+            largest = max(*map(abs, cofactors), TINY)
+            scaled += [each / (-largest if determinant < 0 else largest) for each in cofactors]
+        return np.array(scaled).reshape(-1, 3, 3)
+    cofactors, determinant = _cofactors(matrices.transpose(1, 2, 0))
+    stacked = np.array(cofactors)
+    largest = np.abs(stacked).max(axis=0, initial=TINY)
+    stacked /= np.where(determinant < 0, -largest, largest)
+    return stacked.T.reshape(-1, 3, 3)

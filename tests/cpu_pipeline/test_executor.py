@@ -16,7 +16,7 @@ from cpu_pipeline.overlap import MOST_ALONE
 from cpu_pipeline.pass_run import Pipeline
 from cpu_pipeline.pass_setup import bind_setup
 from cpu_pipeline.state import Blend, Compare, Polygon
-from cpu_pipeline.surface import Shading
+from cpu_pipeline.surface import FEW_MATRICES, Shading
 
 SIZE = (200, 140)
 CLEAR = Pass(clear_color=(0, 0, 0), clear_depth=1.0)
@@ -70,9 +70,10 @@ def test_a_model_matrix_may_be_changed_in_place_between_passes():
     assert is_same(executor.render(frame), Executor().render(frame)) and not is_same(executor.render(frame), before)
 
 
-def test_each_draw_gets_its_own_matrices():
+@pytest.mark.parametrize("count", [1, FEW_MATRICES, FEW_MATRICES + 1])
+def test_each_draw_gets_its_own_matrices(count):
     random = np.random.default_rng(1)
-    view, projection, *models = random.normal(size=(9, 4, 4))
+    view, projection, *models = random.normal(size=(2 + count, 4, 4))
     records = Pass(DrawList(Draw(confetti(1), model) for model in models), view, projection).transforms
     for record, model in zip(records, models, strict=True):
         normal = np.linalg.inv((view @ model)[:3, :3]).T

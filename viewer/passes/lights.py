@@ -11,7 +11,7 @@ from cpu_pipeline.surface import FogMode, Lighting, LightType
 
 from ..scene import Scene
 from ..scene.settings import Light
-from ..scene.transforms import moved, unit
+from ..scene.transforms import moved_one, unit
 from .materials import mode
 
 
@@ -27,8 +27,8 @@ def homogeneous_position(light: Light) -> Array:
 def light_in_eye_space(light: Light, view: Array, **shadow: Any) -> cpu_pipeline.Light:
     return cpu_pipeline.Light(
         type=mode(LightType, light.type),
-        position=tuple(moved(view, light.position).tolist()),
-        direction=tuple((view[:3, :3] @ travel_direction(light)).tolist()),
+        position=moved_one(view, light.position, 1),
+        direction=moved_one(view, travel_direction(light), 0),
         color=light.color,
         attenuation=light.attenuation,
         cos_cutoff=math.cos(math.radians(light.cutoff)),

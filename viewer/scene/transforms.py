@@ -14,9 +14,13 @@ from .objects import Object
 Z_UP_TO_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 
 
+def _floats(vector: Any) -> Any:
+    """With three numbers at a time, NumPy would take a tenth of a small frame's time."""
+    return vector.tolist() if isinstance(vector, np.ndarray) else vector
+
+
 def _unit(vector: Any) -> Triple:
-    """In plain floats. With three numbers at a time, NumPy would take a tenth of a small frame's time."""
-    x, y, z = vector.tolist() if isinstance(vector, np.ndarray) else vector
+    x, y, z = _floats(vector)
     length = math.hypot(x, y, z) or 1
     return x / length, y / length, z / length
 
@@ -43,6 +47,10 @@ def about(point: Any, matrix: Array) -> Array:
     return translation(point) @ matrix @ translation(np.negative(point)) if any(point) else matrix
 
 
+def _dot(first: Any, second: Any) -> float:
+    return float(first[0] * second[0] + first[1] * second[1] + first[2] * second[2])
+
+
 def _cross(first: Triple, second: Triple) -> Triple:
     (a, b, c), (x, y, z) = first, second
     return b * z - c * y, c * x - a * z, a * y - b * x
@@ -51,12 +59,11 @@ def _cross(first: Triple, second: Triple) -> Triple:
 def look_along(eye: Any, forward: Any, up: Any) -> Array:
     """A view matrix. Where `up` is no help, because it lies along the view, another axis stands in."""
     (x, y, z), up = (forward := _unit(forward)), _unit(up)
-    if abs(x * up[0] + y * up[1] + z * up[2]) > 1 - 1e-12:
+    if abs(_dot(forward, up)) > 1 - 1e-12:
         up = (0.0, 0.0, math.copysign(1, y)) if abs(y) > 0.5 else (0.0, 1.0, 0.0)
     side = _unit(_cross(forward, up))
-    view = np.array([(*side, 0), (*_cross(side, forward), 0), (-x, -y, -z, 0), (0, 0, 0, 1)])
-    view[:3, 3] = -view[:3, :3] @ eye
-    return view
+    axes, eye = (side, _cross(side, forward), (-x, -y, -z)), _floats(eye)
+    return np.array([*((*axis, -_dot(axis, eye)) for axis in axes), (0, 0, 0, 1)])
 
 
 def frustum(half_width: float, half_height: float, near: float, far: float) -> Array:
@@ -74,6 +81,13 @@ def box_projection(left: float, right: float, bottom: float, top: float, near: f
 def moved(matrix: Array, points: Any) -> Array:
     """Points through an affine matrix."""
     return np.asarray(np.asarray(points) @ matrix[:3, :3].T + matrix[:3, 3])
+
+
+def moved_one(matrix: Array, vector: Any, w: int) -> Triple:
+    """A point, whose w is 1, or a direction, whose w is 0."""
+    vector = _floats(vector)
+    x, y, z, _ = [_dot(row, vector) + row[3] * w for row in matrix.tolist()]
+    return x, y, z
 
 
 def object_matrix(settings: Object) -> Array:
