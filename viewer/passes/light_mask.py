@@ -7,7 +7,9 @@ green for the nearest see-through one, whose mark stands in blue.
 """
 
 import dataclasses
+from collections.abc import Callable
 from enum import IntEnum
+from functools import partial
 
 from cpu_pipeline import Draw, Pass, State, Surface
 from cpu_pipeline.frame import DrawList
@@ -79,17 +81,17 @@ def depth_draws(draw: Draw) -> list[Draw]:
     ]
 
 
-def depth_pass(scene: Scene, seen: Pass, receivers: Receivers) -> Pass:
+def depth_pass(scene: Scene, seen: Callable[..., Pass], receivers: Receivers) -> Pass:
     """That of the opaque receivers begins the mask."""
     draws = scene.arrangement.remember(
         ("depth", receivers),
         item_draws(scene),
         lambda: DrawList(each for draw in receivers.of(scene) for each in depth_draws(draw)),
     )
-    begun = dataclasses.replace(seen, draws=draws, clear_stencil=True, name=receivers.named("depth"))
-    return begun if receivers else dataclasses.replace(begun, clear_color=(0, 0, 0), clear_depth=1.0)
+    clears = {} if receivers else {"clear_color": (0, 0, 0), "clear_depth": 1.0}
+    return seen(draws, clear_stencil=True, name=receivers.named("depth"), **clears)
 
 
-def mask_pass(lens: Lens, viewport: tuple[int, int, int, int] | None) -> Pass:
-    """With no draws yet."""
-    return Pass(view=lens.view, projection=lens.projection, viewport=viewport, to_light_mask=True)
+def mask_passes(lens: Lens, viewport: tuple[int, int, int, int] | None) -> Callable[..., Pass]:
+    """Makes passes into the mask, as this lens sees them."""
+    return partial(Pass, view=lens.view, projection=lens.projection, viewport=viewport, to_light_mask=True)

@@ -17,7 +17,7 @@ from ..scene import Scene
 from ..scene.camera import Lens
 from ..scene.transforms import moved
 from .casters import casters_of
-from .light_mask import ADD, Receivers, depth_draws, depth_pass, light_bit, mask_pass
+from .light_mask import ADD, Receivers, depth_draws, depth_pass, light_bit, mask_passes
 from .lights import homogeneous_position
 from .materials import item_draws, uncolored
 
@@ -91,22 +91,29 @@ def _ground(scene: Scene) -> Ground | None:
     return Ground(plane, {each: DrawList(marking_of(each)) for each in Receivers}, tuple(casters))
 
 
-def flattening(plane: Array, light: Array, lens: Lens, tallest: float) -> Array:
-    """From the world to clip space, by way of the shadow on the plane. The light is on the plane's positive side."""
-    matrix = lens.projection @ lens.view @ (np.eye(4) - np.outer(light, plane) / (plane @ light))
-    # Depth is not needed, so the far plane, z <= w, is made to cut off what is under the ground.
-    matrix[2] = matrix[3] - plane * (lens.near if lens.perspective else 0.01) / tallest
-    return np.asarray(matrix)
+class Flattening(NamedTuple):
+    """Of the world onto the plane, away from a light on its positive side."""
+
+    light: int
+    matrix: Array
+    plane: Array
+    tallest: float
+
+    def to_clip(self, lens: Lens) -> Array:
+        matrix = lens.projection @ lens.view @ self.matrix
+        # Depth is not needed, so the far plane, z <= w, is made to cut off what is under the ground.
+        matrix[2] = matrix[3] - self.plane * (lens.near if lens.perspective else 0.01) / self.tallest
+        return np.asarray(matrix)
 
 
-def _flattenings(scene: Scene, ground: Ground, lens: Lens) -> Iterator[tuple[int, Array]]:
-    """For each light that throws shadows onto the ground, its index and its matrix."""
+def _flattenings(scene: Scene, ground: Ground) -> Iterator[Flattening]:
+    """For each light that throws shadows onto the ground."""
     for index, light in enumerate(scene.lights):
         position = homogeneous_position(light)
         plane = ground.plane * np.sign(ground.plane @ position)
         tallest = float((scene.arrangement.corners @ plane[:3] + plane[3]).max())
         if light.shadows and tallest > 0 and plane @ position > 1e-9 * (tallest if position[3] else 1):
-            yield index, flattening(plane, position, lens, tallest)
+            yield Flattening(index, np.eye(4) - np.outer(position, plane) / (plane @ position), plane, tallest)
 
 
 def _shadows(scene: Scene, ground: Ground, index: int, receivers: Receivers) -> tuple[Draw, ...]:
@@ -121,15 +128,19 @@ def _shadows(scene: Scene, ground: Ground, index: int, receivers: Receivers) -> 
 
 def planar_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
     """Depth first; then for each light mark the ground in the stencil, and set the light's bit under each caster."""
-    seen = mask_pass(lens, viewport)
+    seen = mask_passes(lens, viewport)
     passes = [depth_pass(scene, seen, Receivers.OPAQUE)]
     key = (item_draws(scene), scene.shadow.plane)
     ground = scene.arrangement.remember("ground", key, lambda: _ground(scene) if scene.arrangement.items else None)
     if ground is None:
         return passes
+    flattenings = scene.arrangement.remember(
+        "flattenings", (key, scene.lights), lambda: list(_flattenings(scene, ground))
+    )
     for receivers, marking in ground.marking.items():
-        for index, to_clip in _flattenings(scene, ground, lens) if marking else ():
+        for flattening in flattenings if marking else ():
+            index, to_clip = flattening.light, flattening.to_clip(lens)
             shadows, name = _shadows(scene, ground, index, receivers), receivers.named(f"shadows of light {index}")
-            passes.append(dataclasses.replace(seen, draws=marking, name=receivers.named("ground")))
+            passes.append(seen(marking, name=receivers.named("ground")))
             passes.append(Pass(shadows, projection=to_clip, viewport=viewport, to_light_mask=True, name=name))
     return passes

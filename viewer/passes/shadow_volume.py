@@ -16,7 +16,7 @@ from ..scene.camera import Lens
 from ..scene.settings import Light
 from ..scene.shapes import shape
 from .casters import Casters, casters_of
-from .light_mask import ADD, Receivers, depth_pass, light_bit, mask_pass
+from .light_mask import ADD, Receivers, depth_pass, light_bit, mask_passes
 from .lights import homogeneous_position
 from .materials import plain_surface
 from .silhouette import Silhouette, silhouette
@@ -111,7 +111,7 @@ def _where_counted(index: int, receivers: Receivers) -> tuple[Draw, ...]:
 
 def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
     """Depth first; then for each light count in the stencil, and set its bit wherever the count is not zero."""
-    seen, on_screen = mask_pass(lens, viewport), Pass(viewport=viewport, to_light_mask=True)
+    seen = mask_passes(lens, viewport)
     by_light = {index: volumes.counting for index, volumes in volumes_by_light(scene).items() if volumes.counting}
     passes = []
     for receivers in Receivers:
@@ -121,8 +121,6 @@ def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] 
         passes.append(depth)
         for index, volumes in by_light.items():
             counting, masking = (receivers.named(f"{step} of light {index}") for step in ("volumes", "mask"))
-            passes.append(
-                dataclasses.replace(seen, draws=volumes, clear_stencil=passes[-1] is not depth, name=counting)
-            )
-            passes.append(dataclasses.replace(on_screen, draws=_where_counted(index, receivers), name=masking))
+            passes.append(seen(volumes, clear_stencil=passes[-1] is not depth, name=counting))
+            passes.append(Pass(_where_counted(index, receivers), viewport=viewport, to_light_mask=True, name=masking))
     return passes
