@@ -10,6 +10,7 @@ import numpy as np
 from .compiler.lanes import Array
 from .compiler.records import empty_records, record_type
 from .frame import Draw, Pass
+from .kept import Kept
 from .layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, Binding, Span, Timing
 from .memory import Memory, whole_lanes
 from .state import Compare, State
@@ -25,6 +26,10 @@ class BoundDraws:
     surfaces: Array
     spans: Array
     order: Array
+
+    @functools.cached_property
+    def kept(self) -> Kept:
+        return Kept()
 
     @functools.cached_property
     def span_ends(self) -> Array:

@@ -13,18 +13,20 @@ from .frame import Buffers, Draw, Frame, Pass
 from .framebuffer import Framebuffer
 from .layout import FRAGMENT_ROWS, TILE, Batch, Fragments, Images, Uniforms
 from .memory import Memory, Scratch, aligned
-from .overlap import draw_overlapped
-from .pass_run import PassRun, Pipeline, Statistics
+from .pass_run import PassRun, Pipeline, run_ahead
 from .pass_setup import bind_setup
 from .rules import Rules
+from .stages.assemble import POLYGON_SHAPE
 from .stages.tiles import BATCH_SIZE
+from .statistics import Statistics
 from .surface import MAX_LIGHTS, Light
 
 
 def _new_batch() -> Batch:
     winners = aligned((TILE * TILE,), np.int32)
     winners[:] = -1
-    return Batch(empty_records(Fragments, BATCH_SIZE), winners, aligned((FRAGMENT_ROWS, LANES), np.float32))
+    polygon, varyings = aligned(POLYGON_SHAPE, np.float32), aligned((FRAGMENT_ROWS, LANES), np.float32)
+    return Batch(polygon, empty_records(Fragments, BATCH_SIZE), winners, varyings)
 
 
 def _layer_rules(frame: Frame, rules: Rules) -> Rules:
@@ -35,11 +37,11 @@ def _layer_rules(frame: Frame, rules: Rules) -> Rules:
 
 
 def _binding_key(render_pass: Pass) -> Any:
-    """Passes with equal keys differ only in their cameras, their lights' values and the order of their primitives."""
+    """Passes with equal keys differ only in cameras, the values of lights and fog, and the order of primitives."""
     draws: tuple[Draw, ...] = render_pass.draw_list
-    kinds = tuple((light.type, light.shadow) for light in render_pass.lights)
+    fog, kinds = render_pass.lighting.fog, tuple((light.type, light.shadow) for light in render_pass.lights)
     draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
-    return draws, render_pass.runs is None, render_pass.lighting.fog, render_pass.depth_layer is None, kinds
+    return draws, render_pass.runs is None, fog.mode, fog.per_vertex, render_pass.depth_layer is None, kinds
 
 
 class Executor:
@@ -49,7 +51,7 @@ class Executor:
         self.threads = threads or default_thread_count()
         self.framebuffer = Framebuffer(self.threads)
         self.statistics = Statistics()
-        self._memory, self._scratch, self._spare = Memory(), Scratch(), Scratch()
+        self._memory, self._scratch = Memory(), Scratch()
         self._batches = [_new_batch() for _ in range(self.threads)]
         self._bound: dict[Any, BoundDraws] = {}
         self._layer_rules: Rules | None = None
@@ -74,9 +76,9 @@ class Executor:
         drawn = {each.depth_layer: each for each in passes if each.depth_layer is not None}
         for layer in drawn:  # in case the frame is cut short
             contents.pop(layer, None)
-        if self.threads > 1 and type(pipeline) is Pipeline:  # another may look at what the last pass drew
-            draw_overlapped(pipeline, starts, self._spare)
-        else:
+        if type(pipeline) is Pipeline:
+            run_ahead(starts)
+        else:  # another may look between the steps, or at what the last pass drew
             for start in starts:
                 pipeline.run(start())
         contents.update(drawn)
@@ -109,5 +111,5 @@ class Executor:
         self.statistics.lap("bind")
         return PassRun(
             render_pass, render_pass.schedule, uniforms, bound, images, target,
-            memory, self._scratch, self._batches, self.threads, self.statistics,
+            memory, self._scratch, self._batches, self.statistics,
         )  # fmt: skip

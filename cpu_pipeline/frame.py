@@ -106,6 +106,10 @@ class DrawList(tuple[Draw, ...]):
         return runs
 
 
+def _one_by_one(side_by_side: Array) -> Array:
+    return side_by_side.reshape(4, 4, -1).transpose(2, 0, 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Pass:
     """Draws that share a target, a camera and lights."""
@@ -145,8 +149,8 @@ class Pass:
         """A Transforms record for each draw: multiplied in float64, so that far from the origin nothing is lost."""
         records = empty_records(Transforms, len(self.draws))
         seen = self.view @ self.draw_list.models
-        to_eye, to_clip = (each.reshape(4, 4, -1).transpose(2, 0, 1) for each in (seen, self.projection @ seen))
-        records["to_eye"], records["to_clip"] = to_eye, to_clip
+        records["to_eye"] = to_eye = _one_by_one(seen)
+        records["to_clip"] = _one_by_one(self.projection @ seen)
         records["normal_to_eye"] = normal_matrices(to_eye)
         if mapped := self.draw_list.generating:
             from_eye = np.array([self.draws[index].to_mapping for index in mapped]) @ np.linalg.pinv(to_eye[mapped])

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Annotated, Any, NamedTuple
 
+import numpy as np
+
 from .compiler.lanes import Array
+from .compiler.records import empty_records
 from .rules import Rules
 from .surface import MAX_LIGHTS, Lighting
 
@@ -36,6 +39,17 @@ SIDE = LIT + SIDE_ROWS  # a fragment has one side only, and here +1 for the fron
 # Rows that the shader fills in for a pixel's history. Each light has a diffuse factor, a specular one and its share.
 SEEN_WEIGHTS, SEEN_NORMAL, SEEN_UV, SEEN_FOG, SEEN_COLOR, SEEN_LIGHTS = (SIDE + row for row in (1, 4, 7, 9, 10, 14))
 FRAGMENT_ROWS = SEEN_LIGHTS + 3 * MAX_LIGHTS
+
+
+class Step(IntEnum):
+    """Of a pass. Each needs all that the one before it makes."""
+
+    TRANSFORM = 0
+    ASSEMBLE = 1
+    COUNT = 2  # the primitives in each tile
+    ALLOT = 3  # each tile its place in the list
+    LIST = 4
+    DRAW = 5
 
 
 class Timing(IntEnum):
@@ -155,6 +169,20 @@ class Uniforms(NamedTuple):
     transforms: Any
 
 
+class Sources(NamedTuple):
+    """The meshes, and which of their vertices and primitives a pass submits."""
+
+    attributes: Array
+    spans: Any
+    span_ends: Array
+    indices: Array
+    order: Array
+    runs: Array  # rows of (draw, first, count)
+    run_ends: Array  # the running totals of those counts
+    total: int
+    job_size: int  # primitives
+
+
 class Vertices(NamedTuple):
     positions: Array
     outcodes: Array
@@ -184,9 +212,53 @@ class Supplied(NamedTuple):
     values: Array  # four rows, with 16 columns for each Fragments: the three weights and the depth
 
 
-class Batch(NamedTuple):
-    """One thread's fragments on their way from the rasteriser to the shader."""
+NOTHING_SUPPLIED = Supplied(np.empty((0, 2), np.int64), empty_records(Fragments, 0), np.empty((4, 0), np.float32))
 
+
+class Primitives(NamedTuple):
+    """Each job of the assembly has the same room in `records`, and fills the first Count.EMITTED places of it."""
+
+    records: Any
+    reaches: Array  # for each job and place, that Primitive's box in tiles
+    counts: Array  # a row for each job, a column for each Count
+    supplied: Supplied = NOTHING_SUPPLIED
+
+    @classmethod
+    def from_list(cls, listed: Array, supplied: Supplied = NOTHING_SUPPLIED) -> "Primitives":
+        counts = np.zeros((1, len(Count)), np.int64)
+        counts[0, Count.EMITTED] = len(listed)
+        reaches = np.ascontiguousarray(listed["box"][None] // TILE, np.int16)
+        return cls(np.ascontiguousarray(listed), reaches, counts, supplied)
+
+    @property
+    def valid(self) -> Array:
+        """Their places in `records`, in order."""
+        return np.flatnonzero(np.arange(self.reaches.shape[1]) < self.counts[:, Count.EMITTED, None])
+
+    @property
+    def listed(self) -> Array:
+        return np.asarray(self.records[self.valid])
+
+    @property
+    def totals(self) -> list[int]:
+        """For each Count."""
+        return list(np.add.reduce(self.counts).tolist())
+
+
+class Bins(NamedTuple):
+    """Tile t's primitives are `items[starts[t]:starts[t + 1]]`."""
+
+    primitives: Primitives
+    starts: Array
+    items: Array
+    tiles: Array  # those to draw
+    cursors: Array = np.empty((0, 0), np.int64)  # for the sort: a row for each share of it, a column for each tile
+
+
+class Batch(NamedTuple):
+    """What one thread has in hand: the polygon that it clips, and fragments on their way to the shader."""
+
+    polygon: Array
     fragments: Any
     winners: Array  # for each pixel of the tile, the primitive that waits to be shaded, or -1
     varyings: Array  # (FRAGMENT_ROWS, 16): the block being shaded

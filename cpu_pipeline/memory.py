@@ -111,6 +111,7 @@ class Scratch:
 
     def __init__(self) -> None:
         self._arrays: dict[str, Array] = {}
+        self.growths = 0
 
     def size_of(self, name: str) -> int:
         """The most elements that have been asked for."""
@@ -120,4 +121,5 @@ class Scratch:
         size = math.prod(shape)
         if name not in self._arrays or len(self._arrays[name]) < size:
             self._arrays[name] = aligned((size + size // 8,), dtype)
+            self.growths += 1
         return self._arrays[name][:size].reshape(shape)

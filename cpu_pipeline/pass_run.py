@@ -1,58 +1,30 @@
-"""One pass on its way through the pipeline. Its steps are separate so that they can be watched or replaced."""
+"""One pass on its way through the pipeline: in one go, or step by step so that it can be watched or replaced."""
 
-import functools
-import time
-from collections import Counter
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from .binding import BoundDraws
+from .compiler.kernel import unchecked
 from .compiler.lanes import Array
-from .compiler.threads import Errand, share
+from .compiler.threads import Errand, share_steps
 from .frame import Pass
-from .geometry import Primitives, run_assembly, run_binning, run_vertex_stage
-from .layout import TILE, Batch, Count, Images, Target, Uniforms, Vertices
+from .layout import Batch, Bins, Images, Primitives, Sources, Step, Target, Uniforms, Vertices
 from .memory import Memory, Scratch
-from .pass_setup import tile_count
-from .stages.tiles import draw_tiles
-
-FATES = {count.name.lower(): count.value for count in Count if count not in (Count.EMITTED, Count.OVERFLOWED)}
-
-
-@dataclass
-class Statistics:
-    """Primitives by their fate, and seconds by stage, summed over a frame's passes."""
-
-    primitives: Counter[str] = field(default_factory=Counter)
-    seconds: dict[str, float] = field(default_factory=dict)
-    _since: float = field(default_factory=time.perf_counter)
-
-    def lap(self, stage: str) -> None:
-        now = time.perf_counter()
-        self.seconds[stage] = self.seconds.get(stage, 0.0) + now - self._since
-        self._since = now
-
-    def count(self, submitted: int, totals: list[int]) -> None:
-        self.primitives["submitted"] += submitted
-        for fate, column in FATES.items():
-            self.primitives[fate] += totals[column]
-
-
-@functools.lru_cache(maxsize=64)
-def _tiles_of(left: int, bottom: int, right: int, top: int, tiles_x: int) -> Array:
-    rows, columns = np.arange(bottom // TILE, top // TILE + 1), np.arange(left // TILE, right // TILE + 1)
-    return np.add.outer(rows * tiles_x, columns).ravel()
-
-
-class Bins(NamedTuple):
-    """Tile t's primitives are `items[starts[t]:starts[t + 1]]`."""
-
-    primitives: Primitives
-    starts: Array
-    items: Array
-    tiles: Array  # those to draw
+from .stages.sequence import run_steps
+from .stages.vertex import VERTICES_IN_JOB
+from .statistics import Statistics
+from .workspace import (
+    NO_PRIMITIVES,
+    NO_SOURCES,
+    NO_VERTICES,
+    make_more_room,
+    room_for_bins,
+    room_for_primitives,
+    room_for_vertices,
+    sources_of,
+)
 
 
 @dataclass
@@ -67,47 +39,90 @@ class PassRun:
     target: Target
     memory: Memory
     scratch: Scratch
-    batches: list[Batch]  # one for each thread that draws tiles
-    threads: int  # for the stages before that
+    batches: list[Batch]  # one for each thread
     statistics: Statistics
-    vertices: Vertices = field(init=False)
+    vertices: Vertices = NO_VERTICES
 
-    @property
-    def submitted(self) -> int:
-        return int(np.add.reduce(self.schedule[:, 2]))
+    def run_through(self, meanwhile: Errand | None = None) -> None:
+        """Every step, with no Python between them. Only for a run that is just as the executor made it."""
+        setup, steps = self.uniforms.setup, unchecked(run_steps)
+        while True:
+            key = self.scratch.growths, setup["scissor"].tobytes(), setup["tiles_x"].item()
+            sources, self.vertices, bins = self.bound.kept.get(self.scratch, key, self._room_for_all)
+            if self._run(Step.TRANSFORM, Step.DRAW, sources, bins, steps, meanwhile):
+                return
+            meanwhile = None
 
     def transform(self) -> None:
-        attributes = self.memory.attributes.data
-        self.vertices = run_vertex_stage(self.uniforms, self.bound, attributes, self.scratch, self.threads)
-        self.statistics.lap("vertex")
+        self.vertices = room_for_vertices(self.bound, self.scratch)
+        self._run(Step.TRANSFORM, Step.TRANSFORM, self._sources(), self._bins(NO_PRIMITIVES))
 
     def assemble(self) -> Primitives:
         """The result is overwritten by the next assembly."""
-        inputs = (self.uniforms, self.bound, self.schedule, self.memory.indices.data, self.vertices)
-        primitives = run_assembly(*inputs, self.scratch, self.threads)
-        self.statistics.count(self.submitted, primitives.totals)
-        self.statistics.lap("clip, cull, set up")
-        return primitives
+        sources = self._sources()
+        while True:
+            bins = self._bins(room_for_primitives(self.bound, sources, self.scratch))
+            if self._run(Step.ASSEMBLE, Step.ASSEMBLE, sources, bins):
+                return bins.primitives
 
     def bin(self, primitives: Primitives, only: Array | None = None) -> Bins:
         """For the viewport's tiles, or `only` those among them."""
-        left, bottom, right, top = self.uniforms.setup["scissor"][0].tolist()
-        tiles_x = self.uniforms.setup["tiles_x"].item()
-        starts, items = run_binning(primitives, (tiles_x, tile_count(top + 1)), self.scratch, self.threads)
-        tiles = _tiles_of(left, bottom, right, top, tiles_x)
-        self.statistics.lap("bin")
-        return Bins(primitives, starts, items, tiles if only is None else np.intersect1d(tiles, only))
+        while True:
+            bins = self._bins(primitives)
+            if self._run(Step.COUNT, Step.LIST, NO_SOURCES, bins):
+                return bins if only is None else bins._replace(tiles=np.intersect1d(bins.tiles, only))
 
-    def draw(self, bins: Bins, meanwhile: Errand | None = None) -> None:
+    def draw(self, bins: Bins) -> None:
         """Clear the tiles and draw into them."""
-        primitives, starts, items, tiles = bins
-        inputs = (self.uniforms, primitives.rows.ravel(), primitives.supplied, starts, items, self.vertices.varyings)
-        share(
-            lambda thread, jobs: draw_tiles(*inputs, self.images, self.target, self.batches[thread], tiles, jobs),
-            min(len(self.batches), len(tiles)),
+        self._run(Step.DRAW, Step.DRAW, NO_SOURCES, bins)
+
+    def _sources(self) -> Sources:
+        return sources_of(self.bound, self.schedule, self.memory)
+
+    def _bins(self, primitives: Primitives) -> Bins:
+        return room_for_bins(primitives, self.uniforms.setup, self.scratch, len(self.batches))
+
+    def _room_for_all(self) -> tuple[Sources, Vertices, Bins]:
+        sources = self._sources()
+        primitives = room_for_primitives(self.bound, sources, self.scratch)
+        return sources, room_for_vertices(self.bound, self.scratch), self._bins(primitives)
+
+    def _run(
+        self, first: Step, last: Step, sources: Sources, bins: Bins,
+        steps: Callable[..., bool] = run_steps, meanwhile: Errand | None = None,
+    ) -> bool:  # fmt: skip
+        """False if they ran out of room. There is more for the next try."""
+        vertex_jobs, shares = self.bound.vertex_count // VERTICES_IN_JOB, len(bins.cursors)
+        jobs = (vertex_jobs, len(bins.primitives.counts), shares, 1, shares, len(bins.tiles))  # in each step
+        inputs = (int(first), int(last), self.uniforms, sources, self.vertices, bins, self.images, self.target)
+        ticks = share_steps(
+            lambda thread, progress, whole: steps(*inputs, self.batches[thread], progress, whole),
+            len(jobs),
+            min(len(self.batches), max(jobs[first : last + 1])),
             meanwhile,
         )
-        self.statistics.lap("raster, shade, merge")
+        self.statistics.lap_steps(first, ticks[first : last + 1])
+        if first == Step.DRAW:
+            return True
+        totals = bins.primitives.totals
+        if make_more_room(bins, totals, self.scratch):
+            return False
+        if first <= Step.ASSEMBLE <= last:
+            self.statistics.count(sources.total, totals)
+        return True
+
+
+def run_ahead(starts: Sequence[Callable[[], PassRun]]) -> None:
+    """As a driver runs ahead of its GPU, one thread binds the next pass while the others begin on this one."""
+    waiting, ready = list(reversed(starts)), []
+
+    def bind_next() -> None:
+        ready.append(waiting.pop()())
+
+    if waiting:
+        bind_next()
+    while ready:
+        ready.pop().run_through(bind_next if waiting else None)
 
 
 class Pipeline:

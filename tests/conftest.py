@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from cpu_pipeline.stages.sequence import run_steps
 from viewer.cli.main import main
 from viewer.compare.paths import Paths
 from viewer.errors import NoOpenGLError
@@ -26,6 +27,13 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"no test may be skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def pipeline_is_compiled_once():
+    """An array of another type would cost a user half a minute, or be misread by an unchecked call."""
+    yield
+    assert len(getattr(run_steps, "signatures", ())) <= 1
 
 
 @pytest.fixture(scope="session")

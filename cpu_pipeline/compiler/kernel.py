@@ -58,6 +58,12 @@ def compiled(function: Function) -> Function:
     return _cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
 
 
+def unchecked(compiled_entry: Function) -> Function:
+    """Once it is compiled for one set of types, call it as that. Checking dozens of arrays outlasts a small stage."""
+    versions = list(dict.values(getattr(compiled_entry, "overloads", {})))  # an OrderedDict would hash the types
+    return cast(Function, versions[0].entry_point) if len(versions) == 1 else compiled_entry
+
+
 def _cached(dispatcher: Any) -> Any:
     config: Any = numba.config
     if not config.DISABLE_JIT:

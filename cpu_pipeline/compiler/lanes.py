@@ -7,6 +7,7 @@ like GLSL's vec2 to vec4. The functions here define the meaning in NumPy, and ru
 
 import os
 import threading
+import time
 from typing import Any
 
 import numpy as np
@@ -143,10 +144,15 @@ def prefetch(array: Array, index: int) -> None:
 
 
 def take_next(counter: Array) -> int:
-    """Add one to a counter that threads share, and give its value from before."""
+    """Add one to a counter that threads share, and give its value from before. Earlier writes go with it."""
     with _counter_lock:
         counter[0] += 1
         return int(counter[0]) - 1
+
+
+def clock() -> int:
+    """The processor's ticks, of no stated length."""
+    return time.perf_counter_ns()
 
 
 def is_raised(counter: Array) -> bool:

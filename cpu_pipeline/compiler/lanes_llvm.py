@@ -319,7 +319,13 @@ def _prefetch(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 @_lowers(lanes.take_next, lambda counter: counter.dtype)
 def _take_next(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     counter = _address(context, builder, sig.args[0], args[0])
-    return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "monotonic")
+    return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "acq_rel")
+
+
+@_lowers(lanes.clock, lambda: types.int64)
+def _clock(_context: Any, builder: Any, _sig: Any, _args: Any) -> Any:
+    reading = ir.FunctionType(ir.IntType(64), [])
+    return builder.call(cgutils.get_or_insert_function(builder.module, reading, "llvm.readcyclecounter"), [])
 
 
 @_lowers(lanes.is_raised, lambda _: types.boolean)
@@ -327,5 +333,5 @@ def _is_raised(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     if builder.module.triple.startswith("x86"):  # leave the core to its other hardware thread meanwhile
         pause = ir.FunctionType(ir.VoidType(), [])
         builder.call(cgutils.get_or_insert_function(builder.module, pause, "llvm.x86.sse2.pause"), [])
-    value = builder.load_atomic(_address(context, builder, sig.args[0], args[0]), "monotonic", 8)
+    value = builder.load_atomic(_address(context, builder, sig.args[0], args[0]), "acquire", 8)
     return builder.icmp_signed("!=", value, value.type(0))

@@ -7,6 +7,7 @@ they sleep, and each stops spinning only when the other is inside a kernel, whic
 import os
 import queue
 import threading
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,9 +16,10 @@ import numpy as np
 from .kernel import entry, kernel
 from .lanes import UNCOMPILED, Array, is_raised, take_next
 
-IN_ALL, BY_OWNER, BY_OTHERS, BEGUN, FINISHED = range(5)  # the columns of Jobs.taken
+IN_ALL, BY_OWNER, BY_OTHERS, BEGUN, FINISHED, TICKS = range(6)  # the columns of Jobs.taken
 COLUMNS = 16  # of a row of counters that one thread has to itself: two cache lines, which are fetched as a pair
 SPINS = 0 if UNCOMPILED else 25_000  # about half a millisecond
+NAP = 1e-4  # seconds
 MOST_SPINNING = 4  # a container may see many more cores than it is given time on
 
 
@@ -60,6 +62,26 @@ def next_job(jobs: Jobs, count: int) -> int:
         if is_raised(jobs.taken[0, FINISHED:]):
             break
     return count
+
+
+@kernel
+def jobs_of_step(whole: Jobs, taken: Array) -> Jobs:
+    """For work in several steps. The last one deals out `whole` itself."""
+    whole.taken[whole.thread, BEGUN] = 1
+    return Jobs(taken, whole.thread, 0)
+
+
+@kernel
+def all_finished(jobs: Jobs) -> bool:
+    """When no job is left: wait a moment for the threads that still have one. Those yet to come will find none."""
+    take_next(jobs.taken[jobs.thread, FINISHED:])
+    spins = 0
+    for other in range(len(jobs.taken)):
+        while is_raised(jobs.taken[other, BEGUN:]) and not is_raised(jobs.taken[other, FINISHED:]):
+            spins += 1
+            if spins > SPINS // 2:
+                return False
+    return True
 
 
 @kernel
@@ -175,3 +197,16 @@ def share(work: Work, threads: int, meanwhile: Errand | None = None) -> None:
         team.run(work, threads, meanwhile)
     finally:
         _idle.append(team)
+
+
+def share_steps(work: Callable[[int, Array, Jobs], bool], steps: int, threads: int, meanwhile: Errand | None) -> Array:
+    """Share `work(thread, progress, jobs)`, which is false if it gave up waiting. Gives the caller's ticks by step."""
+    progress = np.zeros((steps, max(threads, 1), COLUMNS), np.int64)
+
+    def persist(thread: int, jobs: Jobs) -> None:
+        # If a thread has left, either it failed or there is nothing more to take.
+        while not work(thread, progress, jobs) and not jobs.taken[:, FINISHED].any():
+            time.sleep(NAP)
+
+    share(persist, threads, meanwhile)
+    return progress[:, 0, TICKS]

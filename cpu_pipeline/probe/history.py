@@ -8,10 +8,9 @@ import numpy as np
 from .. import layout
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import changed
-from ..geometry import Primitives
-from ..layout import BLOCK, TILE, Shape, Target, Timing
+from ..layout import BLOCK, TILE, Bins, Primitives, Shape, Target, Timing
 from ..memory import aligned
-from ..pass_run import Bins, PassRun, Pipeline
+from ..pass_run import PassRun, Pipeline
 from ..state import SOLID_DASH, Compare, Cull
 from ..surface import FogMode, Shading
 
@@ -96,7 +95,7 @@ class _PixelRun:
         unculled = copy.copy(run)
         unculled.uniforms = run.uniforms._replace(states=changed(run.uniforms.states, cull=Cull.NONE))
         every = Pipeline().primitives(unculled)
-        near = every.rows.ravel()[self._near(every)]
+        near = every.records[self._near(every)]
         sides = np.where(near["back"], Cull.BACK, Cull.FRONT) * (run.uniforms.bindings["corners"][near["draw"]] == 3)
         dropped = Primitives.from_list(near[run.uniforms.states["cull"][near["draw"]] & sides != 0])
         run.vertices = unculled.vertices
@@ -116,7 +115,7 @@ class _PixelRun:
 
     def _near(self, primitives: Primitives) -> list[int]:
         """Those whose box holds the pixel. Their boxes shrink to it."""
-        places, boxes = primitives.valid, primitives.rows.ravel()["box"]
+        places, boxes = primitives.valid, primitives.records["box"]
         pixel = (self.x, self.y)
         places = places[((boxes[places, :2] <= pixel) & (boxes[places, 2:] >= pixel)).all(axis=1)]
         boxes[places] = pixel * 2
@@ -155,7 +154,7 @@ class _PixelRun:
     def _look(self, primitives: Primitives, index: int) -> Event | None:
         if not self._covers(primitives, index, patterned=False):
             return None
-        primitive = primitives.rows.ravel()[index]
+        primitive = primitives.records[index]
         render_pass = self.run.render_pass
         draw = render_pass.draws[primitive["draw"]]
         seen = self.run.batches[0].varyings[:, self.lane].astype(float)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..compiler.lanes import Array
-from ..geometry import Primitives
-from ..layout import Shape, Uniforms
+from ..layout import Primitives, Shape, Uniforms
 from ..pass_run import PassRun, Pipeline
 from ..surface import LAYERS, Filter
 

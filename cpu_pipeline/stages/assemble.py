@@ -7,10 +7,10 @@ from typing import Any
 
 from numpy import float32, float64
 
-from ..compiler.kernel import entry, kernel, large_kernel
+from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, prefetch
 from ..compiler.threads import Jobs, first_beyond, next_job
-from ..layout import CLIP, WINDOW, Count, Primitive, Setup, Uniforms, Vertices
+from ..layout import CLIP, WINDOW, Count, Primitive, Primitives, Setup, Sources, Uniforms, Vertices
 from ..state import Polygon, State
 from .binning import note_tiles
 from .clip import MOST_CORNERS, clip_line, clip_polygon
@@ -132,11 +132,11 @@ def label(primitive: Primitive, draw: int, source: int, corners: tuple[int, int,
 
 @kernel
 def assemble_run(
-    uniforms: Uniforms, run: tuple[int, int, int], indices: Array, order: Array, vertices: Vertices,
+    uniforms: Uniforms, run: tuple[int, int, int], sources: Sources, vertices: Vertices,
     out: Any, counts: Array, scratch: Array,
 ) -> bool:  # fmt: skip
     """Assemble primitives `first` to `end` of one draw. False if the output is full."""
-    draw, first, end = run
+    (draw, first, end), indices, order = run, sources.indices, sources.order
     setup, binding, state = uniforms.setup[0], uniforms.bindings[draw], uniforms.states[draw]
     size, positions, outcodes = binding.corners, vertices.positions, vertices.outcodes
     plain = size == 3 and state.polygon == Polygon.FILL
@@ -176,24 +176,34 @@ def assemble_run(
     return True
 
 
-@entry
+@large_kernel
 def assemble(
-    uniforms: Uniforms, runs: Array, ends: Array, job_size: int, indices: Array, order: Array, vertices: Vertices,
-    out: Any, reaches: Array, counts: Array, scratch: Array, jobs: Jobs,
-) -> None:  # fmt: skip
-    """`runs` has rows of (draw, first, count), and `ends` the running totals of those counts."""
+    uniforms: Uniforms, sources: Sources, vertices: Vertices, primitives: Primitives, scratch: Array, jobs: Jobs
+) -> None:
+    runs, ends, room = sources.runs, sources.run_ends, primitives.reaches.shape[1]
     while True:
-        job = next_job(jobs, len(out))
-        if job >= len(out):
+        job = next_job(jobs, len(primitives.counts))
+        if job >= len(primitives.counts):
             break
-        begin, end = job * job_size, (job + 1) * job_size
+        begin, end = job * sources.job_size, (job + 1) * sources.job_size
+        out, counts = primitives.records[job * room : (job + 1) * room], primitives.counts[job]
+        for column in range(len(counts)):
+            counts[column] = 0
         for index in range(first_beyond(ends, begin), len(runs)):
             draw, first, count = runs[index, 0], runs[index, 1], runs[index, 2]
             before = ends[index] - count
             if before >= end:
                 break
             run = (draw, first + max(begin - before, 0), first + min(end - before, count))
-            if not assemble_run(uniforms, run, indices, order, vertices, out[job], counts[job], scratch):
-                counts[job, Count.OVERFLOWED.value] = 1
+            if not assemble_run(uniforms, run, sources, vertices, out, counts, scratch):
+                counts[Count.OVERFLOWED.value] = 1
                 break
-        note_tiles(out[job], counts[job, Count.EMITTED.value], reaches[job])
+        note_tiles(out, counts[Count.EMITTED.value], primitives.reaches[job])
+
+
+@kernel
+def overflowed(primitives: Primitives) -> bool:
+    found = False
+    for job in range(len(primitives.counts)):
+        found |= primitives.counts[job, Count.OVERFLOWED.value] != 0
+    return found

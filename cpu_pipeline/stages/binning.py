@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..compiler.kernel import entry, kernel
+from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array
 from ..compiler.threads import Jobs, next_job
-from ..layout import TILE, Count
+from ..layout import TILE, Bins, Count
 
 
 @kernel
@@ -23,20 +23,22 @@ def _enter(item: int, tile: int, cursors: Array, items: Array, fill: bool) -> No
     cursors[tile] += 1
 
 
-@entry
-def bin_primitives(
-    reaches: Array, counts: Array, tiles_x: int, cursors: Array, items: Array, fill: bool, jobs: Jobs
-) -> None:
+@large_kernel
+def bin_primitives(bins: Bins, tiles_x: int, fill: bool, jobs: Jobs) -> None:
     """Advance `cursors[share, tile]` for each primitive in each tile; with `fill`, also list it there.
 
     The first call counts from zero. The second starts from the running totals of those counts.
     """
+    reaches, counts, cursors, items = bins.primitives.reaches, bins.primitives.counts, bins.cursors, bins.items
     shares, rows = len(cursors), len(reaches)
     while True:
         share = next_job(jobs, shares)
         if share >= shares:
             break
         own = cursors[share]
+        if not fill:
+            for tile in range(len(own)):
+                own[tile] = 0
         for row in range(rows * share // shares, rows * (share + 1) // shares):
             for index in range(counts[row, Count.EMITTED.value]):
                 reach, item = reaches[row, index], row * reaches.shape[1] + index
@@ -49,10 +51,12 @@ def bin_primitives(
                         _enter(item, tile_y * tiles_x + tile_x, own, items, fill)
 
 
-@entry
-def start_lists(cursors: Array, starts: Array) -> None:
+@kernel
+def start_lists(bins: Bins, jobs: Jobs) -> None:
     """Between the two calls: replace each count with the total of all before it, tile by tile and share by share."""
-    total = 0
+    if next_job(jobs, 1) != 0:  # another thread does it
+        return
+    cursors, starts, total = bins.cursors, bins.starts, 0
     for tile in range(cursors.shape[1]):
         starts[tile] = total
         for share in range(len(cursors)):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..compiler.kernel import entry, kernel, large_kernel
+from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import (
     ALL_LANES,
     LANES,
@@ -19,7 +19,7 @@ from ..compiler.lanes import (
     unpack_mask,
 )
 from ..compiler.threads import Jobs, next_job
-from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Images, Supplied, Target, Timing, Uniforms
+from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Bins, Images, Supplied, Target, Timing, Uniforms
 from ..shading.builtins import load3, store3
 from ..shading.fragment import shade_fragments
 from .clear import clear_tile, mark_drawn
@@ -114,13 +114,12 @@ def early_tests(
     return count
 
 
-@entry
+@large_kernel
 def draw_tiles(
-    uniforms: Uniforms, primitives: Any, supplied: Supplied, starts: Array, items: Array, varyings: Array,
-    images: Images, target: Target, batch: Batch, tiles: Array, jobs: Jobs,
-) -> None:  # fmt: skip
-    """Tile t's primitives are `items[starts[t]:starts[t + 1]]`."""
-    setup = uniforms.setup[0]
+    uniforms: Uniforms, bins: Bins, varyings: Array, images: Images, target: Target, batch: Batch, jobs: Jobs
+) -> None:
+    setup, primitives, supplied = uniforms.setup[0], bins.primitives.records, bins.primitives.supplied
+    starts, items, tiles = bins.starts, bins.items, bins.tiles
     while True:
         job = next_job(jobs, len(tiles))
         if job >= len(tiles):

@@ -1,15 +1,13 @@
 """Vertex stage: run the shader on each vertex once, then find its outcode and its place in the window."""
 
-from typing import Any
-
-from ..compiler.kernel import entry, kernel
-from ..compiler.lanes import LANES, Array, Lanes, Vec, fma, lane_index, select, store, vec
+from ..compiler.kernel import kernel, large_kernel
+from ..compiler.lanes import LANES, Lanes, Vec, fma, lane_index, select, store, vec
 from ..compiler.threads import Jobs, first_beyond, next_job
-from ..layout import CLIP, WINDOW, Uniforms, Vertices
+from ..layout import CLIP, WINDOW, Sources, Uniforms, Vertices
 from ..shading.builtins import rgb, rgba, store4
 from ..shading.vertex import shade_vertices
 
-VERTICES_IN_JOB = 2048
+VERTICES_IN_JOB = 512
 NOT_FINITE = 1 << 6
 
 
@@ -24,10 +22,9 @@ def outcode(clip: Vec, depth_clamp: bool) -> Lanes:
     return code | select(abs(x) + abs(y) + abs(z) + abs(w) < 1e38, none, NOT_FINITE)
 
 
-@entry
-def transform_vertices(
-    uniforms: Uniforms, spans: Any, ends: Array, attributes: Array, out: Vertices, jobs: Jobs
-) -> None:
+@large_kernel
+def transform_vertices(uniforms: Uniforms, sources: Sources, out: Vertices, jobs: Jobs) -> None:
+    attributes, spans, ends = sources.attributes, sources.spans, sources.span_ends
     setup, total = uniforms.setup[0], ends[-1] if len(ends) else 0
     count = (total + VERTICES_IN_JOB - 1) // VERTICES_IN_JOB
     while True:

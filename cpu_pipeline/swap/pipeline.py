@@ -4,9 +4,8 @@ import numpy as np
 
 from ..compiler.lanes import Array
 from ..compiler.records import changed
-from ..geometry import Primitives
 from ..kept import Kept
-from ..layout import Shape, Timing
+from ..layout import Primitives, Shape, Timing
 from ..pass_run import PassRun, Pipeline
 from ..state import Compare
 from . import visibility

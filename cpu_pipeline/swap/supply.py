@@ -8,8 +8,7 @@ import numpy as np
 from ..compiler.kernel import entry
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import empty_records
-from ..geometry import Primitives
-from ..layout import BLOCK, Fragments, Setup, Shape, Supplied
+from ..layout import BLOCK, Fragments, Primitives, Setup, Shape, Supplied
 from ..pass_run import PassRun
 from ..stages.raster import set_fragments
 from .choices import Progress, Stage, WholeArrays

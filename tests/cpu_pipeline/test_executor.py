@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 
 import numpy as np
 import pytest
@@ -12,10 +13,11 @@ from cpu_pipeline import Draw, Frame, Lighting, Material, Mesh, Pass, Rules, Sta
 from cpu_pipeline.compiler.records import to_records
 from cpu_pipeline.executor import Executor
 from cpu_pipeline.frame import DrawList
-from cpu_pipeline.overlap import MOST_ALONE
+from cpu_pipeline.layout import Step
 from cpu_pipeline.pass_run import Pipeline
 from cpu_pipeline.pass_setup import bind_setup
-from cpu_pipeline.state import Blend, Compare, Polygon
+from cpu_pipeline.state import Blend, Compare, Factor, Polygon
+from cpu_pipeline.statistics import Statistics
 from cpu_pipeline.surface import FEW_MATRICES, Shading
 
 SIZE = (200, 140)
@@ -36,13 +38,50 @@ def is_same(first, second):
     return (first.color == second.color).all() and (first.depth == second.depth).all()
 
 
-@given(st.lists(st.sampled_from([1, 40, 600, 5000, MOST_ALONE + 1]), max_size=5))
-def test_passes_of_any_sizes_overlap_without_a_trace(counts):
+class StepByStep(Pipeline):
+    """Any subclass has its steps called one by one."""
+
+
+@given(st.lists(st.sampled_from([1, 40, 600, 5000, 17_000]), max_size=5))
+def test_passes_of_any_sizes_come_out_alike_in_one_go_and_step_by_step(counts):
     passes = (Pass((Draw(confetti(count), surface=SEE_THROUGH, state=VEILING),)) for count in counts)
     frame = Frame(SIZE, (CLEAR, *passes))
-    one, *others = (executor.render(frame) for executor in EXECUTORS)
-    assert all(is_same(one, other) for other in others)
-    assert all(executor.statistics.primitives["submitted"] == sum(counts) for executor in EXECUTORS)
+    expected = EXECUTORS[0].render(frame)
+    fates = EXECUTORS[0].statistics.primitives
+    assert fates["submitted"] == sum(counts)
+    for executor, pipeline in itertools.product(EXECUTORS, (Pipeline(), StepByStep())):
+        assert is_same(executor.render(frame, pipeline=pipeline), expected)
+        assert executor.statistics.primitives == fates
+
+
+@pytest.mark.parametrize("pipeline", [Pipeline(), StepByStep()])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_pass_that_outgrows_its_tile_lists_is_still_drawn_once(threads, pipeline):
+    covering = Mesh(np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)]), np.tile([0, 1, 2], (200, 1)))
+    adding = State(depth_compare=Compare.ALWAYS, blend=Blend(True, Factor.ONE, Factor.ONE))
+    draw = Draw(covering, surface=Surface(Shading.UNLIT, Material(diffuse=(1 / 255,) * 3)), state=adding)
+    executor = Executor(threads)
+    picture = executor.render(Frame((512, 512), (CLEAR, Pass((draw,)), Pass())), pipeline=pipeline)
+    assert (picture.color[..., :3] == 200).all() and executor.statistics.primitives["drawn"] == 200
+
+
+def test_kept_draws_follow_the_viewport_and_the_size():
+    draws = DrawList([Draw(confetti(600))])
+    executor = Executor(2)
+    for size, viewport in [(SIZE, (0, 0, 60, 60)), (SIZE, None), (SIZE, (0, 0, 60, 60)), ((400, 90), (0, 0, 60, 60))]:
+        frame = Frame(size, (CLEAR, Pass(draws, viewport=viewport)))
+        assert is_same(executor.render(frame), Executor(1).render(frame))
+
+
+def test_the_steps_of_one_call_divide_its_time_by_their_ticks(monkeypatch):
+    monkeypatch.setattr("time.perf_counter", iter([10.0, 11.0, 21.0]).__next__)
+    statistics = Statistics()
+    statistics.lap("bind")
+    statistics.lap_steps(Step.ASSEMBLE, np.array([400, 30, 20, 50, 500]))
+    monkeypatch.undo()
+    assert statistics.seconds == pytest.approx(
+        {"bind": 1, "clip, cull, set up": 4, "bin": 1, "raster, shade, merge": 5}
+    )
 
 
 @pytest.mark.parametrize("polygon", [Polygon.FILL, Polygon.LINE])

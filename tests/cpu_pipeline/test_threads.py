@@ -1,11 +1,13 @@
+import contextlib
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from cpu_pipeline.compiler.kernel import entry
-from cpu_pipeline.compiler.threads import next_job, share
+from cpu_pipeline.compiler.threads import all_finished, jobs_of_step, next_job, share, share_steps
 from tests.helpers import python
 
 
@@ -75,6 +77,63 @@ def test_an_errands_error_reaches_the_caller(threads):
     with pytest.raises(KeyError):
         share(lambda *_: None, threads, {}.popitem)
     assert (times_done(100, threads) == 1).all()
+
+
+@entry
+def add_up_in_steps(rows, progress, whole):
+    """Each number is one more than the least of the row before, so a step that begins early shows."""
+    for step in range(len(progress)):
+        last = step == len(progress) - 1
+        jobs = whole if last else jobs_of_step(whole, progress[step])
+        while True:
+            job = next_job(jobs, rows.shape[1])
+            if job >= rows.shape[1]:
+                break
+            least = rows[step, 0]
+            for each in rows[step]:
+                least = min(least, each)
+            rows[step + 1, job] += least + 1
+        if not (last or all_finished(jobs)):
+            return False
+    return True
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+def test_no_step_begins_before_the_last_has_ended(threads):
+    for _ in range(200):
+        rows = np.zeros((6, 400), np.int64)
+        share_steps(lambda _, *dealing, rows=rows: add_up_in_steps(rows, *dealing), 5, threads, None)
+        assert (range(6) == rows.T).all()
+
+
+@entry
+def take_one(count, progress, whole):
+    return next_job(jobs_of_step(whole, progress[0]), count)
+
+
+@pytest.mark.parametrize("slow", [0, 1])
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_thread_waits_for_a_slow_one_and_not_for_one_that_failed(slow, fails):
+    rows, has_job, gave_up = np.zeros((4, 10), np.int64), threading.Event(), threading.Event()
+    rows[0] = 5
+
+    def work(thread, progress, whole):
+        if thread == slow and not has_job.is_set():
+            job = take_one(10, progress, whole)
+            has_job.set()
+            assert gave_up.wait(60)
+            if fails:
+                raise KeyError(job)
+            time.sleep(0.01)
+            rows[1, job] = 6
+        assert has_job.wait(60)
+        if not (done := add_up_in_steps(rows, progress, whole)):
+            gave_up.set()
+        return done
+
+    with pytest.raises(KeyError) if fails else contextlib.nullcontext():
+        share_steps(work, 3, 2, None)
+    assert not rows[2:].any() if fails else (range(5, 9) == rows.T).all()
 
 
 def test_a_forked_process_gets_helpers_of_its_own():

@@ -216,7 +216,7 @@ def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start
     assert app.process.wait(60) == (-signal.SIGINT if how == "signal" else 0)
     while not ended(worker):
         time.sleep(0.05)
-    assert not list(tmp_path.glob("cache/*/*draw_tiles*"))
+    assert not list(tmp_path.glob("cache/*/*run_steps*"))
 
 
 def test_a_bad_first_file_ends_with_status_2(display, gl):
