@@ -19,7 +19,7 @@ from .lanes import UNCOMPILED, Array, is_raised, take_next
 IN_ALL, BY_OWNER, BY_OTHERS, BEGUN, FINISHED, TICKS = range(6)  # the columns of Jobs.taken
 COLUMNS = 16  # of a row of counters that one thread has to itself: two cache lines, which are fetched as a pair
 SPINS = 0 if UNCOMPILED else 25_000  # about half a millisecond
-NAP = 1e-4  # seconds
+FIRST_NAP, LONGEST_NAP = 1e-4, 2e-3  # seconds
 MOST_SPINNING = 4  # a container may see many more cores than it is given time on
 
 
@@ -74,12 +74,12 @@ def jobs_of_step(whole: Jobs, taken: Array) -> Jobs:
 @kernel
 def all_finished(jobs: Jobs) -> bool:
     """When no job is left: wait a moment for the threads that still have one. Those yet to come will find none."""
-    take_next(jobs.taken[jobs.thread, FINISHED:])
-    spins = 0
+    has_waited = take_next(jobs.taken[jobs.thread, FINISHED:]) > 0  # the slow one may need this core
+    spins = 0 if has_waited else SPINS // len(jobs.taken)
     for other in range(len(jobs.taken)):
         while is_raised(jobs.taken[other, BEGUN:]) and not is_raised(jobs.taken[other, FINISHED:]):
-            spins += 1
-            if spins > SPINS // 2:
+            spins -= 1
+            if spins < 0:
                 return False
     return True
 
@@ -204,9 +204,11 @@ def share_steps(work: Callable[[int, Array, Jobs], bool], steps: int, threads: i
     progress = np.zeros((steps, max(threads, 1), COLUMNS), np.int64)
 
     def persist(thread: int, jobs: Jobs) -> None:
+        nap = FIRST_NAP
         # If a thread has left, either it failed or there is nothing more to take.
         while not work(thread, progress, jobs) and not jobs.taken[:, FINISHED].any():
-            time.sleep(NAP)
+            time.sleep(nap)
+            nap = min(2 * nap, LONGEST_NAP)
 
     share(persist, threads, meanwhile)
     return progress[:, 0, TICKS]
