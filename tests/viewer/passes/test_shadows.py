@@ -19,6 +19,15 @@ def test_against_a_ray_cast(draw, technique, light, eye):
     assert wrong_floor_share(scene, draw(scene, SIZE)) <= MOST_WRONG[technique]
 
 
+@pytest.mark.parametrize("technique", MOST_WRONG)
+def test_shadows_follow_a_light_that_is_moved(draw, technique):
+    scene = shadow_scene(SHADOW_LIGHTS["point"], technique)
+    before = draw(scene, SIZE)
+    moved = scene.updated({"light.0.position": np.add(scene.lights[0].position, (1, 0.5, 0)).tolist()})
+    assert moved.arrangement is scene.arrangement  # and with it, all that was kept
+    assert wrong_floor_share(moved, draw(moved, SIZE)) <= MOST_WRONG[technique] < wrong_floor_share(moved, before)
+
+
 @pytest.mark.parametrize("cull", ["none", "back"])
 @pytest.mark.parametrize("technique", MOST_WRONG)
 def test_a_see_through_floor_takes_the_same_shadows(draw, technique, cull):
