@@ -1,7 +1,8 @@
 """One pool of threads for every kernel.
 
-A stage may be over in less time than it takes to wake a thread. So between stages the threads spin for a moment before
-they sleep, and each stops spinning only when the other is inside a kernel, which leaves it the GIL.
+A stage may be over in less time than it takes to wake a thread, so the threads spin for a moment before they sleep.
+Between the steps of one call they wait inside the kernel. Between calls, each stops spinning only when the other is
+inside a kernel, which leaves it the GIL.
 """
 
 import os
