@@ -13,7 +13,7 @@ from .frame import Draw, Pass
 from .kept import Kept
 from .layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, Binding, Span, Timing
 from .memory import Memory, whole_lanes
-from .state import Compare, State
+from .state import SOLID_DASH, Compare, State
 from .surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
 
 
@@ -52,6 +52,7 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     surfaces = np.frombuffer(bytearray().join(draw.surface_bytes for draw in draws), record_type(Surface))
     if render_pass.depth_layer is not None:
         states["color_write"] = states["stencil"]["enabled"] = False
+    states["exact_lines"] |= (states["line_width"] != 1) | (surfaces["dash"] != SOLID_DASH)
     for slot, layer in enumerate(LAYERS):
         for index in np.flatnonzero(surfaces[layer]["texture"]):
             if texture := draws[index].textures[slot]:

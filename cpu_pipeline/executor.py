@@ -1,5 +1,6 @@
 """Runs a Frame on the CPU."""
 
+import dataclasses
 from functools import partial
 from typing import Any
 
@@ -33,7 +34,7 @@ def _layer_rules(frame: Frame, rules: Rules) -> Rules:
     """Those that the depth layers depend on. Filtering matters only to the alpha test."""
     if any(each.draw_list.has_base_texture for each in frame.passes if each.depth_layer is not None):
         return rules
-    return Rules(rules.subpixel_bits, rules.tie, rules.snapped_interpolation)
+    return dataclasses.replace(rules, filter_bits=8, quad_pixel=-1, level_bias=0.0, blend_in_bytes=True)
 
 
 def _binding_key(render_pass: Pass) -> Any:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+FINEST_LEVEL_BITS = 16  # from here on, the mip level's fraction is not rounded at all
+
 
 class TieRule(IntEnum):
     """Which edges own a pixel centre that lies exactly on them, with y up. Bit 0 is top; bit 1 is right."""
@@ -13,9 +15,30 @@ class TieRule(IntEnum):
     TOP_RIGHT = 3
 
 
+class FootprintMeasure(IntEnum):
+    """How the parallelogram that a pixel covers in a texture becomes the one length that picks the mip level."""
+
+    LONGER_SIDE = 0  # the specification's ideal
+    LARGEST_STEP = 1  # the largest change of u or v, which is the least that the specification allows
+    SUM = 2  # the largest change of u plus that of v, which is the most
+    ELLIPSE = 3  # the major axis of the ellipse that the pixel's circle becomes
+
+
+class Logarithm(IntEnum):
+    """How log2 of that length is taken. A float's bits are a log2 that is exact at powers of two and linear between.
+
+    A driver may read the bits of the length's square or fourth power, and divide. Each value is that power.
+    """
+
+    EXACT = 0
+    LINEAR = 1
+    LINEAR_IN_SQUARE = 2
+    LINEAR_IN_FOURTH_POWER = 4
+
+
 @dataclass(frozen=True)
 class Rules:
-    """The defaults are what llvmpipe was measured to do."""
+    """One driver's choices. The defaults are what llvmpipe was measured to do."""
 
     subpixel_bits: int = 8
     tie: TieRule = TieRule.BOTTOM_LEFT
@@ -24,3 +47,12 @@ class Rules:
     quad_pixel: int = -1  # from 0 to 3: each 2x2 quad takes all its derivatives at that pixel
     level_bias: float = 0.0  # added to the mip level
     blend_in_bytes: bool = True  # round the source and each product, rather than only the result
+    snap_before_clipping: bool = False  # a clipped triangle keeps the planes of its snapped original corners
+    footprint: FootprintMeasure = FootprintMeasure.LONGER_SIDE
+    logarithm: Logarithm = Logarithm.LINEAR_IN_SQUARE
+    level_bits: int = FINEST_LEVEL_BITS  # of the fraction that mixes two mip levels
+    level_per_pixel: bool = False  # rather than one mip level for each quad
+    bresenham_lines: bool = False  # thin lines run between the centres of their end pixels
+    projected_lines: bool = False  # a thin line's attributes follow its own direction, rather than its major axis
+    point_offset: tuple[float, float] = (0.0, 0.0)  # in pixels; it keeps a point's sides off the pixel centres
+    truncated_depth: bool = False  # round depth down to the buffer's step, rather than to the nearest

@@ -113,3 +113,4 @@ class State:
     stencil: Stencil = Stencil()
     blend: Blend = Blend()
     color_write: bool = True
+    exact_lines: bool = False  # parallelograms on every driver, as wide and dashed lines always are

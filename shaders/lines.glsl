@@ -19,6 +19,7 @@ uniform bool clockwise_front;
 
 in Varyings { VARYINGS } corner[];
 out Varyings { VARYINGS } next;
+invariant gl_Position;
 flat out vec4 line;  // where it starts in the window, whether x is its major axis, whether it is a back face's
 
 vec2 to_window(vec4 clip) {

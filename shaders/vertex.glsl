@@ -12,6 +12,7 @@ in vec2 in_uv;
 in vec3 in_face_centre;  // under flat shading the normal and the colour are the face's too
 
 out Varyings { VARYINGS } next;
+invariant gl_Position;  // several programs draw one mesh, and later passes rely on meeting its depth exactly
 
 // Light one side. Each light's factors go along too, for fragments that have to take a shadow out.
 void light_vertex(vec3 position, vec3 normal, vec3 color, out vec3 base, out vec3 specular, out vec2 factors[LIGHT_SLOTS]) {

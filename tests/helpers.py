@@ -6,12 +6,17 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from viewer.compare.comparison import compare
+from viewer.compare.driver import following_driver
 from viewer.compare.report import Limits
 from viewer.scene import Scene
 
 ROOT = Path(__file__).parents[1]
+needs_mesa = pytest.mark.skipif(sys.platform != "linux", reason="it steers Mesa, EGL or X11")
+needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such process or file")
+SOFTPIPE = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
 FACING = {"projection": "orthographic", "eye": [0, 0, 5], "target": [0, 0, 0], "height": 2, "near": 0.5, "far": 20}
 
 
@@ -26,6 +31,7 @@ def quad(z=0, scale=1, **material):
 
 
 def report_on(paths, scene, size=(240, 180), pair=("gpu", "cpu"), **limits):
+    scene = following_driver(scene, paths, wanted=None, beside_opengl="gpu" in pair)
     return compare(paths, scene, pair, size, Limits(**limits))
 
 
@@ -37,11 +43,13 @@ def share_off(first, second, levels=2):
 def python(*arguments, cwd=None, stdin=None, **environment):
     variables = {
         name: value
-        for name, value in (os.environ | {"PYTHONPATH": str(ROOT)} | environment).items()
+        for name, value in (os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"} | environment).items()
         if value is not None
     }
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, env=variables, cwd=cwd, input=stdin, capture_output=True, text=True, timeout=600)
+    return subprocess.run(
+        command, env=variables, cwd=cwd, input=stdin, capture_output=True, encoding="utf-8", timeout=600
+    )
 
 
 def eye_rays(eye, target, fov, size):

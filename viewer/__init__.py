@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from .errors import NoOpenGLError, RastertwinError
 
 if TYPE_CHECKING:
+    from .compare.paths import Paths
     from .compare.report import Report
     from .scene import Scene
 
@@ -42,15 +43,25 @@ def diff(
     paths: tuple[str, str] = ("gpu", "cpu"),
     reference: _File | None = None,
     stages: _File | None = None,
+    driver_rules: bool | None = None,
 ) -> "Report":
-    """Compare two paths, or a reference image with the second of them."""
+    """Compare two paths, or a reference image with the second of them.
+
+    Beside OpenGL, the rules that the scene leaves out are measured. `driver_rules` takes all of them, or none.
+    """
     from .compare.comparison import compare
+    from .compare.driver import following_driver
     from .compare.reference import read_reference
     from .compare.report import Limits
 
     limits = Limits(tolerance, budget, budget_counts)
     pair = (paths[0] if reference is None else read_reference(Path(reference)), paths[1])
-    report: Report = _on_drawing_thread(stages, lambda loaded: compare(loaded, scene, pair, size, limits))
+
+    def compared(loaded: "Paths") -> "Report":
+        ruled = following_driver(scene, loaded, driver_rules, beside_opengl="gpu" in pair)
+        return compare(loaded, ruled, pair, size, limits)
+
+    report: Report = _on_drawing_thread(stages, compared)
     return report
 
 

@@ -11,6 +11,10 @@ class NoOpenGLError(RastertwinError):
     """This machine offers no OpenGL 3.3."""
 
 
+class DriverError(RastertwinError):
+    """The OpenGL driver could not do what a frame asks of it."""
+
+
 class StageError(RastertwinError):
     """A user's own stage failed. After the first line come the user's line of code and the input."""
 

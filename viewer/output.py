@@ -1,11 +1,13 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and text in an encoding that can hold it."""
 
 import contextlib
 import io
 import itertools
 import os
 import secrets
+import shutil
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -15,6 +17,14 @@ from typing import Any
 from .errors import RastertwinError, os_reason
 
 DEFAULT_FOLDER = Path("rastertwin-output")
+
+
+def prepare_streams() -> None:
+    """Pipes and files get UTF-8, where Windows would use its local code page. No character ever raises an error."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            keeps_its_own = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=stream.encoding if keeps_its_own else "utf-8", errors="backslashreplace")
 
 
 def image_bytes(image: Any, suffix: str = ".png") -> bytes:
@@ -54,18 +64,46 @@ def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = 
             made.append(missing)
         for name, content in files.items():
             target = (folder / name).resolve()
-            written[target] = target.with_name(f".{secrets.token_hex(6)}.part")
+            written[target] = _hidden_beside(target)
             written[target].write_bytes(content)
-        for target, part in written.items():
-            part.replace(target)
+        _replace_together(written)
         made.clear()
     except OSError as error:
-        where = folder if len(files) > 1 else folder / next(iter(files))
+        refused = Path(error.filename2).name if error.filename2 else next(iter(files)) if len(files) == 1 else ""
+        where = folder / refused
         raise RastertwinError(f"cannot write {where}: {os_reason(error)}") from None
     finally:
         for remove in [part.unlink for part in written.values()] + [each.rmdir for each in reversed(made)]:
             with contextlib.suppress(OSError):
                 remove()
+
+
+def _hidden_beside(target: Path) -> Path:
+    return target.with_name(f".{secrets.token_hex(6)}.part")
+
+
+def _replace_together(parts: dict[Path, Path]) -> None:
+    """Give each part its target's name. If one is refused, as Windows does for an open file, put the old ones back."""
+    backups = {target: _hidden_beside(target) for target in list(parts)[:-1] if target.exists()}
+    replaced: list[Path] = []
+    try:
+        for target, backup in backups.items():
+            shutil.copy2(target, backup)
+        for target, part in parts.items():
+            part.replace(target)
+            replaced.append(target)
+    except BaseException:
+        for target in replaced:
+            if target in backups:
+                backups.pop(target).replace(target)
+            else:
+                target.unlink()
+        raise
+    finally:
+        for backup in backups.values():
+            with contextlib.suppress(OSError):
+                backup.chmod(0o600)  # Windows deletes no read-only file
+                backup.unlink()
 
 
 def _check_target(target: Path, content: bytes, inputs: Iterable[Path]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..compiler.lanes import Array
 from ..layout import Primitives, Shape, Uniforms
 from ..pass_run import PassRun, Pipeline
-from ..surface import LAYERS, Filter
+from ..surface import LAYERS, Filter, Mapping
 
 Pair = tuple[float, float]
 STILL = (0.0, 0.0)
@@ -21,6 +21,7 @@ DEPTH_STEPS = 2**24  # float32 resolves no finer than this, whatever the buffer 
 @dataclass(frozen=True)
 class Nudge:
     shift: Pair = STILL  # of every corner in the picture, in pixels
+    interpolation: Pair = STILL  # attributes are taken this far from each pixel's centre
     seed: int = 0  # for the errors that differ from one primitive to the next
     scatter: float = 0.0  # the most that each primitive moves by itself, in pixels
     depth: float = 0.0  # the most that each primitive's depth is off, in roundings
@@ -30,6 +31,7 @@ class Nudge:
     line_ties: Pair = STILL  # unless still, thin lines run between pixel centres, and ties go this way
     line_colors: float = 0.0  # what is interpolated along a line slides by this, in pixels
     texel: Pair = STILL  # added to texture coordinates, in texels
+    nearest: bool = False  # `texel` and `varyings` reach textures with the nearest filter, or else only the others
     varyings: tuple[float, float, float] = (0.0, 0.0, 0.0)  # relative errors in what coordinates are generated from
     threshold: float = 0.0  # roundings added to what is compared: alpha, a spot's angle, depth from the light
     counting_depth: float = 0.0  # pixels: what counts in the stencil takes its depth from this far off
@@ -59,18 +61,21 @@ class NudgedPipeline(Pipeline):
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
         primitives = self.primitives(run)
         amounts = (nudge.depth, nudge.scatter, nudge.line_scatter, nudge.line_colors, nudge.counting_depth)
-        if any(amounts + nudge.line + nudge.line_ties + nudge.point):
+        if any(amounts + nudge.line + nudge.line_ties + nudge.point + nudge.interpolation):
             primitives = _nudged_primitives(run, primitives, nudge)
         run.draw(run.bin(primitives, self.tiles))
 
 
 def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms:
     surfaces, lights = uniforms.surfaces.copy(), uniforms.lights.copy()
+    generated = np.zeros(len(surfaces), bool)
     for name in LAYERS:
         layer = surfaces[name]
         layer["filtering"] = np.minimum(layer["filtering"], Filter.TRILINEAR)  # no driver has the area filter
+        reached = (layer["texture"] != 0) & ((layer["filtering"] == Filter.NEAREST) == nudge.nearest)
+        generated |= reached & (layer["mapping"] != Mapping.UV)
         for axis, row in enumerate(("u_row", "v_row")):
-            layer[row][:, 2] += nudge.texel[axis] / np.maximum(texels[layer["texture"] + axis], 1)
+            layer[row][:, 2] += reached * nudge.texel[axis] / np.maximum(texels[layer["texture"] + axis], 1)
     surfaces["alpha_reference"] += nudge.threshold / 255
     lights["cos_cutoff"] += nudge.threshold * 1e-6
     steps = (*np.divide(nudge.shadow_texel, uniforms.setup[0]["layer_size"]), nudge.threshold * 4 / DEPTH_STEPS)
@@ -78,7 +83,7 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
         lights["shadow_projection"][:, axis] += 2 * step * lights["shadow_projection"][:, 3]
     transforms = uniforms.transforms.copy()
     for name in ("eye_to_mapping", "normal_to_mapping"):
-        transforms[name][:, :3, 2] += transforms[name][:, :3, :3] @ np.array(nudge.varyings, np.float32)
+        transforms[name][generated, :3, 2] += transforms[name][generated, :3, :3] @ np.array(nudge.varyings, np.float32)
     return uniforms._replace(surfaces=surfaces, lights=lights, transforms=transforms)
 
 
@@ -125,7 +130,7 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
         move = errors[axis] * (nudge.scatter + is_line * nudge.line_scatter)
         move += is_line * nudge.line[axis] + is_point * nudge.point[axis]
         listed[f"snapped_{name}"] += np.rint(move * 2 ** setup["rules"]["subpixel_bits"]).astype(np.int32)[:, None]
-        listed[name] += move[:, None]
+        listed[name] += move[:, None] - nudge.interpolation[axis]
         listed["depth"][:, 0] -= move * listed["depth"][:, 1 + axis]
         listed["box"][:, axis] = np.maximum(listed["box"][:, axis] + np.floor(move), setup["scissor"][axis])
         listed["box"][:, axis + 2] = np.minimum(listed["box"][:, axis + 2] + np.ceil(move), setup["scissor"][axis + 2])

@@ -22,6 +22,7 @@ from ..compiler.lanes import (
     to_float,
     to_int,
 )
+from ..rules import Rules
 
 TINY = 1e-30  # keeps a zero vector or a zero base from becoming NaN
 
@@ -150,22 +151,28 @@ def atan(y: Lanes, x: Lanes) -> Lanes:
 
 
 @kernel
-def ddx(x: Lanes) -> Lanes:
-    """The change to the right, within each 2x2 quad."""
-    first = lane_index() & 0b1110
-    return shuffle(x, first + 1) - shuffle(x, first)
-
-
-@kernel
-def ddy(x: Lanes) -> Lanes:
-    first = lane_index() & 0b1011
-    return shuffle(x, first + 4) - shuffle(x, first)
-
-
-@kernel
 def across_quad(x: Lanes, pixel: int) -> Lanes:
     """The value at one of a quad's four pixels, in all of them."""
-    return shuffle(x, (lane_index() & 0b1010) + (int(pixel) & 1) + 2 * (int(pixel) & 2))
+    first = lane_index() & 0b1010
+    in_row = shuffle(x, first + 1) if pixel & 1 else shuffle(x, first)
+    in_upper_row = shuffle(x, first + 5) if pixel & 1 else shuffle(x, first + 4)
+    return in_upper_row if pixel & 2 else in_row
+
+
+@kernel
+def ddx(x: Lanes, rules: Rules) -> Lanes:
+    """The change to the right, within each 2x2 quad. A driver may take one row's for both."""
+    first = lane_index() & 0b1110
+    change = shuffle(x, first + 1) - shuffle(x, first)
+    return change if rules.quad_pixel < 0 else across_quad(change, rules.quad_pixel)
+
+
+@kernel
+def ddy(x: Lanes, rules: Rules) -> Lanes:
+    """The change upwards, within each 2x2 quad. A driver may take one column's for both."""
+    first = lane_index() & 0b1011
+    change = shuffle(x, first + 4) - shuffle(x, first)
+    return change if rules.quad_pixel < 0 else across_quad(change, rules.quad_pixel)
 
 
 @kernel

@@ -22,6 +22,7 @@ from ..layout import (
     Images,
     Uniforms,
 )
+from ..rules import Rules
 from ..surface import ColorSpace, Fog, FogMode, Highlight, Mapping, Shading, Surface, Transforms
 from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, store3, store4, unit
 from .color import to_rgb
@@ -85,11 +86,11 @@ def light_fragment(
 
 
 @kernel
-def mesh_footprint(surface: Surface, varyings: Array) -> Footprint:
+def mesh_footprint(surface: Surface, rules: Rules, varyings: Array) -> Footprint:
     uv = stack(load(varyings[UV], 0), load(varyings[UV + 1], 0))
     if surface.affine:
         uv = uv / load(varyings[UV + 2], 0)
-    return Footprint(uv, ddx(uv), ddy(uv))
+    return Footprint(uv, ddx(uv, rules), ddy(uv, rules))
 
 
 @kernel
@@ -102,8 +103,12 @@ def fogged(fog: Fog, varyings: Array, color: Vec) -> Vec:
 
 
 @large_kernel
-def record(surface: Surface, transforms: Transforms, varyings: Array, outward: Vec, normal: Vec, color: Vec) -> None:
-    at = layer_footprint(surface.base, transforms, mesh_footprint(surface, varyings), load3(varyings, EYE, 0), outward)
+def record(
+    surface: Surface, transforms: Transforms, rules: Rules, varyings: Array, outward: Vec, normal: Vec, color: Vec
+) -> None:
+    at = layer_footprint(
+        surface.base, transforms, rules, mesh_footprint(surface, rules, varyings), load3(varyings, EYE, 0), outward
+    )
     store(varyings[SEEN_UV], 0, at.uv[0])
     store(varyings[SEEN_UV + 1], 0, at.uv[1])
     store3(varyings, SEEN_NORMAL, 0, normal)
@@ -115,7 +120,7 @@ def surface_color(uniforms: Uniforms, draw: int, images: Images, varyings: Array
     """Lit and textured, for a viewer who is at the origin unless a ray has been mirrored or bent."""
     setup, transforms, binding = uniforms.setup[0], uniforms.transforms[draw], uniforms.bindings[draw]
     surface: Any = uniforms.surfaces[draw]
-    material, position = surface.material, load3(varyings, EYE, 0)
+    material, rules, position = surface.material, setup.rules, load3(varyings, EYE, 0)
 
     tint = stack(1.0, 1.0, 1.0, 1.0)
     if binding.has_colors:
@@ -126,9 +131,11 @@ def surface_color(uniforms: Uniforms, draw: int, images: Images, varyings: Array
         outward = unit(load3(varyings, NORMAL, 0))
         normal = outward * load(varyings[SIDE], 0) if surface.two_sided else outward
     if surface.bump.texture:
-        at = layer_footprint(surface.bump, transforms, mesh_footprint(surface, varyings), position, outward)
+        at = layer_footprint(
+            surface.bump, transforms, rules, mesh_footprint(surface, rules, varyings), position, outward
+        )
         slopes = layer_color(images.texels, surface.bump, setup.rules, surface.bump.mapping != Mapping.UV, at)
-        normal = bumped_normal(normal, ddx(position), ddy(position), at, slopes, surface.bump_strength)
+        normal = bumped_normal(normal, ddx(position, rules), ddy(position, rules), at, slopes, surface.bump_strength)
 
     base = saturate(vec(material.diffuse) * rgb(tint))
     highlight = stack(0.0, 0.0, 0.0)
@@ -140,12 +147,12 @@ def surface_color(uniforms: Uniforms, draw: int, images: Images, varyings: Array
 
     for layer in (surface.base, surface.second):
         if layer.texture:
-            at = layer_footprint(layer, transforms, mesh_footprint(surface, varyings), position, outward)
+            at = layer_footprint(layer, transforms, rules, mesh_footprint(surface, rules, varyings), position, outward)
             texel = layer_color(images.texels, layer, setup.rules, layer.mapping != Mapping.UV, at)
             color = combine(layer.combine, color, texel)
     base, alpha = rgb(color), saturate(color[3])
     if surface.environment.texture:
-        at = environment_footprint(setup.lighting, position - viewer, normal)
+        at = environment_footprint(setup.lighting, rules, position - viewer, normal)
         mirrored = layer_color(images.texels, surface.environment, setup.rules, True, at)
         base = mix(base, rgb(mirrored), material.reflectivity)
     return Shaded(base, highlight, alpha, outward, normal)
@@ -159,5 +166,5 @@ def shade_fragments(uniforms: Uniforms, draw: int, images: Images, varyings: Arr
     result = fogged(setup.lighting.fog, varyings, saturate(shaded.base + shaded.highlight))
     color = rgba(result * shaded.alpha if surface.premultiply else result, shaded.alpha)
     if setup.records:
-        record(surface, uniforms.transforms[draw], varyings, shaded.outward, shaded.normal, color)
+        record(surface, uniforms.transforms[draw], setup.rules, varyings, shaded.outward, shaded.normal, color)
     return color

@@ -28,9 +28,9 @@ from ..compiler.lanes import (
     to_float,
     to_int,
 )
-from ..rules import Rules
+from ..rules import FINEST_LEVEL_BITS, FootprintMeasure, Logarithm, Rules
 from ..surface import Filter, Wrap
-from .builtins import clamp, maximum, minimum, mix, saturate
+from .builtins import TINY, clamp, log2, maximum, minimum, mix, saturate
 
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
 EVEN_BYTES = 0x00FF00FF
@@ -115,16 +115,53 @@ def bilinear(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> Vec
 
 
 @kernel
-def squared_texels(texels: Array, layer: Any, step: Vec) -> Lanes:
-    across, upward = step[0] * splat(texels[layer.texture + WIDTH]), step[1] * splat(texels[layer.texture + HEIGHT])
-    return across * across + upward * upward
+def in_texels(texels: Array, layer: Any, step: Vec) -> Vec:
+    return step * stack(splat(texels[layer.texture + WIDTH]), splat(texels[layer.texture + HEIGHT]))
+
+
+@kernel
+def squared_length(step: Vec) -> Lanes:
+    return step[0] * step[0] + step[1] * step[1]
+
+
+@kernel
+def squared_footprint(measure: int, dx: Vec, dy: Vec) -> Lanes:
+    """The square of a pixel's size in texels, from the steps to its neighbours on the right and above."""
+    if measure == FootprintMeasure.LONGER_SIDE:
+        return maximum(squared_length(dx), squared_length(dy))
+    if measure == FootprintMeasure.ELLIPSE:
+        mean = (squared_length(dx) + squared_length(dy)) * 0.5
+        area = dx[0] * dy[1] - dx[1] * dy[0]
+        return mean + sqrt(maximum(mean * mean - area * area, 0.0))
+    largest = maximum(abs(dx), abs(dy))
+    size = largest[0] + largest[1] if measure == FootprintMeasure.SUM else maximum(largest[0], largest[1])
+    return size * size
+
+
+@kernel
+def linear_log2(x: Lanes) -> Lanes:
+    """A float's bits, read as a number, are its log2: exact at powers of two, and linear between them."""
+    return to_float(float_bits(x) - (127 << 23)) * (1.0 / (1 << 23))
+
+
+@kernel
+def log2_of_root(logarithm: int, squared: Lanes) -> Lanes:
+    if logarithm == Logarithm.LINEAR_IN_SQUARE:
+        return linear_log2(squared) * 0.5
+    if logarithm == Logarithm.LINEAR_IN_FOURTH_POWER:
+        return linear_log2(squared * squared) * 0.25
+    if logarithm == Logarithm.LINEAR:
+        return linear_log2(sqrt(squared))
+    return log2(maximum(squared, TINY)) * 0.5
 
 
 @kernel
 def mip_level(texels: Array, layer: Any, rules: Rules, uv_dx: Vec, uv_dy: Vec) -> Lanes:
-    """log2 of the footprint's longer side. A float's bits are a piecewise-linear log2, which is all llvmpipe takes."""
-    longer = maximum(squared_texels(texels, layer, uv_dx), squared_texels(texels, layer, uv_dy))
-    level = to_float(float_bits(longer) - (127 << 23)) * (0.5 / (1 << 23)) + rules.level_bias
+    """The level at which a texel is about as large as the pixel: log2 of the pixel's size in texels."""
+    squared = squared_footprint(rules.footprint, in_texels(texels, layer, uv_dx), in_texels(texels, layer, uv_dy))
+    level = log2_of_root(rules.logarithm, squared) + rules.level_bias
+    if rules.level_bits < FINEST_LEVEL_BITS:
+        level = floor(level * (1 << rules.level_bits)) / (1 << rules.level_bits)
     return clamp(level, 0.0, splat(texels[layer.texture + LAST_LEVEL]))
 
 
@@ -146,8 +183,8 @@ def trilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) ->
 @kernel
 def area_average(texels: Array, layer: Any, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
     """The mean of the texels under the pixel's parallelogram, sampled twice a texel."""
-    columns = rint(clamp(2.0 * sqrt(squared_texels(texels, layer, uv_dx)), 4.0, MOST_AREA_TAPS))
-    rows = rint(clamp(2.0 * sqrt(squared_texels(texels, layer, uv_dy)), 4.0, MOST_AREA_TAPS))
+    columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
+    rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
     most_columns = most_rows = 0
     for index in range(LANES):
         most_columns, most_rows = max(most_columns, int(lane(columns, index))), max(most_rows, int(lane(rows, index)))

@@ -26,12 +26,12 @@ def across_seam(step: Vec) -> Vec:
 
 
 @large_kernel
-def generated_footprint(layer: Layer, transforms: Transforms, position: Vec, normal: Vec) -> Footprint:
+def generated_footprint(layer: Layer, transforms: Transforms, rules: Rules, position: Vec, normal: Vec) -> Footprint:
     point = rgb(transform(transforms.eye_to_mapping, rgba(position, 1.0)))
     eye = rgb(transform(transforms.eye_to_mapping, stack(0.0, 0.0, 0.0, 1.0)))
     point = intermediate_point(layer, point, unit(turn(transforms.normal_to_mapping, normal)), eye)
     uv = intermediate_uv(layer, point)
-    dx, dy = ddx(uv), ddy(uv)
+    dx, dy = ddx(uv, rules), ddy(uv, rules)
     if layer.mapping != Mapping.PLANAR:
         dx, dy = across_seam(dx), across_seam(dy)
     if layer.mapping == Mapping.SPHERICAL:
@@ -50,18 +50,19 @@ def uv_transform(layer: Layer, uv: Vec, w: float) -> Vec:
 
 
 @kernel
-def layer_footprint(layer: Layer, transforms: Transforms, mesh: Footprint, position: Vec, normal: Vec) -> Footprint:
-    at = mesh if layer.mapping == Mapping.UV else generated_footprint(layer, transforms, position, normal)
+def layer_footprint(
+    layer: Layer, transforms: Transforms, rules: Rules, mesh: Footprint, position: Vec, normal: Vec
+) -> Footprint:
+    at = mesh if layer.mapping == Mapping.UV else generated_footprint(layer, transforms, rules, position, normal)
     return Footprint(uv_transform(layer, at.uv, 1.0), uv_transform(layer, at.dx, 0.0), uv_transform(layer, at.dy, 0.0))
 
 
 @kernel
 def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
-    """Coordinates with a seam bring their own derivatives. For the others a driver takes one set for each quad."""
-    dx, dy = (at.dx, at.dy) if has_seam else (across_quad(at.dx, 0), across_quad(at.dy, 0))
-    if rules.quad_pixel >= 0:
-        dx, dy = across_quad(at.dx, rules.quad_pixel), across_quad(at.dy, rules.quad_pixel)
-    return sample(texels, layer, rules, at.uv, dx, dy)
+    """Coordinates with a seam bring their own derivatives. For the others most drivers take one set for each quad."""
+    if has_seam or rules.level_per_pixel:
+        return sample(texels, layer, rules, at.uv, at.dx, at.dy)
+    return sample(texels, layer, rules, at.uv, across_quad(at.dx, 0), across_quad(at.dy, 0))
 
 
 @kernel
@@ -77,11 +78,11 @@ def combine(mode: int, color: Vec, texel: Vec) -> Vec:
 
 
 @kernel
-def environment_footprint(lighting: Lighting, position: Vec, normal: Vec) -> Footprint:
+def environment_footprint(lighting: Lighting, rules: Rules, position: Vec, normal: Vec) -> Footprint:
     """Where the mirrored view ray meets a panorama around the world."""
     direction = turn(lighting.eye_to_world, reflect(unit(position), normal))
     uv, damping = sphere_uv(direction), pole_damping(direction)
-    return Footprint(uv, across_seam(ddx(uv)) * damping, across_seam(ddy(uv)) * damping)
+    return Footprint(uv, across_seam(ddx(uv, rules)) * damping, across_seam(ddy(uv, rules)) * damping)
 
 
 @kernel

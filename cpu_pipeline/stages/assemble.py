@@ -17,11 +17,12 @@ from .clip import MOST_CORNERS, clip_line, clip_polygon
 from .cull import faces_back, is_culled
 from .lines import setup_line
 from .points import setup_point
-from .snap import Corner
+from .snap import Corner, on_grid
 from .triangles import CULLED, READY, setup_triangle
 from .vertex import NOT_FINITE
 
 POLYGON_SHAPE = (2, MOST_CORNERS, 7)  # the polygon and the clipper's spare: x, y, z, w and three weights
+FURTHEST_SNAPPED = 2**20  # pixels; beyond it a float32 is coarser than any sub-pixel grid
 ZERO, ONE = float32(0), float32(1)
 
 
@@ -65,7 +66,7 @@ def fill_polygon(out: Any, at: int, setup: Setup, state: State, polygon: Array, 
     for corner in range(2, count):
         a = cut_corner(setup, polygon, corner - 1)
         b = cut_corner(setup, polygon, corner)
-        outcome = setup_triangle(out[at + written], setup, state, a, b, cut_corner(setup, polygon, 0))
+        outcome = setup_triangle(out[at + written], setup, state, a, b, cut_corner(setup, polygon, 0), True)
         written += outcome == READY
         culled |= outcome == CULLED
     return -1 if culled and not written else written
@@ -104,6 +105,16 @@ def load_polygon(positions: Array, corners: tuple[int, int, int], polygon: Array
             polygon[index, axis] = positions[CLIP + axis, corners[index]]
         for source in range(3):
             polygon[index, 4 + source] = source == index
+
+
+@kernel
+def snap_polygon(setup: Setup, positions: Array, corners: tuple[int, int, int], polygon: Array) -> None:
+    """Move a triangle's corners in clip space, so that they project onto the sub-pixel grid."""
+    for index in range(3):
+        for axis in range(2):
+            window = positions[WINDOW + axis, corners[index]]
+            if abs(window) < FURTHEST_SNAPPED:
+                polygon[index, axis] += (on_grid(setup, window) - window) / setup.scale[axis] * polygon[index, 3]
 
 
 @kernel
@@ -157,10 +168,12 @@ def assemble_run(
             a = whole_corner(positions, corners[0], (ONE, ZERO, ZERO))
             b = whole_corner(positions, corners[1], (ZERO, ONE, ZERO))
             c = whole_corner(positions, corners[2], (ZERO, ZERO, ONE))
-            written = setup_triangle(out[at], setup, state, a, b, c) - 1
+            written = setup_triangle(out[at], setup, state, a, b, c, False) - 1
         else:
             polygon, spare, count = scratch[0], scratch[1], size
             load_polygon(positions, corners, polygon)
+            if plain and setup.rules.snap_before_clipping:
+                snap_polygon(setup, positions, corners, polygon)
             if crossed:
                 counts[Count.CLIPPED.value] += 1
                 count = clip_polygon(polygon, 3, crossed, spare) if size == 3 else clip_line(polygon, crossed, spare)

@@ -5,6 +5,7 @@ from ..compiler.lanes import (
     ALL_LANES,
     Lanes,
     Value,
+    floor,
     fma,
     load,
     pack_mask,
@@ -48,7 +49,9 @@ def fragment_depth(setup: Setup, primitive: Primitive, fragments: Fragments, sup
         y = to_float(block_y() + fragments.y)
         depth = fma(primitive.depth[2], y, fma(primitive.depth[1], x, primitive.depth[0]))
     depth = saturate(depth + primitive.depth_offset)
-    return rint(depth * setup.depth_steps) if setup.depth_steps > 1 else depth
+    if setup.depth_steps == 1:
+        return depth
+    return floor(depth * setup.depth_steps) if setup.rules.truncated_depth else rint(depth * setup.depth_steps)
 
 
 @kernel

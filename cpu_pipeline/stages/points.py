@@ -9,7 +9,8 @@ from .snap import Corner, set_box, set_corner, set_snapped, snap
 @large_kernel
 def setup_point(out: Primitive, setup: Setup, state: State, centre: Corner) -> bool:
     size = round(max(float(state.point_size), 1.0) * (1 << int(setup.rules.subpixel_bits)))
-    left, bottom = snap(setup, centre.x) - size // 2, snap(setup, centre.y) - size // 2
+    left = snap(setup, centre.x + setup.rules.point_offset[0]) - size // 2
+    bottom = snap(setup, centre.y + setup.rules.point_offset[1]) - size // 2
     set_snapped(out, 0, left, bottom)
     set_snapped(out, 1, left + size, bottom)
     set_snapped(out, 2, left + size, bottom + size)

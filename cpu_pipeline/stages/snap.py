@@ -28,6 +28,12 @@ def snap(setup: Setup, position: float32) -> int:
 
 
 @kernel
+def on_grid(setup: Setup, position: float32) -> float32:
+    """The snapped position, in pixels again."""
+    return float32(snap(setup, position)) / float32(1 << setup.rules.subpixel_bits) + HALF
+
+
+@kernel
 def set_box(primitive: Primitive, setup: Setup, left: int, bottom: int, right: int, top: int) -> bool:
     """Note the pixel centres within a snapped box and the scissor. False if there are none."""
     bits = setup.rules.subpixel_bits

@@ -8,16 +8,14 @@ from ..compiler.kernel import kernel
 from ..layout import Primitive, Setup, Shape
 from ..state import State
 from .cull import faces_back, is_culled
-from .snap import HALF, Corner, set_box, set_corner, set_snapped, snap
+from .snap import HALF, Corner, on_grid, set_box, set_corner, set_snapped, snap
 
 CULLED, EMPTY, READY = 0, 1, 2
 
 
 @kernel
 def snapped_corner(setup: Setup, corner: Corner) -> Corner:
-    scale = float32(1 << setup.rules.subpixel_bits)
-    x, y = float32(snap(setup, corner.x)) / scale + HALF, float32(snap(setup, corner.y)) / scale + HALF
-    return Corner(x, y, corner.depth, corner.inverse_w, corner.weights)
+    return Corner(on_grid(setup, corner.x), on_grid(setup, corner.y), corner.depth, corner.inverse_w, corner.weights)
 
 
 @kernel
@@ -50,7 +48,7 @@ def set_planes(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner,
 
 
 @kernel
-def setup_triangle(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner, c: Corner) -> int:
+def setup_triangle(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner, c: Corner, clipped: bool) -> int:
     ax, bx, cx = snap(setup, a.x), snap(setup, b.x), snap(setup, c.x)
     ay, by, cy = snap(setup, a.y), snap(setup, b.y), snap(setup, c.y)
     area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
@@ -72,7 +70,7 @@ def setup_triangle(out: Primitive, setup: Setup, state: State, a: Corner, b: Cor
     set_snapped(out, 1, bx, by)
     set_snapped(out, 2, cx, cy)
     set_snapped(out, 3, ax, ay)
-    if setup.rules.snapped_interpolation:
+    if setup.rules.snapped_interpolation and not (clipped and setup.rules.snap_before_clipping):
         a, b, c = snapped_corner(setup, a), snapped_corner(setup, b), snapped_corner(setup, c)
     set_planes(out, setup, state, b, c, a)
     return READY

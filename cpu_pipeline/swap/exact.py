@@ -35,7 +35,7 @@ def _cover(setups: Any, states: Any, points: Array, primitives: Any, out: Any) -
     if len(points) == 2:
         ready = setup_line(primitives[0], setups[0], states[0], a, b)
     else:
-        ready = setup_triangle(primitives[0], setups[0], states[0], a, b, c) == READY
+        ready = setup_triangle(primitives[0], setups[0], states[0], a, b, c, False) == READY
     return rasterize(setups[0], primitives, 0, 0, 0, out, 0) if ready else 0
 
 

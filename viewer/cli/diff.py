@@ -65,14 +65,15 @@ tolerance_option = click.option(
 @options.scene_options
 def diff(
     request: Request, output: Path | None, reference: Path | None, pair: tuple[str, str], flip: bool,
-    driver_rules: bool, size: tuple[int, int] | None, stages: Path | None, as_json: bool, **limits: Any,
+    driver_rules: bool | None, size: tuple[int, int] | None, stages: Path | None, as_json: bool, **limits: Any,
 ) -> int:  # fmt: skip
     """Compare two pictures of a scene, without a window."""
     from ..compare.causes import PHRASES
     from ..compare.comparison import compare
+    from ..compare.driver import following_driver
     from ..compare.metrics import flip_map
     from ..compare.reference import read_reference
-    from ..compare.report import Limits
+    from ..compare.report import Limits, Outcome
 
     if reference and pair[1] == "gpu":
         raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
@@ -80,11 +81,13 @@ def diff(
     scene = request.scene()
     paths = request.paths(stages)
     first = read_reference(reference) if reference else pair[0]
-    scene = options.with_driver_rules(scene, paths) if driver_rules else scene
+    scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (first, pair[1]))
     report = compare(paths, scene, (first, pair[1]), size, checked)
     result = report.as_dict()
     lines = [report.verdict, *(f"{count:9,}  {PHRASES[key]}" for key, count in report.causes.items() if count)]
     lines.append("{} against {}, {}x{}".format(report.first.title, report.second.title, *report.size))
+    if report.outcome == Outcome.LEGAL:
+        lines.append("To let such differences pass, add --budget-counts unexplained")
     if flip:
         result["flip"] = flip_map(report.first.image, report.second.image)[1]
         lines.append(f"Mean FLIP error: {result['flip']:.5f}")

@@ -1,9 +1,11 @@
 """`rastertwin doctor`."""
 
+import dataclasses
 import importlib.util
 import os
 import platform
-from typing import Any
+import sys
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +13,9 @@ from ..errors import NoOpenGLError
 from . import options
 from .progress import Terminal
 from .view import has_display
+
+if TYPE_CHECKING:
+    from ..compare.driver import Measured
 
 EXTRAS = {"DracoPy": ("Draco-compressed glTF", "DracoPy"), "flip_evaluator": ("FLIP", "flip-evaluator")}
 LIMITS = {
@@ -20,15 +25,8 @@ LIMITS = {
 }
 
 
-@click.command()
-@options.json_option
-def doctor(as_json: bool) -> int:
-    """Name the driver, measure its rules, and say what is missing."""
+def _missing_here() -> list[str]:
     from cpu_pipeline.compiler.cache import cache_folder
-    from cpu_pipeline.compiler.threads import default_thread_count
-
-    from ..compare.driver import fit_rules, probe_pictures
-    from ..compare.paths import Paths
 
     missing = [
         f"{what}: pip install {package}"
@@ -39,29 +37,73 @@ def doctor(as_json: bool) -> int:
         missing.append("a display, for the window: set DISPLAY, or run under xvfb-run")
     if not os.access(cache_folder(), os.W_OK):
         missing.append("a writable kernel cache, so every run compiles: set RASTERTWIN_CACHE to a folder")
-    facts: dict[str, Any] = {"python": platform.python_version(), "threads": default_thread_count()}
-    facts |= {"cache": str(cache_folder()), "renderer": None}
+    return missing
+
+
+def _device_lines() -> list[str]:
+    from ..gpu.devices import DEVICE_VARIABLE, by_preference, list_devices
+
+    if sys.platform == "win32":
+        return ["To use another card, add python.exe under Settings, System, Display, Graphics."]
+    if sys.platform != "linux":
+        return []
+    devices = [f"  {device.number}  {device.description}" for device in by_preference(list_devices())]
+    return [f"Devices, in the order they are tried. To choose another, set {DEVICE_VARIABLE} to its number:", *devices]
+
+
+def _rule_lines(measured: "Measured") -> list[str]:
+    lines = ["Measured rules, which the CPU path follows wherever a scene gives none:"]
+    for key, value in measured.rules.items():
+        residue = measured.residue[key]
+        lines.append(
+            f"  {key:15} {value}" + (f"  (the closest; {residue} pixels of its probe differ)" if residue else "")
+        )
+    return lines
+
+
+@click.command()
+@click.option("--scenes", is_flag=True, help="Also compare every built-in scene, as a table for a bug report.")
+@click.option("--size", metavar="WxH", default="480x360", callback=options.parse_size, help="Of those scenes.")
+@options.json_option
+def doctor(scenes: bool, size: tuple[int, int], as_json: bool) -> int:
+    """Name the driver, measure its rules, and say what is missing."""
+    from cpu_pipeline.compiler.cache import cache_folder
+    from cpu_pipeline.compiler.threads import default_thread_count
+
+    from ..compare import survey
+    from ..compare.driver import measure_rules
+    from ..compare.paths import Paths
+    from ..compare.report import Outcome
+
+    missing, paragraphs, status = _missing_here(), [_device_lines()], 0
+    facts: dict[str, Any] = {
+        "system": platform.platform(),
+        "python": platform.python_version(),
+        "threads": default_thread_count(),
+        "cache": str(cache_folder()),
+        "renderer": None,
+    }
     with Terminal() as terminal:
         try:
             paths = Paths(progress=terminal.progress)
             driver = paths.gpu.context.info
-            facts |= {"renderer": driver["GL_RENDERER"], "vendor": driver["GL_VENDOR"], "opengl": driver["GL_VERSION"]}
-            facts["limits"] = {name: driver[key] for name, key in LIMITS.items()}
-            facts |= fit_rules(paths, probe_pictures(paths))._asdict()
         except NoOpenGLError as error:
             missing.append(str(error))
-        lines = [
-            f"{key:15} {value}"
-            for key, value in (facts | facts.get("limits", {})).items()
-            if isinstance(value, str | int)
-        ]
-        if "rules" in facts:
-            lines += ["", "Measured rules, which --driver-rules makes the CPU path adopt:"]
-            for key, value in facts["rules"].items():
-                residue = facts["residue"][key]
-                lines.append(
-                    f"  {key:15} {value}" + f"  (the closest; {residue} pixels of its probe differ)" * bool(residue)
-                )
-        lines += ["", *([f"Missing: {each}" for each in missing] or ["Nothing is missing."])]
+            status = 2
+        else:
+            facts |= {"renderer": driver["GL_RENDERER"], "vendor": driver["GL_VENDOR"], "opengl": driver["GL_VERSION"]}
+            facts["limits"] = {name: driver[key] for name, key in LIMITS.items()}
+            facts |= measure_rules(paths)._asdict()
+            paragraphs.append(_rule_lines(measure_rules(paths)))
+            if scenes:
+                results = list(survey.survey_scenes(paths, size))
+                facts["scenes"] = [dataclasses.asdict(each) for each in results]
+                paragraphs.append(survey.as_table(results))
+                status = int(any(each.result == survey.RESULTS[Outcome.DIFFERENT] for each in results))
+        paragraphs.append([f"Missing: {each}" for each in missing] or ["Nothing is missing."])
+        simple_facts = (facts | facts.get("limits", {})).items()
+        lines = [f"{key:15} {value}" for key, value in simple_facts if isinstance(value, str | int)]
+        for paragraph in filter(None, paragraphs):
+            lines += ["", *paragraph]
         options.show(terminal, facts | {"missing": missing}, as_json, lines)
-    return 0 if facts["renderer"] else 2
+    return status

@@ -51,7 +51,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
 stages_option = click.option("--stages", type=FILE, metavar="FILE.py", help="Your own clip, line and triangle.")
 rules_option = click.option(
-    "--driver-rules", is_flag=True, help="Measure the driver's rules, and let the CPU path adopt them."
+    "--driver-rules/--no-driver-rules",
+    default=None,
+    help="Take every rule from the driver, or none. By default a comparison measures those that the scene leaves out.",
 )
 reference_option = click.option("--reference", type=FILE, metavar="IMAGE", help="Stands in for the OpenGL picture.")
 
@@ -104,12 +106,6 @@ def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--blend/--no-blend", default=None, help="Whether see-through objects are blended."),
     ]
     return functools.reduce(lambda decorated, option: option(decorated), reversed(options), wrapper)
-
-
-def with_driver_rules(scene: "Scene", paths: "Paths") -> "Scene":
-    from ..compare.driver import fit_rules, probe_pictures
-
-    return scene.updated({"rules": fit_rules(paths, probe_pictures(paths)).rules})
 
 
 def _strict_json(result: Any) -> str:

@@ -20,15 +20,27 @@ from .options import Request
 @options.json_option
 @options.scene_options
 def pixel(
-    request: Request, x: int, y: int, path: str, driver_rules: bool, size: tuple[int, int] | None, stages: Path | None,
+    request: Request,
+    x: int,
+    y: int,
+    path: str,
+    driver_rules: bool | None,
+    size: tuple[int, int] | None,
+    stages: Path | None,
     as_json: bool,
-) -> None:  # fmt: skip
+) -> None:
     """Tell one pixel's history. X and Y count from the top left."""
     from ..compare import pixel
+    from ..compare.driver import following_driver
     from ..compare.paths import size_of
 
     scene, paths = request.scene(), request.paths(stages)
-    scene, size = options.with_driver_rules(scene, paths) if driver_rules else scene, size_of(scene, size)
+    size = size_of(scene, size)
+    try:
+        scene = following_driver(scene, paths, driver_rules, beside_opengl=True)
+    except NoOpenGLError:
+        if driver_rules:
+            raise
     history = pixel.pixel_history(paths, scene, size, x, y, rays=path == "ray")
     try:
         paths.picture(scene, "gpu", size)

@@ -20,15 +20,21 @@ from .options import Request
 @options.json_option
 @options.scene_options
 def render(
-    request: Request, output: Path, path: str, driver_rules: bool, size: tuple[int, int] | None, stages: Path | None,
+    request: Request,
+    output: Path,
+    path: str,
+    driver_rules: bool | None,
+    size: tuple[int, int] | None,
+    stages: Path | None,
     as_json: bool,
-) -> None:  # fmt: skip
+) -> None:
     """Draw one picture."""
+    from ..compare.driver import following_driver
     from ..compare.paths import size_of
     from ..output import image_bytes, write_files
 
     scene, paths = request.scene(), request.paths(stages)
-    scene, size = options.with_driver_rules(scene, paths) if driver_rules else scene, size_of(scene, size)
+    scene, size = following_driver(scene, paths, driver_rules, beside_opengl=False), size_of(scene, size)
     picture = paths.picture(scene, path, size)
     inputs = request.inputs(*scene.arrangement.assets.paths.values())
     write_files(output.parent, {output.name: image_bytes(picture.image, output.suffix or ".png")}, inputs)

@@ -39,10 +39,11 @@ def has_display() -> bool:
 @options.scene_options
 def view(
     request: Request, output: Path, size: tuple[int, int] | None, reference: Path | None, pair: tuple[str, str],
-    tolerance: int, driver_rules: bool, stages: Path | None,
+    tolerance: int, driver_rules: bool | None, stages: Path | None,
 ) -> None:  # fmt: skip
     """Open the window. With no display, write the comparison instead."""
     from ..compare.comparison import compare
+    from ..compare.driver import following_driver
     from ..compare.paths import size_of
     from ..compare.reference import read_reference
     from ..compare.report import Limits
@@ -70,7 +71,7 @@ def view(
     folder = unused_folder(output)
     request.terminal.note(f"No window: {reason}.")
     try:
-        scene = options.with_driver_rules(scene, paths) if driver_rules else scene
+        scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (picture or pair[0], pair[1]))
         report = compare(paths, scene, (picture or pair[0], pair[1]), size, Limits(tolerance))
         report.save(folder)
         lines = [report.verdict, f"Saved the comparison in {folder}"]

@@ -56,7 +56,11 @@ class Search:
         # Two at once: the pixel goes to the other triangle, and that one is filtered differently too.
         smooth = [freedom for freedom in freedoms if freedom.reach == Reach.BETWEEN]
         trials = [trial for freedom in smooth for trial in freedom.trials if "map_shift" not in trial.nudge]
-        for freedom in freedoms if trials and self._only_stragglers() else ():
+        if not (trials and self._only_stragglers()):
+            return
+        if len({freedom.cause for freedom in smooth}) > 1:
+            self._try(Freedom(smooth[0].cause, Reach.BETWEEN, trials), Trial())
+        for freedom in freedoms:
             for trial in freedom.trials if freedom.reach == Reach.EACH else ():
                 if "map_scatter" not in trial.nudge:
                     self._try(Freedom(freedom.cause, Reach.BETWEEN, trials), trial)
@@ -94,9 +98,11 @@ class Search:
                 self._settle(self._matches(self._colors(start | trial)), freedom.cause)
             return
         low = high = self._colors(start)
+        # A freedom that comes on top of the smooth ones is the cause only of the pixels that it changes.
+        applies = (low != self._colors(Trial())).any(axis=1) if start != Trial() else np.ones(len(low), bool)
         for trial in freedom.trials:
             colors = self._colors(start | trial)
             low, high = np.minimum(low, colors), np.maximum(high, colors)
-            matched = self._matches(low, high)
+            matched = self._matches(low, high) & applies
             self._settle(matched, freedom.cause)
-            low, high = low[~matched], high[~matched]
+            low, high, applies = low[~matched], high[~matched], applies[~matched]

@@ -2,12 +2,13 @@
 
 import dataclasses
 import itertools
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from cpu_pipeline import Frame, Rules
+from cpu_pipeline import Draw, Frame, Rules
 from cpu_pipeline.probe.nudge import CLIPPING_ERROR, Nudge
-from cpu_pipeline.rules import TieRule
+from cpu_pipeline.rules import FootprintMeasure, Logarithm, TieRule
 from cpu_pipeline.state import Compare, Polygon
 from cpu_pipeline.surface import LAYERS, Filter, LightType
 
@@ -61,28 +62,51 @@ def _varying_errors() -> list[Trial]:
 
 
 def _has(frame: Frame, corners: int, polygon: Polygon) -> bool:
-    draws = (draw for each in frame.passes if each.depth_layer is None for draw in each.draws)
-    return any(draw.mesh.corners == corners or draw.state.polygon == polygon for draw in draws)
+    return any(draw.mesh.corners == corners or draw.state.polygon == polygon for draw in _picture_draws(frame))
+
+
+def _picture_draws(frame: Frame) -> list[Draw]:
+    return [draw for each in frame.passes if each.depth_layer is None for draw in each.draws]
+
+
+def _filters(frame: Frame) -> set[Filter]:
+    surfaces = {draw.surface for draw in _picture_draws(frame)}
+    layers = [getattr(surface, name) for surface in surfaces for name in LAYERS]
+    return {layer.filtering for layer in layers if layer.texture}
+
+
+def _each(rule: str, values: Iterable[object]) -> list[Trial]:
+    return [Trial({rule: value}) for value in values]
 
 
 def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
-    """Those that a driver makes once for the whole picture."""
-    choices = [
-        (Cause.EDGE, [Trial({"subpixel_bits": bits}) for bits in (4, 5, 6, 7, 8, 10, 12, 16)]),
-        (Cause.EDGE, [Trial({"tie": tie}) for tie in TieRule]),
-        (Cause.EDGE, [Trial({"snapped_interpolation": snapped}) for snapped in (False, True)]),
-        (Cause.FILTER, [Trial({"filter_bits": bits}) for bits in (4, 6, 8, 16)]),
-        (Cause.FILTER, [Trial({"quad_pixel": pixel}) for pixel in range(-1, 4)]),
-        (Cause.BLEND, [Trial({"blend_in_bytes": in_bytes}) for in_bytes in (False, True)]),
+    """Those that a driver makes once for the whole picture, as far as they can change this frame."""
+    filters, either = _filters(frame), (False, True)
+    has_lines, has_mip_levels = _has(frame, 2, Polygon.LINE), max(filters, default=0) > Filter.BILINEAR
+    corners = [
+        Trial({"snapped_interpolation": snapped, "snap_before_clipping": early})
+        for snapped, early in ((False, False), (True, False), (True, True))
     ]
-    return [(Cause.LINE, _moves("line_ties", [(0, 0), *DIAGONALS], 1))] * _has(frame, 2, Polygon.LINE) + choices
+    candidates = [
+        (has_lines, Cause.LINE, _moves("line_ties", [(0, 0), *DIAGONALS], 1)),
+        (True, Cause.EDGE, _each("subpixel_bits", (4, 5, 6, 7, 8, 10, 12, 16))),
+        (True, Cause.EDGE, _each("tie", TieRule)),
+        (True, Cause.EDGE, corners),
+        (has_lines, Cause.LINE, _each("projected_lines", either)),
+        (True, Cause.DEPTH_TIE, _each("truncated_depth", either)),
+        (bool(filters - {Filter.NEAREST}), Cause.FILTER, _each("filter_bits", (4, 6, 8, 16))),
+        (has_mip_levels, Cause.FILTER, _each("footprint", FootprintMeasure)),
+        (has_mip_levels, Cause.FILTER, _each("logarithm", Logarithm)),
+        (bool(filters), Cause.FILTER, _each("quad_pixel", range(-1, 4))),
+        (has_mip_levels, Cause.FILTER, _each("level_per_pixel", either)),
+        (any(draw.state.blend.enabled for draw in _picture_draws(frame)), Cause.BLEND, _each("blend_in_bytes", either)),
+    ]
+    return [(cause, trials) for applies, cause, trials in candidates if applies]
 
 
 def freedoms_of(frame: Frame) -> list[Freedom]:
     """Those that this frame leaves room for, the narrowest first."""
-    draws = [draw for each in frame.passes if each.depth_layer is None for draw in each.draws]
-    layers = [getattr(surface, name) for surface in {draw.surface for draw in draws} for name in LAYERS]
-    filters = {layer.filtering for layer in layers if layer.texture}
+    draws, filters = _picture_draws(frame), _filters(frame)
     has_lines, has_points = _has(frame, 2, Polygon.LINE), _has(frame, 1, Polygon.POINT)
     has_threshold = (
         any(draw.surface.alpha_compare != Compare.ALWAYS or draw.state.stencil.enabled for draw in draws)
@@ -91,7 +115,7 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     )
     levels = [Trial({"level_bias": bias}) for bias in LEVELS] * (max(filters, default=0) > Filter.BILINEAR)
     generated = _varying_errors() * any(draw.generates_coordinates for draw in draws)
-    nearest = _moves("texel", COMPASS, TEXEL) + generated
+    nearest = [trial | Trial(nudge={"nearest": True}) for trial in _moves("texel", COMPASS, TEXEL) + generated]
     smooth = levels + _moves("texel", DIAGONALS, TEXEL) + generated[:8]
     thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
     counted = [Trial(nudge={"counting_depth": size * sign}) for size in (SNAP / 8, SNAP) for sign in (1, -1)]
@@ -102,6 +126,8 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         + _seeded("line_scatter", 0.5, 1, seeds=24)
     )
     edges = _moves("shift", COMPASS, SNAP / 16, SNAP / 4, SNAP) + _seeded("scatter", SNAP / 4, SNAP)
+    # With no mip levels, a pixel may span so many texels that the least move of a corner changes its colour.
+    minified = _moves("interpolation", DIAGONALS, SNAP / 64, SNAP / 16)
     candidates = [
         (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
         (Filter.NEAREST in filters, Freedom(Cause.TEXEL, Reach.EACH, nearest)),
@@ -109,6 +135,7 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds + counted)),
         (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
         (True, Freedom(Cause.EDGE, Reach.EACH, edges)),
+        (Filter.BILINEAR in filters, Freedom(Cause.EDGE, Reach.BETWEEN, minified)),
         (
             has_points,
             Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT - SNAP / 16, POINT, POINT + SNAP / 16)),

@@ -1,8 +1,10 @@
 """A picture of a scene from any path. Each path is loaded when first used, and then stays."""
 
 import contextlib
+import dataclasses
 import functools
 import time
+import typing
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +15,7 @@ import numpy as np
 import cpu_pipeline
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.kept import Kept
-from cpu_pipeline.rules import TieRule
+from cpu_pipeline.rules import FootprintMeasure, Logarithm, TieRule
 from cpu_pipeline.surface import LAYERS, Filter
 from cpu_pipeline.swap.choices import Choices, Stage, textbook_stage
 
@@ -22,7 +24,7 @@ from ..formats.limits import PICTURE_SIDE
 from ..passes import plan
 from ..passes.materials import item_draws, mode
 from ..passes.rays import ray_frame, ray_options, ray_traits
-from ..scene import Scene
+from ..scene import Scene, settings
 from ..scene.scene import DEFAULT_SIZE
 from ..stages.user_file import UserStages, read_source
 from .buffers import shown_buffer
@@ -71,14 +73,33 @@ def size_of(scene: Scene, wanted: Size | None) -> Size:
 
 
 def rules_of(scene: Scene) -> cpu_pipeline.Rules:
-    rules = scene.rules
+    return pipeline_rules(scene.rules)
+
+
+@functools.lru_cache(maxsize=16)
+def pipeline_rules(rules: settings.Rules) -> cpu_pipeline.Rules:
     return cpu_pipeline.Rules(
         subpixel_bits=rules.subpixel_bits,
         tie=mode(TieRule, rules.tie),
         snapped_interpolation=rules.interpolation == "snapped",
+        snap_before_clipping=rules.snapping == "before-clipping",
+        bresenham_lines=rules.lines == "bresenham",
+        projected_lines=rules.line_attributes == "projected",
+        point_offset=rules.point_offset,
+        truncated_depth=rules.depth_rounding == "down",
         filter_bits=rules.filter_bits,
+        footprint=mode(FootprintMeasure, rules.mip_footprint),
+        logarithm=mode(Logarithm, rules.mip_logarithm),
+        level_bits=rules.mip_bits,
+        level_per_pixel=rules.mip_per == "pixel",
+        quad_pixel=typing.get_args(settings.DerivativesName).index(rules.derivatives) - 1,
         blend_in_bytes=rules.blend == "bytes",
     )
+
+
+def ray_rules(scene: Scene) -> cpu_pipeline.Rules:
+    """A ray brings its own derivatives, so the rules for quads do not apply to it."""
+    return dataclasses.replace(rules_of(scene), quad_pixel=-1, level_per_pixel=False)
 
 
 def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
@@ -195,7 +216,7 @@ class Paths:
         cpu = self.cpu
         tracer = self.ray_tracer(scene)
         start = time.perf_counter()
-        cpu.draw(frame := ray_frame(scene, size), rules_of(scene), tracer)
+        cpu.draw(frame := ray_frame(scene, size), ray_rules(scene), tracer)
         seconds = time.perf_counter() - start
         image = shown_buffer(scene, frame, cpu.framebuffer)
         counters = dict(cpu.statistics.primitives)

@@ -7,7 +7,7 @@ from ..errors import RastertwinError
 from ..passes import plan
 from ..passes.rays import ray_frame
 from ..scene import Scene
-from .paths import Paths, Size, rules_of
+from .paths import Paths, Size, ray_rules, rules_of
 
 History = dict[str, Any]
 
@@ -46,7 +46,7 @@ def _ray_tree(paths: Paths, scene: Scene, size: Size, x: int, y: int) -> list[di
     from cpu_pipeline.raytrace.layout import RayKind
 
     tracer = paths.ray_tracer(scene, (x, size[1] - 1 - y))
-    paths.cpu.draw(ray_frame(scene, size), rules_of(scene), tracer)
+    paths.cpu.draw(ray_frame(scene, size), ray_rules(scene), tracer)
     rays = []
     for ray in tracer.log:
         hit = None

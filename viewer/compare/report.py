@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -22,8 +23,16 @@ from .sheet import sheet
 
 KEYS = (
     "version", "size", "renderer", "paths", "pixels", "identical", "tolerance", "over_tolerance", "max_error", "psnr",
-    "budget", "budget_counts", "passed", "causes", "mistakes", "rules", "warnings", "verdict",
+    "budget", "budget_counts", "passed", "legal", "causes", "mistakes", "rules", "warnings", "verdict",
 )  # fmt: skip
+
+
+class Outcome(Enum):
+    """The three states of a verdict. Each value ends the sentence "The pictures ..."."""
+
+    MATCH = "match"
+    LEGAL = "differ only as drivers may"
+    DIFFERENT = "differ"
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,7 @@ class Report:
         self.mistakes: list[str] = []
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
         self.renderer, self.paths = first.renderer, [first.path, second.path]
-        self.rules = scene.rules.model_dump()
+        self.rules = scene.rules.model_dump(mode="json")
         self.warnings = list(scene.warnings)
         self.histogram = np.bincount(self.errors[self.errors > 0], minlength=256)
         self.identical = self.histogram[0] = self.pixels - int(self.histogram.sum())
@@ -82,6 +91,18 @@ class Report:
     def passed(self) -> bool:
         counted = self.over_tolerance if self.budget_counts == "all" else self.causes["unexplained"]
         return self.comparable and counted * 100 <= self.budget * self.pixels
+
+    @property
+    def legal(self) -> bool:
+        """Whether every pixel over the tolerance differs only as two correct drivers may."""
+        beyond_freedom = (self.cause_map == Cause.UNEXPLAINED) | (self.cause_map == Cause.ALGORITHM)
+        return self.comparable and not beyond_freedom.any()
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.passed:
+            return Outcome.MATCH
+        return Outcome.LEGAL if self.legal else Outcome.DIFFERENT
 
     @property
     def verdict(self) -> str:
@@ -108,7 +129,7 @@ class Report:
             if unexplained
             else f"{'all' if len(causes) == 1 else 'all explained, most'} by {PHRASES[chief]}"
         )
-        return f"The pictures {'match' if self.passed else 'differ'}: {off}, {why}."
+        return f"The pictures {self.outcome.value}: {off}, {why}."
 
     @cached_property
     def diff(self) -> Array:

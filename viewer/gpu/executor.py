@@ -10,6 +10,7 @@ from cpu_pipeline.state import Cull, Equation, Factor, Polygon
 from cpu_pipeline.surface import LAYERS
 
 from . import raw
+from .failures import driver_errors
 from .programs import Program, Programs, Variant, variant_of
 from .resources import Resources
 from .targets import Targets
@@ -30,7 +31,9 @@ class GpuExecutor:
         context.gc_mode = "context_gc"  # objects die on any thread, but are released only on this one
         self.renderer: str = context.info["GL_RENDERER"]
         self._gl = raw.RawGL(context)
-        self.framebuffer = Targets(context, self._gl)
+        with driver_errors(context):
+            self._gl.Disable(raw.DITHER)  # it is on by default, and each driver has its own pattern
+            self.framebuffer = Targets(context, self._gl)
         self._programs = Programs(context)
         self._resources = Resources(context, self._gl)
 
@@ -45,6 +48,10 @@ class GpuExecutor:
 
     def draw(self, frame: Frame) -> None:
         """Draw into `self.framebuffer`, and wait until the driver is done."""
+        with driver_errors(self.context):
+            self._draw(frame)
+
+    def _draw(self, frame: Frame) -> None:
         self.context.gc()
         self.framebuffer.prepare(frame)
         contents = self.framebuffer.layer_contents

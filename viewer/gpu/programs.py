@@ -8,11 +8,13 @@ from cpu_pipeline import Draw, Light, Lighting, Surface
 from cpu_pipeline.state import SOLID_DASH, Polygon
 from cpu_pipeline.surface import LAYERS
 
+from ..errors import DriverError
 from . import glsl
 
 SAMPLERS = (*(f"{layer}_image" for layer in LAYERS), "light_mask", "depth_layers")
 LIGHT_MASK_UNIT, DEPTH_LAYERS_UNIT = len(LAYERS), len(LAYERS) + 1
 MOST_PROGRAMS = 96
+WIDENED_VERTICES = 12  # a triangle's three edges, as parallelograms
 
 
 class Variant(NamedTuple):
@@ -33,7 +35,7 @@ def variant_of(draw: Draw) -> Variant:
         draw.mesh.colors is not None,
         corners,
         corners == 3 and state.polygon == Polygon.FILL,
-        has_lines and (state.line_width != 1 or draw.surface.dash != SOLID_DASH),
+        has_lines and (state.exact_lines or state.line_width != 1 or draw.surface.dash != SOLID_DASH),
     )
 
 
@@ -44,6 +46,10 @@ class Program:
             variant.surface, lighting, lights, {**defines, "WIDENED": int(variant.widened)}
         )
         self.widened = variant.widened
+        if variant.widened and context.info["GL_MAX_GEOMETRY_OUTPUT_VERTICES"] < WIDENED_VERTICES:
+            raise DriverError(
+                f"the driver ({context.info['GL_RENDERER']}) has no geometry shader, which wide and dashed lines need"
+            )
         self.linked = context.program(
             vertex_shader=macros + uniforms + glsl.source("vertex.glsl"),
             geometry_shader=macros + glsl.source("lines.glsl") if variant.widened else None,

@@ -14,6 +14,8 @@ from cpu_pipeline import DepthFormat
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.state import Compare, Stencil, StencilOp
 
+from ..errors import NoOpenGLError
+
 FRONT, BACK, FRONT_AND_BACK = 0x0404, 0x0405, 0x0408
 STENCIL_TEST, SCISSOR_TEST, DEPTH_CLAMP, POLYGON_OFFSET_FILL = 0x0B90, 0x0C11, 0x864F, 0x8037
 FRAMEBUFFER, RENDERBUFFER, TEXTURE_2D_ARRAY, TEXTURE0 = 0x8D40, 0x8D41, 0x8C1A, 0x84C0
@@ -22,7 +24,7 @@ DEPTH_COMPONENT, DEPTH_COMPONENT24, STENCIL_INDEX, UNSIGNED_BYTE, FLOAT = 0x1902
 COLOR_BIT, DEPTH_BIT, STENCIL_BIT = 0x4000, 0x0100, 0x0400
 TEXTURE_2D, TEXTURE_MAG_FILTER, TEXTURE_MIN_FILTER, NEAREST = 0x0DE1, 0x2800, 0x2801, 0x2600
 TEXTURE_WRAP_S, TEXTURE_WRAP_T, PACK_ALIGNMENT, NEVER = 0x2802, 0x2803, 0x0D05, 0x0200
-RGBA, RGBA8, UNSIGNED_INT = 0x1908, 0x8058, 0x1405
+RGBA, RGBA8, UNSIGNED_INT, NONE, DITHER = 0x1908, 0x8058, 0x1405, 0, 0x0BD0
 
 DEPTH_STORAGE = {DepthFormat.BITS_16: 0x81A5, DepthFormat.BITS_24: 0x88F0, DepthFormat.FLOAT: 0x8CAC}
 STENCIL_OPS = dict(zip(StencilOp, (0x1E00, 0, 0x1E01, 0x8507, 0x8508, 0x150A), strict=True))
@@ -38,7 +40,8 @@ _SIGNATURES = {
     "PolygonOffset": "ff", "ReadPixels": "iiiiiip", "RenderbufferStorage": "iiii", "Scissor": "iiii",
     "SamplerParameteri": "iii", "GenSamplers": "ip", "BindSampler": "ii",
     "StencilFunc": "iii", "StencilOpSeparate": "iiii", "TexImage2D": "iiiiiiiip", "TexImage3D": "iiiiiiiiip",
-    "TexParameteri": "iii", "Viewport": "iiii", "Finish": "", "DrawElements": "iiip",
+    "TexParameteri": "iii", "Viewport": "iiii", "Finish": "", "DrawElements": "iiip", "GenFramebuffers": "ip",
+    "BindFramebuffer": "ii", "DrawBuffer": "i", "ReadBuffer": "i",
 }  # fmt: skip
 
 
@@ -49,7 +52,9 @@ class RawGL:
         prototype = getattr(ctypes, "WINFUNCTYPE" if sys.platform == "win32" else "CFUNCTYPE")
         load = context.mglo._context.load_opengl_function
         for name, arguments in _SIGNATURES.items():
-            setattr(self, name, prototype(None, *(_ARGUMENTS[code] for code in arguments))(load("gl" + name)))
+            if not (address := load("gl" + name)):
+                raise NoOpenGLError(f"this driver lacks gl{name}, which is part of OpenGL 3.3")
+            setattr(self, name, prototype(None, *(_ARGUMENTS[code] for code in arguments))(address))
 
     def __getattr__(self, name: str) -> Callable[..., None]:
         raise AttributeError(f"gl{name} is not among the loaded functions")
@@ -90,8 +95,18 @@ class RawGL:
         self.ActiveTexture(TEXTURE0 + unit)
         self.BindTexture(TEXTURE_2D_ARRAY, name)
 
-    def attach_depth_layer(self, name: int, layer: int) -> None:
-        self.FramebufferTextureLayer(FRAMEBUFFER, DEPTH_ATTACHMENT, name, 0, layer)
+    def create_depth_only_framebuffer(self) -> int:
+        """OpenGL 3.3 calls a framebuffer incomplete while it would draw to or read from a colour that it lacks."""
+        name = ctypes.c_uint()
+        self.GenFramebuffers(1, ctypes.byref(name))
+        self.BindFramebuffer(FRAMEBUFFER, name.value)
+        self.DrawBuffer(NONE)
+        self.ReadBuffer(NONE)
+        return name.value
+
+    def use_depth_layer(self, framebuffer: int, texture: int, layer: int) -> None:
+        self.BindFramebuffer(FRAMEBUFFER, framebuffer)
+        self.FramebufferTextureLayer(FRAMEBUFFER, DEPTH_ATTACHMENT, texture, 0, layer)
 
     def delete_texture(self, name: int) -> None:
         self.DeleteTextures(1, ctypes.byref(ctypes.c_uint(name)))

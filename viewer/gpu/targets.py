@@ -8,6 +8,7 @@ from cpu_pipeline import DepthFormat, Frame, Pass
 from cpu_pipeline.compiler.lanes import Array
 
 from ..errors import RastertwinError
+from .failures import driver_errors
 from .programs import DEPTH_LAYERS_UNIT, LIGHT_MASK_UNIT
 from .raw import RawGL
 
@@ -24,7 +25,7 @@ class Targets:
         self._depth: dict[DepthFormat, Any] = {}
         self._framebuffers: dict[tuple[bool, DepthFormat], Any] = {}
         self._layers, self._layer_count = 0, 0
-        self._layer_framebuffer = context.framebuffer(depth_attachment=context.depth_renderbuffer((1, 1)))
+        self._layer_framebuffer = gl.create_depth_only_framebuffer()
 
     def prepare(self, frame: Frame) -> None:
         self.depth_format = frame.passes[-1].depth_format if frame.passes else DepthFormat.BITS_24
@@ -58,8 +59,7 @@ class Targets:
             self._use_layer(render_pass.depth_layer)
 
     def _use_layer(self, layer: int) -> None:
-        self._layer_framebuffer.use()
-        self._gl.attach_depth_layer(self._layers, layer)
+        self._gl.use_depth_layer(self._layer_framebuffer, self._layers, layer)
 
     def _use_picture(self, light_mask: bool, depth_format: DepthFormat) -> Any:
         key = (light_mask, depth_format)
@@ -76,17 +76,21 @@ class Targets:
 
     def read_color(self) -> Array:
         image = np.empty((self.size[1], self.size[0], 4), np.uint8)
-        self._use_picture(False, self.depth_format).read_into(image, components=4)
+        with driver_errors(self._context):
+            self._use_picture(False, self.depth_format).read_into(image, components=4)
         return (image.view("<u4")[::-1] | np.uint32(0xFF000000)).view(np.uint8)
 
     def read_depth(self) -> Array:
-        self._use_picture(False, self.depth_format)
-        return self._gl.read_depth(self.size)
+        with driver_errors(self._context):
+            self._use_picture(False, self.depth_format)
+            return self._gl.read_depth(self.size)
 
     def read_stencil(self) -> Array:
-        self._use_picture(False, DepthFormat.BITS_24)
-        return self._gl.read_stencil(self.size)
+        with driver_errors(self._context):
+            self._use_picture(False, DepthFormat.BITS_24)
+            return self._gl.read_stencil(self.size)
 
     def read_layer(self, layer: int) -> Array:
-        self._use_layer(layer)
-        return self._gl.read_depth((self.layer_size, self.layer_size))
+        with driver_errors(self._context):
+            self._use_layer(layer)
+            return self._gl.read_depth((self.layer_size, self.layer_size))

@@ -1,8 +1,8 @@
 """The settings of a whole scene."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from .values import (
     SMALLEST,
@@ -35,6 +35,8 @@ FactorName = Literal[
     "constant-alpha", "one-minus-constant-alpha", "src-alpha-saturate",
 ]  # fmt: skip
 ProjectionName = Literal["perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet"]
+DerivativesName = Literal["fine", "bottom-left", "bottom-right", "top-left", "top-right"]
+Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]
 ViewName = Literal["front", "back", "left", "right", "top", "bottom"]
 
 
@@ -188,12 +190,34 @@ class Inspect(Section):
 
 
 class Rules(Section):
+    """Beside OpenGL, a key that is not given takes the value that is measured on the driver."""
+
     subpixel_bits: Whole = setting(8, "Corners are snapped to this fine a grid.", 4, 16)
     tie: Literal["bottom-left", "top-left", "bottom-right", "top-right"] = setting(
         "bottom-left", "Which edges own a pixel centre that lies on them."
     )
     interpolation: Literal["exact", "snapped"] = setting("exact", "Which corners attributes are interpolated from.")
+    snapping: Literal["after-clipping", "before-clipping"] = setting(
+        "after-clipping", "Whether a clipped triangle's own corners are snapped, or only those that are left."
+    )
+    lines: Literal["diamond", "bresenham"] = setting(
+        "diamond", "Thin lines follow the diamond-exit rule, or run between the centres of their end pixels."
+    )
+    line_attributes: Literal["major-axis", "projected"] = setting(
+        "major-axis", "What a thin line's colour and depth change along: its major axis, or its own direction."
+    )
+    point_offset: tuple[Offset, Offset] = setting((0.0, 0.0), "Points move by this many pixels, right and up.")
+    depth_rounding: Literal["nearest", "down"] = setting("nearest", "How a depth becomes a step of the buffer.")
     filter_bits: Whole = setting(8, "Of a bilinear weight. At 8 or fewer each step is rounded to a byte too.", 4, 16)
+    mip_footprint: Literal["longer-side", "largest-step", "sum", "ellipse"] = setting(
+        "longer-side", "How a pixel's size in the texture is measured, to pick the mip level."
+    )
+    mip_logarithm: Literal["exact", "linear", "linear-in-square", "linear-in-fourth-power"] = setting(
+        "linear-in-square", "log2 of that size is exact, or linear between powers of two in a power of the size."
+    )
+    mip_bits: Whole = setting(16, "Of the fraction that mixes two mip levels; 16 leaves it to the filter.", 2, 16)
+    mip_per: Literal["quad", "pixel"] = setting("quad", "One mip level for each 2x2 quad, or for each pixel.")
+    derivatives: DerivativesName = setting("fine", "Each pixel takes its own, or all take those at one of the quad's.")
     blend: Literal["bytes", "float"] = setting("bytes", "Whether the blender rounds its inputs, or only its result.")
 
 

@@ -1,6 +1,7 @@
 """Forwards the window's input to ImGui, and its shortcuts and dropped files to the interface."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from imgui_bundle import imgui
@@ -21,25 +22,21 @@ MODIFIERS = {"SHIFT": "mod_shift", "CTRL": "mod_ctrl", "COMMAND": "mod_ctrl", "A
 class Events:
     """Its `on_` methods are pyglet's handlers."""
 
-    def __init__(self, window: Any, interface: Interface) -> None:
+    def __init__(self, window: Any, interface: Interface, on_input: Callable[[], None]) -> None:
         from pyglet.window import key
 
-        self._window, self._interface, self._keys, self._seen = window, interface, key, True
+        self._window, self._interface, self._keys, self._on_input = window, interface, key, on_input
         window.push_handlers(self)
         if sys.platform == "linux":  # pyglet would not notice that another program has destroyed the window
-            window._event_handlers[X_DESTROY_NOTIFY] = lambda _: setattr(interface, "quitting", True)
+            window._event_handlers[X_DESTROY_NOTIFY] = lambda _: self.on_close()
         platform = imgui.get_platform_io()
         platform.platform_get_clipboard_text_fn = lambda _: window.get_clipboard_text()
         platform.platform_set_clipboard_text_fn = lambda _, text: window.set_clipboard_text(text)
         imgui.get_io().config_mac_osx_behaviors = False  # Command counts as Ctrl already
 
-    def take(self) -> bool:
-        """Whether anything has happened since the last call."""
-        seen, self._seen = self._seen, False
-        return seen
-
     def _io(self, modifiers: int | None = None) -> Any:
-        self._seen, io = True, imgui.get_io()
+        self._on_input()
+        io = imgui.get_io()
         if modifiers is not None:
             io.add_key_event(imgui.Key.mod_shift, bool(modifiers & self._keys.MOD_SHIFT))
             io.add_key_event(imgui.Key.mod_ctrl, bool(modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)))
@@ -63,37 +60,42 @@ class Events:
 
     def on_mouse_scroll(self, x: float, y: float, across: float, up: float) -> None:
         self.on_mouse_motion(x, y)
-        self._io().add_mouse_wheel_event(across, up)
+        self._io().add_mouse_wheel_event(across, -up if sys.platform == "darwin" else up)  # pyglet negates it there
 
-    def on_key_press(self, symbol: int, modifiers: int, down: bool = True) -> bool:
-        name = self._keys.symbol_string(symbol)
+    def on_key_press(self, symbol: int | None, modifiers: int, down: bool = True) -> bool:
+        name = "" if symbol is None else self._keys.symbol_string(symbol)  # on macOS, keys outside ASCII have none
         io = self._io(None if name[1:] in MODIFIERS else modifiers)
         if known := EDITING_KEYS.get(name) or MODIFIERS.get(name[1:]):
             io.add_key_event(getattr(imgui.Key, known), down)
-        if down and (not io.want_text_input or name == "F12"):
+        if name and down and (not io.want_text_input or name == "F12"):
             control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
             self._interface.press(
                 "Ctrl+" * bool(control) + ("Enter" if "ENTER" in name or name == "RETURN" else name.title())
             )
         return True  # pyglet would close the window on Escape
 
-    def on_key_release(self, symbol: int, modifiers: int) -> bool:
+    def on_key_release(self, symbol: int | None, modifiers: int) -> bool:
         return self.on_key_press(symbol, modifiers, down=False)
 
     def on_text(self, text: str) -> None:
         self._io().add_input_characters_utf8(text)
 
     def on_file_drop(self, _x: int, _y: int, paths: list[str]) -> bool:
-        self._seen = True
+        self._on_input()
         if paths:
             self._interface.session.open(paths[0])
         return True
 
+    def on_close(self) -> bool:
+        self._interface.quitting = True
+        self._on_input()
+        return True
+
     def on_expose(self) -> None:
-        self._seen = True
+        self._on_input()
 
     def on_resize(self, _width: int, _height: int) -> bool:
-        self._seen = True
+        self._on_input()
         return True  # the viewport is set for each frame
 
     def on_deactivate(self) -> None:

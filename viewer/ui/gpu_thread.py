@@ -4,6 +4,8 @@ import dataclasses
 import threading
 from collections.abc import Callable
 
+from cpu_pipeline.compiler.lanes import Array
+
 from ..compare.driver import probe_pictures
 from ..compare.paths import Paths, Picture
 from ..compare.pixel import stored_at
@@ -16,6 +18,7 @@ class GpuThread:
         self.jobs, self.paths = Mailbox(), Paths()
         self._post, self._pass_on = post, pass_on
         self._last: tuple[int, Picture] | None = None
+        self._probes: dict[str, Array] = {}
         threading.Thread(target=self._serve, name="OpenGL", daemon=True).start()
 
     def _serve(self) -> None:
@@ -30,10 +33,11 @@ class GpuThread:
                     self._post(Message("errand_done", job.number))
 
     def _completed(self, job: Job) -> Job:
-        if job.measure_rules:
-            self._last = None
-            return dataclasses.replace(job, probes=probe_pictures(self.paths))
-        if "gpu" not in job.pair:
+        if job.needs_probes:
+            if not self._probes:
+                self._probes, self._last = probe_pictures(self.paths), None
+            job = dataclasses.replace(job, probes=self._probes)
+        if job.measure_rules or "gpu" not in job.pair:
             return job
         if self._last is None or self._last[0] != job.number:
             loaded = self.paths.gpu.object_count

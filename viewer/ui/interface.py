@@ -67,7 +67,7 @@ class Interface:
         elif key == "Enter":
             session.reset_camera()
             self._reset_magnifier()
-        elif key == "F12":
+        elif key in ("F12", "Ctrl+D"):
             session.screenshot()
         elif key == "H":
             self.dialog = "" if self.dialog == "Help" else "Help"

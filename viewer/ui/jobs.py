@@ -21,10 +21,16 @@ class Job:
     pixel: tuple[int, int] | None = None
     flip: bool = False
     save_under: Path | None = None
+    follows_driver: bool = False  # the driver's rules fill in those that the scene leaves out
+    driver_rules: dict[str, object] | None = None  # once they have been measured
     measure_rules: bool = False
     given: dict[str, Picture] = field(default_factory=dict)  # the pictures that the worker cannot draw
     stored: dict[str, Any] | None = None  # what OpenGL's buffers hold at the pixel
     probes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def needs_probes(self) -> bool:
+        return self.measure_rules or (self.follows_driver and self.driver_rules is None)
 
     @property
     def is_errand(self) -> bool:

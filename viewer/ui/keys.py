@@ -1,5 +1,7 @@
 """The keys, and the help that lists them."""
 
+import sys
+
 from imgui_bundle import imgui
 
 from ..scene import Scene
@@ -24,7 +26,7 @@ OTHERS = {
     "Click, arrows": "Inspect a pixel; Escape lets it go",
     "Ctrl+wheel": "Magnify all panes",
     "Right drag": "Move the magnified picture",
-    "F12": "Save the screenshot diff",
+    "F12 or Ctrl+D": "Save the screenshot diff",
     "Ctrl+O, or drop a file": "Open a model, a scene or a reference image",
     "H": "This help",
     "Ctrl+Q": "Quit",
@@ -51,6 +53,6 @@ def shown_value(scene: Scene, key: str) -> str:
 def draw_help(scene: Scene | None) -> None:
     rows = {key: f"{name}: {shown_value(scene, setting)}" for key, (name, setting) in SETTINGS.items() if scene}
     for key, meaning in (rows | OTHERS).items():
-        theme.text(key, theme.ACCENT, wrap=False)
+        theme.text(key.replace("Ctrl", "Cmd") if sys.platform == "darwin" else key, theme.ACCENT, wrap=False)
         imgui.same_line(theme.em(12))
         theme.text(meaning, wrap=False)

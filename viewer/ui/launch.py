@@ -21,5 +21,5 @@ class Launch:
     reference: Picture | None = None
     pair: tuple[str, str] = ("gpu", "cpu")
     tolerance: int = 2
-    driver_rules: bool = False
+    driver_rules: bool | None = None  # take all the driver's rules, or none, or those that the scene leaves out
     stages: Path | None = None

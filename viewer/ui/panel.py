@@ -35,7 +35,7 @@ def draw_panel(session: Session) -> str | None:
         theme.tooltip(key)
         imgui.same_line()
     imgui.new_line()
-    if not (scene := session.scene):
+    if not (scene := session.drawn_scene):
         return pressed
     if scene.description:
         theme.text(scene.description, theme.DIM)
@@ -61,7 +61,7 @@ def draw_panel(session: Session) -> str | None:
             controls.contents(key)
             if key == "inspect":
                 _draw_slider(scene, controls)
-            if key == "rules" and imgui.button("Measure and adopt the driver's"):
+            if key == "rules" and imgui.button("Take them all from the driver"):
                 session.measure_rules()
     if imgui.collapsing_header("World"):
         for key, (_, field) in fields_of(Scene).items():

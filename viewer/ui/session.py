@@ -13,8 +13,10 @@ from typing import Any
 
 from cpu_pipeline.compiler.lanes import Array
 
+from ..compare.driver import RuleTable, with_rules
 from ..compare.paths import Picture, Size
 from ..compare.reference import read_reference
+from ..compare.report import Outcome
 from ..errors import RastertwinError, describe_failure, printable
 from ..passes import plan
 from ..scene import Scene, load
@@ -36,11 +38,15 @@ class Comparison:
     heat: Array
     histogram: Array
     verdict: str
-    passed: bool
+    outcome: Outcome | None  # unless they match, it is known only with the causes
     causes: dict[str, int] | None = None
     cause_map: Array | None = None
     by_cause: Array | None = None
     flip: tuple[Array, float] | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.outcome == Outcome.MATCH
 
 
 class Session:
@@ -53,6 +59,7 @@ class Session:
         self.pane_size: Size | None = None
         self.pixel: tuple[int, int] | None = None
         self.wants_flip = False
+        self.driver_rules: RuleTable | None = None
 
         self.job: Job | None = None
         self.pictures: dict[str, tuple[int, Picture]] = {}  # each path's newest, with its job's number
@@ -77,6 +84,17 @@ class Session:
     def size(self) -> Size | None:
         own = self.reference.image.shape[1::-1] if self.reference and "reference" in self.pair else None
         return self.launch.size or (self.scene and self.scene.size) or own or self.pane_size
+
+    @property
+    def follows_driver(self) -> bool:
+        return self.launch.driver_rules is not False and "gpu" in self.pair
+
+    @property
+    def drawn_scene(self) -> Scene | None:
+        """The scene with the rules that it is drawn by."""
+        if self.scene and self.follows_driver and self.driver_rules:
+            return with_rules(self.scene, self.driver_rules)
+        return self.scene
 
     def is_current(self, number: int) -> bool:
         return self.job is not None and number == self.job.number
@@ -184,9 +202,19 @@ class Session:
         old = self.job
         given = {"reference": self.reference} if self.reference and "reference" in self.pair else {}
         job = Job(
-            old.number if old else 0, self.opened, self.scene, size, self.pair, self.tolerance, self.launch.stages,
-            self.pixel, self.wants_flip, given=given,
-        )  # fmt: skip
+            old.number if old else 0,
+            self.opened,
+            self.scene,
+            size,
+            self.pair,
+            self.tolerance,
+            self.launch.stages,
+            self.pixel,
+            self.wants_flip,
+            given=given,
+            follows_driver=self.follows_driver,
+            driver_rules=self.driver_rules,
+        )
         same = old and all(getattr(old, name) == getattr(job, name) for name in ("size", "pair", "tolerance", "given"))
         if not (old and same and old.scene is job.scene) or self._stages_changed:
             job = dataclasses.replace(job, number=job.number + 1)
@@ -277,6 +305,9 @@ class Session:
 
     def on_status(self, number: int, status: tuple[str, float | None] | None) -> None:
         self.status, self._worker_busy = status, status is not None or not self.is_current(number)
+
+    def on_measured(self, _number: int, rules: RuleTable) -> None:
+        self.driver_rules = rules
 
     def on_rules(self, _number: int, rules: dict[str, Any]) -> None:
         self.change({"rules": rules})

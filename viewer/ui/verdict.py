@@ -8,10 +8,17 @@ from imgui_bundle import imgui
 from ..compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ..compare.metrics import heat_colors
 from ..compare.paths import TITLES
+from ..compare.report import Outcome
 from . import theme
 from .session import Comparison, Session
 from .theme import em
 
+OUTCOME_COLORS = {
+    Outcome.MATCH: theme.GOOD,
+    Outcome.LEGAL: theme.WARNING,
+    Outcome.DIFFERENT: theme.BAD,
+    None: theme.INK,
+}
 BINS = (0, 1, 2, 3, 5, 9, 17, 33, 65, 129, 256)
 
 
@@ -21,7 +28,7 @@ def draw_verdict(session: Session) -> None:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
         return
     current = session.is_current(comparison.number)
-    theme.text(comparison.verdict, (theme.GOOD if comparison.passed else theme.BAD) if current else theme.DIM)
+    theme.text(comparison.verdict, OUTCOME_COLORS[comparison.outcome] if current else theme.DIM)
     imgui.spacing()
     _histogram(comparison, session.tolerance)
     imgui.set_next_item_width(em(10))

@@ -1,7 +1,9 @@
-"""The window itself: its context, and a loop that draws only when something has happened."""
+"""The window itself: its context, and frames that are drawn only when something has happened."""
 
+import math
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,8 @@ from .session import Session
 WANTED_SIZE, LEAST_SIZE = (1440, 900), (480, 320)
 SETTLING_FRAMES = 2  # what one frame opens, ImGui measures in it and shows in the next
 TOOLTIP_SECONDS = 0.6
+SHORTEST_PAUSE = 0.001  # with none, pyglet would run step after step and never look for input
+MAC_POLL_SECONDS = 1 / 120
 WATCH_SECONDS = 0.25  # between looks at a user's stages file
 
 
@@ -31,7 +35,8 @@ def _create_window() -> Any:
         import pyglet
 
         pyglet.options["shadow_window"] = False
-        from moderngl_window.context.pyglet import Window
+        with warnings.catch_warnings(action="ignore", category=PendingDeprecationWarning):  # about its use of PyGLM
+            from moderngl_window.context.pyglet import Window
 
         screen = pyglet.display.get_display().get_default_screen()
         scale = screen.get_scale() if sys.platform != "darwin" else 1
@@ -45,13 +50,19 @@ def _create_window() -> Any:
 
 
 class Window:
+    """pyglet's loop sleeps until there is input, a message from another thread, or a step that was scheduled."""
+
     def __init__(self, launch: Launch) -> None:
         self.shell = _create_window()
         import pyglet
 
-        self._loop, self.native = pyglet.app.platform_event_loop, self.shell._window
-        self.session = Session(launch, self._loop.notify)
+        self._app, self._clock, self.native = pyglet.app, pyglet.clock, self.shell._window
+        self._wakeups = type("Wakeups", (pyglet.event.EventDispatcher,), {})()
+        self._wakeups.register_event_type("on_wake")
+        self._wakeups.push_handlers(on_wake=self._on_wake)
+        self.session = Session(launch, self.wake)
         self.native.set_minimum_size(*LEAST_SIZE)
+        self.native.draw = self._step  # whenever pyglet would draw, we draw only if something has changed
         self.shell.exit_key = self.shell.fullscreen_key = None
         imgui.create_context()
         imgui.get_io().set_ini_filename("")
@@ -59,32 +70,68 @@ class Window:
         theme.load_fonts()
         self.blitter = Blitter(self.shell.ctx)
         self.interface = Interface(self.session, self.blitter)
-        self.events = Events(self.native, self.interface)
-        self.owed = SETTLING_FRAMES  # frames that are still to be drawn
+        self.events = Events(self.native, self.interface, on_input=self._on_input)
+        self.pending_frames = SETTLING_FRAMES
         self.frames = 0
         self._scale = 0.0
         self._last_frame = time.monotonic()
+        self._next_frame = math.inf  # when one is due though nothing happens, as for a tooltip
+        self._failure: Exception | None = None
 
     def run(self) -> None:
-        alarm = float("inf")
+        """Until the window is closed."""
+        self._schedule_step()
         try:
-            while not (self.shell.is_closing or self.interface.quitting):
-                wait = min(alarm - time.monotonic(), WATCH_SECONDS if self.session.launch.stages else 60)
-                self._loop.step(0 if self.owed else max(wait, 0))
-                if not (self.shell.is_closing or self.interface.quitting):
-                    self.native.dispatch_events()
-                if self.events.take() or imgui.get_current_context().input_events_queue.size():
-                    self.owed, alarm = SETTLING_FRAMES, time.monotonic() + TOOLTIP_SECONDS
-                if self.session.update():
-                    self.owed = max(self.owed, 1)
-                if time.monotonic() >= alarm:
-                    self.owed, alarm = max(self.owed, 1), float("inf")
-                if self.owed and not (self.shell.is_closing or self.interface.quitting):
-                    self._draw()
-                    self.owed = max(self.owed - 1, self.session.update())
-                    alarm = min(alarm, time.monotonic() + self.interface.next_frame)
+            # On some Macs pyglet polls at this interval, and without one it would poll flat out.
+            self._app.run(MAC_POLL_SECONDS if sys.platform == "darwin" else None)
         finally:
             self.session.close()
+        if self._failure:
+            raise self._failure
+
+    def wake(self) -> None:
+        """Ask for a step, from any thread."""
+        self._app.platform_event_loop.post_event(self._wakeups, "on_wake")
+
+    def _on_wake(self) -> None:
+        self._schedule_step()
+        self._app.platform_event_loop.notify()  # the loop may have chosen how long to sleep already
+
+    def _on_input(self) -> None:
+        self.pending_frames = SETTLING_FRAMES
+        self._next_frame = time.monotonic() + TOOLTIP_SECONDS
+        self._schedule_step()
+
+    def _schedule_step(self, seconds: float = 0) -> None:
+        self._clock.unschedule(self._step)
+        if seconds < math.inf:
+            self._clock.schedule_once(self._step, max(seconds, SHORTEST_PAUSE))
+
+    def _step(self, _seconds: float) -> None:
+        try:
+            if not self.interface.quitting:
+                self._advance()
+        except Exception as error:  # on Windows and macOS, one that is raised inside a system's callback is lost
+            self._failure, self.interface.quitting = error, True
+        if self.interface.quitting:
+            self._app.exit()
+            return
+        longest = WATCH_SECONDS if self.session.launch.stages else math.inf
+        self._schedule_step(0 if self.pending_frames else min(self._next_frame - time.monotonic(), longest))
+
+    def _advance(self) -> None:
+        """Take in the news, and draw a frame if there is a reason to."""
+        if self.session.update():
+            self.pending_frames = max(self.pending_frames, 1)
+        if time.monotonic() >= self._next_frame:
+            self.pending_frames, self._next_frame = max(self.pending_frames, 1), math.inf
+        if not self.pending_frames:
+            return
+        self._draw()
+        self.pending_frames = max(self.pending_frames - 1, self.session.update())
+        if imgui.get_current_context().input_events_queue.size():  # ImGui takes quick input a frame at a time
+            self.pending_frames = SETTLING_FRAMES
+        self._next_frame = min(self._next_frame, time.monotonic() + self.interface.next_frame)
 
     def _draw(self) -> None:
         self.native.switch_to()

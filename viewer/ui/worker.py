@@ -9,13 +9,13 @@ import time
 from typing import Any, BinaryIO
 
 from ..compare.comparison import explain, report_of
-from ..compare.driver import fit_rules
+from ..compare.driver import RuleTable, fit_rules, with_rules
 from ..compare.metrics import flip_map
 from ..compare.paths import Paths, Picture
 from ..compare.pixel import pixel_history
-from ..compare.report import Limits, Report
+from ..compare.report import Limits, Outcome, Report
 from ..errors import RastertwinError, StageError, describe_failure
-from ..output import unused_folder
+from ..output import prepare_streams, unused_folder
 from ..scene import Scene
 from ..scene.scene import build_scene
 from .jobs import Job, Mailbox, Message
@@ -38,6 +38,7 @@ class Worker:
         self._paths = Paths(progress=self._progress)
         self._scene, self._opened, self._number = Scene(), -1, -1
         self._report: Report | None = None
+        self._driver_rules: RuleTable = {}
         self._explained, self._cold = False, True
         self._safe_until = self._last_status = 0.0
 
@@ -70,8 +71,11 @@ class Worker:
             self._send("errand_done" if job.is_errand else "status")
 
     def _do(self, job: Job) -> None:
+        if job.needs_probes and not self._driver_rules:
+            self._driver_rules = fit_rules(self._paths, job.probes).rules
+            self._send("measured", self._driver_rules)
         if job.measure_rules:
-            self._send("rules", fit_rules(self._paths, job.probes).rules)
+            self._send("rules", self._driver_rules)
             return
         if job.number != self._number or self._report is None:
             self._number, self._report, self._explained = job.number, None, False
@@ -93,13 +97,16 @@ class Worker:
         earlier = self._scene.arrangement if job.opened == self._opened else None
         self._scene = build_scene(job.scene, earlier, lambda share: self._send("status", ("Loading", share)))
         self._opened = job.opened
+        if job.follows_driver:
+            self._scene = with_rules(self._scene, job.driver_rules or self._driver_rules)
         self._paths.use_stages(job.stages)
         pictures = dict(job.given)
         for path in sorted(set(job.pair) - set(pictures)):
             pictures[path] = self._picture(path, job)
         report = report_of(self._scene, pictures[job.pair[0]], pictures[job.pair[1]], Limits(job.tolerance))
         shown = {"pictures": (report.first, report.second), "heat": report.diff, "histogram": report.histogram}
-        self._send("compared", shown | {"verdict": report.summary(explained=False), "passed": report.passed})
+        outcome = Outcome.MATCH if report.passed else None
+        self._send("compared", shown | {"verdict": report.summary(explained=False), "outcome": outcome})
         return report
 
     def _picture(self, path: str, job: Job) -> Picture:
@@ -121,7 +128,9 @@ class Worker:
             explain(self._paths, report)
             self._explained = True
             found = {"by_cause": report.by_cause if report.over_tolerance else None, "cause_map": report.cause_map}
-            self._send("details", found | {"causes": report.causes, "verdict": report.verdict, "passed": report.passed})
+            self._send(
+                "details", found | {"causes": report.causes, "verdict": report.verdict, "outcome": report.outcome}
+            )
 
     def _flip(self, report: Report) -> None:
         try:
@@ -144,6 +153,7 @@ def main() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    prepare_streams()
     sys.stdout = sys.stderr
     worker = Worker(replies)
 

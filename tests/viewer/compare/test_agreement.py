@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import viewer
-from tests.helpers import python, report_on, scene_of, share_off
+from tests.helpers import SOFTPIPE, needs_mesa, python, report_on, scene_of, share_off
 from viewer.compare.comparison import explain, report_of
-from viewer.compare.driver import fit_rules, probe_frames, probe_pictures
+from viewer.compare.driver import fit_rules
 from viewer.compare.paths import rules_of
+from viewer.compare.probes import probe_frames
 from viewer.compare.report import Limits
 from viewer.scene import Scene
 from viewer.scene.loading import built_in_scenes
@@ -137,15 +138,16 @@ def test_slanting_projectors_leave_nothing_unexplained(gl, projector, filtering)
     assert report_on(gl, scene, (161, 119)).causes["unexplained"] == 0
 
 
+@needs_mesa
 @pytest.mark.parametrize("changes", [{}, {"render.shadows": "volumes"}])
 def test_softpipe_leaves_nothing_unexplained(gl, changes):
     code = f"""
 import json, viewer
 scenes = {{name: viewer.load(name).updated({changes}) for name in {SAMPLE}}}
-reports = {{name: viewer.diff(scene, scene.size or (200, 150)) for name, scene in scenes.items()}}
+reports = {{name: viewer.diff(scene, scene.size or (200, 150), driver_rules=False) for name, scene in scenes.items()}}
 print(json.dumps({{name: [each.renderer, each.causes["unexplained"]] for name, each in reports.items()}}))
 """
-    result = python("-c", code, GALLIUM_DRIVER="softpipe", LIBGL_ALWAYS_SOFTWARE="1")
+    result = python("-c", code, **SOFTPIPE)
     assert json.loads(result.stdout) == {name: ["softpipe", 0] for name in SAMPLE}
 
 
@@ -153,6 +155,7 @@ OTHER_RULES = [
     {"subpixel_bits": 4},
     {"subpixel_bits": 12, "tie": "top-right"},
     {"subpixel_bits": 4, "tie": "top-left", "interpolation": "snapped", "filter_bits": 5, "blend": "float"},
+    {"subpixel_bits": 4, "interpolation": "snapped", "snapping": "before-clipping", "mip_footprint": "ellipse"},
 ]
 
 
@@ -174,8 +177,4 @@ def test_the_probes_recover_a_card_s_rules(paths, rules):
     measured = fit_rules(
         paths, {key: paths.cpu.render(frame, rules_of(card)).color for key, frame in probe_frames().items()}
     )
-    assert measured.rules == card.rules.model_dump() and not any(measured.residue.values())
-
-
-def test_the_default_rules_are_those_measured_on_llvmpipe(gl):
-    assert "llvmpipe" not in gl.gpu.renderer or fit_rules(gl, probe_pictures(gl)).rules == Scene().rules.model_dump()
+    assert measured.rules == card.rules.model_dump(mode="json") and not any(measured.residue.values())

@@ -105,4 +105,11 @@ def test_one_wrong_pixel_is_easy_to_find():
     spoiled = picture.copy()
     spoiled[50, 60, 0] = 110
     assert (heat_map(picture, pixel_errors(picture, spoiled), 2)[..., 0] > 100).sum() > 30
+
+
+def test_flip_sees_one_wrong_pixel():
+    pytest.importorskip("flip_evaluator")
+    picture = np.full((200, 200, 4), 100, np.uint8)
+    spoiled = picture.copy()
+    spoiled[50, 60, 0] = 110
     assert flip_map(picture, picture)[1] == 0 < flip_map(picture, spoiled)[1]

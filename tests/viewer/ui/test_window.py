@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import viewer
-from tests.helpers import python
+from tests.helpers import SOFTPIPE, python
 
 KEYS = {
     "c": ("render.cull", "front"),
@@ -35,9 +35,9 @@ def test_keys_and_screenshots(start, tmp_path):
     for key, (setting, value) in KEYS.items():
         app.do("key", key)
         assert app.ask(f"scene.value('{setting}')") == value and app.ask("session.comparison.passed")
-    app.do("key", "F12", "F12")
+    app.do("key", "F12", "ctrl+d")
     first, second = sorted((tmp_path / "shots").iterdir())
-    assert str(second) in app.ask("session.notice") and str(first) in app.log.read_text()
+    assert str(second) in app.ask("session.notice") and str(first) in app.logged()
     saved = np.asarray(Image.open(first / "cpu.png"))
     assert (viewer.render(viewer.load(first / "scene.toml")) == saved).all()
     app.do("key", "h")
@@ -92,7 +92,7 @@ def test_opening_files_good_and_bad(start, tmp_path):
     app.ask(f"window.native.dispatch_event('on_file_drop', 0, 0, [{str(tmp_path / 'good ##%s.obj')!r}])")
     app.until("len(scene.objects) == 1")
     app.settle()
-    assert "gone.mtl" in app.log.read_text() and app.ask("session.comparison.passed")
+    assert "gone.mtl" in app.logged() and app.ask("session.comparison.passed")
     Image.fromarray(viewer.render(viewer.load(tmp_path / "good ##%s.obj"), size=(120, 90))[::-1]).save(
         tmp_path / "theirs.png"
     )
@@ -222,3 +222,31 @@ def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start
 def test_a_bad_first_file_ends_with_status_2(display, gl):
     result = python("-m", "viewer", "gone.obj", DISPLAY=display)
     assert result.returncode == 2 and result.stderr.count("\n") == 1 and "gone.obj" in result.stderr
+
+
+def test_a_key_with_no_symbol_is_ignored(start):
+    """macOS sends one for each key outside ASCII."""
+    app = start()
+    app.ask("[window.native.dispatch_event(each, None, 0) for each in ('on_key_press', 'on_key_release')]")
+    app.do("key", "m")
+    assert app.ask("scene.render.shading") == "unlit"
+
+
+def test_the_wheel_zooms_the_same_way_on_a_mac(start):
+    app = start()
+    distance = "sum((a - b) ** 2 for a, b in zip(scene.camera.eye, scene.camera.target))"
+    before = app.ask(distance)
+    app.ask("setattr(sys.modules['viewer.ui.events'], 'sys', type(sys)('sys'))")
+    app.ask("setattr(sys.modules['viewer.ui.events'].sys, 'platform', 'darwin')")
+    app.ask("window.native.dispatch_event('on_mouse_scroll', 100, window.native.height - 100, 0, -1)")
+    app.settle()
+    assert app.ask(distance) < before
+
+
+@pytest.mark.parametrize(("options", "outcome"), [((), "MATCH"), (("--no-driver-rules",), "LEGAL")])
+def test_the_window_follows_the_driver_unless_told_not_to(start, tmp_path, options, outcome):
+    app = start("affine", "--size", "200x150", "-o", "shots", *options, **SOFTPIPE)
+    assert app.ask("session.comparison.outcome.name") == outcome
+    app.do("key", "F12")
+    (saved,) = (tmp_path / "shots").iterdir()
+    assert (viewer.render(viewer.load(saved / "scene.toml")) == np.asarray(Image.open(saved / "cpu.png"))).all()

@@ -30,7 +30,7 @@ def settled():
     return bool(
         current
         and (pictured or session.failure)
-        and not window.owed
+        and not window.pending_frames
         and not imgui.get_current_context().input_events_queue.size()
     )
 
@@ -61,7 +61,7 @@ def answering(session):
 def listen():
     for line in sys.stdin:
         questions.put(line)
-        window._loop.notify()
+        window.wake()
 
 
 def hosted(self, start=module.Window.run):

@@ -1,0 +1,72 @@
+"""A real window under Xvfb, driven by xdotool."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+import numpy as np
+from PIL import ImageGrab
+
+from tests.helpers import ROOT
+
+PATIENCE = 180  # seconds: kernels may have to be compiled on a busy machine
+
+
+class App:
+    def __init__(self, display, folder, arguments, environment, python=sys.executable):
+        self.display, self.log = display, folder / "log.txt"
+        self.environment = os.environ | {"DISPLAY": display, "PYTHONPATH": str(ROOT)} | environment
+        command = [python, "-P", str(ROOT / "tests" / "window_host.py"), *map(str, arguments)]
+        with self.log.open("w") as log:
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
+            self.process = subprocess.Popen(command, cwd=folder, env=self.environment, text=True, **pipes)
+
+    def logged(self):
+        return self.log.read_text(encoding="utf-8", errors="replace")
+
+    def ask(self, expression):
+        print(expression, file=self.process.stdin, flush=True)
+        answer = self.process.stdout.readline()
+        assert answer, self.logged()
+        return json.loads(answer)
+
+    def until(self, expression):
+        deadline = time.monotonic() + PATIENCE
+        while not (answer := self.ask(expression)):
+            assert time.monotonic() < deadline, f"never came true: {expression}\n{self.logged()}"
+            time.sleep(0.02)
+        return answer
+
+    def settle(self):
+        for _ in range(3):
+            self.until("settled()")
+
+    def send(self, *arguments):
+        return subprocess.run(
+            ["xdotool", *map(str, arguments)], env=self.environment, check=True, capture_output=True, text=True
+        ).stdout
+
+    def do(self, *arguments):
+        self.send(*arguments)
+        self.settle()
+
+    def drag(self, start, end, button=1):
+        middle = np.add(start, end) // 2
+        self.do("mousemove", *start, "mousedown", button, "mousemove", *middle)
+        self.do("mousemove", *end, "mouseup", button)
+
+    def open(self, path):
+        self.do("key", "ctrl+o")
+        self.until("imgui.get_io().want_text_input")
+        self.do("type", "--delay", 1, f"{path}\n")
+
+    def place(self, pane, x, y):
+        """Where a pixel of the picture is on the screen."""
+        whole = f"panes.magnifier.place(session.size, sys.modules['viewer.ui.panes'].body_of(interface.cells[{pane}]))"
+        (left, top, width, _), size = self.ask(f"[{whole}, session.size]")
+        return int(left + (x + 0.5) * width / size[0]), int(top + (y + 0.5) * width / size[0])
+
+    def screen(self):
+        return np.asarray(ImageGrab.grab(xdisplay=self.display))

@@ -1,0 +1,41 @@
+"""Turns whatever goes wrong in a driver into one clear message."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+
+import moderngl
+
+from ..errors import DriverError
+
+MOST_QUEUED_ERRORS = 16
+# After these nothing is drawn. moderngl causes the other kinds itself, harmlessly, by asking for what a driver lacks.
+FATAL_ERRORS = {
+    "GL_OUT_OF_MEMORY": "is out of memory",
+    "GL_INVALID_FRAMEBUFFER_OPERATION": "cannot draw into a framebuffer of this kind",
+    "GL_UNKNOWN_ERROR": "has lost its context",
+}
+
+
+def _first_complaint(log: str) -> str:
+    """moderngl puts a heading over the driver's log, which may run to hundreds of lines."""
+    lines = [line.strip() for line in log.splitlines() if line.strip(" =")]
+    if not log.startswith("GLSL"):
+        return f"reports: {' '.join(lines)}"
+    stage = lines[1].replace("_", " ") if len(lines) > 2 else "shader"
+    complaint = next((line for line in lines[2:] if re.search("error", line, re.IGNORECASE)), lines[-1])
+    return f"will not compile a {stage}: {complaint}"
+
+
+@contextlib.contextmanager
+def driver_errors(context: moderngl.Context) -> Iterator[None]:
+    """Raise a DriverError for moderngl's exceptions, and for the failures that OpenGL only notes."""
+    try:
+        yield
+    except moderngl.Error as error:
+        raise DriverError(f"the driver ({context.info['GL_RENDERER']}) {_first_complaint(str(error))}") from None
+    for _ in range(MOST_QUEUED_ERRORS):
+        if (noted := context.error) == "GL_NO_ERROR":
+            break
+        if noted in FATAL_ERRORS:
+            raise DriverError(f"the driver ({context.info['GL_RENDERER']}) {FATAL_ERRORS[noted]}")
