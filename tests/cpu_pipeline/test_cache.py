@@ -5,7 +5,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.helpers import ROOT, python
+from tests.helpers import ROOT, needs_posix, python
 
 LINE = "from cpu_pipeline import textbook; print(textbook.bresenham_line((0, 0), (2, 1)).tolist())"
 
@@ -48,6 +48,7 @@ def test_caches_of_older_versions_are_cleared_away(tmp_path):
     assert not (tmp_path / "kernels-old").exists() and (tmp_path / "other").exists()
 
 
+@needs_posix
 def test_ctrl_c_ends_a_compilation_without_a_traceback(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(ROOT), "RASTERTWIN_CACHE": str(tmp_path)}
     command = [sys.executable, "-m", "viewer", "render", "-o", str(tmp_path / "out.png")]

@@ -8,7 +8,7 @@ import pytest
 
 from cpu_pipeline.compiler.kernel import entry
 from cpu_pipeline.compiler.threads import all_finished, jobs_of_step, next_job, share, share_steps
-from tests.helpers import python
+from tests.helpers import needs_posix, python
 
 
 @entry
@@ -136,6 +136,7 @@ def test_a_thread_waits_for_a_slow_one_and_not_for_one_that_failed(slow, fails):
     assert not rows[2:].any() if fails else (range(5, 9) == rows.T).all()
 
 
+@needs_posix
 def test_a_forked_process_gets_helpers_of_its_own():
     code = """
 import os, threading

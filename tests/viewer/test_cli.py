@@ -1,4 +1,5 @@
 import errno
+import importlib.util
 import json
 import os
 from pathlib import Path
@@ -8,7 +9,9 @@ import pytest
 from PIL import Image
 
 import viewer
-from tests.helpers import python
+from tests.helpers import needs_mesa, python
+from viewer.compare import survey
+from viewer.scene.loading import built_in_scenes
 
 SMALL = ("--size", "96x72")
 FILES = ["cpu.png", "diff.png", "gpu.png", "report.json", "scene.toml", "sheet.png"]
@@ -35,7 +38,7 @@ def test_diff_saves_what_draws_the_same_pictures_again(gl, cli):
     )
     report = json.loads(out)
     assert (status, err, sorted(os.listdir("first"))) == (0, "", FILES)
-    assert report == json.loads(Path("first/report.json").read_text()) and report["size"] == [96, 72]
+    assert report == json.loads(Path("first/report.json").read_bytes()) and report["size"] == [96, 72]
     assert {
         "version",
         "renderer",
@@ -54,11 +57,27 @@ def test_diff_saves_what_draws_the_same_pictures_again(gl, cli):
 
 
 def test_a_mismatch_has_status_1(gl, cli):
-    status, out, _ = cli("diff", "cycle", *SMALL, "--flip")
-    assert status == 1 and out.startswith("The pictures differ") and "FLIP" in out
+    status, out, _ = cli("diff", "cycle", *SMALL)
+    assert status == 1 and out.startswith("The pictures differ:")
     assert (
         cli("diff", "cycle", *SMALL, "--budget", "5")[0] == cli("diff", "cycle", *SMALL, "--tolerance", "255")[0] == 0
     )
+
+
+def test_flip_is_measured_where_its_library_has_a_wheel(gl, cli):
+    status, out, err = cli("diff", "cycle", *SMALL, "--flip")
+    if importlib.util.find_spec("flip_evaluator"):
+        assert status == 1 and "Mean FLIP error" in out
+    else:
+        assert status == 2 and "pip install flip-evaluator" in err
+
+
+def test_doctor_compares_the_built_in_scenes(gl, cli, monkeypatch):
+    few = {name: built_in_scenes()[name] for name in ("fog", "cycle")}
+    monkeypatch.setattr(survey, "built_in_scenes", lambda: few)
+    status, out, _ = cli("doctor", "--scenes", *SMALL)
+    rows = [[cell.strip() for cell in line.split("|")[1:3]] for line in out.splitlines() if line.startswith("| ")]
+    assert (status, rows) == (0, [["Scene", "Result"], ["fog", "match"], ["cycle", "another algorithm"]])
 
 
 def test_any_two_paths_can_be_compared(cli):
@@ -100,7 +119,7 @@ def test_doctor_measures_rules_that_the_cpu_path_can_adopt(gl, cli):
         ]
         == facts["rules"]
     )
-    assert viewer.load("out/scene.toml").rules.model_dump() == facts["rules"]
+    assert viewer.load("out/scene.toml").rules.model_dump(mode="json") == facts["rules"]
 
 
 def test_the_benchmark_checks_its_pictures(gl, cli, monkeypatch):
@@ -132,7 +151,7 @@ def test_the_benchmark_checks_its_pictures(gl, cli, monkeypatch):
         (["diff", "--budget", "nan"], "budget"),
         (["diff", "--reference", "gone.png"], "gone.png"),
         (["diff", "--frobnicate"], "--frobnicate"),
-        (["render", *SMALL, "-o", "/dev/null/picture.png"], "cannot write"),
+        (["render", *SMALL, "-o", f"{__file__}/picture.png"], "cannot write"),
         (["render", *SMALL, "-o", "picture.doc"], "unknown image format"),
         (["render", *SMALL, "-o", "picture.png", "--stages", "gone.py"], "gone.py"),
         (["render", "-o", "picture.png", "--set", "camera.far=1e-300"], "greater than 0"),
@@ -167,12 +186,14 @@ def test_help_imports_neither_numba_nor_opengl():
     assert python("-c", code).stdout.endswith("[]\n")
 
 
+@needs_mesa
 def test_with_no_display_the_comparison_is_written(gl, tmp_path):
     result = python("-m", "viewer", *SMALL, "-o", tmp_path, DISPLAY=None)
     (folder,) = tmp_path.iterdir()
     assert result.returncode == 0 and str(folder) in result.stdout and sorted(os.listdir(folder)) == FILES
 
 
+@needs_mesa
 def test_with_no_opengl_the_cpu_picture_is_written(tmp_path):
     nothing = {"DISPLAY": None, "__EGL_VENDOR_LIBRARY_FILENAMES": str(tmp_path / "none.json")}
     result = python("-m", "viewer", *SMALL, "-o", tmp_path, **nothing)

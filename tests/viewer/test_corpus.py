@@ -12,7 +12,7 @@ from tests.helpers import report_on, share_off
 from viewer.scene.info import describe
 
 FOLDER = Path(os.environ["RASTERTWIN_CORPUS"])
-EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+EXPECTED = json.loads((FOLDER / "expected.json").read_bytes())
 MOST_DRAWN = 1_000_000
 
 

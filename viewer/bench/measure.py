@@ -1,7 +1,6 @@
 """Timing in turns, and the rows that come of it."""
 
 import gc
-import json
 import os
 import subprocess
 import sys
@@ -18,12 +17,7 @@ from ..compare.paths import Paths, Size
 Times = TypeVar("Times")
 
 WARM_UP = 2
-PEAK_MEMORY = """
-import json, pathlib, re, resource, sys
-status = pathlib.Path("/proc/self/status")
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # on Linux this would include the parent's
-print(json.dumps(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]) if status.exists() else peak))
-"""
+PEAK_MEMORY = "\nfrom viewer.bench.peak_memory import peak_bytes; print(peak_bytes())"
 
 
 @dataclass(frozen=True)
@@ -87,11 +81,11 @@ def race(
 def run_python(*arguments: str, **environment: str) -> str:
     """In a new process of this installation."""
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
-    variables = os.environ | {"PYTHONPATH": search} | environment
+    variables = os.environ | {"PYTHONPATH": search, "PYTHONIOENCODING": "utf-8"} | environment
     return subprocess.run(
-        [sys.executable, "-P", *arguments], env=variables, capture_output=True, text=True, check=True
+        [sys.executable, "-P", *arguments], env=variables, capture_output=True, encoding="utf-8", check=True
     ).stdout
 
 
 def peak_megabytes(code: str) -> float:
-    return float(json.loads(run_python("-c", code + PEAK_MEMORY))) / 1e6
+    return int(run_python("-c", code + PEAK_MEMORY)) / 1e6

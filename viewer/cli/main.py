@@ -3,11 +3,11 @@
 import os
 import signal
 import sys
-from typing import Any
 
 import click
 
 from ..errors import RastertwinError, StageError, printable
+from ..output import prepare_streams
 from . import bench, check, diff, doctor, info, pixel, render, scenes, view
 
 
@@ -49,7 +49,8 @@ for _command in (
 
 def main(arguments: list[str] | None = None) -> int:
     try:
-        return commands.main(arguments, "rastertwin", standalone_mode=False) or 0
+        # On Windows click would take p[1].obj, or the * of --set, for a pattern.
+        return commands.main(arguments, "rastertwin", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         message = " ".join(error.format_message().split())
     except StageError as error:
@@ -66,10 +67,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def run() -> None:
-    streams: Any = (sys.stdout, sys.stderr)
-    for stream in streams:
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that the kernels need
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for a kernel, or for LLVM
     try:

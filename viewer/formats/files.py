@@ -66,6 +66,11 @@ def decoded(text: bytes) -> str:
     return text.decode("latin-1")
 
 
+def is_network_address(name: str) -> bool:
+    """Windows would contact the host, and offer it the user's credentials, merely to see if the file is there."""
+    return bool(re.match(r"[\\/]([\\/]|\?\?[\\/])", name))
+
+
 def find_file(folder: Path, name: str) -> Path | None:
     """The file that a model means, though it was named on another machine.
 
@@ -73,7 +78,7 @@ def find_file(folder: Path, name: str) -> Path | None:
     """
     if "\0" in name:
         return None
-    if name.startswith("/") and not name.startswith(("//", "/\\")) and os.path.isfile(name):  # noqa: PTH113  (never raises)
+    if Path(name).is_absolute() and not is_network_address(name) and os.path.isfile(name):  # noqa: PTH113  (never raises)
         return Path(name)
     for spelling in dict.fromkeys((name, name.replace("\\ ", " "))):
         parts = [part for part in re.split(r"[\\/]", spelling) if part not in ("", ".") and ":" not in part][-32:]

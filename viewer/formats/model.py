@@ -65,8 +65,10 @@ class Reading:
     def warn(self, message: str, once_for: Hashable = None) -> None:
         self.warnings.setdefault(once_for or message, message)
 
-    def texture(self, *spellings: str) -> Texture | None:
-        path = next((found for name in spellings if (found := find_file(self.folder, name))), None)
+    def texture(self, *spellings: str, beside: Path | None = None) -> Texture | None:
+        """The image with one of these names, looked for in the folder `beside` and then in the model's."""
+        folders = [beside, self.folder] if beside else [self.folder]
+        path = next((found for folder in folders for name in spellings if (found := find_file(folder, name))), None)
         if path is None:
             self.warn(f"the texture '{spellings[0]}' is missing")
         elif path not in self._textures:

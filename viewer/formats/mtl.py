@@ -109,8 +109,7 @@ class Library:
                 vectors[option["vector"]][: len(given)] = given
             elif option["flag"] == "clamp" and option["word"] == "on":
                 wrap = Wrap.CLAMP
-        beside_library = [str(path.absolute()) for name in spellings(rest) if (path := find_file(folder, name))]
-        texture = self._reading.texture(*beside_library, *spellings(rest))
+        texture = self._reading.texture(*spellings(rest), beside=folder)
         scale, offset = vectors["s"], vectors["o"]
         return Layer(texture, wrap_u=wrap, wrap_v=wrap, u_row=(scale[0], 0, offset[0]), v_row=(0, scale[1], offset[1]))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import RastertwinError
-from ..formats.files import decoded, find_file, plain_text, read_bytes
+from ..formats.files import decoded, find_file, is_network_address, plain_text, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..formats.model import Progress
 from .patterns import PATTERNS
@@ -67,7 +67,7 @@ def read_scene(path: Path, progress: Progress = lambda _: None) -> Scene:
 
     def located(name: str) -> str:
         exact = folder / name
-        if name.startswith(("//", "\\\\")):
+        if is_network_address(name):
             raise FormatError(f"'{name}' is a network address, and those are never opened")
         return str(exact if os.path.lexists(exact) else find_file(folder, name) or exact)
 

@@ -1,15 +1,18 @@
 """4x4 matrices for column vectors, in float64. pyrr's are for row vectors, so each is transposed on the way in."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
-from pyrr import matrix44
 
 from cpu_pipeline.compiler.lanes import Array
 from cpu_pipeline.surface import Triple
 
 from .objects import Object
+
+with warnings.catch_warnings(action="ignore"):  # Python warns of an escape sequence in one of pyrr's docstrings
+    from pyrr import matrix44
 
 Z_UP_TO_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 

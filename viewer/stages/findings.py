@@ -1,10 +1,6 @@
 """What a check found, and a picture of it."""
 
-import contextlib
-import signal
-import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +9,7 @@ import numpy as np
 from cpu_pipeline.compiler.lanes import Array
 
 from ..errors import StageError
+from .time_limit import time_limit
 
 Pixels = set[tuple[int, int]]
 Stage = Callable[[Array], Array]
@@ -100,28 +97,6 @@ def pixels_of(rows: Array) -> list[tuple[int, int]]:
     return [(x, y) for x, y in np.floor(np.nan_to_num(rows[:, :2]).clip(-1e9, 1e9)).astype(int).tolist()]
 
 
-@contextlib.contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """Where there are signals. Time in a debugger does not count."""
-    if not (seconds and hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()):
-        yield
-        return
-
-    def expire(_signal: int, frame: Any) -> None:
-        while frame and frame.f_globals.get("__name__") != "bdb":
-            frame = frame.f_back
-        if not (frame or getattr(sys.gettrace(), "__module__", "") == "bdb"):
-            raise TimeoutError(f"did not finish in {seconds:g} s")
-
-    before = signal.signal(signal.SIGALRM, expire)
-    signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
-
-
 class Subject:
     """A stage under test. Each input is tried once, and a failure is a result like any other."""
 
@@ -137,7 +112,7 @@ class Subject:
             try:
                 # Once it has hung it is likely to hang again, and the rest of the cases should not take all day.
                 with (
-                    _time_limit(self._seconds and max(self._seconds / 10**self._hangs, 0.1)),
+                    time_limit(self._seconds and max(self._seconds / 10**self._hangs, 0.1)),
                     np.errstate(all="ignore"),
                 ):
                     result = self._stage(given), ""

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import viewer
-from tests.helpers import world_triangles
+from tests.helpers import needs_posix, world_triangles
 from tests.viewer.formats import writers
 from tests.viewer.formats.writers import MESH_WRITERS, WRITERS, Gltf
 from viewer.errors import RastertwinError
@@ -130,6 +130,7 @@ def test_bad_files_are_named(opened, cli, name, content, cause):
     assert (status, err.count("\n"), os.listdir()) == (2, 1, [name])
 
 
+@needs_posix
 def test_a_pipe_is_never_opened(opened, tmp_path):
     for name in ("pipe.obj", "pipe.mtl"):
         os.mkfifo(tmp_path / name)

@@ -1,4 +1,5 @@
 import shutil
+import sys
 
 import pytest
 from hypothesis import given
@@ -12,6 +13,9 @@ from viewer.scene.loading import built_in_scenes
 from viewer.scene.scene_file import parse_value, scene_text
 from viewer.scene.schema import all_keys, field_at
 
+ODD_NAMES = ["a b.obj", "it's.OBJ", "café 模型.obj", "b#[1].obj"]
+if sys.platform != "win32":
+    ODD_NAMES += ['say "hi".obj', "a\\b.obj"]
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 
 
@@ -33,7 +37,7 @@ def test_a_file_of_version_1_opens_whole():
     assert (scene.render.shadows, scene.fog.density, scene.objects[7].material.opacity) == ("map", 0.09, 0.45)
 
 
-@pytest.mark.parametrize("name", ["a b.obj", 'say "hi".obj', "it's.OBJ", "café 模型.obj", "a\\b#[1].obj"])
+@pytest.mark.parametrize("name", ODD_NAMES)
 def test_odd_file_names_survive_saving_and_moving(tmp_path, name):
     (tmp_path / "here" / "out").mkdir(parents=True)
     (tmp_path / "here" / name).write_text(TRIANGLE)

@@ -10,7 +10,9 @@ from tests.helpers import ROOT, python
 from viewer.stages.suite import run_checks
 from viewer.stages.user_file import UserStages
 
-TUTORIAL = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-stages.md").read_text(), re.DOTALL))
+TUTORIAL = "\n".join(
+    re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-stages.md").read_text(encoding="utf-8"), re.DOTALL)
+)
 TIE = "dy < 0 or (dy == 0 and dx > 0)"
 
 
