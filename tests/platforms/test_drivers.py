@@ -1,0 +1,57 @@
+"""Every built-in scene, and the planted faults, on drivers other than the system's llvmpipe."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import viewer
+from tests.helpers import ROOT
+
+# Each with a part of its name, and the share of the scenes that must pass on it.
+DRIVERS = {
+    "strict": ("llvmpipe", 1),
+    "mesa": ("llvmpipe", 1),
+    "softpipe": ("softpipe", 0.9),
+    "swiftshader": ("SwiftShader", 0.9),
+}
+
+
+def on_driver(driver, *arguments):
+    command = [ROOT / ".ci" / "driver", driver, sys.executable, *arguments]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=900)
+
+
+def is_plain_3d(name):
+    scene = viewer.load(name)
+    stages = scene.stages
+    chosen = (stages.triangle, stages.line, stages.visibility) != ("gl", "gl", "zbuffer")
+    return not (scene.figures or chosen or name.startswith("area-filter"))
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_the_built_in_scenes_pass_and_nothing_is_unexplained(driver):
+    renderer, least_share = DRIVERS[driver]
+    facts = json.loads(on_driver(driver, "-m", "viewer", "doctor", "--scenes", "--json").stdout)
+    assert renderer in facts["renderer"]
+    drawn = [each for each in facts["scenes"] if not each["error"]]
+    assert all(driver == "swiftshader" and "no geometry" in each["error"] for each in facts["scenes"] if each["error"])
+    assert [each["name"] for each in drawn if each["causes"]["unexplained"]] == []
+    plain = [each for each in drawn if is_plain_3d(each["name"])]
+    failed = [each["name"] for each in plain if not each["passed"]]
+    assert len(plain) > 30 and len(plain) - len(failed) >= least_share * len(plain), failed
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_planted_faults_still_fail(driver):
+    result = on_driver(
+        driver, "-m", "pytest", "-q", "tests/viewer/compare/test_faults.py", "-k", "fault_in or swapped_w"
+    )
+    assert result.returncode == 0 and "skipped" not in result.stdout, result.stdout
+
+
+def test_what_a_driver_cannot_draw_gets_one_message():
+    result = on_driver("swiftshader", "-m", "viewer", "diff", "lines")
+    assert result.returncode == 2 and "Traceback" not in result.stderr
+    assert "no geometry shader" in result.stderr.splitlines()[-1]

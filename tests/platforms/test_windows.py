@@ -1,0 +1,79 @@
+"""Windows' own Python and wheels, under Wine."""
+
+import json
+import os
+import subprocess
+
+import numpy as np
+import pytest
+
+from tests.helpers import ROOT
+from tests.window import App
+
+WINE = ROOT / ".ci" / "wine"
+SAMPLE = [
+    "tests/viewer/test_cli.py",
+    "tests/viewer/test_output.py",
+    "tests/viewer/stages",
+    "tests/viewer/formats",
+    "tests/viewer/scene",
+]
+
+
+@pytest.fixture(scope="module")
+def wine(display):
+    def run(*arguments):
+        environment = {name: value for name, value in os.environ.items() if name not in ("CI", "RASTERTWIN_CACHE")}
+        return subprocess.run(
+            [WINE, *arguments],
+            env=environment | {"DISPLAY": display},
+            cwd=ROOT,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=900,
+        )
+
+    compared = run("-m", "viewer", "diff", "--size", "160x120")
+    assert compared.returncode == 0, compared.stderr
+    yield run
+    run("--stop")
+
+
+def test_the_commands_tests_pass(wine):
+    result = wine("-m", "pytest", "-q", "-p", "no:cacheprovider", *SAMPLE)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "no OpenGL" not in result.stdout
+
+
+def test_the_window_orbits_toggles_and_saves_a_matching_pair(wine, display, tmp_path):
+    app = App(display, tmp_path, ["-o", "shots"], {}, python=WINE)
+    try:
+        assert app.until("interface.cells and sys.platform") == "win32"
+        app.settle()
+        corner = np.array(app.ask("window.native.get_location()"))
+        eye = app.ask("scene.camera.eye")
+        app.do("mousemove", *corner + 100)
+        app.drag(corner + 100, corner + (160, 110))
+        app.until(f"scene.camera.eye[0] < {eye[0]} - 1")
+        toggles = {"c": "render.cull", "f": "fog.mode", "b": "render.blend", "m": "render.shading"}
+        for key, setting in toggles.items():
+            before = app.ask(f"scene.value({setting!r})")
+            app.send("key", key)
+            app.until(f"scene.value({setting!r}) != {before!r} and settled()")
+            assert app.ask("session.comparison.passed")
+        app.send("key", "F12")
+        app.until("'Saved' in session.notice and settled()")
+        (saved,) = (tmp_path / "shots").iterdir()
+        assert json.loads((saved / "report.json").read_bytes())["passed"]
+        assert (saved / "gpu.png").exists() and (saved / "cpu.png").exists()
+
+        app.send("sleep", 1.5)
+        frames = app.ask("window.frames")
+        app.send("sleep", 0.5)
+        assert app.ask("window.frames") == frames
+        app.send("key", "ctrl+q")
+        assert app.process.wait(60) == 0 and "Traceback" not in app.logged()
+    finally:
+        with app.process:
+            wine("--stop")
