@@ -88,7 +88,7 @@ def _replace_together(parts: dict[Path, Path]) -> None:
     replaced: list[Path] = []
     try:
         for target, backup in backups.items():
-            shutil.copy2(target, backup)
+            shutil.copy(target, backup)
         for target, part in parts.items():
             part.replace(target)
             replaced.append(target)
