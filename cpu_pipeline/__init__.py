@@ -3,12 +3,17 @@
 Importing this package loads only plain data; Numba comes in with the executor.
 """
 
-from .frame import Buffers, DepthFormat, Draw, Frame, Pass
-from .mesh import Mesh
-from .rules import Rules
-from .state import State
-from .surface import Fog, Layer, Light, Lighting, Material, Surface
-from .texture import Texture
+import sys
+
+from .former_names import FormerNames
+from .frame.mesh import Mesh
+from .frame.passes import Buffers, DepthFormat, Draw, Frame, Pass
+from .frame.rules import Rules
+from .frame.state import State
+from .frame.surface import Fog, Layer, Light, Lighting, Material, Surface
+from .frame.texture import Texture
+
+sys.meta_path.append(FormerNames())
 
 __all__ = [
     "Buffers",

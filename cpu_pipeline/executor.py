@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from .binding import BoundDraws, bind_draws, with_orders
 from .compiler.lanes import LANES
 from .compiler.records import empty_records, to_records
-from .compiler.threads import default_thread_count
-from .frame import Buffers, Draw, Frame, Pass
-from .framebuffer import Framebuffer
-from .layout import FRAGMENT_ROWS, TILE, Batch, Fragments, Images, Uniforms
-from .memory import Memory, Scratch, aligned
-from .pass_run import PassRun, Pipeline, run_ahead
-from .pass_setup import bind_setup
-from .rules import Rules
+from .frame.passes import Buffers, Draw, Frame, Pass
+from .frame.rules import Rules
+from .frame.surface import MAX_LIGHTS, Light
+from .runtime.binding import BoundDraws, bind_draws, with_orders
+from .runtime.framebuffer import Framebuffer
+from .runtime.memory import Memory, Scratch, aligned
+from .runtime.pass_run import PassRun, Pipeline, run_ahead
+from .runtime.pass_setup import bind_setup
+from .runtime.statistics import Statistics
+from .runtime.threads import default_thread_count
 from .stages.assemble import POLYGON_SHAPE
+from .stages.layout import FRAGMENT_ROWS, TILE, Batch, Fragments, Images, Uniforms
 from .stages.tiles import BATCH_SIZE
-from .statistics import Statistics
-from .surface import MAX_LIGHTS, Light
 
 
 def _new_batch() -> Batch:

@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from cpu_pipeline.stages.sequence import run_steps
 from viewer.cli.main import main
-from viewer.compare.paths import Paths
 from viewer.errors import NoOpenGLError
+from viewer.rendering.paths import Paths
 
 settings.register_profile(
     "quick",
@@ -20,7 +20,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-collect_ignore = [] if os.environ.get("RASTERTWIN_CORPUS") else ["viewer/test_corpus.py"]
+collect_ignore = [] if os.environ.get("RASTERTWIN_CORPUS") else ["viewer/formats/test_corpus.py"]
 
 
 @pytest.hookimpl(wrapper=True)

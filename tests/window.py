@@ -64,7 +64,7 @@ class App:
 
     def place(self, pane, x, y):
         """Where a pixel of the picture is on the screen."""
-        whole = f"panes.magnifier.place(session.size, sys.modules['viewer.ui.panes'].body_of(interface.cells[{pane}]))"
+        whole = f"panes.magnifier.place(session.size, body_of(interface.cells[{pane}]))"
         (left, top, width, _), size = self.ask(f"[{whole}, session.size]")
         return int(left + (x + 0.5) * width / size[0]), int(top + (y + 0.5) * width / size[0])
 

@@ -13,6 +13,7 @@ from imgui_bundle import imgui
 
 from viewer.cli.main import run
 from viewer.ui import window as module
+from viewer.ui.widgets.panes import body_of  # noqa: F401  (for the questions)
 
 questions, answers, update = queue.SimpleQueue(), os.fdopen(os.dup(1), "w"), module.Session.update
 os.dup2(2, 1)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from .errors import NoOpenGLError, RastertwinError
 
 if TYPE_CHECKING:
-    from .compare.paths import Paths
     from .compare.report import Report
+    from .rendering.paths import Paths
     from .scene import Scene
 
 __all__ = ["NoOpenGLError", "RastertwinError", "diff", "load", "render"]
@@ -28,7 +28,7 @@ def render(
     scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None
 ) -> Any:
     """The picture as uint8 (height, width, 4), top row first. The size is the scene's own, or else 960x720."""
-    from .compare.paths import size_of
+    from .rendering.paths import size_of
 
     return _on_drawing_thread(stages, lambda paths: paths.picture(scene, path, size_of(scene, size)).image)
 
@@ -80,6 +80,6 @@ def _on_drawing_thread(stages: _File | None, work: Any) -> Any:
 def _drawing(_process: int) -> tuple[Any, Any]:
     from concurrent.futures import ThreadPoolExecutor
 
-    from .compare.paths import Paths
+    from .rendering.paths import Paths
 
     return ThreadPoolExecutor(1, thread_name_prefix="drawing"), Paths()

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import layout
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import changed
-from ..layout import BLOCK, TILE, Bins, Primitives, Shape, Target, Timing
-from ..memory import aligned
-from ..pass_run import PassRun, Pipeline
-from ..state import SOLID_DASH, Compare, Cull
-from ..surface import FogMode, Shading
+from ..frame.state import SOLID_DASH, Compare, Cull
+from ..frame.surface import FogMode, Shading
+from ..runtime.memory import aligned
+from ..runtime.pass_run import PassRun, Pipeline
+from ..stages import layout
+from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target, Timing
 
 Numbers = list[float]
 

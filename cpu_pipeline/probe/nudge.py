@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..compiler.lanes import Array
-from ..layout import Primitives, Shape, Uniforms
-from ..pass_run import PassRun, Pipeline
-from ..surface import LAYERS, Filter, Mapping
+from ..frame.surface import LAYERS, Filter, Mapping
+from ..runtime.pass_run import PassRun, Pipeline
+from ..stages.layout import Primitives, Shape, Uniforms
 
 Pair = tuple[float, float]
 STILL = (0.0, 0.0)

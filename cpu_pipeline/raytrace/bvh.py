@@ -8,7 +8,7 @@ import numpy as np
 
 from ..compiler.kernel import compiled
 from ..compiler.lanes import LANES, Array
-from ..memory import aligned
+from ..runtime.memory import aligned
 from .tree import as_tree
 from .world import Structure, World, triangle_boxes
 

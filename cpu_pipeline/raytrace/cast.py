@@ -11,7 +11,7 @@ from numpy import float32
 from ..compiler.kernel import entry, large_kernel
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import empty_records
-from ..compiler.threads import Jobs, next_job, share
+from ..runtime.threads import Jobs, next_job, share
 from . import bounds
 from .bounds import walk_objects
 from .bvh import build_bvh

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 
 from ..compiler.lanes import Array
 from ..compiler.records import Matrix4
-from ..layout import Floats3, Images, Uniforms
+from ..stages.layout import Floats3, Images, Uniforms
 from .world import Structure, World
 
 Rows = Annotated[Array, "f4", (3, 16)]

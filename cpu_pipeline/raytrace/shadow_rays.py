@@ -6,10 +6,10 @@ from numpy import float32
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Vec, lane, pack_mask, splat, stack, vec
+from ..frame.state import Compare
+from ..frame.surface import LightType, Shadow
 from ..shading.builtins import dot, rgb, rgba, transform, turn, unit
 from ..stages.depth_stencil import passes
-from ..state import Compare
-from ..surface import LightType, Shadow
 from .cast import FAR, cast
 from .intersect import Hit
 from .layout import LOGGED, TESTS, RayKind, Tracing

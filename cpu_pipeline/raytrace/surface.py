@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, lane, rint, select, splat, stack, store, unpack_mask
-from ..layout import EYE, NORMAL, SIDE, UV
 from ..shading.builtins import cross, dot, maximum, rgb, rgba, store3, transform, turn, unit
 from ..shading.fragment import Shaded, surface_color
 from ..shading.mapping import sphere_uv
 from ..stages.interpolate import interpolate
+from ..stages.layout import EYE, NORMAL, SIDE, UV
 from .intersect import Hit, Triple
 from .layout import Tracing
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import layout
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import changed, empty_records, to_records
-from ..compiler.threads import share
-from ..kept import Kept, geometry_of
-from ..layout import BLOCK, FRAGMENT_ROWS, Primitive
-from ..memory import aligned
-from ..pass_run import PassRun, Pipeline
-from ..surface import MAX_LIGHTS, Shading, Shadow
+from ..frame.surface import MAX_LIGHTS, Shading, Shadow
+from ..runtime.cache import Cache, geometry_of
+from ..runtime.memory import aligned
+from ..runtime.pass_run import PassRun, Pipeline
+from ..runtime.threads import share
+from ..stages import layout
+from ..stages.layout import BLOCK, FRAGMENT_ROWS, Primitive
 from ..swap.choices import Progress
 from . import sampling
 from .cast import build_structure, new_stack
@@ -52,7 +52,7 @@ class RayTracer(Pipeline):
     """`traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`."""
 
     def __init__(
-        self, traits: Sequence[Traits], options: Options, trees: Kept, progress: Progress,
+        self, traits: Sequence[Traits], options: Options, trees: Cache, progress: Progress,
         pixel: tuple[int, int] | None = None,
     ) -> None:  # fmt: skip
         self.traits = to_records(Traits, traits)

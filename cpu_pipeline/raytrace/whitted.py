@@ -9,12 +9,12 @@ from numpy import float32
 
 from ..compiler.kernel import entry, kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, to_float, vec
-from ..compiler.threads import Jobs, next_job
+from ..frame.surface import FogMode
+from ..runtime.threads import Jobs, next_job
 from ..shading.builtins import dot, load3, maximum, mix, reflect, rgb, rgba, saturate, store3, transform, turn, unit
 from ..shading.fog import fog_visibility
 from ..shading.fragment import Shaded
 from ..stages.cull import is_culled
-from ..surface import FogMode
 from .cast import FAR
 from .intersect import Hit
 from .layout import TESTS, RayKind, Tracing

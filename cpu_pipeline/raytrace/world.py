@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.lanes import LANES, Array
-from ..frame import Draw
-from ..mesh import box_corners
+from ..frame.mesh import box_corners
+from ..frame.passes import Draw
 
 PADDING = 4e-6  # of the scene's size, around each box: the triangle test rounds differently from the box test
 

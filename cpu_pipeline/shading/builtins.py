@@ -22,7 +22,7 @@ from ..compiler.lanes import (
     to_float,
     to_int,
 )
-from ..rules import Rules
+from ..frame.rules import Rules
 
 TINY = 1e-30  # keeps a zero vector or a zero base from becoming NaN
 

@@ -2,7 +2,7 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Vec, floor, stack
-from ..surface import ColorSpace
+from ..frame.surface import ColorSpace
 from .builtins import saturate
 
 

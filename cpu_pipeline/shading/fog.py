@@ -2,7 +2,7 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes
-from ..surface import Fog, FogMode
+from ..frame.surface import Fog, FogMode
 from .builtins import exp, saturate
 
 

@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, load, pack_mask, select, splat, stack, store, vec
-from ..layout import (
+from ..frame.rules import Rules
+from ..frame.surface import ColorSpace, Fog, FogMode, Highlight, Mapping, Shading, Surface, Transforms
+from ..stages.layout import (
     COLOR,
     EYE,
     FACTORS,
@@ -22,8 +24,6 @@ from ..layout import (
     Images,
     Uniforms,
 )
-from ..rules import Rules
-from ..surface import ColorSpace, Fog, FogMode, Highlight, Mapping, Shading, Surface, Transforms
 from .builtins import ddx, ddy, load3, load4, minimum, mix, rgb, rgba, saturate, store3, store4, unit
 from .color import to_rgb
 from .fog import fog_visibility

@@ -2,7 +2,7 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Vec, pack_mask, select, splat, sqrt, vec
-from ..surface import Highlight, Light, Lighting, LightType, Material, Surface
+from ..frame.surface import Highlight, Light, Lighting, LightType, Material, Surface
 from .builtins import TINY, dot, maximum, power, reflect, saturate, unit
 
 

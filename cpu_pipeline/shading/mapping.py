@@ -8,7 +8,7 @@ import math
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Vec, select, splat, sqrt, stack
-from ..surface import Layer, Mapping, Projector
+from ..frame.surface import Layer, Mapping, Projector
 from .builtins import TINY, atan, dot, maximum, minimum, reflect, unit
 
 GRAZING = 1 / 64  # a flatter ray counts as missing the surface, since rounding would decide where it lands

@@ -28,8 +28,8 @@ from ..compiler.lanes import (
     to_float,
     to_int,
 )
-from ..rules import FINEST_LEVEL_BITS, FootprintMeasure, Logarithm, Rules
-from ..surface import Filter, Wrap
+from ..frame.rules import FINEST_LEVEL_BITS, FootprintMeasure, Logarithm, Rules
+from ..frame.surface import Filter, Wrap
 from .builtins import TINY, clamp, log2, maximum, minimum, mix, saturate
 
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3

@@ -2,8 +2,8 @@
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Lanes, Vec, floor, gather, load, select, splat, stack, to_float, to_int
-from ..layout import Images, Setup
-from ..surface import Light, Shadow, Surface
+from ..frame.surface import Light, Shadow, Surface
+from ..stages.layout import Images, Setup
 from .builtins import clamp, minimum, rgb, rgba, transform
 
 LAYER_STEPS = 2**24 - 1

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, Vec, rint, select, stack
-from ..rules import Rules
-from ..surface import Combine, Layer, Lighting, Mapping, Transforms
+from ..frame.rules import Rules
+from ..frame.surface import Combine, Layer, Lighting, Mapping, Transforms
 from .builtins import across_quad, cross, ddx, ddy, dot, mix, reflect, rgb, rgba, saturate, transform, turn, unit
 from .mapping import intermediate_point, intermediate_uv, pole_damping, sphere_uv
 from .sampler import sample

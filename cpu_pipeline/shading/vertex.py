@@ -2,7 +2,8 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Array, Vec, load, splat, stack, store, vec
-from ..layout import (
+from ..frame.surface import Shading
+from ..stages.layout import (
     COLOR,
     EYE,
     FACTORS,
@@ -19,7 +20,6 @@ from ..layout import (
     Span,
     Uniforms,
 )
-from ..surface import Shading
 from .builtins import load3, load4, rgb, store3, store4, transform, turn, unit
 from .fog import fog_visibility
 from .lighting import base_color, light_factors, specular_color

@@ -9,12 +9,12 @@ from numpy import float32, float64
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array, prefetch
-from ..compiler.threads import Jobs, first_beyond, next_job
-from ..layout import CLIP, WINDOW, Count, Primitive, Primitives, Setup, Sources, Uniforms, Vertices
-from ..state import Polygon, State
+from ..frame.state import Polygon, State
+from ..runtime.threads import Jobs, first_beyond, next_job
 from .binning import note_tiles
 from .clip import MOST_CORNERS, clip_line, clip_polygon
 from .cull import faces_back, is_culled
+from .layout import CLIP, WINDOW, Count, Primitive, Primitives, Setup, Sources, Uniforms, Vertices
 from .lines import setup_line
 from .points import setup_point
 from .snap import Corner, on_grid

@@ -4,8 +4,8 @@ from typing import Any
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Array
-from ..compiler.threads import Jobs, next_job
-from ..layout import TILE, Bins, Count
+from ..runtime.threads import Jobs, next_job
+from .layout import TILE, Bins, Count
 
 
 @kernel

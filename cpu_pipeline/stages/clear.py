@@ -4,9 +4,9 @@ import math
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Array, Lanes, lane_index, splat, store, store_where
-from ..layout import BLOCK, TILE, Setup, Target
-from ..state import State
+from ..frame.state import State
 from .depth_stencil import block_start
+from .layout import BLOCK, TILE, Setup, Target
 from .raster import pixels_in_box
 
 

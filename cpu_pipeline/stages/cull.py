@@ -1,7 +1,7 @@
 """Which side of a triangle is seen, and whether that side is drawn."""
 
 from ..compiler.kernel import kernel
-from ..state import Cull, State
+from ..frame.state import Cull, State
 
 
 @kernel

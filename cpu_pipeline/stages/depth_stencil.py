@@ -16,9 +16,9 @@ from ..compiler.lanes import (
     to_float,
     unpack_mask,
 )
-from ..layout import BLOCK, Fragments, Primitive, Setup, Supplied, Target
+from ..frame.state import Compare, State, StencilOp
 from ..shading.builtins import saturate
-from ..state import Compare, State, StencilOp
+from .layout import BLOCK, Fragments, Primitive, Setup, Supplied, Target
 from .raster import block_x, block_y
 
 

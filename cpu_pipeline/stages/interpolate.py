@@ -2,7 +2,7 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Array, Lanes, Vec, fma, lowest_bit, splat, stack, store_where, to_float
-from ..layout import LIT, NORMAL, SIDE, SIDE_ROWS, Binding, Primitive
+from .layout import LIT, NORMAL, SIDE, SIDE_ROWS, Binding, Primitive
 from .raster import block_x, block_y
 
 

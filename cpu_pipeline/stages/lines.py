@@ -7,8 +7,8 @@ import numpy as np
 from numpy import float32
 
 from ..compiler.kernel import kernel, large_kernel
-from ..layout import Primitive, Setup, Shape
-from ..state import State
+from ..frame.state import State
+from .layout import Primitive, Setup, Shape
 from .snap import HALF, Corner, set_box, set_corner, set_snapped, snap
 
 # A wide diagonal looks quite different along x and along y, so rounding must not choose between them.

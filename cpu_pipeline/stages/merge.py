@@ -2,10 +2,10 @@
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Array, Lanes, Vec, load, rint, stack, store_where, to_int, unpack_mask, vec
-from ..rules import Rules
+from ..frame.rules import Rules
+from ..frame.state import Blend, Equation, Factor
 from ..shading.builtins import clamp, maximum, minimum, saturate
 from ..shading.sampler import unpack_color
-from ..state import Blend, Equation, Factor
 
 
 @kernel

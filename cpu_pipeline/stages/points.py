@@ -1,8 +1,8 @@
 """Point set-up. A point is a square about its snapped centre, with the same attributes all over."""
 
 from ..compiler.kernel import large_kernel
-from ..layout import Primitive, Setup, Shape
-from ..state import State
+from ..frame.state import State
+from .layout import Primitive, Setup, Shape
 from .snap import Corner, set_box, set_corner, set_snapped, snap
 
 

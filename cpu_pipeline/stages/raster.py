@@ -6,9 +6,9 @@ import numpy as np
 
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, lane_index, lowest_bit, pack_mask, to_long
-from ..layout import BLOCK, TILE, Fragments, Primitive, Setup, Shape, Supplied
-from ..state import SOLID_DASH
-from ..surface import Surface
+from ..frame.state import SOLID_DASH
+from ..frame.surface import Surface
+from .layout import BLOCK, TILE, Fragments, Primitive, Setup, Shape, Supplied
 
 
 class Edge(NamedTuple):

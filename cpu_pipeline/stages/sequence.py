@@ -2,10 +2,10 @@
 
 from ..compiler.kernel import entry
 from ..compiler.lanes import Array, clock
-from ..compiler.threads import TICKS, Jobs, all_finished, jobs_of_step
-from ..layout import Batch, Bins, Images, Sources, Step, Target, Uniforms, Vertices
+from ..runtime.threads import TICKS, Jobs, all_finished, jobs_of_step
 from .assemble import assemble, overflowed
 from .binning import bin_primitives, start_lists
+from .layout import Batch, Bins, Images, Sources, Step, Target, Uniforms, Vertices
 from .tiles import draw_tiles
 from .vertex import transform_vertices
 

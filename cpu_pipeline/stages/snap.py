@@ -6,7 +6,7 @@ import numpy as np
 from numpy import float32
 
 from ..compiler.kernel import kernel
-from ..layout import Primitive, Setup
+from .layout import Primitive, Setup
 
 HALF = float32(0.5)
 

@@ -18,13 +18,13 @@ from ..compiler.lanes import (
     store_where,
     unpack_mask,
 )
-from ..compiler.threads import Jobs, next_job
-from ..layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Bins, Images, Supplied, Target, Timing, Uniforms
+from ..runtime.threads import Jobs, next_job
 from ..shading.builtins import load3, store3
 from ..shading.fragment import shade_fragments
 from .clear import clear_tile, mark_drawn
 from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
 from .interpolate import interpolate, perspective_weights, window_weights
+from .layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Bins, Images, Supplied, Target, Timing, Uniforms
 from .merge import merge_color
 from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
 

@@ -5,9 +5,9 @@ import math
 from numpy import float32
 
 from ..compiler.kernel import kernel
-from ..layout import Primitive, Setup, Shape
-from ..state import State
+from ..frame.state import State
 from .cull import faces_back, is_culled
+from .layout import Primitive, Setup, Shape
 from .snap import HALF, Corner, on_grid, set_box, set_corner, set_snapped, snap
 
 CULLED, EMPTY, READY = 0, 1, 2

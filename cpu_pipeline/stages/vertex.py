@@ -2,10 +2,10 @@
 
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import LANES, Lanes, Vec, fma, lane_index, select, store, vec
-from ..compiler.threads import Jobs, first_beyond, next_job
-from ..layout import CLIP, WINDOW, Sources, Uniforms, Vertices
+from ..runtime.threads import Jobs, first_beyond, next_job
 from ..shading.builtins import rgb, rgba, store4
 from ..shading.vertex import shade_vertices
+from .layout import CLIP, WINDOW, Sources, Uniforms, Vertices
 
 VERTICES_IN_JOB = 512
 NOT_FINITE = 1 << 6

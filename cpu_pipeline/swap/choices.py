@@ -29,7 +29,8 @@ class Choices:
 
 
 def textbook_stage(name: str, arrays: bool = False, collapsed: bool = False) -> Stage:
-    from ..textbook import barycentric, bresenham, dda, edge_function, edge_table, scanline
+    from ..textbook.lines import bresenham, dda
+    from ..textbook.triangles import barycentric, edge_function, edge_table, scanline
 
     stages: dict[str, Stage] = {
         "barycentric": WholeArrays(barycentric.barycentric_arrays) if arrays else barycentric.barycentric,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..compiler.lanes import Array
-from ..layout import Shape
-from ..pass_run import PassRun
+from ..runtime.pass_run import PassRun
+from ..stages.layout import Shape
 from .pieces import clip_positions
 
 THIN = 0.01  # square pixels: any smaller, and a triangle's plane of depth is not to be trusted

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..binding import only_draws
 from ..compiler.lanes import Array
-from ..kept import Kept, geometry_of
-from ..mesh import box_corners
-from ..pass_run import PassRun
-from ..textbook.culling_bsp import build_bsp, visible_in_bsp
-from ..textbook.culling_bvh import build_bvh
-from ..textbook.culling_kd_tree import build_kd_tree
-from ..textbook.culling_octree import build_octree
-from ..textbook.view_culling import ViewVolume, visible
+from ..frame.mesh import box_corners
+from ..runtime.binding import only_draws
+from ..runtime.cache import Cache, geometry_of
+from ..runtime.pass_run import PassRun
+from ..textbook.culling.bsp import build_bsp, visible_in_bsp
+from ..textbook.culling.bvh import build_bvh
+from ..textbook.culling.kd_tree import build_kd_tree
+from ..textbook.culling.octree import build_octree
+from ..textbook.culling.view_volume import ViewVolume, visible
 
 METHODS: dict[str, Any] = {
     "bvh": (build_bvh, visible),
@@ -24,7 +24,7 @@ METHODS: dict[str, Any] = {
 WIDER = np.diag([1, 1, 1, 1.0001])  # the vertex stage rounds, and may find a corner just inside
 
 
-def cull_objects(run: PassRun, method: str, trees: Kept) -> Array:
+def cull_objects(run: PassRun, method: str, trees: Cache) -> Array:
     """Gives the draws that are left."""
     render_pass, (build, walk) = run.render_pass, METHODS[method]
     draws = render_pass.draws

@@ -8,17 +8,17 @@ from numpy import float32
 from ..compiler.kernel import entry, kernel
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import empty_records, to_records
-from ..frame import Frame, Pass
-from ..layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
-from ..pass_setup import bind_setup
-from ..rules import Rules
+from ..frame.passes import Frame, Pass
+from ..frame.rules import Rules
+from ..frame.state import State
+from ..runtime.pass_setup import bind_setup
 from ..stages.assemble import ONE, ZERO
 from ..stages.clip import MOST_CORNERS, clip_polygon
+from ..stages.layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
 from ..stages.lines import setup_line
 from ..stages.raster import rasterize
 from ..stages.snap import Corner
 from ..stages.triangles import READY, setup_triangle
-from ..state import State
 
 
 @kernel

@@ -8,11 +8,11 @@ import numpy as np
 from ..compiler.kernel import entry
 from ..compiler.lanes import Array
 from ..compiler.records import empty_records
-from ..compiler.threads import COLUMNS
-from ..layout import CLIP, Count, Primitive, Uniforms
-from ..pass_run import PassRun
+from ..runtime.pass_run import PassRun
+from ..runtime.threads import COLUMNS
 from ..stages.assemble import label, setup_polygon
 from ..stages.clip import MOST_CORNERS, PLANES, clip_polygon, copy_corner, plane_distance
+from ..stages.layout import CLIP, Count, Primitive, Uniforms
 from .choices import Progress, Stage
 
 SIDE_PLANES, ALL_PLANES = 0b001111, 0b111111

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..compiler.lanes import Array
 from ..compiler.records import changed
-from ..kept import Kept
-from ..layout import Primitives, Shape, Timing
-from ..pass_run import PassRun, Pipeline
-from ..state import Compare
+from ..frame.state import Compare
+from ..runtime.cache import Cache
+from ..runtime.pass_run import PassRun, Pipeline
+from ..stages.layout import Primitives, Shape, Timing
 from . import visibility
 from .choices import Choices, Progress
 from .culling import cull_objects
@@ -16,7 +16,7 @@ from .supply import Supplier
 
 
 class SwappedPipeline(Pipeline):
-    def __init__(self, choices: Choices, trees: Kept, progress: Progress) -> None:
+    def __init__(self, choices: Choices, trees: Cache, progress: Progress) -> None:
         self.choices, self.trees, self.progress = choices, trees, progress
 
     def primitives(self, run: PassRun) -> Primitives:

@@ -8,8 +8,8 @@ import numpy as np
 from ..compiler.kernel import entry
 from ..compiler.lanes import LANES, Array
 from ..compiler.records import empty_records
-from ..layout import BLOCK, Fragments, Primitives, Setup, Shape, Supplied
-from ..pass_run import PassRun
+from ..runtime.pass_run import PassRun
+from ..stages.layout import BLOCK, Fragments, Primitives, Setup, Shape, Supplied
 from ..stages.raster import set_fragments
 from .choices import Progress, Stage, WholeArrays
 from .corners import corner_depths, submitted_order

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 
 from ..compiler.lanes import Array
-from ..kept import Kept, geometry_of
-from ..layout import Timing
-from ..pass_run import PassRun
-from ..state import Polygon
-from ..textbook import bsp, painter
-from ..textbook.warnock import warnock
+from ..frame.state import Polygon
+from ..runtime.cache import Cache, geometry_of
+from ..runtime.pass_run import PassRun
+from ..stages.layout import Timing
+from ..textbook.visibility import bsp, painter
+from ..textbook.visibility.warnock import warnock
 from .choices import Progress, Stage
 from .corners import normalised_depths, submitted_order, twice_area
 from .pieces import assemble_pieces, clip_positions
@@ -59,7 +59,7 @@ def split_order(run: PassRun, listed: Array, progress: Progress) -> Array:
 
 
 def bsp_order(
-    run: PassRun, governed: Array, shown: Array, trees: Kept, clip: Stage | None, progress: Progress
+    run: PassRun, governed: Array, shown: Array, trees: Cache, clip: Stage | None, progress: Progress
 ) -> Array:
     indices = np.flatnonzero(governed)
     draws = [run.render_pass.draws[index] for index in indices]

@@ -5,25 +5,25 @@ Polygons come in either winding, without the first point repeated. Images are in
 sense raises ValueError. The names in `__all__` are the public ones.
 """
 
-from .bresenham import bresenham_line
-from .circle_bresenham import bresenham_circle
-from .circle_cartesian import cartesian_circle
-from .circle_polar import polar_circle
-from .circle_symmetric import symmetric_circle
-from .clip_cohen_sutherland import cohen_sutherland, outcode
-from .clip_sutherland_hodgman import sutherland_hodgman
-from .clip_weiler_atherton import weiler_atherton
-from .concave_splitting import triangulate_by_splitting
-from .dashes import dashed
-from .dda import dda_line
-from .ear_clipping import triangulate
-from .ellipse import midpoint_ellipse, rotated_ellipse
-from .outline_fill import fill_outline
-from .polygon_fill import fill_polygon, patterned, shade_polygon
-from .polygons import is_convex, is_simple, polygon_normal, polygon_winding
-from .seed_fill import boundary_fill, flood_fill
-from .texture_backward import map_backward
-from .texture_forward import map_forward
+from .clipping.cohen_sutherland import cohen_sutherland, outcode
+from .clipping.sutherland_hodgman import sutherland_hodgman
+from .clipping.weiler_atherton import weiler_atherton
+from .curves.circle_bresenham import bresenham_circle
+from .curves.circle_cartesian import cartesian_circle
+from .curves.circle_polar import polar_circle
+from .curves.circle_symmetric import symmetric_circle
+from .curves.ellipse import midpoint_ellipse, rotated_ellipse
+from .fills.outline_fill import fill_outline
+from .fills.polygon_fill import fill_polygon, patterned, shade_polygon
+from .fills.seed_fill import boundary_fill, flood_fill
+from .lines.bresenham import bresenham_line
+from .lines.dashes import dashed
+from .lines.dda import dda_line
+from .mapping.backward import map_backward
+from .mapping.forward import map_forward
+from .polygons.concave_splitting import triangulate_by_splitting
+from .polygons.ear_clipping import triangulate
+from .polygons.properties import is_convex, is_simple, polygon_normal, polygon_winding
 from .transforms import mirroring, rotation, scaling, shearing, transformed, translation, window_to_viewport
 
 __all__ = [

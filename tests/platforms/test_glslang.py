@@ -7,7 +7,7 @@ import moderngl
 import viewer
 from tests.helpers import ROOT
 from viewer.compare.driver import probe_pictures
-from viewer.compare.paths import Paths
+from viewer.rendering.paths import Paths
 from viewer.scene.loading import built_in_scenes
 
 SUFFIXES = {"vertex_shader": "vert", "geometry_shader": "geom", "fragment_shader": "frag"}

@@ -11,13 +11,7 @@ from tests.helpers import ROOT
 from tests.window import App
 
 WINE = ROOT / ".ci" / "wine"
-SAMPLE = [
-    "tests/viewer/test_cli.py",
-    "tests/viewer/test_output.py",
-    "tests/viewer/stages",
-    "tests/viewer/formats",
-    "tests/viewer/scene",
-]
+SAMPLE = [f"tests/viewer/{folder}" for folder in ("cli", "exercises", "formats", "scene")]
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import moderngl
 import numpy as np
 
 from cpu_pipeline import Frame
-from cpu_pipeline.surface import LightType
+from cpu_pipeline.frame.surface import LightType
 
 from ..compare.metrics import pixel_errors
 from ..passes import plan

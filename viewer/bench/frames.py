@@ -12,8 +12,8 @@ from cpu_pipeline import Frame
 from cpu_pipeline.executor import Executor
 
 from ..compare.metrics import pixel_errors
-from ..compare.paths import Size, rules_of
 from ..passes import plan
+from ..rendering.paths import Size, rules_of
 from ..scene import Scene
 from .measure import Bench, Row, in_turns, peak_megabytes, row_of, seconds_of
 from .scenes import FRAMES, at_turn, knot, knot_table
@@ -93,7 +93,7 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
     from cpu_pipeline.swap.choices import Choices
     from cpu_pipeline.swap.pipeline import SwappedPipeline
 
-    from ..stages.user_file import UserStages
+    from ..exercises.user_file import UserStages
 
     stage = UserStages(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"]
     given = []

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..compare.paths import Paths, Size
+from ..rendering.paths import Paths, Size
 
 Times = TypeVar("Times")
 

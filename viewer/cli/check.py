@@ -31,10 +31,10 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
     from cpu_pipeline.compiler.kernel import on_compiling
     from cpu_pipeline.swap.exact import ExactStages
 
-    from ..compare.paths import COMPILING, choices_of, rules_of
+    from ..exercises.suite import run_checks
+    from ..exercises.user_file import UserStages, read_source
+    from ..rendering.paths import COMPILING, choices_of, rules_of
     from ..scene import Scene
-    from ..stages.suite import run_checks
-    from ..stages.user_file import UserStages, read_source
 
     scene = Scene().updated(dict(map(options.parse_setting, settings)))
     with (

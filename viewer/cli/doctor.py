@@ -68,12 +68,12 @@ def _rule_lines(measured: "Measured") -> list[str]:
 def doctor(scenes: bool, size: tuple[int, int], as_json: bool) -> int:
     """Name the driver, measure its rules, and say what is missing."""
     from cpu_pipeline.compiler.cache import cache_folder
-    from cpu_pipeline.compiler.threads import default_thread_count
+    from cpu_pipeline.runtime.threads import default_thread_count
 
     from ..compare import survey
     from ..compare.driver import measure_rules
-    from ..compare.paths import Paths
     from ..compare.report import Outcome
+    from ..rendering.paths import Paths
 
     missing, paragraphs, status = _missing_here(), [_device_lines()], 0
     facts: dict[str, Any] = {

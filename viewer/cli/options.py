@@ -16,7 +16,7 @@ from ..errors import RastertwinError, printable
 from .progress import Terminal
 
 if TYPE_CHECKING:
-    from ..compare.paths import Paths
+    from ..rendering.paths import Paths
     from ..scene import Scene
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -75,7 +75,7 @@ class Request:
         return scene
 
     def paths(self, stages: Path | None = None) -> "Paths":
-        from ..compare.paths import Paths
+        from ..rendering.paths import Paths
 
         paths = Paths(progress=self.terminal.progress)
         paths.use_stages(stages)

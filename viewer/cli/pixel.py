@@ -32,7 +32,7 @@ def pixel(
     """Tell one pixel's history. X and Y count from the top left."""
     from ..compare import pixel
     from ..compare.driver import following_driver
-    from ..compare.paths import size_of
+    from ..rendering.paths import size_of
 
     scene, paths = request.scene(), request.paths(stages)
     size = size_of(scene, size)

@@ -30,8 +30,8 @@ def render(
 ) -> None:
     """Draw one picture."""
     from ..compare.driver import following_driver
-    from ..compare.paths import size_of
     from ..output import image_bytes, write_files
+    from ..rendering.paths import size_of
 
     scene, paths = request.scene(), request.paths(stages)
     scene, size = following_driver(scene, paths, driver_rules, beside_opengl=False), size_of(scene, size)

@@ -44,9 +44,9 @@ def view(
     """Open the window. With no display, write the comparison instead."""
     from ..compare.comparison import compare
     from ..compare.driver import following_driver
-    from ..compare.paths import size_of
     from ..compare.reference import read_reference
     from ..compare.report import Limits
+    from ..rendering.paths import size_of
     from ..scene import Scene
     from ..ui.launch import Launch, NoWindowError
 

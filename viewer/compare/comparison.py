@@ -5,10 +5,10 @@ import numpy as np
 from cpu_pipeline.compiler.lanes import Array
 
 from ..errors import RastertwinError
+from ..rendering.paths import Paths, Picture, Size, size_of
 from ..scene import Scene
 from .causes import Cause
 from .metrics import pixel_errors
-from .paths import Paths, Picture, Size, size_of
 from .reference import mistakes_in, resized
 from .report import Limits, Report
 

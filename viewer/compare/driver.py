@@ -9,11 +9,11 @@ import numpy as np
 
 from cpu_pipeline.compiler.lanes import Array
 
+from ..rendering.paths import Paths, pipeline_rules
 from ..scene import Scene
 from ..scene.schema import table_of
 from ..scene.settings import Rules
 from .metrics import pixel_errors
-from .paths import Paths, pipeline_rules
 from .probes import PROBES, probe_frames
 
 LARGEST_COUNTED = 4  # levels; a few pixels that go to another primitive must not outvote all the rest

@@ -3,16 +3,16 @@
 import numpy as np
 
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.layout import TILE
-from cpu_pipeline.pass_setup import tile_count
 from cpu_pipeline.probe.nudge import NudgedPipeline
+from cpu_pipeline.runtime.pass_setup import tile_count
+from cpu_pipeline.stages.layout import TILE
 
 from ..passes import plan
+from ..rendering.buffers import shown_buffer
+from ..rendering.paths import Paths, rules_of
 from ..scene import Scene
-from .buffers import shown_buffer
 from .causes import Cause
 from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of
-from .paths import Paths, rules_of
 
 FEW = 300
 LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted only if they explain this many

@@ -7,10 +7,10 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from cpu_pipeline import Draw, Frame, Rules
+from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, TieRule
+from cpu_pipeline.frame.state import Compare, Polygon
+from cpu_pipeline.frame.surface import LAYERS, Filter, LightType
 from cpu_pipeline.probe.nudge import CLIPPING_ERROR, Nudge
-from cpu_pipeline.rules import FootprintMeasure, Logarithm, TieRule
-from cpu_pipeline.state import Compare, Polygon
-from cpu_pipeline.surface import LAYERS, Filter, LightType
 
 from .causes import Cause
 

@@ -7,7 +7,7 @@ import numpy as np
 from cpu_pipeline.compiler.lanes import Array
 
 from ..errors import RastertwinError
-from .buffers import opaque
+from ..rendering.buffers import opaque
 
 BACKDROP = 0.16  # how much of the picture shows through where there is no difference
 HEAT_STOPS = {0: (255, 235, 90), 0.35: (255, 140, 30), 0.7: (255, 40, 70), 1: (255, 80, 255)}

@@ -6,8 +6,8 @@ from typing import Any
 from ..errors import RastertwinError
 from ..passes import plan
 from ..passes.rays import ray_frame
+from ..rendering.paths import Paths, Size, ray_rules, rules_of
 from ..scene import Scene
-from .paths import Paths, Size, ray_rules, rules_of
 
 History = dict[str, Any]
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Layer, Mesh, Pass, State, Surface, Texture
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.state import Blend, Compare
-from cpu_pipeline.surface import Filter, Highlight, Mapping, Material, Shading
+from cpu_pipeline.frame.state import Blend, Compare
+from cpu_pipeline.frame.surface import Filter, Highlight, Mapping, Material, Shading
 
 from ..passes.materials import plain_surface
 from ..scene.schema import choices_in

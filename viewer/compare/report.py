@@ -14,11 +14,11 @@ from cpu_pipeline.compiler.lanes import Array
 
 from ..errors import RastertwinError
 from ..output import image_bytes, write_files
+from ..rendering.paths import Picture
 from ..scene import Scene
 from ..scene.scene_file import scene_text
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause
-from .paths import Picture
 from .sheet import sheet
 
 KEYS = (

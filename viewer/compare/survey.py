@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..errors import DriverError
+from ..rendering.paths import Paths, Size
 from ..scene.loading import built_in_scenes, load
 from .causes import PHRASES
 from .comparison import compare
 from .driver import following_driver
-from .paths import Paths, Size
 from .report import Limits, Outcome, Report
 
 RESULTS = {Outcome.MATCH: "match", Outcome.LEGAL: "legal", Outcome.DIFFERENT: "DIFFERENT"}

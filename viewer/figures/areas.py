@@ -6,12 +6,12 @@ import numpy as np
 
 from cpu_pipeline import textbook
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.textbook import seed_fill
-from cpu_pipeline.textbook.clip_sutherland_hodgman import sutherland_hodgman_steps
-from cpu_pipeline.textbook.edge_table import on_edge, span_pixels
-from cpu_pipeline.textbook.outline_fill import pixels_of
-from cpu_pipeline.textbook.polygon_fill import polygon_spans
-from cpu_pipeline.textbook.seed_fill_stack import FILLED
+from cpu_pipeline.textbook.clipping.sutherland_hodgman import sutherland_hodgman_steps
+from cpu_pipeline.textbook.fills import seed_fill
+from cpu_pipeline.textbook.fills.outline_fill import pixels_of
+from cpu_pipeline.textbook.fills.polygon_fill import polygon_spans
+from cpu_pipeline.textbook.fills.seed_fill_stack import FILLED
+from cpu_pipeline.textbook.triangles.edge_table import on_edge, span_pixels
 
 from .drawing import State, Stretch, colored, listed, pausing, plotted
 from .shapes import Shape

@@ -6,9 +6,9 @@ import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, Pass, State, Surface, textbook
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.state import Compare, Stencil, StencilOp, StencilOps
-from cpu_pipeline.surface import Combine, Filter, Highlight, Shading, Wrap
-from cpu_pipeline.textbook.polygons import contains, exact
+from cpu_pipeline.frame.state import Compare, Stencil, StencilOp, StencilOps
+from cpu_pipeline.frame.surface import Combine, Filter, Highlight, Shading, Wrap
+from cpu_pipeline.textbook.polygons.properties import contains, exact
 
 from ..scene import Scene
 from ..scene.transforms import box_projection

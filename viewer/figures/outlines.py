@@ -8,17 +8,10 @@ import numpy as np
 
 from cpu_pipeline import textbook
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.textbook import (
-    bresenham,
-    circle_bresenham,
-    circle_cartesian,
-    circle_polar,
-    circle_symmetric,
-    dda,
-    ellipse,
-)
-from cpu_pipeline.textbook.clip_cohen_sutherland import cohen_sutherland_steps
-from cpu_pipeline.textbook.outline_fill import outline_spans, pixels_of
+from cpu_pipeline.textbook.clipping.cohen_sutherland import cohen_sutherland_steps
+from cpu_pipeline.textbook.curves import circle_bresenham, circle_cartesian, circle_polar, circle_symmetric, ellipse
+from cpu_pipeline.textbook.fills.outline_fill import outline_spans, pixels_of
+from cpu_pipeline.textbook.lines import bresenham, dda
 
 from .drawing import State, Stretch, colored, pausing, plotted
 from .shapes import Shape

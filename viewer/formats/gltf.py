@@ -8,8 +8,8 @@ import numpy as np
 
 from cpu_pipeline import Layer, Mesh, Texture
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.mesh import unit_rows
-from cpu_pipeline.surface import Filter, Wrap
+from cpu_pipeline.frame.mesh import unit_rows
+from cpu_pipeline.frame.surface import Filter, Wrap
 
 from .gltf_data import DRACO, GltfData
 from .limits import INSTANCES, NODE_DEPTH, PRIMITIVES, FormatError, check_limit

@@ -9,8 +9,7 @@ import numpy as np
 
 from cpu_pipeline import Layer, Mesh, Texture
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.frame import IDENTITY
-from cpu_pipeline.surface import Triple
+from cpu_pipeline.frame.surface import IDENTITY, Triple
 
 from .files import find_file, read_bytes
 from .images import decode_texture

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cpu_pipeline import Layer
-from cpu_pipeline.surface import Wrap
+from cpu_pipeline.frame.surface import Wrap
 
 from .files import decoded, find_file, plain_text, read_bytes
 from .images import masked

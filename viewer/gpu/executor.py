@@ -6,8 +6,8 @@ import moderngl
 
 from cpu_pipeline import Buffers, Draw, Frame, Light, Lighting, Pass, State
 from cpu_pipeline.compiler.records import to_records
-from cpu_pipeline.state import Cull, Equation, Factor, Polygon
-from cpu_pipeline.surface import LAYERS
+from cpu_pipeline.frame.state import Cull, Equation, Factor, Polygon
+from cpu_pipeline.frame.surface import LAYERS
 
 from . import raw
 from .failures import driver_errors

@@ -5,8 +5,8 @@ from collections import OrderedDict
 from typing import Any, NamedTuple
 
 from cpu_pipeline import Draw, Light, Lighting, Surface
-from cpu_pipeline.state import SOLID_DASH, Polygon
-from cpu_pipeline.surface import LAYERS
+from cpu_pipeline.frame.state import SOLID_DASH, Polygon
+from cpu_pipeline.frame.surface import LAYERS
 
 from ..errors import DriverError
 from . import glsl

@@ -12,7 +12,7 @@ import numpy as np
 
 from cpu_pipeline import DepthFormat
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.state import Compare, Stencil, StencilOp
+from cpu_pipeline.frame.state import Compare, Stencil, StencilOp
 
 from ..errors import NoOpenGLError
 

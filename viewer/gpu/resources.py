@@ -7,7 +7,7 @@ import moderngl
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Mesh, Texture
-from cpu_pipeline.surface import Filter
+from cpu_pipeline.frame.surface import Filter
 
 from ..errors import RastertwinError
 from .programs import Program

@@ -9,9 +9,9 @@ import numpy as np
 
 from cpu_pipeline import Draw, State
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.kept import Kept
-from cpu_pipeline.mesh import box_corners
-from cpu_pipeline.state import Compare
+from cpu_pipeline.frame.mesh import box_corners
+from cpu_pipeline.frame.state import Compare
+from cpu_pipeline.runtime.cache import Cache
 
 from ..scene import Scene
 from ..scene.settings import Light
@@ -40,7 +40,7 @@ class Casters:
     def __init__(self, draws: list[Draw], receivers: Array) -> None:
         self.draws, self.receivers = draws, receivers
         self.corners = box_corners([draw.mesh for draw in draws], [draw.model for draw in draws])
-        self._kept = Kept()
+        self._kept = Cache()
         # A box with no thickness is a sheet, such as a floor.
         edges = self.corners[:, (4, 2, 1)] - self.corners[:, :1]
         normals = np.cross(edges[:, (1, 2, 0)], edges[:, (2, 0, 1)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.surface import ColorSpace
+from cpu_pipeline.frame.surface import ColorSpace
 
 _converted: weakref.WeakKeyDictionary[Mesh, dict[ColorSpace, Mesh]] = weakref.WeakKeyDictionary()
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from cpu_pipeline import Draw, Frame, Layer, Lighting, Mesh, Pass
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.state import Blend, Compare
-from cpu_pipeline.surface import Shading
+from cpu_pipeline.frame.state import Blend, Compare
+from cpu_pipeline.frame.surface import Shading
 
 from ..scene import Scene
 from .light_mask import ADD

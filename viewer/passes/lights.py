@@ -7,7 +7,7 @@ import numpy as np
 
 import cpu_pipeline
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.surface import FogMode, Lighting, LightType
+from cpu_pipeline.frame.surface import FogMode, Lighting, LightType
 
 from ..scene import Scene
 from ..scene.settings import Light

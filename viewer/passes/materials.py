@@ -10,10 +10,10 @@ import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.frame import DrawList
-from cpu_pipeline.mesh import box_corners
-from cpu_pipeline.state import Blend, Compare, Cull, Equation, Factor, Polygon
-from cpu_pipeline.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Wrap
+from cpu_pipeline.frame.mesh import box_corners
+from cpu_pipeline.frame.passes import DrawList
+from cpu_pipeline.frame.state import Blend, Compare, Cull, Equation, Factor, Polygon
+from cpu_pipeline.frame.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Wrap
 
 from ..formats.model import Model
 from ..scene import Scene

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Pass
-from cpu_pipeline.mesh import box_corners
-from cpu_pipeline.surface import Shadow
+from cpu_pipeline.frame.mesh import box_corners
+from cpu_pipeline.frame.surface import Shadow
 
 from ..scene import Scene
 from ..scene.camera import Lens, lens_of

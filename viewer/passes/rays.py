@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from cpu_pipeline import Frame, Pass
-from cpu_pipeline.surface import Shading, Shadow
+from cpu_pipeline.frame.surface import Shading, Shadow
 
 from ..scene import Scene
 from .inspection import inspected

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpu_pipeline import Draw, Mesh, Pass, State
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.state import Blend, Compare, Stencil, StencilOp, StencilOps
+from cpu_pipeline.frame.state import Blend, Compare, Stencil, StencilOp, StencilOps
 
 from ..scene import Scene
 from ..scene.arrangement import bounding_sphere

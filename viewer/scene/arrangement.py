@@ -10,8 +10,8 @@ import numpy as np
 
 from cpu_pipeline import Mesh, Texture
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.kept import Kept
-from cpu_pipeline.mesh import box_corners
+from cpu_pipeline.frame.mesh import box_corners
+from cpu_pipeline.runtime.cache import Cache
 
 from ..errors import RastertwinError
 from ..formats.limits import INSTANCES, PRIMITIVES
@@ -69,7 +69,7 @@ class Arrangement:
         self.textures: dict[str, Texture] = {name: assets.texture(name) for name in images}
         self.items: list[Item] = []
         self._primitives = 0
-        self.remember = Kept().get  # for what the planner makes of it
+        self.remember = Cache().get  # for what the planner makes of it
         for index, settings in enumerate(objects):
             self._place(settings, settings.name or f"object {index}")
         self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, ValidationError, model_validator
 
-from cpu_pipeline.surface import MAX_LIGHTS
+from cpu_pipeline.frame.surface import MAX_LIGHTS
 
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE

@@ -9,7 +9,7 @@ import numpy as np
 
 from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.mesh import unit_rows
+from cpu_pipeline.frame.mesh import unit_rows
 
 
 def _sheet(positions: Array, normals: Array) -> Mesh:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline.compiler.lanes import Array
-from cpu_pipeline.surface import Triple
+from cpu_pipeline.frame.surface import Triple
 
 from .objects import Object
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from imgui_bundle import imgui
 
-from .interface import Interface
+from .widgets.interface import Interface
 
 X_DESTROY_NOTIFY = 17
 BUTTONS = {1: 0, 4: 1, 2: 2}  # left, right, middle

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..compare.paths import Picture, Size
 from ..output import DEFAULT_FOLDER
+from ..rendering.paths import Picture, Size
 
 
 class NoWindowError(Exception):

@@ -11,12 +11,12 @@ import moderngl
 from imgui_bundle import imgui
 
 from ..gpu.context import INSTALL_HINT, REQUIRED_VERSION
-from . import theme
-from .blitter import Blitter
 from .events import Events
-from .interface import Interface
 from .launch import Launch, NoWindowError
-from .session import Session
+from .state.session import Session
+from .widgets import theme
+from .widgets.blitter import Blitter
+from .widgets.interface import Interface
 
 WANTED_SIZE, LEAST_SIZE = (1440, 900), (480, 320)
 SETTLING_FRAMES = 2  # what one frame opens, ImGui measures in it and shows in the next

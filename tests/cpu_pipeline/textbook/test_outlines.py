@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpu_pipeline import textbook
-from cpu_pipeline.textbook import barycentric, circle_bresenham, dda, edge_function
+from cpu_pipeline.textbook.curves import circle_bresenham
+from cpu_pipeline.textbook.lines import dda
+from cpu_pipeline.textbook.triangles import barycentric, edge_function
 
 PIXELS = st.tuples(st.integers(-60, 60), st.integers(-60, 60))
 POSITIONS = st.one_of(st.floats(-5, 25), st.integers(-10, 50).map(lambda half: half / 2))

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from cpu_pipeline import textbook
-from cpu_pipeline.textbook.polygons import turn
+from cpu_pipeline.textbook.polygons.properties import turn
 
 SEEDS = st.integers(0, 2**32)
 

@@ -12,9 +12,9 @@ import viewer
 from tests.helpers import SOFTPIPE, needs_mesa, python, report_on, scene_of, share_off
 from viewer.compare.comparison import explain, report_of
 from viewer.compare.driver import fit_rules
-from viewer.compare.paths import rules_of
 from viewer.compare.probes import probe_frames
 from viewer.compare.report import Limits
+from viewer.rendering.paths import rules_of
 from viewer.scene import Scene
 from viewer.scene.loading import built_in_scenes
 from viewer.scene.schema import choices_in, field_at
@@ -62,7 +62,7 @@ def test_a_fine_mesh_from_outside_and_inside(gl, shading, cull, fog):
 
 
 def test_every_toggle_changes_the_default_scene(paths):
-    from viewer.ui import keys
+    from viewer.ui.widgets import keys
 
     scene = viewer.load()
     for _, key in keys.SETTINGS.values():

@@ -7,8 +7,8 @@ from PIL import Image
 import viewer
 from tests.helpers import report_on
 from viewer.compare.metrics import flip_map, heat_map, pixel_errors
-from viewer.compare.paths import Paths, Picture
 from viewer.gpu import glsl
+from viewer.rendering.paths import Paths, Picture
 
 SIZE = (240, 180)
 SHADER_FAULTS = {

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 
 import viewer
 from cpu_pipeline import DepthFormat, Draw, Frame, Layer, Material, Mesh, Pass, Rules, State, Surface, Texture, textbook
-from cpu_pipeline.rules import FootprintMeasure, Logarithm
-from cpu_pipeline.surface import Shading
+from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm
+from cpu_pipeline.frame.surface import Shading
 from tests.helpers import SOFTPIPE, needs_mesa, python, report_on
 from viewer.compare.causes import Cause
 from viewer.compare.driver import fit_rules, probe_pictures
-from viewer.compare.paths import Picture, rules_of
 from viewer.compare.probes import PROBES, probe_frames
 from viewer.compare.report import Outcome
+from viewer.rendering.paths import Picture, rules_of
 from viewer.scene import Scene
 from viewer.scene.transforms import box_projection
 

@@ -1,0 +1,101 @@
+"""Geometry as OpenGL takes it: arrays of vertex attributes, and indices into them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..compiler.lanes import Array
+
+_BOX_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Points, lines or triangles, according to whether `indices` has one, two or three columns.
+
+    Executors keep a mesh loaded for as long as it lives, so its arrays must not be changed.
+    """
+
+    positions: Array  # (n, 3), or (n, 4) with w
+    indices: Array
+    normals: Array | None = None  # (n, 3)
+    colors: Array | None = None  # (n, 4); three columns mean opaque
+    uvs: Array | None = None  # (n, 2)
+
+    def __post_init__(self) -> None:
+        for name in ("positions", "normals", "colors", "uvs"):
+            if (values := getattr(self, name)) is not None:
+                if len(values) != len(self.positions):
+                    raise ValueError(f"a mesh has {len(self.positions)} positions but {len(values)} {name}")
+                object.__setattr__(self, name, np.ascontiguousarray(values, np.float32))
+        if self.colors is not None and self.colors.shape[1] == 3:
+            object.__setattr__(self, "colors", np.pad(self.colors, ((0, 0), (0, 1)), constant_values=1))
+        indices = np.asarray(self.indices)
+        if indices.ndim != 2 or indices.shape[1] not in (1, 2, 3):
+            raise ValueError("a mesh's indices need one, two or three columns")
+        if indices.size and not 0 <= indices.min() <= indices.max() < len(self.positions):
+            raise ValueError("a mesh's index is out of range")
+        object.__setattr__(self, "indices", np.ascontiguousarray(indices, np.int32))
+
+    @property
+    def corners(self) -> int:
+        """Vertices to a primitive."""
+        return int(self.indices.shape[1])
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner of the box around the positions."""
+        if not len(self.positions):
+            return np.zeros((2, 3))
+        return np.array([(axis.min(), axis.max()) for axis in self.positions.T[:3]], np.float64).T
+
+    @cached_property
+    def has_alpha(self) -> bool:
+        return self.colors is not None and bool((self.colors[:, 3] < 1).any())
+
+    @cached_property
+    def centroids(self) -> Array:
+        return self._mean_of_corners(self.positions[:, :3])
+
+    @cached_property
+    def face_normals(self) -> Array:
+        """Unit normals by the right-hand rule; zero for a triangle with no area."""
+        first, second, third = (self.positions[corner, :3].astype(np.float64) for corner in self.indices.T)
+        return unit_rows(np.cross(second - first, third - first)).astype(np.float32)
+
+    def faces(self, mean_color: bool) -> "Mesh":
+        """One point for each triangle, which flat shading lights in place of the corners."""
+        if mean_color not in self._faces:
+            colors = self.colors
+            if colors is not None:
+                colors = self._mean_of_corners(colors) if mean_color else colors[self.indices[:, 2]]
+            self._faces[mean_color] = Mesh(self.centroids, np.empty((0, 1), np.int32), self.face_normals, colors)
+        return self._faces[mean_color]
+
+    def unwelded(self) -> "Mesh":
+        """The same primitives, sharing no vertex."""
+        corner = self.indices.ravel()
+        rest: Any = [None if values is None else values[corner] for values in (self.normals, self.colors, self.uvs)]
+        return Mesh(self.positions[corner], np.arange(len(corner)).reshape(self.indices.shape), *rest)
+
+    @cached_property
+    def _faces(self) -> dict[bool, "Mesh"]:
+        return {}
+
+    def _mean_of_corners(self, values: Array) -> Array:
+        return np.asarray(sum(values[corner] for corner in self.indices.T) / np.float32(self.corners))
+
+
+def unit_rows(vectors: Array) -> Array:
+    """Each row scaled to length 1; a zero row stays zero."""
+    lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None]
+    return np.asarray(vectors / np.where(lengths > 0, lengths, 1))
+
+
+def box_corners(meshes: list[Mesh], matrices: list[Array]) -> Array:
+    """(meshes, 8, 3): the corners of each mesh's own box, once placed."""
+    local = np.array([mesh.bounds for mesh in meshes]).reshape(-1, 2, 3)[:, _BOX_CORNERS, np.arange(3)]
+    placed = np.array(matrices).reshape(-1, 4, 4)
+    return np.asarray(local @ placed[:, :3, :3].transpose(0, 2, 1) + placed[:, None, :3, 3])

@@ -1,0 +1,50 @@
+"""A texture image and its mip chain. Drivers build mip levels differently, so both paths are given these."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..compiler.lanes import Array
+
+
+class Texture:
+    """RGBA bytes of shape (height, width, 4). Row 0 is the bottom one, where v = 0."""
+
+    def __init__(self, texels: Array) -> None:
+        if texels.dtype != np.uint8 or texels.ndim != 3 or texels.shape[2] != 4 or not texels.size:
+            raise ValueError("a texture needs uint8 texels of shape (height, width, 4)")
+        self.texels = np.ascontiguousarray(texels)
+
+    @cached_property
+    def levels(self) -> list[Array]:
+        """The image, then each half-size average of the one before, down to a single texel."""
+        levels = [self.texels]
+        while max(levels[-1].shape[:2]) > 1:
+            halved = _halve_rows(_halve_rows(levels[-1]).swapaxes(0, 1)).swapaxes(0, 1)
+            levels.append(np.ascontiguousarray(np.rint(halved), np.uint8))
+        return levels
+
+    @cached_property
+    def has_alpha(self) -> bool:
+        return bool((self.texels[..., 3] < 255).any())
+
+    @cached_property
+    def slopes(self) -> "Texture":
+        """Read as heights: the rise along u in red and along v in green, with 128 level and 255 the steepest."""
+        height = self.texels[..., :3].mean(axis=2, dtype=np.float32)
+        rise = np.stack([np.roll(height, -1, axis) - np.roll(height, 1, axis) for axis in (1, 0)], axis=2)
+        texels = np.full_like(self.texels, 255)
+        texels[..., :2] = np.rint(128 + 127 * rise / max(np.abs(rise).max(), 1))
+        return Texture(texels)
+
+
+def _halve_rows(image: Array) -> Array:
+    rows = len(image)
+    if rows == 1:
+        return image
+    if rows % 2 == 0:
+        return np.asarray(np.add(image[0::2], image[1::2], dtype=np.float32) / 2)
+    # An odd count: each new row covers a little more than two old ones.
+    half = rows // 2
+    step = np.arange(half, dtype=np.float32)[:, None, None]
+    return np.asarray(((half - step) * image[:-1:2] + np.float32(half) * image[1::2] + (step + 1) * image[2::2]) / rows)

@@ -1,0 +1,87 @@
+"""The buffers that a frame draws into, and the way from their 4x4 blocks to ordinary images."""
+
+import numpy as np
+
+from ..compiler.kernel import entry
+from ..compiler.lanes import LANES, Array
+from ..frame.passes import DepthFormat, Frame, Pass
+from ..stages.layout import BLOCK, TILE, Target
+from .memory import aligned
+from .pass_setup import block_count, depth_steps, tile_count
+from .threads import Jobs, next_job, share
+
+OPAQUE = -(1 << 24)
+
+
+@entry
+def _unblock(blocks: Array, set_bits: int, image: Array, jobs: Jobs) -> None:
+    height, width = image.shape
+    bands = (height + TILE - 1) // TILE
+    while True:
+        band = next_job(jobs, bands)
+        if band >= bands:
+            break
+        for y in range(band * TILE, min((band + 1) * TILE, height)):
+            source = blocks[(y >> 2) * (width >> 2) * LANES + (y & 3) * BLOCK :]
+            row = image[height - 1 - y]
+            for block in range(width >> 2):
+                for x in range(BLOCK):
+                    row[block * BLOCK + x] = source[block * LANES + x] | set_bits
+
+
+def to_image(blocks: Array, size: tuple[int, int], threads: int = 1, set_bits: int = 0) -> Array:
+    """A block-ordered buffer of 32-bit values as rows of pixels, top row first."""
+    width, height = size
+    image = np.empty((height, block_count(width) * BLOCK), np.int32)
+    share(lambda _, jobs: _unblock(blocks.view(np.int32), set_bits, image, jobs), min(threads, tile_count(height)))
+    return np.ascontiguousarray(image[:, :width]).view(blocks.dtype)
+
+
+class Framebuffer:
+    """The picture's buffers, the light mask and the depth layers."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self.size, self.layer_size, self.depth_format = (0, 0), 0, DepthFormat.BITS_24
+        self._allocate()
+        self.layers = aligned((0, 0), np.float32)
+        self.layer_contents: dict[int, Pass] = {}
+        self._layers_cleared = np.empty((0, 0))
+
+    def _allocate(self) -> None:
+        (width, height), kinds = self.size, (np.int32, np.float32, np.int32, np.int32)
+        color, depth, stencil, self.light_mask = (
+            aligned((block_count(width) * block_count(height) * LANES,), kind) for kind in kinds
+        )
+        cleared = np.zeros((4, tile_count(width) * tile_count(height)))
+        self.picture = Target(color, depth, stencil, (cleared[0], cleared[1], cleared[2]))
+        self._masking = Target(self.light_mask, depth, stencil, (cleared[3], cleared[1], cleared[2]))
+
+    def prepare(self, frame: Frame) -> None:
+        self.depth_format = frame.passes[-1].depth_format if frame.passes else DepthFormat.BITS_24
+        if frame.size != self.size:
+            self.size = frame.size
+            self._allocate()
+        if frame.layer_count and (frame.layer_size != self.layer_size or frame.layer_count > len(self.layers)):
+            self.layer_size, self.layer_contents = frame.layer_size, {}
+            self.layers = aligned((frame.layer_count, block_count(frame.layer_size) ** 2 * LANES), np.float32)
+            self._layers_cleared = np.zeros((frame.layer_count, tile_count(frame.layer_size) ** 2))
+
+    def target_of(self, render_pass: Pass) -> Target:
+        if (layer := render_pass.depth_layer) is None:
+            return self._masking if render_pass.to_light_mask else self.picture
+        return self.picture._replace(depth=self.layers[layer], cleared=(self._layers_cleared[layer],) * 3)
+
+    def read_color(self) -> Array:
+        packed = to_image(self.picture.color, self.size, self._threads, OPAQUE)
+        return packed.view(np.uint8).reshape(self.size[1], self.size[0], 4)
+
+    def read_depth(self) -> Array:
+        return to_image(self.picture.depth, self.size, self._threads) / np.float32(depth_steps(self.depth_format))
+
+    def read_stencil(self) -> Array:
+        return to_image(self.picture.stencil, self.size, self._threads).astype(np.uint8)
+
+    def read_layer(self, layer: int) -> Array:
+        steps = np.float32(depth_steps(DepthFormat.BITS_24))
+        return to_image(self.layers[layer], (self.layer_size, self.layer_size), self._threads) / steps

@@ -1,0 +1,125 @@
+"""The software driver's memory: meshes and textures are copied once into a few flat arrays that kernels can index."""
+
+import math
+import weakref
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from ..compiler.lanes import LANES, Array
+from ..frame.mesh import Mesh
+from ..frame.texture import Texture
+from ..stages.layout import ATTRIBUTE_ROWS, IN_COLOR, IN_NORMAL, IN_POSITION, IN_UV
+
+Resource = TypeVar("Resource")
+TEXTURE_HEADER = 3 + LANES  # see shading/sampler.py
+CACHE_LINE = 64
+
+
+def whole_lanes(count: Any) -> Any:
+    return -(-count // LANES) * LANES
+
+
+def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
+    """Zeros that begin on a cache line. Pages that are never touched cost no memory."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
+    return np.ndarray(shape, dtype, raw, start)
+
+
+def staggered(columns: int) -> int:
+    """A row length of an odd number of cache lines, so that the rows do not evict each other."""
+    return int(whole_lanes(columns)) | LANES
+
+
+class Arena(Generic[Resource]):
+    """Resources side by side along the last axis of one array. When it is full it starts again with those in use."""
+
+    def __init__(
+        self, rows: tuple[int, ...], dtype: Any,
+        size_of: Callable[[Resource], int], write: Callable[[Resource, Array], None],
+    ) -> None:  # fmt: skip
+        self.data = aligned((*rows, LANES), dtype)
+        self.offsets: weakref.WeakKeyDictionary[Resource, int] = weakref.WeakKeyDictionary()
+        self.restarts = 0
+        self._size_of, self._write, self._used = size_of, write, LANES
+
+    def load(self, resources: Iterable[Resource]) -> None:
+        wanted = dict.fromkeys(resources)
+        missing = [resource for resource in wanted if resource not in self.offsets]
+        if self._used + sum(whole_lanes(self._size_of(resource)) for resource in missing) > self.data.shape[-1]:
+            needed = sum(whole_lanes(self._size_of(resource)) for resource in wanted)
+            self.data = aligned((*self.data.shape[:-1], staggered(needed * 3 // 2 + 2**16)), self.data.dtype)
+            self.offsets.clear()
+            self.restarts += 1
+            self._used, missing = LANES, list(wanted)  # offset 0 is kept free, to mean "none"
+        for resource in missing:
+            size = self._size_of(resource)
+            self._write(resource, self.data[..., self._used : self._used + size])
+            self.offsets[resource] = self._used
+            self._used += whole_lanes(size)
+
+
+def _write_attributes(mesh: Mesh, out: Array) -> None:
+    out[IN_POSITION + 3] = 1
+    for row, values in (
+        (IN_POSITION, mesh.positions),
+        (IN_NORMAL, mesh.normals),
+        (IN_COLOR, mesh.colors),
+        (IN_UV, mesh.uvs),
+    ):
+        if values is not None:
+            out[row : row + values.shape[1]] = values.T
+
+
+def _write_indices(mesh: Mesh, out: Array) -> None:
+    out[:] = mesh.indices.ravel()
+
+
+def _texel_count(texture: Texture) -> int:
+    return TEXTURE_HEADER + sum(level.size // 4 for level in texture.levels) + 1  # texels are read in pairs
+
+
+def _write_texels(texture: Texture, out: Array) -> None:
+    height, width = texture.texels.shape[:2]
+    out[:3] = width, height, len(texture.levels) - 1
+    start = TEXTURE_HEADER
+    for index, level in enumerate(texture.levels):
+        out[3 + index] = start
+        out[start : start + level.size // 4] = level.view("<i4").ravel()
+        start += level.size // 4
+
+
+class Memory:
+    def __init__(self) -> None:
+        self.attributes = Arena[Mesh](
+            (ATTRIBUTE_ROWS,), np.float32, lambda mesh: len(mesh.positions), _write_attributes
+        )
+        self.indices = Arena[Mesh]((), np.int32, lambda mesh: mesh.indices.size, _write_indices)
+        self.texels = Arena[Texture]((), np.int32, _texel_count, _write_texels)
+
+    @property
+    def restarts(self) -> int:
+        """Changes whenever offsets that were handed out stop being valid."""
+        return self.attributes.restarts + self.indices.restarts + self.texels.restarts
+
+
+class Scratch:
+    """Working space that is kept from frame to frame, since fresh pages are slow. Its content is undefined."""
+
+    def __init__(self) -> None:
+        self._arrays: dict[str, Array] = {}
+        self.growths = 0
+
+    def size_of(self, name: str) -> int:
+        """The most elements that have been asked for."""
+        return len(self._arrays[name]) * 8 // 9 if name in self._arrays else 0
+
+    def array(self, name: str, shape: tuple[int, ...], dtype: Any) -> Array:
+        size = math.prod(shape)
+        if name not in self._arrays or len(self._arrays[name]) < size:
+            self._arrays[name] = aligned((size + size // 8,), dtype)
+            self.growths += 1
+        return self._arrays[name][:size].reshape(shape)

@@ -1,0 +1,90 @@
+"""What holds for a whole pass, as a Setup record: the viewport, the clears, the rules and the lighting."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiler.lanes import Array
+from ..compiler.records import record_type, to_records
+from ..frame.passes import DepthFormat, Frame, Pass
+from ..frame.rules import Rules
+from ..frame.surface import Fog, Lighting
+from ..stages.layout import BLOCK, TILE, Setup
+
+
+class _Steady(NamedTuple):
+    """All but what a moving camera changes."""
+
+    target: tuple[int, ...]
+    viewport: tuple[int, ...]
+    layer_size: int
+    depth_format: DepthFormat
+    depth_range: tuple[float, ...]
+    clear_color: tuple[float, ...] | None
+    clear_depth: float | None
+    clear_stencil: bool
+    ambient: tuple[float, ...]
+    fog: Fog
+    light_count: int
+    rules: Rules
+
+
+def tile_count(pixels: int) -> int:
+    return -(-pixels // TILE)
+
+
+def block_count(pixels: int) -> int:
+    return -(-pixels // BLOCK)
+
+
+def depth_steps(depth_format: DepthFormat) -> int:
+    return max(2**depth_format - 1, 1)
+
+
+def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Array:
+    to_picture, lighting, color = render_pass.depth_layer is None, render_pass.lighting, render_pass.clear_color
+    steady = _Steady(
+        target=tuple(frame.size) if to_picture else (frame.layer_size, frame.layer_size),
+        viewport=tuple(frame.viewport_of(render_pass)),
+        layer_size=frame.layer_size,
+        depth_format=render_pass.depth_format,
+        depth_range=tuple(render_pass.depth_range),
+        clear_color=tuple(color) if to_picture and color is not None else None,
+        clear_depth=render_pass.clear_depth,
+        clear_stencil=to_picture and render_pass.clear_stencil,
+        ambient=tuple(lighting.ambient),
+        fog=lighting.fog,
+        light_count=len(render_pass.lights),
+        rules=rules,
+    )
+    setup = np.frombuffer(bytearray(_packed(steady)), record_type(Setup))
+    setup["lighting"]["eye_to_world"] = lighting.eye_to_world
+    return setup
+
+
+@functools.lru_cache(maxsize=128)
+def _packed(steady: _Steady) -> bytes:
+    (target_width, target_height), (left, bottom, width, height) = steady.target, steady.viewport
+    right, top = min(left + width, target_width) - 1, min(bottom + height, target_height) - 1
+    (near, far), steps = steady.depth_range, depth_steps(steady.depth_format)
+    (red, green, blue), clear_depth = steady.ambient, steady.clear_depth or 0.0
+    clear_levels = np.rint(np.array([*(steady.clear_color or (0, 0, 0)), 1], np.float32).clip(0, 1) * 255)
+    setup = Setup(
+        lighting=Lighting((red, green, blue), steady.fog),
+        rules=steady.rules,
+        light_count=steady.light_count,
+        scale=np.array([width / 2, height / 2, (far - near) / 2]),
+        offset=np.array([left + width / 2, bottom + height / 2, (far + near) / 2]),
+        scissor=np.array([max(left, 0), max(bottom, 0), right, top]),
+        whole_target=steady.viewport == (0, 0, *steady.target),
+        tiles_x=tile_count(target_width),
+        blocks_x=block_count(target_width),
+        depth_steps=steps,
+        layer_size=steady.layer_size,
+        layer_blocks_x=block_count(steady.layer_size),
+        clears=np.array([steady.clear_color is not None, steady.clear_depth is not None, steady.clear_stencil]),
+        clear_color=int(clear_levels.astype(np.uint8).view("<i4")[0]),
+        clear_depth=round(clear_depth * steps) if steps > 1 else clear_depth,
+    )
+    return to_records(Setup, [setup]).tobytes()

@@ -1,0 +1,1 @@
+"""Clipping: the part of a line or a polygon that lies inside a window."""

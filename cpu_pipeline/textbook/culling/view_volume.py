@@ -1,0 +1,56 @@
+"""Object culling: walk a tree, and drop each branch that lies outside the view volume. The picture is unchanged.
+
+Boxes are (objects, 2, 3): the lowest corner and the highest. OpenGL knows no objects, and clips every triangle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiler.lanes import Array
+
+LEAF_SIZE = 16
+
+
+class Node(NamedTuple):
+    box: Array
+    objects: Array  # all that are under it
+    children: tuple["Node", ...] = ()
+
+
+class ViewVolume:
+    def __init__(self, to_clip: Array) -> None:
+        self.planes = np.concatenate([to_clip[3] + to_clip[:3], to_clip[3] - to_clip[:3]])
+        corners = np.linalg.pinv(to_clip) @ np.vstack([np.indices((2, 2, 2)).reshape(3, -1) * 2 - 1, np.ones(8)])
+        self.corners = (corners[:3] / corners[3]).T
+        self.tests = 0
+        # Over a box, a plane is greatest at the corner that its normal points to, and least at the opposite one.
+        down = np.minimum(self.planes[:, :3], 0)
+        up = np.maximum(self.planes[:, :3], 0)
+        self._greatest, self._least = np.hstack([down, up]).T, np.hstack([up, down]).T
+
+    def touches(self, boxes: Array) -> Array:
+        self.tests += boxes.size // 6
+        return np.asarray((boxes.reshape(-1, 6) @ self._greatest + self.planes[:, 3]).min(axis=1) >= 0)
+
+    def holds(self, box: Array) -> bool:
+        return bool((box.ravel() @ self._least + self.planes[:, 3]).min() >= 0)
+
+
+def box_around(boxes: Array) -> Array:
+    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+
+
+def reaching_into(cell: Array, boxes: Array, objects: Array) -> Array:
+    return np.asarray(objects[((boxes[objects, 0] <= cell[1]) & (boxes[objects, 1] >= cell[0])).all(axis=1)])
+
+
+def visible(node: Node, boxes: Array, volume: ViewVolume) -> list[Array]:
+    """The objects that may be seen. One that lies in several cells may come several times."""
+    if not volume.touches(node.box)[0]:
+        return []
+    if volume.holds(node.box):
+        return [node.objects]
+    if not node.children:
+        return [node.objects[volume.touches(boxes[node.objects])]]
+    return [found for child in node.children for found in visible(child, boxes, volume)]

@@ -1,0 +1,1 @@
+"""Circles and ellipses: which pixels lie on their outlines."""

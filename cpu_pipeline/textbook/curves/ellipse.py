@@ -1,0 +1,56 @@
+"""Ellipses. An upright one has 4-way symmetry and a whole-number method; a rotated one has neither.
+
+OpenGL has no ellipses.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...compiler.lanes import Array
+from .. import inputs
+
+
+def four_ways(x: int, y: int) -> list[tuple[int, int]]:
+    return [(x, y), (x, -y), (-x, -y), (-x, y)]
+
+
+def midpoint_steps(a: int, b: int) -> Iterator[tuple[int, int, int]]:
+    """x, y and the decision value: the equation at the midpoint between the next two candidates, times 4."""
+
+    def equation(twice_x: int, twice_y: int) -> int:
+        return (b * twice_x) ** 2 + (a * twice_y) ** 2 - (2 * a * b) ** 2
+
+    x, y = 0, b
+    while y > 0:
+        below, beside = equation(2 * x + 2, 2 * y - 1), equation(2 * x + 1, 2 * y - 2)
+        yield x, y, below if b * b * x < a * a * y else beside
+        if below < 0:  # flat: only x moves
+            x += 1
+        else:
+            x, y = x + (beside < 0), y - 1
+    for rest in range(x, a + 1):  # the tip of a thin ellipse
+        yield rest, 0, equation(2 * rest, 0)
+
+
+def midpoint_ellipse(center: Any, radii: Any) -> Array:
+    """The outline's pixels, each once."""
+    a, b = (int(inputs.length(each, "a radius", whole=True)) for each in inputs.point(radii, "radii"))
+    offsets = inputs.each_once([pixel for x, y, _ in midpoint_steps(a, b) for pixel in four_ways(x, y)])
+    return np.asarray(offsets + inputs.whole_point(center, "center"))
+
+
+def parametric_steps(axes: Array) -> Array:
+    """Points at most a pixel apart on the image of the unit circle under a 2x2 matrix."""
+    angles = np.linspace(0, 2 * np.pi, 4 * math.ceil(np.pi * np.linalg.norm(axes, 2) / 2) or 1, endpoint=False)
+    return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) @ axes.T)
+
+
+def rotated_ellipse(center: Any, radii: Any, angle: float) -> Array:
+    """The outline's pixels, each once. The angle is in degrees."""
+    a, b = (inputs.length(each, "a radius") for each in inputs.point(radii, "radii"))
+    turn = math.radians(inputs.numbers(angle, "angle"))
+    axes = np.array([[a * math.cos(turn), -b * math.sin(turn)], [a * math.sin(turn), b * math.cos(turn)]])
+    return np.asarray(inputs.each_once(np.rint(parametric_steps(axes))) + inputs.whole_point(center, "center"))

@@ -1,0 +1,66 @@
+"""Polygons filled by the edge table: solid, with interpolated values, or with a pattern.
+
+OpenGL fills only triangles. It reaches the same pixels by inverting the stencil under a fan of them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...compiler.lanes import Array
+from .. import inputs
+from ..triangles.edge_table import active_spans, span_pixels, upward_edges
+from .outline_fill import pixels_of
+
+
+def contours_of(polygon: Any) -> list[Array]:
+    """One contour, or a list of them."""
+    try:
+        several = np.ndim(polygon[0][0]) > 0
+    except (TypeError, IndexError, ValueError):
+        several = False
+    return [inputs.points(each, "a polygon", 3) for each in (polygon if several else [polygon])]
+
+
+def polygon_spans(contours: list[Array], size: tuple[int, int] | None = None) -> tuple[Array, Array]:
+    """The edges, and their spans. With a size, only those within a picture."""
+    edges = np.concatenate([upward_edges(np.ascontiguousarray(contour)) for contour in contours])
+    if np.abs(edges[..., :2]).max() > inputs.LARGEST_PIXEL:
+        raise ValueError(f"a polygon's coordinates should be no larger than {inputs.LARGEST_PIXEL:,}")
+    bottom = math.floor(edges[:, 0, 1].min())
+    top = math.ceil(edges[:, 1, 1].max())
+    if size:
+        bottom, top = max(bottom, 0), min(top, size[1])
+    crossings = np.diff(edges[..., 1].clip(bottom, max(top, bottom))).sum()
+    inputs.check_count(max(crossings, 4 * (top - bottom)), 4 * inputs.MOST_STEPS, "the outline")
+    spans = active_spans(edges, bottom, top)
+    if size:
+        spans[:, 1:3] = spans[:, 1:3].clip(0, size[0])
+    inputs.check_count((spans[:, 2] - spans[:, 1]).sum(dtype=float), inputs.MOST_PIXELS, "the fill")
+    return edges, spans
+
+
+def fill_polygon(polygon: Any) -> Array:
+    """The pixels whose centres are inside by the even-odd rule, each once. A list of contours may stand for it."""
+    return pixels_of(polygon_spans(contours_of(polygon))[1])
+
+
+def shade_polygon(polygon: Any, values: Any) -> Array:
+    """Rows of x, y and the values, such as a colour, that were given for each corner."""
+    contours = contours_of(polygon)
+    values = inputs.numbers(values, "values")
+    ends = np.cumsum([len(contour) for contour in contours])
+    if values.shape[:1] != (ends[-1],) or values.ndim > 2:
+        raise ValueError("values needs one row for each corner")
+    return span_pixels(*polygon_spans(list(map(np.column_stack, zip(contours, np.split(values, ends), strict=False)))))
+
+
+def patterned(pixels: Any, pattern: Any) -> Array:
+    """The rows that an 8x8 pattern keeps: 8 bytes from y = 0 up, the highest bit leftmost."""
+    rows = np.asarray(pixels)
+    pattern = inputs.numbers(pattern, "pattern").astype(np.int64)
+    if pattern.shape != (8,):
+        raise ValueError("a pattern is 8 bytes, one for each row")
+    x, y = rows[:, :2].T.astype(np.int64)
+    return np.asarray(rows[pattern[y % 8] >> (7 - x % 8) & 1 == 1])

@@ -1,0 +1,1 @@
+"""Lines: which pixels lie between two points."""

@@ -1,0 +1,1 @@
+"""Polygons: their winding and convexity, and how to cut them into triangles."""

@@ -1,0 +1,1 @@
+"""Triangles: which pixels lie inside, and with what weights of the three corners."""

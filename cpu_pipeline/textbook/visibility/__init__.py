@@ -1,0 +1,1 @@
+"""Hidden surfaces: ways to find the nearest triangle without a z-buffer."""

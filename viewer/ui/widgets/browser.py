@@ -1,0 +1,62 @@
+"""The dialog that Ctrl+O opens."""
+
+import os
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from ...errors import os_reason, printable
+from ...formats import READERS
+from ..state.session import IMAGE_SUFFIXES
+from . import theme
+from .theme import em
+
+SUFFIXES = (*READERS, ".toml", *IMAGE_SUFFIXES)
+
+
+class Browser:
+    def __init__(self) -> None:
+        self._typed, self._fresh, self._problem = "", True, ""
+        self._folder: Path | None = None
+        self._entries: list[tuple[bool, str]] = []
+
+    def start(self) -> None:
+        self._enter(self._folder or Path.cwd())
+
+    def _enter(self, folder: Path) -> None:
+        self._typed, self._fresh, self._problem = "", True, ""
+        try:
+            with os.scandir(folder) as entries:
+                found = [(not each.is_dir(), each.name) for each in entries if not each.name.startswith(".")]
+        except OSError as error:
+            self._problem = f"{folder}: {os_reason(error)}"
+            return
+        known = [(is_file, name) for is_file, name in found if not is_file or name.lower().endswith(SUFFIXES)]
+        self._folder = folder.resolve()
+        self._entries = [(False, ".."), *sorted(known, key=lambda each: (each[0], each[1].lower()))]
+
+    def draw(self) -> str | None:
+        """Gives a file's path once one is chosen."""
+        theme.text(self._problem or self._folder, theme.BAD if self._problem else theme.DIM)
+        if self._fresh:
+            imgui.set_keyboard_focus_here()
+        imgui.set_next_item_width(em(34))
+        entered, self._typed = imgui.input_text_with_hint(
+            "##path", "Type a path, or pick a file", self._typed, imgui.InputTextFlags_.enter_returns_true
+        )
+        name = self._typed.strip().strip('"') if entered else ""
+        self._fresh = False
+        imgui.begin_child("files", (em(34), min(em(20), imgui.get_io().display_size.y / 2)), imgui.ChildFlags_.borders)
+        clipper = imgui.ListClipper()
+        clipper.begin(len(self._entries))
+        while clipper.step():
+            for index in range(clipper.display_start, clipper.display_end):
+                is_file, entry = self._entries[index]
+                if imgui.selectable(f"{theme.label(printable(entry))}{'' if is_file else '/'}##{index}", False)[0]:
+                    name = entry
+        imgui.end_child()
+        path = (self._folder or Path()) / os.path.expanduser(name)  # noqa: PTH111  (never raises)
+        if name and os.path.isdir(path):  # noqa: PTH112
+            self._enter(path)
+            return None
+        return str(path) if name else None

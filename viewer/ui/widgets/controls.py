@@ -1,0 +1,154 @@
+"""A widget for any setting, chosen by its declaration."""
+
+import json
+import typing
+from typing import Any
+
+from imgui_bundle import imgui
+from pydantic.fields import FieldInfo
+
+from ...errors import printable
+from ...scene import Scene
+from ...scene.scene_file import parse_value
+from ...scene.schema import choices_in, field_at, fields_of, is_list_of_sections, limits_of, parts_of, section_in
+from ...scene.values import AS_COLOR
+from ..state.effective import effective_value
+from . import theme
+from .theme import em
+
+_CORNERS = [[8.5, 8.5], [30.5, 12.5], [16.5, 26.5]]
+NEW_ITEMS: dict[str, dict[str, dict[str, Any]]] = {
+    "light": {kind: {"type": kind} for kind in ("point", "directional", "spot")},
+    "object": {shape: {"shape": shape} for shape in ("sphere", "cube", "torus")},
+    "viewport": {"viewport": {}},
+    "figure": {
+        kind: {"type": kind, "points": _CORNERS[:count]}
+        for kind, count in (("line", 2), ("circle", 1), ("ellipse", 1), ("polygon", 3), ("seed", 1))
+    },
+}
+MOST_ITEMS = 200
+UNSET = "(unset)"
+ON_ENTER = imgui.InputTextFlags_.enter_returns_true
+
+
+def _is_color(field: FieldInfo) -> bool:
+    return any(part is AS_COLOR for part in (*field.metadata, *parts_of(field.annotation)))
+
+
+def _written(value: Any) -> str:
+    """As in a scene file."""
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value)
+
+
+class Controls:
+    """Collects one frame's `changes`."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self.changes: dict[str, Any] = {}
+
+    def contents(self, key: str) -> None:
+        """All the settings of a table, or all the tables of a list."""
+        value = self.scene.value(key)
+        imgui.push_id(key)
+        if isinstance(value, tuple):
+            self._items(key, value)
+        else:
+            for name in filter(value.applies, fields_of(type(value))):
+                self.setting(f"{key}.{name}")
+        imgui.pop_id()
+
+    def _items(self, key: str, items: tuple[Any, ...]) -> None:
+        for index, item in enumerate(items[:MOST_ITEMS]):
+            name = next(filter(None, (getattr(item, each, "") for each in ("name", "type", "shape"))), key)
+            if imgui.tree_node(f"{index}  {theme.label(name)}###{index}"):
+                self.contents(f"{key}.{index}")
+                if imgui.small_button("Remove"):
+                    self.changes[f"{key}.{index}"] = None
+                imgui.tree_pop()
+        if len(items) > MOST_ITEMS:
+            theme.text(f"and {len(items) - MOST_ITEMS:,} more", theme.DIM)
+        if picked := theme.choose("add", "Add...", {name: name for name in NEW_ITEMS[key]}, -1):
+            self.changes[f"{key}.{len(items)}"] = NEW_ITEMS[key][picked]
+
+    def setting(self, key: str, caption: str = "") -> None:
+        field, value = field_at(Scene, key), self.scene.value(key)
+        caption = caption or key.rpartition(".")[2].replace("_", " ")
+        optional = field.default is None
+        imgui.push_id(key + caption)
+        if section_in(field.annotation) and not is_list_of_sections(field.annotation):
+            self._table(key, caption, field, value)
+        else:
+            imgui.align_text_to_frame_padding()
+            theme.text(caption, theme.DIM if value is None else theme.INK, wrap=False)
+            theme.tooltip(f"{key}: {field.description}")
+            imgui.same_line(max(em(8.2), imgui.get_item_rect_max().x - imgui.get_window_pos().x + em(0.4)))
+            resettable = optional and value is not None and not choices_in(field.annotation)
+            imgui.set_next_item_width(-em(1.7) if resettable else -1)
+            table, _, name = key.rpartition(".")
+            choices = (table and self.scene.value(table).offered(name)) or choices_in(field.annotation)
+            changed, new = self._widget(field, choices, effective_value(self.scene, key) if value is None else value)
+            if changed:
+                self.changes[key] = new
+            if resettable:
+                imgui.same_line()
+                if imgui.button("x"):
+                    self.changes[key] = None
+                theme.tooltip("Unset it.")
+        imgui.pop_id()
+
+    def _table(self, key: str, caption: str, field: FieldInfo, value: Any) -> None:
+        if field.default is None:
+            changed, wanted = imgui.checkbox("##given", value is not None)
+            if changed:
+                self.changes[key] = {} if wanted else None
+            imgui.same_line()
+        if value is None:
+            theme.text(caption, theme.DIM)
+            theme.tooltip(field.description or "")
+        elif imgui.tree_node_ex(caption, imgui.TreeNodeFlags_.default_open * (caption != "geometry")):
+            self.contents(key)
+            imgui.tree_pop()
+
+    def _widget(self, field: FieldInfo, choices: tuple[Any, ...], value: Any) -> tuple[bool, Any]:
+        parts, (low, high) = list(parts_of(field.annotation)), limits_of(field)
+        if choices and not (isinstance(value, tuple) and not isinstance(value[0], str)):
+            current = UNSET if value is None else ", ".join(dict.fromkeys(value)) if isinstance(value, tuple) else value
+            options = ({UNSET: None} if field.default is None else {}) | {str(each): each for each in choices}
+            picked = theme.choose("", str(current), {name: name for name in options})
+            return picked is not None, options.get(picked or "")
+        if bool in parts:
+            return imgui.checkbox("##", bool(value))
+        is_fixed = not any(typing.get_args(part)[1:] == (...,) for part in parts)
+        if _is_color(field) and is_fixed:
+            flags = imgui.ColorEditFlags_.float | imgui.ColorEditFlags_.hdr * any(each > 1 for each in value)
+            changed, color = imgui.color_edit3("##", list(value), flags)
+            return changed, [round(max(each, 0), 4) for each in color]
+        if isinstance(value, int) and float not in parts and abs(value) < 2**31:
+            if high is not None and high <= 256:
+                return imgui.slider_int("##", value, low, high, flags=imgui.SliderFlags_.always_clamp)
+            return imgui.drag_int(
+                "##", value, max(value / 100, 0.2), low or 0, high or 2**30, flags=imgui.SliderFlags_.always_clamp
+            )
+        if isinstance(value, int | float):
+            if (low, high) == (0, 1):
+                changed, number = imgui.slider_float("##", value, 0, 1, "%.3f", imgui.SliderFlags_.always_clamp)
+            else:
+                changed, number = imgui.drag_float("##", value, max(abs(value), 0.3) / 150, low or 0, high or 0, "%.4g")
+            return changed, float(f"{number:.6g}")
+        if isinstance(value, tuple) and is_fixed and 2 <= len(value) <= 4 and not isinstance(value[0], tuple):
+            return self._numbers(value, whole=float not in parts)
+        entered, typed = imgui.input_text("##", printable(_written(value)), ON_ENTER)
+        return entered, (typed or None) if str in parts else parse_value(typed.strip())
+
+    @staticmethod
+    def _numbers(values: tuple[Any, ...], whole: bool) -> tuple[bool, Any]:
+        if whole:
+            return getattr(imgui, f"drag_int{len(values)}")("##", list(values), 0.2, 1, 2**14)
+        speed = max(*map(abs, values), 1) / 150
+        changed, numbers = getattr(imgui, f"drag_float{len(values)}")("##", list(values), speed, 0, 0, "%.3g")
+        # The widget works in float32, so those that did not move keep their own digits.
+        return changed, [
+            old if abs(new - old) <= abs(old) * 1e-7 else float(f"{new:.6g}")
+            for old, new in zip(values, numbers, strict=True)
+        ]

@@ -1,0 +1,142 @@
+"""2D scenes in the window: the ideal shapes over the pixels, handles to drag, and the replay slider."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from imgui_bundle import imgui
+
+from cpu_pipeline.compiler.lanes import Array
+
+from ...errors import RastertwinError
+from ...rendering.paths import Size
+from ...scene import Scene
+from ..state.session import Session
+from . import theme
+from .blitter import Box
+from .theme import em
+
+IDEAL, WINDOW, CURRENT = (1, 0.35, 0.75), (1, 0.8, 0.25), (0.3, 1, 0.9)
+MOST_MARKS = 2000
+
+
+class Handle(NamedTuple):
+    key: str  # of the list of points that it is in
+    place: int
+    matrix: Array  # from that list's coordinates to the picture
+    at: Array
+
+
+def _shapes(scene: Scene | None, size: Size) -> list[Any]:
+    if not (scene and scene.figures):
+        return []
+    from ...figures.shapes import shapes_of
+
+    try:
+        return shapes_of(scene, size)
+    except RastertwinError:  # the OpenGL thread reports it
+        return []
+
+
+def _on_screen(points: Any, whole: Box, size: Size) -> list[Any]:
+    step = whole.width / size[0]
+    return list(map(tuple, (np.reshape(points, (-1, 2)) * (step, -step) + (whole.left, whole.high[1])).tolist()))
+
+
+def _handles(scene: Scene | None, size: Size) -> Iterator[Handle]:
+    for number, shape in enumerate(_shapes(scene, size)):
+        lists = {"points": shape.figure.points, "clip": shape.figure.clip}
+        lists |= {f"contours.{index}": contour for index, contour in enumerate(shape.figure.contours)}
+        for name, points in lists.items():
+            matrix = shape.to_picture if name == "clip" else shape.matrix
+            for index, point in enumerate(points[:MOST_MARKS]):
+                yield Handle(f"figure.{number}.{name}", index, matrix, (matrix @ (*point, 1))[:2])
+
+
+def handles_at(scene: Scene | None, size: Size, whole: Box, point: tuple[float, float]) -> list[Handle]:
+    """The nearest, and those that lie on it: figures that share a corner or a window stay together."""
+    handles = list(_handles(scene, size))
+    if not handles:
+        return []
+    distances = np.hypot(*(np.array(_on_screen([each.at for each in handles], whole, size)) - point).T)
+    return [
+        each
+        for each, distance in zip(handles, distances, strict=True)
+        if distance <= min(em(0.6), distances.min() + 1e-6)
+    ]
+
+
+def dragged(scene: Scene, size: Size, whole: Box, handles: list[Handle], point: tuple[float, float]) -> dict[str, Any]:
+    """The changes that put them under the point. They snap to pixel centres, unless Shift is down."""
+    at = np.array([point[0] - whole.left, whole.high[1] - point[1]]) * size[0] / whole.width
+    at = at if imgui.get_io().key_shift else np.floor(at) + 0.5
+    changes: dict[str, Any] = {}
+    for handle in handles:
+        points = changes.setdefault(handle.key, list(scene.value(handle.key)))
+        points[handle.place] = (
+            points[handle.place]
+            + np.linalg.pinv(handle.matrix[:2, :2]) @ (at - (handle.matrix @ (*points[handle.place], 1))[:2])
+        ).round(4)
+    return changes
+
+
+def draw_figures(session: Session, whole: Box, size: Size, replay: dict[str, Any] | None) -> None:
+    pen, shapes = imgui.get_window_draw_list(), _shapes(session.scene, size)
+
+    def outline(points: Any, color: Any, closed: bool = False, thickness: float = 1.2) -> None:
+        corners = _on_screen(points, whole, size)
+        for start, end in itertools.pairwise(corners + corners[:closed]):
+            pen.add_line(start, end, theme.packed(color, 0.9), thickness)
+
+    for shape in shapes:
+        if shape.figure.type in ("circle", "ellipse"):
+            angles = np.linspace(0, 2 * np.pi, 97)
+            outline(np.column_stack([np.cos(angles), np.sin(angles)]) @ shape.axes.T + shape.points, IDEAL)
+        for contour in shape.contours if shape.figure.type in ("line", "polygon") else ():
+            outline(contour, IDEAL, shape.is_closed)
+        if shape.window is not None:
+            outline(shape.window, WINDOW, closed=True)
+            _label_outcodes(shape, whole, size)
+    for handle in itertools.islice(_handles(session.scene, size), MOST_MARKS):
+        centre = _on_screen(handle.at, whole, size)[0]
+        pen.add_circle_filled(centre, em(0.28), theme.packed((0, 0, 0)))
+        pen.add_circle_filled(centre, em(0.2), theme.packed(WINDOW if handle.key.endswith("clip") else IDEAL))
+    if replay and session.scene and session.scene.canvas.step is not None:
+        for points in replay["outlines"][:MOST_MARKS]:
+            outline(points, CURRENT, thickness=2)
+        for x, y in replay["pixels"][:MOST_MARKS]:
+            outline([(x, y), (x + 1, y), (x + 1, y + 1), (x, y + 1)], CURRENT, closed=True)
+
+
+def _label_outcodes(shape: Any, whole: Box, size: Size) -> None:
+    from cpu_pipeline.textbook import outcode
+
+    for point in shape.points[:MOST_MARKS] if shape.figure.type == "line" else ():
+        x, y = _on_screen(point, whole, size)[0]
+        code = outcode(point, shape.window.min(axis=0), shape.window.max(axis=0))
+        imgui.get_window_draw_list().add_text((x - em(1), y + em(0.3)), theme.packed(WINDOW), f"{code:04b}")
+
+
+def draw_replay(session: Session) -> None:
+    picture = session.pictures.get("cpu", (0, None))[1]
+    if not (session.scene and session.scene.figures and picture and picture.replay):
+        return
+    replay, step = picture.replay, session.scene.canvas.step
+    step = was = replay["steps"] if step is None else min(step, replay["steps"])
+    imgui.push_item_flag(imgui.ItemFlags_.button_repeat, True)
+    step -= imgui.arrow_button("back", imgui.Dir.left)
+    imgui.same_line()
+    step += imgui.arrow_button("on", imgui.Dir.right)
+    imgui.pop_item_flag()
+    imgui.same_line()
+    imgui.set_next_item_width(-1)
+    step = imgui.slider_int(
+        "##step", step, 0, replay["steps"], f"step %d of {replay['steps']}", imgui.SliderFlags_.always_clamp
+    )[1]
+    if step != was:
+        session.change({"canvas.step": None if step >= replay["steps"] else max(step, 0)})
+    imgui.begin_child("state", (0, em(2.4)))
+    theme.text(f"{replay['figure']}: {replay['state']}", (*CURRENT, 1), mono=True)
+    imgui.end_child()
+    imgui.separator()

@@ -1,0 +1,73 @@
+"""What is drawn over a magnified picture: the pixel grid, the sample points, and the chosen primitive's edges."""
+
+import math
+from typing import Any
+
+from imgui_bundle import imgui
+
+from ...rendering.paths import Size
+from ..state.session import Session
+from . import theme
+from .blitter import Box
+
+GRID_FROM, SAMPLES_FROM = 6, 14  # the size of a pixel on the screen
+
+
+def draw_grid(whole: Box, visible: Box, size: Size) -> None:
+    step = whole.width / size[0]
+    if step < GRID_FROM:
+        return
+    pen = imgui.get_window_draw_list()
+    grey = theme.packed((0.5, 0.5, 0.5), 0.3)
+    xs, ys = (
+        [
+            whole[axis] + line * step
+            for line in range(
+                max(int((visible[axis] - whole[axis]) / step), 0),
+                min(math.ceil((visible.high[axis] - whole[axis]) / step), size[axis]) + 1,
+            )
+        ]
+        for axis in (0, 1)
+    )
+    if not (xs and ys):
+        return
+    for x in xs:
+        pen.add_rect_filled((x // 1, ys[0]), (x // 1 + 1, ys[-1]), grey)
+    for y in ys:
+        pen.add_rect_filled((xs[0], y // 1), (xs[-1], y // 1 + 1), grey)
+    dot = theme.packed((0.6, 0.6, 0.6), 0.9)
+    for x in xs[:-1] if step >= SAMPLES_FROM else ():
+        for y in ys[:-1]:
+            pen.add_rect_filled((x + step / 2 - 1, y + step / 2 - 1), (x + step / 2 + 1, y + step / 2 + 1), dot)
+
+
+def current_history(session: Session) -> dict[str, Any] | None:
+    history = session.history
+    return history if history and session.pixel == tuple(history["pixel"]) else None
+
+
+def chosen_index(events: list[dict[str, Any]], chosen: int) -> int | None:
+    """Unless the user has picked one, the last that reached the picture."""
+    drawn = [index for index, event in enumerate(events) if not event["rejected_by"]]
+    return chosen if 0 <= chosen < len(events) else drawn[-1] if drawn else None
+
+
+def draw_selection(whole: Box, size: Size, session: Session, chosen: int) -> None:
+    if not session.pixel:
+        return
+    pen = imgui.get_window_draw_list()
+    step = whole.width / size[0]
+    x, y = session.pixel
+    history = current_history(session)
+    if history and (index := chosen_index(history["events"], chosen)) is not None:
+        corners = [
+            (whole.left + across * step, whole.top + down * step)
+            for across, down in history["events"][index]["corners"]
+        ]
+        for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
+            pen.add_line(start, end, theme.packed((0.3, 1, 0.9)), 1.2)
+    margin = max(4 - step / 2, 0)
+    low = (whole.left + x * step - margin, whole.top + y * step - margin)
+    high = (low[0] + step + 2 * margin, low[1] + step + 2 * margin)
+    for color, thickness in (((0, 0, 0), 3.5), ((1, 1, 1), 1.5)):
+        pen.add_rect(low, high, theme.packed(color), thickness=thickness)

@@ -1,0 +1,102 @@
+"""Colours, fonts and a few ways to set text. Users' text only ever goes through these."""
+
+from pathlib import Path
+from typing import Any
+
+import imgui_bundle
+from imgui_bundle import imgui
+
+from ...errors import printable
+
+PAPER = (0.055, 0.06, 0.075)
+GOOD, BAD, WARNING, DIM = (0.45, 0.86, 0.55, 1), (1, 0.45, 0.45, 1), (1, 0.78, 0.35, 1), (0.6, 0.63, 0.7, 1)
+INK, ACCENT = (0.9, 0.91, 0.94, 1), (0.36, 0.62, 0.98, 1)
+FONT_SIZE = 15
+
+_GREY, _RAISED, _LIT = (0.095, 0.102, 0.125, 1), (0.17, 0.185, 0.225, 1), (0.23, 0.3, 0.43, 1)
+_COLORS = {
+    ("text",): INK,
+    ("text_disabled",): DIM,
+    ("window_bg", "popup_bg", "title_bg"): _GREY,
+    ("frame_bg", "button", "header", "tab", "border", "separator"): _RAISED,
+    ("frame_bg_hovered", "button_hovered", "header_hovered", "tab_hovered", "tab_selected", "title_bg_active"): _LIT,
+    ("check_mark", "slider_grab", "plot_histogram"): ACCENT,
+}
+
+
+def load_fonts() -> None:
+    folder = Path(imgui_bundle.__file__).parent / "assets" / "fonts"
+    for name in ("Roboto/Roboto-Regular.ttf", "Inconsolata-Medium.ttf"):
+        if (folder / name).is_file():
+            imgui.get_io().fonts.add_font_from_file_ttf(str(folder / name), FONT_SIZE)
+        else:
+            imgui.get_io().fonts.add_font_default()
+
+
+def apply(scale: float) -> None:
+    """Everything is laid out in the screen's own pixels, so it is sharp at any scale."""
+    style = imgui.get_style()
+    style.font_size_base, style.font_scale_dpi = FONT_SIZE, scale
+    sizes = {"window_padding": (8, 8), "frame_padding": (6, 3), "item_spacing": (6, 5), "item_inner_spacing": (4, 4)}
+    for name, (x, y) in sizes.items():
+        setattr(style, name, imgui.ImVec2(x * scale, y * scale))
+    style.frame_rounding = style.grab_rounding = style.popup_rounding = 3 * scale
+    style.scrollbar_size, style.indent_spacing, style.window_border_size = 12 * scale, 12 * scale, 0
+    for names, color in _COLORS.items():
+        for name in names:
+            style.set_color_(getattr(imgui.Col_, name), color)
+
+
+def em(count: float = 1) -> float:
+    return imgui.get_font_size() * count
+
+
+def packed(color: Any, alpha: float = 1.0) -> int:
+    return imgui.color_convert_float4_to_u32((color[0], color[1], color[2], alpha))
+
+
+def text(content: object, color: Any = INK, wrap: bool = True, mono: bool = False) -> None:
+    imgui.push_style_color(imgui.Col_.text, color)
+    imgui.push_font(imgui.get_io().fonts.fonts[int(mono)], 0)
+    imgui.push_text_wrap_pos(0 if wrap else -1)
+    imgui.text_unformatted("\n".join(map(printable, str(content).split("\n"))))
+    imgui.pop_text_wrap_pos()
+    imgui.pop_font()
+    imgui.pop_style_color()
+
+
+def label(content: object) -> str:
+    """For a widget, where ImGui would hide all that follows ##."""
+    return printable(content).replace("##", "# #").replace("##", "# #")
+
+
+def tooltip(content: str) -> None:
+    if content and imgui.begin_item_tooltip():
+        imgui.push_text_wrap_pos(em(24))
+        imgui.text_unformatted(printable(content))
+        imgui.pop_text_wrap_pos()
+        imgui.end_tooltip()
+
+
+def swatch(levels: Any, caption: str, beside_frame: bool = False) -> None:
+    """A legend's entry: a colour in bytes, and its meaning."""
+    at = imgui.get_cursor_screen_pos()
+    at.y += imgui.get_style().frame_padding.y * beside_frame
+    color = packed([level / 255 for level in levels])
+    imgui.get_window_draw_list().add_rect_filled((at.x, at.y + em(0.15)), (at.x + em(0.75), at.y + em(0.9)), color)
+    imgui.dummy((em(0.7), em()))
+    imgui.same_line()
+    text(caption, wrap=False)
+
+
+def choose(name: str, current: str, options: dict[str, str], width: float = 0) -> str | None:
+    """A drop-down list of captions by key. Gives the key, when one is picked."""
+    if width:
+        imgui.set_next_item_width(width)
+    picked = None
+    if imgui.begin_combo(f"##{name}", label(options.get(current, current)), imgui.ComboFlags_.height_large):
+        for key, caption in options.items():
+            if imgui.selectable(f"{label(caption)}##{key}", key == current)[0]:
+                picked = key
+        imgui.end_combo()
+    return picked

@@ -1,0 +1,71 @@
+"""The verdict, the histogram of errors, and the counters."""
+
+import itertools
+import math
+
+from imgui_bundle import imgui
+
+from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
+from ...compare.metrics import heat_colors
+from ...compare.report import Outcome
+from ...rendering.paths import TITLES
+from ..state.session import Comparison, Session
+from . import theme
+from .theme import em
+
+OUTCOME_COLORS = {
+    Outcome.MATCH: theme.GOOD,
+    Outcome.LEGAL: theme.WARNING,
+    Outcome.DIFFERENT: theme.BAD,
+    None: theme.INK,
+}
+BINS = (0, 1, 2, 3, 5, 9, 17, 33, 65, 129, 256)
+
+
+def draw_verdict(session: Session) -> None:
+    comparison = session.comparison
+    if not comparison:
+        theme.text("The difference comes with the CPU's first picture.", theme.DIM)
+        return
+    current = session.is_current(comparison.number)
+    theme.text(comparison.verdict, OUTCOME_COLORS[comparison.outcome] if current else theme.DIM)
+    imgui.spacing()
+    _histogram(comparison, session.tolerance)
+    imgui.set_next_item_width(em(10))
+    session.tolerance = imgui.slider_int(
+        "tolerance", session.tolerance, 0, 32, "%d levels", imgui.SliderFlags_.always_clamp
+    )[1]
+    for key, count in (comparison.causes or {}).items():
+        if count:
+            theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
+
+
+def _histogram(comparison: Comparison, tolerance: int) -> None:
+    """On a logarithmic scale, so that one pixel shows beside a million."""
+    pen = imgui.get_window_draw_list()
+    at = imgui.get_cursor_screen_pos()
+    colors = heat_colors(tolerance)
+    width, tall = max(imgui.get_content_region_avail().x, 10), em(5)
+    column, floor = width / (len(BINS) - 1), at.y + tall + em(1.2)
+    for index, (low, end) in enumerate(itertools.pairwise(BINS)):
+        count = int(comparison.histogram[low:end].sum())
+        left = at.x + index * column
+        top = floor - 1 - tall * math.log1p(count) / math.log1p(comparison.histogram.sum())
+        color = colors[end - 1] / 255 if low else (0.3, 0.34, 0.4)
+        pen.add_rect_filled((left + 2, top), (left + column - 2, floor), theme.packed(color))
+        amount = f"{count / 1000:.0f}k" if count >= 10_000 else str(count or "")
+        span = str(low) if end - low == 1 else f"{low}-{end - 1}" if column > em(3.4) else f"{low}+"
+        for caption, y, ink in ((amount, top - em(1.1), theme.INK), (span, floor + 2, theme.DIM)):
+            pen.add_text((left + (column - imgui.calc_text_size(caption).x) // 2, y), theme.packed(ink), caption)
+    imgui.dummy((width, tall + em(2.4)))
+    theme.text("Pixels by their error in levels, on a logarithmic scale.", theme.DIM)
+
+
+def draw_counters(session: Session) -> None:
+    for path in session.pair:
+        if path in session.pictures and (picture := session.pictures[path][1]).counters:
+            counts = [f"  {name:24}{count:12,}" for name, count in picture.counters.items()]
+            times = [f"  {name:24}{seconds * 1000:9.2f} ms" for name, seconds in picture.stage_seconds.items()]
+            theme.text(f"{TITLES[path]}, summed over all passes")
+            theme.text("\n".join(counts), mono=True, wrap=False)
+            theme.text("\n".join(times), theme.DIM, mono=True, wrap=False)
