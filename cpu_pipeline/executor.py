@@ -1,43 +1,38 @@
 """Runs a Frame on the CPU."""
 
 import dataclasses
-from functools import partial
-from typing import Any
+import functools
+from collections.abc import Hashable
 
-import numpy as np
-
-from .compiler.lanes import LANES
-from .compiler.records import empty_records, to_records
+from .compiler.cores import default_thread_count
+from .compiler.records import to_records
 from .frame.passes import Buffers, Draw, Frame, Pass
 from .frame.rules import Rules
 from .frame.surface import MAX_LIGHTS, Light
 from .runtime.binding import BoundDraws, bind_draws, with_orders
 from .runtime.framebuffer import Framebuffer
-from .runtime.memory import Memory, Scratch, aligned
-from .runtime.pass_run import PassRun, Pipeline, run_ahead
+from .runtime.memory import Memory, Scratch
+from .runtime.pass_run import PassRun
 from .runtime.pass_setup import bind_setup
+from .runtime.pipeline import Pipeline
 from .runtime.statistics import Statistics
-from .runtime.threads import default_thread_count
-from .stages.assemble import POLYGON_SHAPE
-from .stages.layout import FRAGMENT_ROWS, TILE, Batch, Fragments, Images, Uniforms
-from .stages.tiles import BATCH_SIZE
-
-
-def _new_batch() -> Batch:
-    winners = aligned((TILE * TILE,), np.int32)
-    winners[:] = -1
-    polygon, varyings = aligned(POLYGON_SHAPE, np.float32), aligned((FRAGMENT_ROWS, LANES), np.float32)
-    return Batch(polygon, empty_records(Fragments, BATCH_SIZE), winners, varyings)
+from .runtime.workspace import allocate_batch
+from .shading.uniforms import Images, Uniforms
 
 
 def _layer_rules(frame: Frame, rules: Rules) -> Rules:
-    """Those that the depth layers depend on. Filtering matters only to the alpha test."""
+    """The rules, without those that cannot change a depth layer. Filtering matters only to the alpha test."""
     if any(each.draw_list.has_base_texture for each in frame.passes if each.depth_layer is not None):
         return rules
+    return _without_filtering(rules)
+
+
+@functools.lru_cache(maxsize=64)
+def _without_filtering(rules: Rules) -> Rules:
     return dataclasses.replace(rules, filter_bits=8, quad_pixel=-1, level_bias=0.0, blend_in_bytes=True)
 
 
-def _binding_key(render_pass: Pass) -> Any:
+def _binding_key(render_pass: Pass) -> Hashable:
     """Passes with equal keys differ only in cameras, the values of lights and fog, and the order of primitives."""
     draws: tuple[Draw, ...] = render_pass.draw_list
     fog, kinds = render_pass.lighting.fog, tuple((light.type, light.shadow) for light in render_pass.lights)
@@ -53,8 +48,8 @@ class Executor:
         self.framebuffer = Framebuffer(self.threads)
         self.statistics = Statistics()
         self._memory, self._scratch = Memory(), Scratch()
-        self._batches = [_new_batch() for _ in range(self.threads)]
-        self._bound: dict[Any, BoundDraws] = {}
+        self._batches = [allocate_batch() for _ in range(self.threads)]
+        self._bound: dict[Hashable, BoundDraws] = {}
         self._layer_rules: Rules | None = None
 
     def render(self, frame: Frame, rules: Rules = Rules(), pipeline: Pipeline = Pipeline()) -> Buffers:
@@ -73,15 +68,16 @@ class Executor:
         passes = [
             each for each in frame.passes if each.depth_layer is None or contents.get(each.depth_layer) is not each
         ]
-        starts = [partial(self._start, frame, *each, rules) for each in zip(passes, self._bind(passes), strict=True)]
+        bound_passes = self._bind(passes)
         drawn = {each.depth_layer: each for each in passes if each.depth_layer is not None}
         for layer in drawn:  # in case the frame is cut short
             contents.pop(layer, None)
-        if type(pipeline) is Pipeline:
-            run_ahead(starts)
-        else:  # another may look between the steps, or at what the last pass drew
-            for start in starts:
-                pipeline.run(start())
+        for render_pass, bound in zip(passes, bound_passes, strict=True):
+            run = self._start(frame, render_pass, bound, rules)
+            if type(pipeline) is Pipeline:  # nothing wants to look between the steps
+                run.run_through()
+            else:
+                pipeline.run(run)
         contents.update(drawn)
 
     def _bind(self, passes: list[Pass]) -> list[BoundDraws]:
@@ -111,6 +107,14 @@ class Executor:
         target = framebuffer.target_of(render_pass)
         self.statistics.lap("bind")
         return PassRun(
-            render_pass, render_pass.schedule, uniforms, bound, images, target,
-            memory, self._scratch, self._batches, self.statistics,
-        )  # fmt: skip
+            render_pass=render_pass,
+            schedule=render_pass.schedule,
+            uniforms=uniforms,
+            bound=bound,
+            images=images,
+            target=target,
+            memory=memory,
+            scratch=self._scratch,
+            batches=self._batches,
+            statistics=self.statistics,
+        )

@@ -51,7 +51,7 @@ PRESENT_NAMES = {
 class FormerNames(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     """Python asks this about each module that it cannot find by itself."""
 
-    def find_spec(self, name: str, *_: object) -> importlib.machinery.ModuleSpec | None:  # type: ignore[override]
+    def find_spec(self, name: str, *_: object) -> importlib.machinery.ModuleSpec | None:
         package, _dot, rest = name.partition(".")
         return importlib.machinery.ModuleSpec(name, self) if package == __package__ and rest in PRESENT_NAMES else None
 

@@ -1,5 +1,14 @@
 // The lighting equation of fixed-function OpenGL, with a local viewer and a separate specular colour.
 
+// A place on a surface that is to be lit, in eye space. The colour is the mesh's, and tints the material.
+struct Point { vec3 position; vec3 normal; vec3 color; };
+
+// The light that the diffuse and the specular term get, summed over the lights.
+struct Incoming { vec3 diffuse; vec3 specular; };
+
+// A lit colour in two parts, since a texture tints only the first.
+struct Lit { vec3 base; vec3 highlight; };
+
 // The unit vector to the light in xyz, and the share of its colour that arrives in w.
 vec4 light_reach(Light light, vec3 position) {
     float reach = 1.0;
@@ -29,13 +38,26 @@ vec2 light_factors(Light light, vec3 position, vec3 normal, vec3 to_eye) {
     return vec2(diffuse, reach * power(alignment, surface.material.shininess));
 }
 
-vec3 base_color(Material material, vec3 color, vec3 diffuse_light) {
-    vec3 reflected = lighting.ambient * material.ambient + diffuse_light * material.diffuse;
-    return saturate(material.emission + reflected * color);
+const Incoming NO_LIGHT = Incoming(vec3(0.0), vec3(0.0));
+
+Incoming add_light(Incoming incoming, Light light, vec2 factors) {
+    return Incoming(incoming.diffuse + light.color * factors.x, incoming.specular + light.color * factors.y);
 }
 
-vec3 specular_color(Material material, vec3 specular_light) {
-    return saturate(specular_light * material.specular);
+// What the material makes of the ambient and the incoming light.
+Lit reflected(Material material, vec3 color, Incoming incoming) {
+    vec3 scattered = lighting.ambient * material.ambient + incoming.diffuse * material.diffuse;
+    return Lit(saturate(material.emission + scattered * color), saturate(incoming.specular * material.specular));
+}
+
+// The whole equation at one point, with no shadows.
+Lit illuminate(Point point) {
+    vec3 to_eye = unit(-point.position);
+    Incoming incoming = NO_LIGHT;
+#define ADD_UNSHADOWED(index, light) \
+    incoming = add_light(incoming, light, light_factors(light, point.position, point.normal, to_eye));
+    EACH_LIGHT(ADD_UNSHADOWED)
+    return reflected(surface.material, point.color, incoming);
 }
 
 // Kay's model: near its outline a shell is seen through more material, so it lets less pass.

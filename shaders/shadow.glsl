@@ -49,12 +49,13 @@ int masked_lights(ivec3 mask, bool back) {
     return float(mask.b) == own_mark ? mask.g : 0;
 }
 
-// 1 in the light, 0 in its shadow.
-float light_share(Light light, int index, vec3 position, bool back) {
-    if (light.shadow == SHADOW_NONE) return 1.0;
+// The share of one light that no shadow takes: 1 in the light, 0 in its shadow.
+// Where the diffuse factor shows that the light gives nothing anyway, no shadow is looked up.
+float light_share(Light light, int index, bool back, float diffuse) {
+    if (!surface.receives_shadows || light.shadow == SHADOW_NONE || diffuse <= 0.0) return 1.0;
     if (light.shadow == SHADOW_MASK) {
         ivec3 mask = ivec3(texelFetch(light_mask, ivec2(gl_FragCoord.xy), 0).rgb * 255.0 + 0.5);
         return 1.0 - float((masked_lights(mask, back) >> index) & 1);
     }
-    return shadow_map_share(light, position);
+    return shadow_map_share(light, varyings.eye);
 }

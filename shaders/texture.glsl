@@ -37,8 +37,15 @@ vec2 uv_transform(Layer layer, vec2 uv, float w) {
     return vec2(dot(vec3(uv, w), layer.u_row), dot(vec3(uv, w), layer.v_row));
 }
 
-Footprint layer_footprint(Layer layer, Footprint mesh, vec3 position, vec3 normal) {
-    Footprint at = layer.mapping == MAPPING_UV ? mesh : generated_footprint(layer, position, normal);
+// The mesh's own texture coordinates.
+Footprint mesh_footprint() {
+    vec2 uv = surface.affine ? varyings.uv.xy / varyings.uv.z : varyings.uv.xy;
+    return Footprint(uv, dFdx(uv), dFdy(uv));
+}
+
+// Where the fragment lies in one layer's texture.
+Footprint layer_footprint(Layer layer, vec3 normal) {
+    Footprint at = layer.mapping == MAPPING_UV ? mesh_footprint() : generated_footprint(layer, varyings.eye, normal);
     return Footprint(uv_transform(layer, at.uv, 1.0), uv_transform(layer, at.dx, 0.0), uv_transform(layer, at.dy, 0.0));
 }
 

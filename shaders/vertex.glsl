@@ -1,8 +1,10 @@
-// The vertex shader.
+// The vertex shader: from a mesh's attributes to a position in clip space, and the varyings.
 
+#define VERTEX_SHADER
 #include "builtins.glsl"
 #include "varyings.glsl"
 #include "lighting.glsl"
+#include "models.glsl"
 #include "fog.glsl"
 
 in vec4 in_position;
@@ -14,17 +16,10 @@ in vec3 in_face_centre;  // under flat shading the normal and the colour are the
 out Varyings { VARYINGS } next;
 invariant gl_Position;  // several programs draw one mesh, and later passes rely on meeting its depth exactly
 
-// Light one side. Each light's factors go along too, for fragments that have to take a shadow out.
-void light_vertex(vec3 position, vec3 normal, vec3 color, out vec3 base, out vec3 specular, out vec2 factors[LIGHT_SLOTS]) {
-    vec3 to_eye = unit(-position);
-    vec3 diffuse_light = vec3(0.0), specular_light = vec3(0.0);
-#define ADD_LIGHT(index, light) \
-    factors[index] = light_factors(light, position, normal, to_eye); \
-    diffuse_light += light.color * factors[index].x; \
-    specular_light += light.color * factors[index].y;
-    EACH_LIGHT(ADD_LIGHT)
-    base = base_color(surface.material, color, diffuse_light);
-    specular = specular_color(surface.material, specular_light);
+// Light one side of a vertex, or of a face.
+Lit light_side(vec3 position, vec3 normal, vec3 color) {
+    if (surface.shading == SHADING_FLAT) return flat_shading(position, normal, color);
+    return gouraud(position, normal, color);
 }
 
 void main() {
@@ -44,10 +39,16 @@ void main() {
 
     if (surface.shading == SHADING_FLAT || surface.shading == SHADING_GOURAUD) {
         vec3 position = surface.shading == SHADING_FLAT ? (transforms.to_eye * vec4(in_face_centre, 1.0)).xyz : eye;
-        vec2 front[LIGHT_SLOTS], back[LIGHT_SLOTS];
-        light_vertex(position, normal, color.rgb, next.front_base, next.front_specular, front);
-        light_vertex(position, -normal, color.rgb, next.back_base, next.back_specular, back);
-#define PASS_FACTORS(index, light) next.factors[index] = vec4(front[index], back[index]);
+        Lit front = light_side(position, normal, color.rgb), back = light_side(position, -normal, color.rgb);
+        next.front_base = front.base;
+        next.front_specular = front.highlight;
+        next.back_base = back.base;
+        next.back_specular = back.highlight;
+
+        // Each light's factors go along too, for fragments that have to take its shadow out.
+        vec3 to_eye = unit(-position);
+#define PASS_FACTORS(index, light) next.factors[index] = vec4( \
+            light_factors(light, position, normal, to_eye), light_factors(light, position, -normal, to_eye));
         EACH_LIGHT(PASS_FACTORS)
     }
 }

@@ -22,18 +22,27 @@ os.dup2(2, 1)
 def settled():
     session = window.session
     pictured = (
-        session.job
-        and session.comparison
-        and session.is_current(session.comparison.number)
-        and session.comparison.causes is not None
+        session.dispatcher.job
+        and session.results.comparison
+        and session.is_current(session.results.comparison.compared.job)
+        and session.results.comparison.explained
     )
-    current = session.job and session.job.scene is session.scene and session.loading is None and not session.errands
+    current = (
+        session.dispatcher.job
+        and session.dispatcher.job.scene is session.scene
+        and session.document.loader.share is None
+        and not session.dispatcher.errands
+    )
     return bool(
         current
-        and (pictured or session.failure)
+        and (pictured or session.results.failure)
         and not window.pending_frames
         and not imgui.get_current_context().input_events_queue.size()
     )
+
+
+def matches():
+    return window.session.results.comparison.outcome.name == "MATCH"
 
 
 def megabytes(process):
@@ -43,7 +52,11 @@ def megabytes(process):
 def usage():
     gc.collect()
     objects = sum(str(type(each).__module__).startswith("moderngl") for each in gc.get_objects())
-    return {"window": megabytes("self"), "worker": megabytes(window.session.link.process.pid), "objects": objects}
+    return {
+        "window": megabytes("self"),
+        "worker": megabytes(window.session.dispatcher.link.process.pid),
+        "objects": objects,
+    }
 
 
 def answering(session):

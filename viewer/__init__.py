@@ -28,7 +28,7 @@ def render(
     scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None
 ) -> Any:
     """The picture as uint8 (height, width, 4), top row first. The size is the scene's own, or else 960x720."""
-    from .rendering.paths import size_of
+    from .rendering.picture import size_of
 
     return _on_drawing_thread(stages, lambda paths: paths.picture(scene, path, size_of(scene, size)).image)
 

@@ -1,53 +1,111 @@
-"""The decorators that compile a function. With `NUMBA_DISABLE_JIT=1` they leave it as it is."""
+"""The decorators that compile a function. With `NUMBA_DISABLE_JIT=1` they leave it as it is.
+
+| Decorator | Called by | Compiled |
+|---|---|---|
+| `kernel`, `macro` | kernels | into each caller |
+| `large_kernel` | kernels | once for each entry or unit that reaches it |
+| `unit` | kernels | on its own, for the types that its annotations name |
+| `entry` | Python | on its own, for the types that it is called with |
+| `compiled` | Python, and others of its kind | likewise; it alone may make arrays and lists |
+"""
 
 import contextlib
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, cast
+import gc
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Concatenate, ParamSpec, TypeVar, cast
 
-import numba
-from numba.core import event
+from numba import types
+from numba.core import compiler, event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 
 from . import lanes_llvm  # noqa: F401  (importing it registers the lane operations)
+from .build import Build
 from .cache import KernelCache
-from .inner import InnerCompiler
+from .dependencies import units_needed_by
+from .lanes import UNCOMPILED
+from .libraries import InnerCompiler, OuterCompiler
+from .units import Seam, Unit
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Kernels allocate nothing, so they can do without Numba's reference counts, whose atomic updates would dominate.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS = _OPTIONS | {"_nrt": False}
+_INNER_OPTIONS = _KERNEL_OPTIONS | {"no_cpython_wrapper": True}
+
+_uncompiled_units: dict[int, Callable[..., object]] = {}  # by the number that stands in for an address
+
+
+class _Inner(CPUDispatcher):
+    def get_call_template(self, args: Sequence[types.Type], keywords: dict[str, types.Type]) -> object:
+        """Numba would compile a kernel again for each constant that it is called with."""
+        plain_keywords = {name: types.unliteral(kind) for name, kind in keywords.items()}
+        return super().get_call_template(tuple(map(types.unliteral, args)), plain_keywords)
+
+
+class _Outer(CPUDispatcher):
+    def __init__(self, function: Callable[..., object], options: Mapping[str, object]) -> None:
+        super().__init__(function, targetoptions=dict(options), pipeline_class=OuterCompiler)
+        self._cache = KernelCache(self)
+
+
+class _Entry(_Outer):
+    """While the entry itself is compiled, helpers begin on its units. It becomes callable only when all are loaded."""
+
+    def compile(self, sig: tuple[types.Type, ...]) -> object:
+        with global_compiler_lock, _no_garbage_collection(), contextlib.closing(Build(units_needed_by(self))) as build:
+            self._build = build
+            return super().compile(sig)
+
+    def add_overload(self, cres: compiler.CompileResult) -> None:
+        self._build.finish()
+        super().add_overload(cres)
 
 
 @contextlib.contextmanager
-def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
-    """Calls `notify`, on any thread, whenever a kernel is not in the cache and has to be compiled."""
-
-    class Listener(event.Listener):
-        def on_start(self, _event: Any) -> None:
-            notify()
-
-        def on_end(self, _event: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+def _no_garbage_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and searching them for cycles would take a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
         yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _inner(function: Function, options: Mapping[str, object]) -> Function:
+    if UNCOMPILED:
+        return function
+    return cast(Function, _Inner(function, targetoptions=dict(options), pipeline_class=InnerCompiler))
 
 
 def kernel(function: Function) -> Function:
     """A step of the pipeline, called only by other kernels and compiled into them."""
-    return cast(
-        Function,
-        numba.njit(function, forceinline=True, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS),
-    )
+    return _inner(function, _INNER_OPTIONS | {"forceinline": True})
+
+
+def macro(function: Function) -> Function:
+    """A kernel that is pasted into its callers before they are typed. It alone can give a tuple that holds records."""
+    return _inner(function, _INNER_OPTIONS | {"inline": "always"})
 
 
 def large_kernel(function: Function) -> Function:
-    """A kernel too large to be copied into each of its callers."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS))
+    """A kernel that is too large to be copied into each of its callers."""
+    return _inner(function, _INNER_OPTIONS)
+
+
+def unit(function: Function) -> Function:
+    """A kernel that is compiled and cached on its own. Its annotations have to name exact types."""
+    return function if UNCOMPILED else cast(Function, Unit(_Outer(function, _INNER_OPTIONS)))
 
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL and is cached on disk."""
-    return _cached(numba.njit(function, **_OPTIONS))
+    return function if UNCOMPILED else cast(Function, _Entry(function, _KERNEL_OPTIONS))
 
 
 def compiled(function: Function) -> Function:
@@ -55,17 +113,53 @@ def compiled(function: Function) -> Function:
 
     Turn a list into an array with np.asarray: Numba rewrites np.array of a list filled in a loop, and gets it wrong.
     """
-    return _cached(numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
+    return function if UNCOMPILED else cast(Function, _Outer(function, _OPTIONS))
+
+
+def seam(usual: Callable[Parameters, Result]) -> Callable[Concatenate[int, Parameters], Result]:
+    """A call whose first argument picks what is called: 0 is this unit, and `address_of` gives another's number."""
+    if isinstance(usual, Unit):
+        return cast("Callable[Concatenate[int, Parameters], Result]", Seam(usual))
+
+    def call(address: int, /, *args: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+        return cast(Result, _uncompiled_units.get(address, usual)(*args, **keywords))
+
+    return call
+
+
+def address_of(function: Callable[..., object]) -> int:
+    """Compile or load a unit, and give the number that sends a seam to it."""
+    if not isinstance(function, Unit):
+        _uncompiled_units[id(function)] = function
+        return id(function)
+    if not function.address.value:
+        with (
+            global_compiler_lock,
+            contextlib.closing(Build([function, *units_needed_by(function.dispatcher)])) as build,
+        ):
+            build.finish()
+    return function.address.value
 
 
 def unchecked(compiled_entry: Function) -> Function:
-    """Once it is compiled for one set of types, call it as that. Checking dozens of arrays outlasts a small stage."""
+    """An entry that was compiled for one set of types, without the check of its arguments.
+
+    For dozens of arrays that check takes 1 to 3% of a small frame. The caller has to keep to the same types.
+    """
     versions = list(dict.values(getattr(compiled_entry, "overloads", {})))  # an OrderedDict would hash the types
     return cast(Function, versions[0].entry_point) if len(versions) == 1 else compiled_entry
 
 
-def _cached(dispatcher: Any) -> Any:
-    config: Any = numba.config
-    if not config.DISABLE_JIT:
-        dispatcher._cache = KernelCache(dispatcher.py_func)
-    return dispatcher
+@contextlib.contextmanager
+def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify`, on any thread, whenever a kernel is not in the cache and has to be compiled."""
+
+    class Listener(event.Listener):
+        def on_start(self, _event: event.Event) -> None:
+            notify()
+
+        def on_end(self, _event: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

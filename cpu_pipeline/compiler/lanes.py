@@ -8,20 +8,33 @@ like GLSL's vec2 to vec4. The functions here define the meaning in NumPy, and ru
 import os
 import threading
 import time
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
+
+from .arrays import Array
 
 UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "") not in ("", "0")
 
 LANES = 16
 ALL_LANES = (1 << LANES) - 1  # as a packed mask
 
-Array = NDArray[Any]
-Lanes = NDArray[Any]  # shape (16,): float32, int32, int64 or bool
-Vec = NDArray[Any]  # shape (rows, 16)
+Lanes = Array  # shape (16,): float32, int32, int64 or bool
+Vec = Array  # shape (rows, 16)
 Value = Lanes | float
+
+
+class LaneRows(NamedTuple):
+    """How many rows of float32 lanes a value has. Plain Lanes have none."""
+
+    rows: int
+
+
+FloatLanes = Annotated[Lanes, LaneRows(0)]
+Vec2 = Annotated[Vec, LaneRows(2)]
+Vec3 = Annotated[Vec, LaneRows(3)]
+Vec4 = Annotated[Vec, LaneRows(4)]
 
 _counter_lock = threading.Lock()
 
@@ -35,7 +48,7 @@ def splat(value: Value) -> Lanes:
     return np.full(LANES, value, np.float32)
 
 
-def vec(uniform: Any) -> Vec:
+def vec(uniform: ArrayLike) -> Vec:
     """A record's short array, such as a light's colour, in every lane."""
     return np.repeat(np.asarray(uniform)[:, None], LANES, axis=1)
 
@@ -103,6 +116,7 @@ def lowest_bit(bits: int) -> int:
 
 
 def lane(x: Lanes, index: int) -> Any:
+    """The number in one lane, of whichever type the lanes hold."""
     return x[index]
 
 

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 
 _BOX_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
 
@@ -77,8 +76,10 @@ class Mesh:
     def unwelded(self) -> "Mesh":
         """The same primitives, sharing no vertex."""
         corner = self.indices.ravel()
-        rest: Any = [None if values is None else values[corner] for values in (self.normals, self.colors, self.uvs)]
-        return Mesh(self.positions[corner], np.arange(len(corner)).reshape(self.indices.shape), *rest)
+        normals, colors, uvs = (
+            None if each is None else each[corner] for each in (self.normals, self.colors, self.uvs)
+        )
+        return Mesh(self.positions[corner], np.arange(len(corner)).reshape(self.indices.shape), normals, colors, uvs)
 
     @cached_property
     def _faces(self) -> dict[bool, "Mesh"]:

@@ -8,12 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..compiler.lanes import Array
-from ..compiler.records import empty_records, to_records
+from ..compiler.arrays import Array
+from ..compiler.records import Records, empty_records, to_records
 from .mesh import Mesh
 from .state import State
-from .surface import IDENTITY, LAYERS, Light, Lighting, Mapping, Shading, Surface, Transforms, normal_matrices
+from .surface import IDENTITY, LAYERS, Light, Lighting, Mapping, Shading, Surface
 from .texture import Texture
+from .transforms import Transforms, normal_matrices
 
 
 class DepthFormat(IntEnum):
@@ -145,7 +146,7 @@ class Pass:
         return self.draw_list.whole_runs if self.runs is None else self.runs
 
     @cached_property
-    def transforms(self) -> Array:
+    def transforms(self) -> Records[Transforms]:
         """A Transforms record for each draw: multiplied in float64, so that far from the origin nothing is lost."""
         records = empty_records(Transforms, len(self.draws))
         seen = self.view @ self.draw_list.models

@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
-from ..compiler.lanes import Array
 from ..compiler.records import Matrix3, Matrix4
 from .state import SOLID_DASH, Compare
 from .texture import Texture
 
 MAX_LIGHTS = 8
-FEW_MATRICES = 16  # up to here, plain floats are quicker than NumPy
-TINY = 1e-300
 
 Triple = tuple[float, float, float]
 
@@ -178,6 +175,7 @@ class Layer:
     sector: tuple[float, float, float, float] = (0.375, 0.25, 0.625, 0.75)  # low and high spherical u, v
     u_row: Triple = (1.0, 0.0, 0.0)  # the UV transform, applied to (u, v, 1)
     v_row: Triple = (0.0, 1.0, 0.0)
+    start: int = field(default=0, init=False, repr=False)  # in a record: where the CPU executor keeps the texture
 
 
 LAYERS = ("base", "second", "environment", "bump")
@@ -209,38 +207,3 @@ class Surface:
     dash_repeat: int = 1
     stippled: bool = False  # for filled triangles
     stipple: Annotated[tuple[int, ...], "u4", (32,)] = (0,) * 32  # bottom row first, the highest bit leftmost
-
-
-@dataclass(frozen=True, eq=False)
-class Transforms:
-    """One draw's matrices. They multiply column vectors."""
-
-    to_clip: Matrix4
-    to_eye: Matrix4
-    normal_to_eye: Matrix3
-    eye_to_mapping: Matrix4
-    normal_to_mapping: Matrix3
-
-
-def _cofactors(rows: Any) -> tuple[list[Any], Any]:
-    """The nine of them, and the determinant. The entries are numbers, or arrays with one for each matrix."""
-    (a, b, c, _), (d, e, f, _), (g, h, i, _), _ = rows
-    first = [e * i - f * h, f * g - d * i, d * h - e * g]
-    second = [h * c - i * b, i * a - g * c, g * b - h * a]
-    third = [b * f - c * e, c * d - a * f, a * e - b * d]
-    return first + second + third, a * first[0] + b * first[1] + c * first[2]
-
-
-def normal_matrices(matrices: Array) -> Array:
-    """The inverse transposes, up to a positive scale. Cofactors also exist where a scale of zero has no inverse."""
-    if len(matrices) <= FEW_MATRICES:
-        scaled = []
-        for cofactors, determinant in map(_cofactors, matrices.tolist()):
-            largest = max(*map(abs, cofactors), TINY)
-            scaled += [each / (-largest if determinant < 0 else largest) for each in cofactors]
-        return np.array(scaled).reshape(-1, 3, 3)
-    cofactors, determinant = _cofactors(matrices.transpose(1, 2, 0))
-    stacked = np.array(cofactors)
-    largest = np.abs(stacked).max(axis=0, initial=TINY)
-    stacked /= np.where(determinant < 0, -largest, largest)
-    return stacked.T.reshape(-1, 3, 3)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 
 
 class Texture:

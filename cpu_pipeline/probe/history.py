@@ -1,56 +1,24 @@
-"""One pixel's history: the same kernels, given one primitive at a time, with recording on."""
+"""One pixel's history: the same kernels, given one primitive at a time, with a shader that records."""
 
 import copy
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..compiler.lanes import LANES, Array
+from ..compiler.arrays import Array
+from ..compiler.kernel import address_of
+from ..compiler.lanes import LANES
 from ..compiler.records import changed
 from ..frame.state import SOLID_DASH, Compare, Cull
 from ..frame.surface import FogMode, Shading
 from ..runtime.memory import aligned
-from ..runtime.pass_run import PassRun, Pipeline
-from ..stages import layout
-from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target, Timing
-
-Numbers = list[float]
-
-
-@dataclass
-class LightTerms:
-    """What one light adds, before the texture and clamping."""
-
-    diffuse: Numbers
-    specular: Numbers
-    shadow: float  # 1 is lit
-
-
-@dataclass
-class Event:
-    """One primitive at the pixel. The stored values are bytes, and depths from 0 to 1."""
-
-    render_pass: str
-    draw: int
-    name: str
-    primitive: int
-    shape: str
-    facing: str
-    corners: list[Numbers]  # after clipping, in the window, with y up
-    weights: Numbers  # of its own vertices, corrected for perspective
-    depth: float
-    depth_before: float
-    stencil_before: int
-    color_before: list[int]
-    stencil_after: int = 0
-    color_after: list[int] = field(default_factory=list)
-    rejected_by: str | None = None
-    normal: Numbers | None = None  # in eye space
-    uv: Numbers | None = None
-    lights: list[LightTerms] = field(default_factory=list)
-    fog: float | None = None  # the share of its own colour that is left
-    color: Numbers | None = None  # from the shader, with alpha
-    blend: str | None = None
+from ..runtime.pass_run import PassRun
+from ..runtime.pipeline import Pipeline
+from ..runtime.workspace import allocate_batch
+from ..shading.uniforms import Timing
+from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, UV, WEIGHTS, row_bits
+from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target
+from .events import Event, LightTerms
+from .recording import SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, recording_shader
 
 
 class Recorder(Pipeline):
@@ -61,7 +29,7 @@ class Recorder(Pipeline):
         self.events: list[Event] = []
 
     def run(self, run: PassRun) -> None:
-        left, bottom, right, top = run.uniforms.setup[0]["scissor"]
+        left, bottom, right, top = run.setup.scissor
         if run.render_pass.depth_layer is not None:
             self.inner.run(run)
         elif left <= self.x <= right and bottom <= self.y <= top:
@@ -77,17 +45,18 @@ def _passes(compare: Compare, value: float, reference: float) -> bool:
 class _PixelRun:
     def __init__(self, run: PassRun, x: int, y: int) -> None:
         self.run, self.x, self.y = run, x, y
-        setup, bindings = run.uniforms.setup[0], run.uniforms.bindings
-        self.tile = y // TILE * int(setup["tiles_x"]) + x // TILE
+        setup, bindings = run.setup, run.uniforms.bindings
+        self.tile = y // TILE * int(setup.tiles_x) + x // TILE
         self.lane = y % BLOCK * BLOCK + x % BLOCK
-        self.at = (y // BLOCK * int(setup["blocks_x"]) + x // BLOCK) * LANES + self.lane
+        self.at = (y // BLOCK * int(setup.blocks_x) + x // BLOCK) * LANES + self.lane
         self.scratch = Target._make(
             [*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared]
         )
+        self.recorded = allocate_batch()
         # Also interpolate what the picture can do without.
-        factors = ((1 << 2 * len(run.uniforms.lights)) - 1) << layout.FACTORS
-        shown = 0b11 << layout.UV | 0b111 << layout.EYE | 0b111 << layout.NORMAL
-        rows = bindings["varyings"] | shown | factors * (bindings["varyings"] >> layout.LIT & 1)
+        factors = row_bits(FACTORS, 2 * len(run.uniforms.lights))
+        shown = row_bits(UV, 2) | row_bits(EYE, 3) | row_bits(NORMAL, 3)
+        rows = bindings["varyings"] | shown | factors * (bindings["varyings"] >> LIT & 1)
         run.uniforms = run.uniforms._replace(bindings=changed(bindings, varyings=rows))
 
     def events(self, inner: Pipeline) -> list[Event]:
@@ -132,10 +101,14 @@ class _PixelRun:
         states = changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
         states["stencil"]["enabled"] = False
         surfaces = uniforms.surfaces if patterned else changed(uniforms.surfaces, stippled=False, dash=SOLID_DASH)
-        aside.target = self.scratch
+        aside.target, aside.batches = self.scratch, [self.recorded]
         aside.uniforms = uniforms._replace(
-            setup=changed(uniforms.setup, records=True),
-            bindings=changed(uniforms.bindings, timing=Timing.AFTER_TESTS),
+            bindings=changed(
+                uniforms.bindings,
+                timing=Timing.AFTER_TESTS,
+                fragment_shader=address_of(recording_shader),
+                wants_weights=True,
+            ),
             states=states,
             surfaces=surfaces,
         )
@@ -146,7 +119,7 @@ class _PixelRun:
     def _stored(self) -> tuple[float, int, list[int]]:
         color, depth, stencil = (buffer[self.at : self.at + 1] for buffer in self.run.target[:3])
         return (
-            float(depth[0] / self.run.uniforms.setup[0]["depth_steps"]),
+            float(depth[0] / self.run.setup.depth_steps),
             int(stencil[0]),
             color.view(np.uint8)[:3].tolist(),
         )
@@ -156,19 +129,22 @@ class _PixelRun:
             return None
         primitive = primitives.records[index]
         render_pass = self.run.render_pass
-        draw = render_pass.draws[primitive["draw"]]
-        seen = self.run.batches[0].varyings[:, self.lane].astype(float)
+        draw = render_pass.draws[primitive.draw]
+        seen = self.recorded.blocks[0].varyings[:, self.lane].astype(float)
+        depth_before, stencil_before, color_before = self._stored()
         event = Event(
-            render_pass.name,
-            int(primitive["draw"]),
-            draw.name,
-            int(primitive["source"]),
-            Shape(primitive["shape"]).name.lower(),
-            "back" if primitive["back"] else "front",
-            np.column_stack([primitive["x"], primitive["y"]])[: 3 - primitive["shape"]].tolist(),
-            seen[layout.SEEN_WEIGHTS :][: draw.mesh.corners].tolist(),
-            float(self.scratch.depth[self.at] / self.run.uniforms.setup[0]["depth_steps"]),
-            *self._stored(),
+            render_pass=render_pass.name,
+            draw=int(primitive.draw),
+            name=draw.name,
+            primitive=int(primitive.source),
+            shape=Shape(primitive.shape).name.lower(),
+            facing="back" if primitive.back else "front",
+            corners=np.column_stack([primitive.x, primitive.y])[: 3 - primitive.shape].tolist(),
+            weights=seen[WEIGHTS:][: draw.mesh.corners].tolist(),
+            depth=float(self.scratch.depth[self.at] / self.run.setup.depth_steps),
+            depth_before=depth_before,
+            stencil_before=stencil_before,
+            color_before=color_before,
         )
         if draw.state.color_write or draw.surface.alpha_compare != Compare.ALWAYS:
             self._add_shading(event, seen)
@@ -178,19 +154,19 @@ class _PixelRun:
         render_pass = self.run.render_pass
         draw = render_pass.draws[event.draw]
         material, blend = draw.surface.material, draw.state.blend
-        event.color = seen[layout.SEEN_COLOR :][:4].tolist()
+        event.color = seen[OUT_COLOR:][:4].tolist()
         if draw.mesh.normals is not None and render_pass.draws_picture:
-            event.normal = seen[layout.SEEN_NORMAL :][:3].tolist()
+            event.normal = seen[SEEN_NORMAL:][:3].tolist()
         if draw.mesh.uvs is not None or draw.surface.base.texture:
-            event.uv = seen[layout.SEEN_UV :][:2].tolist()
+            event.uv = seen[SEEN_UV:][:2].tolist()
         if render_pass.lighting.fog.mode != FogMode.OFF:
-            event.fog = float(seen[layout.SEEN_FOG])
+            event.fog = float(seen[SEEN_FOG])
         if blend.enabled:
             names = (mode.name.lower().replace("_", "-") for mode in (blend.equation, blend.source, blend.destination))
             event.blend = "{}({}, {})".format(*names)
         if draw.surface.shading not in (Shading.UNLIT, Shading.NORMALS):
             for light, (diffuse, specular, share) in zip(
-                render_pass.lights, seen[layout.SEEN_LIGHTS :].reshape(-1, 3), strict=False
+                render_pass.lights, seen[SEEN_LIGHTS:].reshape(-1, 3), strict=False
             ):
                 terms = np.multiply(light.color, (material.diffuse, material.specular)) * [[diffuse], [specular]]
                 event.lights.append(LightTerms(terms[0].tolist(), terms[1].tolist(), float(share)))
@@ -207,7 +183,7 @@ class _PixelRun:
             return "alpha test"
         if stencil.enabled and not _passes(stencil.compare, stencil.reference, event.stencil_before):
             return "stencil test"
-        depth_compare = Compare(self.run.uniforms.states[event.draw]["depth_compare"])
+        depth_compare = Compare(self.run.uniforms.states[event.draw].depth_compare)
         return None if _passes(depth_compare, event.depth, event.depth_before) else "depth test"
 
     def _finished(self, event: Event) -> Event:

@@ -1,14 +1,16 @@
 """The pipeline run again, with one of the small errors that the OpenGL specification allows a driver."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
+from ..compiler.records import Records
 from ..frame.surface import LAYERS, Filter, Mapping
-from ..runtime.pass_run import PassRun, Pipeline
-from ..stages.layout import Primitives, Shape, Uniforms
+from ..runtime.pass_run import PassRun
+from ..runtime.pipeline import Pipeline
+from ..shading.uniforms import Setup, Uniforms
+from ..stages.layout import Primitive, Primitives, Shape
 
 Pair = tuple[float, float]
 STILL = (0.0, 0.0)
@@ -75,10 +77,10 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
         reached = (layer["texture"] != 0) & ((layer["filtering"] == Filter.NEAREST) == nudge.nearest)
         generated |= reached & (layer["mapping"] != Mapping.UV)
         for axis, row in enumerate(("u_row", "v_row")):
-            layer[row][:, 2] += reached * nudge.texel[axis] / np.maximum(texels[layer["texture"] + axis], 1)
+            layer[row][:, 2] += reached * nudge.texel[axis] / np.maximum(texels[layer["start"] + axis], 1)
     surfaces["alpha_reference"] += nudge.threshold / 255
     lights["cos_cutoff"] += nudge.threshold * 1e-6
-    steps = (*np.divide(nudge.shadow_texel, uniforms.setup[0]["layer_size"]), nudge.threshold * 4 / DEPTH_STEPS)
+    steps = (*np.divide(nudge.shadow_texel, uniforms.setup[0].layer_size), nudge.threshold * 4 / DEPTH_STEPS)
     for axis, step in enumerate(steps):
         lights["shadow_projection"][:, axis] += 2 * step * lights["shadow_projection"][:, 3]
     transforms = uniforms.transforms.copy()
@@ -87,10 +89,10 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
     return uniforms._replace(surfaces=surfaces, lights=lights, transforms=transforms)
 
 
-def _between_centres(lines: Array, setup: Any, ties: Pair) -> Array:
+def _between_centres(lines: Records[Primitive], setup: Setup, ties: Pair) -> Records[Primitive]:
     """As a driver with Bresenham's algorithm draws them, and with the specification's own way to interpolate."""
     ends = np.stack([lines["x"][:, :2], lines["y"][:, :2]], axis=2).astype(np.float64)
-    pixels, unit = np.floor(ends), 2 ** int(setup["rules"]["subpixel_bits"])
+    pixels, unit = np.floor(ends), 2 ** int(setup.rules.subpixel_bits)
     step = pixels[:, 1] - pixels[:, 0]
     steep = np.abs(step[:, 1:]) >= np.abs(step[:, :1])
     side = np.where(steep, -np.sign(step[:, ::-1]) * (1, 0), np.sign(step[:, ::-1]) * (0, 1)) / 2
@@ -109,9 +111,9 @@ def _between_centres(lines: Array, setup: Any, ties: Pair) -> Array:
 
 
 def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Primitives:
-    setup, listed = run.uniforms.setup[0], primitives.listed
+    setup, listed = run.setup, primitives.listed
     errors = np.random.default_rng(nudge.seed).uniform(-1, 1, (3, len(listed)))
-    rounding = 2 / (min(setup["depth_steps"], DEPTH_STEPS) if setup["depth_steps"] > 1 else DEPTH_STEPS)
+    rounding = 2 / (min(setup.depth_steps, DEPTH_STEPS) if setup.depth_steps > 1 else DEPTH_STEPS)
     slope = np.abs(listed["depth"][:, 1:]).sum(axis=1)
     is_line, is_point = listed["shape"] == Shape.LINE, listed["shape"] == Shape.POINT
     if any(nudge.line_ties):
@@ -129,10 +131,10 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
     for axis, name in enumerate("xy"):
         move = errors[axis] * (nudge.scatter + is_line * nudge.line_scatter)
         move += is_line * nudge.line[axis] + is_point * nudge.point[axis]
-        listed[f"snapped_{name}"] += np.rint(move * 2 ** setup["rules"]["subpixel_bits"]).astype(np.int32)[:, None]
+        listed[f"snapped_{name}"] += np.rint(move * 2**setup.rules.subpixel_bits).astype(np.int32)[:, None]
         listed[name] += move[:, None] - nudge.interpolation[axis]
         listed["depth"][:, 0] -= move * listed["depth"][:, 1 + axis]
-        listed["box"][:, axis] = np.maximum(listed["box"][:, axis] + np.floor(move), setup["scissor"][axis])
-        listed["box"][:, axis + 2] = np.minimum(listed["box"][:, axis + 2] + np.ceil(move), setup["scissor"][axis + 2])
+        listed["box"][:, axis] = np.maximum(listed["box"][:, axis] + np.floor(move), setup.scissor[axis])
+        listed["box"][:, axis + 2] = np.minimum(listed["box"][:, axis + 2] + np.ceil(move), setup.scissor[axis + 2])
     box = listed["box"]
     return Primitives.from_list(listed[(box[:, 0] <= box[:, 2]) & (box[:, 1] <= box[:, 3])])

@@ -8,8 +8,9 @@ import itertools
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
-from ..compiler.lanes import LANES, Array
+from ..compiler.lanes import LANES
 from .intersect import Hit, Ray, hit_items, inverse
 from .world import PADDING, Kind, Structure, World
 
@@ -63,7 +64,7 @@ def meets_slabs(ray: Ray, slabs: Array, count: int, limit: float) -> bool:
         for axis in range(3):
             height = height + slabs[at + axis] * 1.0 * ray.origin[axis]
             speed = speed + slabs[at + axis] * 1.0 * ray.direction[axis]
-        to_low, to_high = (slabs[at + 3] - height) * inverse(speed), (slabs[at + 4] - height) * inverse(speed)  # type: ignore[arg-type]
+        to_low, to_high = (slabs[at + 3] - height) * inverse(speed), (slabs[at + 4] - height) * inverse(speed)
         enter = max(enter, min(to_low, to_high))
         leave = min(leave, max(to_low, to_high))
     return enter <= leave

@@ -6,8 +6,9 @@ sum, over both sides, of area times the cost of what is inside.
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import compiled
-from ..compiler.lanes import LANES, Array
+from ..compiler.lanes import LANES
 from ..runtime.memory import aligned
 from .tree import as_tree
 from .world import Structure, World, triangle_boxes

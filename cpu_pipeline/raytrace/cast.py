@@ -2,23 +2,22 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy import float32
 
-from ..compiler.kernel import entry, large_kernel
-from ..compiler.lanes import LANES, Array
-from ..compiler.records import empty_records
-from ..runtime.threads import Jobs, next_job, share
+from ..compiler.arrays import Array, float32
+from ..compiler.jobs import Jobs, next_job
+from ..compiler.kernel import entry, unit
+from ..compiler.lanes import LANES
+from ..compiler.records import Records, empty_records
+from ..runtime.threads import share
 from . import bounds
 from .bounds import walk_objects
 from .bvh import build_bvh
 from .grid import build_grid, walk_grid
 from .intersect import Hit, Triple, hit_sphere, make_ray
 from .octree import build_octree
-from .tree import walk_tree
+from .tree import Waiting, walk_tree
 from .world import Kind, Structure, World
 
 RAYS_IN_JOB = 256
@@ -34,25 +33,23 @@ BUILDERS: dict[str, Callable[[World], Structure]] = {
 }
 
 
-@dataclass
-class Waiting:
-    """A child of a tree that the ray enters, and has yet to visit."""
-
-    distance: float
-    link: int
-
-
 def build_structure(world: World, name: str) -> Structure:
     return BUILDERS[name if world.corners.shape[1] > LANES else "none"](world)
 
 
-def new_stack(structure: Structure) -> Array:
+def new_stack(structure: Structure) -> Records[Waiting]:
     return empty_records(Waiting, LANES * (structure.depth + 1))
 
 
-@large_kernel
+@unit
 def cast(
-    world: World, structure: Structure, stack: Any, origin: Triple, direction: Triple, after: Hit, limit: float32
+    world: World,
+    structure: Structure,
+    stack: Records[Waiting],
+    origin: Triple,
+    direction: Triple,
+    after: Hit,
+    limit: float32,
 ) -> tuple[Hit, int]:
     """The first hit later than `after` and nearer than `limit`, and the number of tests that it took."""
     ray, best = make_ray(origin, direction, after), Hit(limit, -1)
@@ -69,7 +66,13 @@ def cast(
 
 @entry
 def _cast_all(
-    world: World, structure: Structure, stack: Any, rays: Array, distances: Array, things: Array, jobs: Jobs
+    world: World,
+    structure: Structure,
+    stack: Records[Waiting],
+    rays: Array,
+    distances: Array,
+    things: Array,
+    jobs: Jobs,
 ) -> None:
     while True:
         first = next_job(jobs, -(-len(rays) // RAYS_IN_JOB)) * RAYS_IN_JOB
@@ -87,5 +90,5 @@ def cast_all(world: World, structure: Structure, rays: Array, threads: int = 1) 
     """For rows of an origin and a direction: each one's distance, and the thing that it hits or -1."""
     rays = np.ascontiguousarray(rays, np.float32)
     distances, things = np.empty(len(rays), np.float32), np.empty(len(rays), np.int32)
-    share(lambda _, jobs: _cast_all(world, structure, new_stack(structure), rays, distances, things, jobs), threads)
+    share(lambda jobs: _cast_all(world, structure, new_stack(structure), rays, distances, things, jobs), threads)
     return distances, things

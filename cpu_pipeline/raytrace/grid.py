@@ -6,8 +6,9 @@ items start.
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import compiled, kernel
-from ..compiler.lanes import LANES, Array
+from ..compiler.lanes import LANES
 from .intersect import Hit, Ray, hit_items, inverse
 from .world import Kind, Structure, World, triangle_boxes
 

@@ -1,29 +1,28 @@
 """Where a ray meets triangles, sixteen at a time, and spheres."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numpy import float32
-
+from ..compiler.arrays import Array, float32
 from ..compiler.kernel import kernel
-from ..compiler.lanes import LANES, Array, Lanes, Vec, gather, lane, load, lowest_bit, pack_mask, stack
+from ..compiler.lanes import LANES, Lanes, Vec, gather, lane, load, lowest_bit, pack_mask, stack
 from .world import Structure, World
 
-Triple = tuple[Any, Any, Any]
+Triple = tuple[float32, float32, float32]
 
 
 class Hit(NamedTuple):
     """Hits are ordered by distance and then by number, so every structure finds the same one."""
 
-    distance: Any
-    thing: Any  # -1 for none
+    distance: float32
+    thing: int  # -1 for none
 
 
 class Ray(NamedTuple):
     origin: Triple
     direction: Triple
     after: Hit  # only what comes later counts
-    axes: Triple  # the one that it runs most along comes last
+    axes: tuple[int, int, int]  # the one that it runs most along comes last
     shear: Triple  # makes it run along that axis alone
 
 

@@ -6,11 +6,14 @@ it hits, and so give the shaders the derivatives that a 4x4 block of pixels woul
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-from ..compiler.lanes import Array
-from ..compiler.records import Matrix4
-from ..stages.layout import Floats3, Images, Uniforms
+from ..compiler.arrays import Array
+from ..compiler.records import Floats3, Matrix4, Records
+from ..shading.uniforms import Images, Uniforms
+from ..shading.varyings import Block
+from ..stages.layout import Primitive
+from .tree import Waiting
 from .world import Structure, World
 
 Rows = Annotated[Array, "f4", (3, 16)]
@@ -81,17 +84,17 @@ class Tracing(NamedTuple):
     uniforms: Uniforms
     varyings: Array
     indices: Array
-    traits: Any
-    views: Any
+    traits: Records[Traits]
+    views: Records[View]
     world: World
     structure: Structure
-    stack: Any
+    stack: Records[Waiting]
     images: Images  # its depth layers hold each light's share at the hit that is being shaded
-    pending: Any
-    fragment: Array
-    primitives: Any
+    pending: Records[Pending]
+    blocks: Records[Block]  # one, for the hit that is being shaded
+    primitives: Records[Primitive]
     counts: Array  # rays of each kind, then tests, then logged rays
-    log: Any  # may be empty
+    log: Records[Logged]  # may be empty
 
 
 TESTS, LOGGED = len(RayKind), len(RayKind) + 1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import compiled
-from ..compiler.lanes import Array
 from .tree import as_tree
 from .world import Structure, World, triangle_boxes
 

@@ -5,19 +5,18 @@ It gives such a row for each pixel, with y up. The tests add up; the rest are me
 """
 
 import itertools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 
 Trace = Callable[[Array, Array, float], Array]
 COLUMNS = 5
 CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
-def _lattice(trace: Trace, width: int, height: int, offset: Any, spacing: float) -> Array:
+def _lattice(trace: Trace, width: int, height: int, offset: Sequence[float], spacing: float) -> Array:
     y, x = np.indices((height, width), np.float32).reshape(2, -1)
     return trace(x + offset[0], y + offset[1], spacing).reshape(height, width, COLUMNS)
 

@@ -2,13 +2,12 @@
 
 import math
 
-from numpy import float32
-
+from ..compiler.arrays import float32
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Vec, lane, pack_mask, splat, stack, vec
 from ..frame.state import Compare
 from ..frame.surface import LightType, Shadow
-from ..shading.builtins import dot, rgb, rgba, transform, turn, unit
+from ..shading.builtins import dot, normalize, rgb, rgba, transform, turn
 from ..stages.depth_stencil import passes
 from .cast import FAR, cast
 from .intersect import Hit
@@ -96,7 +95,7 @@ def trace_shadows(tracing: Tracing, origin: Vec, normal: Vec, own: int, parent: 
             offset = rgb(transform(view.from_eye, rgba(vec(light.position), 1.0))) - origin
             limit = float32(math.sqrt(lane(dot(offset, offset), own)) * 0.99999)  # a light may lie in a ceiling
         if light.shadow == Shadow.TRACED and pack_mask(dot(offset, normal) > 0.0) >> own & 1:
-            share, last = light_passing(tracing, origin, unit(offset), limit, own)
-            log_ray(tracing, RayKind.SHADOW.value, parent, share, origin, unit(offset), last, own)
+            share, last = light_passing(tracing, origin, normalize(offset), limit, own)
+            log_ray(tracing, RayKind.SHADOW.value, parent, share, origin, normalize(offset), last, own)
         tracing.images.depth_layers[index], shadowed = share, shadowed or share < 1
     return shadowed

@@ -1,14 +1,16 @@
 """The surface at a hit: its geometry for new rays, and its varyings for the fragment shader."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..compiler.kernel import kernel, large_kernel
-from ..compiler.lanes import Array, Lanes, Vec, lane, rint, select, splat, stack, store, unpack_mask
-from ..shading.builtins import cross, dot, maximum, rgb, rgba, store3, transform, turn, unit
+from ..compiler.arrays import Array
+from ..compiler.kernel import kernel, large_kernel, unit
+from ..compiler.lanes import ALL_LANES, Lanes, Vec, Vec3, lane, rint, select, splat, stack, store
+from ..shading.builtins import cross, dot, maximum, normalize, rgb, rgba, store3, transform, turn
 from ..shading.fragment import Shaded, surface_color
 from ..shading.mapping import sphere_uv
+from ..shading.uniforms import DrawUniforms, Images, uniforms_of
+from ..shading.varyings import EYE, NORMAL, SIDE, UV, Block
 from ..stages.interpolate import interpolate
-from ..stages.layout import EYE, NORMAL, SIDE, UV
 from .intersect import Hit, Triple
 from .layout import Tracing
 
@@ -16,11 +18,11 @@ ROUNDING = 2e-6  # of the largest coordinate involved: how far from a surface a 
 
 
 class Contact(NamedTuple):
-    draw: Any
+    draw: int
     points: Vec  # where each lane's ray meets the surface's plane
     facing: Vec  # the plane's normal, on the ray's side
-    back: Any  # whether that is the surface's back
-    margin: Any
+    back: bool  # whether that is the surface's back
+    margin: float  # how far from the surface a new ray has to start
 
 
 @kernel
@@ -57,7 +59,7 @@ def _on_triangle(tracing: Tracing, thing: int, origin: Vec, direction: Vec, poin
     a, b, c = _corner(corners, 0, thing), _corner(corners, 3, thing), _corner(corners, 6, thing)
     scale = 1.0 / maximum(_largest(b - a), _largest(c - a))  # keeps the products within a float's range
     ab, ac = (b - a) * scale, (c - a) * scale
-    normal = unit(cross(ab, ac))
+    normal = normalize(cross(ab, ac))
     from_behind = lane(dot(normal, direction), own) > 0
     back = from_behind != (tracing.uniforms.states[draw].clockwise_front != 0)
     points = _in_plane(origin, direction, point, normal)
@@ -70,21 +72,21 @@ def _on_triangle(tracing: Tracing, thing: int, origin: Vec, direction: Vec, poin
         primitive.vertices[corner] = binding.vertices + tracing.indices[binding.indices + 3 * primitive.source + corner]
     weights = stack(1.0 - beta - gamma, beta, gamma)
     reverse = back and surface.two_sided != 0
-    interpolate(binding, primitive, reverse, weights, tracing.varyings, tracing.fragment, unpack_mask(0xFFFF))
+    interpolate(binding, primitive, reverse, weights, tracing.varyings, tracing.blocks[0].varyings, ALL_LANES)
     size = lane(maximum(maximum(_largest(a), _largest(b)), _largest(c)), own)
     return Contact(draw, points, -normal if from_behind else normal, back, size)
 
 
 @kernel
 def _on_sphere(tracing: Tracing, thing: int, origin: Vec, direction: Vec, point: Vec, own: int) -> Contact:
-    world, view, fragment = tracing.world, tracing.views[0], tracing.fragment
+    world, view, fragment = tracing.world, tracing.views[0], tracing.blocks[0].varyings
     draw = world.origins[thing, 0]
     sphere = world.spheres[thing - len(world.origins) + len(world.spheres)]
     to_eye = tracing.uniforms.transforms[draw].normal_to_eye
-    normal = unit(turn(view.from_eye, turn(to_eye, rgb(transform(sphere[0], rgba(point, 1.0))))))
+    normal = normalize(turn(view.from_eye, turn(to_eye, rgb(transform(sphere[0], rgba(point, 1.0))))))
     back = lane(dot(normal, direction), own) > 0
     points = _in_plane(origin, direction, point, normal)
-    on_unit = unit(rgb(transform(sphere[0], rgba(points, 1.0))))
+    on_unit = normalize(rgb(transform(sphere[0], rgba(points, 1.0))))
     uv = sphere_uv(on_unit)
     store3(fragment, UV, 0, stack(uv[0] - rint(uv[0] - lane(uv[0], own)), uv[1], 1.0))  # all on one side of the seam
     store3(fragment, EYE, 0, rgb(transform(view.to_eye, rgba(points, 1.0))))
@@ -96,7 +98,7 @@ def _on_sphere(tracing: Tracing, thing: int, origin: Vec, direction: Vec, point:
 
 @large_kernel
 def contact_at(tracing: Tracing, hit: Hit, origin: Vec, direction: Vec, own: int) -> Contact:
-    """Also leaves the hit's varyings in `tracing.fragment`."""
+    """Also leaves the hit's varyings in `tracing.blocks`."""
     point = in_all_lanes(origin + direction * hit.distance, own)
     if hit.thing < len(tracing.world.origins) - len(tracing.world.spheres):
         found = _on_triangle(tracing, hit.thing, origin, direction, point, own)
@@ -106,9 +108,16 @@ def contact_at(tracing: Tracing, hit: Hit, origin: Vec, direction: Vec, own: int
     return Contact(found.draw + 0, found.points, found.facing, found.back, margin)
 
 
-@large_kernel
+@unit
+def shade_hit(uniforms: DrawUniforms, images: Images, block: Block, viewer: Vec3) -> Shaded:
+    """The rasteriser's fragment shader, but for the fog, which depends on the whole path of the ray."""
+    return surface_color(uniforms, images, block, viewer)
+
+
+@kernel
 def shade_contact(tracing: Tracing, draw: int, viewer: Vec) -> Shaded:
-    return surface_color(tracing.uniforms, draw, tracing.images, tracing.fragment, 0, viewer)
+    """Shade the hit whose varyings `contact_at` has left in `tracing.blocks`."""
+    return shade_hit(uniforms_of(tracing.uniforms, draw), tracing.images, tracing.blocks[0], viewer)
 
 
 @kernel

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiler.lanes import LANES, Array
-from ..compiler.records import changed, empty_records, to_records
+from ..compiler.arrays import Array
+from ..compiler.lanes import LANES
+from ..compiler.records import Records, changed, empty_records, to_records
 from ..frame.surface import MAX_LIGHTS, Shading, Shadow
 from ..runtime.cache import Cache, geometry_of
-from ..runtime.memory import aligned
-from ..runtime.pass_run import PassRun, Pipeline
+from ..runtime.memory import aligned, aligned_records
+from ..runtime.pass_run import PassRun
+from ..runtime.pipeline import Pipeline
 from ..runtime.threads import share
-from ..stages import layout
-from ..stages.layout import BLOCK, FRAGMENT_ROWS, Primitive
+from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, Block, row_bits
+from ..stages.layout import BLOCK, Primitive
 from ..swap.choices import Progress
 from . import sampling
 from .cast import build_structure, new_stack
@@ -45,16 +47,20 @@ def heat_of_tests(tests: Array) -> Array:
 
 
 def _trace_batch(threads: list[Tracing], samples: Array, lanes: Array, out: Array) -> None:
-    share(lambda thread, jobs: trace_samples(threads[thread], samples, lanes, out, jobs), len(threads))
+    share(lambda jobs: trace_samples(threads[jobs.thread], samples, lanes, out, jobs), len(threads))
 
 
 class RayTracer(Pipeline):
     """`traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`."""
 
     def __init__(
-        self, traits: Sequence[Traits], options: Options, trees: Cache, progress: Progress,
+        self,
+        traits: Sequence[Traits],
+        options: Options,
+        trees: Cache,
+        progress: Progress,
         pixel: tuple[int, int] | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.traits = to_records(Traits, traits)
         self.options = options
         self.trees = trees
@@ -63,7 +69,7 @@ class RayTracer(Pipeline):
         self.origins, self.centre = np.empty((0, 2)), np.zeros(3)
 
     def run(self, run: PassRun) -> None:
-        left, bottom, right, top = run.uniforms.setup[0]["scissor"].tolist()
+        left, bottom, right, top = run.setup.scissor.tolist()
         if self.pixel and not (left <= self.pixel[0] <= right and bottom <= self.pixel[1] <= top):
             return
         threads, options = self._prepare(run), self.options
@@ -129,40 +135,38 @@ class RayTracer(Pipeline):
         traits = self.traits[: len(run.render_pass.draws)]
         lit = np.isin(uniforms.surfaces["shading"], (Shading.FLAT, Shading.GOURAUD, Shading.PHONG))
         receives = lit & (traits["receives"] != 0) & (uniforms.lights["shadow"] == Shadow.TRACED).any()
-        factors = ((1 << 2 * len(uniforms.lights)) - 1) << layout.FACTORS
-        rows = uniforms.bindings["varyings"] | 0b111 << layout.EYE | 0b111 << layout.NORMAL
+        factors = row_bits(FACTORS, 2 * len(uniforms.lights))
+        rows = uniforms.bindings["varyings"] | row_bits(EYE, 3) | row_bits(NORMAL, 3)
         run.uniforms = uniforms._replace(
-            bindings=changed(uniforms.bindings, varyings=rows | factors * (rows >> layout.LIT & 1)),
+            bindings=changed(uniforms.bindings, varyings=rows | factors * (rows >> LIT & 1)),
             surfaces=changed(uniforms.surfaces, receives_shadows=receives, affine=False),
         )
         run.transform()
-        shared = (
-            run.uniforms,
-            run.vertices.varyings,
-            run.memory.indices.data,
-            traits,
-            self._view(run),
-            world,
-            structure,
-        )
+        views = self._view(run)
         return [
             Tracing(
-                *shared,
-                new_stack(structure),
-                run.images._replace(depth_layers=np.ones(MAX_LIGHTS, np.float32)),
-                empty_records(Pending, 2 * self.options.deepest + 3),
-                aligned((FRAGMENT_ROWS, LANES), np.float32),
-                empty_records(Primitive, 1),
-                aligned((TESTS + 2,), np.int64),
-                empty_records(Logged, MOST_LOGGED if self.pixel else 0),
+                uniforms=run.uniforms,
+                varyings=run.vertices.varyings,
+                indices=run.memory.indices.data,
+                traits=traits,
+                views=views,
+                world=world,
+                structure=structure,
+                stack=new_stack(structure),
+                images=run.images._replace(depth_layers=np.ones(MAX_LIGHTS, np.float32)),
+                pending=empty_records(Pending, 2 * self.options.deepest + 3),
+                blocks=aligned_records(Block, 1),
+                primitives=empty_records(Primitive, 1),
+                counts=aligned((TESTS + 2,), np.int64),
+                log=empty_records(Logged, MOST_LOGGED if self.pixel else 0),
             )
             for _ in run.batches
         ]
 
-    def _view(self, run: PassRun) -> Array:
+    def _view(self, run: PassRun) -> Records[View]:
         """The rays are the lines that the projection takes to single pixels, so every projection works."""
         render_pass = run.render_pass
-        half_width, half_height, _ = run.uniforms.setup[0]["scale"].tolist()
+        half_width, half_height, _ = run.setup.scale.tolist()
         to_eye = render_pass.view.copy()
         to_eye[:3, 3] += to_eye[:3, :3] @ self.centre
         from_eye, planes = np.linalg.inv(to_eye), []
@@ -172,22 +176,31 @@ class RayTracer(Pipeline):
             points[:, :2] = (points[:, :2] - points[:, 2:]) / (half_width, half_height)
             planes.append(points)
         near, far = planes
-        options = self.options
-        background = np.array(render_pass.clear_color or (0, 0, 0))
-        rays = (from_eye @ near)[:3], (from_eye @ (far - near))[:3], -near[2, 2], -far[2, 2]
-        return to_records(View, [View(*rays, to_eye, from_eye, background, options.deepest, options.least_weight, 1)])
+        view = View(
+            origin=(from_eye @ near)[:3],
+            span=(from_eye @ (far - near))[:3],
+            near=-near[2, 2],
+            far=-far[2, 2],
+            to_eye=to_eye,
+            from_eye=from_eye,
+            background=np.array(render_pass.clear_color or (0, 0, 0)),
+            deepest=self.options.deepest,
+            least_weight=self.options.least_weight,
+            spacing=1,
+        )
+        return to_records(View, [view])
 
     def _store(self, run: PassRun, pixels: Array, left: int, bottom: int) -> None:
-        setup, projection = run.uniforms.setup[0], run.render_pass.projection
+        setup, projection = run.setup, run.render_pass.projection
         y, x = np.ogrid[bottom : bottom + pixels.shape[0], left : left + pixels.shape[1]]
-        places = (y // BLOCK * int(setup["blocks_x"]) * LANES + y % BLOCK * BLOCK) + (x // BLOCK * LANES + x % BLOCK)
+        places = (y // BLOCK * int(setup.blocks_x) * LANES + y % BLOCK * BLOCK) + (x // BLOCK * LANES + x % BLOCK)
         levels = np.full((*places.shape, 4), 255, np.uint8)
         levels[..., :3] = np.rint((heat_of_tests(pixels[..., 4]) if self.options.show_tests else pixels[..., :3]) * 255)
         (scale, offset), (w_scale, w_offset) = projection[2:, 2:].tolist()
         ndc_z = (offset - scale * pixels[..., 3]) / (w_offset - w_scale * pixels[..., 3])
-        depth = ndc_z * setup["scale"][2] + setup["offset"][2]
+        depth = ndc_z * setup.scale[2] + setup.offset[2]
         run.target.color[places] = levels.view("<i4")[..., 0]
         run.target.stencil[places] = 0
         for cleared in run.target.cleared:
             cleared[:] = np.nan
-        run.target.depth[places] = depth.clip(0, 1) * setup["depth_steps"]
+        run.target.depth[places] = depth.clip(0, 1) * setup.depth_steps

@@ -4,18 +4,27 @@ For each node, `bounds` has six rows of 16 (the children's lowest x, y, z, then 
 a child's first item and its end; or -1 and the child's node.
 """
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from numpy import float32
 
+from ..compiler.arrays import Array, float32
 from ..compiler.kernel import kernel
-from ..compiler.lanes import LANES, Array, Lanes, lane, load, lowest_bit, pack_mask, splat
+from ..compiler.lanes import LANES, Lanes, lane, load, lowest_bit, pack_mask, splat
+from ..compiler.records import Records
 from ..shading.builtins import maximum, minimum
 from .intersect import Hit, Ray, hit_items, inverse
 from .world import Kind, Structure, World
 
 SLACK = float32(1.000002)  # distances to boxes and to triangles round differently
+
+
+@dataclass
+class Waiting:
+    """A child of a tree that the ray enters, and has yet to visit."""
+
+    distance: float
+    link: int
 
 
 def as_tree(children: Array, boxes: Array, items: Array, depth: int) -> Structure:
@@ -37,7 +46,7 @@ def _to_walls(bounds: Array, start: int, ray: Ray, axis: int, scale: float32, fa
 
 
 @kernel
-def walk_tree(ray: Ray, world: World, tree: Structure, stack: Any, best: Hit) -> tuple[Hit, int]:
+def walk_tree(ray: Ray, world: World, tree: Structure, stack: Records[Waiting], best: Hit) -> tuple[Hit, int]:
     """Nearer children first, so that a hit rules out the rest. Also gives the number of tests."""
     x, y, z = inverse(ray.direction[0]), inverse(ray.direction[1]), inverse(ray.direction[2])
     first, second, waiting, tests = -1, 0, 0, 0

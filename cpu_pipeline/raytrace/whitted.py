@@ -3,21 +3,31 @@
 A stack stands in for the recursion. Each ray carries its share of the pixel, so nothing has to be handed back.
 """
 
-from typing import Any
-
-from numpy import float32
-
+from ..compiler.arrays import Array, float32
+from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import entry, kernel, large_kernel
-from ..compiler.lanes import Array, Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, to_float, vec
+from ..compiler.lanes import Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, to_float, vec
 from ..frame.surface import FogMode
-from ..runtime.threads import Jobs, next_job
-from ..shading.builtins import dot, load3, maximum, mix, reflect, rgb, rgba, saturate, store3, transform, turn, unit
+from ..shading.builtins import (
+    dot,
+    load3,
+    maximum,
+    mix,
+    normalize,
+    reflect,
+    rgb,
+    rgba,
+    saturate,
+    store3,
+    transform,
+    turn,
+)
 from ..shading.fog import fog_visibility
 from ..shading.fragment import Shaded
 from ..stages.cull import is_culled
 from .cast import FAR
 from .intersect import Hit
-from .layout import TESTS, RayKind, Tracing
+from .layout import TESTS, Pending, RayKind, Tracing
 from .shadow_rays import log_ray, met_again, next_hit, opacity_of, trace_shadows
 from .surface import Contact, contact_at, of_lane, shade_contact, smooth_normal
 
@@ -40,7 +50,7 @@ def kept_to_side(direction: Vec, side: Vec) -> Vec:
 
 @kernel
 def set_ray(
-    ray: Any, kind: int, origin: Vec, direction: Vec, level: int, weight: float, depth: float, parent: int
+    ray: Pending, kind: int, origin: Vec, direction: Vec, level: int, weight: float, depth: float, parent: int
 ) -> None:
     store3(ray.origin, 0, 0, origin)
     store3(ray.direction, 0, 0, direction)
@@ -49,7 +59,7 @@ def set_ray(
 
 
 @kernel
-def first_seen(tracing: Tracing, ray: Any, origin: Vec, direction: Vec, own: int) -> tuple[Hit, Contact]:
+def first_seen(tracing: Tracing, ray: Pending, origin: Vec, direction: Vec, own: int) -> tuple[Hit, Contact]:
     """Rays from the eye pass through culled faces, as the rasteriser's view does."""
     hit = passed = Hit(ray.after_distance, ray.after_thing + 0)
     while True:
@@ -120,11 +130,11 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
             mirrored += passing
         elif weight * passing > view.least_weight and level < view.deepest:
             beyond = contact.points - facing * contact.margin
-            bent = unit(kept_to_side(bent, -facing))
+            bent = normalize(kept_to_side(bent, -facing))
             set_ray(ray, RayKind.REFRACTED.value, beyond, bent, level + 1, weight * passing, depth, place)
             count += 1
         if weight * mirrored > view.least_weight and level < view.deepest:
-            away = unit(kept_to_side(reflect(direction, normal), facing))
+            away = normalize(kept_to_side(reflect(direction, normal), facing))
             set_ray(pending[count], RayKind.REFLECTED.value, before, away, level + 1, weight * mirrored, depth, place)
             count += 1
     if place >= 0:
@@ -152,7 +162,7 @@ def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jo
                 tracing.pending[0],
                 RayKind.PRIMARY.value,
                 turn(view.origin, at),
-                unit(span * scale),
+                normalize(span * scale),
                 0,
                 1.0,
                 view.near * 1.0,

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..compiler.lanes import LANES, Array
+from ..compiler.arrays import Array, ArrayLayout, FloatRows, Floats, IntRows, Ints
+from ..compiler.lanes import LANES
 from ..frame.mesh import box_corners
 from ..frame.passes import Draw
 
@@ -16,9 +17,11 @@ PADDING = 4e-6  # of the scene's size, around each box: the triangle test rounds
 class World(NamedTuple):
     """A thing's number counts the triangles first, then the spheres."""
 
-    corners: Array  # float32 (9, triangles + 16): x, y and z of each corner
-    origins: Array  # for each thing, its draw and its index in the mesh
-    spheres: Array  # (spheres, 2, 4, 4): the matrix to the unit sphere, and the one back
+    corners: FloatRows  # (9, triangles + 16): x, y and z of each corner
+    origins: IntRows  # for each thing, its draw and its index in the mesh
+    spheres: Annotated[
+        Array, ArrayLayout(np.float32, 4)
+    ]  # (spheres, 2, 4, 4): the matrix to the unit sphere, and the one back
 
 
 class Kind(IntEnum):
@@ -33,10 +36,10 @@ class Structure(NamedTuple):
     """Any acceleration structure, in arrays of the same types. Each file says what it keeps in them."""
 
     kind: int
-    bounds: Array = np.empty(0, np.float32)
-    links: Array = np.empty(0, np.int32)
-    items: Array = np.empty(0, np.int32)  # triangles' numbers, with 16 to spare at the end
-    packets: Array = np.empty(0, np.float32)  # the items' corners, 16 triangles at a time; may be empty
+    bounds: Floats = np.empty(0, np.float32)
+    links: Ints = np.empty(0, np.int32)
+    items: Ints = np.empty(0, np.int32)  # triangles' numbers, with 16 to spare at the end
+    packets: Floats = np.empty(0, np.float32)  # the items' corners, 16 triangles at a time; may be empty
     depth: int = 0
 
 

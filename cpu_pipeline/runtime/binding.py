@@ -3,16 +3,18 @@
 import dataclasses
 import functools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..compiler.lanes import Array
-from ..compiler.records import empty_records, record_type
+from ..compiler.arrays import Array
+from ..compiler.records import Records, empty_records, records_from_bytes
 from ..frame.passes import Draw, Pass
 from ..frame.state import SOLID_DASH, Compare, State
 from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
-from ..stages.layout import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, Binding, Span, Timing
+from ..shading.uniforms import Binding, Timing
+from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, row_bits
+from ..stages.layout import Span
 from .cache import Cache
 from .memory import Memory, whole_lanes
 
@@ -21,14 +23,15 @@ from .memory import Memory, whole_lanes
 class BoundDraws:
     """All of a pass that a moving camera leaves as it is."""
 
-    bindings: Array
-    states: Array
-    surfaces: Array
-    spans: Array
+    bindings: Records[Binding]
+    states: Records[State]
+    surfaces: Records[Surface]
+    spans: Records[Span]
     order: Array
 
     @functools.cached_property
-    def kept(self) -> Cache:
+    def workspace(self) -> Cache:
+        """Holds the arrays that the steps of this pass were last given."""
         return Cache()
 
     @functools.cached_property
@@ -48,15 +51,15 @@ class BoundDraws:
 def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     """The pass's meshes and textures must already be in `memory`."""
     draws = render_pass.draws
-    states = np.frombuffer(bytearray().join(draw.state_bytes for draw in draws), record_type(State))
-    surfaces = np.frombuffer(bytearray().join(draw.surface_bytes for draw in draws), record_type(Surface))
+    states = records_from_bytes(State, (draw.state_bytes for draw in draws))
+    surfaces = records_from_bytes(Surface, (draw.surface_bytes for draw in draws))
     if render_pass.depth_layer is not None:
         states["color_write"] = states["stencil"]["enabled"] = False
     states["exact_lines"] |= (states["line_width"] != 1) | (surfaces["dash"] != SOLID_DASH)
     for slot, layer in enumerate(LAYERS):
         for index in np.flatnonzero(surfaces[layer]["texture"]):
             if texture := draws[index].textures[slot]:
-                surfaces[layer]["texture"][index] = memory.texels.offsets[texture]
+                surfaces[layer]["start"][index] = memory.texels.offsets[texture]
     if not any(light.shadow != Shadow.NONE for light in render_pass.lights):
         surfaces["receives_shadows"] = False
 
@@ -77,7 +80,7 @@ def with_orders(bound: BoundDraws, render_pass: Pass) -> BoundDraws:
     return dataclasses.replace(bound, order=_orders(render_pass.draws, bindings), bindings=bindings)
 
 
-def only_draws(bound: BoundDraws, bindings: Array, wanted: Array) -> BoundDraws:
+def only_draws(bound: BoundDraws, bindings: Records[Binding], wanted: Array) -> BoundDraws:
     """The vertices of the other draws are not shaded, so those must not be scheduled either."""
     spans = bound.spans[wanted[bound.spans["draw"]]]
     bindings = bindings.copy()
@@ -89,23 +92,23 @@ def only_draws(bound: BoundDraws, bindings: Array, wanted: Array) -> BoundDraws:
     return dataclasses.replace(bound, spans=spans, bindings=bindings)
 
 
-def _timing(states: Array, surfaces: Array) -> Array:
+def _timing(states: Records[State], surfaces: Records[Surface]) -> Array:
     timing = np.where(states["blend"]["enabled"], Timing.AFTER_TESTS, Timing.DEFERRED) * states["color_write"]
     return np.where(surfaces["alpha_compare"] != Compare.ALWAYS, Timing.BEFORE_TESTS, timing)
 
 
-def _needs_derivatives(surfaces: Array) -> Any:
-    needed = surfaces["bump"]["texture"] != 0
+def _needs_derivatives(surfaces: Records[Surface]) -> Array:
+    needed: Array = surfaces["bump"]["texture"] != 0
     for layer in LAYERS:
         needed |= (surfaces[layer]["texture"] != 0) & (surfaces[layer]["filtering"] >= Filter.TRILINEAR)
     return needed
 
 
-def _varying_rows(render_pass: Pass, surfaces: Array, bindings: Array) -> Any:
+def _varying_rows(render_pass: Pass, surfaces: Records[Surface], bindings: Records[Binding]) -> Array:
     """A bit for each row that a draw's fragment shader reads. The others are neither stored nor interpolated."""
 
-    def rows(first: int, count: int, wanted: Any) -> Any:
-        return (((1 << count) - 1) << first) * np.asarray(wanted, bool)
+    def rows(first: int, count: int, wanted: ArrayLike) -> Array:
+        return row_bits(first, count) * np.asarray(wanted, bool)
 
     fog, shading = render_pass.lighting.fog, surfaces["shading"]
     textured = {layer: surfaces[layer]["texture"] != 0 for layer in LAYERS}
@@ -128,10 +131,10 @@ def _varying_rows(render_pass: Pass, surfaces: Array, bindings: Array) -> Any:
     )
 
 
-def _spans(draws: tuple[Draw, ...], bindings: Array, memory: Memory) -> Array:
+def _spans(draws: tuple[Draw, ...], bindings: Records[Binding], memory: Memory) -> Records[Span]:
     """Give each draw's vertices, and then each flat draw's faces, their columns in the vertex stage's output."""
     flat = [index for index, draw in enumerate(draws) if draw.surface.shading == Shading.FLAT]
-    meshes: list[Any] = [draw.mesh for draw in draws] + [draws[index].faces for index in flat]
+    meshes = [draw.mesh for draw in draws] + [faces for index in flat if (faces := draws[index].faces)]
     sizes = whole_lanes(np.array([len(mesh.positions) for mesh in meshes], np.int64))
     spans = empty_records(Span, len(meshes))
     spans["draw"] = [*range(len(draws)), *flat]
@@ -146,7 +149,7 @@ def _spans(draws: tuple[Draw, ...], bindings: Array, memory: Memory) -> Array:
     return spans
 
 
-def _orders(draws: tuple[Draw, ...], bindings: Array) -> Array:
+def _orders(draws: tuple[Draw, ...], bindings: Records[Binding]) -> Array:
     orders, start = [np.empty(0, np.int32)], 0
     bindings["order"] = -1
     for index, draw in enumerate(draws):

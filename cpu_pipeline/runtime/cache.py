@@ -1,7 +1,7 @@
 """Results that are kept from frame to frame, for as long as what they were made from stays the same."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from ..frame.passes import Draw
 
@@ -9,22 +9,21 @@ Result = TypeVar("Result")
 
 
 class Cache:
-    """One result for each name."""
+    """Holds the latest result under each name."""
 
     def __init__(self) -> None:
-        self._results: dict[Hashable, tuple[Any, Any]] = {}
+        self._results: dict[Hashable, tuple[object, object]] = {}
         self.builds = 0
 
-    def get(self, name: Hashable, key: Any, build: Callable[[], Result]) -> Result:
-        """The last result under this name, if its key is equal."""
+    def get(self, name: Hashable, key: object, build: Callable[[], Result]) -> Result:
+        """Give the result under this name if its key is equal to this one, and otherwise build it anew."""
         last = self._results.get(name)
         if last is None or last[0] != key:
             last = self._results[name] = key, build()
             self.builds += 1
-        result: Result = last[1]
-        return result
+        return cast(Result, last[1])
 
 
-def geometry_of(draws: Sequence[Draw]) -> Any:
+def geometry_of(draws: Sequence[Draw]) -> object:
     """A key that is equal while the draws keep their meshes and their places."""
     return [draw.mesh for draw in draws], b"".join(draw.model.tobytes() for draw in draws)

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from ..compiler.arrays import Array
+from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import entry
-from ..compiler.lanes import LANES, Array
+from ..compiler.lanes import LANES
 from ..frame.passes import DepthFormat, Frame, Pass
 from ..stages.layout import BLOCK, TILE, Target
 from .memory import aligned
 from .pass_setup import block_count, depth_steps, tile_count
-from .threads import Jobs, next_job, share
+from .threads import share
 
 OPAQUE = -(1 << 24)
 
@@ -33,7 +35,7 @@ def to_image(blocks: Array, size: tuple[int, int], threads: int = 1, set_bits: i
     """A block-ordered buffer of 32-bit values as rows of pixels, top row first."""
     width, height = size
     image = np.empty((height, block_count(width) * BLOCK), np.int32)
-    share(lambda _, jobs: _unblock(blocks.view(np.int32), set_bits, image, jobs), min(threads, tile_count(height)))
+    share(lambda jobs: _unblock(blocks.view(np.int32), set_bits, image, jobs), min(threads, tile_count(height)))
     return np.ascontiguousarray(image[:, :width]).view(blocks.dtype)
 
 

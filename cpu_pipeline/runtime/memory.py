@@ -3,30 +3,39 @@
 import math
 import weakref
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from ..compiler.lanes import LANES, Array
+from ..compiler.arrays import Array
+from ..compiler.lanes import LANES
+from ..compiler.records import Item, Records, record_type
 from ..frame.mesh import Mesh
 from ..frame.texture import Texture
-from ..stages.layout import ATTRIBUTE_ROWS, IN_COLOR, IN_NORMAL, IN_POSITION, IN_UV
+from ..shading.varyings import ATTRIBUTE_ROWS, IN_COLOR, IN_NORMAL, IN_POSITION, IN_UV
 
 Resource = TypeVar("Resource")
+Amount = TypeVar("Amount", int, Array)
 TEXTURE_HEADER = 3 + LANES  # see shading/sampler.py
-CACHE_LINE = 64
+CACHE_LINES = 128  # bytes in the pair that a processor fetches together
 
 
-def whole_lanes(count: Any) -> Any:
+def whole_lanes(count: Amount) -> Amount:
+    """Round up to a multiple of 16."""
     return -(-count // LANES) * LANES
 
 
-def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
-    """Zeros that begin on a cache line. Pages that are never touched cost no memory."""
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """Zeros on cache lines of their own, which no other thread's data shares. Untouched pages cost no memory."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + CACHE_LINE, np.uint8)
-    start = -raw.ctypes.data % CACHE_LINE
+    raw = np.zeros(size + 2 * CACHE_LINES, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINES
     return np.ndarray(shape, dtype, raw, start)
+
+
+def aligned_records(cls: type[Item], count: int) -> Records[Item]:
+    return cast("Records[Item]", aligned((count,), record_type(cls)))
 
 
 def staggered(columns: int) -> int:
@@ -38,9 +47,12 @@ class Arena(Generic[Resource]):
     """Resources side by side along the last axis of one array. When it is full it starts again with those in use."""
 
     def __init__(
-        self, rows: tuple[int, ...], dtype: Any,
-        size_of: Callable[[Resource], int], write: Callable[[Resource, Array], None],
-    ) -> None:  # fmt: skip
+        self,
+        rows: tuple[int, ...],
+        dtype: DTypeLike,
+        size_of: Callable[[Resource], int],
+        write: Callable[[Resource, Array], None],
+    ) -> None:
         self.data = aligned((*rows, LANES), dtype)
         self.offsets: weakref.WeakKeyDictionary[Resource, int] = weakref.WeakKeyDictionary()
         self.restarts = 0
@@ -117,9 +129,12 @@ class Scratch:
         """The most elements that have been asked for."""
         return len(self._arrays[name]) * 8 // 9 if name in self._arrays else 0
 
-    def array(self, name: str, shape: tuple[int, ...], dtype: Any) -> Array:
+    def array(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
         size = math.prod(shape)
         if name not in self._arrays or len(self._arrays[name]) < size:
             self._arrays[name] = aligned((size + size // 8,), dtype)
             self.growths += 1
         return self._arrays[name][:size].reshape(shape)
+
+    def records(self, name: str, cls: type[Item], count: int) -> Records[Item]:
+        return cast("Records[Item]", self.array(name, (count,), record_type(cls)))

@@ -1,35 +1,38 @@
 """One pass on its way through the pipeline: in one go, or step by step so that it can be watched or replaced."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import unchecked
-from ..compiler.lanes import Array
 from ..frame.passes import Pass
-from ..stages.layout import Batch, Bins, Images, Primitives, Sources, Step, Target, Uniforms, Vertices
-from ..stages.sequence import run_steps
+from ..shading.uniforms import Images, Setup, Uniforms
+from ..stages.layout import Batch, Bins, PassData, Primitives, Sources, Step, Target, Vertices
+from ..stages.sequence import run_steps, run_vertex_stage
 from ..stages.vertex import VERTICES_IN_JOB
 from .binding import BoundDraws
 from .memory import Memory, Scratch
-from .statistics import Statistics
-from .threads import Errand, share_steps
+from .statistics import STAGE_OF_STEP, Statistics
+from .threads import share, share_steps
 from .workspace import (
-    NO_PRIMITIVES,
     NO_SOURCES,
     NO_VERTICES,
-    make_more_room,
-    room_for_bins,
-    room_for_primitives,
-    room_for_vertices,
+    allocate_bins,
+    allocate_primitives,
+    allocate_vertices,
+    grow_if_full,
     sources_of,
 )
 
 
 @dataclass
 class PassRun:
-    """The records in `uniforms` and `bound` outlive the frame: replace them with copies, never change them."""
+    """A pass that is bound and ready to run.
+
+    The records in `uniforms` and `bound` outlive the frame, so replace them with copies and never change them.
+    """
 
     render_pass: Pass
     schedule: Array
@@ -43,30 +46,36 @@ class PassRun:
     statistics: Statistics
     vertices: Vertices = NO_VERTICES
 
-    def run_through(self, meanwhile: Errand | None = None) -> None:
-        """Every step, with no Python between them. Only for a run that is just as the executor made it."""
-        setup, steps = self.uniforms.setup, unchecked(run_steps)
+    @property
+    def setup(self) -> Setup:
+        return self.uniforms.setup[0]
+
+    def run_through(self) -> None:
+        """Run every step, with no Python between them. The run has to be just as the executor made it."""
+        setup = self.uniforms.setup
         while True:
             key = self.scratch.growths, setup["scissor"].tobytes(), setup["tiles_x"].item()
-            sources, self.vertices, bins = self.bound.kept.get(self.scratch, key, self._room_for_all)
-            if self._run(Step.TRANSFORM, Step.DRAW, sources, bins, steps, meanwhile):
+            sources, self.vertices, bins = self.bound.workspace.get(self.scratch, key, self._allocate_all)
+            if self._run(Step.TRANSFORM, Step.DRAW, sources, bins, unchecked(run_steps)):
                 return
-            meanwhile = None
 
     def transform(self) -> None:
-        self.vertices = room_for_vertices(self.bound, self.scratch)
-        self._run(Step.TRANSFORM, Step.TRANSFORM, self._sources(), self._bins(NO_PRIMITIVES))
+        """Run the vertex stage, into `self.vertices`."""
+        self.vertices, sources = allocate_vertices(self.bound, self.scratch), self._sources()
+        threads = min(len(self.batches), self.bound.vertex_count // VERTICES_IN_JOB)
+        share(lambda jobs: run_vertex_stage(self.uniforms, sources, self.vertices, jobs), threads)
+        self.statistics.lap(STAGE_OF_STEP[Step.TRANSFORM])
 
     def assemble(self) -> Primitives:
-        """The result is overwritten by the next assembly."""
+        """Clip, cull and set up the primitives. The next assembly overwrites the result."""
         sources = self._sources()
         while True:
-            bins = self._bins(room_for_primitives(self.bound, sources, self.scratch))
+            bins = self._bins(allocate_primitives(self.bound, sources, self.scratch))
             if self._run(Step.ASSEMBLE, Step.ASSEMBLE, sources, bins):
                 return bins.primitives
 
     def bin(self, primitives: Primitives, only: Array | None = None) -> Bins:
-        """For the viewport's tiles, or `only` those among them."""
+        """Sort the primitives into the viewport's tiles. With `only`, just those tiles will be drawn."""
         while True:
             bins = self._bins(primitives)
             if self._run(Step.COUNT, Step.LIST, NO_SOURCES, bins):
@@ -80,59 +89,31 @@ class PassRun:
         return sources_of(self.bound, self.schedule, self.memory)
 
     def _bins(self, primitives: Primitives) -> Bins:
-        return room_for_bins(primitives, self.uniforms.setup, self.scratch, len(self.batches))
+        return allocate_bins(primitives, self.setup, self.scratch, len(self.batches))
 
-    def _room_for_all(self) -> tuple[Sources, Vertices, Bins]:
+    def _allocate_all(self) -> tuple[Sources, Vertices, Bins]:
         sources = self._sources()
-        primitives = room_for_primitives(self.bound, sources, self.scratch)
-        return sources, room_for_vertices(self.bound, self.scratch), self._bins(primitives)
+        primitives = allocate_primitives(self.bound, sources, self.scratch)
+        return sources, allocate_vertices(self.bound, self.scratch), self._bins(primitives)
 
     def _run(
-        self, first: Step, last: Step, sources: Sources, bins: Bins,
-        steps: Callable[..., bool] = run_steps, meanwhile: Errand | None = None,
-    ) -> bool:  # fmt: skip
-        """False if they ran out of room. There is more for the next try."""
+        self, first: Step, last: Step, sources: Sources, bins: Bins, steps: Callable[..., bool] = run_steps
+    ) -> bool:
+        """Run these steps on all threads. False if they ran out of room, of which the next try will have more."""
         vertex_jobs, shares = self.bound.vertex_count // VERTICES_IN_JOB, len(bins.cursors)
-        jobs = (vertex_jobs, len(bins.primitives.counts), shares, 1, shares, len(bins.tiles))  # in each step
-        inputs = (int(first), int(last), self.uniforms, sources, self.vertices, bins, self.images, self.target)
+        jobs_by_step = (vertex_jobs, len(bins.primitives.counts), shares, 1, shares, len(bins.tiles))
+        data = PassData(self.uniforms, self.images, sources, self.vertices, bins, self.target)
         ticks = share_steps(
-            lambda thread, progress, whole: steps(*inputs, self.batches[thread], progress, whole),
-            len(jobs),
-            min(len(self.batches), max(jobs[first : last + 1])),
-            meanwhile,
+            lambda counters, thread: steps(int(first), int(last), data, self.batches[thread], counters, thread),
+            steps=len(jobs_by_step),
+            threads=min(len(self.batches), max(jobs_by_step[first : last + 1])),
         )
         self.statistics.lap_steps(first, ticks[first : last + 1])
         if first == Step.DRAW:
             return True
         totals = bins.primitives.totals
-        if make_more_room(bins, totals, self.scratch):
+        if grow_if_full(bins, totals, self.scratch):
             return False
         if first <= Step.ASSEMBLE <= last:
             self.statistics.count(sources.total, totals)
         return True
-
-
-def run_ahead(starts: Sequence[Callable[[], PassRun]]) -> None:
-    """As a driver runs ahead of its GPU, one thread binds the next pass while the others begin on this one."""
-    waiting, ready = list(reversed(starts)), []
-
-    def bind_next() -> None:
-        ready.append(waiting.pop()())
-
-    if waiting:
-        bind_next()
-    while ready:
-        ready.pop().run_through(bind_next if waiting else None)
-
-
-class Pipeline:
-    """The built-in stages. A subclass puts others in their place, or looks between them."""
-
-    keeps_layers = True  # whether the depth layers that it draws may serve later frames
-
-    def primitives(self, run: PassRun) -> Primitives:
-        run.transform()
-        return run.assemble()
-
-    def run(self, run: PassRun) -> None:
-        run.draw(run.bin(self.primitives(run)))

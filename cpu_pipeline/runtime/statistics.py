@@ -2,9 +2,8 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 from ..stages.layout import Count
 
 FATES = {count.name.lower(): count.value for count in Count if count not in (Count.EMITTED, Count.OVERFLOWED)}
@@ -15,37 +14,27 @@ class Statistics:
     """Primitives by their fate, and seconds by stage, summed over a frame's passes."""
 
     def __init__(self) -> None:
-        self._primitives: Counter[str] = Counter()
-        self._counted: list[tuple[int, list[int]]] = []
-        self._laps: list[tuple[float, Sequence[str], Iterable[int]]] = []
-        self._began = time.perf_counter()
+        self.primitives: Counter[str] = Counter()
+        self.seconds: dict[str, float] = {}
+        self._last_lap = time.perf_counter()
 
     def lap(self, stage: str) -> None:
-        self._laps.append((time.perf_counter(), (stage,), (1,)))
+        """Charge the time since the last lap to this stage."""
+        self.seconds[stage] = self.seconds.get(stage, 0.0) + self._seconds_since_last_lap()
 
     def lap_steps(self, first: int, ticks: Array) -> None:
-        """Steps that ran in one call divide its time as they do the processor's ticks."""
-        self._laps.append((time.perf_counter(), STAGE_OF_STEP[first:], ticks))
+        """Charge it to the steps from `first` on, which ran in one call, by their shares of the processor's ticks."""
+        shares = [max(each, 1) for each in ticks.tolist()]
+        seconds_per_tick = self._seconds_since_last_lap() / sum(shares)
+        for stage, share in zip(STAGE_OF_STEP[first:], shares, strict=False):
+            self.seconds[stage] = self.seconds.get(stage, 0.0) + share * seconds_per_tick
 
     def count(self, submitted: int, totals: list[int]) -> None:
-        self._counted.append((submitted, totals))
+        """Add the result of one assembly. `totals` has a number for each Count."""
+        self.primitives["submitted"] += submitted
+        for fate, column in FATES.items():
+            self.primitives[fate] += totals[column]
 
-    # The sums wait until they are asked for: during a frame, the other threads would wait for them.
-
-    @property
-    def primitives(self) -> Counter[str]:
-        for submitted, totals in self._counted:
-            self._primitives.update({"submitted": submitted} | {fate: totals[column] for fate, column in FATES.items()})
-        self._counted.clear()
-        return self._primitives
-
-    @property
-    def seconds(self) -> dict[str, float]:
-        seconds: dict[str, float] = {}
-        since = self._began
-        for until, stages, ticks in self._laps:
-            shares = [max(int(each), 1) for each in ticks]
-            for stage, share in zip(stages, shares, strict=False):
-                seconds[stage] = seconds.get(stage, 0.0) + (until - since) * share / sum(shares)
-            since = until
-        return seconds
+    def _seconds_since_last_lap(self) -> float:
+        before, self._last_lap = self._last_lap, time.perf_counter()
+        return self._last_lap - before

@@ -2,9 +2,9 @@
 
 import math
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
 from ..compiler.lanes import (
-    Array,
     Lanes,
     Value,
     Vec,
@@ -65,7 +65,7 @@ def cross(a: Vec, b: Vec) -> Vec:
 
 
 @kernel
-def unit(v: Vec) -> Vec:
+def normalize(v: Vec) -> Vec:
     return v * (1.0 / sqrt(maximum(dot(v, v), TINY)))
 
 

@@ -1,9 +1,34 @@
 """The lighting equation of fixed-function OpenGL, with a local viewer and a separate specular colour."""
 
-from ..compiler.kernel import kernel
-from ..compiler.lanes import Lanes, Vec, pack_mask, select, splat, sqrt, vec
+from typing import NamedTuple
+
+from ..compiler.kernel import kernel, large_kernel
+from ..compiler.lanes import Lanes, Vec, pack_mask, select, splat, sqrt, stack, vec
 from ..frame.surface import Highlight, Light, Lighting, LightType, Material, Surface
-from .builtins import TINY, dot, maximum, power, reflect, saturate, unit
+from .builtins import TINY, dot, maximum, normalize, power, reflect, saturate
+from .uniforms import DrawUniforms
+
+
+class Point(NamedTuple):
+    """A place on a surface that is to be lit, in eye space."""
+
+    position: Vec
+    normal: Vec  # of unit length
+    color: Vec  # from the mesh; it tints the material
+
+
+class Incoming(NamedTuple):
+    """The light that the diffuse and the specular term get, summed over the lights."""
+
+    diffuse: Vec
+    specular: Vec
+
+
+class Lit(NamedTuple):
+    """A lit colour in two parts, since a texture tints only the first."""
+
+    base: Vec
+    highlight: Vec
 
 
 @kernel
@@ -33,21 +58,42 @@ def light_factors(light: Light, surface: Surface, position: Vec, normal: Vec, to
     if surface.highlight == Highlight.NONE or not pack_mask(lambert > 0.0):
         return diffuse, splat(0.0)
     if surface.highlight == Highlight.BLINN:
-        alignment = dot(normal, unit(to_light + to_eye))
+        alignment = dot(normal, normalize(to_light + to_eye))
     else:
         alignment = dot(reflect(-to_light, normal), to_eye)
     return diffuse, select(lambert > 0.0, reach * power(alignment, surface.material.shininess), 0.0)
 
 
 @kernel
-def base_color(material: Material, lighting: Lighting, color: Vec, diffuse_light: Vec) -> Vec:
-    reflected = vec(lighting.ambient) * vec(material.ambient) + diffuse_light * vec(material.diffuse)
-    return saturate(vec(material.emission) + reflected * color)
+def no_light() -> Incoming:
+    black = stack(0.0, 0.0, 0.0)
+    return Incoming(black, black)
 
 
 @kernel
-def specular_color(material: Material, specular_light: Vec) -> Vec:
-    return saturate(specular_light * vec(material.specular))
+def add_light(incoming: Incoming, light: Light, diffuse: Lanes, specular: Lanes) -> Incoming:
+    color = vec(light.color)
+    return Incoming(incoming.diffuse + color * diffuse, incoming.specular + color * specular)
+
+
+@kernel
+def reflected(material: Material, lighting: Lighting, color: Vec, incoming: Incoming) -> Lit:
+    """What the material makes of the ambient and the incoming light."""
+    scattered = vec(lighting.ambient) * vec(material.ambient) + incoming.diffuse * vec(material.diffuse)
+    base = saturate(vec(material.emission) + scattered * color)
+    return Lit(base, saturate(incoming.specular * vec(material.specular)))
+
+
+@large_kernel
+def illuminate(uniforms: DrawUniforms, point: Point) -> Lit:
+    """The whole equation at one point, with no shadows."""
+    to_eye = normalize(-point.position)
+    incoming = no_light()
+    for index in range(len(uniforms.lights)):
+        light = uniforms.lights[index]
+        diffuse, specular = light_factors(light, uniforms.surface, point.position, point.normal, to_eye)
+        incoming = add_light(incoming, light, diffuse, specular)
+    return reflected(uniforms.surface.material, uniforms.setup.lighting, point.color, incoming)
 
 
 @kernel

@@ -9,7 +9,7 @@ import math
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Vec, select, splat, sqrt, stack
 from ..frame.surface import Layer, Mapping, Projector
-from .builtins import TINY, atan, dot, maximum, minimum, reflect, unit
+from .builtins import TINY, atan, dot, maximum, minimum, normalize, reflect
 
 GRAZING = 1 / 64  # a flatter ray counts as missing the surface, since rounding would decide where it lands
 
@@ -72,7 +72,7 @@ def intermediate_point(layer: Layer, p: Vec, normal: Vec, eye: Vec) -> Vec:
         ray = reflect(p - eye, normal)
     else:
         ray = surface_normal(layer.mapping, p)
-    ray = unit(ray)
+    ray = normalize(ray)
     return p + ray * distance_to_surface(layer.mapping, p, ray)
 
 

@@ -1,17 +1,17 @@
 """The texture unit: wrapping and filtering. This file has no GLSL twin, because there the driver does it.
 
 A loaded texture is a header (width, height, last level, where each level starts) followed by packed texels.
-`Layer.texture` holds the header's position.
+`Layer.start` holds the header's position.
 """
 
-from typing import Any
-
+from ..compiler.arrays import Array, Ints
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import (
     LANES,
-    Array,
     Lanes,
     Vec,
+    Vec2,
+    Vec4,
     float_bits,
     floor,
     gather,
@@ -29,7 +29,7 @@ from ..compiler.lanes import (
     to_int,
 )
 from ..frame.rules import FINEST_LEVEL_BITS, FootprintMeasure, Logarithm, Rules
-from ..frame.surface import Filter, Wrap
+from ..frame.surface import Filter, Layer, Wrap
 from .builtins import TINY, clamp, log2, maximum, minimum, mix, saturate
 
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
@@ -69,28 +69,33 @@ def neighbours(mode: int, coordinate: Lanes, size: Lanes, bits: int) -> tuple[La
 
 
 @kernel
+def _mix_even_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
+    """256 times the mix, plus a half. The difference may borrow from the upper channel, but the sum pays it back."""
+    return (a << 8) + (b - a) * weight + 0x00800080
+
+
+@kernel
 def mix_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
     """Mix packed texels by a weight out of 256 and round to bytes, two channels to a multiplication."""
-    rest = 256 - weight
-    even = (a & EVEN_BYTES) * rest + (b & EVEN_BYTES) * weight + 0x00800080
-    odd = ((a >> 8) & EVEN_BYTES) * rest + ((b >> 8) & EVEN_BYTES) * weight + 0x00800080
+    even = _mix_even_bytes(a & EVEN_BYTES, b & EVEN_BYTES, weight)
+    odd = _mix_even_bytes((a >> 8) & EVEN_BYTES, (b >> 8) & EVEN_BYTES, weight)
     return ((even >> 8) & EVEN_BYTES) | (odd & ~EVEN_BYTES)
 
 
 @kernel
-def nearest(texels: Array, layer: Any, uv: Vec) -> Vec:
-    width, height = texels[layer.texture + WIDTH], texels[layer.texture + HEIGHT]
+def nearest(texels: Array, layer: Layer, uv: Vec) -> Vec:
+    width, height = texels[layer.start + WIDTH], texels[layer.start + HEIGHT]
     x = minimum(to_int(wrap(layer.wrap_u, uv[0]) * splat(width)), width - 1)
     y = minimum(to_int(wrap(layer.wrap_v, uv[1]) * splat(height)), height - 1)
-    return unpack_color(gather(texels, texels[layer.texture + LEVEL_STARTS] + layer.texture + y * width + x))
+    return unpack_color(gather(texels, texels[layer.start + LEVEL_STARTS] + layer.start + y * width + x))
 
 
 @kernel
-def four_texels(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
+def four_texels(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
     """Those around a wrapped coordinate, the lower two first; then the weights of the right and of the upper ones."""
-    start = layer.texture + look_up(load(texels, layer.texture + LEVEL_STARTS), level)
-    width = maximum(texels[layer.texture + WIDTH] >> level, 1)
-    height = maximum(texels[layer.texture + HEIGHT] >> level, 1)
+    start = layer.start + look_up(load(texels, layer.start + LEVEL_STARTS), level)
+    width = maximum(texels[layer.start + WIDTH] >> level, 1)
+    height = maximum(texels[layer.start + HEIGHT] >> level, 1)
     left, right, across = neighbours(layer.wrap_u, uv[0], width, bits)
     below, above, upward = neighbours(layer.wrap_v, uv[1], height, bits)
     below, above = start + below * width, start + above * width
@@ -101,22 +106,22 @@ def four_texels(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> 
 
 
 @kernel
-def bilinear_in_bytes(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> Lanes:
+def bilinear_in_bytes(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> Lanes:
     a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
     across, upward = across << (8 - bits), upward << (8 - bits)
     return mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward)
 
 
 @kernel
-def bilinear(texels: Array, layer: Any, bits: int, uv: Vec, level: Lanes) -> Vec:
+def bilinear(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> Vec:
     a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
     s, t = to_float(across) / (1 << bits), to_float(upward) / (1 << bits)
     return mix(mix(unpack_color(a), unpack_color(b), s), mix(unpack_color(c), unpack_color(d), s), t)
 
 
 @kernel
-def in_texels(texels: Array, layer: Any, step: Vec) -> Vec:
-    return step * stack(splat(texels[layer.texture + WIDTH]), splat(texels[layer.texture + HEIGHT]))
+def in_texels(texels: Array, layer: Layer, step: Vec) -> Vec:
+    return step * stack(splat(texels[layer.start + WIDTH]), splat(texels[layer.start + HEIGHT]))
 
 
 @kernel
@@ -156,21 +161,21 @@ def log2_of_root(logarithm: int, squared: Lanes) -> Lanes:
 
 
 @kernel
-def mip_level(texels: Array, layer: Any, rules: Rules, uv_dx: Vec, uv_dy: Vec) -> Lanes:
+def mip_level(texels: Array, layer: Layer, rules: Rules, uv_dx: Vec, uv_dy: Vec) -> Lanes:
     """The level at which a texel is about as large as the pixel: log2 of the pixel's size in texels."""
     squared = squared_footprint(rules.footprint, in_texels(texels, layer, uv_dx), in_texels(texels, layer, uv_dy))
     level = log2_of_root(rules.logarithm, squared) + rules.level_bias
     if rules.level_bits < FINEST_LEVEL_BITS:
         level = floor(level * (1 << rules.level_bits)) / (1 << rules.level_bits)
-    return clamp(level, 0.0, splat(texels[layer.texture + LAST_LEVEL]))
+    return clamp(level, 0.0, splat(texels[layer.start + LAST_LEVEL]))
 
 
 @kernel
-def trilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+def trilinear(texels: Array, layer: Layer, rules: Rules, uv: Vec, level: Lanes) -> Vec:
     uv = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1]))
     bits = int(rules.filter_bits)
     finer = to_int(level)
-    coarser = minimum(finer + 1, texels[layer.texture + LAST_LEVEL])
+    coarser = minimum(finer + 1, texels[layer.start + LAST_LEVEL])
     share = level - to_float(finer)
     if bits > 8:
         return mix(bilinear(texels, layer, bits, uv, finer), bilinear(texels, layer, bits, uv, coarser), share)
@@ -181,7 +186,7 @@ def trilinear(texels: Array, layer: Any, rules: Rules, uv: Vec, level: Lanes) ->
 
 
 @kernel
-def area_average(texels: Array, layer: Any, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
+def area_average(texels: Array, layer: Layer, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
     """The mean of the texels under the pixel's parallelogram, sampled twice a texel."""
     columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
     rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
@@ -198,8 +203,8 @@ def area_average(texels: Array, layer: Any, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> 
 
 
 @large_kernel
-def sample(texels: Array, layer: Any, rules: Rules, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
-    """GLSL's textureGrad."""
+def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
+    """The filtered colour at `uv`, which changes by these steps from pixel to pixel. This is GLSL's textureGrad."""
     if layer.filtering == Filter.NEAREST:
         color = nearest(texels, layer, uv)
     elif layer.filtering == Filter.AREA:

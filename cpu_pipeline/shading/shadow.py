@@ -1,10 +1,26 @@
 """Whether a light reaches a fragment: by the light mask, or by comparing depths with a shadow map."""
 
-from ..compiler.kernel import kernel, large_kernel
-from ..compiler.lanes import Array, Lanes, Vec, floor, gather, load, select, splat, stack, to_float, to_int
+from ..compiler.arrays import Floats
+from ..compiler.kernel import kernel, unit
+from ..compiler.lanes import (
+    FloatLanes,
+    Lanes,
+    Vec,
+    Vec3,
+    floor,
+    gather,
+    load,
+    pack_mask,
+    select,
+    splat,
+    stack,
+    to_float,
+    to_int,
+)
 from ..frame.surface import Light, Shadow, Surface
-from ..stages.layout import Images, Setup
-from .builtins import clamp, minimum, rgb, rgba, transform
+from .builtins import clamp, load3, minimum, rgb, rgba, transform
+from .uniforms import DrawUniforms, Images, Setup
+from .varyings import EYE, SIDE, Block
 
 LAYER_STEPS = 2**24 - 1
 
@@ -26,8 +42,8 @@ def _tap_weight(tap: int, taps: int, fraction: Lanes) -> Lanes:
     return 1.0 - fraction if tap == 0 else fraction
 
 
-@large_kernel
-def shadow_map_share(light: Light, setup: Setup, layers: Array, position: Vec) -> Lanes:
+@unit
+def shadow_map_share(light: Light, setup: Setup, layers: Floats, position: Vec3) -> FloatLanes:
     """Percentage-closer filtering: the share of a square of texels that is no nearer to the light than the point."""
     seen = rgb(transform(light.shadow_view, rgba(position, 1.0)))
     layer = splat(light.shadow_layer)
@@ -64,14 +80,19 @@ def masked_lights(surface: Surface, mask: Lanes, back: Lanes) -> Lanes:
 
 
 @kernel
-def light_share(
-    light: Light, index: int, surface: Surface, setup: Setup, images: Images, position: Vec, back: Lanes, pixel: int
-) -> Lanes:
-    """1 in the light, 0 in its shadow."""
-    if light.shadow == Shadow.NONE:
+def light_share(uniforms: DrawUniforms, images: Images, block: Block, index: int, diffuse: Lanes) -> Lanes:
+    """The share of one light that no shadow takes: 1 in the light, 0 in its shadow.
+
+    Where the diffuse factor shows that the light gives nothing anyway, no shadow is looked up.
+    """
+    light, surface = uniforms.lights[index], uniforms.surface
+    if not surface.receives_shadows or light.shadow == Shadow.NONE or not pack_mask(diffuse > 0.0):
         return splat(1.0)
     if light.shadow == Shadow.TRACED:
-        return splat(images.depth_layers[index])
-    if light.shadow == Shadow.MASK:
-        return 1.0 - to_float((masked_lights(surface, load(images.light_mask, pixel), back) >> index) & 1)
-    return shadow_map_share(light, setup, images.depth_layers, position)
+        share = splat(images.depth_layers[index])
+    elif light.shadow == Shadow.MASK:
+        back = load(block.varyings[SIDE], 0) < 0.0
+        share = 1.0 - to_float((masked_lights(surface, load(images.light_mask, block.start), back) >> index) & 1)
+    else:
+        share = shadow_map_share(light, uniforms.setup, images.depth_layers, load3(block.varyings, EYE, 0))
+    return select(diffuse > 0.0, share, 1.0)

@@ -2,21 +2,40 @@
 
 from typing import NamedTuple
 
-from ..compiler.kernel import kernel, large_kernel
-from ..compiler.lanes import Array, Vec, rint, select, stack
+from ..compiler.arrays import Array
+from ..compiler.kernel import kernel, unit
+from ..compiler.lanes import Vec, Vec2, Vec3, load, rint, select, stack
 from ..frame.rules import Rules
-from ..frame.surface import Combine, Layer, Lighting, Mapping, Transforms
-from .builtins import across_quad, cross, ddx, ddy, dot, mix, reflect, rgb, rgba, saturate, transform, turn, unit
+from ..frame.surface import Combine, Layer, Lighting, Mapping, Surface
+from ..frame.transforms import Transforms
+from .builtins import (
+    across_quad,
+    cross,
+    ddx,
+    ddy,
+    dot,
+    load3,
+    mix,
+    normalize,
+    reflect,
+    rgb,
+    rgba,
+    saturate,
+    transform,
+    turn,
+)
 from .mapping import intermediate_point, intermediate_uv, pole_damping, sphere_uv
 from .sampler import sample
+from .uniforms import DrawUniforms
+from .varyings import EYE, UV
 
 
 class Footprint(NamedTuple):
     """Texture coordinates, and their change from one pixel to the next."""
 
-    uv: Vec
-    dx: Vec
-    dy: Vec
+    uv: Vec2
+    dx: Vec2
+    dy: Vec2
 
 
 @kernel
@@ -25,11 +44,12 @@ def across_seam(step: Vec) -> Vec:
     return step - rint(step)
 
 
-@large_kernel
-def generated_footprint(layer: Layer, transforms: Transforms, rules: Rules, position: Vec, normal: Vec) -> Footprint:
+@unit
+def generated_footprint(layer: Layer, transforms: Transforms, rules: Rules, position: Vec3, normal: Vec3) -> Footprint:
+    """Work out texture coordinates from a point's place on the object, by two-step mapping."""
     point = rgb(transform(transforms.eye_to_mapping, rgba(position, 1.0)))
     eye = rgb(transform(transforms.eye_to_mapping, stack(0.0, 0.0, 0.0, 1.0)))
-    point = intermediate_point(layer, point, unit(turn(transforms.normal_to_mapping, normal)), eye)
+    point = intermediate_point(layer, point, normalize(turn(transforms.normal_to_mapping, normal)), eye)
     uv = intermediate_uv(layer, point)
     dx, dy = ddx(uv, rules), ddy(uv, rules)
     if layer.mapping != Mapping.PLANAR:
@@ -44,25 +64,39 @@ def generated_footprint(layer: Layer, transforms: Transforms, rules: Rules, posi
 
 
 @kernel
-def uv_transform(layer: Layer, uv: Vec, w: float) -> Vec:
-    u = uv[0] * layer.u_row[0] + uv[1] * layer.u_row[1] + layer.u_row[2] * w
-    return stack(u, uv[0] * layer.v_row[0] + uv[1] * layer.v_row[1] + layer.v_row[2] * w)
+def turned_and_scaled(layer: Layer, uv: Vec) -> Vec:
+    """The layer's UV transform without its offset, which a difference of coordinates does not take."""
+    return stack(uv[0] * layer.u_row[0] + uv[1] * layer.u_row[1], uv[0] * layer.v_row[0] + uv[1] * layer.v_row[1])
 
 
 @kernel
-def layer_footprint(
-    layer: Layer, transforms: Transforms, rules: Rules, mesh: Footprint, position: Vec, normal: Vec
-) -> Footprint:
-    at = mesh if layer.mapping == Mapping.UV else generated_footprint(layer, transforms, rules, position, normal)
-    return Footprint(uv_transform(layer, at.uv, 1.0), uv_transform(layer, at.dx, 0.0), uv_transform(layer, at.dy, 0.0))
+def mesh_footprint(surface: Surface, rules: Rules, varyings: Array) -> Footprint:
+    """The mesh's own texture coordinates."""
+    uv = stack(load(varyings[UV], 0), load(varyings[UV + 1], 0))
+    if surface.affine:
+        uv = uv / load(varyings[UV + 2], 0)
+    return Footprint(uv, ddx(uv, rules), ddy(uv, rules))
+
+
+@kernel
+def layer_footprint(uniforms: DrawUniforms, layer: Layer, varyings: Array, normal: Vec) -> Footprint:
+    """Where a fragment lies in one layer's texture."""
+    rules = uniforms.setup.rules
+    if layer.mapping == Mapping.UV:
+        at = mesh_footprint(uniforms.surface, rules, varyings)
+    else:
+        at = generated_footprint(layer, uniforms.transforms, rules, load3(varyings, EYE, 0), normal)
+    uv = turned_and_scaled(layer, at.uv) + stack(layer.u_row[2], layer.v_row[2])
+    return Footprint(uv, turned_and_scaled(layer, at.dx), turned_and_scaled(layer, at.dy))
 
 
 @kernel
 def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
     """Coordinates with a seam bring their own derivatives. For the others most drivers take one set for each quad."""
-    if has_seam or rules.level_per_pixel:
-        return sample(texels, layer, rules, at.uv, at.dx, at.dy)
-    return sample(texels, layer, rules, at.uv, across_quad(at.dx, 0), across_quad(at.dy, 0))
+    dx, dy = at.dx, at.dy
+    if not (has_seam or rules.level_per_pixel):
+        dx, dy = across_quad(dx, 0), across_quad(dy, 0)
+    return sample(texels, layer, rules, at.uv, dx, dy)
 
 
 @kernel
@@ -80,7 +114,7 @@ def combine(mode: int, color: Vec, texel: Vec) -> Vec:
 @kernel
 def environment_footprint(lighting: Lighting, rules: Rules, position: Vec, normal: Vec) -> Footprint:
     """Where the mirrored view ray meets a panorama around the world."""
-    direction = turn(lighting.eye_to_world, reflect(unit(position), normal))
+    direction = turn(lighting.eye_to_world, reflect(normalize(position), normal))
     uv, damping = sphere_uv(direction), pole_damping(direction)
     return Footprint(uv, across_seam(ddx(uv, rules)) * damping, across_seam(ddy(uv, rules)) * damping)
 
@@ -88,11 +122,11 @@ def environment_footprint(lighting: Lighting, rules: Rules, position: Vec, norma
 @kernel
 def bumped_normal(normal: Vec, position_dx: Vec, position_dy: Vec, at: Footprint, texel: Vec, strength: float) -> Vec:
     """Blinn's bump mapping: lean the normal away from the rise of the height, along the surface's u and v."""
-    across, upward = unit(position_dx), unit(position_dy)
+    across, upward = normalize(position_dx), normalize(position_dy)
     first, second = cross(upward, normal), cross(normal, across)
     first, second = first / dot(position_dx, first), second / dot(position_dy, second)
-    along_u = unit(first * at.dx[0] + second * at.dy[0])
-    along_v = unit(first * at.dx[1] + second * at.dy[1])
+    along_u = normalize(first * at.dx[0] + second * at.dy[0])
+    along_v = normalize(first * at.dx[1] + second * at.dy[1])
     slope = (texel * 255.0 - 128.0) * (1.0 / 127.0) * strength
     leaning = normal - along_u * slope[0] - along_v * slope[1]
-    return select(dot(leaning, leaning) > 0.0, unit(leaning), normal)  # seen edge-on there is no frame
+    return select(dot(leaning, leaning) > 0.0, normalize(leaning), normal)  # seen edge-on there is no frame

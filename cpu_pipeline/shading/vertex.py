@@ -1,9 +1,16 @@
-"""The vertex shader."""
+"""The vertex shader: from a mesh's attributes to positions in clip space, and the varyings."""
 
-from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Vec, load, splat, stack, store, vec
+from ..compiler.arrays import Array, FloatRows
+from ..compiler.kernel import kernel, unit
+from ..compiler.lanes import LANES, Lanes, load, splat, stack, store
 from ..frame.surface import Shading
-from ..stages.layout import (
+from .builtins import load3, load4, normalize, rgb, store3, store4, transform, turn
+from .fog import fog_visibility
+from .lighting import Point, light_factors
+from .models import flat, gouraud
+from .uniforms import DrawUniforms
+from .varyings import (
+    CLIP,
     COLOR,
     EYE,
     FACTORS,
@@ -17,64 +24,68 @@ from ..stages.layout import (
     SIDE_ROWS,
     SPECULAR,
     UV,
-    Span,
-    Uniforms,
+    VertexRange,
 )
-from .builtins import load3, load4, rgb, store3, store4, transform, turn, unit
-from .fog import fog_visibility
-from .lighting import base_color, light_factors, specular_color
 
 
 @kernel
-def light_vertex(
-    uniforms: Uniforms, draw: int, position: Vec, normal: Vec, color: Vec, side: Array, column: int
-) -> None:
-    """Light one side. Each light's factors go along too, for fragments that have to take a shadow out."""
-    setup, surface = uniforms.setup[0], uniforms.surfaces[draw]
-    to_eye = unit(-position)
-    diffuse_light = specular_light = stack(0.0, 0.0, 0.0)
-    for index in range(setup.light_count):
-        light = uniforms.lights[index]
-        diffuse, specular = light_factors(light, surface, position, normal, to_eye)
-        diffuse_light = diffuse_light + vec(light.color) * diffuse
-        specular_light = specular_light + vec(light.color) * specular
-        if uniforms.bindings[draw].varyings >> FACTORS:
+def light_side(uniforms: DrawUniforms, point: Point, side: Array, column: int) -> None:
+    """Light one side of a vertex, or of a face, and write that side's varyings."""
+    if uniforms.surface.shading == Shading.FLAT:
+        lit = flat(uniforms, point.position, point.normal, point.color)
+    else:
+        lit = gouraud(uniforms, point.position, point.normal, point.color)
+    store3(side, LIT, column, lit.base)
+    store3(side, SPECULAR, column, lit.highlight)
+
+    if uniforms.binding.varyings >> FACTORS:  # its fragments may have to take one light's shadow out
+        to_eye = normalize(-point.position)
+        for index in range(len(uniforms.lights)):
+            light = uniforms.lights[index]
+            diffuse, specular = light_factors(light, uniforms.surface, point.position, point.normal, to_eye)
             store(side[FACTORS + 2 * index], column, diffuse)
             store(side[FACTORS + 2 * index + 1], column, specular)
-    store3(side, LIT, column, base_color(surface.material, setup.lighting, color, diffuse_light))
-    store3(side, SPECULAR, column, specular_color(surface.material, specular_light))
 
 
 @kernel
-def shade_vertices(uniforms: Uniforms, span: Span, attributes: Array, source: int, out: Array, column: int) -> Vec:
-    """Write the varyings that the draw's fragments will read, and give the position in clip space."""
-    surface, transforms = uniforms.surfaces[span.draw], uniforms.transforms[span.draw]
-    wanted = uniforms.bindings[span.draw].varyings
-    position = load4(attributes, IN_POSITION, source)
-    clip = transform(transforms.to_clip, position)
-    if not wanted:
-        return clip
-
-    eye = rgb(transform(transforms.to_eye, position))
-    normal = unit(turn(transforms.normal_to_eye, load3(attributes, IN_NORMAL, source)))
+def write_varyings(uniforms: DrawUniforms, attributes: Array, source: int, out: Array, column: int, w: Lanes) -> Point:
+    """Write those that the draw's fragments will read, but for the lit colours. Gives the point to be lit."""
+    surface, transforms, wanted = uniforms.surface, uniforms.transforms, uniforms.binding.varyings
+    eye = rgb(transform(transforms.to_eye, load4(attributes, IN_POSITION, source)))
+    normal = normalize(turn(transforms.normal_to_eye, load3(attributes, IN_NORMAL, source)))
     if surface.flip_normals:
         normal = -normal
     color = stack(1.0, 1.0, 1.0, 1.0)
     if wanted >> COLOR & 1:
         color = load4(attributes, IN_COLOR, source)
         store4(out, COLOR, column, color)
-    if wanted >> EYE & 7:
+    if wanted >> EYE & 0b111:
         store3(out, EYE, column, eye)
     if wanted >> NORMAL & 1:
         store3(out, NORMAL, column, normal)
     if wanted >> UV & 1:
-        # Multiplying by w undoes the division that corrects for perspective.
-        q = clip[3] if surface.affine else splat(1.0)
+        q = w if surface.affine else splat(1.0)  # multiplying by w undoes the division that corrects for perspective
         store3(out, UV, column, stack(load(attributes[IN_UV], source), load(attributes[IN_UV + 1], source), 1.0) * q)
     if wanted >> FOG & 1:
-        store(out[FOG], column, fog_visibility(uniforms.setup[0].lighting.fog, -eye[2]))
-    if span.lit and (surface.shading == Shading.FLAT or surface.shading == Shading.GOURAUD):
-        for side in range(2 if surface.two_sided else 1):
-            light_vertex(uniforms, span.draw, eye, normal, rgb(color), out[side * SIDE_ROWS :], column)
-            normal = -normal
-    return clip
+        store(out[FOG], column, fog_visibility(uniforms.setup.lighting.fog, -eye[2]))
+    return Point(eye, normal, rgb(color))
+
+
+@unit
+def vertex_shader(
+    uniforms: DrawUniforms, vertices: VertexRange, attributes: FloatRows, positions: FloatRows, varyings: FloatRows
+) -> None:
+    """Write the CLIP rows of the positions, and the varyings, of a range of vertices."""
+    surface = uniforms.surface
+    lights_vertices = vertices.lit and (surface.shading == Shading.FLAT or surface.shading == Shading.GOURAUD)
+    for offset in range(0, vertices.size, LANES):
+        source, column = vertices.source + offset, vertices.column + offset
+        clip = transform(uniforms.transforms.to_clip, load4(attributes, IN_POSITION, source))
+        store4(positions, CLIP, column, clip)
+        if not uniforms.binding.varyings:
+            continue
+        point = write_varyings(uniforms, attributes, source, varyings, column, clip[3])
+        if lights_vertices:
+            for side in range(2 if surface.two_sided else 1):
+                light_side(uniforms, point, varyings[side * SIDE_ROWS :], column)
+                point = Point(point.position, -point.normal, point.color)

@@ -1,19 +1,18 @@
 """Binning: a counting sort of the primitives into the tiles that their boxes touch, in submission order."""
 
-from typing import Any
-
-from ..compiler.kernel import kernel, large_kernel
-from ..compiler.lanes import Array
-from ..runtime.threads import Jobs, next_job
-from .layout import TILE, Bins, Count
+from ..compiler.arrays import Array
+from ..compiler.jobs import Jobs, next_job
+from ..compiler.kernel import kernel, unit
+from ..compiler.records import Records
+from .layout import TILE, Bins, Count, Primitive
 
 
 @kernel
-def note_tiles(primitives: Any, count: int, reaches: Array) -> None:
+def note_tiles(primitives: Records[Primitive], count: int, tile_boxes: Array) -> None:
     """Each box in tiles: eight bytes, so that the sort need not read the large records again."""
     for index in range(count):
         for side in range(4):
-            reaches[index, side] = primitives[index].box[side] // TILE
+            tile_boxes[index, side] = primitives[index].box[side] // TILE
 
 
 @kernel
@@ -23,14 +22,14 @@ def _enter(item: int, tile: int, cursors: Array, items: Array, fill: bool) -> No
     cursors[tile] += 1
 
 
-@large_kernel
+@unit
 def bin_primitives(bins: Bins, tiles_x: int, fill: bool, jobs: Jobs) -> None:
     """Advance `cursors[share, tile]` for each primitive in each tile; with `fill`, also list it there.
 
     The first call counts from zero. The second starts from the running totals of those counts.
     """
-    reaches, counts, cursors, items = bins.primitives.reaches, bins.primitives.counts, bins.cursors, bins.items
-    shares, rows = len(cursors), len(reaches)
+    tile_boxes, counts, cursors, items = bins.primitives.tile_boxes, bins.primitives.counts, bins.cursors, bins.items
+    shares, rows = len(cursors), len(tile_boxes)
     while True:
         share = next_job(jobs, shares)
         if share >= shares:
@@ -41,7 +40,7 @@ def bin_primitives(bins: Bins, tiles_x: int, fill: bool, jobs: Jobs) -> None:
                 own[tile] = 0
         for row in range(rows * share // shares, rows * (share + 1) // shares):
             for index in range(counts[row, Count.EMITTED.value]):
-                reach, item = reaches[row, index], row * reaches.shape[1] + index
+                reach, item = tile_boxes[row, index], row * tile_boxes.shape[1] + index
                 left, bottom, right, top = reach[0], reach[1], reach[2], reach[3]
                 if left == right and bottom == top:  # true of most; starting the loops costs more than the work
                     _enter(item, bottom * tiles_x + left, own, items, fill)

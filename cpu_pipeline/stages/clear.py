@@ -2,11 +2,13 @@
 
 import math
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, lane_index, splat, store, store_where
+from ..compiler.lanes import Lanes, lane_index, splat, store, store_where
 from ..frame.state import State
+from ..shading.uniforms import Setup
 from .depth_stencil import block_start
-from .layout import BLOCK, TILE, Setup, Target
+from .layout import BLOCK, TILE, Target
 from .raster import pixels_in_box
 
 

@@ -4,8 +4,8 @@ A polygon is rows of x, y, z, w and any attributes, which are cut along with the
 attributes are each corner's three weights in the original triangle, since every varying follows from those.
 """
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel, large_kernel
-from ..compiler.lanes import Array
 
 PLANES = 6
 MOST_CORNERS = 16  # each plane adds one corner to a convex polygon; the rest is room for rounding

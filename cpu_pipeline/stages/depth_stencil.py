@@ -18,7 +18,8 @@ from ..compiler.lanes import (
 )
 from ..frame.state import Compare, State, StencilOp
 from ..shading.builtins import saturate
-from .layout import BLOCK, Fragments, Primitive, Setup, Supplied, Target
+from ..shading.uniforms import Setup
+from .layout import BLOCK, Fragments, Primitive, Supplied, Target
 from .raster import block_x, block_y
 
 

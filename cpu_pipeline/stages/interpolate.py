@@ -1,8 +1,25 @@
 """Perspective-correct interpolation of the varyings."""
 
+import numpy as np
+
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, Vec, fma, lowest_bit, splat, stack, store_where, to_float
-from .layout import LIT, NORMAL, SIDE, SIDE_ROWS, Binding, Primitive
+from ..compiler.lanes import (
+    ALL_LANES,
+    Lanes,
+    Vec,
+    fma,
+    lowest_bit,
+    splat,
+    stack,
+    store,
+    store_where,
+    to_float,
+    unpack_mask,
+)
+from ..shading.uniforms import Binding
+from ..shading.varyings import LIT, NORMAL, SIDE, SIDE_ROWS, WEIGHTS
+from .layout import Primitive
 from .raster import block_x, block_y
 
 
@@ -30,19 +47,31 @@ def perspective_weights(primitive: Primitive, weights: Vec) -> Vec:
 
 
 @kernel
+def _write_row(out: Array, row: int, value: Lanes, mask: int) -> None:
+    if mask == ALL_LANES:
+        store(out[row], 0, value)
+    else:
+        store_where(unpack_mask(mask), out[row], 0, value)
+
+
+@kernel
 def interpolate(
-    binding: Binding, primitive: Primitive, back: bool, weights: Vec, varyings: Array, out: Array, where: Lanes
+    binding: Binding, primitive: Primitive, back: bool, weights: Vec, varyings: Array, out: Array, mask: int
 ) -> None:
-    """Write the rows that the draw's shader reads, in the lanes `where`."""
-    a, b, c = primitive.vertices[0], primitive.vertices[1], primitive.vertices[2]
-    rows = int(binding.varyings)
+    """Write the rows that the draw's shader reads, in the lanes of the mask."""
+    # Unsigned indices spare each look-up Python's check for a negative one.
+    a, b, c = np.uint32(primitive.vertices[0]), np.uint32(primitive.vertices[1]), np.uint32(primitive.vertices[2])
+    rows = binding.varyings
     while rows:
         row = lowest_bit(rows)
         rows &= rows - 1
         values = varyings[row + SIDE_ROWS if back and row >= LIT else row]
-        if binding.faces >= 0 and row >= NORMAL:
+        if binding.faces >= 0 and row >= NORMAL:  # a flat face has these once, in a column of its own
             value = splat(values[binding.faces + primitive.source])
         else:
             value = fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
-        store_where(where, out[row], 0, value)
-    store_where(where, out[SIDE], 0, -1.0 if back else 1.0)
+        _write_row(out, row, value, mask)
+    _write_row(out, SIDE, splat(-1.0 if back else 1.0), mask)
+    if binding.wants_weights:
+        for corner in range(3):
+            _write_row(out, WEIGHTS + corner, weights[corner], mask)

@@ -1,14 +1,15 @@
-"""Line set-up. A line is a parallelogram that reaches half its width to either side along the minor axis."""
+"""Line set-up. A line is a parallelogram that tile_boxes half its width to either side along the minor axis."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32
 
+from ..compiler.arrays import float32
 from ..compiler.kernel import kernel, large_kernel
 from ..frame.state import State
-from .layout import Primitive, Setup, Shape
+from ..shading.uniforms import Setup
+from .layout import Primitive, Shape
 from .snap import HALF, Corner, set_box, set_corner, set_snapped, snap
 
 # A wide diagonal looks quite different along x and along y, so rounding must not choose between them.

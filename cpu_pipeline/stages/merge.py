@@ -1,7 +1,8 @@
 """The last stage: blend a block's colours into the 8-bit colour buffer."""
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Array, Lanes, Vec, load, rint, stack, store_where, to_int, unpack_mask, vec
+from ..compiler.lanes import Lanes, Vec, load, rint, stack, store_where, to_int, unpack_mask, vec
 from ..frame.rules import Rules
 from ..frame.state import Blend, Equation, Factor
 from ..shading.builtins import clamp, maximum, minimum, saturate
@@ -44,19 +45,34 @@ def blend_factor(factor: int, source: Vec, destination: Vec, constant: Vec) -> V
 
 
 @kernel
+def weighted(rules: Rules, color: Vec, factor: Vec) -> Vec:
+    product = color * factor * (1.0 / 255.0)
+    return rint(product) if rules.blend_in_bytes else product
+
+
+@kernel
+def over(rules: Rules, source: Vec, destination: Vec) -> Vec:
+    """The usual blend: the source covers the destination by the share that its alpha says."""
+    return minimum(weighted(rules, source, source[3]) + weighted(rules, destination, 255.0 - source[3]), 255.0)
+
+
+@kernel
 def blended(blend: Blend, rules: Rules, source: Vec, destination: Vec) -> Vec:
+    """OpenGL's blend equation, in levels from 0 to 255."""
     if blend.equation == Equation.MIN:
         return minimum(source, destination)
     if blend.equation == Equation.MAX:
         return maximum(source, destination)
-    constant = vec(blend.constant) * 255.0
     if rules.blend_in_bytes:
-        source, constant = rint(source), rint(constant)
-    new = source * blend_factor(blend.source, source, destination, constant) * (1.0 / 255.0)
-    old = destination * blend_factor(blend.destination, source, destination, constant) * (1.0 / 255.0)
-    if rules.blend_in_bytes:
-        new, old = rint(new), rint(old)
-    if blend.equation == Equation.ADD:
+        source = rint(source)
+    is_sum = blend.equation == Equation.ADD
+    if is_sum and blend.source == Factor.SRC_ALPHA and blend.destination == Factor.ONE_MINUS_SRC_ALPHA:
+        return over(rules, source, destination)
+
+    constant = rint(vec(blend.constant) * 255.0) if rules.blend_in_bytes else vec(blend.constant) * 255.0
+    new = weighted(rules, source, blend_factor(blend.source, source, destination, constant))
+    old = weighted(rules, destination, blend_factor(blend.destination, source, destination, constant))
+    if is_sum:
         return minimum(new + old, 255.0)
     return clamp(new - old if blend.equation == Equation.SUBTRACT else old - new, 0.0, 255.0)
 

@@ -2,7 +2,8 @@
 
 from ..compiler.kernel import large_kernel
 from ..frame.state import State
-from .layout import Primitive, Setup, Shape
+from ..shading.uniforms import Setup
+from .layout import Primitive, Shape
 from .snap import Corner, set_box, set_corner, set_snapped, snap
 
 

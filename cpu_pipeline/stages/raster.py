@@ -1,22 +1,31 @@
 """The rasteriser: which pixel centres lie inside a primitive, by exact integer edge functions, a block at a time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Lanes, lane_index, lowest_bit, pack_mask, to_long
+from ..compiler.lanes import ALL_LANES, Lanes, lane_index, lowest_bit, pack_mask, to_long
+from ..compiler.records import Records
 from ..frame.state import SOLID_DASH
 from ..frame.surface import Surface
-from .layout import BLOCK, TILE, Fragments, Primitive, Setup, Shape, Supplied
+from ..shading.uniforms import Setup
+from .layout import BLOCK, TILE, Fragments, Primitive, Shape, Supplied
 
 
 class Edge(NamedTuple):
     """Pixel (x, y) is on the inner side where `constant + x * per_x + y * per_y >= 0`."""
 
-    constant: Any
-    per_x: Any
-    per_y: Any
+    constant: int
+    per_x: int
+    per_y: int
+
+
+@kernel
+def wide(number: int) -> int:
+    """The same number in 64 bits, so that products with it do not overflow."""
+    return np.int64(number)  # type: ignore[return-value]
 
 
 @kernel
@@ -31,7 +40,8 @@ def block_y() -> Lanes:
 
 @kernel
 def edge_of(primitive: Primitive, setup: Setup, start: int) -> Edge:
-    x, y = np.int64(primitive.snapped_x[start]), np.int64(primitive.snapped_y[start])
+    """The edge function from one corner to the next, in 64 bits: positive on the left, which is inside."""
+    x, y = wide(primitive.snapped_x[start]), wide(primitive.snapped_y[start])
     dx, dy = primitive.snapped_x[(start + 1) & 3] - x, primitive.snapped_y[(start + 1) & 3] - y
     # The tie rule: a centre exactly on a shared edge belongs to one of its two primitives.
     top, right = (setup.rules.tie & 1) != 0, (setup.rules.tie & 2) != 0
@@ -40,21 +50,39 @@ def edge_of(primitive: Primitive, setup: Setup, start: int) -> Edge:
 
 
 @kernel
-def edge_at(edge: Edge, x: int, y: int) -> Any:
+def edge_at(edge: Edge, x: int, y: int) -> int:
     return edge.constant + x * edge.per_x + y * edge.per_y
 
 
 @kernel
-def largest_in_tile(edge: Edge, left: int, bottom: int) -> Any:
+def largest_in_tile(edge: Edge, left: int, bottom: int) -> int:
     """A bound on the size of the edge's values."""
     return abs(edge_at(edge, left, bottom)) + TILE * (abs(edge.per_x) + abs(edge.per_y))
 
 
 @kernel
 def best_of_blocks(edge: Edge, lanes: Lanes, left: int, y: int) -> Lanes:
-    """For the 16 blocks of a tile's row: the edge's value at the block's most favourable pixel."""
+    """For the 16 blocks of a tile's row, the edge's value at each block's most favourable pixel."""
     best = edge_at(edge, left, y) + (BLOCK - 1) * (max(edge.per_x, 0) + max(edge.per_y, 0))
     return lanes * BLOCK * edge.per_x + best
+
+
+@kernel
+def spread_in_block(edge: Edge) -> int:
+    """How far the edge's value falls from a block's most favourable pixel to its least."""
+    return (BLOCK - 1) * (abs(edge.per_x) + abs(edge.per_y))
+
+
+@kernel
+def classify_blocks(a: Edge, b: Edge, c: Edge, lanes: Lanes, left: int, y: int) -> tuple[int, int]:
+    """Of a tile's row of blocks: those that three edges may leave a pixel of, and those that they leave whole."""
+    best_a, best_b = best_of_blocks(a, lanes, left, y), best_of_blocks(b, lanes, left, y)
+    best_c = best_of_blocks(c, lanes, left, y)
+    touched = pack_mask((best_a | best_b | best_c) >= 0)
+    if not touched & touched >> 3:  # so narrow a stretch seldom has a whole block
+        return touched, 0
+    worst = (best_a - spread_in_block(a)) | (best_b - spread_in_block(b)) | (best_c - spread_in_block(c))
+    return touched, pack_mask(worst >= 0)
 
 
 @kernel
@@ -63,7 +91,7 @@ def across_block(edge: Edge, lanes: Lanes, x: int, y: int) -> Lanes:
 
 
 @kernel
-def pixels_in_box(box: Any, x: int, y: int) -> Lanes:
+def pixels_in_box(box: Array, x: int, y: int) -> Lanes:
     xs, ys = block_x() + x, block_y() + y
     return ((xs - box[0]) | (box[2] - xs) | (ys - box[1]) | (box[3] - ys)) >= 0  # the OR keeps any minus sign
 
@@ -97,33 +125,55 @@ def set_fragments(fragments: Fragments, x: int, y: int, primitive: int, mask: in
 
 @kernel
 def walk_blocks(
-    primitive: Primitive, index: int, edges: Any, lanes: Lanes, left: int, bottom: int, out: Any, count: int
+    primitive: Primitive,
+    index: int,
+    edges: tuple[Edge, Edge, Edge, Edge],
+    lanes: Lanes,
+    left: int,
+    bottom: int,
+    out: Records[Fragments],
+    count: int,
 ) -> int:
-    """Values are as wide as `lanes`. The OR of several is negative if any is, so one comparison tests every edge."""
+    """Append a Fragments for each block in which the primitive covers a pixel. Gives the new count.
+
+    The edges' values are as wide as `lanes`. The OR of several is negative if any is, so one comparison tests them all.
+    """
     (a, b, c, d), box = edges, primitive.box
     has_fourth_edge = primitive.shape != Shape.TRIANGLE
     first = int(max(box[0] - left, 0)) >> 2
     last = int(min(box[2] - left, TILE - 1)) >> 2
     columns = (2 << last) - (1 << first)
     for y in range(max(box[1], bottom) & -BLOCK, min(box[3] + 1, bottom + TILE), BLOCK):
-        blocks = columns
+        blocks, whole_blocks = columns, 0
         if last - first > 1:
-            best = best_of_blocks(a, lanes, left, y) | best_of_blocks(b, lanes, left, y)
-            blocks &= pack_mask((best | best_of_blocks(c, lanes, left, y)) >= 0)
+            touched, whole_blocks = classify_blocks(a, b, c, lanes, left, y)
+            blocks &= touched
+            if has_fourth_edge or y < box[1] or y + BLOCK - 1 > box[3]:
+                whole_blocks = 0
         while blocks:
-            x = left + lowest_bit(blocks) * BLOCK
+            column = lowest_bit(blocks)
             blocks &= blocks - 1
-            values = across_block(a, lanes, x, y) | across_block(b, lanes, x, y) | across_block(c, lanes, x, y)
-            if has_fourth_edge:
-                values = values | across_block(d, lanes, x, y)
-            mask = pack_mask((values >= 0) & pixels_in_box(box, x, y))
+            x, mask = left + column * BLOCK, ALL_LANES
+            if not (whole_blocks >> column & 1 and box[0] <= x and x + BLOCK - 1 <= box[2]):
+                values = across_block(a, lanes, x, y) | across_block(b, lanes, x, y) | across_block(c, lanes, x, y)
+                if has_fourth_edge:
+                    values = values | across_block(d, lanes, x, y)
+                mask = pack_mask((values >= 0) & pixels_in_box(box, x, y))
             set_fragments(out[count], x, y, index, mask, -1)
             count += mask != 0
     return count
 
 
 @kernel
-def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int, out: Any, count: int) -> int:
+def rasterize(
+    setup: Setup,
+    primitives: Records[Primitive],
+    index: int,
+    left: int,
+    bottom: int,
+    out: Records[Fragments],
+    count: int,
+) -> int:
     """Append the primitive's Fragments in the tile whose corner is (left, bottom). Gives the new count."""
     primitive = primitives[index]
     a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
@@ -136,7 +186,9 @@ def rasterize(setup: Setup, primitives: Any, index: int, left: int, bottom: int,
 
 
 @kernel
-def take_supplied(supplied: Supplied, box: Any, index: int, left: int, bottom: int, out: Any, count: int) -> int:
+def take_supplied(
+    supplied: Supplied, box: Array, index: int, left: int, bottom: int, out: Records[Fragments], count: int
+) -> int:
     """Like `rasterize`, for a primitive that another rasteriser has done."""
     for each in range(supplied.ranges[index, 0], supplied.ranges[index, 1]):
         given = supplied.fragments[each]

@@ -1,24 +1,24 @@
 """The pipeline from top to bottom. Every thread runs through it, and they deal out each step's jobs among them."""
 
+from ..compiler.arrays import Array
+from ..compiler.jobs import TICKS, Jobs, all_finished
 from ..compiler.kernel import entry
-from ..compiler.lanes import Array, clock
-from ..runtime.threads import TICKS, Jobs, all_finished, jobs_of_step
+from ..compiler.lanes import clock
+from ..shading.uniforms import Uniforms
 from .assemble import assemble, overflowed
 from .binning import bin_primitives, start_lists
-from .layout import Batch, Bins, Images, Sources, Step, Target, Uniforms, Vertices
+from .layout import Batch, PassData, Sources, Step, Vertices
 from .tiles import draw_tiles
 from .vertex import transform_vertices
 
 
 @entry
-def run_steps(
-    first: int, last: int, uniforms: Uniforms, sources: Sources, vertices: Vertices, bins: Bins,
-    images: Images, target: Target, batch: Batch, progress: Array, whole: Jobs,
-) -> bool:  # fmt: skip
-    """False if this thread gave up waiting for the others, and should be called again."""
+def run_steps(first: int, last: int, data: PassData, batch: Batch, counters: Array, thread: int) -> bool:
+    """Run these steps of a pass. False if this thread gave up waiting for the others, and should be called again."""
+    uniforms, images, sources, vertices, bins, target = data
     for step in range(first, last + 1):
         began = clock()
-        jobs = whole if step == last else jobs_of_step(whole, progress[step])
+        jobs = Jobs(counters[step], thread)
         if step == Step.TRANSFORM:
             transform_vertices(uniforms, sources, vertices, jobs)
         elif step == Step.ASSEMBLE:
@@ -34,7 +34,13 @@ def run_steps(
         else:
             draw_tiles(uniforms, bins, vertices.varyings, images, target, batch, jobs)
         may_go_on = step == last or all_finished(jobs)
-        progress[step, jobs.thread, TICKS] += clock() - began
+        counters[step, thread, TICKS] += clock() - began
         if not may_go_on:
             return False
     return True
+
+
+@entry
+def run_vertex_stage(uniforms: Uniforms, sources: Sources, vertices: Vertices, jobs: Jobs) -> None:
+    """Run the first step alone. The ray tracer needs no more, and so need not wait for the rest to compile."""
+    transform_vertices(uniforms, sources, vertices, jobs)

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32
 
+from ..compiler.arrays import float32
 from ..compiler.kernel import kernel
-from .layout import Primitive, Setup
+from ..shading.uniforms import Setup
+from .layout import Primitive
 
 HALF = float32(0.5)
 

@@ -1,74 +1,28 @@
 """Draws the picture tile by tile. A tile belongs to one thread, which takes its primitives in submission order."""
 
-from typing import Any
-
-from ..compiler.kernel import kernel, large_kernel
+from ..compiler.arrays import FloatRows
+from ..compiler.jobs import Jobs, next_job
+from ..compiler.kernel import kernel, unit
 from ..compiler.lanes import (
-    ALL_LANES,
     LANES,
-    Array,
     lane,
     load,
     lowest_bit,
     pack_mask,
     prefetch,
-    select,
-    splat,
     store,
     store_where,
     unpack_mask,
 )
-from ..runtime.threads import Jobs, next_job
-from ..shading.builtins import load3, store3
-from ..shading.fragment import shade_fragments
+from ..shading.uniforms import Images, Timing, Uniforms
 from .clear import clear_tile, mark_drawn
-from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
-from .interpolate import interpolate, perspective_weights, window_weights
-from .layout import BLOCK, BLOCKS_IN_TILE, SEEN_WEIGHTS, TILE, Batch, Bins, Images, Supplied, Target, Timing, Uniforms
-from .merge import merge_color
+from .depth_stencil import block_start, depth_stencil_test, fragment_depth
+from .fragments import shade_batch
+from .layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Supplied, Target
 from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
-
-
-@large_kernel
-def shade_batch(
-    uniforms: Uniforms, primitives: Any, supplied: Supplied, varyings: Array, images: Images, target: Target,
-    batch: Batch, count: int,
-) -> None:  # fmt: skip
-    """Interpolate, shade and merge. Small primitives of one draw that share a block are shaded together."""
-    setup, covered = uniforms.setup[0], 0
-    for index in range(count):
-        fragments = batch.fragments[index]
-        primitive, x, y = primitives[fragments.primitive], fragments.x, fragments.y
-        draw = primitive.draw
-        binding, surface, state = uniforms.bindings[draw], uniforms.surfaces[draw], uniforms.states[draw]
-
-        # The first primitive fills every lane, so that derivatives have neighbours to compare with.
-        weights = window_weights(primitive, x, y)
-        if fragments.supplied >= 0:
-            weights = select(unpack_mask(fragments.mask), load3(supplied.values, 0, fragments.supplied), weights)
-        weights = perspective_weights(primitive, weights)
-        if setup.records:
-            store3(batch.varyings, SEEN_WEIGHTS, 0, weights)
-        where = unpack_mask(fragments.mask if covered else ALL_LANES)
-        back = primitive.back != 0 and surface.two_sided != 0
-        interpolate(binding, primitive, back, weights, varyings, batch.varyings, where)
-        covered |= fragments.mask
-        if index + 1 < count and not binding.derivatives and binding.timing != Timing.BEFORE_TESTS:
-            after = batch.fragments[index + 1]
-            if after.x == x and after.y == y and not after.mask & covered and primitives[after.primitive].draw == draw:
-                continue
-
-        start = block_start(setup, x, y)
-        color = shade_fragments(uniforms, draw, images, batch.varyings, start)
-        if binding.timing == Timing.BEFORE_TESTS:
-            covered &= passes(surface.alpha_compare, color[3], splat(surface.alpha_reference))
-            depth = fragment_depth(setup, primitive, fragments, supplied)
-            covered = depth_stencil_test(state, primitive.back, target, start, depth, covered)
-        if state.color_write:
-            merge_color(state.blend, setup.rules, target.color, start, color, covered)
-        covered = 0
+PREFETCH_DISTANCE = 6  # primitives; a tile's lie far apart in memory
 
 
 @kernel
@@ -90,7 +44,7 @@ def collect_winners(batch: Batch, left: int, bottom: int) -> int:
 
 @kernel
 def early_tests(
-    uniforms: Uniforms, primitive: Any, supplied: Supplied, target: Target, batch: Batch, first: int, end: int
+    uniforms: Uniforms, primitive: Primitive, supplied: Supplied, target: Target, batch: Batch, first: int, end: int
 ) -> int:
     """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
     setup, surface, state = uniforms.setup[0], uniforms.surfaces[primitive.draw], uniforms.states[primitive.draw]
@@ -114,10 +68,11 @@ def early_tests(
     return count
 
 
-@large_kernel
+@unit
 def draw_tiles(
-    uniforms: Uniforms, bins: Bins, varyings: Array, images: Images, target: Target, batch: Batch, jobs: Jobs
+    uniforms: Uniforms, bins: Bins, varyings: FloatRows, images: Images, target: Target, batch: Batch, jobs: Jobs
 ) -> None:
+    """Clear each tile, rasterise and test its primitives one by one, and shade their fragments in batches."""
     setup, primitives, supplied = uniforms.setup[0], bins.primitives.records, bins.primitives.supplied
     starts, items, tiles = bins.starts, bins.items, bins.tiles
     while True:
@@ -130,7 +85,7 @@ def draw_tiles(
         count, end = 0, starts[tile + 1]
         for item in range(starts[tile], end):
             primitive = primitives[items[item]]
-            prefetch(primitives, items[min(item + 6, end - 1)])
+            prefetch(primitives, items[min(item + PREFETCH_DISTANCE, end - 1)])
             mark_drawn(uniforms.states[primitive.draw], target, tile)
             if len(supplied.ranges) and supplied.ranges[items[item], 0] >= 0:
                 fresh = take_supplied(supplied, primitive.box, items[item], left, bottom, batch.fragments, count)
@@ -144,5 +99,5 @@ def draw_tiles(
             if last and timing == Timing.DEFERRED:
                 count = collect_winners(batch, left, bottom)
             if count and (last or count >= BLOCKS_IN_TILE):
-                shade_batch(uniforms, primitives, supplied, varyings, images, target, batch, count)
+                shade_batch(uniforms, bins.primitives, varyings, images, target, batch, count)
                 count = 0

@@ -2,12 +2,12 @@
 
 import math
 
-from numpy import float32
-
+from ..compiler.arrays import float32
 from ..compiler.kernel import kernel
 from ..frame.state import State
+from ..shading.uniforms import Setup
 from .cull import faces_back, is_culled
-from .layout import Primitive, Setup, Shape
+from .layout import Primitive, Shape
 from .snap import HALF, Corner, on_grid, set_box, set_corner, set_snapped, snap
 
 CULLED, EMPTY, READY = 0, 1, 2

@@ -1,14 +1,18 @@
 """Vertex stage: run the shader on each vertex once, then find its outcode and its place in the window."""
 
-from ..compiler.kernel import kernel, large_kernel
+from ..compiler.jobs import Jobs, next_job, piece_containing
+from ..compiler.kernel import kernel, seam, unit
 from ..compiler.lanes import LANES, Lanes, Vec, fma, lane_index, select, store, vec
-from ..runtime.threads import Jobs, first_beyond, next_job
-from ..shading.builtins import rgb, rgba, store4
-from ..shading.vertex import shade_vertices
-from .layout import CLIP, WINDOW, Sources, Uniforms, Vertices
+from ..shading.builtins import load4, rgb, rgba, store4
+from ..shading.uniforms import Setup, Uniforms, uniforms_of
+from ..shading.varyings import CLIP, WINDOW, VertexRange
+from ..shading.vertex import vertex_shader
+from .layout import Sources, Vertices
 
 VERTICES_IN_JOB = 512
-NOT_FINITE = 1 << 6
+NOT_FINITE = 1 << 6  # in an outcode, beside the six planes
+
+call_vertex_shader = seam(vertex_shader)
 
 
 @kernel
@@ -22,23 +26,37 @@ def outcode(clip: Vec, depth_clamp: bool) -> Lanes:
     return code | select(abs(x) + abs(y) + abs(z) + abs(w) < 1e38, none, NOT_FINITE)
 
 
-@large_kernel
+@kernel
+def place_in_window(setup: Setup, depth_clamp: bool, out: Vertices, column: int) -> None:
+    """Divide sixteen positions by w, apply the viewport transform, and note which planes they are outside."""
+    clip = load4(out.positions, CLIP, column)
+    inverse_w = 1.0 / clip[3]
+    window = fma(rgb(clip) * inverse_w, vec(setup.scale), vec(setup.offset))
+    store4(out.positions, WINDOW, column, rgba(window, inverse_w))
+    store(out.outcodes, column, outcode(clip, depth_clamp))
+
+
+@unit
 def transform_vertices(uniforms: Uniforms, sources: Sources, out: Vertices, jobs: Jobs) -> None:
-    attributes, spans, ends = sources.attributes, sources.spans, sources.span_ends
-    setup, total = uniforms.setup[0], ends[-1] if len(ends) else 0
-    count = (total + VERTICES_IN_JOB - 1) // VERTICES_IN_JOB
+    """The draws' vertices lie end to end, so one job may take in several small draws, or a part of a large one."""
+    ends = sources.span_ends
+    total = ends[-1] if len(ends) else 0
+    job_count = (total + VERTICES_IN_JOB - 1) // VERTICES_IN_JOB
     while True:
-        job = next_job(jobs, count)
-        if job >= count:
+        job = next_job(jobs, job_count)
+        if job >= job_count:
             break
-        index = first_beyond(ends, job * VERTICES_IN_JOB)
-        for column in range(job * VERTICES_IN_JOB, min((job + 1) * VERTICES_IN_JOB, total), LANES):
-            while column >= ends[index]:
-                index += 1
-            span = spans[index]
-            clip = shade_vertices(uniforms, span, attributes, span.source + column - span.first, out.varyings, column)
-            inverse_w = 1.0 / clip[3]
-            window = fma(rgb(clip) * inverse_w, vec(setup.scale), vec(setup.offset))
-            store4(out.positions, CLIP, column, clip)
-            store4(out.positions, WINDOW, column, rgba(window, inverse_w))
-            store(out.outcodes, column, outcode(clip, uniforms.states[span.draw].depth_clamp))
+        first, job_end = job * VERTICES_IN_JOB, min((job + 1) * VERTICES_IN_JOB, total)
+        index = piece_containing(ends, first)
+        while first < job_end:
+            span, end = sources.spans[index], min(ends[index], job_end)
+            own = uniforms_of(uniforms, span.draw)
+            vertices = VertexRange(
+                source=span.source + first - span.first, column=first, size=end - first, lit=span.lit != 0
+            )
+            call_vertex_shader(
+                own.binding.vertex_shader, own, vertices, sources.attributes, out.positions, out.varyings
+            )
+            for column in range(first, end, LANES):
+                place_in_window(own.setup, uniforms.states[span.draw].depth_clamp, out, column)
+            first, index = end, index + 1

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 
 Stage = Callable[[Array], Array]
 Progress = Callable[[str, float], None]  # it may raise, to cancel

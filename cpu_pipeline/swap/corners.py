@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
+from ..compiler.records import Records
 from ..runtime.pass_run import PassRun
-from ..stages.layout import Shape
+from ..stages.layout import Primitive, Shape
 from .pieces import clip_positions
 
 THIN = 0.01  # square pixels: any smaller, and a triangle's plane of depth is not to be trusted
@@ -15,7 +16,7 @@ def twice_area(x: Array, y: Array) -> Array:
     return np.asarray((x[:, 1] - x[:, 0]) * (y[:, 2] - y[:, 0]) - (y[:, 1] - y[:, 0]) * (x[:, 2] - x[:, 0]))
 
 
-def submitted_order(run: PassRun, listed: Array) -> Array:
+def submitted_order(run: PassRun, listed: Records[Primitive]) -> Array:
     """Set-up makes every triangle counter-clockwise. These indices bring back the order in which it came."""
     clockwise = listed["back"] != run.uniforms.states["clockwise_front"][listed["draw"]]
     clockwise &= twice_area(listed["snapped_x"], listed["snapped_y"]) != 0
@@ -23,16 +24,16 @@ def submitted_order(run: PassRun, listed: Array) -> Array:
     return np.where((listed["shape"] == Shape.TRIANGLE)[:, None], order, (0, 1, 2))
 
 
-def normalised_depths(run: PassRun, listed: Array) -> Array:
+def normalised_depths(run: PassRun, listed: Records[Primitive]) -> Array:
     """z / w at each corner."""
     return np.asarray((listed["to_source"] @ clip_positions(run, listed["vertices"])[..., 2:3])[..., 0])
 
 
-def corner_depths(run: PassRun, listed: Array) -> Array:
+def corner_depths(run: PassRun, listed: Records[Primitive]) -> Array:
     """From the Primitive's own plane where it has one, so that the right weights give the built-in depth."""
-    setup, plane = run.uniforms.setup[0], listed["depth"].astype(np.float64)
+    setup, plane = run.setup, listed["depth"].astype(np.float64)
     with np.errstate(all="ignore"):
         depths = plane[:, :1] + plane[:, 1:2] * (listed["x"] - 0.5) + plane[:, 2:] * (listed["y"] - 0.5)
     thin = (np.abs(twice_area(listed["x"], listed["y"])) < THIN) | ~np.isfinite(depths).all(axis=1)
-    depths[thin] = normalised_depths(run, listed[thin]) * setup["scale"][2] + setup["offset"][2]
+    depths[thin] = normalised_depths(run, listed[thin]) * setup.scale[2] + setup.offset[2]
     return np.asarray(depths)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 from ..frame.mesh import box_corners
 from ..runtime.binding import only_draws
 from ..runtime.cache import Cache, geometry_of

@@ -1,21 +1,20 @@
 """The built-in stages in the form of a user's own, so that the same checks can run on them."""
 
-from typing import Any
-
 import numpy as np
-from numpy import float32
 
+from ..compiler.arrays import Array, float32
 from ..compiler.kernel import entry, kernel
-from ..compiler.lanes import LANES, Array
-from ..compiler.records import empty_records, to_records
+from ..compiler.lanes import LANES
+from ..compiler.records import Records, empty_records, to_records
 from ..frame.passes import Frame, Pass
 from ..frame.rules import Rules
 from ..frame.state import State
 from ..runtime.pass_setup import bind_setup
-from ..stages.assemble import ONE, ZERO
+from ..shading.uniforms import Setup
 from ..stages.clip import MOST_CORNERS, clip_polygon
 from ..stages.layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
 from ..stages.lines import setup_line
+from ..stages.polygons import ONE, ZERO
 from ..stages.raster import rasterize
 from ..stages.snap import Corner
 from ..stages.triangles import READY, setup_triangle
@@ -28,7 +27,13 @@ def _corner(points: Array, index: int) -> Corner:
 
 
 @entry
-def _cover(setups: Any, states: Any, points: Array, primitives: Any, out: Any) -> int:
+def _cover(
+    setups: Records[Setup],
+    states: Records[State],
+    points: Array,
+    primitives: Records[Primitive],
+    out: Records[Fragments],
+) -> int:
     a = _corner(points, 0)
     b = _corner(points, 1)
     c = _corner(points, len(points) - 1)
@@ -57,8 +62,8 @@ class ExactStages:
         block, lane = np.nonzero(fragments["mask"][:, None] >> np.arange(LANES) & 1)
         pixels = np.column_stack([fragments["x"][block] + lane % BLOCK, fragments["y"][block] + lane // BLOCK])
         primitive = primitives[0]
-        weights = (pixels + 0.5 - (primitive["x"][0], primitive["y"][0])) @ primitive["gradients"].T
-        return np.column_stack([pixels, np.column_stack([1 - weights.sum(axis=1), weights]) @ primitive["to_source"]])
+        weights = (pixels + 0.5 - (primitive.x[0], primitive.y[0])) @ primitive.gradients.T
+        return np.column_stack([pixels, np.column_stack([1 - weights.sum(axis=1), weights]) @ primitive.to_source])
 
     def line(self, ends: Array) -> Array:
         return self.triangle(ends)[:, (0, 1, 3)]

@@ -1,18 +1,20 @@
 """Assembly for triangles that were cut up or clipped elsewhere. A piece is three rows of weights in its triangle."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 
+from ..compiler.arrays import Array
+from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.kernel import entry
-from ..compiler.lanes import Array
-from ..compiler.records import empty_records
+from ..compiler.records import Records, empty_records, joined
 from ..runtime.pass_run import PassRun
-from ..runtime.threads import COLUMNS
-from ..stages.assemble import label, setup_polygon
+from ..shading.uniforms import Uniforms
+from ..shading.varyings import CLIP
+from ..stages.assemble import label
 from ..stages.clip import MOST_CORNERS, PLANES, clip_polygon, copy_corner, plane_distance
-from ..stages.layout import CLIP, Count, Primitive, Uniforms
+from ..stages.layout import Count, Primitive
+from ..stages.polygons import setup_polygon
 from .choices import Progress, Stage
 
 SIDE_PLANES, ALL_PLANES = 0b001111, 0b111111
@@ -32,9 +34,16 @@ def clip_positions(run: PassRun, columns: Array) -> Array:
 
 @entry
 def _assemble(
-    uniforms: Uniforms, labels: Array, starts: Array, corners: Array, planes: int, scratch: Array, out: Any,
-    origins: Array, counts: Array,
-) -> int:  # fmt: skip
+    uniforms: Uniforms,
+    labels: Array,
+    starts: Array,
+    corners: Array,
+    planes: int,
+    scratch: Array,
+    out: Records[Primitive],
+    origins: Array,
+    counts: Array,
+) -> int:
     """Gives the number of Primitives, or -1 if there is no room for them."""
     at, polygon = 0, scratch[0]
     for piece in range(len(labels)):
@@ -61,7 +70,7 @@ def _assemble(
 
 def assemble_pieces(
     run: PassRun, draws: Array, sources: Array, weights: Array, clip: Stage | None, progress: Progress
-) -> tuple[Array, Array, list[int]]:
+) -> tuple[Records[Primitive], Array, list[int]]:
     """The Primitives, the piece that each comes from, and the counters."""
     columns = vertex_columns(run, draws, sources)
     polygons = np.nan_to_num(np.dstack([weights @ clip_positions(run, columns), weights]), posinf=0, neginf=0)
@@ -83,13 +92,13 @@ def assemble_pieces(
     while True:
         out = empty_records(Primitive, room)
         origins = np.empty(room, np.int64)
-        counts = np.zeros(COLUMNS, np.int64)
+        counts = np.zeros(COUNTER_COLUMNS, np.int64)
         if (count := _assemble(run.uniforms, labels, starts, corners, planes, scratch, out, origins, counts)) >= 0:
             return out[:count], origins[:count], counts.tolist()
         room *= 2
 
 
-def assemble_schedule(run: PassRun, schedule: Array, clip: Stage | None, progress: Progress) -> Array:
+def assemble_schedule(run: PassRun, schedule: Array, clip: Stage | None, progress: Progress) -> Records[Primitive]:
     """The Primitives of these runs, in order. Another clipper gets every triangle, whether or not it needs cutting."""
     listed = [empty_records(Primitive, 0)]
     bindings = run.uniforms.bindings
@@ -111,4 +120,4 @@ def assemble_schedule(run: PassRun, schedule: Array, clip: Stage | None, progres
             run.schedule = runs
             listed.append(run.assemble().listed)
     run.schedule = whole
-    return np.concatenate(listed)
+    return joined(listed)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from ..compiler.lanes import Array
-from ..compiler.records import changed
+from ..compiler.arrays import Array
+from ..compiler.records import Records, changed, joined
 from ..frame.state import Compare
 from ..runtime.cache import Cache
-from ..runtime.pass_run import PassRun, Pipeline
-from ..stages.layout import Primitives, Shape, Timing
+from ..runtime.pass_run import PassRun
+from ..runtime.pipeline import Pipeline
+from ..shading.uniforms import Timing
+from ..stages.layout import Primitive, Primitives, Shape
 from . import visibility
 from .choices import Choices, Progress
 from .culling import cull_objects
@@ -36,7 +38,7 @@ class SwappedPipeline(Pipeline):
         governed = visibility.governed_draws(run) & bool(choices.visibility)
         ordered = self._in_painting_order(run, governed, shown)
         rest = assemble_schedule(run, run.schedule[~governed[run.schedule[:, 0]]], choices.clip, self.progress)
-        supplier = Supplier(run, np.concatenate([ordered, rest]), self.progress)
+        supplier = Supplier(run, joined([ordered, rest]), self.progress)
         owners = visibility.warnock_owners(run, ordered, self.progress) if choices.visibility == "warnock" else None
         primitives = supplier.primitives(choices.triangle, choices.line, owners, len(ordered))
 
@@ -48,7 +50,7 @@ class SwappedPipeline(Pipeline):
         run.uniforms = run.uniforms._replace(states=states, bindings=bindings)
         return primitives
 
-    def _in_painting_order(self, run: PassRun, governed: Array, shown: Array) -> Array:
+    def _in_painting_order(self, run: PassRun, governed: Array, shown: Array) -> Records[Primitive]:
         method, clip = self.choices.visibility, self.choices.clip
         if method == "bsp":
             return visibility.bsp_order(run, governed, shown, self.trees, clip, self.progress)

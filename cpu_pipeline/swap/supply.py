@@ -1,15 +1,17 @@
 """The seam: another rasteriser's rows of pixels and weights become the Fragments that the pipeline shades."""
 
 import time
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from ..compiler.arrays import Array
 from ..compiler.kernel import entry
-from ..compiler.lanes import LANES, Array
-from ..compiler.records import empty_records
+from ..compiler.lanes import LANES
+from ..compiler.records import Records, empty_records, joined
 from ..runtime.pass_run import PassRun
-from ..stages.layout import BLOCK, Fragments, Primitives, Setup, Shape, Supplied
+from ..shading.uniforms import Setup
+from ..stages.layout import BLOCK, Fragments, Primitive, Primitives, Shape, Supplied
 from ..stages.raster import set_fragments
 from .choices import Progress, Stage, WholeArrays
 from .corners import corner_depths, submitted_order
@@ -21,14 +23,22 @@ MOST_PADDED = 40_000  # pixels
 
 @entry
 def _pack(
-    setups: Any, listed: Any, order: Array, depths: Array, places: Array, ends: Array, rows: Array,
-    latest: Array, before: int, out: Supplied,
-) -> int:  # fmt: skip
+    setups: Records[Setup],
+    listed: Records[Primitive],
+    order: Array,
+    depths: Array,
+    places: Array,
+    ends: Array,
+    rows: Array,
+    latest: Array,
+    before: int,
+    out: Supplied,
+) -> int:
     """Gather each primitive's rows into blocks. Gives the number of Fragments; with no room, it only counts them.
 
     `latest` holds, for each block of the picture, the primitive that came last, its Fragments and their mask.
     """
-    setup: Setup = setups[0]
+    setup = setups[0]
     count, first_row = 0, 0
     for each in range(len(places)):
         place, box, first = places[each], listed[places[each]].box, count
@@ -62,7 +72,7 @@ def _pack(
 class Supplier:
     """Changes the listed Primitives' boxes to fit what is supplied for them."""
 
-    def __init__(self, run: PassRun, listed: Array, progress: Progress) -> None:
+    def __init__(self, run: PassRun, listed: Records[Primitive], progress: Progress) -> None:
         self._run, self._listed, self._progress = run, listed, progress
         self._ranges = np.full((len(listed), 2), -1, np.int64)
         self._parts = [Supplied(self._ranges, empty_records(Fragments, 0), np.empty((4, 0), np.float32))]
@@ -93,11 +103,9 @@ class Supplier:
         drawn = (self._ranges[:, 0] < 0) | (self._ranges[:, 1] > self._ranges[:, 0])
         _, fragments, values = zip(*self._parts, strict=True)
         run.statistics.lap("other rasteriser")
-        return Primitives.from_list(
-            listed[drawn], Supplied(self._ranges[drawn], np.concatenate(fragments), np.hstack(values))
-        )
+        return Primitives.from_list(listed[drawn], Supplied(self._ranges[drawn], joined(fragments), np.hstack(values)))
 
-    def _calls(self, name: str, stage: Stage, inputs: Array, shape: Shape) -> Any:
+    def _calls(self, name: str, stage: Stage, inputs: Array, shape: Shape) -> Iterator[tuple[Array, Array, Array]]:
         """In batches that grow while the stage is quick."""
         places = np.flatnonzero(self._listed["shape"] == shape)
         done = 0

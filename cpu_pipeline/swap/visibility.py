@@ -4,11 +4,13 @@ import itertools
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
+from ..compiler.records import Records, joined
 from ..frame.state import Polygon
 from ..runtime.cache import Cache, geometry_of
 from ..runtime.pass_run import PassRun
-from ..stages.layout import Timing
+from ..shading.uniforms import Timing
+from ..stages.layout import Primitive
 from ..textbook.visibility import bsp, painter
 from ..textbook.visibility.warnock import warnock
 from .choices import Progress, Stage
@@ -26,13 +28,13 @@ def governed_draws(run: PassRun) -> Array:
     return np.asarray(filled & (bindings["timing"] == Timing.DEFERRED) & (uniforms.surfaces["stippled"] == 0))
 
 
-def centroid_order(run: PassRun, listed: Array) -> Array:
+def centroid_order(run: PassRun, listed: Records[Primitive]) -> Records[Primitive]:
     ordered = listed[painter.by_centroid(clip_positions(run, listed["vertices"])[..., 2])]  # z is linear in distance
     run.statistics.lap("sort")
-    return np.asarray(ordered)
+    return ordered
 
 
-def split_order(run: PassRun, listed: Array, progress: Progress) -> Array:
+def split_order(run: PassRun, listed: Records[Primitive], progress: Progress) -> Records[Primitive]:
     order, count = submitted_order(run, listed), len(listed)
     numbers = np.arange(count).repeat(3).reshape(-1, 3)
     triangles = np.dstack(
@@ -55,12 +57,12 @@ def split_order(run: PassRun, listed: Array, progress: Progress) -> Array:
     made, origins, _ = assemble_pieces(run, of_cut["draw"], of_cut["source"], weights, None, progress)
     run.statistics.primitives["pieces from splits"] += len(cut)
     run.statistics.lap("sort")
-    return np.concatenate([listed[parents[whole]], made])[np.argsort(np.append(whole, cut[origins]), kind="stable")]
+    return joined([listed[parents[whole]], made])[np.argsort(np.append(whole, cut[origins]), kind="stable")]
 
 
 def bsp_order(
     run: PassRun, governed: Array, shown: Array, trees: Cache, clip: Stage | None, progress: Progress
-) -> Array:
+) -> Records[Primitive]:
     indices = np.flatnonzero(governed)
     draws = [run.render_pass.draws[index] for index in indices]
     origin = draws[0].model[:3, 3] if draws else np.zeros(3)  # far from it, the planes would lose their precision
@@ -95,16 +97,16 @@ def bsp_order(
     return listed
 
 
-def warnock_owners(run: PassRun, listed: Array, progress: Progress) -> Array:
+def warnock_owners(run: PassRun, listed: Records[Primitive], progress: Progress) -> Array:
     """An image, with y up, of the place in `listed` of the triangle that is seen; or of -1."""
-    setup = run.uniforms.setup[0]
-    left, bottom, right, top = setup["scissor"].tolist()
-    x, y = (listed[name][:, :3] / 2.0 ** setup["rules"]["subpixel_bits"] for name in ("snapped_x", "snapped_y"))
+    setup = run.setup
+    left, bottom, right, top = setup.scissor.tolist()
+    x, y = (listed[name][:, :3] / 2.0**setup.rules.subpixel_bits for name in ("snapped_x", "snapped_y"))
     dx, dy = np.roll(x, -1, axis=1) - x, np.roll(y, -1, axis=1) - y
     owns = np.where(dy == 0, dx > 0, dy < 0)  # left and bottom edges keep the pixel centres that lie on them
     edges = np.dstack([-dy, dx, dy * x - dx * y - ~owns * 2.0**-20])
     edges[twice_area(x, y) == 0] = (0, 0, -1)
-    depths = np.ascontiguousarray(listed["depth"][:, (1, 2, 0)] * np.sign(setup["scale"][2]), np.float64)
+    depths = np.ascontiguousarray(listed["depth"][:, (1, 2, 0)] * np.sign(setup.scale[2]), np.float64)
     boxes = np.ascontiguousarray(listed["box"])
     owners = np.full((top + 1, right + 1), -1, np.int32)
     squares = list(itertools.product(range(left, right + 1, FIRST_AREA), range(bottom, top + 1, FIRST_AREA)))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiler.lanes import Array
+from ..compiler.arrays import Array
 
 LARGEST = 1e100  # products of three coordinates still fit a float
 LARGEST_PIXEL = 2**40

@@ -55,7 +55,7 @@ def test_the_window_orbits_toggles_and_saves_a_matching_pair(wine, display, tmp_
             before = app.ask(f"scene.value({setting!r})")
             app.send("key", key)
             app.until(f"scene.value({setting!r}) != {before!r} and settled()")
-            assert app.ask("session.comparison.passed")
+            assert app.ask("matches()")
         app.send("key", "F12")
         app.until("'Saved' in session.notice and settled()")
         (saved,) = (tmp_path / "shots").iterdir()

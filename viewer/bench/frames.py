@@ -13,7 +13,8 @@ from cpu_pipeline.executor import Executor
 
 from ..compare.metrics import pixel_errors
 from ..passes import plan
-from ..rendering.paths import Size, rules_of
+from ..rendering.picture import Size
+from ..rendering.settings import rules_of
 from ..scene import Scene
 from .measure import Bench, Row, in_turns, peak_megabytes, row_of, seconds_of
 from .scenes import FRAMES, at_turn, knot, knot_table

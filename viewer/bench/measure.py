@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..rendering.paths import Paths, Size
+from ..rendering.paths import Paths
+from ..rendering.picture import Size
 
 Times = TypeVar("Times")
 

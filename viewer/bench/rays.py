@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import LANES, Array
+from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.compiler.lanes import LANES
 from cpu_pipeline.raytrace.cast import build_structure, cast_all
 from cpu_pipeline.raytrace.world import Structure, World, build_world
 

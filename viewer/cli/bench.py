@@ -74,10 +74,10 @@ def bench(
     request: Request, groups: tuple[str, ...], only: str, frames: int, size: Any, stages: Path | None, as_json: bool
 ) -> int:
     """Time the CPU path and OpenGL in turn: on SOURCE, or on the standard frames."""
-    from cpu_pipeline.runtime.threads import default_thread_count
+    from cpu_pipeline.compiler.cores import default_thread_count
 
     from ..bench.measure import Bench
-    from ..rendering.paths import size_of
+    from ..rendering.picture import size_of
     from ..scene import Scene
 
     threads, paths = default_thread_count(), request.paths(stages)

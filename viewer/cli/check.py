@@ -33,7 +33,8 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
 
     from ..exercises.suite import run_checks
     from ..exercises.user_file import UserStages, read_source
-    from ..rendering.paths import COMPILING, choices_of, rules_of
+    from ..rendering.paths import COMPILING
+    from ..rendering.settings import choices_of, rules_of
     from ..scene import Scene
 
     scene = Scene().updated(dict(map(options.parse_setting, settings)))

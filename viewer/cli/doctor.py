@@ -68,7 +68,7 @@ def _rule_lines(measured: "Measured") -> list[str]:
 def doctor(scenes: bool, size: tuple[int, int], as_json: bool) -> int:
     """Name the driver, measure its rules, and say what is missing."""
     from cpu_pipeline.compiler.cache import cache_folder
-    from cpu_pipeline.runtime.threads import default_thread_count
+    from cpu_pipeline.compiler.cores import default_thread_count
 
     from ..compare import survey
     from ..compare.driver import measure_rules

@@ -30,9 +30,9 @@ def pixel(
     as_json: bool,
 ) -> None:
     """Tell one pixel's history. X and Y count from the top left."""
-    from ..compare import pixel
+    from ..compare import pixel, pixel_text
     from ..compare.driver import following_driver
-    from ..rendering.paths import size_of
+    from ..rendering.picture import size_of
 
     scene, paths = request.scene(), request.paths(stages)
     size = size_of(scene, size)
@@ -44,12 +44,15 @@ def pixel(
     history = pixel.pixel_history(paths, scene, size, x, y, rays=path == "ray")
     try:
         paths.picture(scene, "gpu", size)
-        history["gpu"] = pixel.stored_at(paths.gpu.framebuffer, x, y)
+        history.gpu = pixel.stored_at(paths.gpu.framebuffer, x, y)
     except NoOpenGLError as error:
-        history["gpu"] = None
         request.terminal.note(f"warning: {error}")
     lines = []
-    for event in history["events"]:
-        lines += [pixel.event_title(event), *(f"    {line}" for line in pixel.event_lines(event))]
-    lines = [*(lines or ["No primitive touches this pixel."]), *pixel.ray_lines(history), *pixel.stored_lines(history)]
-    options.show(request.terminal, history, as_json, lines)
+    for event in history.events:
+        lines += [pixel_text.event_title(event), *(f"    {line}" for line in pixel_text.event_lines(event))]
+    lines = [
+        *(lines or ["No primitive touches this pixel."]),
+        *pixel_text.ray_lines(history),
+        *pixel_text.stored_lines(history),
+    ]
+    options.show(request.terminal, history.as_dict(), as_json, lines)

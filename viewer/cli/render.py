@@ -1,5 +1,6 @@
 """`rastertwin render`."""
 
+import dataclasses
 from pathlib import Path
 
 import click
@@ -31,7 +32,7 @@ def render(
     """Draw one picture."""
     from ..compare.driver import following_driver
     from ..output import image_bytes, write_files
-    from ..rendering.paths import size_of
+    from ..rendering.picture import size_of
 
     scene, paths = request.scene(), request.paths(stages)
     scene, size = following_driver(scene, paths, driver_rules, beside_opengl=False), size_of(scene, size)
@@ -44,7 +45,9 @@ def render(
         "path": path,
         "renderer": picture.renderer,
         "counters": picture.counters,
-        "replay": picture.replay,
+        "replay": picture.replay and dataclasses.asdict(picture.replay),
     }
-    steps = ["{figure}: {state}".format(**picture.replay)] if picture.replay and scene.canvas.step is not None else []
+    steps = (
+        [f"{picture.replay.figure}: {picture.replay.state}"] if picture.replay and scene.canvas.step is not None else []
+    )
     options.show(request.terminal, result, as_json, [*steps, f"Saved {output}"])

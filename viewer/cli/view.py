@@ -46,7 +46,7 @@ def view(
     from ..compare.driver import following_driver
     from ..compare.reference import read_reference
     from ..compare.report import Limits
-    from ..rendering.paths import size_of
+    from ..rendering.picture import size_of
     from ..scene import Scene
     from ..ui.launch import Launch, NoWindowError
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
-from ..rendering.paths import Paths, Picture, Size, size_of
+from ..rendering.paths import Paths
+from ..rendering.picture import Picture, Size, size_of
 from ..scene import Scene
 from .causes import Cause
 from .metrics import pixel_errors

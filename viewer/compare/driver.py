@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
-from ..rendering.paths import Paths, pipeline_rules
+from ..rendering.paths import Paths
+from ..rendering.settings import pipeline_rules
 from ..scene import Scene
 from ..scene.schema import table_of
 from ..scene.settings import Rules

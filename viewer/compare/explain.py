@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.nudge import NudgedPipeline
 from cpu_pipeline.runtime.pass_setup import tile_count
 from cpu_pipeline.stages.layout import TILE
 
 from ..passes import plan
 from ..rendering.buffers import shown_buffer
-from ..rendering.paths import Paths, rules_of
+from ..rendering.paths import Paths
+from ..rendering.settings import rules_of
 from ..scene import Scene
 from .causes import Cause
 from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of

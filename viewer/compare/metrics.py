@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..rendering.buffers import opaque

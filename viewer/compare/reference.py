@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..formats.files import read_bytes
 from ..formats.images import decode_image
 from ..formats.limits import FormatError
 from ..rendering.buffers import opaque
-from ..rendering.paths import Picture, Size
+from ..rendering.picture import Picture, Size
 
 SAMPLES = 1500  # of the strongest edges, which alone show a shift, and as many from all over
 GAIN = 0.6  # a mistake is named only if allowing for it leaves less than this share of the error

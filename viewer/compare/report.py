@@ -10,11 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..output import image_bytes, write_files
-from ..rendering.paths import Picture
+from ..rendering.picture import Picture
 from ..scene import Scene
 from ..scene.scene_file import scene_text
 from . import metrics

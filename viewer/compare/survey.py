@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..errors import DriverError
-from ..rendering.paths import Paths, Size
+from ..rendering.paths import Paths
+from ..rendering.picture import Size
 from ..scene.loading import built_in_scenes, load
 from .causes import PHRASES
 from .comparison import compare

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook import fill_polygon
 from cpu_pipeline.textbook.clipping.sutherland_hodgman import keep_inside
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .findings import Check, Failure, Subject, first, marked, pixels_of
 

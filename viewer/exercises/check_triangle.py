@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.polygons.properties import turn
 
 from .findings import Check, Failure, Pixels, Subject, first, marked, pixels_of

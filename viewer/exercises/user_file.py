@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError, StageError
 from ..formats.files import decoded, plain_text, read_bytes

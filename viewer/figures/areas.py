@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cpu_pipeline import textbook
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.clipping.sutherland_hodgman import sutherland_hodgman_steps
 from cpu_pipeline.textbook.fills import seed_fill
 from cpu_pipeline.textbook.fills.outline_fill import pixels_of

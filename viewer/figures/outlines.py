@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import textbook
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.clipping.cohen_sutherland import cohen_sutherland_steps
 from cpu_pipeline.textbook.curves import circle_bresenham, circle_cartesian, circle_polar, circle_symmetric, ellipse
 from cpu_pipeline.textbook.fills.outline_fill import outline_spans, pixels_of

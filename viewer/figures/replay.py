@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Mesh, Pass, textbook
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..scene import Scene

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpu_pipeline import Texture
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook import transforms
 
 from ..errors import RastertwinError

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .files import decoded, find_file, plain_text, read_bytes
 from .limits import VERTICES, FormatError, check_limit

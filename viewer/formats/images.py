@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from cpu_pipeline import Texture
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .limits import IMAGE_PIXELS, IMAGE_SIDE, FormatError
 

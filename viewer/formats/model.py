@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from cpu_pipeline import Layer, Mesh, Texture
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import IDENTITY, Triple
 
 from .files import find_file, read_bytes

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .files import decoded, plain_text
 from .limits import FormatError

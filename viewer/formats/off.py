@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .files import plain_text
 from .limits import VERTICES, FormatError, check_limit

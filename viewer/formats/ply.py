@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import Layer
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .limits import FormatError
 from .model import FileMaterial, Part, Reading, recentred, unit_colors

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .files import narrowed, plain_text
 from .limits import PRIMITIVES, FormatError, check_limit

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from .limits import FILE_BYTES, FormatError, check_limit
 from .model import FileMaterial, Part, Reading, unit_colors

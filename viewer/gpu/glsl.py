@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline.compiler.records import field_types, record_type
-from cpu_pipeline.frame.surface import LAYERS, Light, Lighting, Surface, Transforms
+from cpu_pipeline.frame.surface import LAYERS, Light, Lighting, Surface
+from cpu_pipeline.frame.transforms import Transforms
 
 from ..resources import shipped_folder
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import DepthFormat
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.state import Compare, Stencil, StencilOp
 
 from ..errors import NoOpenGLError

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Frame, Pass
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from .failures import driver_errors

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from cpu_pipeline import Draw, State
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.frame.state import Compare
 from cpu_pipeline.runtime.cache import Cache

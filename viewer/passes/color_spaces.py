@@ -6,7 +6,7 @@ import weakref
 import numpy as np
 
 from cpu_pipeline import Mesh
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import ColorSpace
 
 _converted: weakref.WeakKeyDictionary[Mesh, dict[ColorSpace, Mesh]] = weakref.WeakKeyDictionary()

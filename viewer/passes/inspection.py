@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cpu_pipeline import Draw, Frame, Layer, Lighting, Mesh, Pass
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.state import Blend, Compare
 from cpu_pipeline.frame.surface import Shading
 

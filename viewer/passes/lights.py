@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import cpu_pipeline
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import FogMode, Lighting, LightType
 
 from ..scene import Scene

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Blend, Compare, Cull, Equation, Factor, Polygon

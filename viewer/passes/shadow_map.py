@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Pass
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import Shadow
 
 from ..errors import RastertwinError

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Pass, State
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Compare, Stencil, StencilOp, StencilOps
-from cpu_pipeline.frame.surface import normal_matrices
+from cpu_pipeline.frame.transforms import normal_matrices
 
 from ..formats.normals import distinct_rows
 from ..scene import Scene

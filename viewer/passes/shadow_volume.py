@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Mesh, Pass, State
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.state import Blend, Compare, Stencil, StencilOp, StencilOps
 
 from ..scene import Scene

@@ -1,11 +1,11 @@
-"""The buffer that a scene asks to see, as an image. Both paths' framebuffers answer to the same calls."""
+"""The buffer that a scene asks to see, as an image."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Frame
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ..scene import Scene
 
@@ -15,6 +15,17 @@ _DOWN = [(150, 80, 220), (40, 190, 120), (40, 200, 220), (50, 110, 250)]
 STENCIL_COLORS = np.array([(0, 0, 0), *(_UP * 32)[:127], *_DOWN * 32], np.uint8)
 
 
+class ReadableBuffers(Protocol):
+    """What the CPU path's framebuffer and OpenGL's have in common. Images come top row first."""
+
+    depth_format: DepthFormat
+
+    def read_color(self) -> Array: ...
+    def read_depth(self) -> Array: ...
+    def read_stencil(self) -> Array: ...
+    def read_layer(self, layer: int) -> Array: ...
+
+
 def opaque(rgb: Array) -> Array:
     """RGBA bytes from RGB or grey levels."""
     image = np.full((*rgb.shape[:2], 4), 255, np.uint8)
@@ -22,7 +33,7 @@ def opaque(rgb: Array) -> Array:
     return image
 
 
-def shown_buffer(scene: Scene, frame: Frame, framebuffer: Any) -> Array:
+def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Array:
     buffer = scene.inspect.buffer
     if buffer == "depth":
         depth, grey = framebuffer.read_depth(), np.zeros(frame.size[::-1])

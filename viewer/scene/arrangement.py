@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Mesh, Texture
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.runtime.cache import Cache
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import Texture
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 SIDE = 256
 PANORAMA = (384, 192)  # at 256 wide, softpipe fetches a few wrong texels along its seam

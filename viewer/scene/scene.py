@@ -92,6 +92,12 @@ class Scene(Section):
         """What was left out of the model files."""
         return self.arrangement.warnings
 
+    def without_meshes(self) -> Self:
+        """A copy that holds only the settings, and so is small enough to send to another process."""
+        settings = self.model_copy()
+        settings._arrangement = None
+        return settings
+
     def value(self, key: str) -> Any:
         """The value at a dotted key, such as `light.0.color`."""
         found: Any = self

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cpu_pipeline import Mesh
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import unit_rows
 
 

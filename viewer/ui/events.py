@@ -2,27 +2,46 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from imgui_bundle import imgui
 
 from .widgets.interface import Interface
 
+if TYPE_CHECKING:
+    from pyglet.window import BaseWindow
+
 X_DESTROY_NOTIFY = 17
 BUTTONS = {1: 0, 4: 1, 2: 2}  # left, right, middle
 EDITING_KEYS = {
-    "TAB": "tab", "LEFT": "left_arrow", "RIGHT": "right_arrow", "UP": "up_arrow", "DOWN": "down_arrow",
-    "HOME": "home", "END": "end", "DELETE": "delete", "BACKSPACE": "backspace", "ENTER": "enter",
-    "RETURN": "enter", "LINEFEED": "enter",
-    "NUM_ENTER": "keypad_enter", "ESCAPE": "escape", "A": "a", "C": "c", "V": "v", "X": "x", "Y": "y", "Z": "z",
-}  # fmt: skip
+    "TAB": "tab",
+    "LEFT": "left_arrow",
+    "RIGHT": "right_arrow",
+    "UP": "up_arrow",
+    "DOWN": "down_arrow",
+    "HOME": "home",
+    "END": "end",
+    "DELETE": "delete",
+    "BACKSPACE": "backspace",
+    "ENTER": "enter",
+    "RETURN": "enter",
+    "LINEFEED": "enter",
+    "NUM_ENTER": "keypad_enter",
+    "ESCAPE": "escape",
+    "A": "a",
+    "C": "c",
+    "V": "v",
+    "X": "x",
+    "Y": "y",
+    "Z": "z",
+}
 MODIFIERS = {"SHIFT": "mod_shift", "CTRL": "mod_ctrl", "COMMAND": "mod_ctrl", "ALT": "mod_alt"}
 
 
 class Events:
     """Its `on_` methods are pyglet's handlers."""
 
-    def __init__(self, window: Any, interface: Interface, on_input: Callable[[], None]) -> None:
+    def __init__(self, window: "BaseWindow", interface: Interface, on_input: Callable[[], None]) -> None:
         from pyglet.window import key
 
         self._window, self._interface, self._keys, self._on_input = window, interface, key, on_input
@@ -34,7 +53,7 @@ class Events:
         platform.platform_set_clipboard_text_fn = lambda _, text: window.set_clipboard_text(text)
         imgui.get_io().config_mac_osx_behaviors = False  # Command counts as Ctrl already
 
-    def _io(self, modifiers: int | None = None) -> Any:
+    def _io(self, modifiers: int | None = None) -> imgui.IO:
         self._on_input()
         io = imgui.get_io()
         if modifiers is not None:
@@ -42,12 +61,12 @@ class Events:
             io.add_key_event(imgui.Key.mod_ctrl, bool(modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)))
         return io
 
-    def on_mouse_motion(self, x: float, y: float, *_: Any) -> None:
+    def on_mouse_motion(self, x: float, y: float, *_: float) -> None:
         width, height = self._window.get_size()
         wide, tall = self._window.get_framebuffer_size()
         self._io().add_mouse_pos_event(x * wide / width, (height - 1 - y) * tall / height)
 
-    def on_mouse_drag(self, x: float, y: float, *_: Any) -> None:
+    def on_mouse_drag(self, x: float, y: float, *_: float) -> None:
         self.on_mouse_motion(x, y)
 
     def on_mouse_press(self, x: float, y: float, button: int, modifiers: int, down: bool = True) -> None:

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from ..output import DEFAULT_FOLDER
-from ..rendering.paths import Picture, Size
+from ..rendering.picture import Picture, Size
 
 
 class NoWindowError(Exception):
@@ -15,7 +14,7 @@ class NoWindowError(Exception):
 @dataclass(frozen=True)
 class Launch:
     source: str | None = None
-    changes: dict[str, Any] = field(default_factory=dict)
+    changes: dict[str, object] = field(default_factory=dict)
     output: Path = DEFAULT_FOLDER
     size: Size | None = None
     reference: Picture | None = None

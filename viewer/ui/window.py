@@ -5,7 +5,7 @@ import sys
 import time
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import moderngl
 from imgui_bundle import imgui
@@ -18,6 +18,9 @@ from .widgets import theme
 from .widgets.blitter import Blitter
 from .widgets.interface import Interface
 
+if TYPE_CHECKING:
+    from moderngl_window import BaseWindow
+
 WANTED_SIZE, LEAST_SIZE = (1440, 900), (480, 320)
 SETTLING_FRAMES = 2  # what one frame opens, ImGui measures in it and shows in the next
 TOOLTIP_SECONDS = 0.6
@@ -26,8 +29,8 @@ MAC_POLL_SECONDS = 1 / 120
 WATCH_SECONDS = 0.25  # between looks at a user's stages file
 
 
-def _create_window() -> Any:
-    def context() -> Any:
+def _create_window() -> "BaseWindow":
+    def context() -> moderngl.Context:
         library = {"libgl": "libGL.so.1"} if sys.platform == "linux" else {}
         return moderngl.create_context(require=REQUIRED_VERSION, **library)  # type: ignore[arg-type]
 
@@ -116,7 +119,7 @@ class Window:
         if self.interface.quitting:
             self._app.exit()
             return
-        longest = WATCH_SECONDS if self.session.launch.stages else math.inf
+        longest = WATCH_SECONDS if self.session.stages_watch else math.inf
         self._schedule_step(0 if self.pending_frames else min(self._next_frame - time.monotonic(), longest))
 
     def _advance(self) -> None:
@@ -138,7 +141,7 @@ class Window:
         if (scale := max(float(self.native.scale), 1.0)) != self._scale:
             self._scale = scale
             theme.apply(scale)
-        title = f"{Path(self.session.source or 'default').name} - Rastertwin".encode(errors="replace").decode()
+        title = f"{Path(self.session.document.source or 'default').name} - Rastertwin".encode(errors="replace").decode()
         if title != self.shell.title:
             self.shell.title = title
         size = self.native.get_framebuffer_size()

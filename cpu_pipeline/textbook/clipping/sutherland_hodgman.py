@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from .. import inputs
 from ..polygons.properties import is_convex, polygon_winding, turn
 

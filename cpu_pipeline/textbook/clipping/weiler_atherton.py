@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .. import inputs
 from ..polygons.properties import Exact, contains, exact, meetings, simple_corners, turn
 

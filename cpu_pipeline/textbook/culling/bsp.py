@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .view_volume import LEAF_SIZE, ViewVolume
 
 

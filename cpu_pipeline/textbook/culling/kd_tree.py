@@ -5,7 +5,7 @@ OpenGL knows no objects.
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .view_volume import LEAF_SIZE, Node, box_around, reaching_into
 
 

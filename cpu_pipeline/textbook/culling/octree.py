@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .view_volume import LEAF_SIZE, Node, box_around, reaching_into
 
 DEEPEST = 10

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 
 LEAF_SIZE = 16
 

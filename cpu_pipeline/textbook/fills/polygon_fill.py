@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .. import inputs
 from ..triangles.edge_table import active_spans, span_pixels, upward_edges
 from .outline_fill import pixels_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .. import inputs
 from .seed_fill_scanline import spread_by_spans
 from .seed_fill_stack import FILLED, OPEN, spread_by_pixels

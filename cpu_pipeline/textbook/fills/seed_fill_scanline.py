@@ -5,8 +5,8 @@ OpenGL has nothing of the kind.
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from .seed_fill_stack import FILLED, OPEN
 
 

@@ -6,8 +6,8 @@ An 8-connected fill slips through the diagonal steps of an ordinary line. OpenGL
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 
 OUTSIDE, OPEN, WAITING, FILLED = 0, 1, 2, 3
 NEIGHBOURS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1), (0, 1), (0, -1), (-1, 0), (1, 0)])

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from .. import inputs
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 
 
 def dashed(pixels: Any, pattern: int, repeat: int = 1) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .. import inputs
 from ..transforms import transformed
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.lanes import Array
+from ...compiler.arrays import Array
 from .. import inputs
 
 Exact = tuple[Fraction, Fraction]

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from ..lines.bresenham import bresenham
 
 THINNEST = 1 / 256  # pixels: any thinner, a triangle has collapsed

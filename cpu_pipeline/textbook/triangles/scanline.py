@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 
 
 @compiled

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from .splitting import ACROSS, BEHIND, IN_FRONT, ON, part_on, side_of
 
 CANDIDATES = 5

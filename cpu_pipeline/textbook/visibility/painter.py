@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from ..clipping.sutherland_hodgman import keep_inside
 from .splitting import ACROSS, BEHIND, IN_FRONT, part_on, side_of
 

@@ -5,8 +5,8 @@ A triangle is three rows of x, y, z and attributes. A plane is (a, b, c, d); in 
 
 import numpy as np
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 from ..clipping.sutherland_hodgman import keep_inside
 
 ON, BEHIND, IN_FRONT, ACROSS = 0, 1, 2, 3

@@ -4,8 +4,8 @@ It is simple if at most one triangle reaches into it, if one surrounds it and is
 is one pixel. OpenGL compares depths at every pixel instead.
 """
 
+from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
-from ...compiler.lanes import Array
 
 DISJOINT, PARTLY, SURROUNDS = 0, 1, 2
 

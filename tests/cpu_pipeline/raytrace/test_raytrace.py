@@ -15,7 +15,8 @@ from tests.helpers import (
     world_triangles,
     wrong_floor_share,
 )
-from viewer.compare.pixel import pixel_history, ray_lines
+from viewer.compare.pixel import pixel_history
+from viewer.compare.pixel_text import ray_lines
 from viewer.passes.materials import item_draws
 
 UNLIT = {"camera": FACING, "render__shading": "unlit"}
@@ -26,7 +27,7 @@ def traced(paths, scene, size=(64, 48)):
 
 
 def rays_of(paths, scene):
-    return pixel_history(paths, scene, (1, 1), 0, 0, rays=True)["rays"]
+    return pixel_history(paths, scene, (1, 1), 0, 0, rays=True).as_dict()["rays"]
 
 
 @pytest.mark.parametrize(
@@ -240,7 +241,7 @@ def test_odd_scenes_end_with_a_picture(paths):
 
 def test_a_pixel_s_rays_add_up_to_its_colour(paths):
     scene = viewer.load("ray-spheres")
-    history = pixel_history(paths, scene, (64, 48), 42, 28, rays=True)
+    history = pixel_history(paths, scene, (64, 48), 42, 28, rays=True).as_dict()
     assert {ray["kind"] for ray in history["rays"]} == {"primary", "reflected", "refracted", "shadow"}
     assert (
         np.abs(255 * np.sum([ray["color"] for ray in history["rays"]], axis=0) - traced(paths, scene)[28, 42]).max()

@@ -14,9 +14,10 @@ from cpu_pipeline.compiler.records import to_records
 from cpu_pipeline.executor import Executor
 from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Blend, Compare, Factor, Polygon
-from cpu_pipeline.frame.surface import FEW_MATRICES, Shading
-from cpu_pipeline.runtime.pass_run import Pipeline
+from cpu_pipeline.frame.surface import Shading
+from cpu_pipeline.frame.transforms import FEW_MATRICES
 from cpu_pipeline.runtime.pass_setup import bind_setup
+from cpu_pipeline.runtime.pipeline import Pipeline
 from cpu_pipeline.runtime.statistics import Statistics
 from cpu_pipeline.stages.layout import Step
 

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from cpu_pipeline.compiler.jobs import Jobs, all_finished, next_job
 from cpu_pipeline.compiler.kernel import entry
-from cpu_pipeline.runtime.threads import all_finished, jobs_of_step, next_job, share, share_steps
+from cpu_pipeline.runtime.threads import share, share_steps
 from tests.helpers import needs_posix, python
 
 
@@ -22,7 +23,7 @@ def tick_off(done, jobs):
 
 def times_done(count, threads):
     done = np.zeros((threads, count), np.int64)
-    share(lambda thread, jobs: tick_off(done[thread], jobs), threads)
+    share(lambda jobs: tick_off(done[jobs.thread], jobs), threads)
     return done.sum(axis=0)
 
 
@@ -49,7 +50,8 @@ def test_no_helper_works_after_the_call_has_returned():
 def test_any_threads_error_reaches_the_caller_after_all_have_stopped(failing):
     all_begun, ended = threading.Barrier(3, timeout=60), []
 
-    def work(thread, _jobs):
+    def work(jobs):
+        thread = jobs.thread
         all_begun.wait()
         if thread == failing:
             raise KeyError(thread)
@@ -60,31 +62,12 @@ def test_any_threads_error_reaches_the_caller_after_all_have_stopped(failing):
     assert len(ended) == 2 and (times_done(100, 3) == 1).all()
 
 
-@pytest.mark.parametrize("threads", [2, 3])
-def test_helpers_work_while_the_caller_runs_its_errand(threads):
-    done, finished, seen = np.zeros((threads, 1000), np.int64), threading.Event(), []
-
-    def work(thread, jobs):
-        tick_off(done[thread], jobs)
-        finished.set()
-
-    share(work, threads, lambda: seen.append(finished.wait(60)))
-    assert seen == [True] and (done.sum(axis=0) == 1).all() and not done[0].any()
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_an_errands_error_reaches_the_caller(threads):
-    with pytest.raises(KeyError):
-        share(lambda *_: None, threads, {}.popitem)
-    assert (times_done(100, threads) == 1).all()
-
-
 @entry
-def add_up_in_steps(rows, progress, whole):
+def add_up_in_steps(rows, counters, thread):
     """Each number is one more than the least of the row before, so a step that begins early shows."""
-    for step in range(len(progress)):
-        last = step == len(progress) - 1
-        jobs = whole if last else jobs_of_step(whole, progress[step])
+    for step in range(len(counters)):
+        last = step == len(counters) - 1
+        jobs = Jobs(counters[step], thread)
         while True:
             job = next_job(jobs, rows.shape[1])
             if job >= rows.shape[1]:
@@ -102,13 +85,13 @@ def add_up_in_steps(rows, progress, whole):
 def test_no_step_begins_before_the_last_has_ended(threads):
     for _ in range(200):
         rows = np.zeros((6, 400), np.int64)
-        share_steps(lambda _, *dealing, rows=rows: add_up_in_steps(rows, *dealing), 5, threads, None)
+        share_steps(lambda *dealing, rows=rows: add_up_in_steps(rows, *dealing), 5, threads)
         assert (range(6) == rows.T).all()
 
 
 @entry
-def take_one(count, progress, whole):
-    return next_job(jobs_of_step(whole, progress[0]), count)
+def take_one(count, counters, thread):
+    return next_job(Jobs(counters[0], thread), count)
 
 
 @pytest.mark.parametrize("slow", [0, 1])
@@ -117,9 +100,9 @@ def test_a_thread_waits_for_a_slow_one_and_not_for_one_that_failed(slow, fails):
     rows, has_job, gave_up = np.zeros((4, 10), np.int64), threading.Event(), threading.Event()
     rows[0] = 5
 
-    def work(thread, progress, whole):
+    def work(counters, thread):
         if thread == slow and not has_job.is_set():
-            job = take_one(10, progress, whole)
+            job = take_one(10, counters, thread)
             has_job.set()
             assert gave_up.wait(60)
             if fails:
@@ -127,12 +110,12 @@ def test_a_thread_waits_for_a_slow_one_and_not_for_one_that_failed(slow, fails):
             time.sleep(0.01)
             rows[1, job] = 6
         assert has_job.wait(60)
-        if not (done := add_up_in_steps(rows, progress, whole)):
+        if not (done := add_up_in_steps(rows, counters, thread)):
             gave_up.set()
         return done
 
     with pytest.raises(KeyError) if fails else contextlib.nullcontext():
-        share_steps(work, 3, 2, None)
+        share_steps(work, 3, 2)
     assert not rows[2:].any() if fails else (range(5, 9) == rows.T).all()
 
 
@@ -140,7 +123,7 @@ def test_a_thread_waits_for_a_slow_one_and_not_for_one_that_failed(slow, fails):
 def test_a_forked_process_gets_helpers_of_its_own():
     code = """
 import os, threading
-from cpu_pipeline.compiler.threads import share
+from cpu_pipeline.runtime.threads import share
 def meet():
     both = threading.Barrier(2, timeout=30)
     share(lambda *_: both.wait(), 2)

@@ -14,7 +14,7 @@ from viewer.compare.comparison import explain, report_of
 from viewer.compare.driver import fit_rules
 from viewer.compare.probes import probe_frames
 from viewer.compare.report import Limits
-from viewer.rendering.paths import rules_of
+from viewer.rendering.settings import rules_of
 from viewer.scene import Scene
 from viewer.scene.loading import built_in_scenes
 from viewer.scene.schema import choices_in, field_at

@@ -8,7 +8,8 @@ import viewer
 from tests.helpers import report_on
 from viewer.compare.metrics import flip_map, heat_map, pixel_errors
 from viewer.gpu import glsl
-from viewer.rendering.paths import Paths, Picture
+from viewer.rendering.paths import Paths
+from viewer.rendering.picture import Picture
 
 SIZE = (240, 180)
 SHADER_FAULTS = {

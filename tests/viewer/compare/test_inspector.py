@@ -3,7 +3,8 @@ import pytest
 
 import viewer
 from tests.helpers import FACING, quad, scene_of, share_off
-from viewer.compare.pixel import event_lines, pixel_history
+from viewer.compare.pixel import pixel_history
+from viewer.compare.pixel_text import event_lines
 from viewer.passes import plan
 from viewer.passes.inspection import draw_names
 from viewer.scene.loading import built_in_scenes
@@ -16,7 +17,7 @@ def test_a_history_ends_in_the_picture_s_colour(paths, name):
     image = paths.picture(scene, "cpu", size).image[..., :3]
     rng, drawn = np.random.default_rng(0), np.argwhere((image != image[0, 0]).any(axis=2))
     for y, x in [*drawn[rng.integers(len(drawn), size=5)].tolist(), rng.integers(size[::-1]).tolist()]:
-        history = pixel_history(paths, scene, size, x, y)
+        history = pixel_history(paths, scene, size, x, y).as_dict()
         assert history["cpu"]["color"] == image[y, x].tolist()
         written = [
             event
@@ -41,7 +42,7 @@ def test_each_fate_and_term_is_told(paths):
         light=[{"type": "directional", "direction": [0, -3, -4]}],
         fog={"mode": "linear", "start": 0, "end": 10},
     )
-    events = {event["name"]: event for event in pixel_history(paths, scene, (10, 10), 7, 8)["events"]}
+    events = {event["name"]: event for event in pixel_history(paths, scene, (10, 10), 7, 8).as_dict()["events"]}
     assert [events[f"object {index}"]["rejected_by"] for index in range(5)] == [
         None,
         "depth test",
@@ -61,8 +62,12 @@ def test_each_fate_and_term_is_told(paths):
 
 def test_the_alpha_and_stencil_tests_are_named(paths):
     tested = scene_of(quad(opacity=0.3), camera=FACING, blending={"alpha_test": "greater"})
-    assert [event["rejected_by"] for event in pixel_history(paths, tested, (10, 10), 7, 8)["events"]] == ["alpha test"]
-    volumes = pixel_history(paths, viewer.load().updated({"render.shadows": "volumes"}), (64, 48), 5, 45)["events"]
+    assert [event["rejected_by"] for event in pixel_history(paths, tested, (10, 10), 7, 8).as_dict()["events"]] == [
+        "alpha test"
+    ]
+    volumes = pixel_history(paths, viewer.load().updated({"render.shadows": "volumes"}), (64, 48), 5, 45).as_dict()[
+        "events"
+    ]
     assert "stencil test" in [event["rejected_by"] for event in volumes]
 
 

@@ -17,7 +17,8 @@ from viewer.compare.causes import Cause
 from viewer.compare.driver import fit_rules, probe_pictures
 from viewer.compare.probes import PROBES, probe_frames
 from viewer.compare.report import Outcome
-from viewer.rendering.paths import Picture, rules_of
+from viewer.rendering.picture import Picture
+from viewer.rendering.settings import rules_of
 from viewer.scene import Scene
 from viewer.scene.transforms import box_projection
 

@@ -84,10 +84,10 @@ def test_only_the_8_connected_fill_leaks(paths):
 def test_a_replay_grows_to_the_whole_picture(paths, name):
     scene = viewer.load(name)
     whole, counts = paths.picture(scene, "cpu", scene.size), []
-    for step in np.linspace(0, whole.replay["steps"], 9).astype(int):
+    for step in np.linspace(0, whole.replay.steps, 9).astype(int):
         picture = paths.picture(scene.updated({"canvas.step": step}), "cpu", scene.size)
         counts.append((picture.image != whole.image[0, 0]).any(axis=2).sum())
-        assert picture.replay["steps"] == whole.replay["steps"] and picture.replay["state"]
+        assert picture.replay.steps == whole.replay.steps and picture.replay.state
     assert counts == sorted(counts) and counts[0] == 0 and (picture.image == whole.image).all()
 
 
@@ -101,7 +101,7 @@ def test_a_replay_grows_to_the_whole_picture(paths, name):
     ],
 )
 def test_a_step_tells_its_state(paths, name, step, state):
-    assert state in paths.picture(viewer.load(name).updated({"canvas.step": step}), "cpu", (64, 48)).replay["state"]
+    assert state in paths.picture(viewer.load(name).updated({"canvas.step": step}), "cpu", (64, 48)).replay.state
 
 
 def test_odd_figures_get_a_result_or_a_clear_error(gl):

@@ -59,8 +59,8 @@ def act(app, rng):
 def check_nothing_is_stale(app, folder):
     app.do("mousemove", 60, 60, "key", "Escape")
     assert app.ask(
-        "[session.failure, session.notice_is_bad, "
-        "[session.is_current(session.pictures[each][0]) for each in session.pair]]"
+        "[session.results.failure, session.notice_is_bad, "
+        "[session.is_current(session.results.pictures[each][0]) for each in session.pair]]"
     ) == ["", False, [True] * 2]
     shutil.rmtree(folder, ignore_errors=True)
     app.do("key", "F12")
@@ -69,7 +69,7 @@ def check_nothing_is_stale(app, folder):
     for path in app.ask("session.pair"):
         fresh = viewer.render(scene, path)
         assert (np.asarray(Image.open(saved / f"{path}.png")) == fresh).all()
-        assert app.ask(f"int(session.pictures['{path}'][1].image.sum())") == fresh.sum()
+        assert app.ask(f"int(session.results.pictures['{path}'][1].image.sum())") == fresh.sum()
 
 
 def test_random_use(start, tmp_path):

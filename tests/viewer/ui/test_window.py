@@ -34,7 +34,7 @@ def test_keys_and_screenshots(start, tmp_path):
     assert app.send("search", "--name", "Rastertwin").strip()
     for key, (setting, value) in KEYS.items():
         app.do("key", key)
-        assert app.ask(f"scene.value('{setting}')") == value and app.ask("session.comparison.passed")
+        assert app.ask(f"scene.value('{setting}')") == value and app.ask("matches()")
     app.do("key", "F12", "ctrl+d")
     first, second = sorted((tmp_path / "shots").iterdir())
     assert str(second) in app.ask("session.notice") and str(first) in app.logged()
@@ -68,10 +68,10 @@ def test_the_mouse_moves_the_camera_in_any_pane(start):
 def test_the_inspector_the_magnifier_and_the_ways_to_compare(start):
     app = start("cycle", "--size", "100x75")
     app.do("mousemove", *app.place(2, 35, 47), "click", 1)
-    history = app.until("session.history")
+    history = app.until("session.results.history and session.results.history.as_dict()")
     assert history["pixel"] == [35, 47] and history["events"] and history["gpu"]["stencil"] == 0
     app.do("key", "Right")
-    app.until("session.history['pixel'] == [36, 47]")
+    app.until("session.results.history.pixel == (36, 47)")
     before = app.place(0, 36, 47)
     app.do("mousemove", *before, "keydown", "ctrl", "click", 4, "click", 4, "keyup", "ctrl")
     assert app.ask("panes.magnifier.zoom") > 1.9 and np.abs(np.subtract(app.place(0, 36, 47), before)).max() <= 4
@@ -80,7 +80,7 @@ def test_the_inspector_the_magnifier_and_the_ways_to_compare(start):
         app.do("mousemove", int(left + 30), int(top + 14), "click", 1)
         app.do("mousemove", int(left + 30), int(top + 40 + 20 * row), "click", 1)
         assert app.ask("panes.mode") == mode
-    assert app.until("session.comparison.flip and session.comparison.flip[1]") > 0
+    assert app.until("session.results.comparison.flip and session.results.comparison.flip.mean") > 0
 
 
 def test_opening_files_good_and_bad(start, tmp_path):
@@ -92,12 +92,14 @@ def test_opening_files_good_and_bad(start, tmp_path):
     app.ask(f"window.native.dispatch_event('on_file_drop', 0, 0, [{str(tmp_path / 'good ##%s.obj')!r}])")
     app.until("len(scene.objects) == 1")
     app.settle()
-    assert "gone.mtl" in app.logged() and app.ask("session.comparison.passed")
+    assert "gone.mtl" in app.logged() and app.ask("matches()")
     Image.fromarray(viewer.render(viewer.load(tmp_path / "good ##%s.obj"), size=(120, 90))[::-1]).save(
         tmp_path / "theirs.png"
     )
     app.open("theirs.png")
-    assert "upside down" in app.until("session.pair[0] == 'reference' and settled() and session.comparison.verdict")
+    assert "upside down" in app.until(
+        "session.pair[0] == 'reference' and settled() and session.results.comparison.verdict"
+    )
 
 
 def test_what_cannot_be_drawn_is_refused_and_undone(start):
@@ -106,7 +108,7 @@ def test_what_cannot_be_drawn_is_refused_and_undone(start):
         app.ask(f"session.change({changes})")
         app.until(f"{cause!r} in session.notice")
         app.settle()
-        assert app.ask("[scene.shadow.size, len(scene.lights), session.failure]") == [512, 1, ""]
+        assert app.ask("[scene.shadow.size, len(scene.lights), session.results.failure]") == [512, 1, ""]
 
 
 def test_every_control_of_the_panel_can_be_shown(start):
@@ -146,11 +148,14 @@ def test_it_resizes_and_rests(start):
     app = start()
     before = app.ask("session.size")
     app.do("search", "--name", "Rastertwin", "windowsize", 700, 500)
-    assert app.until(f"list(session.size) != {before} and settled() and session.comparison.heat.shape[1]") < before[0]
+    assert (
+        app.until(f"list(session.size) != {before} and settled() and session.results.comparison.compared.heat.shape[1]")
+        < before[0]
+    )
     time.sleep(1)
-    frames = app.ask("[window.frames, session.job.number]")
+    frames = app.ask("[window.frames, session.dispatcher.job.number]")
     time.sleep(0.5)
-    assert app.ask("[window.frames, session.job.number]") == frames
+    assert app.ask("[window.frames, session.dispatcher.job.number]") == frames
 
 
 def test_on_a_dense_screen_pictures_keep_the_screen_s_pixels(start):
@@ -166,15 +171,17 @@ def test_a_user_s_stages_are_loaded_again_when_saved(start, tmp_path):
     stages, right = tmp_path / "stages.py", "from cpu_pipeline.textbook.edge_table import edge_table as triangle"
     stages.write_text("def triangle(corners):\n    return corners[7]")
     app = start("piercing", "--stages", stages)
-    assert all(part in app.ask("session.failure") for part in ("line 2", "IndexError", "corners[7]", "input: [["))
+    assert all(
+        part in app.ask("session.results.failure") for part in ("line 2", "IndexError", "corners[7]", "input: [[")
+    )
     stages.write_text("def triangle(corners):\n    print('looping', flush=True)\n    while True:\n        pass")
     app.until("'looping' in Path('log.txt').read_text()")
     app.send("key", "m")
-    app.until("scene.render.shading == 'flat' and session.is_current(session.pictures['gpu'][0])")
+    app.until("scene.render.shading == 'flat' and session.is_current(session.results.pictures['gpu'][0])")
     stages.write_text(right)
-    app.until("session.comparison")
+    app.until("session.results.comparison")
     app.settle()
-    assert app.ask("[session.failure, session.comparison.passed, session.pictures['cpu'][1].by_user]") == [
+    assert app.ask("[session.results.failure, matches(), session.results.pictures['cpu'][1].by_user]") == [
         "",
         True,
         True,
@@ -187,9 +194,9 @@ def test_either_pane_can_show_the_ray_tracer(start):
         left = int(app.ask(f"interface.cells[{pane}].left"))
         app.do("mousemove", left + 30, 14, "click", 1)
         app.do("mousemove", left + 30, 80, "click", 1)
-        assert app.ask("session.pair") == pair and app.ask("session.comparison.causes")["algorithm"] > 1000
+        assert app.ask("session.pair") == pair and app.ask("session.results.comparison.causes")["algorithm"] > 1000
     app.do("mousemove", *app.place(0, 240, 190), "click", 1)
-    assert len(app.until("session.history")["rays"]) > 3
+    assert len(app.until("session.results.history and session.results.history.as_dict()")["rays"]) > 3
 
 
 def test_vertices_can_be_dragged_and_algorithms_replayed(start):
@@ -198,17 +205,17 @@ def test_vertices_can_be_dragged_and_algorithms_replayed(start):
     assert app.ask("scene.figures[0].points[0]") == [10.5, 45.5]
     left, top, width, _ = app.ask("interface.cells[3]")
     app.do("mousemove", int(left + width / 3), int(top + 18), "click", 1)
-    assert 0 < app.ask("scene.canvas.step") < app.ask("session.pictures['cpu'][1].replay['steps']")
+    assert 0 < app.ask("scene.canvas.step") < app.ask("session.results.pictures['cpu'][1].replay.steps")
 
 
 @pytest.mark.parametrize("how", ["key", "destroy", "signal"])
 def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start, tmp_path, how):
     app = start(settle=False, RASTERTWIN_CACHE=str(tmp_path / "cache"))
-    app.until("session.status and 'Compiling' in session.status[0]")
+    app.until("session.results.status and 'Compiling' in session.results.status.what")
     app.send("key", "m")
-    app.until("scene.render.shading == 'unlit' and session.is_current(session.pictures.get('gpu', [0])[0])")
-    worker = app.ask("session.link.process.pid")
-    assert app.ask("session.comparison") is None
+    app.until("scene.render.shading == 'unlit' and session.is_current(session.results.pictures.get('gpu', [0])[0])")
+    worker = app.ask("session.dispatcher.link.process.pid")
+    assert app.ask("session.results.comparison") is None
     if how == "signal":
         os.kill(app.process.pid, signal.SIGINT)
     else:
@@ -246,7 +253,7 @@ def test_the_wheel_zooms_the_same_way_on_a_mac(start):
 @pytest.mark.parametrize(("options", "outcome"), [((), "MATCH"), (("--no-driver-rules",), "LEGAL")])
 def test_the_window_follows_the_driver_unless_told_not_to(start, tmp_path, options, outcome):
     app = start("affine", "--size", "200x150", "-o", "shots", *options, **SOFTPIPE)
-    assert app.ask("session.comparison.outcome.name") == outcome
+    assert app.ask("session.results.comparison.outcome.name") == outcome
     app.do("key", "F12")
     (saved,) = (tmp_path / "shots").iterdir()
     assert (viewer.render(viewer.load(saved / "scene.toml")) == np.asarray(Image.open(saved / "cpu.png"))).all()

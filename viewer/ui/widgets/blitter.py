@@ -1,10 +1,10 @@
 """Puts pictures on the screen, under all that ImGui draws. Each place keeps one texture."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import moderngl
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ...gpu.glsl import source
 
@@ -27,28 +27,28 @@ class Box(NamedTuple):
 
 
 class Blitter:
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: moderngl.Context) -> None:
         self._context = context
         self._program = context.program(source("pane_vertex.glsl"), source("pane_fragment.glsl"))
         self._quad = context.vertex_array(self._program, [])
-        self.textures: dict[str, tuple[Array, Any]] = {}
+        self.textures: dict[str, tuple[Array, moderngl.Texture]] = {}
         self._queued: list[tuple[str, Array, Box, Box]] = []
 
     def draw(self, place: str, image: Array, whole: Box, visible: Box) -> None:
         self._queued.append((place, image, whole, visible))
 
-    def flush(self, size: tuple[int, int], background: tuple[float, ...]) -> None:
+    def flush(self, size: tuple[int, int], background: tuple[float, float, float]) -> None:
         context, height = self._context, size[1]
         context.screen.use()
         context.screen.viewport = context.screen.scissor = (0, 0, *size)
-        context.screen.clear(*background, 1.0)
+        context.screen.clear(color=(*background, 1.0))
         context.enable_only(moderngl.NOTHING)
         for place, image, whole, (left, top, wide, tall) in self._queued:
             texture = self._texture(place, image)
             texture.filter = (moderngl.LINEAR, moderngl.NEAREST)
             texture.use(0)
             context.screen.scissor = (int(left), int(height - top - tall), max(int(wide), 0), max(int(tall), 0))
-            self._program["box"].value = (
+            self._program["box"] = (
                 whole.left / size[0],
                 whole.top / height,
                 whole.width / size[0],
@@ -58,13 +58,13 @@ class Blitter:
         context.screen.scissor = (0, 0, *size)
         self._queued.clear()
 
-    def _texture(self, place: str, image: Array) -> Any:
-        held, texture = self.textures.get(place, (None, None))
+    def _texture(self, place: str, image: Array) -> moderngl.Texture:
+        """That place's texture, which is written only when the image is a new one."""
+        size = image.shape[1], image.shape[0]
+        if place in self.textures and self.textures[place][1].size != size:
+            self.textures.pop(place)[1].release()
+        held, texture = self.textures.get(place) or (None, self._context.texture(size, 4))
         if held is not image:
-            if texture is None or texture.size != image.shape[1::-1]:
-                if texture is not None:
-                    texture.release()
-                texture = self._context.texture(image.shape[1::-1], 4)
             texture.write(image.tobytes())
             self.textures[place] = image, texture
         return texture

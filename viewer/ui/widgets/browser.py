@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 
 from ...errors import os_reason, printable
 from ...formats import READERS
-from ..state.session import IMAGE_SUFFIXES
+from ..state.document import IMAGE_SUFFIXES
 from . import theme
 from .theme import em
 

@@ -2,20 +2,24 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from imgui_bundle import imgui
+from numpy.typing import ArrayLike
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ...errors import RastertwinError
-from ...rendering.paths import Size
+from ...rendering.picture import ReplayState, Size
 from ...scene import Scene
 from ..state.session import Session
 from . import theme
 from .blitter import Box
 from .theme import em
+
+if TYPE_CHECKING:
+    from ...figures.shapes import Shape
 
 IDEAL, WINDOW, CURRENT = (1, 0.35, 0.75), (1, 0.8, 0.25), (0.3, 1, 0.9)
 MOST_MARKS = 2000
@@ -28,7 +32,7 @@ class Handle(NamedTuple):
     at: Array
 
 
-def _shapes(scene: Scene | None, size: Size) -> list[Any]:
+def _shapes(scene: Scene | None, size: Size) -> "list[Shape]":
     if not (scene and scene.figures):
         return []
     from ...figures.shapes import shapes_of
@@ -39,7 +43,7 @@ def _shapes(scene: Scene | None, size: Size) -> list[Any]:
         return []
 
 
-def _on_screen(points: Any, whole: Box, size: Size) -> list[Any]:
+def _on_screen(points: ArrayLike, whole: Box, size: Size) -> list[tuple[float, float]]:
     step = whole.width / size[0]
     return list(map(tuple, (np.reshape(points, (-1, 2)) * (step, -step) + (whole.left, whole.high[1])).tolist()))
 
@@ -67,11 +71,13 @@ def handles_at(scene: Scene | None, size: Size, whole: Box, point: tuple[float, 
     ]
 
 
-def dragged(scene: Scene, size: Size, whole: Box, handles: list[Handle], point: tuple[float, float]) -> dict[str, Any]:
+def dragged(
+    scene: Scene, size: Size, whole: Box, handles: list[Handle], point: tuple[float, float]
+) -> dict[str, list[Array]]:
     """The changes that put them under the point. They snap to pixel centres, unless Shift is down."""
     at = np.array([point[0] - whole.left, whole.high[1] - point[1]]) * size[0] / whole.width
     at = at if imgui.get_io().key_shift else np.floor(at) + 0.5
-    changes: dict[str, Any] = {}
+    changes: dict[str, list[Array]] = {}
     for handle in handles:
         points = changes.setdefault(handle.key, list(scene.value(handle.key)))
         points[handle.place] = (
@@ -81,10 +87,10 @@ def dragged(scene: Scene, size: Size, whole: Box, handles: list[Handle], point: 
     return changes
 
 
-def draw_figures(session: Session, whole: Box, size: Size, replay: dict[str, Any] | None) -> None:
+def draw_figures(session: Session, whole: Box, size: Size, replay: ReplayState | None) -> None:
     pen, shapes = imgui.get_window_draw_list(), _shapes(session.scene, size)
 
-    def outline(points: Any, color: Any, closed: bool = False, thickness: float = 1.2) -> None:
+    def outline(points: ArrayLike, color: theme.Color, closed: bool = False, thickness: float = 1.2) -> None:
         corners = _on_screen(points, whole, size)
         for start, end in itertools.pairwise(corners + corners[:closed]):
             pen.add_line(start, end, theme.packed(color, 0.9), thickness)
@@ -97,33 +103,33 @@ def draw_figures(session: Session, whole: Box, size: Size, replay: dict[str, Any
             outline(contour, IDEAL, shape.is_closed)
         if shape.window is not None:
             outline(shape.window, WINDOW, closed=True)
-            _label_outcodes(shape, whole, size)
+            _label_outcodes(shape, shape.window, whole, size)
     for handle in itertools.islice(_handles(session.scene, size), MOST_MARKS):
         centre = _on_screen(handle.at, whole, size)[0]
         pen.add_circle_filled(centre, em(0.28), theme.packed((0, 0, 0)))
         pen.add_circle_filled(centre, em(0.2), theme.packed(WINDOW if handle.key.endswith("clip") else IDEAL))
     if replay and session.scene and session.scene.canvas.step is not None:
-        for points in replay["outlines"][:MOST_MARKS]:
+        for points in replay.outlines[:MOST_MARKS]:
             outline(points, CURRENT, thickness=2)
-        for x, y in replay["pixels"][:MOST_MARKS]:
+        for x, y in replay.pixels[:MOST_MARKS]:
             outline([(x, y), (x + 1, y), (x + 1, y + 1), (x, y + 1)], CURRENT, closed=True)
 
 
-def _label_outcodes(shape: Any, whole: Box, size: Size) -> None:
+def _label_outcodes(shape: "Shape", window: Array, whole: Box, size: Size) -> None:
     from cpu_pipeline.textbook import outcode
 
     for point in shape.points[:MOST_MARKS] if shape.figure.type == "line" else ():
         x, y = _on_screen(point, whole, size)[0]
-        code = outcode(point, shape.window.min(axis=0), shape.window.max(axis=0))
+        code = outcode(point, window.min(axis=0), window.max(axis=0))
         imgui.get_window_draw_list().add_text((x - em(1), y + em(0.3)), theme.packed(WINDOW), f"{code:04b}")
 
 
 def draw_replay(session: Session) -> None:
-    picture = session.pictures.get("cpu", (0, None))[1]
+    picture = session.results.pictures.get("cpu", (0, None))[1]
     if not (session.scene and session.scene.figures and picture and picture.replay):
         return
     replay, step = picture.replay, session.scene.canvas.step
-    step = was = replay["steps"] if step is None else min(step, replay["steps"])
+    step = was = replay.steps if step is None else min(step, replay.steps)
     imgui.push_item_flag(imgui.ItemFlags_.button_repeat, True)
     step -= imgui.arrow_button("back", imgui.Dir.left)
     imgui.same_line()
@@ -132,11 +138,11 @@ def draw_replay(session: Session) -> None:
     imgui.same_line()
     imgui.set_next_item_width(-1)
     step = imgui.slider_int(
-        "##step", step, 0, replay["steps"], f"step %d of {replay['steps']}", imgui.SliderFlags_.always_clamp
+        "##step", step, 0, replay.steps, f"step %d of {replay.steps}", imgui.SliderFlags_.always_clamp
     )[1]
     if step != was:
-        session.change({"canvas.step": None if step >= replay["steps"] else max(step, 0)})
+        session.change({"canvas.step": None if step >= replay.steps else max(step, 0)})
     imgui.begin_child("state", (0, em(2.4)))
-    theme.text(f"{replay['figure']}: {replay['state']}", (*CURRENT, 1), mono=True)
+    theme.text(f"{replay.figure}: {replay.state}", (*CURRENT, 1), mono=True)
     imgui.end_child()
     imgui.separator()

@@ -2,11 +2,11 @@
 
 from imgui_bundle import imgui
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
-from ...compare import pixel
+from ...compare import pixel_text
 from ...compare.causes import PHRASES, Cause
-from ...rendering.paths import TITLES
+from ...rendering.picture import TITLES
 from ..state.session import Session
 from . import theme
 from .blitter import Box
@@ -40,14 +40,14 @@ def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int)
 
 def draw_inspector(session: Session, chosen: int) -> int:
     """Gives the index of the event whose edges are to be shown."""
-    comparison, picked = session.comparison, session.pixel
+    comparison, picked = session.results.comparison, session.pixel
     if not (picked and comparison):
         theme.text("Click a pixel in any pane. The arrow keys then move it.", theme.DIM)
         return -1
     (x, y), history = picked, current_history(session)
-    if y >= comparison.heat.shape[0] or x >= comparison.heat.shape[1]:
+    if y >= comparison.compared.heat.shape[0] or x >= comparison.compared.heat.shape[1]:
         return -1
-    for picture in comparison.pictures:
+    for picture in comparison.compared.pictures:
         imgui.push_id(picture.path)
         imgui.begin_group()
         _loupe(session, picture.image, picked, chosen)
@@ -55,21 +55,21 @@ def draw_inspector(session: Session, chosen: int) -> int:
         imgui.end_group()
         imgui.pop_id()
         imgui.same_line()
-    cause = Cause(0 if comparison.cause_map is None else comparison.cause_map[y, x])
+    cause = Cause(comparison.explained.cause_map[y, x] if comparison.explained else Cause.NONE)
     theme.text(f"Pixel ({x}, {y})" + f"\nCause: {PHRASES[cause.key]}" * bool(cause))
     if not history:
         return -1
-    theme.text("\n".join(pixel.stored_lines(history)), mono=True, wrap=False)
-    events = history["events"]
+    theme.text("\n".join(pixel_text.stored_lines(history)), mono=True, wrap=False)
+    events = history.events
     shown = chosen_index(events, chosen)
     for index, event in enumerate(events[:MOST_EVENTS]):
-        imgui.push_style_color(imgui.Col_.text, theme.DIM if event["rejected_by"] else theme.INK)
-        if imgui.selectable(f"{theme.label(pixel.event_title(event))}##{index}", index == shown)[0]:
+        imgui.push_style_color(imgui.Col_.text, theme.DIM if event.rejected_by else theme.INK)
+        if imgui.selectable(f"{theme.label(pixel_text.event_title(event))}##{index}", index == shown)[0]:
             chosen = index
         imgui.pop_style_color()
         if index == shown:
-            theme.text("\n".join(f"  {line}" for line in pixel.event_lines(event)), mono=True, wrap=False)
+            theme.text("\n".join(f"  {line}" for line in pixel_text.event_lines(event)), mono=True, wrap=False)
     if not events or len(events) > MOST_EVENTS:
         theme.text("`rastertwin pixel` lists the rest." if events else "No primitive touches this pixel.", theme.DIM)
-    theme.text("\n".join(pixel.ray_lines(history)[:MOST_EVENTS]), mono=True, wrap=False)
+    theme.text("\n".join(pixel_text.ray_lines(history)[:MOST_EVENTS]), mono=True, wrap=False)
     return chosen

@@ -5,6 +5,7 @@ import time
 from imgui_bundle import imgui
 
 from ..state.session import Session
+from ..workers.messages import Working
 from . import keys, theme
 from .blitter import Blitter, Box
 from .browser import Browser
@@ -65,7 +66,7 @@ class Interface:
             )
             session.pixel = x, y
         elif key == "Enter":
-            session.reset_camera()
+            session.document.reset_camera()
             self._reset_magnifier()
         elif key in ("F12", "Ctrl+D"):
             session.screenshot()
@@ -89,8 +90,8 @@ class Interface:
         self.cells = [Box(gap + x * (width + gap), y * (height + gap), width, height) for y in (0, 1) for x in (0, 1)]
         body = body_of(self.cells[0])
         self.session.pane_size = max(int(body.width), 1), max(int(body.height), 1)
-        if self._opened != self.session.opened:
-            self._opened = self.session.opened
+        if self._opened != self.session.document.opened:
+            self._opened = self.session.document.opened
             self._reset_magnifier()
 
         for index, cell in enumerate(self.cells[:3]):
@@ -136,14 +137,18 @@ class Interface:
         session = self.session
         imgui.set_cursor_pos_y(em(0.4) // 1)
         imgui.align_text_to_frame_padding()
-        if status := (("Loading", session.loading) if session.loading is not None else session.status):
-            what, share = status
+        loading = session.document.loader.share
+        if status := (session.results.status if loading is None else Working("Loading", loading)):
+            what, share = status.what, status.share
             imgui.progress_bar(-imgui.get_time() / 3 if share is None else share, (em(9), 0), "")
             imgui.same_line()
             theme.text(what, wrap=False)
             imgui.same_line()
-        lagging = not (session.failure or (session.comparison and session.is_current(session.comparison.number)))
-        if lagging and (session.launch.stages or (session.status and session.status[1] is not None)):
+        lagging = not (
+            session.results.failure
+            or (session.results.comparison and session.is_current(session.results.comparison.compared.job))
+        )
+        if lagging and (session.launch.stages or (session.results.status and session.results.status.share is not None)):
             if imgui.button("Cancel"):
                 session.cancel()
             imgui.same_line()

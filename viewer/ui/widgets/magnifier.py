@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...rendering.paths import Size
+from ...rendering.picture import Size
 from .blitter import Box
 
 LARGEST_PIXEL = 128

@@ -1,7 +1,6 @@
 """What the mouse does in a pane: it moves the camera, magnifies the picture, or picks a pixel."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from imgui_bundle import imgui
 
@@ -77,7 +76,7 @@ class Mouse:
             self._move_camera(whole, self._pressed, camera.orbited, -dx * turn, dy * turn)
 
     def _move_camera(
-        self, whole: Box, point: tuple[float, float], move: Callable[..., dict[str, Any]], *by: float
+        self, whole: Box, point: tuple[float, float], move: Callable[..., Mapping[str, object]], *by: float
     ) -> None:
         """Where a scene has several viewports, the camera of the one under the point."""
         scene, size = self._session.scene, self._session.size

@@ -1,11 +1,13 @@
 """What is drawn over a magnified picture: the pixel grid, the sample points, and the chosen primitive's edges."""
 
 import math
-from typing import Any
 
 from imgui_bundle import imgui
 
-from ...rendering.paths import Size
+from cpu_pipeline.probe.events import Event
+
+from ...compare.pixel import History
+from ...rendering.picture import Size
 from ..state.session import Session
 from . import theme
 from .blitter import Box
@@ -41,14 +43,14 @@ def draw_grid(whole: Box, visible: Box, size: Size) -> None:
             pen.add_rect_filled((x + step / 2 - 1, y + step / 2 - 1), (x + step / 2 + 1, y + step / 2 + 1), dot)
 
 
-def current_history(session: Session) -> dict[str, Any] | None:
-    history = session.history
-    return history if history and session.pixel == tuple(history["pixel"]) else None
+def current_history(session: Session) -> History | None:
+    history = session.results.history
+    return history if history and session.pixel == history.pixel else None
 
 
-def chosen_index(events: list[dict[str, Any]], chosen: int) -> int | None:
+def chosen_index(events: list[Event], chosen: int) -> int | None:
     """Unless the user has picked one, the last that reached the picture."""
-    drawn = [index for index, event in enumerate(events) if not event["rejected_by"]]
+    drawn = [index for index, event in enumerate(events) if not event.rejected_by]
     return chosen if 0 <= chosen < len(events) else drawn[-1] if drawn else None
 
 
@@ -59,10 +61,9 @@ def draw_selection(whole: Box, size: Size, session: Session, chosen: int) -> Non
     step = whole.width / size[0]
     x, y = session.pixel
     history = current_history(session)
-    if history and (index := chosen_index(history["events"], chosen)) is not None:
+    if history and (index := chosen_index(history.events, chosen)) is not None:
         corners = [
-            (whole.left + across * step, whole.top + down * step)
-            for across, down in history["events"][index]["corners"]
+            (whole.left + across * step, whole.top + down * step) for across, down in history.events[index].corners
         ]
         for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
             pen.add_line(start, end, theme.packed((0.3, 1, 0.9)), 1.2)

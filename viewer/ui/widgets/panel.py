@@ -16,12 +16,23 @@ from . import keys, theme
 from .controls import Controls
 
 SECTIONS = {
-    "light": "Lights", "object": "Objects and materials", "camera": "Camera",
-    "viewport": "Viewports", "render": "Rendering", "fog": "Fog", "shadow": "Shadows", "blending": "Blending",
-    "depth": "Depth buffer", "show": "Overlays", "stages": "CPU stages", "ray": "Ray tracer",
-    "figure": "2D figures", "canvas": "Canvas", "inspect": "Inspection",
+    "light": "Lights",
+    "object": "Objects and materials",
+    "camera": "Camera",
+    "viewport": "Viewports",
+    "render": "Rendering",
+    "fog": "Fog",
+    "shadow": "Shadows",
+    "blending": "Blending",
+    "depth": "Depth buffer",
+    "show": "Overlays",
+    "stages": "CPU stages",
+    "ray": "Ray tracer",
+    "figure": "2D figures",
+    "canvas": "Canvas",
+    "inspect": "Inspection",
     "rules": "Driver's rules",
-}  # fmt: skip
+}
 FLAT_SECTIONS = ("figure", "canvas", "inspect", "rules")
 BUTTONS = {"Open": "Ctrl+O", "Save diff": "F12", "Reset view": "Enter", "Help": "H"}
 
@@ -74,13 +85,13 @@ def draw_panel(session: Session) -> str | None:
 def _scene_list(session: Session) -> None:
     imgui.set_next_item_width(-1)
     if not imgui.begin_combo(
-        "##scene", theme.label(Path(session.source or "default").name), imgui.ComboFlags_.height_largest
+        "##scene", theme.label(Path(session.document.source or "default").name), imgui.ComboFlags_.height_largest
     ):
         return
     for topic, group in itertools.groupby(built_in_scenes().values(), lambda scene: scene.topic):
         imgui.separator_text(topic)
         for scene in group:
-            if imgui.selectable(scene.name, scene.name == Path(session.source or "default").stem)[0]:
+            if imgui.selectable(scene.name, scene.name == Path(session.document.source or "default").stem)[0]:
                 session.open(str(scene.path))
             theme.tooltip(scene.description)
     imgui.end_combo()

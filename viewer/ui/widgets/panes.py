@@ -1,19 +1,19 @@
 """The two picture panes and the difference pane."""
 
 import time
-from typing import Any
 
 from imgui_bundle import imgui
 
-from cpu_pipeline.compiler.lanes import Array
+from cpu_pipeline.compiler.arrays import Array
 
 from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ...compare.metrics import heat_colors
 from ...compare.sheet import legend_levels
-from ...rendering.paths import PATHS, TITLES
+from ...rendering.picture import PATHS, TITLES, ReplayState
 from ...scene.schema import choices_in
 from ...scene.settings import Inspect
-from ..state.session import Comparison, Session
+from ..state.results import Comparison
+from ..state.session import Session
 from . import theme
 from .blitter import Blitter, Box
 from .figure_tools import draw_figures
@@ -56,7 +56,7 @@ class Panes:
         if picked := theme.choose("buffer", session.scene.inspect.buffer if session.scene else "color", BUFFERS, em(6)):
             session.change({"inspect.buffer": picked})
         theme.tooltip("The buffer that both panes show, and that is compared.")
-        number, picture = session.pictures.get(path, (-1, None))
+        number, picture = session.results.pictures.get(path, (-1, None))
         if picture:
             imgui.same_line()
             lagging = not session.is_current(number)
@@ -78,14 +78,15 @@ class Panes:
         imgui.set_cursor_screen_pos((cell.left, cell.top + em(0.2) // 1))
         self.mode = theme.choose("mode", self.mode, MODES, em(7)) or self.mode
         session.wants_flip = self.mode == "flip"
-        if comparison := session.comparison:
+        if comparison := session.results.comparison:
             imgui.same_line()
             imgui.align_text_to_frame_padding()
-            getattr(self, f"_{self.mode}")(comparison, body)
+            views = {"heat": self._heat, "causes": self._causes, "wipe": self._wipe, "flicker": self._flicker}
+            views.get(self.mode, self._flip)(comparison, body)
         self._interact(body)
         if comparison and self.mode == "causes":
             self._cause_legend(comparison, body)
-        if comparison and not session.is_current(comparison.number):
+        if comparison and not session.is_current(comparison.compared.job):
             imgui.set_cursor_screen_pos((body.left + em(0.5), body.top + em(0.3)))
             theme.text("behind", theme.WARNING)
 
@@ -93,7 +94,7 @@ class Panes:
         whole = self.magnifier.place(self._session.size or (1, 1), body)
         self._blitter.draw(place, image, whole, visible or body)
 
-    def _interact(self, body: Box, replay: dict[str, Any] | None = None) -> None:
+    def _interact(self, body: Box, replay: ReplayState | None = None) -> None:
         self._mouse.handle("picture", body)
         if size := self._session.size:
             whole = self.magnifier.place(size, body)
@@ -107,21 +108,21 @@ class Panes:
     def _waiting(self, body: Box) -> None:
         """Why the pane has no picture of the current scene."""
         session = self._session
-        if not (session.failure or session.status):
+        if not (session.results.failure or session.results.status):
             return
         imgui.set_cursor_screen_pos(body.low)
         imgui.push_style_color(imgui.Col_.child_bg, (*theme.PAPER, 0.85))
         flags = imgui.ChildFlags_.auto_resize_y | imgui.ChildFlags_.always_use_window_padding
         imgui.begin_child("waiting", (body.width, 0), flags)
-        if session.failure:
-            theme.text(session.failure, theme.BAD, mono=True)
-        elif session.status:
-            theme.text(session.status[0] + "...")
+        if session.results.failure:
+            theme.text(session.results.failure, theme.BAD, mono=True)
+        elif session.results.status:
+            theme.text(session.results.status.what + "...")
         imgui.end_child()
         imgui.pop_style_color()
 
     def _heat(self, comparison: Comparison, body: Box) -> None:
-        self._show("difference", comparison.heat, body)
+        self._show("difference", comparison.compared.heat, body)
         theme.text("levels off", theme.DIM, wrap=False)
         colors = heat_colors(self._session.tolerance)
         for level in legend_levels(self._session.tolerance):
@@ -129,31 +130,32 @@ class Panes:
             theme.swatch(colors[level].tolist(), str(level), beside_frame=True)
 
     def _causes(self, comparison: Comparison, body: Box) -> None:
-        self._show("difference", comparison.heat if comparison.by_cause is None else comparison.by_cause, body)
-        theme.text("Explaining..." if comparison.causes is None else "pixels over the tolerance", theme.DIM, wrap=False)
+        by_cause = comparison.explained.by_cause if comparison.explained else None
+        self._show("difference", comparison.compared.heat if by_cause is None else by_cause, body)
+        theme.text("Explaining..." if not comparison.explained else "pixels over the tolerance", theme.DIM, wrap=False)
 
     @staticmethod
     def _cause_legend(comparison: Comparison, body: Box) -> None:
-        for row, (key, count) in enumerate(reversed((comparison.causes or {}).items())):
+        for row, (key, count) in enumerate(reversed(comparison.causes.items())):
             imgui.set_cursor_screen_pos((body.left + em(0.5), body.high[1] - em(1.3) * (row + 1)))
             theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
 
     def _wipe(self, comparison: Comparison, body: Box) -> None:
         imgui.set_next_item_width(-em(0.3))
-        names = " | ".join(TITLES[each.path] for each in comparison.pictures)
+        names = " | ".join(TITLES[each.path] for each in comparison.compared.pictures)
         _, self.wipe = imgui.slider_float(
             "##wipe", self.wipe, 0, 1, names, imgui.SliderFlags_.no_input | imgui.SliderFlags_.no_round_to_format
         )
-        self._show("difference", comparison.pictures[1].image, body)
-        self._show("wiped", comparison.pictures[0].image, body, body._replace(width=body.width * self.wipe))
+        self._show("difference", comparison.compared.pictures[1].image, body)
+        self._show("wiped", comparison.compared.pictures[0].image, body, body._replace(width=body.width * self.wipe))
         x = body.left + body.width * self.wipe
         imgui.get_window_draw_list().add_line((x, body.top), (x, body.high[1]), theme.packed(theme.ACCENT))
 
     def _flicker(self, comparison: Comparison, body: Box) -> None:
-        picture: Any = comparison.pictures[int(time.monotonic() / FLICKER_SECONDS) % 2]
+        picture = comparison.compared.pictures[int(time.monotonic() / FLICKER_SECONDS) % 2]
         self._show("difference", picture.image, body)
         theme.text(TITLES[picture.path], wrap=False)
 
     def _flip(self, comparison: Comparison, body: Box) -> None:
-        self._show("difference", comparison.flip[0] if comparison.flip else comparison.heat, body)
-        theme.text(f"mean error {comparison.flip[1]:.5f}" if comparison.flip else "...", theme.DIM, wrap=False)
+        self._show("difference", comparison.flip.image if comparison.flip else comparison.compared.heat, body)
+        theme.text(f"mean error {comparison.flip.mean:.5f}" if comparison.flip else "...", theme.DIM, wrap=False)

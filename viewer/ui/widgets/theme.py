@@ -1,12 +1,16 @@
 """Colours, fonts and a few ways to set text. Users' text only ever goes through these."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import imgui_bundle
 from imgui_bundle import imgui
 
+from cpu_pipeline.compiler.arrays import Array
+
 from ...errors import printable
+
+Color = Sequence[float] | Array  # red, green and blue from 0 to 1, and perhaps alpha
 
 PAPER = (0.055, 0.06, 0.075)
 GOOD, BAD, WARNING, DIM = (0.45, 0.86, 0.55, 1), (1, 0.45, 0.45, 1), (1, 0.78, 0.35, 1), (0.6, 0.63, 0.7, 1)
@@ -51,12 +55,12 @@ def em(count: float = 1) -> float:
     return imgui.get_font_size() * count
 
 
-def packed(color: Any, alpha: float = 1.0) -> int:
+def packed(color: Color, alpha: float = 1.0) -> int:
     return imgui.color_convert_float4_to_u32((color[0], color[1], color[2], alpha))
 
 
-def text(content: object, color: Any = INK, wrap: bool = True, mono: bool = False) -> None:
-    imgui.push_style_color(imgui.Col_.text, color)
+def text(content: object, color: Color = INK, wrap: bool = True, mono: bool = False) -> None:
+    imgui.push_style_color(imgui.Col_.text, packed(color))
     imgui.push_font(imgui.get_io().fonts.fonts[int(mono)], 0)
     imgui.push_text_wrap_pos(0 if wrap else -1)
     imgui.text_unformatted("\n".join(map(printable, str(content).split("\n"))))
@@ -78,7 +82,7 @@ def tooltip(content: str) -> None:
         imgui.end_tooltip()
 
 
-def swatch(levels: Any, caption: str, beside_frame: bool = False) -> None:
+def swatch(levels: Sequence[int], caption: str, beside_frame: bool = False) -> None:
     """A legend's entry: a colour in bytes, and its meaning."""
     at = imgui.get_cursor_screen_pos()
     at.y += imgui.get_style().frame_padding.y * beside_frame

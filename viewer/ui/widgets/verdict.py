@@ -8,8 +8,9 @@ from imgui_bundle import imgui
 from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ...compare.metrics import heat_colors
 from ...compare.report import Outcome
-from ...rendering.paths import TITLES
-from ..state.session import Comparison, Session
+from ...rendering.picture import TITLES
+from ..state.results import Comparison
+from ..state.session import Session
 from . import theme
 from .theme import em
 
@@ -23,11 +24,11 @@ BINS = (0, 1, 2, 3, 5, 9, 17, 33, 65, 129, 256)
 
 
 def draw_verdict(session: Session) -> None:
-    comparison = session.comparison
+    comparison = session.results.comparison
     if not comparison:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
         return
-    current = session.is_current(comparison.number)
+    current = session.is_current(comparison.compared.job)
     theme.text(comparison.verdict, OUTCOME_COLORS[comparison.outcome] if current else theme.DIM)
     imgui.spacing()
     _histogram(comparison, session.tolerance)
@@ -35,7 +36,7 @@ def draw_verdict(session: Session) -> None:
     session.tolerance = imgui.slider_int(
         "tolerance", session.tolerance, 0, 32, "%d levels", imgui.SliderFlags_.always_clamp
     )[1]
-    for key, count in (comparison.causes or {}).items():
+    for key, count in comparison.causes.items():
         if count:
             theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
 
@@ -48,9 +49,9 @@ def _histogram(comparison: Comparison, tolerance: int) -> None:
     width, tall = max(imgui.get_content_region_avail().x, 10), em(5)
     column, floor = width / (len(BINS) - 1), at.y + tall + em(1.2)
     for index, (low, end) in enumerate(itertools.pairwise(BINS)):
-        count = int(comparison.histogram[low:end].sum())
+        count = int(comparison.compared.histogram[low:end].sum())
         left = at.x + index * column
-        top = floor - 1 - tall * math.log1p(count) / math.log1p(comparison.histogram.sum())
+        top = floor - 1 - tall * math.log1p(count) / math.log1p(comparison.compared.histogram.sum())
         color = colors[end - 1] / 255 if low else (0.3, 0.34, 0.4)
         pen.add_rect_filled((left + 2, top), (left + column - 2, floor), theme.packed(color))
         amount = f"{count / 1000:.0f}k" if count >= 10_000 else str(count or "")
@@ -63,7 +64,7 @@ def _histogram(comparison: Comparison, tolerance: int) -> None:
 
 def draw_counters(session: Session) -> None:
     for path in session.pair:
-        if path in session.pictures and (picture := session.pictures[path][1]).counters:
+        if path in session.results.pictures and (picture := session.results.pictures[path][1]).counters:
             counts = [f"  {name:24}{count:12,}" for name, count in picture.counters.items()]
             times = [f"  {name:24}{seconds * 1000:9.2f} ms" for name, seconds in picture.stage_seconds.items()]
             theme.text(f"{TITLES[path]}, summed over all passes")

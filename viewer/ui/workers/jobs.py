@@ -1,53 +1,59 @@
-"""What passes between the window, the OpenGL thread and the worker."""
+"""What the window asks of the OpenGL thread and the worker process."""
 
 import collections
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from ...rendering.paths import Picture, Size
+from cpu_pipeline.compiler.arrays import Array
+
+from ...compare.driver import RuleTable
+from ...compare.pixel import StoredValues
+from ...rendering.picture import Picture, Size
+from ...scene.scene import Scene
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    number: int  # grows whenever the pictures change
-    opened: int  # grows whenever files are to be read again
-    scene: Any  # a Scene; on the way to the worker, its table
+@dataclass(frozen=True)
+class Wanted:
+    """All that decides a comparison, besides the scene."""
+
     size: Size
     pair: tuple[str, str]
     tolerance: int
     stages: Path | None = None
-    pixel: tuple[int, int] | None = None
-    flip: bool = False
-    save_under: Path | None = None
+    reference: Picture | None = None
     follows_driver: bool = False  # the driver's rules fill in those that the scene leaves out
-    driver_rules: dict[str, object] | None = None  # once they have been measured
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One comparison. The OpenGL thread fills in the last three fields as it passes the job on."""
+
+    number: int  # grows whenever the pictures change
+    opened: int  # grows whenever files are to be read again
+    scene: Scene
+    wanted: Wanted
+    pixel: tuple[int, int] | None = None  # whose history to find
+    flip: bool = False
+    driver_rules: RuleTable | None = None  # once they have been measured
+    save_under: Path | None = None
     measure_rules: bool = False
-    given: dict[str, Picture] = field(default_factory=dict)  # the pictures that the worker cannot draw
-    stored: dict[str, Any] | None = None  # what OpenGL's buffers hold at the pixel
-    probes: dict[str, Any] = field(default_factory=dict)
+    gpu_picture: Picture | None = None
+    gpu_pixel: StoredValues | None = None
+    probes: dict[str, Array] = field(default_factory=dict)
 
     @property
     def needs_probes(self) -> bool:
-        return self.measure_rules or (self.follows_driver and self.driver_rules is None)
+        return self.measure_rules or (self.wanted.follows_driver and self.driver_rules is None)
 
     @property
     def is_errand(self) -> bool:
-        """It has to be done even if the scene has moved on."""
+        """Whether it has to be done even if the scene has moved on."""
         return self.save_under is not None or self.measure_rules
 
 
-class Message(NamedTuple):
-    """Goes to the Session's method `on_<kind>`."""
-
-    kind: str
-    number: int
-    content: Any = None
-
-
 class Mailbox:
-    """The newest job wins; only errands queue up."""
+    """Holds jobs until a thread takes them. A new job replaces those that wait, but errands queue up."""
 
     def __init__(self) -> None:
         self._jobs: collections.deque[Job] = collections.deque()

@@ -7,23 +7,21 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from ...scene.schema import table_of
-from .jobs import Mailbox, Message
+from .jobs import Mailbox
+from .messages import Post, WorkerEnded
 
 
 class Link:
-    def __init__(self, post: Callable[[Message], None]) -> None:
+    def __init__(self, post: Post) -> None:
         self.jobs, self._post = Mailbox(), post
-        self.process: Any = None
+        self.process: subprocess.Popen[bytes] | None = None
         self.restart()
         threading.Thread(target=self._send, name="to the worker", daemon=True).start()
 
     def restart(self) -> None:
-        """The one sure way out of a user's endless loop."""
+        """End the worker and start another, which is the one sure way out of a user's endless loop."""
         self.stop()
         # The worker has to be this very installation, and the current folder must not shadow its modules.
         search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[3])]))
@@ -40,12 +38,14 @@ class Link:
     def _send(self) -> None:
         while True:
             job = self.jobs.take()
-            if process := self.process:
+            scene = job.scene.without_meshes()  # the worker loads them itself, once
+            if (process := self.process) and process.stdin:
                 with contextlib.suppress(OSError, ValueError):  # the receiver reports its end
-                    pickle.dump(dataclasses.replace(job, scene=table_of(job.scene)), process.stdin)
+                    pickle.dump(dataclasses.replace(job, scene=scene), process.stdin)
                     process.stdin.flush()
 
-    def _receive(self, process: Any) -> None:
+    def _receive(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdout
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), process:
             while True:
                 message = pickle.load(process.stdout)
@@ -53,4 +53,4 @@ class Link:
                     self._post(message)
         if process is self.process:
             self.process = None
-            self._post(Message("worker_ended", 0, process.returncode))
+            self._post(WorkerEnded(process.returncode))

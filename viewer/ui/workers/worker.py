@@ -1,12 +1,14 @@
 """The process that draws, compares and explains on the CPU, so that none of it can hold the window up."""
 
+import math
 import os
 import pickle
 import signal
 import sys
 import threading
 import time
-from typing import Any, BinaryIO
+from pathlib import Path
+from typing import BinaryIO
 
 from ...compare.comparison import explain, report_of
 from ...compare.driver import RuleTable, fit_rules, with_rules
@@ -15,10 +17,27 @@ from ...compare.pixel import pixel_history
 from ...compare.report import Limits, Outcome, Report
 from ...errors import RastertwinError, StageError, describe_failure
 from ...output import prepare_streams, unused_folder
-from ...rendering.paths import Paths, Picture
+from ...rendering.paths import Paths
+from ...rendering.picture import Picture
 from ...scene import Scene
 from ...scene.scene import build_scene
-from .jobs import Job, Mailbox, Message
+from ...scene.schema import table_of
+from .jobs import Job, Mailbox
+from .messages import (
+    Compared,
+    Drawn,
+    Explained,
+    Finished,
+    FlipMeasured,
+    Message,
+    PixelInspected,
+    Refused,
+    RulesMeasured,
+    Saved,
+    StageFailed,
+    Warned,
+    Working,
+)
 
 PATIENCE = 0.4  # seconds that a picture may take before a newer job cancels it; any less, and none might ever end
 CALM = 0.12  # seconds without a new job before explaining begins
@@ -27,7 +46,7 @@ PREVIEWS = (8, 3)  # the ray tracer's pictures come this much smaller first
 
 
 class Superseded(BaseException):
-    """Not an Exception, so that nothing on the way takes it for a fault."""
+    """A newer job has come. This is no Exception, so that nothing on the way takes it for a fault."""
 
 
 class Worker:
@@ -37,114 +56,138 @@ class Worker:
         self._sending = threading.Lock()
         self._paths = Paths(progress=self._progress)
         self._scene, self._opened, self._number = Scene(), -1, -1
-        self._report: Report | None = None
+        self._report: Report | None = None  # of the job with that number
+        self._is_explained = False
         self._driver_rules: RuleTable = {}
-        self._explained, self._cold = False, True
-        self._safe_until = self._last_status = 0.0
-
-    def _send(self, kind: str, content: Any = None) -> None:
-        with self._sending:
-            pickle.dump(Message(kind, self._number, content), self._replies)
-            self._replies.flush()
-
-    def _progress(self, what: str, share: float | None) -> None:
-        now, self._cold = time.monotonic(), self._cold or share is None
-        if share is not None and now > self._safe_until and self.jobs.wait():
-            raise Superseded
-        if now > self._last_status + STATUS_EVERY:
-            self._last_status = now
-            self._send("status", (what, share))
+        self._has_compiled = True  # since the last frame was timed
+        self._safe_until = 0.0  # before this time, no newer job cancels the present one
+        self._last_status = 0.0
 
     def serve(self) -> None:
         while True:
             job = self.jobs.take()
             self._last_status = time.monotonic()
-            self._safe_until = float("inf") if job.is_errand else self._last_status + PATIENCE
+            self._safe_until = math.inf if job.is_errand else self._last_status + PATIENCE
             try:
                 self._do(job)
             except Superseded:
                 pass
             except StageError as error:
-                self._send("failed", str(error))
+                self._send(StageFailed(job.number, str(error)))
             except Exception as error:
-                self._send("refused", describe_failure(error))
-            self._send("errand_done" if job.is_errand else "status")
+                self._send(Refused(job.number, describe_failure(error)))
+            self._send(Finished(job.number, job.is_errand))
+
+    def _send(self, message: Message) -> None:
+        with self._sending:
+            pickle.dump(message, self._replies)
+            self._replies.flush()
+
+    def _progress(self, what: str, share: float | None) -> None:
+        now = time.monotonic()
+        if share is None:
+            self._has_compiled = True
+        elif now > self._safe_until and self.jobs.wait():
+            raise Superseded
+        if now > self._last_status + STATUS_EVERY:
+            self._last_status = now
+            self._send(Working(what, share))
 
     def _do(self, job: Job) -> None:
-        if job.needs_probes and not self._driver_rules:
-            self._driver_rules = fit_rules(self._paths, job.probes).rules
-            self._send("measured", self._driver_rules)
+        if job.needs_probes:
+            self._driver_rules = self._driver_rules or fit_rules(self._paths, job.probes).rules
+            self._send(RulesMeasured(self._driver_rules, replace_own=job.measure_rules))
         if job.measure_rules:
-            self._send("rules", self._driver_rules)
             return
         if job.number != self._number or self._report is None:
-            self._number, self._report, self._explained = job.number, None, False
-            self._report = self._compared(job)
+            self._number, self._report, self._is_explained = job.number, None, False
+            self._report = self._compare(job)
         if job.save_under:
             self._explain(self._report)
-            self._save(self._report, job)
+            self._save(self._report, job.save_under)
             return
         if job.pixel and not self.jobs.wait():
-            history = pixel_history(self._paths, self._scene, job.size, *job.pixel, rays="ray" in job.pair)
-            self._send("history", history | {"gpu": job.stored})
+            history = pixel_history(
+                self._paths, self._scene, job.wanted.size, *job.pixel, rays="ray" in job.wanted.pair
+            )
+            history.gpu = job.gpu_pixel
+            self._send(PixelInspected(history))
         if job.flip:
-            self._flip(self._report)
+            self._measure_flip(self._report)
         self._safe_until = 0.0
         if not (self._report.over_tolerance and self.jobs.wait(CALM)):
             self._explain(self._report)
 
-    def _compared(self, job: Job) -> Report:
+    def _compare(self, job: Job) -> Report:
+        wanted = job.wanted
         earlier = self._scene.arrangement if job.opened == self._opened else None
-        self._scene = build_scene(job.scene, earlier, lambda share: self._send("status", ("Loading", share)))
+        self._scene = build_scene(table_of(job.scene), earlier, lambda share: self._send(Working("Loading", share)))
         self._opened = job.opened
-        if job.follows_driver:
+        if wanted.follows_driver:
             self._scene = with_rules(self._scene, job.driver_rules or self._driver_rules)
-        self._paths.use_stages(job.stages)
-        pictures = dict(job.given)
-        for path in sorted(set(job.pair) - set(pictures)):
-            pictures[path] = self._picture(path, job)
-        report = report_of(self._scene, pictures[job.pair[0]], pictures[job.pair[1]], Limits(job.tolerance))
-        shown = {"pictures": (report.first, report.second), "heat": report.diff, "histogram": report.histogram}
-        outcome = Outcome.MATCH if report.passed else None
-        self._send("compared", shown | {"verdict": report.summary(explained=False), "outcome": outcome})
+        self._paths.use_stages(wanted.stages)
+
+        pictures = {each.path: each for each in (wanted.reference, job.gpu_picture) if each}
+        missing = sorted(set(wanted.pair) - set(pictures))
+        for path in missing:
+            pictures[path] = self._draw(path, job)
+            if path != missing[-1]:  # the last comes with the comparison
+                self._send(Drawn(job.number, pictures[path]))
+        report = report_of(self._scene, pictures[wanted.pair[0]], pictures[wanted.pair[1]], Limits(wanted.tolerance))
+        self._send(
+            Compared(
+                job.number,
+                pictures=(report.first, report.second),
+                heat=report.diff,
+                histogram=report.histogram,
+                verdict=report.summary(explained=False),
+                outcome=Outcome.MATCH if report.passed else None,
+            )
+        )
         return report
 
-    def _picture(self, path: str, job: Job) -> Picture:
-        for divisor in PREVIEWS if path == "ray" and not job.is_errand else ():
-            smaller = (max(job.size[0] // divisor, 1), max(job.size[1] // divisor, 1))
-            self._send("preview", self._paths.picture(self._scene, path, smaller))
-            self._safe_until = 0.0
-        picture = self._paths.picture(self._scene, path, job.size)
-        if self._cold and path == "cpu" and not picture.by_user:  # compiling is no part of a frame's time
-            self._send("picture", picture)
-            picture = self._paths.picture(self._scene, path, job.size)
-            self._cold = False
-        if not job.given:
-            self._send("picture", picture)
+    def _draw(self, path: str, job: Job) -> Picture:
+        size = job.wanted.size
+        if path == "ray" and not job.is_errand:
+            for divisor in PREVIEWS:
+                smaller = (max(size[0] // divisor, 1), max(size[1] // divisor, 1))
+                self._send(Drawn(job.number, self._paths.picture(self._scene, path, smaller), is_preview=True))
+                self._safe_until = 0.0
+        picture = self._paths.picture(self._scene, path, size)
+        if self._has_compiled and path == "cpu" and not picture.by_user:  # compiling is no part of a frame's time
+            self._send(Drawn(job.number, picture))
+            picture = self._paths.picture(self._scene, path, size)
+            self._has_compiled = False
         return picture
 
     def _explain(self, report: Report) -> None:
-        if not self._explained:
-            explain(self._paths, report)
-            self._explained = True
-            found = {"by_cause": report.by_cause if report.over_tolerance else None, "cause_map": report.cause_map}
-            self._send(
-                "details", found | {"causes": report.causes, "verdict": report.verdict, "outcome": report.outcome}
+        if self._is_explained:
+            return
+        explain(self._paths, report)
+        self._is_explained = True
+        self._send(
+            Explained(
+                self._number,
+                causes=report.causes,
+                cause_map=report.cause_map,
+                by_cause=report.by_cause if report.over_tolerance else None,
+                verdict=report.verdict,
+                outcome=report.outcome,
             )
+        )
 
-    def _flip(self, report: Report) -> None:
+    def _measure_flip(self, report: Report) -> None:
         try:
-            self._send("details", {"flip": flip_map(report.first.image, report.second.image)})
+            self._send(FlipMeasured(self._number, *flip_map(report.first.image, report.second.image)))
         except RastertwinError as error:
-            self._send("warning", str(error))
+            self._send(Warned(str(error)))
 
-    def _save(self, report: Report, job: Job) -> None:
-        assert job.save_under
+    def _save(self, report: Report, parent: Path) -> None:
         try:
-            report.save(folder := unused_folder(job.save_under))
-            self._send("saved", folder)
+            report.save(folder := unused_folder(parent))
+            self._send(Saved(folder))
         except RastertwinError as error:
-            self._send("warning", str(error))
+            self._send(Warned(str(error)))
 
 
 def main() -> None:

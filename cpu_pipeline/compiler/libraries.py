@@ -1,0 +1,62 @@
+"""Keeps Numba from doing the same work many times over.
+
+Left to itself, Numba optimises each function and makes machine code of it, together with all that it calls. A helper
+ten calls deep is so compiled ten times, though only the last copy ever runs. Here an inner kernel stops at LLVM's IR,
+and the outermost one links each of them once. The methods that are replaced are Numba's private ones, which is why its
+version is pinned.
+"""
+
+from collections.abc import Callable
+
+from llvmlite import binding
+from numba.core import codegen, compiler
+
+
+class InnerLibrary(codegen.JITCodeLibrary):
+    """The unoptimised IR of one kernel, and a list of the libraries that it calls."""
+
+    _final_module: binding.ModuleRef
+
+    def _optimize_functions(self, module: binding.ModuleRef) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        """The JIT gets only the variables that Numba looks up by name."""
+        self._shared_module = self._final_module
+        variables = [str(each) for each in self._shared_module.global_variables if "NumbaEnv" in each.name]
+        self._final_module = binding.parse_assembly("\n".join(variables))
+        self._finalize_final_module()
+
+
+class OuterLibrary(codegen.JITCodeLibrary):
+    """The machine code of an entry or a unit, with all the inner kernels that it reaches."""
+
+    _linking_libraries: list[codegen.CodeLibrary]
+
+    def finalize(self) -> None:
+        reached = list(dict.fromkeys(self._linking_libraries))
+        for library in reached:  # the list grows while it is walked
+            if isinstance(library, InnerLibrary):
+                reached += [each for each in dict.fromkeys(library._linking_libraries) if each not in reached]
+        exported = {function.name for function in self.get_defined_functions()}
+        for library in reached:
+            if isinstance(library, InnerLibrary):
+                self._final_module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in self.get_defined_functions():
+            if function.name not in exported:  # so that LLVM drops it once it has been copied into its callers
+                function.linkage = "internal"
+        self._linking_libraries = [library for library in reached if not isinstance(library, InnerLibrary)]
+        super().finalize()
+
+
+class InnerCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., object]) -> compiler.CompileResult:
+        self.state.library = InnerLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class OuterCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., object]) -> compiler.CompileResult:
+        self.state.library = OuterLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)

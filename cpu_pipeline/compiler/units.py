@@ -1,0 +1,100 @@
+"""Units: kernels that are compiled on their own, and that other kernels call through a pointer.
+
+A caller needs to know only a unit's signature. So the two can be compiled at the same time, in different processes,
+and a change to one leaves the other's machine code as it is.
+"""
+
+import ctypes
+import functools
+
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.dispatcher import Dispatcher
+from numba.core.typing import Signature, signature
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+from .signatures import signature_of
+
+ADDRESS = ir.IntType(64)
+
+
+class Unit:
+    """Stands for the function in the kernels that call it."""
+
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self.dispatcher = dispatcher
+        self.__name__ = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__qualname__}"
+        self.address = ctypes.c_int64(0)  # of its machine code, once that is loaded; callers read it here
+        binding.add_symbol(self.__name__, ctypes.addressof(self.address))
+        _teach_numba(self)
+
+    def __call__(self, *_: object) -> None:
+        raise TypeError(f"only a kernel can call {self.__name__}")
+
+    @functools.cached_property
+    def signature(self) -> Signature:
+        return signature_of(self.dispatcher.py_func)
+
+    def load(self) -> None:
+        """Take its machine code from the cache, or compile it."""
+        if not self.address.value:
+            self.dispatcher.compile(self.signature)
+            compiled = self.dispatcher.overloads[self.signature.args]
+            self.address.value = compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
+
+    def emit_address(self, builder: ir.IRBuilder) -> ir.Value:
+        variable = builder.module.globals.get(self.__name__) or ir.GlobalVariable(
+            builder.module, ADDRESS, self.__name__
+        )
+        return builder.load(variable)
+
+    def emit_call(self, context: BaseContext, builder: ir.IRBuilder, _: Signature, args: list[ir.Value]) -> ir.Value:
+        return _call_address(context, builder, self.emit_address(builder), self.signature, args)
+
+
+class Seam:
+    """A call that goes to a unit, or to any machine code with the same signature.
+
+    Its first argument is the address of that code, or 0 for the unit itself.
+    """
+
+    def __init__(self, usual: Unit) -> None:
+        self.usual = usual
+        self.__name__ = f"seam of {usual.__name__}"
+        _teach_numba(self)
+
+    def __call__(self, *_: object) -> None:
+        raise TypeError(f"only a kernel can call the {self.__name__}")
+
+    @functools.cached_property
+    def signature(self) -> Signature:
+        return signature(self.usual.signature.return_type, types.int64, *self.usual.signature.args)
+
+    def emit_call(self, context: BaseContext, builder: ir.IRBuilder, _: Signature, args: list[ir.Value]) -> ir.Value:
+        address = builder.select(cgutils.is_null(builder, args[0]), self.usual.emit_address(builder), args[0])
+        return _call_address(context, builder, address, self.usual.signature, args[1:])
+
+
+def _teach_numba(callee: Unit | Seam) -> None:
+    class Template(AbstractTemplate):
+        key = callee
+
+        def generic(self, _args: object, _keywords: object) -> Signature:
+            return callee.signature
+
+    infer_global(callee, types.Function(Template))
+    lower_builtin(callee, types.VarArg(types.Any))(lambda *given: callee.emit_call(*given))
+
+
+def _call_address(
+    context: BaseContext, builder: ir.IRBuilder, address: ir.Value, called: Signature, args: list[ir.Value]
+) -> ir.Value:
+    convention = context.call_conv
+    function = builder.inttoptr(address, convention.get_function_type(called.return_type, called.args).as_pointer())
+    status, result = convention.call_function(builder, function, called.return_type, called.args, args)
+    with cgutils.if_unlikely(builder, status.is_error):
+        convention.return_status_propagate(builder, status)
+    return result

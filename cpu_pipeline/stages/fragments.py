@@ -1,0 +1,88 @@
+"""The fragment stage: interpolate the varyings, run the shader, and merge its colours into the picture."""
+
+from ..compiler.arrays import Array, FloatRows
+from ..compiler.kernel import kernel, seam, unit
+from ..compiler.lanes import ALL_LANES, select, splat, stack, unpack_mask
+from ..shading.builtins import load3, load4
+from ..shading.fragment import fragment_shader
+from ..shading.uniforms import DrawUniforms, Images, Timing, Uniforms, uniforms_of
+from ..shading.varyings import OUT_COLOR
+from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
+from .interpolate import interpolate, perspective_weights, window_weights
+from .layout import Batch, Primitives, Target
+from .merge import merge_color
+
+BLOCKS_IN_CALL = 16  # to the fragment shader: enough to spread the cost of a call, and few enough to stay in the cache
+
+call_fragment_shader = seam(fragment_shader)
+
+
+@kernel
+def gather_blocks(
+    uniforms: DrawUniforms, primitives: Primitives, varyings: Array, batch: Batch, first: int, end: int
+) -> int:
+    """Interpolate one draw's Fragments, from `first` on, into the batch's blocks. Gives how many blocks are filled.
+
+    Small primitives that lie in the same block share it, unless the shader needs each one's own neighbours.
+    """
+    binding, draw = uniforms.binding, primitives.records[batch.fragments[first].primitive].draw
+    may_share = not binding.derivatives and binding.timing != Timing.BEFORE_TESTS
+    count = 0
+    for index in range(first, end):
+        fragments = batch.fragments[index]
+        primitive, x, y = primitives.records[fragments.primitive], fragments.x, fragments.y
+        if primitive.draw != draw:
+            break
+        block = batch.blocks[max(count - 1, 0)]
+        if count and may_share and block.x == x and block.y == y and not block.mask & fragments.mask:
+            lanes = fragments.mask
+        elif count < len(batch.blocks):
+            block, count = batch.blocks[count], count + 1
+            block.x, block.y, block.start, block.mask = x, y, block_start(uniforms.setup, x, y), 0
+            lanes = ALL_LANES  # so that derivatives have neighbours to compare with
+        else:
+            break
+        block.mask, block.fragments = block.mask | fragments.mask, index
+
+        weights = stack(0.0, 0.0, 0.0)
+        if binding.varyings or binding.wants_weights:
+            weights = window_weights(primitive, x, y)
+            if fragments.supplied >= 0:
+                supplied = load3(primitives.supplied.values, 0, fragments.supplied)
+                weights = select(unpack_mask(fragments.mask), supplied, weights)
+            weights = perspective_weights(primitive, weights)
+        back = primitive.back != 0 and uniforms.surface.two_sided != 0
+        interpolate(binding, primitive, back, weights, varyings, block.varyings, lanes)
+    return count
+
+
+@unit
+def shade_batch(
+    uniforms: Uniforms,
+    primitives: Primitives,
+    varyings: FloatRows,
+    images: Images,
+    target: Target,
+    batch: Batch,
+    count: int,
+) -> None:
+    """Shade and merge the first `count` Fragments of the batch, in order."""
+    first = 0
+    while first < count:
+        draw = primitives.records[batch.fragments[first].primitive].draw
+        own, state = uniforms_of(uniforms, draw), uniforms.states[draw]
+        blocks = batch.blocks[: gather_blocks(own, primitives, varyings, batch, first, count)]
+        call_fragment_shader(own.binding.fragment_shader, own, images, blocks)
+
+        for index in range(len(blocks)):
+            block = blocks[index]
+            color, mask = load4(block.varyings, OUT_COLOR, 0), block.mask
+            if own.binding.timing == Timing.BEFORE_TESTS:  # the alpha test had to come before the other two
+                fragments = batch.fragments[block.fragments]
+                primitive = primitives.records[fragments.primitive]
+                mask &= passes(own.surface.alpha_compare, color[3], splat(own.surface.alpha_reference))
+                depth = fragment_depth(own.setup, primitive, fragments, primitives.supplied)
+                mask = depth_stencil_test(state, primitive.back, target, block.start, depth, mask)
+            if state.color_write:
+                merge_color(state.blend, own.setup.rules, target.color, block.start, color, mask)
+        first = blocks[-1].fragments + 1

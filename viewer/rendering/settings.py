@@ -1,0 +1,77 @@
+"""From a scene's rules and stages to the CPU pipeline's own values."""
+
+import dataclasses
+import functools
+import typing
+
+import cpu_pipeline
+from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, TieRule
+from cpu_pipeline.frame.surface import LAYERS, Filter
+from cpu_pipeline.swap.choices import Choices, textbook_stage
+
+from ..exercises.findings import Stage
+from ..passes.materials import item_draws, mode
+from ..scene import settings
+from ..scene.scene import Scene
+
+
+def rules_of(scene: Scene) -> cpu_pipeline.Rules:
+    return pipeline_rules(scene.rules)
+
+
+@functools.lru_cache(maxsize=16)
+def pipeline_rules(rules: settings.Rules) -> cpu_pipeline.Rules:
+    return cpu_pipeline.Rules(
+        subpixel_bits=rules.subpixel_bits,
+        tie=mode(TieRule, rules.tie),
+        snapped_interpolation=rules.interpolation == "snapped",
+        snap_before_clipping=rules.snapping == "before-clipping",
+        bresenham_lines=rules.lines == "bresenham",
+        projected_lines=rules.line_attributes == "projected",
+        point_offset=rules.point_offset,
+        truncated_depth=rules.depth_rounding == "down",
+        filter_bits=rules.filter_bits,
+        footprint=mode(FootprintMeasure, rules.mip_footprint),
+        logarithm=mode(Logarithm, rules.mip_logarithm),
+        level_bits=rules.mip_bits,
+        level_per_pixel=rules.mip_per == "pixel",
+        quad_pixel=typing.get_args(settings.DerivativesName).index(rules.derivatives) - 1,
+        blend_in_bytes=rules.blend == "bytes",
+    )
+
+
+def ray_rules(scene: Scene) -> cpu_pipeline.Rules:
+    """A ray brings its own derivatives, so the rules for quads do not apply to it."""
+    return dataclasses.replace(rules_of(scene), quad_pixel=-1, level_per_pixel=False)
+
+
+def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
+    """A user's own stages come before the scene's."""
+    stages = scene.stages
+    names = {"triangle": stages.triangle, "line": stages.line}
+    chosen = {
+        key: textbook_stage(name, stages.form == "numpy", stages.collapsed)
+        for key, name in names.items()
+        if name != "gl"
+    }
+    visibility = "painter-split" if (stages.visibility, stages.painter) == ("painter", "split") else stages.visibility
+    return Choices(
+        **(chosen | own),
+        visibility=None if visibility == "zbuffer" else visibility,
+        culling=None if stages.culling == "none" else stages.culling,
+    )
+
+
+def departures_of(scene: Scene, own: dict[str, Stage]) -> list[str]:
+    """The built-in algorithms in use that need not give OpenGL's picture."""
+    stages = scene.stages
+    surfaces = {id(draw.surface): draw.surface for draw in item_draws(scene).every}
+    names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in own]
+    names += [
+        "area filter"
+        for surface in surfaces.values()
+        for layer in LAYERS
+        if getattr(surface, layer).filtering == Filter.AREA
+    ]
+    names += [figure.method for figure in scene.figures]
+    return [name for name in dict.fromkeys(names) if name not in ("gl", "zbuffer")]

@@ -1,0 +1,60 @@
+"""The pictures and findings that have come back, which may be of an older scene than the present one."""
+
+from dataclasses import dataclass
+
+from ...compare.pixel import History
+from ...compare.report import Outcome
+from ...rendering.picture import Picture
+from ..workers.messages import Compared, Drawn, Explained, FlipMeasured, PixelInspected, Result, Working
+
+
+@dataclass
+class Comparison:
+    """The difference between two pictures of one scene. Its causes and FLIP arrive later, when they are ready."""
+
+    compared: Compared
+    explained: Explained | None = None
+    flip: FlipMeasured | None = None
+
+    @property
+    def verdict(self) -> str:
+        return (self.explained or self.compared).verdict
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return (self.explained or self.compared).outcome
+
+    @property
+    def causes(self) -> dict[str, int]:
+        return self.explained.causes if self.explained else {}
+
+
+class Results:
+    def __init__(self) -> None:
+        self.pictures: dict[str, tuple[int, Picture]] = {}  # each path's newest, with its job's number
+        self.comparison: Comparison | None = None
+        self.history: History | None = None
+        self.failure = ""  # why the worker has no picture of the present job
+        self.status: Working | None = None
+
+    def take(self, result: Result) -> None:
+        comparison = self.comparison
+        match result:
+            case Drawn(job, picture, is_preview=True):
+                self.pictures[picture.path] = job - 1, picture  # so that its pane is marked as behind
+            case Drawn(job, picture):
+                self._keep_if_newer(job, picture)
+            case Compared(job, pictures):
+                self.comparison = Comparison(result)
+                for picture in pictures:
+                    self._keep_if_newer(job, picture)
+            case Explained(job) if comparison and comparison.compared.job == job:
+                comparison.explained = result
+            case FlipMeasured(job) if comparison and comparison.compared.job == job:
+                comparison.flip = result
+            case PixelInspected(history):
+                self.history = history
+
+    def _keep_if_newer(self, job: int, picture: Picture) -> None:
+        if picture.path not in self.pictures or job >= self.pictures[picture.path][0]:
+            self.pictures[picture.path] = job, picture

@@ -1,0 +1,115 @@
+"""What the OpenGL thread and the worker process tell the window. `job` is the number of the Job that it is about."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from cpu_pipeline.compiler.arrays import Array
+
+from ...compare.driver import RuleTable
+from ...compare.pixel import History
+from ...compare.report import Outcome
+from ...rendering.picture import Picture
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One path has a picture."""
+
+    job: int
+    picture: Picture
+    is_preview: bool = False  # a smaller one, to show until the real one comes
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Both pictures are there, with their difference."""
+
+    job: int
+    pictures: tuple[Picture, Picture]
+    heat: Array
+    histogram: Array
+    verdict: str
+    outcome: Outcome | None  # unless they match, it is known only with the causes
+
+
+@dataclass(frozen=True)
+class Explained:
+    """The differing pixels have their causes."""
+
+    job: int
+    causes: dict[str, int]
+    cause_map: Array
+    by_cause: Array | None  # as an image, if any pixel has one
+    verdict: str
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class FlipMeasured:
+    job: int
+    image: Array
+    mean: float
+
+
+@dataclass(frozen=True)
+class PixelInspected:
+    history: History
+
+
+@dataclass(frozen=True)
+class RulesMeasured:
+    rules: RuleTable
+    replace_own: bool = False  # the user asked for them in place of the scene's
+
+
+@dataclass(frozen=True)
+class Working:
+    """The worker is at something slow."""
+
+    what: str
+    share: float | None  # of it that is done, if that is known
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The worker has nothing more to do for this job."""
+
+    job: int
+    was_errand: bool
+
+
+@dataclass(frozen=True)
+class Saved:
+    folder: Path
+
+
+@dataclass(frozen=True)
+class Warned:
+    text: str
+
+
+@dataclass(frozen=True)
+class Refused:
+    """The scene cannot be drawn."""
+
+    job: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class StageFailed:
+    """A user's own stage has raised an error."""
+
+    job: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class WorkerEnded:
+    exit_status: int
+
+
+Result = Drawn | Compared | Explained | FlipMeasured | PixelInspected
+Message = Result | RulesMeasured | Working | Finished | Saved | Warned | Refused | StageFailed | WorkerEnded
+Post = Callable[[Message], None]
