@@ -44,7 +44,7 @@ def test_the_public_surface_is_stated():
 
 def test_the_table_of_algorithms_is_whole():
     text = read("algorithms.md")
-    files = [path.name for path in (ROOT / "cpu_pipeline" / "textbook").glob("[a-z]*.py") if path.stem != "inputs"]
+    files = [path.name for path in (ROOT / "cpu_pipeline" / "textbook").rglob("[a-z]*.py") if path.stem != "inputs"]
     assert [name for name in files if f"/{name})" not in text] == []
     assert set(re.findall(r"`([\w-]+)` \|$", text, re.MULTILINE)) <= set(built_in_scenes())
 
