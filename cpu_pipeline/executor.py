@@ -33,7 +33,10 @@ def _without_filtering(rules: Rules) -> Rules:
 
 
 def _binding_key(render_pass: Pass) -> Hashable:
-    """Passes with equal keys differ only in cameras, the values of lights and fog, and the order of primitives."""
+    """A key for all of a pass that its bound draws depend on.
+
+    Passes with equal keys differ only in cameras, the values of lights and fog, and the order of primitives.
+    """
     draws: tuple[Draw, ...] = render_pass.draw_list
     fog, kinds = render_pass.lighting.fog, tuple((light.type, light.shadow) for light in render_pass.lights)
     draws = draws if render_pass.runs is None else tuple(draw.original or draw for draw in draws)
@@ -41,7 +44,10 @@ def _binding_key(render_pass: Pass) -> Hashable:
 
 
 class Executor:
-    """Keeps meshes, textures and buffers between frames. One thread at a time may use it."""
+    """The CPU's stand-in for a driver.
+
+    It keeps meshes, textures and buffers between frames, for one thread at a time.
+    """
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or default_thread_count()

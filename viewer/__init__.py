@@ -3,17 +3,23 @@
 import functools
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from .errors import NoOpenGLError, RastertwinError
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from concurrent.futures import ThreadPoolExecutor
+
+    from cpu_pipeline.compiler.arrays import Array
+
     from .compare.report import Report
     from .rendering.paths import Paths
     from .scene import Scene
 
 __all__ = ["NoOpenGLError", "RastertwinError", "diff", "load", "render"]
 
+_Result = TypeVar("_Result")
 _File = str | os.PathLike[str]
 
 
@@ -26,7 +32,7 @@ def load(source: _File | None = None) -> "Scene":
 
 def render(
     scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None
-) -> Any:
+) -> "Array":
     """The picture as uint8 (height, width, 4), top row first. The size is the scene's own, or else 960x720."""
     from .rendering.picture import size_of
 
@@ -61,15 +67,14 @@ def diff(
         ruled = following_driver(scene, loaded, driver_rules, beside_opengl="gpu" in pair)
         return compare(loaded, ruled, pair, size, limits)
 
-    report: Report = _on_drawing_thread(stages, compared)
-    return report
+    return _on_drawing_thread(stages, compared)
 
 
-def _on_drawing_thread(stages: _File | None, work: Any) -> Any:
+def _on_drawing_thread(stages: _File | None, work: "Callable[[Paths], _Result]") -> _Result:
     """An OpenGL context belongs to one thread. With its own, callers may use any thread and keep their contexts."""
     thread, paths = _drawing(os.getpid())
 
-    def run() -> Any:
+    def run() -> _Result:
         paths.use_stages(None if stages is None else Path(stages))
         return work(paths)
 
@@ -77,7 +82,7 @@ def _on_drawing_thread(stages: _File | None, work: Any) -> Any:
 
 
 @functools.cache
-def _drawing(_process: int) -> tuple[Any, Any]:
+def _drawing(_process: int) -> "tuple[ThreadPoolExecutor, Paths]":
     from concurrent.futures import ThreadPoolExecutor
 
     from .rendering.paths import Paths

@@ -4,7 +4,7 @@ import traceback
 
 
 class RastertwinError(Exception):
-    """Could not run. The command line prints the message and exits with status 2."""
+    """Rastertwin could not do what was asked. The command line prints the message and exits with status 2."""
 
 
 class NoOpenGLError(RastertwinError):
@@ -20,7 +20,10 @@ class StageError(RastertwinError):
 
 
 def describe_failure(error: Exception) -> str:
-    """For the window, which outlives any error. One that is our own fault also leaves its traceback."""
+    """Put an error into one line for the window, which outlives it.
+
+    One that is our own fault also prints its traceback.
+    """
     if isinstance(error, RastertwinError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -12,22 +12,28 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .errors import RastertwinError, os_reason
+
+if TYPE_CHECKING:
+    from cpu_pipeline.compiler.arrays import Array
 
 DEFAULT_FOLDER = Path("rastertwin-output")
 
 
 def prepare_streams() -> None:
-    """Pipes and files get UTF-8, where Windows would use its local code page. No character ever raises an error."""
+    """Set up standard output and standard error.
+
+    Pipes and files get UTF-8, where Windows would use its local code page. No character ever raises an error.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             keeps_its_own = stream.isatty() or "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=stream.encoding if keeps_its_own else "utf-8", errors="backslashreplace")
 
 
-def image_bytes(image: Any, suffix: str = ".png") -> bytes:
+def image_bytes(image: "Array", suffix: str = ".png") -> bytes:
     from PIL import Image
 
     kinds = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".bmp": "BMP", ".tga": "TGA", ".ppm": "PPM"}
@@ -53,7 +59,10 @@ def _interruptible() -> Iterator[None]:
 
 @_interruptible()
 def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = ()) -> None:
-    """No file takes its name until all are on the disk. None of the `inputs` is ever replaced by other content."""
+    """Write files into a folder, all or none.
+
+    No file takes its name until all are on the disk. None of the `inputs` is ever replaced by other content.
+    """
     made: list[Path] = []
     written: dict[Path, Path] = {}
     try:
@@ -116,7 +125,7 @@ def _check_target(target: Path, content: bytes, inputs: Iterable[Path]) -> None:
 
 
 def unused_folder(parent: Path) -> Path:
-    """Named after the time. Nothing is made yet."""
+    """Name a new folder after the present time. Nothing is made yet."""
     stamp = time.strftime("%Y%m%d-%H%M%S")
     names = itertools.chain([stamp], (f"{stamp}-{count}" for count in itertools.count(2)))
     return next(parent / name for name in names if not os.path.lexists(parent / name))

@@ -4,6 +4,6 @@ from pathlib import Path
 
 
 def shipped_folder(name: str) -> Path:
-    """`shaders` or `assets`: inside the package once installed, beside it in a checkout."""
+    """Find `shaders` or `assets`, which are inside the package once it is installed, and beside it in a checkout."""
     inside = Path(__file__).parent / name
     return inside if inside.is_dir() else Path(__file__).parents[1] / name

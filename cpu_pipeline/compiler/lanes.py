@@ -44,7 +44,7 @@ def lane_index() -> Lanes:
 
 
 def splat(value: Value) -> Lanes:
-    """The same float in every lane."""
+    """Put the same float in every lane."""
     return np.full(LANES, value, np.float32)
 
 
@@ -54,7 +54,7 @@ def vec(uniform: ArrayLike) -> Vec:
 
 
 def stack(*rows: Value) -> Vec:
-    """GLSL's vec2(), vec3() and vec4()."""
+    """Make a Vec of these rows, as GLSL's vec2(), vec3() and vec4() do."""
     return np.array([splat(row) for row in rows])
 
 
@@ -76,7 +76,7 @@ def rint(x: Lanes) -> Lanes:
 
 
 def fma(a: Value, b: Value, c: Value) -> Lanes:
-    """a * b + c, rounded once."""
+    """Work out a * b + c with a single rounding, as a fused multiply-add does."""
     wide_a, wide_b, wide_c = (np.asarray(x, np.float32).astype(np.float64) for x in (a, b, c))
     return np.asarray(wide_a * wide_b + wide_c, np.float32)
 
@@ -102,7 +102,7 @@ def bits_float(x: Lanes) -> Lanes:
 
 
 def pack_mask(mask: Lanes) -> int:
-    """One bit a lane, lane 0 lowest."""
+    """Turn a mask into an integer with one bit for each lane, lane 0 lowest."""
     return int((mask << lane_index()).sum())
 
 
@@ -131,7 +131,7 @@ def look_up(table: Lanes, index: Lanes) -> Lanes:
 
 
 def load(array: Array, start: int) -> Lanes:
-    """Sixteen neighbours of a contiguous array."""
+    """Read sixteen neighbouring values of a contiguous array."""
     return array[start : start + LANES].copy()
 
 
@@ -140,7 +140,10 @@ def store(array: Array, start: int, x: Lanes) -> None:
 
 
 def store_where(mask: Lanes, array: Array, start: int, x: Value) -> None:
-    """The other lanes are written back as they were, so no other thread may be using them."""
+    """Write the lanes that the mask picks.
+
+    The other lanes are written back as they were, so no other thread may be using them.
+    """
     store(array, start, select(mask, x, load(array, start)))
 
 
@@ -149,7 +152,7 @@ def gather(array: Array, index: Lanes) -> Lanes:
 
 
 def gather_pairs(array: Array, index: Lanes) -> Vec:
-    """Of 32-bit integers: each one and its neighbour, for the price of one load."""
+    """Read each indexed 32-bit integer and the one after it, for the price of one load."""
     return np.array([array[index], array[index + 1]])
 
 

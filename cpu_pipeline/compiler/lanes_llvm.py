@@ -6,11 +6,12 @@ result equals NumPy's bit for bit.
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
@@ -23,12 +24,12 @@ INT = ir.IntType(32)
 class LanesType(types.Type):
     """Sixteen numbers, or `rows` times sixteen."""
 
-    def __init__(self, number: Any, rows: int = 0) -> None:
+    def __init__(self, number: types.Type, rows: int = 0) -> None:
         self.number, self.rows = number, rows
         super().__init__(f"Lanes({number}, {rows})")
 
 
-def _vector(number: Any) -> Any:
+def _vector(number: types.Type) -> ir.VectorType:
     if number == types.float32:
         return ir.VectorType(ir.FloatType(), LANES)
     return ir.VectorType(ir.IntType(1 if number == types.boolean else number.bitwidth), LANES)
@@ -36,16 +37,21 @@ def _vector(number: Any) -> Any:
 
 @register_model(LanesType)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: LanesType) -> None:
+    def __init__(self, manager: object, kind: LanesType) -> None:
         vector = _vector(kind.number)
         super().__init__(manager, kind, ir.ArrayType(vector, kind.rows) if kind.rows else vector)
 
 
-def _define(function: Any, result: Callable[..., Any], emit: Callable[..., Any], operands: Sequence[Any] = ()) -> None:
+def _define(
+    function: object,
+    result: Callable[..., types.Type],
+    emit: Callable[..., ir.Value],
+    operands: Sequence[tuple[type, ...]] = (),
+) -> None:
     """Register a function's result type and its instructions."""
 
     class Template(AbstractTemplate):
-        def generic(self, args: Any, keywords: Any) -> Any:
+        def generic(self, args: tuple[types.Type, ...], keywords: object) -> Signature | None:
             if operands and not any(isinstance(arg, LanesType) for arg in args):
                 return None
             return signature(result(*args), *args)
@@ -55,32 +61,40 @@ def _define(function: Any, result: Callable[..., Any], emit: Callable[..., Any],
         lower_builtin(function, *pattern)(emit)
 
 
-def _broadcast(builder: Any, scalar: Any) -> Any:
+def _broadcast(builder: ir.IRBuilder, scalar: ir.Value) -> ir.Value:
     empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
     return builder.shuffle_vector(builder.insert_element(empty, scalar, INT(0)), empty, _vector(types.int32)(None))
 
 
-def _row(context: Any, builder: Any, kind: Any, value: Any, row: int, number: Any) -> Any:
+def _row(
+    context: BaseContext, builder: ir.IRBuilder, kind: types.Type, value: ir.Value, row: int, number: types.Type
+) -> ir.Value:
     """One row of an operand, with scalars and single rows broadcast as NumPy does."""
     if not isinstance(kind, LanesType):
         return _broadcast(builder, context.cast(builder, value, kind, number))
     return builder.extract_value(value, row) if kind.rows else value
 
 
-def _common_number(kinds: Sequence[Any]) -> Any:
+def _common_number(kinds: Sequence[types.Type]) -> types.Type:
     numbers = {kind.number for kind in kinds if isinstance(kind, LanesType)}
     if len(numbers) != 1 or (types.float32 not in numbers and any(isinstance(k, types.Float) for k in kinds)):
         raise TypeError(f"convert lanes explicitly: {kinds}")
     return numbers.pop()
 
 
-def _rowwise(function: Any, emit: Callable[..., Any], gives: Any = None, skip: int = 0, operands: Any = ()) -> None:
+def _rowwise(
+    function: object,
+    emit: Callable[..., ir.Value],
+    gives: types.Type = None,
+    skip: int = 0,
+    operands: Sequence[tuple[type, ...]] = (),
+) -> None:
     """An operation done row by row. `emit` gets the builder, the operands' number type and one vector each."""
 
-    def result(*kinds: Any) -> LanesType:
+    def result(*kinds: types.Type) -> LanesType:
         return LanesType(gives or _common_number(kinds[skip:]), max(getattr(kind, "rows", 0) for kind in kinds))
 
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    def lower(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
         number = _common_number(sig.args[skip:])
         operands = list(zip(sig.args, args, strict=True))
         rows = [
@@ -92,26 +106,26 @@ def _rowwise(function: Any, emit: Callable[..., Any], gives: Any = None, skip: i
     _define(function, result, lower, operands)
 
 
-def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
+def _call(builder: ir.IRBuilder, name: str, result: ir.Type, *args: ir.Value) -> ir.Value:
     kind = ir.FunctionType(result, [arg.type for arg in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
 
-def _float_intrinsic(name: str) -> Callable[..., Any]:
+def _float_intrinsic(name: str) -> Callable[..., ir.Value]:
     return lambda builder, _, *args: _call(builder, f"llvm.{name}.v{LANES}f32", args[0].type, *args)
 
 
-def _instruction(on_floats: str, on_integers: str) -> Callable[..., Any]:
+def _instruction(on_floats: str, on_integers: str) -> Callable[..., ir.Value]:
     return lambda builder, number, *args: getattr(builder, on_floats if number == types.float32 else on_integers)(*args)
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
+def _comparison(symbol: str) -> Callable[..., ir.Value]:
     on_floats = "fcmp_unordered" if symbol == "!=" else "fcmp_ordered"
     return lambda builder, number, a, b: _instruction(on_floats, "icmp_signed")(builder, number, symbol, a, b)
 
 
-def _conversion(target: Any) -> Callable[..., Any]:
-    def emit(builder: Any, number: Any, x: Any) -> Any:
+def _conversion(target: types.Type) -> Callable[..., ir.Value]:
+    def emit(builder: ir.IRBuilder, number: types.Type, x: ir.Value) -> ir.Value:
         if number == target:
             return x
         if types.float32 in (number, target):
@@ -150,47 +164,51 @@ _rowwise(lanes.bits_float, lambda builder, _, x: builder.bitcast(x, _vector(type
 _rowwise(lanes.select, lambda builder, _, mask, a, b: builder.select(mask, a, b), skip=1)
 
 
-def _lowers(function: Any, result: Callable[..., Any], operands: Sequence[Any] = ()) -> Callable[..., None]:
+def _lowers(
+    function: object, result: Callable[..., types.Type], operands: Sequence[tuple[type, ...]] = ()
+) -> Callable[..., None]:
     return lambda emit: _define(function, result, emit, operands)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+def _address(context: BaseContext, builder: ir.IRBuilder, kind: types.Type, array: ir.Value) -> ir.Value:
     if kind.layout != "C":
         raise TypeError("lanes need a contiguous array")
     return context.make_array(kind)(context, builder, array).data
 
 
-def _vector_address(context: Any, builder: Any, kinds: Any, args: Any) -> Any:
+def _vector_address(
+    context: BaseContext, builder: ir.IRBuilder, kinds: Sequence[types.Type], args: Sequence[ir.Value]
+) -> ir.Value:
     start = context.cast(builder, args[1], kinds[1], types.intp)
     first = builder.gep(_address(context, builder, kinds[0], args[0]), [start])
     return builder.bitcast(first, _vector(kinds[0].dtype).as_pointer())
 
 
 @_lowers(lanes.lane_index, lambda: LanesType(types.int32))
-def _lane_index(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _lane_index(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return _vector(types.int32)(list(range(LANES)))
 
 
 @_lowers(lanes.splat, lambda _: LanesType(types.float32))
-def _splat(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _splat(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return _row(context, builder, sig.args[0], args[0], 0, types.float32)
 
 
 @_lowers(lanes.vec, lambda array: LanesType(array.dtype, array.shape[0]))
-def _vec(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _vec(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     first = _address(context, builder, sig.args[0], args[0])
     scalars = [builder.load(builder.gep(first, [INT(row)])) for row in range(sig.return_type.rows)]
     return cgutils.pack_array(builder, [_broadcast(builder, scalar) for scalar in scalars])
 
 
 @_lowers(lanes.stack, lambda *rows: LanesType(types.float32, len(rows)))
-def _stack(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _stack(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     rows = [_row(context, builder, kind, value, 0, types.float32) for kind, value in zip(sig.args, args, strict=True)]
     return cgutils.pack_array(builder, rows)
 
 
 @_lowers(operator.getitem, lambda x, _: LanesType(x.number), [(LanesType, types.Integer)])
-def _component(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _component(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     chosen = builder.extract_value(args[0], 0)
     for row in range(1, sig.args[0].rows):  # folds to one row when the index is a constant
         wanted = builder.icmp_signed("==", args[1], args[1].type(row))
@@ -199,27 +217,30 @@ def _component(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 @_lowers(lanes.pack_mask, lambda _: types.int64)
-def _pack_mask(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _pack_mask(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return builder.zext(builder.bitcast(args[0], ir.IntType(LANES)), ir.IntType(64))
 
 
 @_lowers(lanes.unpack_mask, lambda _: LanesType(types.boolean))
-def _unpack_mask(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _unpack_mask(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return builder.bitcast(builder.trunc(args[0], ir.IntType(LANES)), _vector(types.boolean))
 
 
 @_lowers(lanes.lowest_bit, types.unliteral)
-def _lowest_bit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _lowest_bit(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return builder.cttz(args[0], cgutils.true_bit)
 
 
 @_lowers(lanes.lane, lambda x, _: x.number)
-def _lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _lane(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return builder.extract_element(*args)
 
 
-def _permuted(builder: Any, vector: Any, sources: Any) -> Any:
-    """LLVM knows this pattern, and makes one instruction of it where there is one."""
+def _permuted(builder: ir.IRBuilder, vector: ir.Value, sources: ir.Value) -> ir.Value:
+    """Reorder a vector, element by element.
+
+    LLVM knows this pattern, and makes one instruction of it where there is one.
+    """
     result = vector
     for index in map(INT, range(vector.type.count)):
         value = builder.extract_element(vector, builder.extract_element(sources, index))
@@ -228,7 +249,7 @@ def _permuted(builder: Any, vector: Any, sources: Any) -> Any:
 
 
 @_lowers(lanes.shuffle, lambda x, _: x)
-def _shuffle(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _shuffle(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     if not sig.return_type.rows:
         return _permuted(builder, *args)
     rows = cgutils.unpack_tuple(builder, args[0])
@@ -236,15 +257,15 @@ def _shuffle(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 @_lowers(lanes.look_up, lambda table, _: table)
-def _look_up(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    """By halves, since AVX2 can permute eight lanes at a time and would take sixteen through memory."""
+def _look_up(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
+    """Look the lanes up by halves, since AVX2 can permute eight at a time and would take sixteen through memory."""
     half = LANES // 2
 
-    def part(vector: Any, first: int, count: int = half, following: Any = None) -> Any:
+    def part(vector: ir.Value, first: int, count: int = half, following: ir.Value = None) -> ir.Value:
         picks = ir.VectorType(INT, count)(list(range(first, first + count)))
         return builder.shuffle_vector(vector, following or vector, picks)
 
-    def from_half(table: Any) -> Any:
+    def from_half(table: ir.Value) -> ir.Value:
         lower, upper = (_permuted(builder, table, part(within, first)) for first in (0, half))
         return part(lower, 0, LANES, upper)
 
@@ -255,32 +276,37 @@ def _look_up(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 @_lowers(lanes.load, lambda array, _: LanesType(array.dtype))
-def _load(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _load(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return builder.load(_vector_address(context, builder, sig.args, args), align=4)
 
 
 @_lowers(lanes.store, lambda *_: types.none)
-def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _store(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     builder.store(args[2], _vector_address(context, builder, sig.args, args), align=4)
     return context.get_dummy_value()
 
 
-def _disguised(builder: Any, pointer: Any) -> Any:
+def _disguised(builder: ir.IRBuilder, pointer: ir.Value) -> ir.Value:
     """The same address, but the optimiser cannot tell."""
     nothing = ir.InlineAsm(ir.FunctionType(pointer.type, [pointer.type]), "", "=r,0")
     return builder.call(nothing, [pointer], attrs=("readnone", "nounwind"))
 
 
 @_lowers(lanes.store_where, lambda *_: types.none)
-def _store_where(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    """Left to itself LLVM makes this AVX2's masked store, which is many times slower on AMD's processors."""
+def _store_where(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
+    """Load, blend and store.
+
+    Left to itself LLVM makes this AVX2's masked store, which is many times slower on AMD's processors.
+    """
     address = _vector_address(context, builder, sig.args[1:], args[1:])
     new = _row(context, builder, sig.args[3], args[3], 0, sig.args[1].dtype)
     builder.store(builder.select(args[0], new, builder.load(address, align=4)), _disguised(builder, address), align=4)
     return context.get_dummy_value()
 
 
-def _scalar_loads(context: Any, builder: Any, sig: Any, args: Any, element: Any) -> Any:
+def _scalar_loads(
+    context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value], element: ir.Type
+) -> ir.Value:
     """The indices go through memory, which is quicker than taking a vector apart, and than AMD's gather instruction."""
     first = _address(context, builder, sig.args[0], args[0])
     result = ir.VectorType(element, LANES)(ir.Undefined)
@@ -293,19 +319,19 @@ def _scalar_loads(context: Any, builder: Any, sig: Any, args: Any, element: Any)
 
 
 @_lowers(lanes.gather, lambda array, _: LanesType(array.dtype))
-def _gather(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _gather(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     return _scalar_loads(context, builder, sig, args, _vector(sig.args[0].dtype).element)
 
 
 @_lowers(lanes.gather_pairs, lambda array, _: LanesType(types.int32, 2))
-def _gather_pairs(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _gather_pairs(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     halves = builder.bitcast(_scalar_loads(context, builder, sig, args, ir.IntType(64)), ir.VectorType(INT, 2 * LANES))
     picks = (_vector(types.int32)(list(range(half, 2 * LANES, 2))) for half in (0, 1))
     return cgutils.pack_array(builder, [builder.shuffle_vector(halves, halves, each) for each in picks])
 
 
 @_lowers(lanes.prefetch, lambda *_: types.none)
-def _prefetch(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _prefetch(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     index = context.cast(builder, args[1], sig.args[1], types.intp)
     element = builder.gep(_address(context, builder, sig.args[0], args[0]), [index])
     start = builder.bitcast(element, cgutils.voidptr_t)
@@ -317,19 +343,19 @@ def _prefetch(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 @_lowers(lanes.take_next, lambda counter: counter.dtype)
-def _take_next(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _take_next(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     counter = _address(context, builder, sig.args[0], args[0])
     return builder.atomic_rmw("add", counter, ir.IntType(64)(1), "acq_rel")
 
 
 @_lowers(lanes.clock, lambda: types.int64)
-def _clock(_context: Any, builder: Any, _sig: Any, _args: Any) -> Any:
+def _clock(_context: BaseContext, builder: ir.IRBuilder, _sig: Signature, _args: Sequence[ir.Value]) -> ir.Value:
     reading = ir.FunctionType(ir.IntType(64), [])
     return builder.call(cgutils.get_or_insert_function(builder.module, reading, "llvm.readcyclecounter"), [])
 
 
 @_lowers(lanes.is_raised, lambda _: types.boolean)
-def _is_raised(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def _is_raised(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     if builder.module.triple.startswith("x86"):  # leave the core to its other hardware thread meanwhile
         pause = ir.FunctionType(ir.VoidType(), [])
         builder.call(cgutils.get_or_insert_function(builder.module, pause, "llvm.x86.sse2.pause"), [])

@@ -40,7 +40,7 @@ class Mesh:
 
     @property
     def corners(self) -> int:
-        """Vertices to a primitive."""
+        """The number of vertices in each primitive: 1, 2 or 3."""
         return int(self.indices.shape[1])
 
     @cached_property
@@ -90,13 +90,13 @@ class Mesh:
 
 
 def unit_rows(vectors: Array) -> Array:
-    """Each row scaled to length 1; a zero row stays zero."""
+    """Scale each row to length 1. A row of zeros stays as it is."""
     lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None]
     return np.asarray(vectors / np.where(lengths > 0, lengths, 1))
 
 
 def box_corners(meshes: list[Mesh], matrices: list[Array]) -> Array:
-    """(meshes, 8, 3): the corners of each mesh's own box, once placed."""
+    """The eight corners of each mesh's own box once it is placed, in an array of shape (meshes, 8, 3)."""
     local = np.array([mesh.bounds for mesh in meshes]).reshape(-1, 2, 3)[:, _BOX_CORNERS, np.arange(3)]
     placed = np.array(matrices).reshape(-1, 4, 4)
     return np.asarray(local @ placed[:, :3, :3].transpose(0, 2, 1) + placed[:, None, :3, 3])

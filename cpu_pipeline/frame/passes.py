@@ -39,7 +39,7 @@ class Draw:
             raise ValueError("flat shading needs triangles")
 
     def reordered(self, order: Array) -> "Draw":
-        """Every primitive, in this order. It costs an executor nothing but the new order."""
+        """The same draw, with every primitive in this order. It costs an executor nothing but the new order."""
         draw = copy.copy(self)
         draw.__dict__.update(order=order, original=self.original or self)
         return draw
@@ -87,12 +87,12 @@ class DrawList(tuple[Draw, ...]):
 
     @cached_property
     def models(self) -> Array:
-        """Side by side, so that one product moves them all: four rows, of each column of each draw."""
+        """The model matrices side by side in four rows, so that one product moves them all."""
         return np.array([draw.model for draw in self], np.float64).reshape(-1, 4, 4).transpose(1, 2, 0).reshape(4, -1)
 
     @cached_property
     def generating(self) -> list[int]:
-        """Those that generate texture coordinates."""
+        """The indices of the draws that generate texture coordinates."""
         return [index for index, draw in enumerate(self) if draw.generates_coordinates]
 
     @cached_property
@@ -142,7 +142,7 @@ class Pass:
 
     @property
     def schedule(self) -> Array:
-        """The runs, spelled out."""
+        """The rows of (draw, first primitive, count) in the order of drawing, whether or not `runs` was given."""
         return self.draw_list.whole_runs if self.runs is None else self.runs
 
     @cached_property

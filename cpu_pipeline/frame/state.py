@@ -44,7 +44,7 @@ class StencilOp(IntEnum):
 
 
 class Factor(IntEnum):
-    """Each odd factor is one minus the even one before it."""
+    """What the blender multiplies a colour by. Each odd factor is one minus the even one before it."""
 
     ZERO = 0
     ONE = 1

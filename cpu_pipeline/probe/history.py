@@ -9,7 +9,7 @@ from ..compiler.kernel import address_of
 from ..compiler.lanes import LANES
 from ..compiler.records import changed
 from ..frame.state import SOLID_DASH, Compare, Cull
-from ..frame.surface import FogMode, Shading
+from ..frame.surface import MAX_LIGHTS, FogMode, Shading
 from ..runtime.memory import aligned
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
@@ -22,7 +22,7 @@ from .recording import SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, recording_sh
 
 
 class Recorder(Pipeline):
-    """Draws pixel (x, y), with y up, and nothing else of the picture."""
+    """A pipeline that draws only pixel (x, y), with y up, and lists what happens to each primitive there."""
 
     def __init__(self, x: int, y: int, inner: Pipeline = Pipeline()) -> None:
         self.x, self.y, self.inner = x, y, inner
@@ -83,7 +83,7 @@ class _PixelRun:
         return events + [self._as_culled(event) for event in culled]
 
     def _near(self, primitives: Primitives) -> list[int]:
-        """Those whose box holds the pixel. Their boxes shrink to it."""
+        """Find the primitives whose box holds the pixel, and shrink their boxes to it."""
         places, boxes = primitives.valid, primitives.records["box"]
         pixel = (self.x, self.y)
         places = places[((boxes[places, :2] <= pixel) & (boxes[places, 2:] >= pixel)).all(axis=1)]
@@ -166,7 +166,7 @@ class _PixelRun:
             event.blend = "{}({}, {})".format(*names)
         if draw.surface.shading not in (Shading.UNLIT, Shading.NORMALS):
             for light, (diffuse, specular, share) in zip(
-                render_pass.lights, seen[SEEN_LIGHTS:].reshape(-1, 3), strict=False
+                render_pass.lights, seen[SEEN_LIGHTS:][: 3 * MAX_LIGHTS].reshape(-1, 3), strict=False
             ):
                 terms = np.multiply(light.color, (material.diffuse, material.specular)) * [[diffuse], [specular]]
                 event.lights.append(LightTerms(terms[0].tolist(), terms[1].tolist(), float(share)))

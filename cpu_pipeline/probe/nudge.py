@@ -43,7 +43,7 @@ class Nudge:
 
 
 class NudgedPipeline(Pipeline):
-    """Draws only these tiles of the picture."""
+    """A pipeline that makes the errors of one Nudge, and draws only the given tiles of the picture."""
 
     def __init__(self, nudge: Nudge, tiles: Array) -> None:
         self.nudge, self.tiles = nudge, tiles
@@ -90,7 +90,7 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
 
 
 def _between_centres(lines: Records[Primitive], setup: Setup, ties: Pair) -> Records[Primitive]:
-    """As a driver with Bresenham's algorithm draws them, and with the specification's own way to interpolate."""
+    """Set lines up as a driver with Bresenham's algorithm would, interpolating along their own direction."""
     ends = np.stack([lines["x"][:, :2], lines["y"][:, :2]], axis=2).astype(np.float64)
     pixels, unit = np.floor(ends), 2 ** int(setup.rules.subpixel_bits)
     step = pixels[:, 1] - pixels[:, 0]

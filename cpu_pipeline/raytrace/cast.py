@@ -87,7 +87,10 @@ def _cast_all(
 
 
 def cast_all(world: World, structure: Structure, rays: Array, threads: int = 1) -> tuple[Array, Array]:
-    """For rows of an origin and a direction: each one's distance, and the thing that it hits or -1."""
+    """Cast rays, each a row of an origin and a direction.
+
+    Gives each one's distance, and the thing that it hits or -1.
+    """
     rays = np.ascontiguousarray(rays, np.float32)
     distances, things = np.empty(len(rays), np.float32), np.empty(len(rays), np.int32)
     share(lambda jobs: _cast_all(world, structure, new_stack(structure), rays, distances, things, jobs), threads)

@@ -50,7 +50,10 @@ def build_grid(world: World) -> Structure:
 
 @kernel
 def _begin(ray: Ray, bounds: Array, axis: int, distance: float) -> tuple[int, int, float, float]:
-    """Along one axis: the first cell, the step, the distance to the next wall, and that between walls."""
+    """Start the walk along one axis.
+
+    Gives the first cell, the step, the distance to the next wall, and that between walls.
+    """
     size = bounds[3 + axis] * 1.0
     scale = inverse(ray.direction[axis]) * 1.0
     origin = ray.origin[axis] * 1.0 - bounds[axis]

@@ -12,7 +12,10 @@ Triple = tuple[float32, float32, float32]
 
 
 class Hit(NamedTuple):
-    """Hits are ordered by distance and then by number, so every structure finds the same one."""
+    """Where a ray meets something.
+
+    Hits are ordered by distance and then by number, so every structure finds the same one.
+    """
 
     distance: float32
     thing: int  # -1 for none
@@ -123,5 +126,5 @@ def hit_sphere(ray: Ray, to_unit: Array, thing: int, best: Hit) -> Hit:
 
 @kernel
 def inverse(direction: float32) -> float32:
-    """Never infinite, so that a ray in a wall's plane gives no NaN."""
+    """One over a direction's component. It is never infinite, so that a ray in a wall's plane gives no NaN."""
     return float32(1) / (direction if abs(direction) > 1e-20 else float32(1e-20))

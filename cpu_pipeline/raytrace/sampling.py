@@ -22,7 +22,7 @@ def _lattice(trace: Trace, width: int, height: int, offset: Sequence[float], spa
 
 
 def by_grid(trace: Trace, width: int, height: int, side: int) -> Array:
-    """With a side of 1, one ray through the pixel's centre."""
+    """Average a square grid of rays in each pixel. With a side of 1, that is one ray through its centre."""
     total = np.zeros((height, width, COLUMNS), np.float32)
     for offset in itertools.product(((step + 0.5) / side for step in range(side)), repeat=2):
         total += _lattice(trace, width, height, offset, 1 / side)
@@ -31,7 +31,10 @@ def by_grid(trace: Trace, width: int, height: int, side: int) -> Array:
 
 
 def by_corners(trace: Trace, width: int, height: int, levels: int = 0, contrast: float = 0.0) -> Array:
-    """Neighbours share their corners. A square whose corners disagree is cut into four, `levels` times at most."""
+    """Average the rays through each pixel's four corners.
+
+    Neighbours share their corners. A square whose corners disagree is cut into four, `levels` times at most.
+    """
     lattice = _lattice(trace, width + 1, height + 1, (0, 0), 1)
     corners = np.stack([lattice[y : y + height, x : x + width].reshape(-1, COLUMNS) for x, y in CORNERS], axis=1)
     pixels = corners.mean(axis=1)

@@ -47,7 +47,10 @@ def _corner(corners: Array, row: int, thing: int) -> Vec:
 
 @kernel
 def _in_plane(origin: Vec, direction: Vec, point: Vec, normal: Vec) -> Vec:
-    """A neighbour that runs along the plane never meets it, and is given the hit itself."""
+    """Find where each lane's ray meets the plane of the hit.
+
+    A neighbour that runs along the plane never meets it, and is given the hit itself.
+    """
     along = dot(point - origin, normal) / dot(direction, normal)
     return select(abs(along) < 1e30, origin + direction * along, point)
 
@@ -98,7 +101,7 @@ def _on_sphere(tracing: Tracing, thing: int, origin: Vec, direction: Vec, point:
 
 @large_kernel
 def contact_at(tracing: Tracing, hit: Hit, origin: Vec, direction: Vec, own: int) -> Contact:
-    """Also leaves the hit's varyings in `tracing.blocks`."""
+    """Work out the geometry at a hit, and leave its varyings in `tracing.blocks`."""
     point = in_all_lanes(origin + direction * hit.distance, own)
     if hit.thing < len(tracing.world.origins) - len(tracing.world.spheres):
         found = _on_triangle(tracing, hit.thing, origin, direction, point, own)

@@ -41,7 +41,7 @@ class Options:
 
 
 def heat_of_tests(tests: Array) -> Array:
-    """Black for none, then blue, red and yellow to white, a step for each factor of 8."""
+    """Colour counts of tests: black for none, then blue, red, yellow and white, a step for each factor of 8."""
     stops = np.array([(0, 0, 0), (0.05, 0.1, 0.4), (0.2, 0.4, 0.95), (0.9, 0.2, 0.25), (1, 0.85, 0.2), (1, 1, 1)])
     return np.dstack([np.interp(np.log2(tests + 1) / 3, range(len(stops)), channel) for channel in stops.T])
 
@@ -51,7 +51,10 @@ def _trace_batch(threads: list[Tracing], samples: Array, lanes: Array, out: Arra
 
 
 class RayTracer(Pipeline):
-    """`traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`."""
+    """A pipeline that traces rays in place of rasterising.
+
+    `traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`.
+    """
 
     def __init__(
         self,
@@ -164,7 +167,10 @@ class RayTracer(Pipeline):
         ]
 
     def _view(self, run: PassRun) -> Records[View]:
-        """The rays are the lines that the projection takes to single pixels, so every projection works."""
+        """Derive the camera's rays from its matrices.
+
+        The rays are the lines that the projection takes to single pixels, so every projection works.
+        """
         render_pass = run.render_pass
         half_width, half_height, _ = run.setup.scale.tolist()
         to_eye = render_pass.view.copy()

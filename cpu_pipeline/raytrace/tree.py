@@ -28,7 +28,7 @@ class Waiting:
 
 
 def as_tree(children: Array, boxes: Array, items: Array, depth: int) -> Structure:
-    """From a row for each child (its parent, its slot there, its two links) and its box."""
+    """Pack a tree for the kernels. Each child has a box, and a row of its parent, its slot there and its two links."""
     nodes = children[:, 0].max(initial=0) + 1
     bounds = np.full((nodes, 6, LANES), np.inf, np.float32)
     links = np.zeros((nodes, 2, LANES), np.int32)
@@ -47,7 +47,7 @@ def _to_walls(bounds: Array, start: int, ray: Ray, axis: int, scale: float32, fa
 
 @kernel
 def walk_tree(ray: Ray, world: World, tree: Structure, stack: Records[Waiting], best: Hit) -> tuple[Hit, int]:
-    """Nearer children first, so that a hit rules out the rest. Also gives the number of tests."""
+    """Find the first hit, and count the tests. Nearer children are visited first, so that a hit rules out the rest."""
     x, y, z = inverse(ray.direction[0]), inverse(ray.direction[1]), inverse(ray.direction[2])
     first, second, waiting, tests = -1, 0, 0, 0
     while True:

@@ -60,7 +60,10 @@ def set_ray(
 
 @kernel
 def first_seen(tracing: Tracing, ray: Pending, origin: Vec, direction: Vec, own: int) -> tuple[Hit, Contact]:
-    """Rays from the eye pass through culled faces, as the rasteriser's view does."""
+    """Find the first surface that a ray sees.
+
+    Rays from the eye pass through culled faces, as the rasteriser's view does.
+    """
     hit = passed = Hit(ray.after_distance, ray.after_thing + 0)
     while True:
         hit = next_hit(tracing, origin, direction, hit, ray.limit, own)
@@ -74,7 +77,10 @@ def first_seen(tracing: Tracing, ray: Pending, origin: Vec, direction: Vec, own:
 
 @kernel
 def own_color(tracing: Tracing, shaded: Shaded, opacity: float, mirrored: float, glassy: bool, depth: float) -> Vec:
-    """Highlights are reflections of the lights, so mirrors and glass keep theirs whole."""
+    """The colour that a hit adds by itself, after fog.
+
+    Highlights are reflections of the lights, so mirrors and glass keep theirs whole.
+    """
     color = saturate(shaded.base * (1 - mirrored) + shaded.highlight) * opacity + shaded.highlight * (
         (1 - opacity) * glassy
     )
@@ -145,7 +151,10 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
 
 @entry
 def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jobs: Jobs) -> None:
-    """For each position, in pixels from the middle of the view: red, green, blue, the first hit's depth, and tests."""
+    """Trace a tree of rays for each sample, which is a position in pixels from the middle of the view.
+
+    Its row of `out` gets red, green, blue, the first hit's depth and the number of tests.
+    """
     view = tracing.views[0]
     while True:
         first = next_job(jobs, -(-len(samples) // SAMPLES_IN_JOB)) * SAMPLES_IN_JOB

@@ -44,13 +44,19 @@ class Structure(NamedTuple):
 
 
 def centre_of(draws: Sequence[Draw]) -> Array:
-    """Rays are traced about this point, since far from the origin float32 would ruin the shapes."""
+    """The middle of the draws.
+
+    Rays are traced about this point, since far from the origin float32 would ruin the shapes.
+    """
     corners = box_corners([draw.mesh for draw in draws], [draw.model for draw in draws])
     return np.asarray(np.median(corners.mean(axis=1), axis=0) if len(draws) else np.zeros(3))
 
 
 def build_world(draws: Sequence[Draw], exact: Sequence[bool], centre: Array) -> World:
-    """Lines, points and triangles with no area are left out: no ray can hit them."""
+    """Place every triangle in the world, about the centre.
+
+    Lines, points and triangles with no area are left out: no ray can hit them.
+    """
     corners = []
     origins = [np.empty((0, 2))]
     spheres = []
@@ -77,7 +83,7 @@ def build_world(draws: Sequence[Draw], exact: Sequence[bool], centre: Array) -> 
 
 
 def triangle_boxes(world: World) -> Array:
-    """(triangles, 6): the lowest corner, then the highest."""
+    """A slightly padded box around each triangle, as a row of its lowest corner and then its highest."""
     corners = world.corners[:, :-LANES].reshape(3, 3, -1)
     margin = PADDING * np.abs(corners).max(initial=0)
     return np.ascontiguousarray(np.vstack([corners.min(axis=0) - margin, corners.max(axis=0) + margin]).T, np.float32)

@@ -49,7 +49,7 @@ class BoundDraws:
 
 
 def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
-    """The pass's meshes and textures must already be in `memory`."""
+    """Lay out the records of a pass's draws. The pass's meshes and textures must already be in `memory`."""
     draws = render_pass.draws
     states = records_from_bytes(State, (draw.state_bytes for draw in draws))
     surfaces = records_from_bytes(Surface, (draw.surface_bytes for draw in draws))
@@ -81,7 +81,10 @@ def with_orders(bound: BoundDraws, render_pass: Pass) -> BoundDraws:
 
 
 def only_draws(bound: BoundDraws, bindings: Records[Binding], wanted: Array) -> BoundDraws:
-    """The vertices of the other draws are not shaded, so those must not be scheduled either."""
+    """Keep only the wanted draws.
+
+    The vertices of the other draws are not shaded, so those must not be scheduled either.
+    """
     spans = bound.spans[wanted[bound.spans["draw"]]]
     bindings = bindings.copy()
     sizes, count = spans["end"] - spans["first"], np.count_nonzero(wanted)

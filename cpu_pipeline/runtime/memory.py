@@ -27,7 +27,10 @@ def whole_lanes(count: Amount) -> Amount:
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """Zeros on cache lines of their own, which no other thread's data shares. Untouched pages cost no memory."""
+    """Allocate zeros on cache lines of their own, so that threads do not disturb each other.
+
+    Pages that are never touched cost no memory.
+    """
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 2 * CACHE_LINES, np.uint8)
     start = -raw.ctypes.data % CACHE_LINES
@@ -114,7 +117,7 @@ class Memory:
 
     @property
     def restarts(self) -> int:
-        """Changes whenever offsets that were handed out stop being valid."""
+        """A count that changes whenever the offsets that were handed out stop being valid."""
         return self.attributes.restarts + self.indices.restarts + self.texels.restarts
 
 

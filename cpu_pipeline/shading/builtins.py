@@ -34,7 +34,7 @@ def minimum(a: Lanes, b: Value) -> Lanes:
 
 @kernel
 def maximum(a: Lanes, b: Value) -> Lanes:
-    """Gives `b` where `a` is NaN."""
+    """The larger of the two, or `b` where `a` is NaN."""
     return select(a > b, a, b)
 
 
@@ -91,13 +91,16 @@ def _row_times(matrix: Array, row: int, v: Vec) -> Lanes:
 
 @kernel
 def transform(matrix: Array, v: Vec) -> Vec:
-    """mat4 * vec4, summed from the left and never fused, so that positions equal the driver's to the last bit."""
+    """Multiply a mat4 by a vec4.
+
+    It is summed from the left and never fused, so that positions equal the driver's to the last bit.
+    """
     return stack(_row_times(matrix, 0, v), _row_times(matrix, 1, v), _row_times(matrix, 2, v), _row_times(matrix, 3, v))
 
 
 @kernel
 def turn(matrix: Array, v: Vec) -> Vec:
-    """mat3 * vec3."""
+    """Multiply a mat3 by a vec3."""
     return stack(
         v[0] * matrix[0, 0] + v[1] * matrix[0, 1] + v[2] * matrix[0, 2],
         v[0] * matrix[1, 0] + v[1] * matrix[1, 1] + v[2] * matrix[1, 2],
@@ -107,7 +110,7 @@ def turn(matrix: Array, v: Vec) -> Vec:
 
 @kernel
 def exp2(x: Lanes) -> Lanes:
-    """The whole part goes into the float's exponent; the rest is a Taylor series, good to 2e-7."""
+    """Raise 2 to a power. The whole part goes into the float's exponent; the rest is a Taylor series, good to 2e-7."""
     x = clamp(x, -60.0, 60.0)  # far below one level, and far from the slow denormals
     whole = rint(x)
     r = (x - whole) * math.log(2.0)

@@ -16,7 +16,7 @@ GRAZING = 1 / 64  # a flatter ray counts as missing the surface, since rounding 
 
 @kernel
 def longitude(p: Vec) -> Lanes:
-    """0.5 towards +z, growing towards +x."""
+    """The angle about the y axis, in turns: 0.5 towards +z, and growing towards +x."""
     return 0.5 + atan(p[0], p[2]) * (0.5 / math.pi)
 
 
@@ -27,7 +27,7 @@ def sphere_uv(p: Vec) -> Vec:
 
 @kernel
 def cube_uv(p: Vec) -> Vec:
-    """Each face shows the whole image, upright from outside."""
+    """The texture coordinates of a point on the cube. Each face shows the whole image, upright from outside."""
     on_x = (abs(p[0]) >= abs(p[1])) & (abs(p[0]) >= abs(p[2]))
     on_y = ~on_x & (abs(p[1]) >= abs(p[2]))
     u = select(on_x, select(p[0] > 0.0, -p[2], p[2]), select(on_y | (p[2] > 0.0), p[0], -p[0]))
@@ -88,6 +88,9 @@ def intermediate_uv(layer: Layer, p: Vec) -> Vec:
 
 @kernel
 def pole_damping(p: Vec) -> Vec:
-    """Longitude changes without bound at a pole. Undamped, that would blur the pole to the last mip level."""
+    """Factors for the derivatives of u and v on a sphere.
+
+    Longitude changes without bound at a pole. Undamped, that would blur the pole to the last mip level.
+    """
     ring = sqrt((p[0] * p[0] + p[2] * p[2]) / maximum(dot(p, p), TINY))
     return stack(minimum(4.0 * ring, 1.0), splat(1.0))

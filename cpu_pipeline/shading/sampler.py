@@ -39,7 +39,7 @@ MOST_AREA_TAPS = 64  # along each side of the footprint
 
 @kernel
 def unpack_color(packed: Lanes) -> Vec:
-    """Four bytes to four floats from 0 to 255."""
+    """Turn the four bytes of a packed colour into four floats from 0 to 255."""
     red = packed & 255
     green = (packed >> 8) & 255
     blue = (packed >> 16) & 255
@@ -92,7 +92,10 @@ def nearest(texels: Array, layer: Layer, uv: Vec) -> Vec:
 
 @kernel
 def four_texels(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
-    """Those around a wrapped coordinate, the lower two first; then the weights of the right and of the upper ones."""
+    """Fetch the four texels around a wrapped coordinate, the lower two first.
+
+    After them come the weights of the right and of the upper ones.
+    """
     start = layer.start + look_up(load(texels, layer.start + LEVEL_STARTS), level)
     width = maximum(texels[layer.start + WIDTH] >> level, 1)
     height = maximum(texels[layer.start + HEIGHT] >> level, 1)

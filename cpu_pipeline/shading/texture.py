@@ -92,7 +92,10 @@ def layer_footprint(uniforms: DrawUniforms, layer: Layer, varyings: Array, norma
 
 @kernel
 def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
-    """Coordinates with a seam bring their own derivatives. For the others most drivers take one set for each quad."""
+    """Sample a layer's texture.
+
+    Coordinates with a seam bring their own derivatives. For the others most drivers take one set for each quad.
+    """
     dx, dy = at.dx, at.dy
     if not (has_seam or rules.level_per_pixel):
         dx, dy = across_quad(dx, 0), across_quad(dy, 0)
@@ -101,7 +104,7 @@ def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: F
 
 @kernel
 def combine(mode: int, color: Vec, texel: Vec) -> Vec:
-    """OpenGL's texture environments."""
+    """Apply a texel to a colour, by one of OpenGL's texture environments."""
     if mode == Combine.REPLACE:
         return texel
     if mode == Combine.DECAL:

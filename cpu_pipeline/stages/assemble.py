@@ -89,7 +89,10 @@ def assemble_run(
 def assemble(
     uniforms: Uniforms, sources: Sources, vertices: Vertices, primitives: Primitives, scratch: FloatTables, jobs: Jobs
 ) -> None:
-    """The runs' primitives lie end to end, so one job may take in several short runs, or a part of a long one."""
+    """Run the assembly.
+
+    The runs' primitives lie end to end, so one job may take in several short runs, or a part of a long one.
+    """
     runs, ends, room = sources.runs, sources.run_ends, primitives.tile_boxes.shape[1]
     while True:
         job = next_job(jobs, len(primitives.counts))

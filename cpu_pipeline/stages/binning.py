@@ -9,7 +9,7 @@ from .layout import TILE, Bins, Count, Primitive
 
 @kernel
 def note_tiles(primitives: Records[Primitive], count: int, tile_boxes: Array) -> None:
-    """Each box in tiles: eight bytes, so that the sort need not read the large records again."""
+    """Note each primitive's box in tiles. That is eight bytes, so the sort need not read the large records again."""
     for index in range(count):
         for side in range(4):
             tile_boxes[index, side] = primitives[index].box[side] // TILE
@@ -52,7 +52,7 @@ def bin_primitives(bins: Bins, tiles_x: int, fill: bool, jobs: Jobs) -> None:
 
 @kernel
 def start_lists(bins: Bins, jobs: Jobs) -> None:
-    """Between the two calls: replace each count with the total of all before it, tile by tile and share by share."""
+    """Turn the counts of the first call into the cursors of the second: each becomes the total of all before it."""
     if next_job(jobs, 1) != 0:  # another thread does it
         return
     cursors, starts, total = bins.cursors, bins.starts, 0

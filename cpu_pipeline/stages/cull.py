@@ -6,7 +6,7 @@ from ..frame.state import Cull, State
 
 @kernel
 def faces_back(state: State, area: float) -> bool:
-    """A positive area is counter-clockwise in the window."""
+    """Whether a triangle with this signed area shows its back. A positive area is counter-clockwise in the window."""
     return (area > 0) == (state.clockwise_front != 0)
 
 

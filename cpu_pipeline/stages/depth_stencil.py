@@ -42,7 +42,10 @@ def passes(compare: int, value: Value, stored: Lanes) -> int:
 
 @kernel
 def fragment_depth(setup: Setup, primitive: Primitive, fragments: Fragments, supplied: Supplied) -> Lanes:
-    """Depth is linear in the window, so it needs no correction for perspective. It is given as it would be stored."""
+    """The depths of a block's fragments, as the buffer would store them.
+
+    Depth is linear in the window, so it needs no correction for perspective.
+    """
     if fragments.supplied >= 0:
         depth = load(supplied.values[3], fragments.supplied)
     else:

@@ -22,7 +22,7 @@ def _alpha(color: Vec) -> Vec:
 
 @kernel
 def blend_factor(factor: int, source: Vec, destination: Vec, constant: Vec) -> Vec:
-    """In levels, from 0 to 255."""
+    """The value of one of OpenGL's blend factors, in levels from 0 to 255."""
     kind = factor & ~1
     if kind == Factor.SRC_ALPHA:
         value = _alpha(source)

@@ -41,7 +41,10 @@ def cut_corner(setup: Setup, polygon: Array, index: int) -> Corner:
 
 @kernel
 def on_original_edge(a: Corner, b: Corner) -> bool:
-    """False for the edges that clipping made: on a true edge the opposite corner has no weight."""
+    """Whether an edge is the triangle's own, and not one that clipping made.
+
+    On its own edges, the opposite corner has no weight.
+    """
     shared = False
     for source in range(3):
         shared |= bool(a.weights[source] == 0 and b.weights[source] == 0)

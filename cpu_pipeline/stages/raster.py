@@ -15,7 +15,7 @@ from .layout import BLOCK, TILE, Fragments, Primitive, Shape, Supplied
 
 
 class Edge(NamedTuple):
-    """Pixel (x, y) is on the inner side where `constant + x * per_x + y * per_y >= 0`."""
+    """An edge function. Pixel (x, y) is on the inner side where `constant + x * per_x + y * per_y >= 0`."""
 
     constant: int
     per_x: int
@@ -68,21 +68,9 @@ def best_of_blocks(edge: Edge, lanes: Lanes, left: int, y: int) -> Lanes:
 
 
 @kernel
-def spread_in_block(edge: Edge) -> int:
-    """How far the edge's value falls from a block's most favourable pixel to its least."""
-    return (BLOCK - 1) * (abs(edge.per_x) + abs(edge.per_y))
-
-
-@kernel
-def classify_blocks(a: Edge, b: Edge, c: Edge, lanes: Lanes, left: int, y: int) -> tuple[int, int]:
-    """Of a tile's row of blocks: those that three edges may leave a pixel of, and those that they leave whole."""
-    best_a, best_b = best_of_blocks(a, lanes, left, y), best_of_blocks(b, lanes, left, y)
-    best_c = best_of_blocks(c, lanes, left, y)
-    touched = pack_mask((best_a | best_b | best_c) >= 0)
-    if not touched & touched >> 3:  # so narrow a stretch seldom has a whole block
-        return touched, 0
-    worst = (best_a - spread_in_block(a)) | (best_b - spread_in_block(b)) | (best_c - spread_in_block(c))
-    return touched, pack_mask(worst >= 0)
+def least_in_tile(edge: Edge, left: int, bottom: int) -> int:
+    """The edge's value at the tile's least favourable pixel."""
+    return edge_at(edge, left, bottom) + (TILE - 1) * (min(edge.per_x, 0) + min(edge.per_y, 0))
 
 
 @kernel
@@ -144,23 +132,39 @@ def walk_blocks(
     last = int(min(box[2] - left, TILE - 1)) >> 2
     columns = (2 << last) - (1 << first)
     for y in range(max(box[1], bottom) & -BLOCK, min(box[3] + 1, bottom + TILE), BLOCK):
-        blocks, whole_blocks = columns, 0
+        blocks = columns
         if last - first > 1:
-            touched, whole_blocks = classify_blocks(a, b, c, lanes, left, y)
-            blocks &= touched
-            if has_fourth_edge or y < box[1] or y + BLOCK - 1 > box[3]:
-                whole_blocks = 0
+            best = best_of_blocks(a, lanes, left, y) | best_of_blocks(b, lanes, left, y)
+            blocks &= pack_mask((best | best_of_blocks(c, lanes, left, y)) >= 0)
         while blocks:
-            column = lowest_bit(blocks)
+            x = left + lowest_bit(blocks) * BLOCK
             blocks &= blocks - 1
-            x, mask = left + column * BLOCK, ALL_LANES
-            if not (whole_blocks >> column & 1 and box[0] <= x and x + BLOCK - 1 <= box[2]):
-                values = across_block(a, lanes, x, y) | across_block(b, lanes, x, y) | across_block(c, lanes, x, y)
-                if has_fourth_edge:
-                    values = values | across_block(d, lanes, x, y)
-                mask = pack_mask((values >= 0) & pixels_in_box(box, x, y))
+            values = across_block(a, lanes, x, y) | across_block(b, lanes, x, y) | across_block(c, lanes, x, y)
+            if has_fourth_edge:
+                values = values | across_block(d, lanes, x, y)
+            mask = pack_mask((values >= 0) & pixels_in_box(box, x, y))
             set_fragments(out[count], x, y, index, mask, -1)
             count += mask != 0
+    return count
+
+
+@kernel
+def covers_tile(box: Array, edges: tuple[Edge, Edge, Edge, Edge], left: int, bottom: int) -> bool:
+    if box[0] > left or box[1] > bottom or box[2] < left + TILE - 1 or box[3] < bottom + TILE - 1:
+        return False
+    least = 0
+    for edge in edges:
+        if edge.per_x or edge.per_y:  # a triangle's fourth edge has no length
+            least = min(least, least_in_tile(edge, left, bottom))
+    return least >= 0
+
+
+@kernel
+def fill_tile(index: int, left: int, bottom: int, out: Records[Fragments], count: int) -> int:
+    for y in range(bottom, bottom + TILE, BLOCK):
+        for x in range(left, left + TILE, BLOCK):
+            set_fragments(out[count], x, y, index, ALL_LANES, -1)
+            count += 1
     return count
 
 
@@ -178,6 +182,8 @@ def rasterize(
     primitive = primitives[index]
     a, b, c = edge_of(primitive, setup, 0), edge_of(primitive, setup, 1), edge_of(primitive, setup, 2)
     edges, largest = (a, b, c, edge_of(primitive, setup, 3)), 0
+    if covers_tile(primitive.box, edges, left, bottom):
+        return fill_tile(index, left, bottom, out, count)
     for edge in edges:
         largest = max(largest, largest_in_tile(edge, left, bottom))
     if largest < 1 << 31:  # true of all but huge primitives, and twice as many values then fit in a register
@@ -189,7 +195,7 @@ def rasterize(
 def take_supplied(
     supplied: Supplied, box: Array, index: int, left: int, bottom: int, out: Records[Fragments], count: int
 ) -> int:
-    """Like `rasterize`, for a primitive that another rasteriser has done."""
+    """Append the Fragments that another rasteriser has made of a primitive, as `rasterize` does with its own."""
     for each in range(supplied.ranges[index, 0], supplied.ranges[index, 1]):
         given = supplied.fragments[each]
         if left <= given.x < left + TILE and bottom <= given.y < bottom + TILE and count < len(out):

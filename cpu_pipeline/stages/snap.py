@@ -24,7 +24,7 @@ class Corner(NamedTuple):
 
 @kernel
 def snap(setup: Setup, position: float32) -> int:
-    """To sub-pixels from the centre of pixel 0; a half goes to the even one."""
+    """Round a position to whole sub-pixels, counted from the centre of pixel 0. A half goes to the even one."""
     return np.int64(np.rint((position - HALF) * float32(1 << setup.rules.subpixel_bits)))  # type: ignore[return-value]
 
 

@@ -28,7 +28,10 @@ def depth_step(setup: Setup, deepest: float32) -> float32:
 
 @kernel
 def set_planes(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner, c: Corner) -> None:
-    """In float32 and in this order, so that depths which fight, fight as they do in llvmpipe."""
+    """Work out how depth and the weights change across the triangle.
+
+    It is done in float32 and in this order, so that depths which fight do so just as in llvmpipe.
+    """
     inverse_area = float32(1) / ((a.x - b.x) * (c.y - a.y) - (a.y - b.y) * (c.x - a.x))
     ab_x, ab_y = (a.x - b.x) * inverse_area, (a.y - b.y) * inverse_area
     ca_x, ca_y = (c.x - a.x) * inverse_area, (c.y - a.y) * inverse_area

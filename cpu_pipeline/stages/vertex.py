@@ -38,7 +38,10 @@ def place_in_window(setup: Setup, depth_clamp: bool, out: Vertices, column: int)
 
 @unit
 def transform_vertices(uniforms: Uniforms, sources: Sources, out: Vertices, jobs: Jobs) -> None:
-    """The draws' vertices lie end to end, so one job may take in several small draws, or a part of a large one."""
+    """Run the vertex stage.
+
+    The draws' vertices lie end to end, so one job may take in several small draws, or a part of a large one.
+    """
     ends = sources.span_ends
     total = ends[-1] if len(ends) else 0
     job_count = (total + VERTICES_IN_JOB - 1) // VERTICES_IN_JOB

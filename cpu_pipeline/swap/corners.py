@@ -25,12 +25,15 @@ def submitted_order(run: PassRun, listed: Records[Primitive]) -> Array:
 
 
 def normalised_depths(run: PassRun, listed: Records[Primitive]) -> Array:
-    """z / w at each corner."""
+    """The depth in normalised device coordinates, z / w, at each corner of these Primitives."""
     return np.asarray((listed["to_source"] @ clip_positions(run, listed["vertices"])[..., 2:3])[..., 0])
 
 
 def corner_depths(run: PassRun, listed: Records[Primitive]) -> Array:
-    """From the Primitive's own plane where it has one, so that the right weights give the built-in depth."""
+    """The window depth at each corner.
+
+    It is taken from the Primitive's own plane where it has one, so that the right weights give the built-in depth.
+    """
     setup, plane = run.setup, listed["depth"].astype(np.float64)
     with np.errstate(all="ignore"):
         depths = plane[:, :1] + plane[:, 1:2] * (listed["x"] - 0.5) + plane[:, 2:] * (listed["y"] - 0.5)

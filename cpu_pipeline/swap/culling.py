@@ -25,7 +25,7 @@ WIDER = np.diag([1, 1, 1, 1.0001])  # the vertex stage rounds, and may find a co
 
 
 def cull_objects(run: PassRun, method: str, trees: Cache) -> Array:
-    """Gives the draws that are left."""
+    """Drop the draws that lie outside the view volume from a run. Gives a flag for each draw that is left."""
     render_pass, (build, walk) = run.render_pass, METHODS[method]
     draws = render_pass.draws
 

@@ -50,7 +50,7 @@ def _clip(polygon: Array, count: int, spare: Array) -> int:
 
 
 class ExactStages:
-    """Within one tile at the origin."""
+    """The built-in triangle, line and clip stages, for shapes within one tile at the origin."""
 
     def __init__(self, rules: Rules = Rules()) -> None:
         self._uniforms = bind_setup(Frame((TILE, TILE), ()), Pass(), rules), to_records(State, [State()])

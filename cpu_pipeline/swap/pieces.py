@@ -22,7 +22,7 @@ CALLS_BETWEEN_REPORTS = 64
 
 
 def vertex_columns(run: PassRun, draws: Array, sources: Array) -> Array:
-    """(triangles, 3): where the vertex stage left their corners."""
+    """The three columns in which the vertex stage left each triangle's corners."""
     bindings = run.uniforms.bindings
     starts = bindings["indices"][draws] + 3 * sources.astype(np.int64)
     return np.asarray(run.memory.indices.data[starts[:, None] + np.arange(3)] + bindings["vertices"][draws, None])
@@ -44,7 +44,7 @@ def _assemble(
     origins: Array,
     counts: Array,
 ) -> int:
-    """Gives the number of Primitives, or -1 if there is no room for them."""
+    """Clip the pieces and set them up. Gives the number of Primitives, or -1 if there is no room for them."""
     at, polygon = 0, scratch[0]
     for piece in range(len(labels)):
         draw, source, count = labels[piece, 0], labels[piece, 1], starts[piece + 1] - starts[piece]

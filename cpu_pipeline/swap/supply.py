@@ -70,7 +70,7 @@ def _pack(
 
 
 class Supplier:
-    """Changes the listed Primitives' boxes to fit what is supplied for them."""
+    """Calls another rasteriser for the listed Primitives, and changes their boxes to fit what it gives."""
 
     def __init__(self, run: PassRun, listed: Records[Primitive], progress: Progress) -> None:
         self._run, self._listed, self._progress = run, listed, progress
@@ -79,7 +79,10 @@ class Supplier:
         self._packed = 0
 
     def primitives(self, triangle: Stage | None, line: Stage | None, owners: Array | None, owned: int) -> Primitives:
-        """With `owners`, each of the first `owned` primitives gets only the pixels at which that image names it."""
+        """Rasterise the triangles and the lines with these stages.
+
+        With `owners`, each of the first `owned` primitives gets only the pixels at which that image names it.
+        """
         run, listed = self._run, self._listed
         if not (triangle or line or owners is not None):
             return Primitives.from_list(listed)
@@ -106,7 +109,7 @@ class Supplier:
         return Primitives.from_list(listed[drawn], Supplied(self._ranges[drawn], joined(fragments), np.hstack(values)))
 
     def _calls(self, name: str, stage: Stage, inputs: Array, shape: Shape) -> Iterator[tuple[Array, Array, Array]]:
-        """In batches that grow while the stage is quick."""
+        """Call the stage for each primitive of one shape, in batches that grow while it is quick."""
         places = np.flatnonzero(self._listed["shape"] == shape)
         done = 0
         size = 1
@@ -147,7 +150,10 @@ class Supplier:
         self._packed += _pack(*given, self._packed, self._parts[-1])
 
     def _widened(self, places: Array, counts: Array, rows: Array, corners: Array) -> tuple[Array, Array]:
-        """From x, y, t to weights. A wide line repeats each pixel along its minor axis, as in OpenGL."""
+        """Turn a line's rows of x, y, t into rows of weights.
+
+        A wide line repeats each pixel along its minor axis, as in OpenGL.
+        """
         widths = self._run.uniforms.states["line_width"][self._listed["draw"][places]]
         minor = 1 - np.abs(corners[places, 1] - corners[places, 0]).argmax(axis=1)
         copies = widths.repeat(counts)
@@ -175,6 +181,6 @@ class Supplier:
 
 
 def _keep_owned(rows: Array, places: Array, owners: Array, owned: int) -> None:
-    """The others are moved out of the picture."""
+    """Move the rows out of the picture whose pixel belongs to another primitive."""
     x, y = np.nan_to_num(rows[:, :2]).clip(0, np.subtract(owners.shape[::-1], 1)).astype(np.int64).T
     rows[(places < owned) & (owners[y, x] != places), 0] = -1

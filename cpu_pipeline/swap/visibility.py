@@ -22,7 +22,10 @@ FIRST_AREA = 128  # Warnock starts from squares of this size, so that progress c
 
 
 def governed_draws(run: PassRun) -> Array:
-    """Solid, filled triangles. Lines, points and what has holes or is blended come afterwards, by the z-buffer."""
+    """Flag the draws that a visibility method orders: the solid, filled triangles.
+
+    Lines, points and what has holes or is blended come afterwards, by the z-buffer.
+    """
     bindings, uniforms = run.uniforms.bindings, run.uniforms
     filled = (bindings["corners"] == 3) & (uniforms.states["polygon"] == Polygon.FILL)
     return np.asarray(filled & (bindings["timing"] == Timing.DEFERRED) & (uniforms.surfaces["stippled"] == 0))

@@ -4,9 +4,9 @@ OpenGL's are 4x4, and its y always points up.
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..compiler.arrays import Array
 from . import inputs
@@ -14,45 +14,48 @@ from . import inputs
 ORIGIN = (0, 0)
 
 
-def translation(offset: Any) -> Array:
+def translation(offset: ArrayLike) -> Array:
     x, y = inputs.point(offset, "offset")
     return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]])
 
 
-def _about(point: Any, linear: Any) -> Array:
+def _about(point: ArrayLike, linear: ArrayLike) -> Array:
     """Move the point to the origin, transform, and move it back."""
     matrix = np.eye(3)
     matrix[:2, :2] = linear
     return np.asarray(translation(point) @ matrix @ translation(-inputs.point(point, "about")))
 
 
-def scaling(factors: Any, about: Any = ORIGIN) -> Array:
-    """One factor or two."""
-    return _about(about, np.diag(inputs.point(factors if np.ndim(factors) else [factors] * 2, "factors")))
+def scaling(factors: ArrayLike, about: ArrayLike = ORIGIN) -> Array:
+    """The matrix that scales about a point, by one factor or by one for each axis."""
+    return _about(about, np.diag(inputs.point(factors if np.ndim(factors) else np.repeat(factors, 2), "factors")))
 
 
-def rotation(angle: float, about: Any = ORIGIN) -> Array:
-    """Counter-clockwise, in degrees."""
+def rotation(angle: float, about: ArrayLike = ORIGIN) -> Array:
+    """The matrix that turns counter-clockwise about a point, by an angle in degrees."""
     turn = math.radians(inputs.numbers(angle, "angle"))
     return _about(about, [[math.cos(turn), -math.sin(turn)], [math.sin(turn), math.cos(turn)]])
 
 
-def shearing(shear: Any, about: Any = ORIGIN) -> Array:
+def shearing(shear: ArrayLike, about: ArrayLike = ORIGIN) -> Array:
     """What is added to x for each unit of y, and to y for each unit of x."""
     along_x, along_y = inputs.point(shear, "shear")
     return _about(about, [[1, along_x], [along_y, 1]])
 
 
-def mirroring(start: Any, end: Any) -> Array:
-    """In the line through two points."""
+def mirroring(start: ArrayLike, end: ArrayLike) -> Array:
+    """The matrix that reflects in the line through two points."""
     along = inputs.point(end, "end") - inputs.point(start, "start")
     if not along @ along:
         raise ValueError("a mirror's line needs two different points")
     return _about(start, 2 * np.outer(along, along) / (along @ along) - np.eye(2))
 
 
-def window_to_viewport(window: Any, viewport: Any, uniform: bool = False, flip_y: bool = False) -> Array:
-    """Both are (left, bottom, right, top). The window is stretched to fit or, if uniform, centred at one scale."""
+def window_to_viewport(window: ArrayLike, viewport: ArrayLike, uniform: bool = False, flip_y: bool = False) -> Array:
+    """The matrix that takes a window onto a viewport.
+
+    Both are (left, bottom, right, top). The window is stretched to fit or, if uniform, centred at one scale.
+    """
     source, target = (inputs.point(each, "a rectangle", (4,)).reshape(2, 2) for each in (window, viewport))
     if not (source[1] > source[0]).all():
         raise ValueError("the window's left and bottom should be less than its right and top")
@@ -61,6 +64,6 @@ def window_to_viewport(window: Any, viewport: Any, uniform: bool = False, flip_y
     return np.asarray(translation(target.mean(axis=0)) @ scaling(factors) @ translation(-source.mean(axis=0)))
 
 
-def transformed(matrix: Any, points: Any) -> Array:
+def transformed(matrix: ArrayLike, points: ArrayLike) -> Array:
     matrix = inputs.points(matrix, "matrix", 3, (3,))
     return np.asarray(inputs.points(points, "points") @ matrix[:2, :2].T + matrix[:2, 2])

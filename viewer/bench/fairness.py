@@ -1,12 +1,14 @@
 """Is OpenGL a fair opponent? Its generated shaders race against plain ones, written for just one scene."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import cast
 
 import moderngl
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline import Frame
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import LightType
 
 from ..compare.metrics import pixel_errors
@@ -41,18 +43,22 @@ void main() {
 
 
 class PlainRenderer:
-    """For a frame of one pass whose draws share a mesh and differ only in place and colour."""
+    """A hand-written OpenGL renderer, for one pass whose draws share a mesh and differ only in place and colour."""
 
-    def __init__(self, context: Any, frame: Frame) -> None:
+    def __init__(self, context: moderngl.Context, frame: Frame) -> None:
         draw, lights = frame.passes[0].draws[0], frame.passes[0].lights
         base = draw.surface.base
         constants = {
-            "UV_SCALE": float(base.u_row[0]), "TEXTURED": bool(base.texture), "LIGHTS": len(lights),
-            "DIRECTIONAL": lights[0].type == LightType.DIRECTIONAL, "SHINY": any(draw.surface.material.specular),
-        }  # fmt: skip
+            "UV_SCALE": float(base.u_row[0]),
+            "TEXTURED": bool(base.texture),
+            "LIGHTS": len(lights),
+            "DIRECTIONAL": lights[0].type == LightType.DIRECTIONAL,
+            "SHINY": any(draw.surface.material.specular),
+        }
         defines = "".join(f"\n#define {name} {str(value).lower()}" for name, value in constants.items())
         self.context = context
-        self.program = context.program(*(each.replace("core", "core" + defines, 1) for each in (VERTEX, FRAGMENT)))
+        vertex, fragment = (each.replace("core", "core" + defines, 1) for each in (VERTEX, FRAGMENT))
+        self.program = context.program(vertex, fragment)
         arrays = {"position": draw.mesh.positions, "normal": draw.mesh.normals, "uv": draw.mesh.uvs}
         used = [
             (context.buffer(values), f"{values.shape[1]}f", name)
@@ -65,19 +71,20 @@ class PlainRenderer:
         if self.image:
             self.image.build_mipmaps()
 
-    def _set(self, **uniforms: Any) -> None:
+    def _set(self, **uniforms: ArrayLike) -> None:
         for name, values in uniforms.items():
-            if uniform := self.program.get(name, None):
-                uniform.write(np.resize(np.float32(values), uniform.array_length * uniform.dimension))
+            if isinstance(uniform := self.program.get(name, None), moderngl.Uniform):
+                uniform.write(np.resize(np.asarray(values, np.float32), uniform.array_length * uniform.dimension))
 
     def draw(self, frame: Frame) -> None:
         render_pass, blended = frame.passes[0], frame.passes[0].draws[0].state.blend.enabled
         self.target.depth_mask = True
         self.target.use()
-        self.target.clear(*(render_pass.clear_color or ()), 1.0)
+        red, green, blue = render_pass.clear_color or (0, 0, 0)
+        self.target.clear(color=(red, green, blue, 1.0))
         self.target.depth_mask = not blended
         self.context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE | moderngl.BLEND * blended)
-        self.context.blend_func, self.context.cull_face = moderngl.DEFAULT_BLENDING, "back"
+        self.context.blend_func, self.context.cull_face = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA), "back"
         if self.image:
             self.image.use(0)
         lights = [
@@ -85,10 +92,12 @@ class PlainRenderer:
             for each in render_pass.lights
         ]
         self._set(
-            ambient=render_pass.lighting.ambient, lights=lights, colors=[each.color for each in render_pass.lights]
+            ambient=render_pass.lighting.ambient,
+            lights=np.array(lights),
+            colors=[each.color for each in render_pass.lights],
         )
         matrices = [render_pass.transforms[name].transpose(0, 2, 1).copy() for name in ("to_clip", "to_eye")]
-        to_clip = self.program["to_clip"]
+        to_clip = cast(moderngl.Uniform, self.program["to_clip"])
         to_eye = self.program.get("to_eye", None)
         last = None
         for index in dict.fromkeys(render_pass.schedule[:, 0].tolist()):
@@ -97,13 +106,13 @@ class PlainRenderer:
                     diffuse=(*material.diffuse, material.opacity), specular=(*material.specular, material.shininess)
                 )
             to_clip.write(matrices[0][index])
-            if to_eye:
+            if isinstance(to_eye, moderngl.Uniform):
                 to_eye.write(matrices[1][index])
             self.array.render()
             last = material
         self.context.finish()
 
-    def read(self) -> Any:
+    def read(self) -> Array:
         return np.frombuffer(self.target.read(components=4), np.uint8).reshape(*self.target.size[::-1], 4)[::-1]
 
 

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -14,13 +13,13 @@ SIDE, SMALLER_SIDE = 4096, 1295
 TURNS = 5
 
 
-def _flooding(method: str, side: int) -> Callable[[], Any]:
+def _flooding(method: str, side: int) -> Callable[[], object]:
     return functools.partial(
         textbook.flood_fill, np.zeros((side, side), np.uint8), (side // 2, side // 2), 1, 4, method
     )
 
 
-def _filling(side: int) -> Callable[[], Any]:
+def _filling(side: int) -> Callable[[], object]:
     angles = np.linspace(0, 2 * np.pi, 10_000, endpoint=False)
     radii = 0.42 + 0.08 * np.sin(50 * angles)
     return functools.partial(
@@ -29,7 +28,7 @@ def _filling(side: int) -> Callable[[], Any]:
 
 
 def flat_rows(bench: Bench) -> Iterator[Row]:
-    cases: dict[str, Callable[[int], Any]] = {
+    cases: dict[str, Callable[[int], Callable[[], object]]] = {
         "flood fill": functools.partial(_flooding, "scanline"),
         "flood fill, pixel by pixel": functools.partial(_flooding, "stack"),
         "polygon of 10,000 corners": _filling,

@@ -4,12 +4,13 @@ import itertools
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 
 from cpu_pipeline import Frame
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.executor import Executor
+from cpu_pipeline.runtime.pipeline import Pipeline
 
 from ..compare.metrics import pixel_errors
 from ..passes import plan
@@ -26,7 +27,7 @@ Timed = Callable[[float], float]  # from the turn to the seconds that it took
 
 
 def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: float | None = None) -> Row:
-    """Planning counts for both. Nothing is read back until the timing is over."""
+    """Time a scene on both paths in turn. Planning counts for both. Nothing is read back until the timing is over."""
     paths, pipeline = bench.paths, bench.paths.pipeline(scene)
 
     def turn(index: int) -> tuple[float, float]:
@@ -54,13 +55,13 @@ def frame_rows(bench: Bench) -> Iterator[Row]:
 
 
 def stage_rows(bench: Bench) -> Iterator[Row]:
-    """Each classic algorithm, against the tuned pipeline."""
+    """Time each classic algorithm against the tuned pipeline."""
     solid = knot(6_000, floor=True).updated({"render.cull": "none"})
     wire = knot(6_000).updated({"render.polygon": "line"})
     many = FRAMES["2,000 small objects"][0]().updated(
         {"camera.eye": [0, 0, 6], "camera.target": [9, 0, 0], "object.0.shape": "torus", "object.0.detail": 24}
     )
-    cases: list[tuple[Scene, dict[str, Any]]] = [
+    cases: list[tuple[Scene, dict[str, str]]] = [
         *((solid, {"triangle": name}) for name in ("barycentric", "edge-function", "scanline", "edge-table")),
         *((solid, {"triangle": name, "form": "numpy"}) for name in ("barycentric", "edge-function")),
         *((wire, each) for each in ({"line": "dda"}, {"line": "dda", "form": "numpy"}, {"line": "bresenham"})),
@@ -77,8 +78,8 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
         yield _user_row(bench, solid)
 
 
-def numpy_triangle(corners: Any) -> Any:
-    """As a user might write it."""
+def numpy_triangle(corners: Array) -> Array:
+    """A triangle stage in NumPy, as a user might write it."""
     edges = corners[[2, 0, 1]] - corners[[1, 2, 0]]
     low = np.floor(corners.min(axis=0))
     pixels = np.indices((np.ceil(corners.max(axis=0)) - low).astype(int)).reshape(2, -1).T + low
@@ -99,7 +100,7 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
     stage = UserStages(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"]
     given = []
 
-    def noting(corners: Any) -> Any:
+    def noting(corners: Array) -> Array:
         given.append(corners)
         return stage(corners)
 
@@ -113,8 +114,11 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
     return _paired("a user's NumPy triangle", whole_frame, "its calls", lambda _: seconds_of(calls_alone), bench.turns)
 
 
-def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Any, name: str = "") -> Timed:
-    """As against OpenGL, a frame's time runs from the moved Scene: planning counts, and editing the Scene does not."""
+def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Pipeline, name: str = "") -> Timed:
+    """A function that times one turn's frame.
+
+    As against OpenGL, a frame's time runs from the moved Scene: planning counts, and editing the Scene does not.
+    """
     rules = rules_of(scene)
     return lambda turn: seconds_of(
         lambda moved: executor.draw(plan(moved, size), rules, *pipeline), at_turn(scene, turn, name)
@@ -126,7 +130,10 @@ def _paired(name: str, ours: Timed, peer: str, theirs: Timed, turns: int, target
 
 
 def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Row]:
-    """Two threads on one frame. In the same turns, two on a frame each: the most that this machine's cores can give."""
+    """Time two threads on one frame.
+
+    The same turns also time two threads on a frame each, which is the most that this machine's cores can give.
+    """
     one, two = (_drawing(Executor(threads), scene, size, name=name) for threads in (1, 2))
     alone = [Executor(1), Executor(1)]
 
@@ -141,7 +148,7 @@ def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Ro
 
     with ThreadPoolExecutor(1) as pool:
         times = in_turns(turn, turns)
-    yield row_of(name, "one thread", [(two, one) for one, two, _ in times], 1 / 1.7)
+    yield row_of(name, "one thread", [(two, one) for one, two, _ in times])
     yield row_of(name.replace("threads", "frames"), "one thread", [(apart, one) for one, _, apart in times])
 
 

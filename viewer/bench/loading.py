@@ -29,7 +29,10 @@ def _added_megabytes(path: Path) -> float:
 
 
 def _seconds_in_new_process(path: Path) -> float:
-    """As a user meets it. In an old process the small file would find its memory ready, and the large one would not."""
+    """Time reading a file in a new process, as a user meets it.
+
+    In an old process the small file would find its memory ready, and the large one would not.
+    """
     reading = f"viewer.formats.read_model(pathlib.Path({str(path)!r}))"
     return float(
         run_python("-c", f"{IMPORTS}; start = time.perf_counter(); {reading}; print(time.perf_counter() - start)")
@@ -59,7 +62,7 @@ def loading_rows(bench: Bench) -> Iterator[Row]:
 
 
 def start_rows(bench: Bench) -> Iterator[Row]:
-    """Against a process that does nothing but import the two libraries."""
+    """Time the whole command against a process that does nothing but import Numba and moderngl."""
     libraries = functools.partial(run_python, "-c", "import numba, moderngl")
     diff = ("-m", "viewer", "diff")
     if bench.wants(name := "rastertwin diff, as a process"):

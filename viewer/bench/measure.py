@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Bench:
         return wanted
 
 
-def seconds_of(work: Callable[..., Any], *arguments: Any) -> float:
+def seconds_of(work: Callable[..., object], *arguments: object) -> float:
     start = time.perf_counter()
     work(*arguments)
     return time.perf_counter() - start
@@ -58,29 +58,42 @@ def in_turns(turn: Callable[[int], Times], turns: int, warm_up: int = WARM_UP) -
     return [turn(index) for index in range(-warm_up, turns)][warm_up:]
 
 
-def row_of(name: str, peer: str, pairs: list[tuple[float, float]], target: float | None = None, **more: Any) -> Row:
-    """From pairs of our seconds and the peer's; or of another unit, if one is given."""
-    ours, theirs = np.array(pairs).T * (1 if "unit" in more else 1000)
+def row_of(
+    name: str,
+    peer: str,
+    pairs: list[tuple[float, float]],
+    target: float | None = None,
+    unit: str = "ms",
+    differing: float | None = None,
+) -> Row:
+    """Sum up pairs of our seconds and the peer's, or of amounts in another unit, as one Row."""
+    ours, theirs = np.array(pairs).T * (1000 if unit == "ms" else 1)
     low, middle, high = np.percentile(ours / theirs, (25, 50, 75)).tolist()
-    return Row(name, float(np.median(ours)), peer, float(np.median(theirs)), middle, (low, high), target, **more)
+    return Row(
+        name, float(np.median(ours)), peer, float(np.median(theirs)), middle, (low, high), target, unit, differing
+    )
 
 
 def race(
     name: str,
-    ours: Callable[[], Any],
+    ours: Callable[[], object],
     peer: str,
-    theirs: Callable[[], Any],
+    theirs: Callable[[], object],
     turns: int,
     target: float | None = None,
-    **more: Any,
+    differing: float | None = None,
 ) -> Row:
     return row_of(
-        name, peer, in_turns(lambda _: (seconds_of(ours), seconds_of(theirs)), turns, warm_up=1), target, **more
+        name,
+        peer,
+        in_turns(lambda _: (seconds_of(ours), seconds_of(theirs)), turns, warm_up=1),
+        target,
+        differing=differing,
     )
 
 
 def run_python(*arguments: str, **environment: str) -> str:
-    """In a new process of this installation."""
+    """Run Python in a new process of this installation, and give what it prints."""
     search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2])]))
     variables = os.environ | {"PYTHONPATH": search, "PYTHONIOENCODING": "utf-8"} | environment
     return subprocess.run(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from ..scene import Scene, load
 from ..scene.camera import orbited
@@ -12,14 +11,14 @@ SUN = {"type": "directional", "direction": [0.35, -0.75, -0.65]}
 FACING = {"eye": [0, 0, 2], "target": [0, 0, 0], "near": 0.1, "far": 20}
 
 
-def knot_table(triangles: int) -> dict[str, Any]:
+def knot_table(triangles: int) -> dict[str, object]:
     """A closed mesh of about that many triangles, which fills much of the picture."""
     detail = 3 * round(math.sqrt(triangles * 3 / 8) / 3)
     knot = {"shape": "knot", "detail": detail, "material": GOLD}
     return {"object": [knot], "light": [SUN], "camera": {"eye": [0.5, 0.5, 2.7], "target": [0, 0, 0]}}
 
 
-def knot(triangles: int, **changes: Any) -> Scene:
+def knot(triangles: int, **changes: object) -> Scene:
     return Scene().updated(knot_table(triangles) | changes)
 
 

@@ -5,7 +5,7 @@ import importlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -71,7 +71,13 @@ def _rows(run: "Bench", request: Request, groups: tuple[str, ...]) -> Iterator["
 @options.json_option
 @options.scene_options
 def bench(
-    request: Request, groups: tuple[str, ...], only: str, frames: int, size: Any, stages: Path | None, as_json: bool
+    request: Request,
+    groups: tuple[str, ...],
+    only: str,
+    frames: int,
+    size: tuple[int, int] | None,
+    stages: Path | None,
+    as_json: bool,
 ) -> int:
     """Time the CPU path and OpenGL in turn: on SOURCE, or on the standard frames."""
     from cpu_pipeline.compiler.cores import default_thread_count

@@ -1,7 +1,7 @@
 """`rastertwin diff`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import click
 
@@ -10,7 +10,7 @@ from . import options
 from .options import Request
 
 
-def parse_pair(_context: Any, _option: Any, text: str) -> tuple[str, str]:
+def parse_pair(_context: click.Context, _option: click.Parameter, text: str) -> tuple[str, str]:
     first, _, second = text.replace(" ", "").partition(",")
     if not {first, second} <= {"gpu", "cpu", "ray"} or first == second:
         raise click.BadParameter(f"{text!r} should be two of gpu, cpu and ray, such as cpu,ray")
@@ -64,9 +64,19 @@ tolerance_option = click.option(
 @options.json_option
 @options.scene_options
 def diff(
-    request: Request, output: Path | None, reference: Path | None, pair: tuple[str, str], flip: bool,
-    driver_rules: bool | None, size: tuple[int, int] | None, stages: Path | None, as_json: bool, **limits: Any,
-) -> int:  # fmt: skip
+    request: Request,
+    output: Path | None,
+    reference: Path | None,
+    pair: tuple[str, str],
+    flip: bool,
+    driver_rules: bool | None,
+    size: tuple[int, int] | None,
+    stages: Path | None,
+    as_json: bool,
+    tolerance: int,
+    budget: float,
+    budget_counts: Literal["all", "unexplained"],
+) -> int:
     """Compare two pictures of a scene, without a window."""
     from ..compare.causes import PHRASES
     from ..compare.comparison import compare
@@ -77,7 +87,7 @@ def diff(
 
     if reference and pair[1] == "gpu":
         raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
-    checked = Limits(**limits)
+    checked = Limits(tolerance, budget, budget_counts)
     scene = request.scene()
     paths = request.paths(stages)
     first = read_reference(reference) if reference else pair[0]

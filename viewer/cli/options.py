@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -29,7 +29,7 @@ SHORT_FORMS = {
 }
 
 
-def parse_size(_context: Any, _option: Any, text: str | None) -> tuple[int, int] | None:
+def parse_size(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[int, int] | None:
     if text is None:
         return None
     if not (found := re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})", text.strip())):
@@ -37,7 +37,7 @@ def parse_size(_context: Any, _option: Any, text: str | None) -> tuple[int, int]
     return int(found[1]), int(found[2])
 
 
-def parse_setting(text: str) -> tuple[str, Any]:
+def parse_setting(text: str) -> tuple[str, object]:
     from ..scene.scene_file import parse_value
 
     key, equals, value = (part.strip() for part in text.partition("="))
@@ -63,7 +63,7 @@ class Request:
     """A scene as the command line names it."""
 
     source: str | None
-    changes: dict[str, Any]
+    changes: dict[str, object]
     terminal: Terminal
 
     def scene(self, warn: bool = True) -> "Scene":
@@ -85,19 +85,19 @@ class Request:
         return [Path(each) for each in (self.source, *more) if each]
 
 
-def prints_aside(as_json: bool) -> contextlib.AbstractContextManager[Any]:
+def prints_aside(as_json: bool) -> contextlib.AbstractContextManager[object]:
     """What a user's stages print must not get into the JSON."""
     return contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext()
 
 
-def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def scene_options(command: Callable[..., object]) -> Callable[..., object]:
     """Gives the command a Request in place of SOURCE, --set and the short forms."""
 
     @functools.wraps(command)
-    def wrapper(source: str | None, settings: tuple[str, ...], blend: bool | None, **options: Any) -> Any:
+    def wrapper(source: str | None, settings: tuple[str, ...], blend: bool | None, **options: object) -> object:
         short = {key: options.pop(name) for name, (key, _) in SHORT_FORMS.items()} | {"render.blend": blend}
         changes = dict(map(parse_setting, settings)) | {key: value for key, value in short.items() if value is not None}
-        with Terminal() as terminal, prints_aside(options.get("as_json", False)):
+        with Terminal() as terminal, prints_aside(bool(options.get("as_json"))):
             return command(Request(source, changes, terminal), **options)
 
     options = [
@@ -108,11 +108,14 @@ def scene_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return functools.reduce(lambda decorated, option: option(decorated), reversed(options), wrapper)
 
 
-def _strict_json(result: Any) -> str:
-    """JSON has no NaN or infinity, which a pixel at a line's vanishing point gives. They become null."""
+def _strict_json(result: object) -> str:
+    """Write a result as JSON.
+
+    JSON has no NaN or infinity, which a pixel at a line's vanishing point gives. They become null.
+    """
     return json.dumps(json.loads(json.dumps(result), parse_constant=lambda _: None), indent=2)
 
 
-def show(terminal: Terminal, result: Any, as_json: bool, lines: list[str]) -> None:
+def show(terminal: Terminal, result: object, as_json: bool, lines: list[str]) -> None:
     terminal.clear()
     click.echo(_strict_json(result) if as_json else "\n".join(map(printable, lines)), terminal.results)

@@ -2,11 +2,14 @@
 
 import sys
 import time
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import click
 
 from ..errors import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 PATIENCE = 0.4  # seconds before a bar is worth showing
 LOG_EVERY = 5.0  # seconds between lines, where there is no terminal to draw a bar on
@@ -15,7 +18,7 @@ LOG_EVERY = 5.0  # seconds between lines, where there is no terminal to draw a b
 class Terminal:
     def __init__(self) -> None:
         self.results = sys.stdout
-        self._bar: Any = None
+        self._bar: Progress | None = None
         self._what = ""
         self._since = time.monotonic()
         self._drawn = 0.0
@@ -36,7 +39,7 @@ class Terminal:
         click.echo(printable(text), err=True)
 
     def progress(self, what: str, share: float | None) -> None:
-        """With no share, the wait is long and of unknown length."""
+        """Show what is being done. With no share, the wait is long and of unknown length."""
         now, fresh = time.monotonic(), what != self._what
         if fresh:
             self.clear()
@@ -53,7 +56,7 @@ class Terminal:
                 self._bar.refresh()
 
 
-def _start_bar(what: str, share: float | None) -> Any:
+def _start_bar(what: str, share: float | None) -> "Progress":
     from rich.console import Console
     from rich.progress import Progress
 

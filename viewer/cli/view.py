@@ -38,9 +38,15 @@ def has_display() -> bool:
 @options.stages_option
 @options.scene_options
 def view(
-    request: Request, output: Path, size: tuple[int, int] | None, reference: Path | None, pair: tuple[str, str],
-    tolerance: int, driver_rules: bool | None, stages: Path | None,
-) -> None:  # fmt: skip
+    request: Request,
+    output: Path,
+    size: tuple[int, int] | None,
+    reference: Path | None,
+    pair: tuple[str, str],
+    tolerance: int,
+    driver_rules: bool | None,
+    stages: Path | None,
+) -> None:
     """Open the window. With no display, write the comparison instead."""
     from ..compare.comparison import compare
     from ..compare.driver import following_driver

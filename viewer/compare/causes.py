@@ -19,7 +19,7 @@ class Cause(IntEnum):
 
     @property
     def key(self) -> str:
-        """Its name in a report."""
+        """The cause's name in a report."""
         return self.name.lower()
 
 

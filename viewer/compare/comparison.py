@@ -28,7 +28,7 @@ def compare(paths: Paths, scene: Scene, pair: tuple[str | Picture, str], size: S
 
 
 def report_of(scene: Scene, first: Picture, second: Picture, limits: Limits) -> Report:
-    """With no causes yet. A first picture of another size is scaled, and cannot pass."""
+    """Compare two pictures, with no causes yet. A first picture of another size is scaled, and cannot pass."""
     own_size, size = first.image.shape[1::-1], second.image.shape[1::-1]
     report = Report(scene, first if own_size == size else resized(first, (size[0], size[1])), second, limits)
     if own_size != size:

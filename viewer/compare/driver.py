@@ -39,7 +39,7 @@ def probe_pictures(paths: Paths) -> dict[str, Array]:
 
 
 def _keys_by_probe() -> list[list[str]]:
-    """Rules that show in the same picture have to be fitted together."""
+    """Group the rules by their probe. Rules that show in the same picture have to be fitted together."""
     return [list(keys) for _, keys in itertools.groupby(PROBES, lambda key: PROBES[key].draws)]
 
 

@@ -20,7 +20,10 @@ LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted
 
 
 class Search:
-    """For these pixels of one image. `causes` starts as UNEXPLAINED, and NONE means that the plain run gives it."""
+    """The search for the causes of some pixels of one image.
+
+    `causes` starts as UNEXPLAINED, and NONE means that the plain run gives that colour.
+    """
 
     def __init__(self, paths: Paths, scene: Scene, image: Array, pixels: Array, tolerance: int) -> None:
         self._paths, self._scene, self._tolerance, self._pixels = paths, scene, tolerance, pixels
@@ -67,7 +70,7 @@ class Search:
                     self._try(Freedom(freedom.cause, Reach.BETWEEN, trials), trial)
 
     def _colors(self, trial: Trial) -> Array:
-        """Of the pixels that are still open."""
+        """Run one trial, and give its colours at the pixels that are still open."""
         if not len(self._open):
             return self._wanted[:0]
         self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
@@ -86,7 +89,7 @@ class Search:
         self._open = self._open[~matched]
 
     def _adopt_best(self, cause: Cause, choices: list[Trial], least_share: float) -> None:
-        """Later trials start from the choice that explains the most."""
+        """Try each of a driver's choices. Later trials start from the choice that explains the most."""
         matched = [self._matches(self._colors(choice)) for choice in choices]
         best = int(np.argmax([each.sum() for each in matched]))
         if matched[best].sum() > least_share * len(self._open):

@@ -80,7 +80,7 @@ def _each(rule: str, values: Iterable[object]) -> list[Trial]:
 
 
 def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
-    """Those that a driver makes once for the whole picture, as far as they can change this frame."""
+    """The choices that a driver makes once for the whole picture, as far as they can change this frame."""
     filters, either = _filters(frame), (False, True)
     has_lines, has_mip_levels = _has(frame, 2, Polygon.LINE), max(filters, default=0) > Filter.BILINEAR
     corners = [
@@ -105,7 +105,7 @@ def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
 
 
 def freedoms_of(frame: Frame) -> list[Freedom]:
-    """Those that this frame leaves room for, the narrowest first."""
+    """The freedoms that this frame leaves room for, the narrowest first."""
     draws, filters = _picture_draws(frame), _filters(frame)
     has_lines, has_points = _has(frame, 2, Polygon.LINE), _has(frame, 1, Polygon.POINT)
     has_threshold = (

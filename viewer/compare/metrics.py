@@ -23,7 +23,7 @@ def pixel_errors(first: Array, second: Array) -> Array:
 
 
 def psnr(first: Array, second: Array, errors: Array) -> float | None:
-    """In decibels; None for equal pictures."""
+    """The peak signal-to-noise ratio in decibels, or None for equal pictures."""
     differing = np.nonzero(errors)
     squares = np.square(first[differing][:, :3].astype(np.int64) - second[differing][:, :3]).sum()
     return 10 * math.log10(255**2 * errors.size * 3 / squares) if squares else None
@@ -40,7 +40,10 @@ def heat_colors(tolerance: int) -> Array:
 
 
 def marked(picture: Array, values: Array, colors: Array, wrong: Array) -> Array:
-    """`colors[values]` over the dimmed picture, wherever the value is not 0. A few wrong pixels get a ring each."""
+    """Paint `colors[values]` over the dimmed picture, wherever the value is not 0.
+
+    If few pixels are wrong, each gets a ring.
+    """
     dimmed = opaque((np.arange(256) * BACKDROP)[None]).view("<u4").ravel()
     image: Array = dimmed.take(picture[..., 1]).view(np.uint8).reshape(picture.shape)
     if np.count_nonzero(wrong) <= MOST_MARKED and min(values.shape) > 100:

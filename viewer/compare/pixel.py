@@ -44,7 +44,10 @@ class TracedRay:
 
 @dataclass
 class History:
-    """Its fields are the JSON keys of `rastertwin pixel`. Places count from the picture's top left."""
+    """All that happened at one pixel.
+
+    The fields are the JSON keys of `rastertwin pixel`, and places count from the top left.
+    """
 
     pixel: tuple[int, int]
     size: Size

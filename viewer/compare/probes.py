@@ -146,7 +146,7 @@ def _minified(steps: Callable[[int], Array]) -> list[Draw]:
 
 
 def _growing_footprints() -> list[Draw]:
-    """Only u changes, and only along x, so that every measure of the footprint gives the same length."""
+    """Squares in which only u changes, and only along x, so that every measure of the footprint agrees."""
     return _minified(lambda count: 2 ** np.linspace(0, 3, count)[:, None, None] * np.array([[1, 0], [0, 0]]))
 
 

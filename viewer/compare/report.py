@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -22,9 +22,26 @@ from .causes import CAUSE_COLORS, PHRASES, Cause
 from .sheet import sheet
 
 KEYS = (
-    "version", "size", "renderer", "paths", "pixels", "identical", "tolerance", "over_tolerance", "max_error", "psnr",
-    "budget", "budget_counts", "passed", "legal", "causes", "mistakes", "rules", "warnings", "verdict",
-)  # fmt: skip
+    "version",
+    "size",
+    "renderer",
+    "paths",
+    "pixels",
+    "identical",
+    "tolerance",
+    "over_tolerance",
+    "max_error",
+    "psnr",
+    "budget",
+    "budget_counts",
+    "passed",
+    "legal",
+    "causes",
+    "mistakes",
+    "rules",
+    "warnings",
+    "verdict",
+)
 
 
 class Outcome(Enum):
@@ -53,7 +70,10 @@ class Limits:
 
 
 class Report:
-    """Each of KEYS is an attribute, and so are the images: `gpu`, `cpu` (or `ray`), `diff` and `sheet`."""
+    """How two pictures of a scene differ.
+
+    Each of KEYS is an attribute, and so are the images: `gpu`, `cpu` (or `ray`), `diff` and `sheet`.
+    """
 
     version = 1
 
@@ -144,7 +164,7 @@ class Report:
         panes = [(each.title, each.image) for each in (self.first, self.second)]
         return sheet([*panes, ("Difference", self.diff)], self.verdict, self.tolerance)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {key: getattr(self, key) for key in KEYS}
 
     def save(self, folder: Path | str, inputs: Iterable[Path] = ()) -> None:

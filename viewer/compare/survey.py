@@ -55,7 +55,7 @@ def survey_scenes(paths: Paths, size: Size) -> Iterator[SceneResult]:
 
 
 def as_table(results: list[SceneResult]) -> list[str]:
-    """In Markdown, which also reads well as plain text."""
+    """Lay the results out as a table in Markdown, which also reads well as plain text."""
     lines = [
         f"| {'Scene':20} | {'Result':17} | {'Pixels':>7} | Causes |",
         f"|{'-' * 22}|{'-' * 19}|{'-' * 8}:|--------|",

@@ -1,9 +1,9 @@
 """The checks of `clip`. It may start at any corner, repeat corners, and take the planes in any order."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook import fill_polygon
@@ -12,23 +12,27 @@ from cpu_pipeline.textbook.clipping.sutherland_hodgman import keep_inside
 from .findings import Check, Failure, Subject, first, marked, pixels_of
 
 PLANES = {
-    "right (x <= w)": (-1, 0, 0, 1), "left (-w <= x)": (1, 0, 0, 1), "top (y <= w)": (0, -1, 0, 1),
-    "bottom (-w <= y)": (0, 1, 0, 1), "near (-w <= z)": (0, 0, 1, 1), "far (z <= w)": (0, 0, -1, 1),
-}  # fmt: skip
+    "right (x <= w)": (-1, 0, 0, 1),
+    "left (-w <= x)": (1, 0, 0, 1),
+    "top (y <= w)": (0, -1, 0, 1),
+    "bottom (-w <= y)": (0, 1, 0, 1),
+    "near (-w <= z)": (0, 0, 1, 1),
+    "far (z <= w)": (0, 0, -1, 1),
+}
 CLOSE = 1e-3
 SIDE = 16  # of a picture
-INSIDE = [
+INSIDE: list[list[tuple[float, ...]]] = [
     [(-0.5, -0.5, 0), (0.5, -0.5, 0), (0, 0.5, 0)],
     [(-1, -1, -1), (1, -1, 0), (0, 1, 1)],
     [(1, -0.5, -0.5), (1, 0.5, -0.5), (1, 0, 0.5)],
 ]
-CORNERS = [
+CORNERS: list[list[tuple[float, ...]]] = [
     [(0, 0, 0), (3, 0.5, 0), (0.5, 3, 0)],
     [(-6, -4, 0.2), (6, -4, 0), (0, 7, -0.3)],
     [(2.5, 0, 0), (0, 2.5, 0), (3, 3, 0)],
     [(-2, -1.5, -2), (2, -0.5, 0.3), (1.5, 2, 2), (-2.5, 1, -0.3)],
 ]
-BEHIND = [
+BEHIND: list[list[tuple[float, ...]]] = [
     [(-0.5, -0.5, 1, 2), (0.5, -0.5, 1, 2), (0.2, -0.5, -3, -1)],
     [(0, -0.5, 2, 3), (-1, -0.4, -3, -1), (1, -0.6, -4, -2)],
     [(-0.5, -0.5, 1, 2), (0.5, -0.5, 1, 2), (0.2, -0.3, -1.5, 0)],
@@ -36,16 +40,16 @@ BEHIND = [
 ]
 
 
-def _polygon(corners: Any, w: Any = 1.0) -> Array:
-    """With two attributes."""
+def _polygon(corners: ArrayLike, w: ArrayLike = 1.0) -> Array:
+    """A polygon in clip space with these corners, and with two attributes for the clipper to cut."""
     corners = np.array(corners, float)
     if corners.shape[1] == 3:
         corners = np.column_stack([corners, np.ones(len(corners))]) * np.reshape(w, (-1, 1))
     return np.column_stack([corners, np.array([(0, 0), (1, 0), (0, 1), (-1, 1)])[: len(corners)]])
 
 
-def _across(plane: str, w: Any = 1.0) -> list[Array]:
-    """One corner beyond this plane and no other; then two; then all."""
+def _across(plane: str, w: ArrayLike = 1.0) -> list[Array]:
+    """Triangles with one corner beyond this plane and no other, then with two, and then with all three."""
     outward = -np.array(PLANES[plane][:3], float)
     aside = np.roll(np.abs(outward), 1) / 2
     return [
@@ -65,7 +69,7 @@ def _apart(first_loop: Array, second_loop: Array) -> float:
 
 
 def _spin(loop: Array) -> Array:
-    """Twice its signed area in each pair of axes."""
+    """Twice a polygon's signed area in each pair of axes, which tells its winding."""
     products = loop[:, :4].T @ np.roll(loop[:, :4], -1, axis=0)
     return np.asarray(products - products.T)
 

@@ -14,7 +14,7 @@ WAYS = ["right", "up", "left", "down"]
 
 
 def _cases() -> list[Array]:
-    """In all eight octants, between pixel centres and then between other points."""
+    """Lines in all eight octants, first between pixel centres and then between other points."""
     steps = {
         (x * flip_x, y * flip_y)[::swap]
         for x, y in STEPS

@@ -4,9 +4,9 @@ for those, so that each mistake fails under its own name."""
 import itertools
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.polygons.properties import turn
@@ -30,7 +30,10 @@ def _area(corners: Array) -> float:
 
 
 def _lone_triangles() -> list[Array]:
-    """Counter-clockwise and not thin. Right angles put whole rows of pixels against each side of the bounding box."""
+    """Triangles that are counter-clockwise and not thin.
+
+    Right angles put whole rows of pixels against each side of the bounding box.
+    """
     boxes = [np.array([(1.25, 1.25), (far, 1.25), (far, far + 1), (1.25, far + 1)]) for far in (2.75, 5.75)]
     rng = np.random.default_rng(0)
     anyhow = [rng.uniform(1, 1 + size, (3, 2)).round(2) for size in (4, 7, 12, 30) for _ in range(16)]
@@ -54,7 +57,7 @@ def _fans() -> Iterator[tuple[Array, Array]]:
         yield (np.column_stack([np.cos(angles), np.sin(angles)]) * 14 + 16).round(3), rng.uniform(13, 19, 2).round(3)
 
 
-def _inside(outline: Array, sample: Any, margin: float) -> Pixels:
+def _inside(outline: Array, sample: ArrayLike, margin: float) -> Pixels:
     """The pixels whose sample points are further than this inside a convex, counter-clockwise outline."""
     pixels = np.indices((int(outline.max()) + 4,) * 2).reshape(2, -1) - 1
     points = pixels + np.reshape(sample, (2, 1))
@@ -132,7 +135,7 @@ class TriangleChecks:
     def _drawn(self, corners: Array) -> Pixels:
         return set(pixels_of(self._subject(corners)[0]))
 
-    def _errors(self, corners: Array, sample: Any) -> tuple[Pixels, Pixels]:
+    def _errors(self, corners: Array, sample: ArrayLike) -> tuple[Pixels, Pixels]:
         """The pixels that are missing, and those that are extra."""
         outline = corners if _area(corners) > 0 else corners[::-1]
         drawn = self._drawn(corners)
@@ -190,7 +193,7 @@ class TriangleChecks:
         return None
 
     def _at_rim(self, pixels: Pixels, corners: Array) -> Pixels:
-        """Those in the outermost rows and columns of the triangle's box."""
+        """The pixels that lie in the outermost rows and columns of the triangle's box."""
         centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
         half = np.ptp(corners, axis=0) / 2
         return {pixel for pixel in pixels if -1 <= (np.abs(np.add(pixel, self._sample) - centre) - half).max() <= 0}

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
 
@@ -34,7 +34,7 @@ class Failure:
     legend: str = ""
 
     def _box(self) -> tuple[range, range]:
-        """Its columns and its rows, the top one first."""
+        """The columns and the rows that the picture of this failure shows, the top row first."""
         points = np.concatenate([np.reshape(each, (-1, 2)) for each in self.outlines])
         low = np.floor(points.min(axis=0)).astype(int)
         high = np.ceil(points.max(axis=0)).astype(int)
@@ -77,14 +77,14 @@ class Check:
     promise: str  # what holds if it passes
     failure: Failure | None
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         failure = self.failure
         facts = {"name": self.name, "passed": failure is None, "message": failure.message if failure else self.promise}
         return facts | ({"input": failure.given.tolist(), "picture": failure.picture} if failure else {})
 
 
 def first(failures: Iterable[Failure | None]) -> Failure | None:
-    """Cases go from small to large, so the first that fails is the smallest."""
+    """The first failure, if there is one. Cases go from small to large, so the first that fails is the smallest."""
     return next(filter(None, failures), None)
 
 
@@ -105,8 +105,8 @@ class Subject:
         self._results: dict[bytes, tuple[Array, str]] = {}
         self._hangs = 0
 
-    def __call__(self, given: Any) -> tuple[Array, str]:
-        """Its rows, and why there are none if it failed."""
+    def __call__(self, given: ArrayLike) -> tuple[Array, str]:
+        """Call the stage. Gives its rows, and the reason if it failed and so has none."""
         given = np.array(given, np.float64)
         if given.tobytes() not in self._results:
             try:

@@ -7,7 +7,7 @@ from .findings import Check, Stage, Subject
 
 
 def run_checks(stages: dict[str, Stage], seconds: float = 0) -> list[Check]:
-    """For whichever of triangle, line and clip are given. A call that takes longer than `seconds` fails."""
+    """Check whichever of triangle, line and clip are given. A call that takes longer than `seconds` fails."""
     checks = []
     if "triangle" in stages:
         checks += TriangleChecks(Subject(stages["triangle"], 5, seconds)).checks()

@@ -57,7 +57,7 @@ def as_rows(result: Any, name: str, columns: int, most: int) -> Array:
 
 
 class UserStages:
-    """`stages` holds those of clip, line and triangle that the file defines."""
+    """A user's file, once it has been run. `stages` holds those of clip, line and triangle that the file defines."""
 
     def __init__(self, path: Path, source: str) -> None:
         self.path = path
@@ -78,7 +78,7 @@ class UserStages:
             raise StageError(f"{path}: it defines none of clip, line and triangle")
         self.stages = {name: self._guarded(name, function) for name, function in found.items()}
 
-    def _guarded(self, name: str, function: Callable[..., Any]) -> Callable[[Array], Array]:
+    def _guarded(self, name: str, function: Callable[..., object]) -> Callable[[Array], Array]:
         first_line = getattr(getattr(function, "__code__", None), "co_firstlineno", 0)
 
         def call(given: Array) -> Array:

@@ -24,7 +24,10 @@ def _closed(contour: Array) -> Array:
 
 
 def _recolored(loop: Array, subject: Array) -> Array:
-    """Weiler-Atherton gives bare corners. Each takes the colour of the nearest point of the subject's outline."""
+    """Give the clipped polygon's corners their colours.
+
+    Weiler-Atherton gives bare corners. Each takes the colour of the nearest point of the subject's outline.
+    """
     along = np.roll(subject, -1, axis=0) - subject
     lengths = np.maximum(np.square(along[:, :2]).sum(axis=1), 1e-300)
     rows = []
@@ -108,9 +111,11 @@ def _textured(shape: Shape, fill: Stretch) -> Stretch:
     inside = np.isin(pixels @ (1, 1j), fill.upto(fill.steps)[:, :2] @ (1, 1j))
     rows = np.arange(len(pixels)) // texels.shape[1]
     return plotted(
-        colored(pixels, values / 255)[inside], rows[inside], len(texels),
+        colored(pixels, values / 255)[inside],
+        rows[inside],
+        len(texels),
         lambda step: State(f"row {step} of the texels goes to these pixels", pixels=pixels[inside & (rows == step)]),
-    )  # fmt: skip
+    )
 
 
 def polygon_stretches(shape: Shape, size: Size) -> Iterator[Stretch]:
@@ -127,7 +132,7 @@ def polygon_stretches(shape: Shape, size: Size) -> Iterator[Stretch]:
 
 
 def within(shape: Shape, stretch: Stretch, size: Size) -> Stretch:
-    """For what no clipping algorithm takes: each pixel is tested against the window."""
+    """Clip what no clipping algorithm takes, by testing each pixel against the window."""
     if shape.window is None:
         return stretch
     inside = pixels_of(polygon_spans([shape.window], size)[1]) @ (1, 1j)
@@ -140,7 +145,10 @@ def within(shape: Shape, stretch: Stretch, size: Size) -> Stretch:
 
 
 def seed_stretch(shape: Shape, canvas: Array) -> Stretch:
-    """The canvas is bytes with y up, and holds the earlier figures. A seed outside it fills nothing."""
+    """The steps of a seed fill.
+
+    The canvas is bytes with y up, and holds the earlier figures. A seed outside it fills nothing.
+    """
     figure = shape.figure
     x, y = np.floor(shape.points[0]).astype(int).tolist()
     if not (0 <= x < canvas.shape[1] and 0 <= y < canvas.shape[0]):
@@ -162,6 +170,7 @@ def seed_stretch(shape: Shape, canvas: Array) -> Stretch:
         )
 
     return Stretch(
-        after(seed_fill.EVERY_STEP)[0], state,
+        after(seed_fill.EVERY_STEP)[0],
+        state,
         lambda count: colored(np.argwhere(after(count)[2] == FILLED)[:, ::-1], figure.color),
-    )  # fmt: skip
+    )

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
 
@@ -14,8 +14,8 @@ class State:
     """An algorithm's variables after a step, and the outlines and pixels that they speak of."""
 
     text: str
-    outlines: Sequence[Any] = ()
-    pixels: Any = ()
+    outlines: Sequence[ArrayLike] = ()
+    pixels: ArrayLike = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Stretch:
     upto: Callable[[int], Array] = field(default=lambda _: np.empty((0, 5)))
 
 
-def colored(pixels: Any, colors: Any) -> Array:
+def colored(pixels: ArrayLike, colors: ArrayLike) -> Array:
     pixels = np.reshape(pixels, (-1, 2))
     return np.column_stack([pixels, np.broadcast_to(colors, (len(pixels), 3))])
 
@@ -41,5 +41,5 @@ def pausing(states: list[State]) -> Stretch:
     return Stretch(len(states), states.__getitem__)
 
 
-def listed(items: Sequence[Any], most: int = 8) -> str:
+def listed(items: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, items[:most])) + f" and {len(items) - most:,} more" * (len(items) > most) or "empty"

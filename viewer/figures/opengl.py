@@ -52,7 +52,10 @@ def _surface(shape: Shape) -> Surface:
 
 
 def enclosing(shape: Shape, earlier: list[Shape], picture: Array) -> list[Array]:
-    """OpenGL cannot spread from a seed. A program would fill the outline around it, less the islands inside that."""
+    """The contours that stand in for a seed fill.
+
+    OpenGL cannot spread from a seed. A program would fill the outline around it, less the islands inside that.
+    """
     if not ((shape.points[0] >= 0) & (shape.points[0] < picture[2])).all():
         return [shape.points.repeat(3, axis=0)]
     outlines = [contour for each in earlier if each.is_closed for contour in each.contours if len(contour) > 2]
@@ -75,7 +78,7 @@ def enclosing(shape: Shape, earlier: list[Shape], picture: Array) -> list[Array]
 
 
 def _draws(shape: Shape, earlier: list[Shape], picture: Array) -> list[Draw]:
-    """Only the last one writes colour."""
+    """The draws that fill a figure through the stencil buffer. Only the last one writes colour."""
     figure = shape.figure
     corners = np.concatenate(shape.contours)
     wanted = 0

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -102,12 +101,14 @@ def _round_steps(shape: Shape) -> list[Step]:
 def round_stretches(shape: Shape, size: tuple[int, int]) -> Iterator[Stretch]:
     steps = _round_steps(shape)
     centre = np.floor(shape.points[0]).astype(np.int64)
-    outline: Any = np.array([pixel for _, pixels in steps for pixel in pixels]) + centre
+    outline: Array = np.array([pixel for _, pixels in steps for pixel in pixels]) + centre
     step_of_row = np.arange(len(steps)).repeat(len(steps[0][1]))
     yield plotted(
-        colored(outline, shape.figure.color), step_of_row, len(steps),
+        colored(outline, shape.figure.color),
+        step_of_row,
+        len(steps),
         lambda step: State(steps[step][0], pixels=outline[step_of_row == step]),
-    )  # fmt: skip
+    )
     if shape.figure.filled:
         spans = outline_spans(outline)
         spans = spans[(spans[:, 0] >= 0) & (spans[:, 0] < size[1])].clip(0, (size[1], size[0], size[0]))

@@ -37,7 +37,10 @@ def _stretches(shape: Shape, canvas: Array, size: Size) -> Iterable[Stretch]:
 
 
 def _as_draw(shape: Shape, rows: Array) -> Draw:
-    """Each run of equal pixels becomes a line from border to border, which any rasteriser draws alike."""
+    """Turn the canvas into a draw.
+
+    Each run of equal pixels becomes a line from border to border, which any rasteriser draws alike.
+    """
     x, y = rows[:, :2].T
     starts = np.flatnonzero((np.diff(rows, axis=0, prepend=-2) != (1, 0, 0, 0, 0)).any(axis=1))
     ends = np.append(starts[1:], len(rows))[: len(starts)] - 1
@@ -48,7 +51,7 @@ def _as_draw(shape: Shape, rows: Array) -> Draw:
 
 
 def _paint(shape: Shape, rows: Array, canvas: Array) -> Array:
-    """Gives the rows that were in the picture, as whole numbers."""
+    """Write rows of pixels into the canvas. Gives those that were in the picture, as whole numbers."""
     rows = rows[((rows[:, :2] >= 0) & (rows[:, :2] < canvas.shape[1::-1])).all(axis=1)]
     rows = textbook.patterned(rows, shape.pattern) if shape.pattern else rows
     whole = np.rint(rows * (1, 1, 255, 255, 255)).astype(np.int32)

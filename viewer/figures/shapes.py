@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline import Texture
 from cpu_pipeline.compiler.arrays import Array
@@ -38,7 +39,7 @@ class Shape:
 
     @property
     def colors(self) -> Array:
-        """For each corner of each contour."""
+        """The colour at each corner of each contour."""
         count = sum(map(len, self.contours))
         return np.array(self.figure.colors or [self.figure.color] * count)
 
@@ -49,7 +50,7 @@ class Shape:
 
     @property
     def from_uv(self) -> Array:
-        """From the texture's unit square to the picture."""
+        """The matrix from the texture's unit square to the picture."""
         own = np.concatenate([self.figure.points, *self.figure.contours])
         return np.asarray(
             self.matrix @ transforms.translation(own.min(axis=0)) @ transforms.scaling(np.ptp(own, axis=0))
@@ -93,7 +94,7 @@ def shapes_of(scene: Scene, size: tuple[int, int]) -> list[Shape]:
     )
 
 
-def _placed(matrix: Array, points: object) -> Array:
+def _placed(matrix: Array, points: ArrayLike) -> Array:
     placed = transforms.transformed(matrix, points).round(ROUND)
     if np.abs(placed).max() > FURTHEST:
         raise ValueError(f"it reaches more than {FURTHEST:,} pixels from the picture's corner")

@@ -121,5 +121,5 @@ def _statements(lines: Lines) -> Iterator[tuple[str, str, list[float]]]:
         name, numbers = decoded(keyword).lower(), []
         if name in (*_COLORS, "ns", "d", "tr", "illum") and not rest.startswith(b"spectral"):
             words = [word for word in rest.split(b"#")[0].split() if word not in (b"xyz", b"-halo")]
-            numbers = [parse_number(word, lines, line) for word in words]
+            numbers = [float(parse_number(word, lines, line)) for word in words]
         yield name, decoded(rest), numbers if all(abs(n) < 1e30 and math.isfinite(n) for n in numbers) else []

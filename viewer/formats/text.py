@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from typing import Any
 
 import numpy as np
 
@@ -46,11 +45,11 @@ class Lines:
     def __len__(self) -> int:
         return len(self.ends)
 
-    def number(self, line: Any) -> int:
+    def number(self, line: int) -> int:
         """The number that an editor shows for this line."""
         return self._first_number + self._original.count(b"\n", 0, int(self.starts[line]))
 
-    def original(self, line: Any) -> bytes:
+    def original(self, line: int) -> bytes:
         """With its comment, since a name may hold a #."""
         return self._original[self.starts[line] : self.ends[line]].replace(b"\\\n", b" ").strip()
 
@@ -66,7 +65,9 @@ class Lines:
         characters = self.characters[self.starts[lines[0]] : self.ends[lines[-1]]]
         return characters[np.repeat(wanted, self.ends[span] - self.starts[span])].tobytes()
 
-    def numbers(self, lines: Array, text: bytes | None = None, dtype: Any = np.float64) -> tuple[Array, Array]:
+    def numbers(
+        self, lines: Array, text: bytes | None = None, dtype: type[np.number] = np.float64
+    ) -> tuple[Array, Array]:
         """All the numbers on these lines, and how many each has. `text` stands in for the lines' own."""
         if text is None and len(lines) > BATCH:
             parts = list(zip(*(self.numbers(batch, None, dtype) for batch in batches(lines)), strict=True))
@@ -88,7 +89,7 @@ class Lines:
         return values, counts
 
 
-def _parse(text: bytes, dtype: Any) -> Array | None:
+def _parse(text: bytes, dtype: type[np.number]) -> Array | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # older NumPy only warns at the first word that is no number
@@ -97,7 +98,7 @@ def _parse(text: bytes, dtype: Any) -> Array | None:
         return None
 
 
-def parse_number(word: bytes, lines: Lines, line: Any, dtype: Any = np.float64) -> Any:
+def parse_number(word: bytes, lines: Lines, line: int, dtype: type[np.number] = np.float64) -> float | np.int64:
     try:
         return np.int64(int(word)) if dtype == np.int64 else float(word)
     except (ValueError, OverflowError):

@@ -23,7 +23,7 @@ INSTALL_HINT = (
 
 
 def create_headless_context() -> "moderngl.Context":
-    """The first that can be made, in the order of preference."""
+    """Create an OpenGL 3.3 context on the most preferred device that has one."""
     import moderngl
 
     reasons = []
@@ -38,7 +38,10 @@ def create_headless_context() -> "moderngl.Context":
 
 
 def _linux_attempts() -> Iterator[dict[str, Any]]:
-    """EGL needs no display, so it comes first. Libraries are named with their version: libGL.so is often absent."""
+    """The options to try for a context.
+
+    EGL needs no display, so it comes first. Libraries are named with their version: libGL.so is often absent.
+    """
     egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
     if os.environ.get(DEVICE_VARIABLE):
         yield egl

@@ -33,7 +33,7 @@ def drives_display(file: str, kernel_devices: Path = KERNEL_DEVICES) -> bool:
 
 
 def list_devices() -> list[Device]:
-    """In EGL's order. The list is empty where there is no EGL, or it cannot list its devices."""
+    """List the devices in EGL's order. The list is empty where there is no EGL, or it cannot list them."""
     try:
         address_of = ctypes.CDLL("libEGL.so.1").eglGetProcAddress
     except OSError:
@@ -58,6 +58,6 @@ def list_devices() -> list[Device]:
 
 
 def by_preference(devices: list[Device]) -> list[Device]:
-    """The card that drives the display, other cards, and software last, unless Mesa is told to use software."""
+    """Put the card that drives the display first and software last, unless Mesa is told to use software."""
     wants_software = os.environ.get("LIBGL_ALWAYS_SOFTWARE", "").lower() in ("1", "true", "yes", "y")
     return sorted(devices, key=lambda device: (device.software != wants_software, not device.drives_display))

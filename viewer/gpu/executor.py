@@ -1,7 +1,5 @@
 """Runs a Frame through OpenGL."""
 
-from typing import Any
-
 import moderngl
 
 from cpu_pipeline import Buffers, Draw, Frame, Light, Lighting, Pass, State
@@ -24,9 +22,9 @@ CULL_FACES = {Cull.BACK: "back", Cull.FRONT: "front", Cull.BOTH: "front_and_back
 
 
 class GpuExecutor:
-    """Its context must be current whenever it is used."""
+    """Draws Frames through OpenGL. Its context must be current whenever it is used."""
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: moderngl.Context) -> None:
         self.context = context
         context.gc_mode = "context_gc"  # objects die on any thread, but are released only on this one
         self.renderer: str = context.info["GL_RENDERER"]
@@ -39,7 +37,7 @@ class GpuExecutor:
 
     @property
     def object_count(self) -> int:
-        """Programs, meshes and textures held in the driver."""
+        """The number of programs, meshes and textures that it holds in the driver."""
         return len(self._programs) + len(self._resources)
 
     def render(self, frame: Frame) -> Buffers:
@@ -131,7 +129,10 @@ class GpuExecutor:
         program.set("clockwise_front", state.clockwise_front)
 
     def _set_state(self, state: State, widened: bool) -> None:
-        """Widened lines reach the rasteriser as filled triangles that have been through culling already."""
+        """Set OpenGL's fixed state.
+
+        Widened lines reach the rasteriser as filled triangles that have been through culling already.
+        """
         context, gl, blend = self.context, self._gl, state.blend
         culling = state.cull != Cull.NONE and not widened
         context.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * culling | moderngl.BLEND * blend.enabled)
@@ -141,7 +142,7 @@ class GpuExecutor:
         context.point_size = state.point_size
         if blend.enabled:
             context.blend_func = FACTORS[blend.source], FACTORS[blend.destination]
-            context.blend_equation = EQUATIONS[blend.equation]
+            context.blend_equation = (EQUATIONS[blend.equation],) * 2
             gl.BlendColor(*blend.constant)
         gl.PolygonMode(raw.FRONT_AND_BACK, raw.POLYGON_MODES[Polygon.FILL if widened else state.polygon])
         gl.set_depth_compare(state.depth_compare)

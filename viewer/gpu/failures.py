@@ -18,7 +18,10 @@ FATAL_ERRORS = {
 
 
 def _first_complaint(log: str) -> str:
-    """moderngl puts a heading over the driver's log, which may run to hundreds of lines."""
+    """Pick the first error out of a driver's log.
+
+    moderngl puts a heading over the driver's log, which may run to hundreds of lines.
+    """
     lines = [line.strip() for line in log.splitlines() if line.strip(" =")]
     if not log.startswith("GLSL"):
         return f"reports: {' '.join(lines)}"

@@ -4,16 +4,17 @@ A record's floats are read from a uniform array that holds the record's bytes. I
 the source, so the driver compiles each draw's shader down to what a hand-written one would hold.
 """
 
-import dataclasses
 import functools
 import itertools
 import re
+import typing
+from collections.abc import Mapping
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
-from cpu_pipeline.compiler.records import field_types, record_type
+from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.compiler.records import field_types, is_record_class, record_type
 from cpu_pipeline.frame.surface import LAYERS, Light, Lighting, Surface
 from cpu_pipeline.frame.transforms import Transforms
 
@@ -31,16 +32,12 @@ class Source(IntEnum):
     ONE = 3
 
 
-def _is_record(hint: Any) -> bool:
-    return isinstance(hint, type) and dataclasses.is_dataclass(hint)
-
-
-def _is_enum(hint: Any) -> bool:
+def _is_enum(hint: object) -> typing.TypeGuard[type[IntEnum]]:
     return isinstance(hint, type) and issubclass(hint, IntEnum)
 
 
-def _glsl_type(hint: Any, dtype: Any) -> str:
-    if _is_record(hint):
+def _glsl_type(hint: object, dtype: np.dtype[np.void]) -> str:
+    if is_record_class(hint):
         return str(hint.__name__)
     if dtype.base == np.float32:
         return _FLOAT_TYPES[dtype.shape]
@@ -49,11 +46,11 @@ def _glsl_type(hint: Any, dtype: Any) -> str:
     return "int" if hint is int or _is_enum(hint) else "bool"
 
 
-def _declarations(cls: Any) -> list[str]:
+def _declarations(cls: object) -> list[str]:
     if _is_enum(cls):
         prefix = re.sub(r"(?<=.)(?=[A-Z])", "_", cls.__name__).upper()
         return [f"const int {prefix}_{member.name} = {member.value};" for member in cls]
-    if not _is_record(cls):
+    if not is_record_class(cls):
         return []
     hints, dtype = field_types(cls), record_type(cls)
     members = " ".join(f"{_glsl_type(hint, dtype[name])} {name};" for name, hint in hints.items())
@@ -62,33 +59,38 @@ def _declarations(cls: Any) -> list[str]:
     ]
 
 
-def _float(words: Any, place: int, array: str) -> str:
+def _float(words: Array, place: int, array: str) -> str:
     source = words.view(np.float32)[place]
     if source == Source.NEXT_COLOR:
         return _float(words, place + 3, array)
     return f"{source - Source.ZERO:.1f}" if source else f"{array}[{place // 4}].{'xyzw'[place % 4]}"
 
 
-def _expression(hint: Any, dtype: Any, words: Any, start: int, array: str) -> str:
+def _byte_offset(dtype: np.dtype[np.void], field: str) -> int:
+    assert dtype.fields
+    return dtype.fields[field][1]
+
+
+def _expression(hint: object, dtype: np.dtype[np.void], words: Array, start: int, array: str) -> str:
     """A constructor for the value at word `start` of a record."""
     kind = _glsl_type(hint, dtype)
-    if _is_record(hint):
+    if is_record_class(hint):
         parts = [
-            _expression(inner, dtype[name], words, start + dtype.fields[name][1] // 4, array)
+            _expression(inner, dtype[name], words, start + _byte_offset(dtype, name) // 4, array)
             for name, inner in field_types(hint).items()
         ]
     else:
         places = start + np.arange(dtype.itemsize // 4).reshape(dtype.shape).T.ravel()  # GLSL lists columns
         if dtype.base == np.float32:
-            parts = [_float(words, place, array) for place in places]
+            parts = [_float(words, int(place), array) for place in places]
         else:
             parts = [f"{words[place]}u" for place in places]
     return f"{kind}({', '.join(parts)})"
 
 
 @functools.cache
-def _float_words(cls: type) -> Any:
-    def of(dtype: Any) -> list[bool]:
+def _float_words(cls: type) -> Array:
+    def of(dtype: np.dtype[np.void]) -> list[bool]:
         if dtype.names:
             return [flag for name in dtype.names for flag in of(dtype[name])]
         return [dtype.base == np.float32] * (dtype.itemsize // 4)
@@ -117,7 +119,7 @@ def modes_of(cls: type, records: bytes) -> bytes:
     return modes.tobytes()
 
 
-def preamble(surface: bytes, lighting: bytes, lights: bytes, defines: dict[str, Any]) -> tuple[str, str]:
+def preamble(surface: bytes, lighting: bytes, lights: bytes, defines: Mapping[str, object]) -> tuple[str, str]:
     """The version and macros, which every stage needs, and the uniforms."""
     light_words = record_type(Light).itemsize // 4
     count = len(lights) // 4 // light_words

@@ -2,7 +2,9 @@
 
 import contextlib
 from collections import OrderedDict
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import moderngl
 
 from cpu_pipeline import Draw, Light, Lighting, Surface
 from cpu_pipeline.frame.state import SOLID_DASH, Polygon
@@ -40,7 +42,7 @@ def variant_of(draw: Draw) -> Variant:
 
 
 class Program:
-    def __init__(self, context: Any, variant: Variant, lighting: bytes, lights: bytes) -> None:
+    def __init__(self, context: moderngl.Context, variant: Variant, lighting: bytes, lights: bytes) -> None:
         defines = {"HAS_COLORS": variant.has_colors, "CORNERS": variant.corners, "FILLED": variant.filled}
         macros, uniforms = glsl.preamble(
             variant.surface, lighting, lights, {**defines, "WIDENED": int(variant.widened)}
@@ -60,12 +62,16 @@ class Program:
         arrays = {
             name: self.linked.get(f"{name}_data", None) for name in ("surface", "lighting", "lights", "transforms")
         }
-        self._arrays = {name: (array, array.array_length * 16) for name, array in arrays.items() if array}
+        self._arrays = {
+            name: (array, array.array_length * 16)
+            for name, array in arrays.items()
+            if isinstance(array, moderngl.Uniform)
+        }
         self._written: dict[str, bytes] = {}
 
-    def set(self, name: str, value: Any) -> None:
+    def set(self, name: str, value: object) -> None:
         with contextlib.suppress(KeyError):  # the compiler drops what a variant does not use
-            self.linked[name].value = value
+            self.linked[name] = value
 
     def write(self, name: str, records: bytes) -> None:
         if name in self._arrays and self._written.get(name) != records:
@@ -75,9 +81,9 @@ class Program:
 
 
 class Programs:
-    """Keeps the most recently used."""
+    """The compiled programs, of which the most recently used are kept."""
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: moderngl.Context) -> None:
         self._context = context
         self._programs: OrderedDict[tuple[Variant, bytes, bytes], Program] = OrderedDict()
 

@@ -6,9 +6,10 @@ This is the only file that reaches into moderngl's private parts.
 import ctypes
 import sys
 from collections.abc import Callable
-from typing import Any
 
+import moderngl
 import numpy as np
+from numpy.typing import DTypeLike
 
 from cpu_pipeline import DepthFormat
 from cpu_pipeline.compiler.arrays import Array
@@ -16,39 +17,95 @@ from cpu_pipeline.frame.state import Compare, Stencil, StencilOp
 
 from ..errors import NoOpenGLError
 
-FRONT, BACK, FRONT_AND_BACK = 0x0404, 0x0405, 0x0408
-STENCIL_TEST, SCISSOR_TEST, DEPTH_CLAMP, POLYGON_OFFSET_FILL = 0x0B90, 0x0C11, 0x864F, 0x8037
-FRAMEBUFFER, RENDERBUFFER, TEXTURE_2D_ARRAY, TEXTURE0 = 0x8D40, 0x8D41, 0x8C1A, 0x84C0
-DEPTH_ATTACHMENT, DEPTH_STENCIL_ATTACHMENT = 0x8D00, 0x821A
-DEPTH_COMPONENT, DEPTH_COMPONENT24, STENCIL_INDEX, UNSIGNED_BYTE, FLOAT = 0x1902, 0x81A6, 0x1901, 0x1401, 0x1406
-COLOR_BIT, DEPTH_BIT, STENCIL_BIT = 0x4000, 0x0100, 0x0400
-TEXTURE_2D, TEXTURE_MAG_FILTER, TEXTURE_MIN_FILTER, NEAREST = 0x0DE1, 0x2800, 0x2801, 0x2600
-TEXTURE_WRAP_S, TEXTURE_WRAP_T, PACK_ALIGNMENT, NEVER = 0x2802, 0x2803, 0x0D05, 0x0200
-RGBA, RGBA8, UNSIGNED_INT, NONE, DITHER = 0x1908, 0x8058, 0x1405, 0, 0x0BD0
+# OpenGL's own constants, without their prefix.
+FRONT = 0x0404
+BACK = 0x0405
+FRONT_AND_BACK = 0x0408
+STENCIL_TEST = 0x0B90
+SCISSOR_TEST = 0x0C11
+DEPTH_CLAMP = 0x864F
+POLYGON_OFFSET_FILL = 0x8037
+FRAMEBUFFER = 0x8D40
+RENDERBUFFER = 0x8D41
+TEXTURE_2D_ARRAY = 0x8C1A
+TEXTURE0 = 0x84C0
+DEPTH_ATTACHMENT = 0x8D00
+DEPTH_STENCIL_ATTACHMENT = 0x821A
+DEPTH_COMPONENT = 0x1902
+DEPTH_COMPONENT24 = 0x81A6
+STENCIL_INDEX = 0x1901
+UNSIGNED_BYTE = 0x1401
+FLOAT = 0x1406
+COLOR_BIT = 0x4000
+DEPTH_BIT = 0x0100
+STENCIL_BIT = 0x0400
+TEXTURE_2D = 0x0DE1
+TEXTURE_MAG_FILTER = 0x2800
+TEXTURE_MIN_FILTER = 0x2801
+NEAREST = 0x2600
+TEXTURE_WRAP_S = 0x2802
+TEXTURE_WRAP_T = 0x2803
+PACK_ALIGNMENT = 0x0D05
+NEVER = 0x0200
+RGBA = 0x1908
+RGBA8 = 0x8058
+UNSIGNED_INT = 0x1405
+NONE = 0
+DITHER = 0x0BD0
 
 DEPTH_STORAGE = {DepthFormat.BITS_16: 0x81A5, DepthFormat.BITS_24: 0x88F0, DepthFormat.FLOAT: 0x8CAC}
 STENCIL_OPS = dict(zip(StencilOp, (0x1E00, 0, 0x1E01, 0x8507, 0x8508, 0x150A), strict=True))
 POLYGON_MODES = (0x1B02, 0x1B01, 0x1B00)  # in the order of Polygon
 WRAP_MODES = (0x2901, 0x812F, 0x8370)  # in the order of Wrap
 
+# A letter for each of a function's arguments.
 _ARGUMENTS = {"i": ctypes.c_int, "f": ctypes.c_float, "d": ctypes.c_double, "p": ctypes.c_void_p}
 _SIGNATURES = {
-    "ActiveTexture": "i", "BindRenderbuffer": "ii", "BindTexture": "ii", "BlendColor": "ffff", "Clear": "i",
-    "ClearColor": "ffff", "ClearDepth": "d", "ColorMask": "iiii", "DeleteTextures": "ip", "DepthFunc": "i",
-    "DepthMask": "i", "DepthRange": "dd", "Disable": "i", "Enable": "i", "FramebufferRenderbuffer": "iiii",
-    "FramebufferTextureLayer": "iiiii", "GenTextures": "ip", "PixelStorei": "ii", "PolygonMode": "ii",
-    "PolygonOffset": "ff", "ReadPixels": "iiiiiip", "RenderbufferStorage": "iiii", "Scissor": "iiii",
-    "SamplerParameteri": "iii", "GenSamplers": "ip", "BindSampler": "ii",
-    "StencilFunc": "iii", "StencilOpSeparate": "iiii", "TexImage2D": "iiiiiiiip", "TexImage3D": "iiiiiiiiip",
-    "TexParameteri": "iii", "Viewport": "iiii", "Finish": "", "DrawElements": "iiip", "GenFramebuffers": "ip",
-    "BindFramebuffer": "ii", "DrawBuffer": "i", "ReadBuffer": "i",
-}  # fmt: skip
+    "ActiveTexture": "i",
+    "BindRenderbuffer": "ii",
+    "BindTexture": "ii",
+    "BlendColor": "ffff",
+    "Clear": "i",
+    "ClearColor": "ffff",
+    "ClearDepth": "d",
+    "ColorMask": "iiii",
+    "DeleteTextures": "ip",
+    "DepthFunc": "i",
+    "DepthMask": "i",
+    "DepthRange": "dd",
+    "Disable": "i",
+    "Enable": "i",
+    "FramebufferRenderbuffer": "iiii",
+    "FramebufferTextureLayer": "iiiii",
+    "GenTextures": "ip",
+    "PixelStorei": "ii",
+    "PolygonMode": "ii",
+    "PolygonOffset": "ff",
+    "ReadPixels": "iiiiiip",
+    "RenderbufferStorage": "iiii",
+    "Scissor": "iiii",
+    "SamplerParameteri": "iii",
+    "GenSamplers": "ip",
+    "BindSampler": "ii",
+    "StencilFunc": "iii",
+    "StencilOpSeparate": "iiii",
+    "TexImage2D": "iiiiiiiip",
+    "TexImage3D": "iiiiiiiiip",
+    "TexParameteri": "iii",
+    "Viewport": "iiii",
+    "Finish": "",
+    "DrawElements": "iiip",
+    "GenFramebuffers": "ip",
+    "BindFramebuffer": "ii",
+    "DrawBuffer": "i",
+    "ReadBuffer": "i",
+}
 
 
 class RawGL:
     """`gl.Enable(...)` and the like, loaded through the context's own loader."""
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: moderngl.Context) -> None:
         prototype = getattr(ctypes, "WINFUNCTYPE" if sys.platform == "win32" else "CFUNCTYPE")
         load = context.mglo._context.load_opengl_function
         for name, arguments in _SIGNATURES.items():
@@ -73,12 +130,12 @@ class RawGL:
                 outcomes = (ops.stencil_fail, ops.depth_fail, ops.depth_pass)
                 self.StencilOpSeparate(face, *(STENCIL_OPS[op] for op in outcomes))
 
-    def set_depth_storage(self, renderbuffer: Any, depth_format: DepthFormat) -> None:
-        """With 24 bits comes an 8-bit stencil."""
+    def set_depth_storage(self, renderbuffer: moderngl.Renderbuffer, depth_format: DepthFormat) -> None:
+        """Give a renderbuffer this depth format. With 24 bits comes an 8-bit stencil."""
         self.BindRenderbuffer(RENDERBUFFER, renderbuffer.glo)
         self.RenderbufferStorage(RENDERBUFFER, DEPTH_STORAGE[depth_format], *renderbuffer.size)
 
-    def attach_depth(self, renderbuffer: Any, depth_format: DepthFormat) -> None:
+    def attach_depth(self, renderbuffer: moderngl.Renderbuffer, depth_format: DepthFormat) -> None:
         attachment = DEPTH_STENCIL_ATTACHMENT if depth_format == DepthFormat.BITS_24 else DEPTH_ATTACHMENT
         self.FramebufferRenderbuffer(FRAMEBUFFER, attachment, RENDERBUFFER, renderbuffer.glo)
 
@@ -96,7 +153,10 @@ class RawGL:
         self.BindTexture(TEXTURE_2D_ARRAY, name)
 
     def create_depth_only_framebuffer(self) -> int:
-        """OpenGL 3.3 calls a framebuffer incomplete while it would draw to or read from a colour that it lacks."""
+        """Make a framebuffer for shadow maps.
+
+        OpenGL 3.3 calls a framebuffer incomplete while it would draw to or read from a colour that it lacks.
+        """
         name = ctypes.c_uint()
         self.GenFramebuffers(1, ctypes.byref(name))
         self.BindFramebuffer(FRAMEBUFFER, name.value)
@@ -112,12 +172,12 @@ class RawGL:
         self.DeleteTextures(1, ctypes.byref(ctypes.c_uint(name)))
 
     def upload_mip_level(self, level: int, texels: Array) -> None:
-        """To the bound texture. moderngl can only write to levels that the driver has built first."""
+        """Upload one level of the bound texture. moderngl can only write to levels that the driver has built first."""
         height, width = texels.shape[:2]
         self.TexImage2D(TEXTURE_2D, level, RGBA8, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
 
     def create_sampler(self, filters: tuple[int, int], wrap_u: int, wrap_v: int) -> int:
-        """moderngl's own samplers cannot mirror."""
+        """Make a sampler object, since moderngl's own cannot mirror."""
         name = ctypes.c_uint()
         self.GenSamplers(1, ctypes.byref(name))
         self.SamplerParameteri(name.value, TEXTURE_MIN_FILTER, filters[0])
@@ -132,7 +192,7 @@ class RawGL:
     def read_stencil(self, size: tuple[int, int]) -> Array:
         return self._read(size, STENCIL_INDEX, UNSIGNED_BYTE, np.uint8)
 
-    def _read(self, size: tuple[int, int], content: int, number: int, dtype: Any) -> Array:
+    def _read(self, size: tuple[int, int], content: int, number: int, dtype: DTypeLike) -> Array:
         values = np.zeros(size[::-1], dtype)
         self.PixelStorei(PACK_ALIGNMENT, 1)
         self.ReadPixels(0, 0, *size, content, number, values.ctypes.data)

@@ -1,12 +1,12 @@
 """Meshes and textures in the driver's memory. Each is uploaded once, and freed when its original is."""
 
 import weakref
-from typing import Any
 
 import moderngl
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Mesh, Texture
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import Filter
 
 from ..errors import RastertwinError
@@ -25,7 +25,7 @@ FILTERS = {
 class Geometry:
     """A mesh's buffers. For flat shading each triangle gets its own three vertices, which carry the face's values."""
 
-    def __init__(self, context: Any, mesh: Mesh, faces: Mesh | None) -> None:
+    def __init__(self, context: moderngl.Context, mesh: Mesh, faces: Mesh | None) -> None:
         self._context, self._indices = context, mesh.indices
         arrays = {"in_position": mesh.positions, "in_uv": mesh.uvs}
         if faces is None:
@@ -41,11 +41,15 @@ class Geometry:
             if values is not None
         ]
         self._index_buffer = context.buffer(self._indices)
-        self._order: Any = None
-        self._arrays: weakref.WeakKeyDictionary[Program, Any] = weakref.WeakKeyDictionary()
+        self._order: Array | None = None
+        self._arrays: weakref.WeakKeyDictionary[Program, moderngl.VertexArray] = weakref.WeakKeyDictionary()
 
-    def draw(self, program: Program, order: Any, first: int, count: int, gl: RawGL | None) -> None:
-        """Given `gl`, other threads may run meanwhile. moderngl keeps the GIL, even while a driver compiles."""
+    def draw(self, program: Program, order: Array | None, first: int, count: int, gl: RawGL | None) -> None:
+        """Draw a run of the mesh's primitives.
+
+        Given `gl`, the call goes through that and lets other threads run: moderngl keeps the GIL, even while a driver
+        compiles.
+        """
         if order is not self._order:
             indices = self._indices if order is None else self._indices[order]
             self._index_buffer.orphan(indices.nbytes)
@@ -62,10 +66,10 @@ class Geometry:
 
 
 class Resources:
-    def __init__(self, context: Any, gl: RawGL) -> None:
+    def __init__(self, context: moderngl.Context, gl: RawGL) -> None:
         self._context, self._gl = context, gl
         self._geometry: weakref.WeakKeyDictionary[Mesh, Geometry] = weakref.WeakKeyDictionary()
-        self._textures: weakref.WeakKeyDictionary[Texture, Any] = weakref.WeakKeyDictionary()
+        self._textures: weakref.WeakKeyDictionary[Texture, moderngl.Texture] = weakref.WeakKeyDictionary()
         self._samplers: dict[tuple[int, int, int], int] = {}
 
     def __len__(self) -> int:
@@ -87,7 +91,7 @@ class Resources:
             self._samplers[key] = self._gl.create_sampler(FILTERS[layer.filtering], layer.wrap_u, layer.wrap_v)
         self._gl.BindSampler(unit, self._samplers[key])
 
-    def _upload(self, texture: Texture, unit: int) -> Any:
+    def _upload(self, texture: Texture, unit: int) -> moderngl.Texture:
         height, width = texture.texels.shape[:2]
         if max(width, height) > (limit := self._context.info["GL_MAX_TEXTURE_SIZE"]):
             raise RastertwinError(f"a texture is {width}x{height}, but this driver takes at most {limit}x{limit}")

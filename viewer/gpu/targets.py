@@ -1,7 +1,6 @@
 """The framebuffers that a frame draws into."""
 
-from typing import Any
-
+import moderngl
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Frame, Pass
@@ -16,14 +15,14 @@ from .raw import RawGL
 class Targets:
     """The picture's buffers, the light mask and the depth layers: the twin of cpu_pipeline's Framebuffer."""
 
-    def __init__(self, context: Any, gl: RawGL) -> None:
+    def __init__(self, context: moderngl.Context, gl: RawGL) -> None:
         self._context, self._gl = context, gl
         self.size, self.layer_size, self.depth_format = (0, 0), 0, DepthFormat.BITS_24
-        self.color: Any = None
-        self.light_mask: Any = None
+        self.color = context.texture((1, 1), 4)
+        self.light_mask = context.texture((1, 1), 4)
         self.layer_contents: dict[int, Pass] = {}
-        self._depth: dict[DepthFormat, Any] = {}
-        self._framebuffers: dict[tuple[bool, DepthFormat], Any] = {}
+        self._depth: dict[DepthFormat, moderngl.Renderbuffer] = {}
+        self._framebuffers: dict[tuple[bool, DepthFormat], moderngl.Framebuffer] = {}
         self._layers, self._layer_count = 0, 0
         self._layer_framebuffer = gl.create_depth_only_framebuffer()
 
@@ -61,7 +60,7 @@ class Targets:
     def _use_layer(self, layer: int) -> None:
         self._gl.use_depth_layer(self._layer_framebuffer, self._layers, layer)
 
-    def _use_picture(self, light_mask: bool, depth_format: DepthFormat) -> Any:
+    def _use_picture(self, light_mask: bool, depth_format: DepthFormat) -> moderngl.Framebuffer:
         key = (light_mask, depth_format)
         if key not in self._framebuffers:
             if depth_format not in self._depth:

@@ -3,7 +3,7 @@
 import dataclasses
 import weakref
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class Casters:
         largest = flat[np.argsort(-areas[flat])][:MOST_SHEETS].tolist()
         self._sheets = [self._sheet(index, normals[index] / areas[index]) for index in largest]
 
-    def remember(self, name: Hashable, light: Light, key: Any, compute: Callable[[], Result]) -> Result:
+    def remember(self, name: Hashable, light: Light, key: object, compute: Callable[[], Result]) -> Result:
         """The last result under this name, unless the light has moved or the key has changed."""
         return self._kept.get(name, (light.type, light.position, light.direction, light.cutoff, key), compute)
 
@@ -60,7 +60,10 @@ class Casters:
         return Sheet(index, normal, offset, heights.min() < -least, heights.max() > least)
 
     def of_light(self, light: Light) -> list[int]:
-        """Without the sheets that have nothing behind them. A floor would only spread a shadow map thin."""
+        """The casters for one light, without the sheets that have nothing behind them.
+
+        A floor would only spread a shadow map thin.
+        """
         position, idle = homogeneous_position(light), set()
         for sheet in self._sheets:
             side = position[:3] @ sheet.normal - sheet.offset * position[3]
@@ -80,7 +83,10 @@ class Casters:
 
 
 def casters_of(scene: Scene) -> Casters:
-    """Equal casters are the same object, even across arrangements: a change of colour draws no map again."""
+    """The scene's shadow casters.
+
+    Equal casters are the same object, even across arrangements: a change of colour draws no map again.
+    """
 
     def compute() -> Casters:
         draws = [

@@ -24,7 +24,10 @@ def in_color_space(mesh: Mesh, space: ColorSpace) -> Mesh:
 
 
 def _with_hue(rgb: Array, space: ColorSpace) -> Array:
-    """For (primitives, corners, 3) colours. Hue goes the short way round, and a grey takes its neighbour's."""
+    """Convert the colours of each primitive's corners to a space with a hue.
+
+    Hue goes the short way round, and a grey takes its neighbour's.
+    """
     high, low = rgb.max(axis=2), rgb.min(axis=2)
     chroma, strongest = high - low, rgb.argmax(axis=2)[..., None]
     after, before = (np.take_along_axis(rgb, (strongest + step) % 3, axis=2)[..., 0] for step in (1, 2))

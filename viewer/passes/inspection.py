@@ -21,7 +21,7 @@ _id_meshes: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
 
 
 def draw_names(frame: Frame) -> list[str]:
-    """Of the draws that `inspect.draws` counts: all but those of shadow maps."""
+    """The names of the draws that `inspect.draws` counts, which are all but those of shadow maps."""
     return [f"{each.name}: {draw.name}" for each in frame.passes if each.depth_layer is None for draw in each.draws]
 
 
@@ -35,7 +35,10 @@ def inspected(frame: Frame, scene: Scene) -> Frame:
 
 
 def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:
-    """Later passes still clear their colour, but leave depth and stencil as the last draw left them."""
+    """The frame, cut short after some draws.
+
+    Later passes still clear their colour, but leave depth and stencil as the last draw left them.
+    """
     kept, begun = [], False
     for each in passes:
         if each.depth_layer is not None:
@@ -79,7 +82,7 @@ def _normals(draw: Draw, _index: int) -> Draw:
 
 
 def _scrambled(numbers: Array) -> Array:
-    """Three shares for each number, unlike those of its neighbours."""
+    """A colour for each number, unlike those of its neighbours."""
     return np.asarray((numbers[..., None] + 1) * np.array([0.8191725134, 0.6710436067, 0.5497004779]) % 1)
 
 

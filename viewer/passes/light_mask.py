@@ -24,7 +24,10 @@ REPLACE_BLUE = Blend(True, Factor.ONE, Factor.CONSTANT_COLOR, constant=(1.0, 1.0
 
 
 class Receivers(IntEnum):
-    """Each is the channel that holds their bits."""
+    """The two kinds of surface that a shadow can fall on.
+
+    Each value is the channel of the mask that holds their bits.
+    """
 
     OPAQUE = 0
     SEE_THROUGH = 1
@@ -34,7 +37,7 @@ class Receivers(IntEnum):
         return shown.opaque if self == Receivers.OPAQUE else tuple(filter(_can_be_marked, shown.see_through))
 
     def named(self, name: str) -> str:
-        """For a pass."""
+        """The name of a pass, with these receivers in it."""
         return name if self == Receivers.OPAQUE else f"{name}, see-through"
 
 
@@ -44,7 +47,7 @@ def _can_be_marked(draw: Draw) -> bool:
 
 
 def light_bit(index: int, receivers: Receivers) -> Surface:
-    """Drawn with ADD, once a pixel, it sets the light's bit."""
+    """A surface that sets the light's bit in the mask, when it is added to a pixel once."""
     return plain_surface([2**index / 255 * (channel == receivers) for channel in range(3)])
 
 
@@ -82,7 +85,7 @@ def depth_draws(draw: Draw) -> list[Draw]:
 
 
 def depth_pass(scene: Scene, seen: Callable[..., Pass], receivers: Receivers) -> Pass:
-    """That of the opaque receivers begins the mask."""
+    """The pass that lays down the receivers' depth. That of the opaque ones also clears the mask."""
     draws = scene.arrangement.remember(
         ("depth", receivers),
         item_draws(scene),

@@ -20,7 +20,7 @@ def travel_direction(light: Light) -> Array:
 
 
 def homogeneous_position(light: Light) -> Array:
-    """A directional light is a point at infinity."""
+    """A light's position as x, y, z and w. A directional light is a point at infinity."""
     return np.array([*-travel_direction(light), 0.0] if light.type == "directional" else [*light.position, 1.0])
 
 

@@ -3,8 +3,9 @@
 import dataclasses
 import math
 import weakref
+from collections.abc import Hashable, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Blend, Compare, Cull, Equation, Factor, Polygon
-from cpu_pipeline.frame.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Wrap
+from cpu_pipeline.frame.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Triple, Wrap
 
 from ..formats.model import Model
 from ..scene import Scene
@@ -23,6 +24,7 @@ from ..scene.patterns import STIPPLES
 from ..scene.transforms import moved, scaling, translation
 from .color_spaces import in_color_space
 
+Value = TypeVar("Value")
 Mode = TypeVar("Mode", bound=IntEnum)
 
 BLEND_PRESETS = {
@@ -34,7 +36,7 @@ BLEND_PRESETS = {
 WHITE, GREY = (1.0, 1.0, 1.0), (0.8, 0.8, 0.8)
 MARKS = 127  # a byte of the light mask tells this many see-through objects apart, and their two sides
 
-_mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Any]] = weakref.WeakKeyDictionary()
+_mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Triple]] = weakref.WeakKeyDictionary()
 _uncolored: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
 
 
@@ -49,13 +51,14 @@ def mode(kind: type[Mode], name: str) -> Mode:
     return kind[name.upper().replace("-", "_")]
 
 
-def _first(*values: Any) -> Any:
+def _first(*values: Value | None) -> Value:
+    """The first that is given."""
     return next(value for value in values if value is not None)
 
 
 def item_draws(scene: Scene) -> ItemDraws:
     def compute() -> ItemDraws:
-        looks: dict[Any, tuple[Surface, State]] = {}  # copies and instances share theirs
+        looks: dict[Hashable, tuple[Surface, State]] = {}  # copies and instances share theirs
         draws = []
         for index, item in enumerate(scene.arrangement.items):
             key = (id(item.settings), id(item.part.material), item.mesh, item.mirrored)
@@ -76,7 +79,7 @@ def item_draws(scene: Scene) -> ItemDraws:
     return scene.arrangement.remember("draws", (scene.render, scene.blending, scene.depth, scene.show), compute)
 
 
-def _mapping_space(model: Model) -> tuple[Array, Any]:
+def _mapping_space(model: Model) -> tuple[Array, Triple]:
     """The matrix that fits a model into the unit sphere about its box's centre, and its half extent there."""
     if model not in _mapping_spaces:
         corners = box_corners([part.mesh for part in model.parts], [part.matrix for part in model.parts]).reshape(-1, 3)
@@ -238,20 +241,25 @@ def _state(item: Item, scene: Scene, surface: Surface) -> State:
     )
 
 
-def plain_surface(color: Any = WHITE, opacity: float = 1.0) -> Surface:
-    """Unlit, in one colour."""
-    return Surface(Shading.UNLIT, Material(diffuse=tuple(color), opacity=opacity), Highlight.NONE, two_sided=False)
+def plain_surface(color: Sequence[float] = WHITE, opacity: float = 1.0) -> Surface:
+    """An unlit surface in one colour."""
+    return Surface(
+        Shading.UNLIT,
+        Material(diffuse=(color[0], color[1], color[2]), opacity=opacity),
+        Highlight.NONE,
+        two_sided=False,
+    )
 
 
 def uncolored(mesh: Mesh) -> Mesh:
-    """For draws in one colour, which vertex colours would tint."""
+    """The mesh without its vertex colours, which would tint a draw that is meant to be in one colour."""
     if mesh.colors is not None and mesh not in _uncolored:
         _uncolored[mesh] = dataclasses.replace(mesh, colors=None)
     return _uncolored.get(mesh, mesh)
 
 
 def coverage_surface(surface: Surface) -> Surface:
-    """For draws that write no colour: only what decides which pixels are covered is kept."""
+    """The surface for a draw that writes no colour. Only what decides which pixels are covered is kept."""
     if surface.alpha_compare == Compare.ALWAYS:
         kept = {name: getattr(surface, name) for name in ("dash", "dash_repeat", "stippled", "stipple")}
         return dataclasses.replace(plain_surface(), **kept)

@@ -1,12 +1,12 @@
 """The order of a frame's passes."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Pass
 from cpu_pipeline.frame.mesh import box_corners
-from cpu_pipeline.frame.surface import Shadow
+from cpu_pipeline.frame.surface import Shadow, Triple
 
 from ..scene import Scene
 from ..scene.camera import Lens, lens_of
@@ -34,12 +34,15 @@ class View(NamedTuple):
 
 
 def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:
-    """With `algorithms`, 2D figures are the pixels that their algorithms find, rather than OpenGL's primitives."""
+    """Turn a scene into the Frame that either executor draws.
+
+    With `algorithms`, 2D figures are the pixels that their algorithms find, rather than OpenGL's primitives.
+    """
     return inspected(whole_frame(scene, size, algorithms), scene)
 
 
 def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:
-    """Shadow maps first; then for each view its light mask, and its picture; then the figures."""
+    """Plan the passes: shadow maps first, then each view's light mask and picture, and then the figures."""
     maps = shadow_maps(scene) if scene.render.shadows == "map" else {}
     passes = [each for light_map in maps.values() for each in light_map.passes]
     if scene.viewports:
@@ -97,7 +100,7 @@ def _shown_volumes(scene: Scene) -> tuple[Draw, ...]:
 
 
 def _picture_pass(
-    scene: Scene, lens: Lens, maps: dict[int, LightMap], viewport: Rectangle | None, background: Any
+    scene: Scene, lens: Lens, maps: dict[int, LightMap], viewport: Rectangle | None, background: Triple
 ) -> Pass:
     """What is opaque, then what is see-through from back to front."""
     masked = scene.render.shadows in MASK_TECHNIQUES

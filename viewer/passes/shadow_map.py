@@ -35,7 +35,10 @@ class LightMap(NamedTuple):
 
 
 def shadow_maps(scene: Scene) -> dict[int, LightMap]:
-    """By the light's index. The passes are the same objects until a light or a caster changes."""
+    """Each light's shadow map, by the light's index.
+
+    The passes are the same objects until a light or a caster changes.
+    """
     casters, maps, layer = casters_of(scene), {}, 0
     for index, light in enumerate(scene.lights):
         if light.shadows:

@@ -92,7 +92,7 @@ def _ground(scene: Scene) -> Ground | None:
 
 
 class Flattening(NamedTuple):
-    """Of the world onto the plane, away from a light on its positive side."""
+    """The projection of the world onto the plane, away from a light on its positive side."""
 
     light: int
     matrix: Array
@@ -107,7 +107,7 @@ class Flattening(NamedTuple):
 
 
 def _flattenings(scene: Scene, ground: Ground) -> Iterator[Flattening]:
-    """For each light that throws shadows onto the ground."""
+    """A Flattening for each light that throws shadows onto the ground."""
     for index, light in enumerate(scene.lights):
         position = homogeneous_position(light)
         plane = ground.plane * np.sign(ground.plane @ position)
@@ -127,7 +127,10 @@ def _shadows(scene: Scene, ground: Ground, index: int, receivers: Receivers) -> 
 
 
 def planar_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
-    """Depth first; then for each light mark the ground in the stencil, and set the light's bit under each caster."""
+    """Plan the passes of planar shadows.
+
+    Depth first; then for each light mark the ground in the stencil, and set the light's bit under each caster.
+    """
     seen = mask_passes(lens, viewport)
     passes = [depth_pass(scene, seen, Receivers.OPAQUE)]
     key = (item_draws(scene), scene.shadow.plane)

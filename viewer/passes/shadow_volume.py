@@ -110,7 +110,10 @@ def _where_counted(index: int, receivers: Receivers) -> tuple[Draw, ...]:
 
 
 def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
-    """Depth first; then for each light count in the stencil, and set its bit wherever the count is not zero."""
+    """Plan the passes of shadow volumes.
+
+    Depth first; then for each light count in the stencil, and set its bit wherever the count is not zero.
+    """
     seen = mask_passes(lens, viewport)
     by_light = {index: volumes.counting for index, volumes in volumes_by_light(scene).items() if volumes.counting}
     passes = []

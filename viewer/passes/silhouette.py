@@ -12,7 +12,10 @@ from ..formats.normals import distinct_rows, weld
 
 
 class Adjacency:
-    """Built over welded positions, so that a UV seam or an STL file's loose triangles are no border."""
+    """Which triangles share each edge.
+
+    It is built over welded positions, so that a UV seam or an STL file's loose triangles are no border.
+    """
 
     def __init__(self, mesh: Mesh) -> None:
         distinct, place = weld(mesh.positions)
@@ -33,7 +36,7 @@ class Adjacency:
         self.inside_out = bool(self.planes[:, 3].sum() > 0)  # the sum is -6 times the volume
 
     def net_uses(self, weights: Array) -> Array:
-        """For each edge: how often the weighted triangles run along it, less how often they run against it."""
+        """Count, for each edge, how often the weighted triangles run along it, less how often they run against it."""
         return np.bincount(self.edge_of_side, self.side_direction * weights.repeat(3), len(self.edges)).astype(np.int64)
 
 
@@ -47,7 +50,9 @@ _adjacencies: weakref.WeakKeyDictionary[Mesh, Adjacency] = weakref.WeakKeyDictio
 
 
 def silhouette(mesh: Mesh, light: Array) -> Silhouette:
-    """For a light's homogeneous position in the mesh's own space.
+    """Find the edges between faces that see a light and faces that do not.
+
+    The light's position is homogeneous, in the mesh's own space.
 
     Every triangle is turned to face the light, and the edges that neighbours share cancel. What is left bounds the
     triangles exactly, so flipped, doubled and branching faces cannot leave a volume open. A closed mesh seen from

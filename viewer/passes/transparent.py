@@ -16,7 +16,10 @@ def whole_runs(draws: tuple[Draw, ...], first_draw: int = 0) -> Array:
 
 
 def _overlap_groups(draws: tuple[Draw, ...], to_clip: Array) -> Array:
-    """Draws in different groups share no pixel. They need no interleaving, which costs a draw call for each switch."""
+    """Group the draws that may overlap in the picture.
+
+    Draws in different groups share no pixel. They need no interleaving, which costs a draw call for each switch.
+    """
     groups = np.zeros(len(draws), np.int64)
     filled = all(draw.mesh.corners == 3 and draw.state.polygon == Polygon.FILL for draw in draws)
     if not filled or not 1 < len(draws) <= MOST_GROUPED:

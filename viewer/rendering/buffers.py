@@ -27,7 +27,7 @@ class ReadableBuffers(Protocol):
 
 
 def opaque(rgb: Array) -> Array:
-    """RGBA bytes from RGB or grey levels."""
+    """Make an opaque RGBA image of RGB or grey levels."""
     image = np.full((*rgb.shape[:2], 4), 255, np.uint8)
     image[..., :3] = rgb.reshape(*rgb.shape[:2], -1)
     return image
@@ -55,7 +55,10 @@ def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Ar
 
 
 def _nearness(depth: Array, projection: Array) -> Array:
-    """White at the near plane and black at the far one, evenly in distance: stored depth crowds near 1."""
+    """Show depth as grey, from white at the near plane to black at the far one.
+
+    It goes evenly with distance, since stored depth crowds near 1.
+    """
     if projection[3, 2]:
         near_over_far = (projection[2, 2] + 1) / (projection[2, 2] - 1)
         depth = depth * near_over_far / (1 - depth.astype(float) * (1 - near_over_far))

@@ -37,7 +37,7 @@ class Item:
 
     @property
     def mesh(self) -> Mesh:
-        """With normals, if it has triangles."""
+        """The part's mesh, with normals if it has triangles."""
         return self.shaded_mesh()
 
     @cached_property
@@ -47,7 +47,7 @@ class Item:
 
 
 def bounding_sphere(points: Array) -> tuple[Array, float]:
-    """About the middle of the points' box. A single point, or none, gets radius 1."""
+    """A sphere around the points, about the middle of their box. A single point, or none, gets radius 1."""
     points = points.reshape(-1, 3)
     if not len(points):
         return np.zeros(3), 1.0

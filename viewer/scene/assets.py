@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -25,11 +25,14 @@ Loaded = TypeVar("Loaded")
 
 
 class Assets:
-    """It takes over from an earlier scene's only what is asked for again, so what is no longer used is freed."""
+    """The loaded files of one scene.
+
+    It takes over from an earlier scene only what is asked for again, so the rest is freed.
+    """
 
     def __init__(self, earlier: "Assets | None" = None, progress: Progress = lambda _: None) -> None:
         self._earlier, self._progress = earlier._loaded if earlier else {}, progress
-        self._loaded: dict[Hashable, Any] = {}
+        self._loaded: dict[Hashable, object] = {}
         self.paths: dict[str, Path] = {}  # for each name of a file, where it was found
         self._earlier_paths: dict[str, Path] = earlier.paths if earlier else {}
 
@@ -39,7 +42,7 @@ class Assets:
     def _once(self, key: Hashable, load: Callable[[], Loaded]) -> Loaded:
         if key not in self._loaded:
             self._loaded[key] = self._earlier[key] if key in self._earlier else load()
-        return self._loaded[key]  # type: ignore[no-any-return, unused-ignore]
+        return cast(Loaded, self._loaded[key])
 
     def _path(self, name: str) -> Path:
         return self.paths.setdefault(name, self._earlier_paths.get(name) or Path(name).absolute())
@@ -48,7 +51,7 @@ class Assets:
         if (name := item.mesh) is not None:
             return self._once(("model", self._path(name)), lambda: read_model(Path(name), self._progress))
         if item.shape is not None:
-            key: Any = (item.shape, item.detail)
+            key = (item.shape, item.detail)
             return self._once(key, lambda: Model((Part(shape(*key)),)))
         return self._once(item.geometry, lambda: _written_model(item.geometry or Geometry()))
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -48,7 +47,7 @@ def _direction(turn: float, tilt: float) -> Array:
 
 
 def _fixed_angles(camera: Camera) -> tuple[float, float] | None:
-    """For a view or a projection that sets its own direction."""
+    """The turn and the tilt of a view or a projection that sets its own direction."""
     angles = camera.angles if camera.projection == "trimetric" else OWN_ANGLES.get(camera.projection)
     if camera.view and camera.projection in ("perspective", "orthographic", *RECEDING_LENGTH):
         angles = STANDARD_VIEWS[camera.view]
@@ -100,7 +99,7 @@ def _clip_distances(camera: Camera, points: Array, view: Array, distance: float)
 
 
 def lens_of(camera: Camera, arrangement: Arrangement, aspect: float, also_seen: Array | None = None) -> Lens:
-    """Unset near and far planes take in the objects, and the points `also_seen`."""
+    """Work out a camera's matrices. Unset near and far planes take in the objects, and the points `also_seen`."""
     eye, target = eye_and_target(camera, arrangement, aspect)
     view = _view(camera, eye, target)
     points = arrangement.corner_rows
@@ -123,7 +122,7 @@ def lens_of(camera: Camera, arrangement: Arrangement, aspect: float, also_seen: 
     return Lens(view, box_projection(-half * aspect, half * aspect, -half, half, near, far) @ shear, near, far, False)
 
 
-def orbited(camera: Camera, arrangement: Arrangement, aspect: float, turn: float, tilt: float) -> dict[str, Any]:
+def orbited(camera: Camera, arrangement: Arrangement, aspect: float, turn: float, tilt: float) -> dict[str, object]:
     """The changes to the camera's keys. So are those of `panned` and `zoomed`."""
     if _fixed_angles(camera):
         return {"orbit": [(camera.orbit[0] + turn + 180) % 360 - 180, (camera.orbit[1] + tilt + 180) % 360 - 180]}
@@ -135,15 +134,15 @@ def orbited(camera: Camera, arrangement: Arrangement, aspect: float, turn: float
     return changes | ({"plane_normal": moved(matrix, camera.plane_normal)} if camera.plane_normal else {})
 
 
-def panned(camera: Camera, arrangement: Arrangement, aspect: float, right: float, up: float) -> dict[str, Any]:
-    """By shares of the picture's height."""
+def panned(camera: Camera, arrangement: Arrangement, aspect: float, right: float, up: float) -> dict[str, object]:
+    """The changes that move the camera and its target sideways, by shares of the picture's height."""
     eye, target = eye_and_target(camera, arrangement, aspect)
     view = _view(camera, eye, target)
     step = (view[0, :3] * right + view[1, :3] * up) * _height(camera, math.dist(eye, target))
     return {"eye": eye + step, "target": target + step}
 
 
-def zoomed(camera: Camera, arrangement: Arrangement, aspect: float, factor: float) -> dict[str, Any]:
+def zoomed(camera: Camera, arrangement: Arrangement, aspect: float, factor: float) -> dict[str, object]:
     eye, target = eye_and_target(camera, arrangement, aspect)
     by_height = camera.height and camera.projection != "perspective"
     size = (camera.height if by_height and camera.height else math.dist(eye, target)) / arrangement.radius

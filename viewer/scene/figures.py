@@ -54,11 +54,20 @@ class Figure(Section):
     name: Text = setting("", "Shown in the panel and the inspector.")
     algorithm: (
         Literal[
-            "bresenham", "dda", "cartesian", "polar", "symmetric", "midpoint", "edge-table", "ear-clipping",
-            "splitting", "stack", "scanline",
+            "bresenham",
+            "dda",
+            "cartesian",
+            "polar",
+            "symmetric",
+            "midpoint",
+            "edge-table",
+            "ear-clipping",
+            "splitting",
+            "stack",
+            "scanline",
         ]
         | None
-    ) = setting(None, "How the CPU path draws it. Unset, bresenham, midpoint, edge-table or stack.")  # fmt: skip
+    ) = setting(None, "How the CPU path draws it. Unset, bresenham, midpoint, edge-table or stack.")
     points: Points = setting((), "A line's or polygon's corners; else one point, the centre or the seed.")
     contours: tuple[Points, ...] = setting((), "Polygon: more outlines, such as holes.")
     closed: Flag = setting(False, "Line: back to the first point.")

@@ -13,7 +13,10 @@ from .transforms import moved
 
 
 def describe(scene: Scene) -> dict[str, Any]:
-    """As placed by their own nodes, without the floor. The bounds are the faces', if there are any."""
+    """Count what a scene's models hold, as placed by their own nodes and without the floor.
+
+    The bounds are the faces', if there are any.
+    """
 
     @functools.lru_cache(maxsize=64)  # instances share their mesh
     def area_vectors(mesh: Mesh) -> Array:

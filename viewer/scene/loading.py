@@ -4,7 +4,7 @@ import functools
 import os
 import tomllib
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import RastertwinError
 from ..formats.model import Progress
@@ -38,7 +38,7 @@ class BuiltIn(NamedTuple):
 
 @functools.cache
 def built_in_scenes() -> dict[str, BuiltIn]:
-    """By name, in the order of their topics."""
+    """The built-in scenes by name, in the order of their topics."""
     scenes = []
     for path in (shipped_folder("assets") / "scenes").glob("*.toml"):
         table = tomllib.loads(path.read_text(encoding="utf-8"))
@@ -65,7 +65,7 @@ def load(source: str | os.PathLike[str] | None = None, progress: Progress = lamb
     return scene.updated(_canvas_settings(canvas) if canvas else _model_settings(scene))
 
 
-def _model_settings(scene: Scene) -> dict[str, Any]:
+def _model_settings(scene: Scene) -> dict[str, object]:
     """No culling, since many models are open or badly wound; and fog that suits the model's size."""
     arrangement = scene.arrangement
     eye, target = eye_and_target(scene.camera, arrangement, 1)
@@ -75,7 +75,7 @@ def _model_settings(scene: Scene) -> dict[str, Any]:
     return settings | ({"fog": {"color": scene.background, **fog}} if 1e-14 < distance < 1e14 else {})
 
 
-def _canvas_settings(side: int) -> dict[str, Any]:
+def _canvas_settings(side: int) -> dict[str, object]:
     middle = side / 2
     return {
         "size": [side, side],

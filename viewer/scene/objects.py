@@ -25,7 +25,7 @@ from .values import (
 WrapName = Literal["repeat", "clamp", "mirror"]
 ShapeName = Literal[
     "sphere", "cube", "plane", "quad", "cylinder", "cone", "torus", "knot", "bowl", "tube", "icosahedron", "wire-cube"
-]  # fmt: skip
+]
 Row = tuple[Number, Number, Number, Number]
 Count = Annotated[Whole, Field(ge=1)]
 

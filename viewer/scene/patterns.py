@@ -1,9 +1,9 @@
 """The built-in textures and stipples. Each texture is a function of u and v."""
 
 import functools
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline import Texture
 from cpu_pipeline.compiler.arrays import Array
@@ -12,7 +12,7 @@ SIDE = 256
 PANORAMA = (384, 192)  # at 256 wide, softpipe fetches a few wrong texels along its seam
 
 
-def _between(low: Any, high: Any, share: Array) -> Array:
+def _between(low: ArrayLike, high: ArrayLike, share: Array) -> Array:
     return np.asarray(np.add(low, np.subtract(high, low) * np.clip(share, 0, 1)[..., None]))
 
 
@@ -31,7 +31,7 @@ def tiles(u: Array, v: Array) -> Array:
 
 
 def uv_grid(u: Array, v: Array) -> Array:
-    """Red grows with u and green with v. An arrow in each cell points up, with a flag on its right."""
+    """A test pattern. Red grows with u and green with v. An arrow in each cell points up, with a flag on its right."""
     cell_u, cell_v = np.floor(u * 8) / 7, np.floor(v * 8) / 7
     color = 0.2 + 0.75 * np.stack([cell_u, cell_v, 1 - (cell_u + cell_v) / 2], axis=2)
     x, y = u * 8 % 1 - 0.42, v * 8 % 1
@@ -40,7 +40,7 @@ def uv_grid(u: Array, v: Array) -> Array:
 
 
 def brick(u: Array, v: Array) -> Array:
-    """The mortar is darker than the bricks, so it serves as a height image too."""
+    """A brick wall. The mortar is darker than the bricks, so it serves as a height image too."""
     row = np.floor(v * 8)
     along = u * 4 + row % 2 / 2
     tone = np.sin((np.floor(along) % 4 + 1) * 12.9 + row * 7.3) * 0.08

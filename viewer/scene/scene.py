@@ -31,7 +31,10 @@ Side = Annotated[Whole, Field(ge=1, le=PICTURE_SIDE)]
 
 
 class Scene(Section):
-    """Its attributes are the keys of a scene file, but the lists are `lights`, `objects` and so on."""
+    """All that is to be drawn, and how.
+
+    Its attributes are the keys of a scene file, but the lists are `lights`, `objects` and so on.
+    """
 
     version: Literal[1] = setting(1, "The format's version.")
     description: Text = setting("", "A sentence on what to look for.")
@@ -105,15 +108,15 @@ class Scene(Section):
             found = found[int(step)] if isinstance(found, tuple) else getattr(found, fields_of(type(found))[step][0])
         return found
 
-    def updated(self, changes: Mapping[str, Any]) -> "Scene":
+    def updated(self, changes: Mapping[str, object]) -> "Scene":
         """A scene with these dotted keys changed. `object.*.` reaches every object, and None unsets a key."""
-        table: Any = self
+        table: object = self
         for key, value in changes.items():
             table = _with_value(table, Scene, [], _steps(key), _plain(value))
         return build_scene(table, self._arrangement) if changes else self
 
 
-def build_scene(table: Any, earlier: Arrangement | None = None, progress: Progress = lambda _: None) -> Scene:
+def build_scene(table: object, earlier: Arrangement | None = None, progress: Progress = lambda _: None) -> Scene:
     """Check a scene's keys and load its files. What `earlier` has loaded already is shared."""
     try:
         scene = Scene.model_validate(table)
@@ -129,7 +132,7 @@ def _steps(key: str) -> list[str]:
     return re.sub(r"\[(\d+|\*)\]", r".\1", key).split(".")
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple):
@@ -137,8 +140,13 @@ def _plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _with_value(table: Any, section: type[Section], path: list[str], steps: list[str], value: Any) -> dict[str, Any]:
-    """Only the tables along the path are opened, so only those are checked again."""
+def _with_value(
+    table: object, section: type[Section], path: list[str], steps: list[str], value: object
+) -> dict[str, object]:
+    """A table with one dotted key changed.
+
+    Only the tables along the path are opened, so only those are checked again.
+    """
     fields, (key, *rest) = fields_of(section), steps
     if isinstance(table, Section):
         table = table_of(table)
@@ -160,7 +168,9 @@ def _with_value(table: Any, section: type[Section], path: list[str], steps: list
     raise RastertwinError(f"unknown key '{'.'.join(path + steps)}': did you mean '{'.'.join(here)}'?")
 
 
-def _with_item(current: Any, section: type[Section], path: list[str], steps: list[str], value: Any) -> list[Any]:
+def _with_item(
+    current: object, section: type[Section], path: list[str], steps: list[str], value: object
+) -> list[object]:
     """The index one past the end adds an item. With no index, every item changes."""
     items = list(current) if isinstance(current, list | tuple) else []
     which, rest = (steps[0], steps[1:]) if steps[0].isdecimal() or steps[0] == "*" else ("*", steps)

@@ -25,7 +25,7 @@ def _with_paths(table: Any, change: Callable[[str], str]) -> Any:
     if not isinstance(table, dict):
         return table
 
-    def names_file(key: str, value: Any) -> bool:
+    def names_file(key: str, value: object) -> bool:
         is_image = key in ("texture", "bump", "environment")
         return isinstance(value, str) and value != "" and (key == "mesh" or (is_image and value not in PATTERNS))
 
@@ -34,7 +34,7 @@ def _with_paths(table: Any, change: Callable[[str], str]) -> Any:
     }
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str) -> dict[str, object]:
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -51,8 +51,11 @@ def _parse(text: str) -> dict[str, Any]:
         raise FormatError(f"not valid TOML: {cause}", number) from None
 
 
-def parse_value(text: str) -> Any:
-    """One value as a user types it: TOML, but a word needs no quotes, not even in a list. Nothing at all is None."""
+def parse_value(text: str) -> object:
+    """Read one value as a user types it.
+
+    That is TOML, but a word needs no quotes, not even in a list, and nothing at all is None.
+    """
     quoted = re.sub(r"([\[,=]\s*)(?!true|false)([a-z][\w./-]*)(?=\s*[,\]}])", r'\1"\2"', text)
     for spelling in (text, quoted):
         try:

@@ -12,17 +12,17 @@ from .values import Section
 
 
 def fields_of(section: type[Section]) -> dict[str, tuple[str, FieldInfo]]:
-    """By the key that a scene file uses: the attribute's name and its declaration."""
+    """A section's attribute names and declarations, by the key that a scene file uses."""
     return {field.alias or name: (name, field) for name, field in section.model_fields.items()}
 
 
-def table_of(section: Section) -> dict[str, Any]:
+def table_of(section: Section) -> dict[str, object]:
     """The keys that were given. The sections inside stay as they are."""
     given = section.model_fields_set
     return {key: getattr(section, name) for key, (name, _) in fields_of(type(section)).items() if name in given}
 
 
-def parts_of(hint: Any) -> Iterator[Any]:
+def parts_of(hint: object) -> Iterator[object]:
     """A type and all that it is made of."""
     yield hint
     if typing.get_origin(hint) is not Literal:
@@ -30,7 +30,7 @@ def parts_of(hint: Any) -> Iterator[Any]:
             yield from parts_of(inner)
 
 
-def section_in(hint: Any) -> type[Section] | None:
+def section_in(hint: object) -> type[Section] | None:
     return next((part for part in parts_of(hint) if isinstance(part, type) and issubclass(part, Section)), None)
 
 
@@ -43,11 +43,11 @@ def field_at(section: Any, key: str) -> FieldInfo:
     return field
 
 
-def choices_in(hint: Any) -> tuple[Any, ...]:
+def choices_in(hint: object) -> tuple[object, ...]:
     return next((typing.get_args(part) for part in parts_of(hint) if typing.get_origin(part) is Literal), ())
 
 
-def is_list_of_sections(hint: Any) -> bool:
+def is_list_of_sections(hint: object) -> bool:
     return typing.get_origin(hint) is tuple and section_in(hint) is not None
 
 

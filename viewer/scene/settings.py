@@ -30,10 +30,22 @@ SpaceName = Literal["rgb", "cmy", "hsv", "hls"]
 InterpolationName = Literal["perspective", "affine"]
 PolygonName = Literal["fill", "line", "point"]
 FactorName = Literal[
-    "zero", "one", "src-color", "one-minus-src-color", "dst-color", "one-minus-dst-color", "src-alpha",
-    "one-minus-src-alpha", "dst-alpha", "one-minus-dst-alpha", "constant-color", "one-minus-constant-color",
-    "constant-alpha", "one-minus-constant-alpha", "src-alpha-saturate",
-]  # fmt: skip
+    "zero",
+    "one",
+    "src-color",
+    "one-minus-src-color",
+    "dst-color",
+    "one-minus-dst-color",
+    "src-alpha",
+    "one-minus-src-alpha",
+    "dst-alpha",
+    "one-minus-dst-alpha",
+    "constant-color",
+    "one-minus-constant-color",
+    "constant-alpha",
+    "one-minus-constant-alpha",
+    "src-alpha-saturate",
+]
 ProjectionName = Literal["perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet"]
 DerivativesName = Literal["fine", "bottom-left", "bottom-right", "top-left", "top-right"]
 Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]

@@ -3,13 +3,15 @@
 import functools
 import itertools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import unit_rows
+
+from .transforms import Vector
 
 
 def _sheet(positions: Array, normals: Array) -> Mesh:
@@ -24,11 +26,11 @@ def _sheet(positions: Array, normals: Array) -> Mesh:
     return Mesh(positions, triangles, unit_rows(normals).reshape(-1, 3), uvs=uvs.reshape(-1, 2))
 
 
-def _lathe(radius: Any, y: Any, outward: Any, upward: Any, detail: int) -> Mesh:
+def _lathe(radius: ArrayLike, y: ArrayLike, outward: ArrayLike, upward: ArrayLike, detail: int) -> Mesh:
     """A profile and its normal, from the bottom up, turned about y. u = 0.5 faces +z."""
     angle = np.linspace(-np.pi, np.pi, detail + 1)
 
-    def turned(across: Any, up: Any) -> Array:
+    def turned(across: ArrayLike, up: ArrayLike) -> Array:
         across, up, _ = np.broadcast_arrays(across, up, radius)
         return np.stack(
             np.broadcast_arrays(np.outer(across, np.sin(angle)), up[:, None], np.outer(across, np.cos(angle))), axis=2
@@ -47,7 +49,7 @@ def _joined(*meshes: Mesh) -> Mesh:
     )
 
 
-def _square(centre: Any, across: Any, up: Any) -> Mesh:
+def _square(centre: Vector, across: Vector, up: Vector) -> Mesh:
     steps = np.array([-1.0, 1.0])
     positions = np.add(centre, steps[:, None, None] * up + steps[None, :, None] * across)
     return _sheet(positions, np.broadcast_to(np.cross(across, up).astype(float), positions.shape))
@@ -112,8 +114,8 @@ def icosahedron(_detail: int) -> Mesh:
 _SHAPES: dict[str, Callable[[int], Mesh]] = {
     "sphere": sphere,
     "cube": cube,
-    "plane": lambda _: _square(0, (1, 0, 0), (0, 0, -1)),
-    "quad": lambda _: _square(0, (1, 0, 0), (0, 1, 0)),
+    "plane": lambda _: _square((0, 0, 0), (1, 0, 0), (0, 0, -1)),
+    "quad": lambda _: _square((0, 0, 0), (1, 0, 0), (0, 1, 0)),
     "cylinder": lambda detail: _joined(tube(detail), _cap(-1, detail), _cap(1, detail)),
     "cone": cone,
     "torus": torus,

@@ -2,9 +2,10 @@
 
 import math
 import warnings
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import Triple
@@ -14,43 +15,44 @@ from .objects import Object
 with warnings.catch_warnings(action="ignore"):  # Python warns of an escape sequence in one of pyrr's docstrings
     from pyrr import matrix44
 
+Vector = Sequence[float] | Array
 Z_UP_TO_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 
 
-def _floats(vector: Any) -> Any:
-    """With three numbers at a time, NumPy would take a tenth of a small frame's time."""
+def _floats(vector: Vector) -> Sequence[float]:
+    """A vector as plain floats. With three numbers at a time, NumPy would take a tenth of a small frame's time."""
     return vector.tolist() if isinstance(vector, np.ndarray) else vector
 
 
-def _unit(vector: Any) -> Triple:
+def _unit(vector: Vector) -> Triple:
     x, y, z = _floats(vector)
     length = math.hypot(x, y, z) or 1
     return x / length, y / length, z / length
 
 
-def unit(vector: Any) -> Array:
+def unit(vector: Vector) -> Array:
     return np.array(_unit(vector))
 
 
-def translation(offset: Any) -> Array:
+def translation(offset: Vector) -> Array:
     x, y, z = offset
     return np.array([(1, 0, 0, x), (0, 1, 0, y), (0, 0, 1, z), (0, 0, 0, 1)], np.float64)
 
 
-def scaling(factors: Any) -> Array:
+def scaling(factors: Vector) -> Array:
     return np.asarray(matrix44.create_from_scale(np.asarray(factors, np.float64)))
 
 
-def rotation(axis: Any, degrees: float) -> Array:
+def rotation(axis: Vector, degrees: float) -> Array:
     return np.asarray(matrix44.create_from_axis_rotation(unit(axis), math.radians(degrees)).T)
 
 
-def about(point: Any, matrix: Array) -> Array:
+def about(point: Vector, matrix: Array) -> Array:
     """The same transform, leaving this point in place rather than the origin."""
     return translation(point) @ matrix @ translation(np.negative(point)) if any(point) else matrix
 
 
-def _dot(first: Any, second: Any) -> float:
+def _dot(first: Vector, second: Vector) -> float:
     return float(first[0] * second[0] + first[1] * second[1] + first[2] * second[2])
 
 
@@ -59,7 +61,7 @@ def _cross(first: Triple, second: Triple) -> Triple:
     return b * z - c * y, c * x - a * z, a * y - b * x
 
 
-def look_along(eye: Any, forward: Any, up: Any) -> Array:
+def look_along(eye: Vector, forward: Vector, up: Vector) -> Array:
     """A view matrix. Where `up` is no help, because it lies along the view, another axis stands in."""
     (x, y, z), up = (forward := _unit(forward)), _unit(up)
     if abs(_dot(forward, up)) > 1 - 1e-12:
@@ -81,12 +83,12 @@ def box_projection(left: float, right: float, bottom: float, top: float, near: f
     return np.asarray(matrix44.create_orthogonal_projection(left, right, bottom, top, near, far, np.float64).T)
 
 
-def moved(matrix: Array, points: Any) -> Array:
-    """Points through an affine matrix."""
+def moved(matrix: Array, points: ArrayLike) -> Array:
+    """Apply an affine matrix to points."""
     return np.asarray(np.asarray(points) @ matrix[:3, :3].T + matrix[:3, 3])
 
 
-def moved_one(matrix: Array, vector: Any, w: int) -> Triple:
+def moved_one(matrix: Array, vector: Vector, w: int) -> Triple:
     """A point, whose w is 1, or a direction, whose w is 0."""
     vector = _floats(vector)
     x, y, z, _ = [_dot(row, vector) + row[3] * w for row in matrix.tolist()]

@@ -23,7 +23,7 @@ class Section(BaseModel):
         return None
 
 
-def setting(default: Any, text: str, low: float | None = None, high: float | None = None, **more: Any) -> Any:
+def setting(default: object, text: str, low: float | None = None, high: float | None = None, **more: Any) -> Any:
     return Field(default, description=text, ge=low, le=high, **more)
 
 
@@ -39,8 +39,8 @@ def _not_zero(vector: tuple[float, ...]) -> tuple[float, ...]:
     return vector
 
 
-def _to_rgb(value: Any) -> Any:
-    """A colour may also be a table such as `{ hsv = [60, 1, 1] }`, with the hue in degrees."""
+def _to_rgb(value: object) -> object:
+    """Convert a colour to RGB. A colour may also be a table such as `{ hsv = [60, 1, 1] }`, with the hue in degrees."""
     if not isinstance(value, dict):
         return value
     match list(value.items()):

@@ -39,7 +39,7 @@ MODIFIERS = {"SHIFT": "mod_shift", "CTRL": "mod_ctrl", "COMMAND": "mod_ctrl", "A
 
 
 class Events:
-    """Its `on_` methods are pyglet's handlers."""
+    """The window's input. The `on_` methods are pyglet's handlers."""
 
     def __init__(self, window: "BaseWindow", interface: Interface, on_input: Callable[[], None]) -> None:
         from pyglet.window import key

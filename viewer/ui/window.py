@@ -53,7 +53,10 @@ def _create_window() -> "BaseWindow":
 
 
 class Window:
-    """pyglet's loop sleeps until there is input, a message from another thread, or a step that was scheduled."""
+    """The running window.
+
+    pyglet's loop sleeps until there is input, a message from another thread, or a step that was scheduled.
+    """
 
     def __init__(self, launch: Launch) -> None:
         self.shell = _create_window()
@@ -82,7 +85,7 @@ class Window:
         self._failure: Exception | None = None
 
     def run(self) -> None:
-        """Until the window is closed."""
+        """Run until the window is closed."""
         self._schedule_step()
         try:
             # On some Macs pyglet polls at this interval, and without one it would poll flat out.

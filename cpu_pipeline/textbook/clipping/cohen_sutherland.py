@@ -5,16 +5,19 @@ made again. OpenGL clips to the view volume, before the division by w.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
 
 
-def outcode(point: Any, low: Any, high: Any) -> int:
-    """From the lowest bit: left, right, below, above; and in 3D, below the least z and above the greatest."""
+def outcode(point: ArrayLike, low: ArrayLike, high: ArrayLike) -> int:
+    """A bit for each side of the box that the point is outside.
+
+    From the lowest they are left, right, below and above, and in 3D below the least z and above the greatest.
+    """
     beyond = np.column_stack([np.less(point, low), np.greater(point, high)])
     return sum(1 << int(bit) for bit in np.flatnonzero(beyond))
 
@@ -36,7 +39,7 @@ def cohen_sutherland_steps(start: Array, end: Array, low: Array, high: Array) ->
         ends[moved, axis], done[moved] = wall, done[moved] | 1 << side
 
 
-def cohen_sutherland(start: Any, end: Any, low: Any, high: Any) -> Array | None:
+def cohen_sutherland(start: ArrayLike, end: ArrayLike, low: ArrayLike, high: ArrayLike) -> Array | None:
     """The two ends of the part inside the box, or None. In 2D or in 3D."""
     start = inputs.point(start, "start", (2, 3))
     end, low, high = (inputs.point(each, "each of end, low and high", (len(start),)) for each in (end, low, high))

@@ -5,9 +5,9 @@ clip space, to triangles; `stages/clip.py` is that, without the allocations.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
@@ -17,7 +17,10 @@ from ..polygons.properties import is_convex, polygon_winding, turn
 
 @compiled
 def keep_inside(polygon: Array, distances: Array) -> Array:
-    """One side, in any dimension: the part where the corners' distances are not negative. All columns are cut."""
+    """Clip against one side, in any dimension: keep the part where the corners' distances are not negative.
+
+    Every column is cut along with the position.
+    """
     kept, count = np.empty((2 * len(polygon), polygon.shape[1])), 0
     for here in range(len(polygon)):
         before = here - 1
@@ -42,7 +45,7 @@ def sutherland_hodgman_steps(polygon: Array, window: Array) -> Iterator[Array]:
         yield polygon
 
 
-def sutherland_hodgman(subject: Any, window: Any) -> Array:
+def sutherland_hodgman(subject: ArrayLike, window: ArrayLike) -> Array:
     """The corners of the part inside a convex window; none if nothing is."""
     *_, polygon = sutherland_hodgman_steps(inputs.points(subject, "subject", 3), inputs.points(window, "window", 3))
     return polygon if len(polygon) >= 3 else polygon[:0]

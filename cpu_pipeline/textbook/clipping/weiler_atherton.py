@@ -7,9 +7,9 @@ case for shared corners and edges, and exact fractions leave no rounding. OpenGL
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -36,7 +36,7 @@ def pieces_inside(pieces: list[Piece], other: Array, shared: set[Piece], met: se
                 yield start, end
 
 
-def weiler_atherton(subject: Any, window: Any) -> list[Array]:
+def weiler_atherton(subject: ArrayLike, window: ArrayLike) -> list[Array]:
     """The loops of the intersection of two simple polygons, each counter-clockwise."""
     subject, window = inputs.points(subject, "subject", 3), inputs.points(window, "window", 3)
     subject, window = subject[simple_corners(subject, "subject")], window[simple_corners(window, "window")]

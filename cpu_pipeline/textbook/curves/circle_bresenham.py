@@ -4,9 +4,9 @@ OpenGL has no circles.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -14,7 +14,7 @@ from .circle_symmetric import eight_ways
 
 
 def bresenham_circle_steps(radius: int) -> Iterator[tuple[int, int, int]]:
-    """x, y and the decision value, from the top of the circle to the diagonal."""
+    """Step from the top of the circle to the diagonal, and give x, y and the decision value at each pixel."""
     x, y, decision = 0, radius, 3 - 2 * radius
     while x <= y:
         yield x, y, decision
@@ -26,7 +26,7 @@ def bresenham_circle_steps(radius: int) -> Iterator[tuple[int, int, int]]:
         x += 1
 
 
-def bresenham_circle(center: Any, radius: int) -> Array:
+def bresenham_circle(center: ArrayLike, radius: int) -> Array:
     """The outline's pixels, each once."""
     steps = bresenham_circle_steps(int(inputs.length(radius, "radius", whole=True)))
     offsets = inputs.each_once([pixel for x, y, _ in steps for pixel in eight_ways(x, y)])

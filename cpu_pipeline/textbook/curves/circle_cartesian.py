@@ -5,9 +5,9 @@ Where the circle is steep, y moves by more than a pixel at a time and the outlin
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -18,7 +18,7 @@ def cartesian_steps(radius: float) -> Iterator[tuple[int, float]]:
         yield x, math.sqrt(radius * radius - x * x)
 
 
-def cartesian_circle(center: Any, radius: float) -> Array:
+def cartesian_circle(center: ArrayLike, radius: float) -> Array:
     """The outline's pixels, each once."""
     steps = cartesian_steps(inputs.length(radius, "radius"))
     offsets = inputs.each_once([(x, sign * round(y)) for x, y in steps for sign in (1, -1)])

@@ -6,9 +6,9 @@ is thick in places. OpenGL has no circles.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -23,7 +23,7 @@ def polar_steps(radius: float) -> Iterator[tuple[float, float]]:
         x, y = x * cos - y * sin, x * sin + y * cos
 
 
-def polar_circle(center: Any, radius: float) -> Array:
+def polar_circle(center: ArrayLike, radius: float) -> Array:
     """The outline's pixels, each once."""
     offsets = inputs.each_once([(round(x), round(y)) for x, y in polar_steps(inputs.length(radius, "radius"))])
     return np.asarray(offsets + inputs.whole_point(center, "center"))

@@ -5,9 +5,9 @@ OpenGL has no circles.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -25,7 +25,7 @@ def symmetric_steps(radius: float) -> Iterator[tuple[int, float]]:
         y = math.sqrt(max(radius * radius - x * x, 0))
 
 
-def symmetric_circle(center: Any, radius: float) -> Array:
+def symmetric_circle(center: ArrayLike, radius: float) -> Array:
     """The outline's pixels, each once."""
     steps = symmetric_steps(inputs.length(radius, "radius"))
     offsets = inputs.each_once([pixel for x, y in steps for pixel in eight_ways(x, round(y))])

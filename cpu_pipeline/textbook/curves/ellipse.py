@@ -5,9 +5,9 @@ OpenGL has no ellipses.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -18,7 +18,10 @@ def four_ways(x: int, y: int) -> list[tuple[int, int]]:
 
 
 def midpoint_steps(a: int, b: int) -> Iterator[tuple[int, int, int]]:
-    """x, y and the decision value: the equation at the midpoint between the next two candidates, times 4."""
+    """Step along a quarter of the ellipse, and give x, y and the decision value at each pixel.
+
+    That value is four times the equation's at the midpoint between the next two candidates.
+    """
 
     def equation(twice_x: int, twice_y: int) -> int:
         return (b * twice_x) ** 2 + (a * twice_y) ** 2 - (2 * a * b) ** 2
@@ -35,7 +38,7 @@ def midpoint_steps(a: int, b: int) -> Iterator[tuple[int, int, int]]:
         yield rest, 0, equation(2 * rest, 0)
 
 
-def midpoint_ellipse(center: Any, radii: Any) -> Array:
+def midpoint_ellipse(center: ArrayLike, radii: ArrayLike) -> Array:
     """The outline's pixels, each once."""
     a, b = (int(inputs.length(each, "a radius", whole=True)) for each in inputs.point(radii, "radii"))
     offsets = inputs.each_once([pixel for x, y, _ in midpoint_steps(a, b) for pixel in four_ways(x, y)])
@@ -48,7 +51,7 @@ def parametric_steps(axes: Array) -> Array:
     return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) @ axes.T)
 
 
-def rotated_ellipse(center: Any, radii: Any, angle: float) -> Array:
+def rotated_ellipse(center: ArrayLike, radii: ArrayLike, angle: float) -> Array:
     """The outline's pixels, each once. The angle is in degrees."""
     a, b = (inputs.length(each, "a radius") for each in inputs.point(radii, "radii"))
     turn = math.radians(inputs.numbers(angle, "angle"))

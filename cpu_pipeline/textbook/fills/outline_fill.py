@@ -3,16 +3,15 @@
 The outline is part of the fill, so it is half a pixel larger than OpenGL's fan of triangles.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
 
 
 def outline_spans(outline: Array) -> Array:
-    """Rows of y, first x, end x."""
+    """The spans that fill an outline, as rows of y, the first x and the x after the last."""
     ordered = outline[np.lexsort(outline.T)]
     ys, firsts, counts = np.unique(ordered[:, 1], return_index=True, return_counts=True)
     return np.column_stack([ys, ordered[firsts, 0], ordered[firsts + counts - 1, 0] + 1])
@@ -26,6 +25,6 @@ def pixels_of(spans: Array) -> Array:
     return pixels
 
 
-def fill_outline(outline: Any) -> Array:
+def fill_outline(outline: ArrayLike) -> Array:
     """The pixels on and inside a convex outline, each once."""
     return pixels_of(outline_spans(inputs.points(outline, "outline").astype(np.int64)))

@@ -4,9 +4,11 @@ OpenGL fills only triangles. It reaches the same pixels by inverting the stencil
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -14,13 +16,15 @@ from ..triangles.edge_table import active_spans, span_pixels, upward_edges
 from .outline_fill import pixels_of
 
 
-def contours_of(polygon: Any) -> list[Array]:
-    """One contour, or a list of them."""
+def contours_of(polygon: ArrayLike) -> list[Array]:
+    """Check a polygon, which may be one contour or a list of them, and give its contours."""
+    items = cast(Sequence[Sequence[ArrayLike]], polygon)
     try:
-        several = np.ndim(polygon[0][0]) > 0
+        several = np.ndim(items[0][0]) > 0
     except (TypeError, IndexError, ValueError):
         several = False
-    return [inputs.points(each, "a polygon", 3) for each in (polygon if several else [polygon])]
+    contours = cast(Sequence[ArrayLike], polygon) if several else [polygon]
+    return [inputs.points(each, "a polygon", 3) for each in contours]
 
 
 def polygon_spans(contours: list[Array], size: tuple[int, int] | None = None) -> tuple[Array, Array]:
@@ -41,13 +45,13 @@ def polygon_spans(contours: list[Array], size: tuple[int, int] | None = None) ->
     return edges, spans
 
 
-def fill_polygon(polygon: Any) -> Array:
+def fill_polygon(polygon: ArrayLike) -> Array:
     """The pixels whose centres are inside by the even-odd rule, each once. A list of contours may stand for it."""
     return pixels_of(polygon_spans(contours_of(polygon))[1])
 
 
-def shade_polygon(polygon: Any, values: Any) -> Array:
-    """Rows of x, y and the values, such as a colour, that were given for each corner."""
+def shade_polygon(polygon: ArrayLike, values: ArrayLike) -> Array:
+    """Fill a polygon and interpolate its corners' values, such as colours. Gives rows of x, y and the values."""
     contours = contours_of(polygon)
     values = inputs.numbers(values, "values")
     ends = np.cumsum([len(contour) for contour in contours])
@@ -56,7 +60,7 @@ def shade_polygon(polygon: Any, values: Any) -> Array:
     return span_pixels(*polygon_spans(list(map(np.column_stack, zip(contours, np.split(values, ends), strict=False)))))
 
 
-def patterned(pixels: Any, pattern: Any) -> Array:
+def patterned(pixels: ArrayLike, pattern: ArrayLike) -> Array:
     """The rows that an 8x8 pattern keeps: 8 bytes from y = 0 up, the highest bit leftmost."""
     rows = np.asarray(pixels)
     pattern = inputs.numbers(pattern, "pattern").astype(np.int64)

@@ -4,9 +4,8 @@ boundary value). Either can be walked pixel by pixel or span by span, with the s
 OpenGL has nothing of the kind.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -17,8 +16,8 @@ WALKS = {"stack": spread_by_pixels, "scanline": spread_by_spans}
 EVERY_STEP = 2**62
 
 
-def region_of(image: Array, seed: tuple[int, int], boundary: Any) -> Array:
-    """OPEN wherever a fill may go, whether or not it can get there."""
+def region_of(image: Array, seed: tuple[int, int], boundary: ArrayLike | None) -> Array:
+    """An image that is OPEN wherever a fill may go, whether or not it can get there."""
     (x, y), (height, width) = seed, image.shape[:2]
     if not (0 <= x < width and 0 <= y < height):
         raise ValueError(f"the seed ({x}, {y}) is outside the {width}x{height} image")
@@ -28,7 +27,9 @@ def region_of(image: Array, seed: tuple[int, int], boundary: Any) -> Array:
     return np.ascontiguousarray(same if boundary is None else ~same).view(np.uint8)
 
 
-def _filled(method: str, image: Any, seed: Any, value: Any, connectivity: int, boundary: Any) -> Array:
+def _filled(
+    method: str, image: ArrayLike, seed: ArrayLike, value: ArrayLike, connectivity: int, boundary: ArrayLike | None
+) -> Array:
     result, (x, y) = np.array(image), inputs.whole_point(seed, "seed")
     if result.ndim not in (2, 3) or connectivity not in (4, 8):
         raise ValueError("a fill needs an image of 2 or 3 dimensions, and a connectivity of 4 or 8")
@@ -40,18 +41,25 @@ def _filled(method: str, image: Any, seed: Any, value: Any, connectivity: int, b
     try:
         painted = np.array(value, result.dtype)
     except OverflowError:
-        raise ValueError(f"{value} does not fit an image of {result.dtype}") from None
+        raise ValueError(f"{value!s} does not fit an image of {result.dtype}") from None
     np.copyto(result, painted, where=(marks == FILLED).reshape(marks.shape + (1,) * (result.ndim - 2)))
     return result
 
 
-def flood_fill(image: Any, seed: Any, value: Any, connectivity: int = 4, method: str = "scanline") -> Array:
+def flood_fill(
+    image: ArrayLike, seed: ArrayLike, value: ArrayLike, connectivity: int = 4, method: str = "scanline"
+) -> Array:
     """A new image, with the region of the seed's own value replaced."""
     return _filled(method, image, seed, value, connectivity, None)
 
 
 def boundary_fill(
-    image: Any, seed: Any, value: Any, boundary: Any, connectivity: int = 4, method: str = "scanline"
+    image: ArrayLike,
+    seed: ArrayLike,
+    value: ArrayLike,
+    boundary: ArrayLike,
+    connectivity: int = 4,
+    method: str = "scanline",
 ) -> Array:
     """A new image, with all replaced that the seed reaches without crossing the boundary's value."""
     return _filled(method, image, seed, value, connectivity, boundary)

@@ -4,9 +4,9 @@ Unlike OpenGL it moves both ends to the centres of their pixels, and draws the l
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
@@ -15,7 +15,7 @@ from .. import inputs
 
 @compiled
 def bresenham_steps(x: int, y: int, end_x: int, end_y: int) -> Array:
-    """Rows of x, y and the decision value, in any octant."""
+    """Step along a line in any octant, and give x, y and the decision value at each pixel."""
     step_x, step_y = (1 if end_x > x else -1), (1 if end_y > y else -1)
     steep = abs(end_y - y) > abs(end_x - x)
     major = max(abs(end_x - x), abs(end_y - y))
@@ -35,14 +35,14 @@ def bresenham_steps(x: int, y: int, end_x: int, end_y: int) -> Array:
 
 @compiled
 def bresenham(ends: Array) -> Array:
-    """Rows of x, y, t."""
+    """Rasterise a line as a stage of the pipeline, into rows of x, y and the share t of the way along it."""
     (x, y), (end_x, end_y) = ends
     rows = bresenham_steps(math.floor(x), math.floor(y), math.floor(end_x), math.floor(end_y)).astype(np.float64)
     rows[:, 2] = np.arange(len(rows)) / max(len(rows) - 1, 1)
     return rows
 
 
-def bresenham_line(start: Any, end: Any) -> Array:
+def bresenham_line(start: ArrayLike, end: ArrayLike) -> Array:
     """The pixels between two whole points, both included, in order."""
     (x, y), (end_x, end_y) = inputs.whole_point(start, "start"), inputs.whole_point(end, "end")
     inputs.check_count(max(abs(end_x - x), abs(end_y - y)), inputs.MOST_STEPS, "the line")

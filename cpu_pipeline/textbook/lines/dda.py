@@ -4,9 +4,9 @@ Unlike OpenGL it draws the last pixel too, so joined lines draw their corners tw
 """
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
@@ -15,14 +15,14 @@ from .. import inputs
 
 @compiled
 def step_count(x: float, y: float, end_x: float, end_y: float) -> int:
-    """From the first end's pixel to the last one's, along the major axis."""
+    """The number of steps from the first end's pixel to the last one's, along the major axis."""
     start, end = (x, end_x) if abs(end_x - x) >= abs(end_y - y) else (y, end_y)
     return abs(math.floor(end) - math.floor(start))
 
 
 @compiled
 def dda(ends: Array) -> Array:
-    """Rows of x, y, t."""
+    """Rasterise a line as a stage of the pipeline, into rows of x, y and the share t of the way along it."""
     (x, y), (end_x, end_y) = ends
     length = max(abs(end_x - x), abs(end_y - y), 1e-300)
     step_x, step_y = (end_x - x) / length, (end_y - y) / length
@@ -46,7 +46,7 @@ def dda_arrays(lines: Array) -> tuple[Array, Array]:
     return np.column_stack([pixels, np.minimum(steps / lengths[owners], 1)]), owners
 
 
-def dda_line(start: Any, end: Any) -> Array:
+def dda_line(start: ArrayLike, end: ArrayLike) -> Array:
     """The pixels between two whole points, both included, in order."""
     first, last = np.array([inputs.whole_point(start, "start"), inputs.whole_point(end, "end")])
     inputs.check_count(np.abs(last - first).max(), inputs.MOST_STEPS, "the line")

@@ -3,16 +3,15 @@
 This is OpenGL's nearest filter, clamped to the edge.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
 from ..transforms import transformed
 
 
-def map_backward(image: Any, matrix: Any, pixels: Any) -> Array:
+def map_backward(image: ArrayLike, matrix: ArrayLike, pixels: ArrayLike) -> Array:
     """The value for each of these pixels. The matrix goes from texels to pixels."""
     image = np.asarray(image)
     inverse = np.linalg.pinv(inputs.points(matrix, "matrix", 3, (3,)))

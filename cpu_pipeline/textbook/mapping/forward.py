@@ -3,15 +3,14 @@
 Wherever the image is magnified, pixels are missed and leave holes. OpenGL maps backwards.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from ..transforms import transformed
 
 
-def map_forward(image: Any, matrix: Any) -> tuple[Array, Array]:
+def map_forward(image: ArrayLike, matrix: ArrayLike) -> tuple[Array, Array]:
     """Each texel's pixel and its value, row after row. The matrix goes from texels to pixels."""
     image = np.asarray(image)
     rows, columns = np.indices(image.shape[:2]).reshape(2, -1)

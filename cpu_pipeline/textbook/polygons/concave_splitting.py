@@ -4,9 +4,8 @@ convex and can be fanned.
 OpenGL takes only triangles, so a program has to do this itself.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -14,7 +13,7 @@ from .properties import common_points, exact, near_edges, polygon_winding, simpl
 
 
 def visible_corner(piece: Array) -> int | None:
-    """From corner 0 of a counter-clockwise polygon, which is concave or straight."""
+    """Find a corner that can be joined to corner 0 of a counter-clockwise polygon, which is concave or straight."""
     here = piece[0]
     starts = piece.T
     ends = np.roll(piece.T, -1, axis=1)
@@ -28,8 +27,8 @@ def visible_corner(piece: Array) -> int | None:
     return None
 
 
-def triangulate_by_splitting(polygon: Any) -> Array:
-    """Rows of three indices, wound like the polygon. It must be simple."""
+def triangulate_by_splitting(polygon: ArrayLike) -> Array:
+    """Cut a simple polygon into triangles, as rows of three indices that are wound like it."""
     corners = inputs.points(polygon, "a polygon", 3)
     pieces, triangles = [simple_corners(corners, "polygon")], []
     while pieces:

@@ -3,9 +3,8 @@
 OpenGL takes only triangles, so a program has to do this itself.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from ...compiler.kernel import compiled
@@ -33,7 +32,7 @@ def is_ear(polygon: Array, following: Array, a: int, b: int, c: int) -> bool:
 
 @compiled
 def clip_ears(polygon: Array) -> Array:
-    """For a counter-clockwise polygon."""
+    """Cut ears off a counter-clockwise polygon until one triangle is left."""
     count = len(polygon)
     previous, following = (np.arange(count) - 1) % count, (np.arange(count) + 1) % count
     triangles, b, tried = [], 0, 0
@@ -58,8 +57,8 @@ def clip_ears(polygon: Array) -> Array:
     return np.asarray(triangles)
 
 
-def triangulate(polygon: Any) -> Array:
-    """Rows of three indices, wound like the polygon. It must be simple."""
+def triangulate(polygon: ArrayLike) -> Array:
+    """Cut a simple polygon into triangles, as rows of three indices that are wound like it."""
     corners = inputs.points(polygon, "a polygon", 3)
     indices = simple_corners(corners, "polygon")
     return np.asarray(indices[clip_ears(corners[indices])][:, :: polygon_winding(corners) or 1])

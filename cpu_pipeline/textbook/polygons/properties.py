@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
@@ -12,7 +13,11 @@ from .. import inputs
 Exact = tuple[Fraction, Fraction]
 
 
-def turn(a: Any, b: Any, c: Any) -> Any:
+@overload
+def turn(a: Exact, b: Exact, c: Exact) -> Fraction: ...
+@overload
+def turn(a: Array, b: Array, c: Array) -> Array: ...
+def turn(a: Exact | Array, b: Exact | Array, c: Exact | Array) -> Fraction | Array:
     """Twice the area of the triangle abc: positive if c lies to the left of the line from a to b."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 
@@ -21,7 +26,7 @@ def exact(point: Array) -> Exact:
     return Fraction(point[0]), Fraction(point[1])
 
 
-def polygon_normal(polygon: Any) -> Array:
+def polygon_normal(polygon: ArrayLike) -> Array:
     """Newell's unit normal, which concave corners do not fool. Corners are 2D or 3D; no area gives zero."""
     corners = inputs.points(polygon, "a polygon", 3, (2, 3))
     corners = np.pad(corners - corners[0], ((0, 0), (0, 3 - corners.shape[1])))
@@ -30,8 +35,8 @@ def polygon_normal(polygon: Any) -> Array:
     return np.asarray(normal / (np.linalg.norm(normal) or 1))
 
 
-def polygon_winding(polygon: Any) -> int:
-    """1 for counter-clockwise, -1 for clockwise, 0 for no area."""
+def polygon_winding(polygon: ArrayLike) -> int:
+    """Which way a polygon turns: 1 for counter-clockwise, -1 for clockwise, and 0 if it has no area."""
     return int(np.sign(polygon_normal(polygon)[2]))
 
 
@@ -40,7 +45,7 @@ def distinct_corners(polygon: Array) -> Array:
     return np.flatnonzero((polygon != np.roll(polygon, 1, axis=0)).any(axis=1))
 
 
-def is_convex(polygon: Any) -> bool:
+def is_convex(polygon: ArrayLike) -> bool:
     """Whether it always turns one way, and goes round once."""
     corners = inputs.points(polygon, "a polygon", 3)
     corners = corners[distinct_corners(corners)]
@@ -50,7 +55,7 @@ def is_convex(polygon: Any) -> bool:
 
 
 def contains(polygon: Array, point: Exact) -> bool:
-    """By the even-odd rule, exactly: count the edges that a ray to the right crosses."""
+    """Whether a point is inside, by the even-odd rule and exactly: count the edges that a ray to the right crosses."""
     ends = np.roll(polygon, -1, axis=0)
     near = (np.minimum(polygon, ends)[:, 1] <= float(point[1])) & (np.maximum(polygon, ends)[:, 1] >= float(point[1]))
     edges = zip(map(exact, polygon[near]), map(exact, ends[near]), strict=True)
@@ -73,7 +78,7 @@ def near_edges(a: Array, b: Array, starts: Array, ends: Array) -> Array:
 
 
 def common_points(a: Exact, b: Exact, c: Exact, d: Exact) -> list[Exact]:
-    """Of the segments ab and cd: none, one, or the ends of their overlap."""
+    """The points that the segments ab and cd share: none, one, or the ends of their overlap."""
     from_a, from_b = turn(c, d, a), turn(c, d, b)
     if from_a == from_b:
         return [
@@ -99,7 +104,7 @@ def meetings(first: Array, second: Array) -> Iterator[tuple[int, int, Exact]]:
                 yield from ((edge, other, point) for point in common_points(*both))
 
 
-def is_simple(polygon: Any) -> bool:
+def is_simple(polygon: ArrayLike) -> bool:
     """Whether its edges meet only where one follows another."""
     corners = inputs.points(polygon, "a polygon", 3)
     corners = corners[distinct_corners(corners)]

@@ -13,7 +13,7 @@ from ...compiler.kernel import compiled
 
 @compiled
 def barycentric(corners: Array) -> Array:
-    """Rows of x, y, alpha, beta, gamma."""
+    """Rasterise a triangle into rows of x, y and the three corners' weights."""
     (ax, ay), (bx, by), (cx, cy) = corners
     area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
     if area == 0:

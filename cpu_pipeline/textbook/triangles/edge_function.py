@@ -13,7 +13,10 @@ from ...compiler.kernel import compiled
 
 @compiled
 def edge_equations(corners: Array, x: float, y: float) -> Array:
-    """For the edge opposite each corner: its value at (x, y), and its steps along x and y. Inside is positive."""
+    """The equation of the edge opposite each corner: its value at (x, y), and its steps along x and y.
+
+    Inside is positive.
+    """
     equations = np.empty((3, 3))
     for edge in range(3):
         (x0, y0), (x1, y1) = corners[edge - 2], corners[edge - 1]
@@ -25,7 +28,7 @@ def edge_equations(corners: Array, x: float, y: float) -> Array:
 
 @compiled
 def edge_function(corners: Array) -> Array:
-    """Rows of x, y, alpha, beta, gamma."""
+    """Rasterise a triangle into rows of x, y and the three corners' weights."""
     left = math.floor(corners[:, 0].min())
     bottom = math.floor(corners[:, 1].min())
     row_start, along_x, along_y = edge_equations(corners, left + 0.5, bottom + 0.5)

@@ -18,7 +18,7 @@ THINNEST = 1 / 256  # pixels: any thinner, a triangle has collapsed
 
 @compiled
 def upward_edges(polygon: Array) -> Array:
-    """(edges, 2, columns), the lower end first. Columns after x and y are attributes."""
+    """The polygon's edges, each with its lower end first. The columns after x and y are attributes."""
     edges = np.empty((len(polygon), 2, polygon.shape[1]))
     for corner in range(len(polygon)):
         rises = polygon[corner - 1, 1] < polygon[corner, 1]
@@ -28,14 +28,17 @@ def upward_edges(polygon: Array) -> Array:
 
 @compiled
 def on_edge(edges: Array, edge: int, column: int, y: int) -> float:
-    """x or an attribute, where an edge crosses the middle of row y."""
+    """The value of x, or of an attribute, where an edge crosses the middle of row y."""
     low, high = edges[edge, 0, column], edges[edge, 1, column]
     return float(low + (y + 0.5 - edges[edge, 0, 1]) * (high - low) / (edges[edge, 1, 1] - edges[edge, 0, 1]))
 
 
 @compiled
 def active_spans(edges: Array, bottom: int, top: int) -> Array:
-    """For the rows from `bottom` up to `top`: rows of y, first x, end x, left edge, right edge."""
+    """The spans of the rows from `bottom` up to `top`.
+
+    Each is y, the first x, the end x, the left edge and the right edge.
+    """
     table = np.argsort(edges[:, 0, 1])  # the edge table: by the row in which they begin
     active = [(0.0, 0)][:0]  # x and edge
     spans: list[int] = []
@@ -57,7 +60,7 @@ def active_spans(edges: Array, bottom: int, top: int) -> Array:
 
 @compiled
 def span_pixels(edges: Array, spans: Array) -> Array:
-    """Rows of x, y and the attributes, which are interpolated along the edges and then along the row."""
+    """Turn spans into rows of x, y and the attributes, interpolated along the edges and then along the row."""
     rows = np.empty(((spans[:, 2] - spans[:, 1]).sum(), edges.shape[2]))
     count = 0
     for y, first, end, left_edge, right_edge in spans:
@@ -81,7 +84,7 @@ def edge_table(corners: Array) -> Array:
 
 @compiled
 def edge_table_keeping_collapsed(corners: Array) -> Array:
-    """A triangle that has collapsed is drawn as its longest edge, or as a point."""
+    """Rasterise as `edge_table` does. A triangle that has collapsed is drawn as its longest edge, or as a point."""
     (ax, ay), (bx, by), (cx, cy) = corners
     lengths = np.array([math.hypot(bx - cx, by - cy), math.hypot(cx - ax, cy - ay), math.hypot(ax - bx, ay - by)])
     if abs((bx - ax) * (cy - ay) - (by - ay) * (cx - ax)) > THINNEST * lengths.max():

@@ -14,7 +14,7 @@ from ...compiler.kernel import compiled
 
 @compiled
 def scanline(corners: Array) -> Array:
-    """Rows of x, y, alpha, beta, gamma."""
+    """Rasterise a triangle into rows of x, y and the three corners' weights."""
     bottom = math.ceil(corners[:, 1].min() - 0.5)
     top = math.floor(corners[:, 1].max() - 0.5)
     # An end is its x and its three weights.

@@ -26,7 +26,10 @@ class Tree(NamedTuple):
 
 @compiled
 def best_plane(triangles: Array, own_planes: Array, thickness: float) -> Array:
-    """Few splits and even sides. Planes along the axes are tried too: on a convex shape no face divides anything."""
+    """Choose the plane that splits few triangles and leaves even sides.
+
+    Planes along the axes are tried too, since on a convex shape no face divides anything.
+    """
     count = len(triangles)
     planes = [own_planes[int(triangles[index, 0, -1])] for index in range(0, count, count // CANDIDATES + 1)]
     for axis in range(3 if count > 4 * CANDIDATES else 0):
@@ -56,7 +59,10 @@ def those_on(side: int, triangles: Array, plane: Array, thickness: float) -> Arr
 
 
 def build(triangles: Array, progress: Callable[[float], None]) -> Tree:
-    """Each row is x, y, z and attributes. The result has one more column: the index of the original triangle."""
+    """Build the tree of these triangles.
+
+    Each row is x, y, z and attributes. The result has one more column: the index of the original triangle.
+    """
     normals = np.cross(triangles[:, 1, :3] - triangles[:, 0, :3], triangles[:, 2, :3] - triangles[:, 0, :3])
     areas = np.linalg.norm(normals, axis=1)
     spans = np.ptp(triangles[..., :3], axis=1).max(axis=1)

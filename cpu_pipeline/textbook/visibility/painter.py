@@ -25,7 +25,7 @@ def by_centroid(depths: Array) -> Array:
 
 @compiled
 def plane_of(triangle: Array) -> Array:
-    """Scaled to measure depth: what is in front of it is nearer."""
+    """A triangle's plane, scaled to measure depth: what is in front of it is nearer."""
     (x, y, z), (bx, by, bz), (cx, cy, cz) = triangle[:, :3]
     area = (bx - x) * (cy - y) - (by - y) * (cx - x)
     along_x = ((bz - z) * (cy - y) - (cz - z) * (by - y)) / area
@@ -59,16 +59,21 @@ def first_obscured(triangles: Array, boxes: Array, waiting: Array, count: int, i
             if place < in_order:
                 break
         elif (
-            boxes[p, 0, 0] < boxes[q, 1, 0] and boxes[q, 0, 0] < boxes[p, 1, 0]
-            and boxes[p, 0, 1] < boxes[q, 1, 1] and boxes[q, 0, 1] < boxes[p, 1, 1]
+            boxes[p, 0, 0] < boxes[q, 1, 0]
+            and boxes[q, 0, 0] < boxes[p, 1, 0]
+            and boxes[p, 0, 1] < boxes[q, 1, 1]
+            and boxes[q, 0, 1] < boxes[p, 1, 1]
             and obscures(triangles, p, q)
-        ):  # fmt: skip
+        ):
             return place
     return -1
 
 
 def by_overlap(triangles: Array) -> Iterator[Array]:
-    """Counter-clockwise triangles in the window, each row x, y, depth and attributes: whole or in pieces, in order."""
+    """Give the triangles from back to front, splitting those that cannot be ordered whole.
+
+    They are counter-clockwise in the window, and each corner is x, y, depth and attributes.
+    """
     total = count = in_order = len(triangles)
     boxes = np.stack([triangles[..., :3].min(axis=1), triangles[..., :3].max(axis=1)], axis=1)
     waiting = np.argsort(boxes[:, 1, 2], kind="stable")  # a stack, with the furthest on top

@@ -30,7 +30,7 @@ def side_of(triangles: Array, index: int, plane: Array, thickness: float) -> int
 
 @compiled
 def part_on(side: int, triangles: Array, index: int, plane: Array, thickness: float) -> list[Array]:
-    """Of a triangle that lies across the plane: the one or two triangles on that side."""
+    """Cut a triangle that lies across a plane, and give the one or two triangles on this side."""
     distances = np.asarray([distance(triangles, index, corner, plane, thickness) for corner in range(3)])
     polygon = keep_inside(triangles[index], distances if side == IN_FRONT else -distances)
     return [np.stack((polygon[0], polygon[corner - 1], polygon[corner])) for corner in range(2, len(polygon))]

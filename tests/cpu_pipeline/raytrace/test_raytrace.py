@@ -241,12 +241,9 @@ def test_odd_scenes_end_with_a_picture(paths):
 
 def test_a_pixel_s_rays_add_up_to_its_colour(paths):
     scene = viewer.load("ray-spheres")
-    history = pixel_history(paths, scene, (64, 48), 42, 28, rays=True).as_dict()
-    assert {ray["kind"] for ray in history["rays"]} == {"primary", "reflected", "refracted", "shadow"}
-    assert (
-        np.abs(255 * np.sum([ray["color"] for ray in history["rays"]], axis=0) - traced(paths, scene)[28, 42]).max()
-        < 0.6
-    )
+    history = pixel_history(paths, scene, (64, 48), 42, 28, rays=True)
+    assert {ray.kind for ray in history.rays} == {"primary", "reflected", "refracted", "shadow"}
+    assert np.abs(255 * np.sum([ray.color for ray in history.rays], axis=0) - traced(paths, scene)[28, 42]).max() < 0.6
     assert ray_lines(history)[0].startswith("primary ray hits glass ball")
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.helpers import FACING, quad, scene_of
+import viewer
+from tests.helpers import FACING, quad, report_on, scene_of
 
 SIZE = (40, 40)
 MATERIAL = {
@@ -185,3 +186,10 @@ def test_halfway_from_red_to_green(draw, space, halfway):
         scene_of({"geometry": geometry}, camera=FACING, render={"shading": "unlit", "color_space": space}), (41, 41)
     )
     assert np.abs(image[:, 20] - halfway).max() < 0.6
+
+
+def test_eight_lights_keep_their_own_factors_under_gouraud_shading(gl):
+    """With shadows on, each light has two varyings, and eight lights need more than 32 bits to list them."""
+    lights = [{"position": [index - 3.5, 4, 2], "color": [0.12] * 3} for index in range(8)]
+    scene = viewer.load("shadow-map").updated({"light": lights, "render.shading": "gouraud", "shadow.size": 64})
+    assert report_on(gl, scene, (120, 90)).passed

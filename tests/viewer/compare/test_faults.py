@@ -42,7 +42,7 @@ def test_a_fault_in_a_shader(gl, monkeypatch, fault):
 @pytest.mark.parametrize("visibility", ["zbuffer", "bsp"])
 def test_swapped_weights_or_a_missing_triangle_in_a_user_s_stage(gl, tmp_path, fault, visibility):
     source = (
-        "from cpu_pipeline.textbook.edge_table import edge_table\n"
+        "from cpu_pipeline.textbook.triangles.edge_table import edge_table\n"
         f"def triangle(corners):\n    rows = edge_table(corners)\n    return {fault}"
     )
     (tmp_path / "stages.py").write_text(source)

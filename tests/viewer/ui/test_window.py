@@ -168,7 +168,10 @@ def test_on_a_dense_screen_pictures_keep_the_screen_s_pixels(start):
 
 
 def test_a_user_s_stages_are_loaded_again_when_saved(start, tmp_path):
-    stages, right = tmp_path / "stages.py", "from cpu_pipeline.textbook.edge_table import edge_table as triangle"
+    stages, right = (
+        tmp_path / "stages.py",
+        "from cpu_pipeline.textbook.triangles.edge_table import edge_table as triangle",
+    )
     stages.write_text("def triangle(corners):\n    return corners[7]")
     app = start("piercing", "--stages", stages)
     assert all(

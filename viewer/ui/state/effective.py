@@ -1,19 +1,20 @@
 """What an unset setting amounts to, so that its control starts from there."""
 
 import math
-from typing import Any
 
 from ...errors import RastertwinError
 from ...passes.lights import travel_direction
 from ...passes.materials import item_draws
 from ...scene import Scene
 from ...scene.camera import eye_and_target, lens_of
+from ...scene.objects import Object
+from ...scene.settings import Camera
 
 ASPECT = 4 / 3
 
 
-def effective_value(scene: Scene, key: str) -> Any:
-    """None where there is no such value: the control is then a text field."""
+def effective_value(scene: Scene, key: str) -> object:
+    """The value that an unset key amounts to. If there is none, its control is a text field."""
     table, _, name = key.rpartition(".")
     try:
         if table.endswith("camera"):
@@ -29,7 +30,7 @@ def effective_value(scene: Scene, key: str) -> Any:
     return {"background": scene.background, "boundary": (1.0, 1.0, 1.0)}.get(name)
 
 
-def _of_camera(scene: Scene, camera: Any, name: str) -> Any:
+def _of_camera(scene: Scene, camera: Camera, name: str) -> object:
     eye, target = eye_and_target(camera, scene.arrangement, ASPECT)
     if name in ("near", "far"):
         return getattr(lens_of(camera, scene.arrangement, ASPECT), name)
@@ -37,7 +38,7 @@ def _of_camera(scene: Scene, camera: Any, name: str) -> Any:
     return {"eye": tuple(eye.tolist()), "target": tuple(target.tolist()), "height": height}.get(name)
 
 
-def _of_material(scene: Scene, settings: Any, name: str) -> Any:
+def _of_material(scene: Scene, settings: Object, name: str) -> object:
     if name in ("point_size", "line_width", "dash", "dash_repeat"):
         return getattr(scene.render, name)
     pairs = zip(scene.arrangement.items, item_draws(scene).every, strict=True)

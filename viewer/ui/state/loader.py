@@ -54,7 +54,10 @@ class _Load:
 
 
 class Loader:
-    """Only the newest request counts. `wake` is called, on the loading thread, whenever there is news."""
+    """Reads scenes and images in the background.
+
+    Only the newest request counts. `wake` is called, on the loading thread, whenever there is news.
+    """
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake

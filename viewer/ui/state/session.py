@@ -35,7 +35,10 @@ CLOSING_SECONDS = 3  # to finish a screenshot that was asked for
 
 
 class Session:
-    """`wake` may be called from any thread, and has to lead to a call of `update` on the main one."""
+    """The whole state of one window.
+
+    `wake` may be called from any thread, and has to lead to a call of `update` on the main one.
+    """
 
     def __init__(self, launch: Launch, wake: Callable[[], None]) -> None:
         self.launch, self._wake = launch, wake
@@ -235,7 +238,7 @@ class Session:
                     self.document.last_drawn = self.dispatcher.job.scene
 
     def _refuse(self, reason: str, fatal: bool) -> None:
-        """With nothing at all to show, the window has no reason to stay open."""
+        """Say why something cannot be done. With nothing at all to show, the window has no reason to stay open."""
         if fatal:
             raise RastertwinError(reason)
         self.say(reason, bad=True)

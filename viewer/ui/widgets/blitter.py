@@ -10,7 +10,7 @@ from ...gpu.glsl import source
 
 
 class Box(NamedTuple):
-    """In the screen's pixels, from the top left."""
+    """A rectangle in the screen's pixels, from the top left."""
 
     left: float
     top: float

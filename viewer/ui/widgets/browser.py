@@ -36,7 +36,7 @@ class Browser:
         self._entries = [(False, ".."), *sorted(known, key=lambda each: (each[0], each[1].lower()))]
 
     def draw(self) -> str | None:
-        """Gives a file's path once one is chosen."""
+        """Draw the dialog, and give a file's path once one is chosen."""
         theme.text(self._problem or self._folder, theme.BAD if self._problem else theme.DIM)
         if self._fresh:
             imgui.set_keyboard_focus_here()

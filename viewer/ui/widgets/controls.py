@@ -11,13 +11,13 @@ from ...errors import printable
 from ...scene import Scene
 from ...scene.scene_file import parse_value
 from ...scene.schema import choices_in, field_at, fields_of, is_list_of_sections, limits_of, parts_of, section_in
-from ...scene.values import AS_COLOR
+from ...scene.values import AS_COLOR, Section
 from ..state.effective import effective_value
 from . import theme
 from .theme import em
 
 _CORNERS = [[8.5, 8.5], [30.5, 12.5], [16.5, 26.5]]
-NEW_ITEMS: dict[str, dict[str, dict[str, Any]]] = {
+NEW_ITEMS: dict[str, dict[str, dict[str, object]]] = {
     "light": {kind: {"type": kind} for kind in ("point", "directional", "spot")},
     "object": {shape: {"shape": shape} for shape in ("sphere", "cube", "torus")},
     "viewport": {"viewport": {}},
@@ -35,20 +35,20 @@ def _is_color(field: FieldInfo) -> bool:
     return any(part is AS_COLOR for part in (*field.metadata, *parts_of(field.annotation)))
 
 
-def _written(value: Any) -> str:
-    """As in a scene file."""
+def _written(value: object) -> str:
+    """A value as it would be written in a scene file."""
     return "" if value is None else value if isinstance(value, str) else json.dumps(value)
 
 
 class Controls:
-    """Collects one frame's `changes`."""
+    """Draws widgets for settings, and collects what the user does to them in one frame in `changes`."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self.changes: dict[str, Any] = {}
+        self.changes: dict[str, object] = {}
 
     def contents(self, key: str) -> None:
-        """All the settings of a table, or all the tables of a list."""
+        """Draw all the settings of a table, or all the tables of a list."""
         value = self.scene.value(key)
         imgui.push_id(key)
         if isinstance(value, tuple):
@@ -58,7 +58,7 @@ class Controls:
                 self.setting(f"{key}.{name}")
         imgui.pop_id()
 
-    def _items(self, key: str, items: tuple[Any, ...]) -> None:
+    def _items(self, key: str, items: tuple[Section, ...]) -> None:
         for index, item in enumerate(items[:MOST_ITEMS]):
             name = next(filter(None, (getattr(item, each, "") for each in ("name", "type", "shape"))), key)
             if imgui.tree_node(f"{index}  {theme.label(name)}###{index}"):
@@ -97,7 +97,7 @@ class Controls:
                 theme.tooltip("Unset it.")
         imgui.pop_id()
 
-    def _table(self, key: str, caption: str, field: FieldInfo, value: Any) -> None:
+    def _table(self, key: str, caption: str, field: FieldInfo, value: object) -> None:
         if field.default is None:
             changed, wanted = imgui.checkbox("##given", value is not None)
             if changed:
@@ -110,7 +110,7 @@ class Controls:
             self.contents(key)
             imgui.tree_pop()
 
-    def _widget(self, field: FieldInfo, choices: tuple[Any, ...], value: Any) -> tuple[bool, Any]:
+    def _widget(self, field: FieldInfo, choices: tuple[object, ...], value: Any) -> tuple[bool, object]:
         parts, (low, high) = list(parts_of(field.annotation)), limits_of(field)
         if choices and not (isinstance(value, tuple) and not isinstance(value[0], str)):
             current = UNSET if value is None else ", ".join(dict.fromkeys(value)) if isinstance(value, tuple) else value
@@ -142,7 +142,7 @@ class Controls:
         return entered, (typed or None) if str in parts else parse_value(typed.strip())
 
     @staticmethod
-    def _numbers(values: tuple[Any, ...], whole: bool) -> tuple[bool, Any]:
+    def _numbers(values: tuple[float, ...], whole: bool) -> tuple[bool, object]:
         if whole:
             return getattr(imgui, f"drag_int{len(values)}")("##", list(values), 0.2, 1, 2**14)
         speed = max(*map(abs, values), 1) / 150

@@ -74,7 +74,7 @@ def handles_at(scene: Scene | None, size: Size, whole: Box, point: tuple[float, 
 def dragged(
     scene: Scene, size: Size, whole: Box, handles: list[Handle], point: tuple[float, float]
 ) -> dict[str, list[Array]]:
-    """The changes that put them under the point. They snap to pixel centres, unless Shift is down."""
+    """The changes that put these handles under the point. They snap to pixel centres, unless Shift is down."""
     at = np.array([point[0] - whole.left, whole.high[1] - point[1]]) * size[0] / whole.width
     at = at if imgui.get_io().key_shift else np.floor(at) + 0.5
     changes: dict[str, list[Array]] = {}

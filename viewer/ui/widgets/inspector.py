@@ -39,7 +39,7 @@ def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int)
 
 
 def draw_inspector(session: Session, chosen: int) -> int:
-    """Gives the index of the event whose edges are to be shown."""
+    """Draw the Pixel tab, and give the index of the event whose edges are to be shown."""
     comparison, picked = session.results.comparison, session.pixel
     if not (picked and comparison):
         theme.text("Click a pixel in any pane. The arrow keys then move it.", theme.DIM)

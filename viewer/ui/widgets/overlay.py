@@ -49,7 +49,7 @@ def current_history(session: Session) -> History | None:
 
 
 def chosen_index(events: list[Event], chosen: int) -> int | None:
-    """Unless the user has picked one, the last that reached the picture."""
+    """The index of the event to show: the user's pick, or else the last that reached the picture."""
     drawn = [index for index, event in enumerate(events) if not event.rejected_by]
     return chosen if 0 <= chosen < len(events) else drawn[-1] if drawn else None
 

@@ -38,7 +38,7 @@ BUTTONS = {"Open": "Ctrl+O", "Save diff": "F12", "Reset view": "Enter", "Help": 
 
 
 def draw_panel(session: Session) -> str | None:
-    """Gives the key that a pressed button stands for."""
+    """Draw the panel, and give the key that a pressed button stands for."""
     pressed = None
     _scene_list(session)
     for caption, key in BUTTONS.items():
@@ -98,7 +98,7 @@ def _scene_list(session: Session) -> None:
 
 
 def _draw_slider(scene: Scene, controls: Controls) -> None:
-    """Stops both paths after any draw."""
+    """Draw the slider that stops both paths after any draw."""
     key = (scene.render, scene.shadow, scene.show, scene.lights, scene.blending, scene.figures, len(scene.viewports))
     names = scene.arrangement.remember("draw names", key, lambda: _names(scene))
     count = len(names) if scene.inspect.draws is None else min(scene.inspect.draws, len(names))

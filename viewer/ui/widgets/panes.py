@@ -23,7 +23,7 @@ from .overlay import draw_grid, draw_selection
 from .theme import em
 
 MODES = {"heat": "Heat map", "causes": "Causes", "wipe": "Wipe", "flicker": "Flicker", "flip": "FLIP"}
-BUFFERS = {name: name for name in choices_in(Inspect.model_fields["buffer"].annotation)}
+BUFFERS = {str(name): str(name) for name in choices_in(Inspect.model_fields["buffer"].annotation)}
 FLICKER_SECONDS = 0.4
 
 
@@ -106,7 +106,7 @@ class Panes:
             pen.pop_clip_rect()
 
     def _waiting(self, body: Box) -> None:
-        """Why the pane has no picture of the current scene."""
+        """Say over a pane why it has no picture of the current scene."""
         session = self._session
         if not (session.results.failure or session.results.status):
             return

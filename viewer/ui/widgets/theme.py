@@ -38,7 +38,7 @@ def load_fonts() -> None:
 
 
 def apply(scale: float) -> None:
-    """Everything is laid out in the screen's own pixels, so it is sharp at any scale."""
+    """Set ImGui's style. Everything is laid out in the screen's own pixels, so it is sharp at any scale."""
     style = imgui.get_style()
     style.font_size_base, style.font_scale_dpi = FONT_SIZE, scale
     sizes = {"window_padding": (8, 8), "frame_padding": (6, 3), "item_spacing": (6, 5), "item_inner_spacing": (4, 4)}
@@ -70,7 +70,7 @@ def text(content: object, color: Color = INK, wrap: bool = True, mono: bool = Fa
 
 
 def label(content: object) -> str:
-    """For a widget, where ImGui would hide all that follows ##."""
+    """Make text safe as a widget's label, where ImGui would hide all that follows ##."""
     return printable(content).replace("##", "# #").replace("##", "# #")
 
 

@@ -42,7 +42,7 @@ def draw_verdict(session: Session) -> None:
 
 
 def _histogram(comparison: Comparison, tolerance: int) -> None:
-    """On a logarithmic scale, so that one pixel shows beside a million."""
+    """Draw the histogram of errors. Its scale is logarithmic, so that one pixel shows beside a million."""
     pen = imgui.get_window_draw_list()
     at = imgui.get_cursor_screen_pos()
     colors = heat_colors(tolerance)
