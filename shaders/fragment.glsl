@@ -21,6 +21,7 @@ uniform sampler2D base_image;
 uniform sampler2D second_image;
 uniform sampler2D environment_image;
 uniform sampler2D bump_image;
+uniform sampler2D glow_map_image;
 
 // The mesh's own normal; and that one turned to the side that is seen, and bumped.
 struct Normals { vec3 outward; vec3 shading; };
@@ -58,6 +59,13 @@ vec4 textured(vec4 color, Layer layer, sampler2D image, vec3 outward) {
     return combine(layer.combine, color, layer_color(image, layer.mapping != MAPPING_UV, at));
 }
 
+// The light that the surface gives off itself, which its other textures do not tint.
+vec3 glow_color(vec3 normal) {
+    Layer layer = surface.glow_map;
+    if (!layer.texture) return surface.glow;
+    return surface.glow * layer_color(glow_map_image, layer.mapping != MAPPING_UV, layer_footprint(layer, normal)).rgb;
+}
+
 // Light and texture a surface.
 Shaded surface_color(bool back) {
     Material material = surface.material;
@@ -74,6 +82,7 @@ Shaded surface_color(bool back) {
         Footprint at = environment_footprint(varyings.eye, normals.shading);
         base = mix(base, layer_color(environment_image, true, at).rgb, material.reflectivity);
     }
+    if (surface.glows) base += glow_color(normals.outward);
     return Shaded(base, lit.highlight, saturate(color.a));
 }
 

@@ -75,11 +75,14 @@ class Mesh:
 
     def unwelded(self) -> "Mesh":
         """The same primitives, sharing no vertex."""
-        corner = self.indices.ravel()
+        return self.with_vertices(self.indices.ravel(), np.arange(self.indices.size).reshape(self.indices.shape))
+
+    def with_vertices(self, chosen: Array, indices: Array) -> "Mesh":
+        """Make a mesh of some of these vertices. `indices` counts among the chosen ones."""
         normals, colors, uvs = (
-            None if each is None else each[corner] for each in (self.normals, self.colors, self.uvs)
+            None if each is None else each[chosen] for each in (self.normals, self.colors, self.uvs)
         )
-        return Mesh(self.positions[corner], np.arange(len(corner)).reshape(self.indices.shape), normals, colors, uvs)
+        return Mesh(self.positions[chosen], indices, normals, colors, uvs)
 
     @cached_property
     def _faces(self) -> dict[bool, "Mesh"]:

@@ -178,7 +178,7 @@ class Layer:
     start: int = field(default=0, init=False, repr=False)  # in a record: where the CPU executor keeps the texture
 
 
-LAYERS = ("base", "second", "environment", "bump")
+LAYERS = ("base", "second", "environment", "bump", "glow_map")
 
 
 @dataclass(frozen=True)
@@ -207,3 +207,10 @@ class Surface:
     dash_repeat: int = 1
     stippled: bool = False  # for filled triangles
     stipple: Annotated[tuple[int, ...], "u4", (32,)] = (0,) * 32  # bottom row first, the highest bit leftmost
+    # Light of the surface's own, added after the textures. OpenGL's `material.emission` comes before them.
+    glow: Triple = (0.0, 0.0, 0.0)
+    glow_map: Layer = Layer()
+    glows: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "glows", any(self.glow))

@@ -69,6 +69,16 @@ def lit_color(uniforms: DrawUniforms, images: Images, block: Block, point: Point
 
 
 @kernel
+def glow_color(uniforms: DrawUniforms, images: Images, varyings: Array, normal: Vec) -> Vec:
+    """The light that the surface gives off itself, which its other textures do not tint."""
+    layer, glow = uniforms.surface.glow_map, vec(uniforms.surface.glow)
+    if layer.texture:
+        at = layer_footprint(uniforms, layer, varyings, normal)
+        glow = glow * rgb(layer_color(images.texels, layer, uniforms.setup.rules, layer.mapping != Mapping.UV, at))
+    return glow
+
+
+@kernel
 def surface_color(uniforms: DrawUniforms, images: Images, block: Block, viewer: Vec) -> Shaded:
     """Light and texture a surface. The viewer is at the origin, unless a ray has been mirrored or bent."""
     surface, rules, varyings = uniforms.surface, uniforms.setup.rules, block.varyings
@@ -89,6 +99,8 @@ def surface_color(uniforms: DrawUniforms, images: Images, block: Block, viewer: 
         at = environment_footprint(uniforms.setup.lighting, rules, position - viewer, normal)
         mirrored = layer_color(images.texels, surface.environment, rules, True, at)
         base = mix(base, rgb(mirrored), material.reflectivity)
+    if surface.glows:
+        base = base + glow_color(uniforms, images, varyings, outward)
     return Shaded(base, lit.highlight, saturate(color[3]), normal)
 
 

@@ -17,7 +17,11 @@ from .view import has_display
 if TYPE_CHECKING:
     from ..compare.driver import Measured
 
-EXTRAS = {"DracoPy": ("Draco-compressed glTF", "DracoPy"), "flip_evaluator": ("FLIP", "flip-evaluator")}
+EXTRAS = {
+    "DracoPy": ("Draco-compressed glTF", "DracoPy"),
+    "assimp_py": ("COLLADA, FBX and 3DS", "assimp-py"),
+    "flip_evaluator": ("FLIP", "flip-evaluator"),
+}
 LIMITS = {
     "texture side": "GL_MAX_TEXTURE_SIZE",
     "picture side": "GL_MAX_RENDERBUFFER_SIZE",

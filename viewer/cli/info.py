@@ -21,5 +21,7 @@ def info(request: Request, as_json: bool) -> None:
         "bounds": " to ".join(corners) or "none",
         "vertex colours": "yes" if facts["vertex_colors"] else "no",
     }
+    if facts["unused_maps"]:
+        shown["unused maps"] = ", ".join(facts["unused_maps"]) + " (the classic pipeline does not use these)"
     lines = [f"{key:15} {value}" for key, value in [*shown.items(), *(("warning", each) for each in facts["warnings"])]]
     options.show(request.terminal, facts, as_json, lines)

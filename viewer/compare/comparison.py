@@ -9,6 +9,7 @@ from ..rendering.paths import Paths
 from ..rendering.picture import Picture, Size, size_of
 from ..scene import Scene
 from .causes import Cause
+from .emptiness import nothing_shows
 from .metrics import pixel_errors
 from .reference import mistakes_in, resized
 from .report import Limits, Report
@@ -39,6 +40,8 @@ def report_of(scene: Scene, first: Picture, second: Picture, limits: Limits) -> 
 
 def explain(paths: Paths, report: Report) -> None:
     """Fill in the causes, or else a reference's mistakes. Both pictures must be shown to be legal, or chosen."""
+    with paths.compiling_shown():
+        report.nothing_shows = nothing_shows(paths, report.scene, report.second)
     if report.first.path == "reference" and report.over_tolerance:
         report.mistakes += mistakes_in(report.first.image, report.second.image)
     pixels = np.flatnonzero(report.errors > report.tolerance)

@@ -19,6 +19,7 @@ from ..scene import Scene
 from ..scene.scene_file import scene_text
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause
+from .emptiness import NOTHING_SHOWS
 from .sheet import sheet
 
 KEYS = (
@@ -40,6 +41,7 @@ KEYS = (
     "mistakes",
     "rules",
     "warnings",
+    "nothing_shows",
     "verdict",
 )
 
@@ -97,6 +99,7 @@ class Report:
         self.images = {each.path.replace("reference", "gpu"): each.image for each in (first, second)}
         self.gpu, self.cpu, self.ray = (self.images.get(path) for path in ("gpu", "cpu", "ray"))
         self.comparable = True
+        self.nothing_shows = False
 
     @cached_property
     def psnr(self) -> float | None:
@@ -126,10 +129,11 @@ class Report:
 
     @property
     def verdict(self) -> str:
+        verdict = self.summary(explained=True)
         if self.mistakes:
             outcome = "match, though" if self.passed else "differ:"
-            return f"The pictures {outcome} the reference {' and '.join(self.mistakes)}."
-        return self.summary(explained=True)
+            verdict = f"The pictures {outcome} the reference {' and '.join(self.mistakes)}."
+        return f"{verdict} {NOTHING_SHOWS}" if self.nothing_shows else verdict
 
     def summary(self, explained: bool) -> str:
         if not self.max_error:

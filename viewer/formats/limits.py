@@ -9,6 +9,10 @@ INSTANCES = 200_000
 NODE_DEPTH = 512
 IMAGE_SIDE = 16_384
 IMAGE_PIXELS = 2**27
+MODEL_TEXELS = 2**30  # all textures of one model together
+ZIP_MEMBERS = 100_000
+ZIP_ALLOWANCE, ZIP_GROWTH = 2**28, 100  # a zip may unpack to this many bytes, plus this many times its own size
+NATIVE_SECONDS = 300
 PICTURE_SIDE = 8192
 SHADOW_TEXELS = 2**29  # all shadow maps together
 

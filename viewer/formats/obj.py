@@ -12,9 +12,9 @@ from .files import decoded, plain_text
 from .limits import FormatError
 from .model import Part, Progress, Reading, recentred, unit_colors
 from .mtl import Library
-from .normals import distinct_rows
 from .polygons import polylines, triangulate
 from .text import LINE_FEED, SPACE, Lines, batches, columns, without_comments, word_starts
+from .welding import distinct_rows
 
 _KEYWORDS = (b"v", b"vt", b"vn", b"f", b"l", b"p", b"s", b"usemtl", b"mtllib", b"curv", b"surf")
 _NONE = -1
@@ -33,6 +33,7 @@ class ObjText(Lines):
 
     def __init__(self, data: bytes, reading: Reading) -> None:
         self._reading, original = reading, plain_text(data)
+        self.polypaint = re.findall(rb"(?m)^#MRGB[ \t]+([0-9a-fA-F]+)", original) if b"#MRGB" in original else []
         text = without_comments(original)
         super().__init__(
             re.sub(rb"\\[ \t]*\n(?!\Z)", lambda m: b" " * len(m[0]), text) if b"\\" in text else text, original
@@ -100,14 +101,14 @@ class ObjText(Lines):
         return Elements(lines, sizes, corners)
 
     def _report_short(self, keyword: bytes, least: int, lines: Array) -> None:
-        """Exporters leave collapsed faces behind. But on the last line, too few corners mean that the file was cut."""
+        """Warn of the collapsed faces that exporters leave. On the last line, one means that the file was cut."""
         cause = f"'{keyword.decode()}' has fewer than {least} corners"
         if not self.text[self.ends[lines[-1]] :].strip():
             raise FormatError(f"the file is truncated: {cause}", self.number(lines[-1]))
         self._reading.warn(f"line {self.number(lines[0])}: {cause}; such lines are left out", once_for=keyword)
 
     def _resolved(self, written: Array, kind: bytes, lines: Array, sizes: Array) -> Array:
-        """Indices count from 1, or back from the line that uses them."""
+        """Make indices count from 0. As written, they count from 1, or back from the line that uses them."""
         indices = written - 1
         if (written < 0).any():
             indices = np.where(written < 0, written + np.searchsorted(self.of[kind], lines).repeat(sizes), indices)
@@ -120,7 +121,7 @@ class ObjText(Lines):
         return indices
 
     def in_force(self, keyword: bytes, lines: Array) -> tuple[list[str | None], Array]:
-        """The distinct values of a statement such as `usemtl`, None first, and which holds at each line."""
+        """List the distinct values of a statement such as `usemtl`, None first, and which holds at each line."""
         names: dict[str | None, int] = {None: 0}
         chosen = [0, *(names.setdefault(self.rest(line), len(names)) for line in self.of[keyword])]
         return list(names), np.array(chosen)[np.searchsorted(self.of[keyword], lines)]
@@ -135,6 +136,19 @@ def _vertex_colors(values: Array, counts: Array) -> Array | None:
     return colors
 
 
+def _polypaint(text: ObjText, count: int, reading: Reading) -> Array | None:
+    """Read ZBrush's vertex colours. They stand in comments, as a mask, a red, a green and a blue byte in hex."""
+    if not text.polypaint:
+        return None
+    digits = b"".join(line[: len(line) // 8 * 8] for line in text.polypaint)
+    painted = np.frombuffer(bytes.fromhex(digits.decode()), np.uint8).reshape(-1, 4)[:, 1:]
+    if len(painted) != count:
+        reading.warn(f"its #MRGB lines hold {len(painted):,} colours for {count:,} vertices")
+    colors = np.ones((count, 3), np.float32)
+    colors[: len(painted)] = painted[:count] / 255
+    return colors
+
+
 def _smoothing(text: ObjText, lines: Array) -> Array | None:
     if not len(text.of[b"s"]):
         return None
@@ -145,7 +159,7 @@ def _smoothing(text: ObjText, lines: Array) -> Array | None:
 
 
 def _primitives(text: ObjText, positions: Array, progress: Progress) -> Iterator[tuple[Elements, Array, Array]]:
-    """For each kind: the elements, the primitives as rows of corners, and each primitive's element."""
+    """Yield the faces, the lines and the points: the elements, their primitives, and each primitive's element."""
     faces = text.elements(b"f", 3, lambda share: progress(0.5 + 0.3 * share))
     yield faces, *triangulate(positions, faces.corners[0], faces.sizes)
     lines = text.elements(b"l", 2)
@@ -159,18 +173,18 @@ def _primitives(text: ObjText, positions: Array, progress: Progress) -> Iterator
     yield points, np.arange(points.sizes.sum())[:, None], np.arange(len(points.sizes)).repeat(points.sizes)
 
 
-def _mesh_arrays(corners: Array, tables: dict[str, Array | None]) -> tuple[Array, dict[str, Array | None]]:
-    """OBJ indexes each attribute by itself; OpenGL needs one vertex for each combination."""
+def _mesh_arrays(corners: Array, tables: dict[str, Array]) -> tuple[Array, dict[str, Array]]:
+    """Make one vertex for each combination of indices, as OpenGL needs. OBJ indexes each attribute by itself."""
     vertex, rest = corners[0], corners[1:]
-    if (rest == _NONE).all() and len(vertex) * 4 >= len(tables["positions"]):  # type: ignore[arg-type]
-        return vertex, {"positions": tables["positions"], "colors": tables["colors"]}
+    if (rest == _NONE).all() and len(vertex) * 4 >= len(tables["positions"]):
+        return vertex, {name: tables[name] for name in ("positions", "colors") if name in tables}
     sizes = [int(row.max()) + 2 for row in rest]
     kinds, indices = distinct_rows(vertex, (rest[0].astype(np.int64) + 1) * sizes[1] + rest[1] + 1)
-    arrays: dict[str, Array | None] = {}
+    arrays = {}
     for name, slot in (("positions", 0), ("colors", 0), ("uvs", 1), ("normals", 2)):
-        table, wanted = tables[name], corners[slot, kinds]
-        if table is not None and (wanted != _NONE).any():
-            arrays[name] = np.where(wanted[:, None] == _NONE, 0, table[wanted])
+        wanted = corners[slot, kinds]
+        if name in tables and (wanted != _NONE).any():
+            arrays[name] = np.where(wanted[:, None] == _NONE, 0, tables[name][wanted])
     return indices, arrays
 
 
@@ -181,10 +195,12 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
     positions, matrix = recentred(columns(values, counts, 0, 3))
     tables = {
         "positions": positions,
-        "colors": _vertex_colors(values, counts),
-        "uvs": columns(*text.table(b"vt", 1), 0, 2),
+        "uvs": columns(*text.table(b"vt", 0), 0, 2),
         "normals": columns(*text.table(b"vn", 3), 0, 3),
     }
+    for colors in (_polypaint(text, len(positions), reading), _vertex_colors(values, counts)):
+        if colors is not None:
+            tables["colors"] = colors
     reading.progress(0.5)
     library = Library(reading)
     for names in dict.fromkeys(text.rest(line) for line in text.of[b"mtllib"]):
@@ -197,17 +213,18 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
         reading.progress(0.8)
         material_names, materials = text.in_force(b"usemtl", elements.lines)
         smoothing = _smoothing(text, elements.lines) if primitives.shape[1] == 3 else None
-        # Faces without normals get a part of their own, so that theirs can be made.
-        groups = materials[owners] * 2 + (elements.corners[2][primitives] == _NONE).any(axis=1)
+        # Faces without normals get a part of their own, so that theirs can be made; and so do faces without UVs.
+        lacks_normals = (elements.corners[2][primitives] == _NONE).any(axis=1)
+        lacks_uvs = (elements.corners[1][primitives] == _NONE).all(axis=1)
+        groups = materials[owners] * 4 + lacks_normals * 2 + lacks_uvs
         order = np.argsort(groups, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(order) else []:
             corners = elements.corners.take(primitives[members].ravel(), axis=1)
-            if groups[members[0]] & 1:
+            if lacks_normals[members[0]]:
                 corners[2] = _NONE
             indices, arrays = _mesh_arrays(corners, tables)
-            mesh, kept = reading.mesh(arrays.pop("positions"), indices.reshape(len(members), -1), **arrays)  # type: ignore[arg-type]
-            material = library.material(material_names[groups[members[0]] // 2])
-            parts.append(
-                Part(mesh, material, matrix, smoothing=None if smoothing is None else smoothing[owners[members[kept]]])
-            )
+            mesh, kept = reading.mesh(indices=indices.reshape(len(members), -1), **arrays)
+            material = library.material(material_names[materials[owners[members[0]]]])
+            own_smoothing = None if smoothing is None else smoothing[owners[members[kept]]]
+            parts.append(Part(mesh, material, matrix, smoothing=own_smoothing))
     return parts

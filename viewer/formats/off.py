@@ -1,7 +1,6 @@
 """Geomview's Object File Format."""
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ _KEYWORD = re.compile(
 class Rows:
     """A run of the file's lines that hold numbers."""
 
-    def __init__(self, lines: Lines, numbers: Array, least: Any, what: str) -> None:
+    def __init__(self, lines: Lines, numbers: Array, least: int, what: str) -> None:
         self.lines, self.numbers, self.what = lines, numbers, what
         self.values, self.counts = lines.numbers(numbers)
         self.require(self.counts >= least, "has too few numbers")
@@ -36,7 +35,7 @@ class Rows:
 
 
 def _colors(rows: Rows, first: Array, count: Array) -> Array | None:
-    """RGB or RGBA after the other numbers. Rows without are light grey; a lone palette index is ignored."""
+    """Read the RGB or RGBA after the other numbers. Rows without are light grey; a lone palette index is ignored."""
     colored = count >= 3
     if not colored.any():
         return None

@@ -1,6 +1,7 @@
 """Stanford PLY."""
 
-from typing import Any
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,18 @@ _UVS = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
 _COLORS = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
 _ALPHAS = ("alpha", "diffuse_alpha", "a")
 _INDEX_LISTS = ("vertex_indices", "vertex_index")
+_SPLAT_COLORS = ("f_dc_0 f_dc_1 f_dc_2",)
+CONSTANT_HARMONIC = 0.5 / math.sqrt(math.pi)
+
+Attributes = dict[str, Array]  # by the names of a Mesh's fields
+
+
+class Piece(NamedTuple):
+    """The faces, the strips, the edges or the points of a file."""
+
+    attributes: Attributes
+    indices: Array
+    textures: Array | None = None  # each primitive's number among the texture files
 
 
 def _names(element: Element, choices: tuple[str, ...]) -> list[str]:
@@ -31,7 +44,9 @@ def _table(element: Element, choices: tuple[str, ...]) -> Array | None:
 
 def _colors(element: Element) -> Array | None:
     if not (names := _names(element, _COLORS)):
-        return None
+        # A Gaussian splat keeps its colour as spherical harmonics, of which the constant one is the mean.
+        harmonics = _table(element, _SPLAT_COLORS)
+        return None if harmonics is None else (0.5 + CONSTANT_HARMONIC * harmonics).clip(0, 1)
     kind = element.type_of(names[0])
     full = None if kind.kind == "f" else 65535 if kind == np.uint16 else 255
     return unit_colors(np.column_stack([element.values[name] for name in names + _names(element, _ALPHAS)]), full)
@@ -56,30 +71,34 @@ def _index_list(ply: PlyFile, element: Element, lowest: int = 0) -> tuple[Array,
     return _checked(ply, element, element.values[name], element.sizes[name], lowest), element.sizes[name]
 
 
-def _unwelded(arrays: dict[str, Any], indices: Array, **own: Array | None) -> tuple[dict[str, Any], Array]:
-    """Where faces bring colours or coordinates of their own, each corner needs its own vertex."""
-    if all(values is None for values in own.values()):
-        return arrays, indices
-    copied = {name: values[indices.ravel()] for name, values in arrays.items() if values is not None}
-    given = {name: values for name, values in own.items() if values is not None}
-    return copied | given, np.arange(indices.size).reshape(indices.shape)
+def _unwelded(arrays: Attributes, indices: Array, **own: Array | None) -> Piece:
+    """Give each corner its own vertex, if primitives bring colours or coordinates of their own."""
+    given = _present(**own)
+    if not given:
+        return Piece(arrays, indices)
+    copied = {name: values[indices.ravel()] for name, values in arrays.items()}
+    return Piece(copied | given, np.arange(indices.size).reshape(indices.shape))
 
 
-def _faces(ply: PlyFile, face: Element, arrays: dict[str, Any]) -> tuple[dict[str, Any], Array, Array | None]:
+def _present(**arrays: Array | None) -> Attributes:
+    return {name: values for name, values in arrays.items() if values is not None}
+
+
+def _faces(ply: PlyFile, face: Element, arrays: Attributes) -> Piece:
     corners, sizes = _index_list(ply, face)
     places, owners = triangulate(arrays["positions"], corners, sizes)
-    colors, uvs = _colors(face) if arrays["colors"] is None else None, None
+    colors, uvs = None if "colors" in arrays else _colors(face), None
     if "texcoord" in face.sizes and (mapped := face.sizes["texcoord"] == 2 * sizes).any():
         uvs = np.zeros((len(corners), 2))
         uvs[mapped.repeat(sizes)] = face.values["texcoord"][mapped.repeat(face.sizes["texcoord"])].reshape(-1, 2)
         uvs = uvs[places.ravel()]
     own_colors = None if colors is None else colors[owners].repeat(3, axis=0)
     textures = face.values["texnumber"][owners] if _names(face, ("texnumber",)) else None
-    return *_unwelded(arrays, corners[places], colors=own_colors, uvs=uvs), textures
+    return _unwelded(arrays, corners[places], colors=own_colors, uvs=uvs)._replace(textures=textures)
 
 
 def _strips(ply: PlyFile, element: Element) -> Array:
-    """-1 starts a new strip, as each row does. A triangle with a repeated corner only joins two strips."""
+    """List the strips' triangles. -1 starts a new strip, and a triangle with a repeated corner only joins two."""
     corners, sizes = _index_list(ply, element, lowest=-1)
     cuts = np.unique(np.concatenate([[0], np.cumsum(sizes), np.flatnonzero(corners < 0) + 1]))
     triangles = corners[strips(np.diff(cuts))]
@@ -89,37 +108,35 @@ def _strips(ply: PlyFile, element: Element) -> Array:
 def read_ply(data: bytes, reading: Reading) -> list[Part]:
     ply = PlyFile(data)
     reading.progress(0.6)
+    if ply.has_extra_columns:
+        reading.warn("its rows hold more numbers than its header declares; those columns are left out")
     if ply.has_leftovers:
         reading.warn("it holds more data than its header declares; the rest is left out")
     vertex = ply.elements.get("vertex")
     if vertex is None or (positions := _table(vertex, ("x y z",))) is None:
         raise FormatError("it has no vertices with x, y and z")
     positions, matrix = recentred(positions)
-    arrays = {
-        "positions": positions,
-        "normals": _table(vertex, _NORMALS),
-        "uvs": _table(vertex, _UVS),
-        "colors": _colors(vertex),
-    }
+    arrays = _present(
+        positions=positions, normals=_table(vertex, _NORMALS), uvs=_table(vertex, _UVS), colors=_colors(vertex)
+    )
 
-    pieces: list[tuple[dict[str, Any], Array, Array | None]] = []
+    pieces = []
     if face := ply.elements.get("face"):
         pieces.append(_faces(ply, face, arrays))
     if element := ply.elements.get("tristrips"):
-        pieces.append((arrays, _strips(ply, element), None))
+        pieces.append(Piece(arrays, _strips(ply, element)))
     if (edge := ply.elements.get("edge")) and (ends := _table(edge, ("vertex1 vertex2", "v1 v2"))) is not None:
         segments = _checked(ply, edge, ends.ravel(), np.full(len(ends), 2)).reshape(-1, 2)
         colors = _colors(edge)
-        pieces.append((*_unwelded(arrays, segments, colors=None if colors is None else colors.repeat(2, axis=0)), None))
+        pieces.append(_unwelded(arrays, segments, colors=None if colors is None else colors.repeat(2, axis=0)))
     if not pieces:
-        pieces.append((arrays, np.arange(vertex.count)[:, None], None))
+        pieces.append(Piece(arrays, np.arange(vertex.count)[:, None]))
 
     materials = [FileMaterial(layer=Layer(reading.texture(name))) for name in ply.texture_files]
     parts = []
     for attributes, indices, textures in pieces:
         for number in [0] if textures is None else np.unique(textures).tolist():
             mesh = reading.mesh(indices=indices if textures is None else indices[textures == number], **attributes)[0]
-            textured = mesh.uvs is not None and 0 <= number < len(materials)
-            material = materials[int(number)] if textured else FileMaterial()
-            parts.append(Part(mesh, material, matrix, face_colors=mesh.colors is not None and arrays["colors"] is None))
+            material = materials[int(number)] if 0 <= number < len(materials) else FileMaterial()
+            parts.append(Part(mesh, material, matrix, face_colors=mesh.colors is not None and "colors" not in arrays))
     return parts

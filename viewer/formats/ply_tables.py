@@ -3,7 +3,7 @@
 import re
 import struct
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,14 +32,40 @@ class Element:
     properties: list[Property] = field(default_factory=list)
     values: dict[str, Array] = field(default_factory=dict)  # a list's values stand end to end
     sizes: dict[str, Array] = field(default_factory=dict)
-    row_starts: Any = None
+    row_starts: Array | range = range(0)
 
-    def type_of(self, name: str) -> Any:
+    def type_of(self, name: str) -> np.dtype[np.generic]:
         return np.dtype(next(each.type for each in self.properties if each.name == name))
 
 
+def _without_any_comments(body: bytes) -> bytes:
+    """Blank the comments of an ASCII body, which people write in four ways."""
+    if any(mark in body for mark in (b"comment", b"obj_info", b"//", b"{")):
+        body = re.sub(rb"(?:comment|obj_info|//)[^\n]*|\{[^}\n]*\}", lambda comment: b" " * len(comment[0]), body)
+    return without_comments(body)
+
+
+def _declared_counts(elements: list[Element], numbers: Array, counts: Array) -> Array | None:
+    """Work out how many of each line's numbers the header declares. None if the lines are not one to a row."""
+    declared, filled, starts = counts.copy(), np.flatnonzero(counts), np.cumsum(counts) - counts
+    for element in (each for each in elements if each.properties):
+        lines, filled = filled[: element.count], filled[element.count :]
+        if len(lines) < element.count:
+            return None
+        needed = np.zeros(len(lines), np.int64)
+        for each in element.properties:
+            if (needed >= counts[lines]).any():
+                return None
+            size = numbers[starts[lines] + needed] if each.count_type else np.zeros(1)
+            if not ((size >= 0) & (needed + size < counts[lines])).all():
+                return None
+            needed += 1 + size.astype(np.int64)
+        declared[lines] = needed
+    return declared
+
+
 class PlyFile:
-    """ASCII numbers are parsed into an array of doubles, which is then read like a binary body."""
+    """A file's elements. ASCII numbers are parsed into an array of doubles, which is then read like a binary body."""
 
     def __init__(self, data: bytes) -> None:
         data = narrowed(data)
@@ -54,12 +80,17 @@ class PlyFile:
         self._format = ""
         self._lines: Lines | None = None
         listed = self._parse_header(header)
-        self._body: Any = memoryview(data)[end.end() :]
+        self._body = memoryview(data)[end.end() :]
+        self.has_extra_columns = False
         if self._format == "ascii":
             first_line = plain_text(data[: end.end()]).count(b"\n") + 1
-            self._lines = Lines(without_comments(plain_text(data[end.end() :])), first_number=first_line)
+            self._lines = Lines(_without_any_comments(plain_text(data[end.end() :])), first_number=first_line)
             numbers, counts = self._lines.numbers(np.arange(len(self._lines)))
-            self._body = numbers.data.cast("B") if len(numbers) else b""
+            declared = _declared_counts(listed, numbers, counts)
+            if declared is not None and (declared < counts).any():
+                numbers, counts = numbers[ranges(np.cumsum(counts) - counts, declared)], declared
+                self.has_extra_columns = True
+            self._body = numbers.data.cast("B") if len(numbers) else memoryview(b"")
             self._line_ends = np.cumsum(counts) * 8
         offset = 0
         for element in listed:
@@ -99,7 +130,7 @@ class PlyFile:
             raise FormatError("the header has no 'format' line", 2)
         return listed
 
-    def _stored(self, code: str) -> Any:
+    def _stored(self, code: str) -> np.dtype[np.generic]:
         return np.dtype("f8" if self._lines else _BYTE_ORDERS[self._format] + code)
 
     def _truncated(self, element: Element) -> FormatError:
@@ -144,7 +175,7 @@ class PlyFile:
         return end
 
     def _walk(self, element: Element, offset: int, rows: int) -> tuple[Array, Array, int]:
-        """Where each row's properties begin, how many values each has, and the offset after the last row."""
+        """Find where each row's properties begin, how many values each has, and the offset after the last row."""
         steps = []
         for each in element.properties:
             counter = self._stored(each.count_type) if each.count_type else None

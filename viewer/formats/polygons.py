@@ -5,10 +5,11 @@ import numpy as np
 from cpu_pipeline.compiler.arrays import Array
 
 from .text import ranges
+from .welding import position_hashes, repeated
 
 
 def triangulate(positions: Array, corners: Array, sizes: Array) -> tuple[Array, Array]:
-    """Triangles as rows of places in `corners`, which lists the polygons end to end, and each triangle's polygon.
+    """Cut polygons, whose corners stand end to end, into rows of places in `corners`. Also give each row's polygon.
 
     Convex polygons become fans. The others, bridged holes included, are cut by ear clipping.
     """
@@ -22,10 +23,16 @@ def triangulate(positions: Array, corners: Array, sizes: Array) -> tuple[Array, 
         if size > 3:
             points = np.nan_to_num(positions[corners[starts[polygons, None] + np.arange(size)]].astype(np.float64))
             normals, reflex = _reflex_corners(points)
-            apex = reflex.argmax(axis=1) if size == 4 else apex  # a fan from a quad's reflex corner stays inside
+            # A polygon that is written again, in the other winding, must be cut along the same diagonals.
+            hashes = position_hashes(points.reshape(-1, 3)).reshape(-1, size)
+            doubled = repeated(hashes.sum(axis=1))
+            apex[doubled] = hashes[doubled].argmin(axis=1)
+            if size == 4:  # a fan from a quad's reflex corner stays inside
+                apex = np.where(reflex.any(axis=1), reflex.argmax(axis=1), apex)
             hard = reflex.any(axis=1) & (size > 4)
             for index in np.flatnonzero(hard):
-                triangles.append(starts[polygons[index]] + _clip_ears(points[index], normals[index]))
+                walk = _walk_of_either_winding(hashes[index]) if doubled[index] else np.arange(size)
+                triangles.append(starts[polygons[index]] + walk[_clip_ears(points[index, walk], normals[index])])
                 owners.append(np.full(len(triangles[-1]), polygons[index]))
             polygons, apex = polygons[~hard], apex[~hard]
         triangles.append((starts[polygons, None, None] + (fan(size) + apex[:, None, None]) % size).reshape(-1, 3))
@@ -34,15 +41,21 @@ def triangulate(positions: Array, corners: Array, sizes: Array) -> tuple[Array, 
     return np.concatenate(triangles)[order], np.concatenate(owners)[order]
 
 
+def _walk_of_either_winding(hashes: Array) -> Array:
+    """Order a polygon's corners in a way that does not depend on where, or which way round, they were listed."""
+    walk = np.roll(np.arange(len(hashes)), -int(hashes.argmin()))
+    return walk if hashes[walk[1]] < hashes[walk[-1]] else np.roll(walk[::-1], 1)
+
+
 def _reflex_corners(points: Array) -> tuple[Array, Array]:
-    """Each polygon's normal by Newell's method, and which of its corners turn against it."""
+    """Find each polygon's normal by Newell's method, and which of its corners turn against it."""
     points = points - points[:, :1]
     after = np.roll(points, -1, axis=1)
     normals = np.cross(points, after).sum(axis=1)
     leaving = after - points
     turns = np.einsum("pci,pi->pc", np.cross(np.roll(leaving, 1, axis=1), leaving), normals)
-    repeated = ~leaving.any(axis=2)  # a doubled corner hides its turn, so it is not trusted to be convex
-    return normals, (turns < 0) | repeated
+    stationary = ~leaving.any(axis=2)  # a doubled corner hides its turn, so it is not trusted to be convex
+    return normals, (turns < 0) | stationary
 
 
 def _clip_ears(points: Array, normal: Array) -> Array:
@@ -64,7 +77,7 @@ def fan(size: int) -> Array:
 
 
 def strips(sizes: Array) -> Array:
-    """Triangles, as places in strips listed end to end. Every second one is turned so that all face one way."""
+    """List the triangles of strips that stand end to end. Every second one is turned, so that all face one way."""
     counts = np.maximum(sizes - 2, 0)
     first = ranges(np.cumsum(sizes) - sizes, counts)
     odd = ranges(np.zeros_like(counts), counts) & 1
@@ -72,7 +85,7 @@ def strips(sizes: Array) -> Array:
 
 
 def polylines(sizes: Array) -> tuple[Array, Array]:
-    """Segments, as places in polylines listed end to end, and each segment's polyline."""
+    """List the segments of polylines that stand end to end, and each segment's polyline."""
     counts = np.maximum(sizes - 1, 0)
     first = ranges(np.cumsum(sizes) - sizes, counts)
     return np.column_stack([first, first + 1]), np.repeat(np.arange(len(sizes)), counts)

@@ -16,7 +16,7 @@ from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Blend, Compare, Cull, Equation, Factor, Polygon
 from cpu_pipeline.frame.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Triple, Wrap
 
-from ..formats.model import Model
+from ..formats.model import BLACK, WHITE, Model
 from ..scene import Scene
 from ..scene.arrangement import Item
 from ..scene.objects import TextureLayer
@@ -33,7 +33,7 @@ BLEND_PRESETS = {
     "multiply": (Factor.DST_COLOR, Factor.ZERO),
     "premultiplied": (Factor.ONE, Factor.ONE_MINUS_SRC_ALPHA),
 }
-WHITE, GREY = (1.0, 1.0, 1.0), (0.8, 0.8, 0.8)
+GREY = (0.8, 0.8, 0.8)
 MARKS = 127  # a byte of the light mask tells this many see-through objects apart, and their two sides
 
 _mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Triple]] = weakref.WeakKeyDictionary()
@@ -106,7 +106,9 @@ def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: It
     wrap_u, wrap_v = (mode(Wrap, name) for name in settings.wrap) if settings.wrap else (own.wrap_u, own.wrap_v)
     filter_name = scene.render.filter or settings.filter
     mapping = mode(Mapping, settings.mapping)
-    if mapping == Mapping.UV and item.mesh.uvs is None and own.texture is None:
+    if mapping == Mapping.UV and item.mesh.uvs is None:
+        if texture is own.texture:
+            return Layer()  # one texel would paint the whole mesh
         mapping = Mapping.SPHERICAL  # the user asked for a texture, and the mesh has no coordinates for it
     west, south, east, north = settings.sector
     return Layer(
@@ -140,17 +142,41 @@ def _material(item: Item, textured: bool) -> Material:
     )
 
 
+def _chosen_shading(item: Item, scene: Scene) -> Shading:
+    own = "unlit" if item.part.material.unlit else None
+    return mode(Shading, item.settings.material.shading or own or scene.render.shading)
+
+
+def _with_glow(surface: Surface, item: Item, scene: Scene) -> Surface:
+    """Move the emission out of the lighting equation wherever a texture must not tint it.
+
+    That is for a model's own emission, and for any with a map. A scene file's plain `emission` is OpenGL's.
+    """
+    given, own = item.settings.material, item.part.material
+    image = scene.arrangement.textures.get(given.emission_map or "", own.emission_layer.texture)
+    is_plain = surface.base.texture is None and item.mesh.normals is not None
+    if _chosen_shading(item, scene) == Shading.UNLIT or (image is None and (is_plain or given.emission is not None)):
+        return surface
+    glow = _first(given.emission, WHITE if given.emission_map else own.emission)
+    glow_map = _layer(given, own.emission_layer if own.emission_layer.texture else own.layer, image, item, scene)
+    if image and not glow_map.texture:  # without its map, the whole surface would glow
+        glow = BLACK
+    material = dataclasses.replace(surface.material, emission=BLACK)
+    return dataclasses.replace(surface, material=material, glow=glow, glow_map=glow_map if any(glow) else Layer())
+
+
 def _shading(item: Item, scene: Scene) -> Shading:
-    shading = mode(
-        Shading, item.settings.material.shading or ("unlit" if item.part.material.unlit else scene.render.shading)
-    )
+    shading = _chosen_shading(item, scene)
     if item.mesh.normals is None:
         return Shading.UNLIT
     return Shading.GOURAUD if shading == Shading.FLAT and item.mesh.corners < 3 else shading
 
 
 def _cull(item: Item, scene: Scene) -> Cull:
-    spared = _first(item.settings.material.double_sided, item.part.material.double_sided)
+    given = item.settings.material.double_sided
+    if item.part.doubled and not given and scene.render.cull in ("none", "back"):
+        return Cull.BACK  # its double shows in its place
+    spared = _first(given, item.part.material.double_sided)
     return Cull.NONE if spared and scene.render.cull == "back" else mode(Cull, scene.render.cull)
 
 
@@ -173,9 +199,9 @@ def surface_of(item: Item, scene: Scene) -> Surface:
     material = _material(item, base.texture is not None)
     cutoff = _alpha_cutoff(item)
     stipple = STIPPLES[given.stipple] if isinstance(given.stipple, str) else given.stipple
-    normals_follow_winding = shading == Shading.FLAT or item.part.mesh.normals is None
+    normals_follow_winding = shading == Shading.FLAT or item.mesh is not item.part.mesh  # made, or turned
     mixes_colors = item.mesh.colors is not None and shading != Shading.FLAT
-    return Surface(
+    surface = Surface(
         shading=shading,
         material=material,
         highlight=mode(Highlight, render.specular) if any(material.specular) else Highlight.NONE,
@@ -199,6 +225,7 @@ def surface_of(item: Item, scene: Scene) -> Surface:
         stippled=stipple is not None,
         stipple=stipple or Surface.stipple,
     )
+    return _with_glow(surface, item, scene)
 
 
 def _is_blended(item: Item, scene: Scene, material: Material, base: Layer) -> bool:
@@ -264,5 +291,11 @@ def coverage_surface(surface: Surface) -> Surface:
         kept = {name: getattr(surface, name) for name in ("dash", "dash_repeat", "stippled", "stipple")}
         return dataclasses.replace(plain_surface(), **kept)
     return dataclasses.replace(
-        surface, shading=Shading.UNLIT, receives_shadows=False, environment=Layer(), bump=Layer()
+        surface,
+        shading=Shading.UNLIT,
+        receives_shadows=False,
+        environment=Layer(),
+        bump=Layer(),
+        glow=BLACK,
+        glow_map=Layer(),
     )

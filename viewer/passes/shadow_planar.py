@@ -12,7 +12,7 @@ from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.frame.transforms import normal_matrices
 
-from ..formats.normals import distinct_rows
+from ..formats.welding import distinct_rows
 from ..scene import Scene
 from ..scene.camera import Lens
 from ..scene.transforms import moved

@@ -8,7 +8,7 @@ import numpy as np
 from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.arrays import Array
 
-from ..formats.normals import distinct_rows, weld
+from ..formats.welding import distinct_rows, weld
 
 
 class Adjacency:

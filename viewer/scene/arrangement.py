@@ -18,6 +18,7 @@ from ..formats.limits import INSTANCES, PRIMITIVES
 from ..formats.model import Model, Part
 from .assets import Assets
 from .objects import Material, Object
+from .shapes import primitive_count
 from .transforms import copy_offsets, object_matrix
 
 FLOOR_RADII = 2.5  # the floor's half width, in radii of the objects
@@ -33,12 +34,13 @@ class Item:
     model: Model
     part: Part
     matrix: Array
-    shaded_mesh: Callable[[], Mesh]
+    index: int  # of the part in its model
+    shaded_meshes: Callable[[], list[Mesh]]  # of all the model's parts
 
     @property
     def mesh(self) -> Mesh:
         """The part's mesh, with normals if it has triangles."""
-        return self.shaded_mesh()
+        return self.shaded_meshes()[self.index]
 
     @cached_property
     def mirrored(self) -> bool:
@@ -69,12 +71,15 @@ class Arrangement:
         self.textures: dict[str, Texture] = {name: assets.texture(name) for name in images}
         self.items: list[Item] = []
         self._primitives = 0
+        self._framed: list[tuple[Mesh, Array]] = []  # what a camera takes in, each with its matrix
+        _check_shapes(objects)
         self.remember = Cache().get  # for what the planner makes of it
         for index, settings in enumerate(objects):
             self._place(settings, settings.name or f"object {index}")
         self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))
         self.subjects = list(self.items)  # what a camera frames: all but the floor
-        self.centre, self.radius = bounding_sphere(corners := self._corners())
+        corners = box_corners([mesh for mesh, _ in self._framed], [matrix for _, matrix in self._framed])
+        self.centre, self.radius = bounding_sphere(corners)
         if floor:
             # A little below, so that it does not fight with a floor that the model brings.
             lowest = (corners[..., 1].min() if len(corners) else 0) - self.radius / 500
@@ -83,31 +88,51 @@ class Arrangement:
             self._place(
                 Object.model_construct(shape="plane", scale=size, translate=at, material=FLOOR_MATERIAL), "floor"
             )
-        self.corners = self._corners() if floor else corners
+        self.corners = box_corners([item.part.mesh for item in self.items], [item.matrix for item in self.items])
         self.corner_rows = np.ascontiguousarray(self.corners.reshape(-1, 3).T)  # every x, every y and every z
         assets.finish()
 
-    def _corners(self) -> Array:
-        return box_corners([item.part.mesh for item in self.items], [item.matrix for item in self.items])
-
     def _place(self, settings: Object, name: str) -> None:
         model, material = self.assets.model(settings), settings.material
-        for texture in (
-            material.texture,
-            material.bump,
-            material.environment,
-            material.second and material.second.texture,
-        ):
+        second = material.second and material.second.texture
+        for texture in (material.texture, material.emission_map, material.bump, material.environment, second):
             if texture:
                 self.textures[texture] = self.assets.texture(texture)
-        copies = math.prod(settings.repeat.count) if settings.repeat else 1
+        copies = _copies(settings)
         self._primitives += copies * sum(len(part.mesh.indices) for part in model.parts)
-        if len(self.items) + copies * max(len(model.parts), 1) > INSTANCES or self._primitives > PRIMITIVES:
-            raise RastertwinError(f"{name}: a scene may hold at most {INSTANCES:,} meshes and {PRIMITIVES:,} triangles")
-        shaded = self.assets.shaded_meshes(model, settings.crease)
+        _check_size(name, len(self.items) + copies * max(len(model.parts), 1), self._primitives)
+        shaded = self.assets.shaded_meshes(model, settings)
+        bulk = self.assets.bulk(model) if settings.mesh else None
         matrix = object_matrix(settings)
         for offset in copy_offsets(settings):
-            for index, part in enumerate(model.parts):
-                placed = matrix @ part.matrix
-                placed[:3, 3] += offset
-                self.items.append(Item(name, settings, model, part, placed, lambda index=index: shaded()[index]))  # type: ignore[misc]
+            items = [
+                Item(name, settings, model, part, _shifted(matrix @ part.matrix, offset), index, shaded)
+                for index, part in enumerate(model.parts)
+            ]
+            self.items += items
+            self._framed += (
+                [(bulk, _shifted(matrix.copy(), offset))] if bulk else [(item.part.mesh, item.matrix) for item in items]
+            )
+
+
+def _shifted(matrix: Array, offset: Array) -> Array:
+    matrix[:3, 3] += offset
+    return matrix
+
+
+def _copies(settings: Object) -> int:
+    return math.prod(settings.repeat.count) if settings.repeat else 1
+
+
+def _check_size(name: str, meshes: int, primitives: int) -> None:
+    if meshes > INSTANCES or primitives > PRIMITIVES:
+        raise RastertwinError(f"{name}: a scene may hold at most {INSTANCES:,} meshes and {PRIMITIVES:,} triangles")
+
+
+def _check_shapes(objects: tuple[Object, ...]) -> None:
+    """Refuse too many copies or too much detail before any shape is built."""
+    meshes = primitives = 0
+    for index, settings in enumerate(objects):
+        meshes += _copies(settings)
+        primitives += _copies(settings) * (primitive_count(settings.shape, settings.detail) if settings.shape else 0)
+        _check_size(settings.name or f"object {index}", meshes, primitives)

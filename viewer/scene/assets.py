@@ -15,7 +15,8 @@ from ..formats.files import read_bytes
 from ..formats.images import decode_texture
 from ..formats.limits import FormatError
 from ..formats.model import Model, Part, Progress
-from ..formats.normals import with_normals
+from ..formats.repair.normals import with_normals
+from ..formats.repair.strays import box_without_strays
 from .objects import Geometry, Object
 from .patterns import PATTERNS, pattern
 from .schema import nearest
@@ -55,9 +56,21 @@ class Assets:
             return self._once(key, lambda: Model((Part(shape(*key)),)))
         return self._once(item.geometry, lambda: _written_model(item.geometry or Geometry()))
 
-    def shaded_meshes(self, model: Model, crease: float) -> Callable[[], list[Mesh]]:
-        """Each part's mesh with normals. They are made on the first call, since `info` never needs them."""
-        return self._once((model, crease), lambda: functools.cache(lambda: with_normals(model.parts, crease)))
+    def shaded_meshes(self, model: Model, item: Object) -> Callable[[], list[Mesh]]:
+        """Give a function for each part's mesh with normals. Its first call makes them, since `info` needs none."""
+        crease, source = item.crease, "file" if item.shape and item.normals == "auto" else item.normals
+        return self._once(
+            (model, crease, source), lambda: functools.cache(lambda: with_normals(model.parts, crease, source))
+        )
+
+    def bulk(self, model: Model) -> Mesh | None:
+        """Give two points that span a model without its strays, if it has any."""
+
+        def find() -> Mesh | None:
+            box = box_without_strays(model.parts)
+            return None if box is None else Mesh(box, np.arange(2)[:, None])
+
+        return self._once(("bulk", model), find)
 
     def texture(self, name: str) -> Texture:
         if name in PATTERNS:

@@ -36,11 +36,14 @@ def describe(scene: Scene) -> dict[str, Any]:
         name: sum(len(item.part.mesh.indices) for item in items if item.part.mesh.corners == size)
         for name, size in (("triangles", 3), ("lines", 2), ("points", 1))
     }
-    textures = {item.part.material.layer.texture for item in items} | set(scene.arrangement.textures.values())
+    materials = [item.part.material for item in items if item.part.mesh.uvs is not None]
+    textures = {layer.texture for each in materials for layer in (each.layer, each.emission_layer)}
+    textures |= set(scene.arrangement.textures.values())
     return counts | {
         "area": area,
         "bounds": [np.min(corners, axis=0).tolist(), np.max(corners, axis=0).tolist()] if corners else None,
         "textures": len(textures - {None}),
+        "unused_maps": sorted({name for item in items for name in item.part.material.maps}),
         "vertex_colors": any(item.part.mesh.colors is not None and not item.part.face_colors for item in items),
         "warnings": list(scene.warnings),
     }

@@ -66,12 +66,16 @@ def load(source: str | os.PathLike[str] | None = None, progress: Progress = lamb
 
 
 def _model_settings(scene: Scene) -> dict[str, object]:
-    """No culling, since many models are open or badly wound; and fog that suits the model's size."""
+    """Choose a floor, and fog that suits the model's size.
+
+    Many models are open or badly wound, so back faces are culled only if the format says which may be seen.
+    """
     arrangement = scene.arrangement
     eye, target = eye_and_target(scene.camera, arrangement, 1)
     distance = float(((eye - target) ** 2).sum() ** 0.5)
     fog = {"start": distance - arrangement.radius, "end": distance + 2 * arrangement.radius, "density": 0.8 / distance}
-    settings = {"floor": True, "render.cull": "none", "render.point_size": 3, "ambient": [0.25] * 3}
+    cull = "back" if arrangement.items[0].model.states_sides else "none"
+    settings = {"floor": True, "render.cull": cull, "render.point_size": 3, "ambient": [0.25] * 3}
     return settings | ({"fog": {"color": scene.background, **fog}} if 1e-14 < distance < 1e14 else {})
 
 

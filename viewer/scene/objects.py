@@ -76,6 +76,9 @@ class Colors(Section):
 
 class Material(TextureLayer, Colors):
     second: TextureLayer | None = setting(None, "A second texture over the first, such as a light map.")
+    emission_map: Text | None = setting(
+        None, "An image of the surface's own light, addressed like the texture. The emission, or else white, tints it."
+    )
     bump: Text | None = setting(None, "A height image, addressed like the texture. It needs Phong shading.")
     bump_strength: Number = setting(1.0, "The slope of the height image where it is steepest.", -10, 10)
     environment: Text | None = setting(None, "A panorama (longitude by latitude) that the surface mirrors.")
@@ -159,6 +162,9 @@ class Object(Section):
     geometry: Geometry | None = setting(None, "Or a mesh written out.")
     detail: Whole = setting(48, "Segments around a curved shape.", 3, 4096)
     crease: Number = setting(40.0, "Missing normals are smoothed across edges that bend less than this.", 0, 180)
+    normals: Literal["auto", "file", "made"] = setting(
+        "auto", "A model's own normals are turned where they oppose its winding, or used as they are, or replaced."
+    )
     up: Literal["y", "z"] = setting(
         "y", "The model's own up axis; z stands it up. The transforms follow in this order."
     )

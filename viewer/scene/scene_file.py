@@ -15,6 +15,7 @@ from .patterns import PATTERNS
 from .scene import Scene, build_scene
 
 VERSION = 1
+IMAGE_KEYS = ("texture", "emission_map", "bump", "environment")
 LARGEST_FILE = 64 * 2**20
 
 
@@ -26,7 +27,7 @@ def _with_paths(table: Any, change: Callable[[str], str]) -> Any:
         return table
 
     def names_file(key: str, value: object) -> bool:
-        is_image = key in ("texture", "bump", "environment")
+        is_image = key in IMAGE_KEYS
         return isinstance(value, str) and value != "" and (key == "mesh" or (is_image and value not in PATTERNS))
 
     return {

@@ -134,3 +134,18 @@ def shape(name: str, detail: int) -> Mesh:
 @functools.lru_cache(maxsize=32)
 def _small_shape(name: str, detail: int) -> Mesh:
     return _SHAPES[name](detail)
+
+
+def primitive_count(name: str, detail: int) -> int:
+    """Count a shape's triangles or lines without building it. A row that meets a pole has half as many."""
+    rows = {
+        "sphere": 2 * max(round(detail / 2), 2) - 2,
+        "bowl": 2 * max(round(detail / 4), 2) - 1,
+        "tube": 2,
+        "cylinder": 4,
+        "cone": 2 * max(detail // 6, 1),
+        "torus": 2 * max(detail // 2, 3),
+        "knot": 8 * max(detail // 3, 3),
+    }
+    fixed = {"cube": 12, "wire-cube": 12, "plane": 2, "quad": 2, "icosahedron": 20}
+    return fixed[name] if name in fixed else detail * rows[name]

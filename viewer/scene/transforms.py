@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import Triple
 
+from ..formats.model import Z_UP_TO_Y_UP
 from .objects import Object
 
 with warnings.catch_warnings(action="ignore"):  # Python warns of an escape sequence in one of pyrr's docstrings
     from pyrr import matrix44
 
 Vector = Sequence[float] | Array
-Z_UP_TO_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 
 
 def _floats(vector: Vector) -> Sequence[float]:

@@ -42,7 +42,8 @@ def test_each_fate_and_term_is_told(paths):
         light=[{"type": "directional", "direction": [0, -3, -4]}],
         fog={"mode": "linear", "start": 0, "end": 10},
     )
-    events = {event["name"]: event for event in pixel_history(paths, scene, (10, 10), 7, 8).as_dict()["events"]}
+    history = pixel_history(paths, scene, (10, 10), 7, 8)
+    events = {event["name"]: event for event in history.as_dict()["events"]}
     assert [events[f"object {index}"]["rejected_by"] for index in range(5)] == [
         None,
         "depth test",
@@ -57,7 +58,7 @@ def test_each_fate_and_term_is_told(paths):
     assert np.allclose(
         [first["depth"], first["fog"], first["lights"][0]["diffuse"][0]], [4.5 / 19.5, 0.5, 0.4], atol=1e-5
     )
-    assert "blend add(src-alpha, one-minus-src-alpha)" in event_lines(events["object 4"])[-1]
+    assert "blend add(src-alpha, one-minus-src-alpha)" in event_lines(history.events[-1])[-1]
 
 
 def test_the_alpha_and_stencil_tests_are_named(paths):

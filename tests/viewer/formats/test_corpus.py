@@ -13,6 +13,7 @@ from viewer.scene.info import describe
 
 FOLDER = Path(os.environ["RASTERTWIN_CORPUS"])
 EXPECTED = json.loads((FOLDER / "expected.json").read_bytes())
+LOOKS = json.loads((FOLDER / "looks/expected.json").read_bytes())
 MOST_DRAWN = 1_000_000
 
 
@@ -47,3 +48,22 @@ def test_the_paths_agree_to_a_level(gl, name, shading, cull, fog):
     for camera in ({}, {"eye": centre, "target": centre + (1, -0.3, 0.4)}):
         seen = scene.updated({f"camera.{key}": value for key, value in camera.items()})
         assert share_off(*(gl.picture(seen, path, (480, 360)).image for path in ("gpu", "cpu")), levels=1) <= 0.01
+
+
+def middle_of(name, unlit=False):
+    scene = viewer.load(FOLDER / "looks" / name)
+    image = viewer.render(scene.updated({"render.shading": "unlit"} if unlit else {}), size=(320, 240))
+    return image[..., :3].astype(int)
+
+
+@pytest.mark.parametrize("case", LOOKS, ids=lambda case: case["file"])
+def test_each_file_looks_as_meant(case):
+    image = middle_of(case["file"], case.get("unlit", False))
+    pixel, (low, high) = image[120, 160], case.get("between", (0, 255))
+    assert ((low <= pixel) & (pixel <= high)).all(), pixel
+    if "like" in case:
+        assert np.abs(pixel - middle_of(case["like"])[120, 160]).max() <= 10
+    assert np.count_nonzero(image[..., 0] > image[..., 2] + 80) >= case.get("orange_pixels", 0)
+    facts = describe(viewer.load(FOLDER / "looks" / case["file"]))
+    for key, value in case.get("info", {}).items():
+        assert np.allclose(facts[key], value, atol=1e-3)

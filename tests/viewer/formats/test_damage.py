@@ -31,12 +31,10 @@ def random_mesh(rng):
 @given(seed=SEEDS)
 def test_random_meshes_come_back(opened, name, seed):
     vertices, faces = random_mesh(np.random.default_rng(seed))
-    assert np.allclose(
-        world_triangles(opened(name, WRITERS[name](vertices, faces)).arrangement.subjects),
-        vertices[faces],
-        rtol=1e-6,
-        atol=0,
-    )
+    read = world_triangles(opened(name, WRITERS[name](vertices, faces)).arrangement.subjects).reshape(-1, 9)
+    # Doubled faces move to a part of their own, so the order may change.
+    in_order = [sorted(np.float32(each).tolist()) for each in (read, vertices[faces].reshape(-1, 9))]
+    assert np.allclose(*in_order, rtol=1e-6, atol=0)
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -104,7 +102,10 @@ def hostile_npy():
         ("a.obj", "v 0 0 0\nv 1,5 0 0\nv 0 1 0\nf 1 2 3", "line 2: '1,5' has a decimal comma"),
         ("a.obj", "v 0 0 0\nv 1 0", "line 2"),
         ("a.glb", "version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n", "Git LFS"),
-        ("a.fbx", "Kaydara", "unknown format"),
+        ("a.blend", "BLENDER", "unknown format"),
+        ("a.fbx", "Kaydara", "damaged"),
+        ("a.obj", "<!DOCTYPE html><html></html>", "web page"),
+        ("a.stl", "Not found. " * 20, "it is text, but has no facets"),
         ("a.glb", Gltf(*TRIANGLE).glb()[:-9], "truncated"),
         ("a.stl", writers.binary_stl(*TRIANGLE)[:-9], "truncated"),
         ("a.ply", writers.ply(*TRIANGLE, "<")[:-3], "truncated"),

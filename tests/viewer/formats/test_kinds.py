@@ -227,7 +227,7 @@ def textured_gltf(**material):
 @pytest.mark.parametrize(
     ("material", "color"),
     [
-        ({}, [255, 0, 51]),
+        ({}, [255, 0, 124]),  # the vertices' linear blue of 0.2
         ({"shift": 2}, [0, 255, 0]),
         ({"shift": 2, "alphaMode": "BLEND"}, [0, 102, 0]),
         ({"shift": 2, "alphaMode": "MASK"}, [0, 0, 0]),
@@ -276,9 +276,7 @@ def test_a_skinned_mesh_stands_where_its_joints_put_it(opened):
     assert describe(opened("a.gltf", file.text()))["bounds"] == [[0, 4, 0], [2, 6, 0]]
 
 
-def test_draco(opened, monkeypatch):
-    import sys
-
+def test_draco(opened):
     import DracoPy
 
     file = Gltf(SQUARE, [0, 1, 2, 0, 2, 3])
@@ -287,8 +285,8 @@ def test_draco(opened, monkeypatch):
     for accessor in file.document["accessors"]:
         del accessor["bufferView"]
     assert describe(opened("a.glb", file.glb()))["area"] == pytest.approx(4, rel=1e-3)
-    monkeypatch.setitem(sys.modules, "DracoPy", None)
-    with pytest.raises(viewer.RastertwinError, match="'draco' extra"):
+    file.document["bufferViews"][packed]["byteLength"] = 20
+    with pytest.raises(viewer.RastertwinError, match="Draco"):
         opened("a.glb", file.glb())
 
 
@@ -321,22 +319,13 @@ def test_a_small_model_far_from_the_origin_keeps_its_shape(opened):
         ("a.obj", V + "v nan 0 0\nf 1 2 3\nf 1 2 5", {}, "not finite"),
         ("a.obj", V + "vn -1.#IND00 1.#QNAN0 1.#INF # why\nf 1//1 2//1 3//1", {}, "normals are not finite"),
         ("a.obj", V + "f 1// 2//\nl 1\nf 1 2 3", {}, "line 5: 'f' has fewer than 3 corners"),
-        ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": "newmtl m\nTr 1"}, "'m' is wholly transparent"),
+        ("a.obj", "mtllib x.mtl\n" + MAPPED, {"x.mtl": "newmtl m\nd 0"}, "'m' is wholly transparent"),
         ("a.stl", writers.binary_stl(SQUARE, np.array([[0, 1, 2]])) + bytes(50), {}, "more data than its 1 tri"),
         (
             "a.gltf",
             Gltf(SQUARE[:3]).text().replace(b'{"asset"', b'{"extensionsUsed": ["EXT_odd"], "asset"'),
             {},
             "EXT_odd",
-        ),
-        (
-            "a.gltf",
-            Gltf(SQUARE[:3])
-            .text()
-            .replace(b'{"mesh": 0}', b'{"mesh": 0, "skin": 0}')
-            .replace(b'{"asset"', b'{"skins": [{"joints": [0]}], "asset"'),
-            {},
-            "skin",
         ),
     ],
     ids=lambda _: "",

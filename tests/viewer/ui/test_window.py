@@ -47,6 +47,15 @@ def test_keys_and_screenshots(start, tmp_path):
     assert (app.screen()[top : top + saved.shape[0], left : left + saved.shape[1]] == saved[..., :3]).all()
 
 
+def test_one_key_stands_a_model_up_and_an_empty_picture_says_so(start, tmp_path):
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 0 4\nf 1 2 3")
+    app = start("a.obj")
+    app.do("key", "u")
+    assert app.ask("scene.arrangement.centre.tolist()") == [0.5, 2, 0]
+    app.do("key", "c", "c", "c")
+    app.until("'Nothing of the model shows' in session.results.comparison.verdict")
+
+
 def test_the_mouse_moves_the_camera_in_any_pane(start):
     app = start()
     eye, target = np.array(app.ask("[scene.camera.eye, scene.camera.target]"))

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ...scene.scene import Scene
+from ...scene.scene_file import IMAGE_KEYS
 from .loader import Loader, Opened
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tga", ".ppm")
-KEYS_THAT_READ_FILES = ("mesh", "texture", "bump", "environment", "detail", "crease")  # or that build large meshes
+KEYS_THAT_READ_FILES = ("mesh", *IMAGE_KEYS, "detail", "crease", "normals")  # or that build large meshes
 
 
 class Document:
@@ -34,7 +35,7 @@ class Document:
         """Set these dotted keys: at once, or in the background if that may take long. A bad value raises an error."""
         if not self.scene:
             return
-        if any(key.rpartition(".")[2] in KEYS_THAT_READ_FILES for key in changes):
+        if any(key.rpartition(".")[2] in KEYS_THAT_READ_FILES and not key.startswith("show.") for key in changes):
             self.loader.edit(self.scene, changes)
         else:
             self.scene = self.scene.updated(changes)

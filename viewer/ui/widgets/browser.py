@@ -6,12 +6,12 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from ...errors import os_reason, printable
-from ...formats import READERS
+from ...formats import ARCHIVES, READERS
 from ..state.document import IMAGE_SUFFIXES
 from . import theme
 from .theme import em
 
-SUFFIXES = (*READERS, ".toml", *IMAGE_SUFFIXES)
+SUFFIXES = (*READERS, *ARCHIVES, ".toml", *IMAGE_SUFFIXES)
 
 
 class Browser:

@@ -4,6 +4,7 @@ import time
 
 from imgui_bundle import imgui
 
+from ...scene.scene import Scene
 from ..state.session import Session
 from ..workers.messages import Working
 from . import keys, theme
@@ -65,6 +66,8 @@ class Interface:
                 for at, by, side in zip(session.pixel, keys.ARROWS[key], session.size, strict=True)
             )
             session.pixel = x, y
+        elif key == "U" and session.scene and session.scene.objects:
+            self._turn_up_axis(session.scene)
         elif key == "Enter":
             session.document.reset_camera()
             self._reset_magnifier()
@@ -78,6 +81,14 @@ class Interface:
         elif key == "Escape":
             self.dialog, session.pixel = "", session.pixel if self.dialog else None
         self.quitting |= key == "Ctrl+Q"
+
+    def _turn_up_axis(self, scene: Scene) -> None:
+        """Change the up axis of the model files, or of every object if there are none."""
+        indices = [index for index, each in enumerate(scene.objects) if each.mesh] or list(range(len(scene.objects)))
+        axis = "y" if scene.objects[indices[0]].up == "z" else "z"
+        self.session.change({f"object.{index}.up": axis for index in indices})
+        self.session.document.reset_camera()
+        self.session.say(f"The model's up axis: {axis}")
 
     def _reset_magnifier(self) -> None:
         self.panes.magnifier.zoom, self.panes.magnifier.centre = Magnifier.zoom, Magnifier.centre

@@ -22,6 +22,7 @@ OTHERS = {
     "Left drag": "Orbit; in a 2D scene, move a vertex or a seed",
     "Middle or Shift drag": "Pan",
     "Wheel": "Zoom",
+    "U": "Stand a model up whose z axis points up, or lay it down again",
     "Enter": "Reset the camera and the magnifier",
     "Click, arrows": "Inspect a pixel; Escape lets it go",
     "Ctrl+wheel": "Magnify all panes",

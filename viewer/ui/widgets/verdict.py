@@ -29,7 +29,9 @@ def draw_verdict(session: Session) -> None:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
         return
     current = session.is_current(comparison.compared.job)
-    theme.text(comparison.verdict, OUTCOME_COLORS[comparison.outcome] if current else theme.DIM)
+    is_empty = comparison.explained is not None and comparison.explained.nothing_shows
+    color = theme.WARNING if is_empty and comparison.outcome == Outcome.MATCH else OUTCOME_COLORS[comparison.outcome]
+    theme.text(comparison.verdict, color if current else theme.DIM)
     imgui.spacing()
     _histogram(comparison, session.tolerance)
     imgui.set_next_item_width(em(10))

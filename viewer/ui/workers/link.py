@@ -2,13 +2,11 @@
 
 import contextlib
 import dataclasses
-import os
 import pickle
 import subprocess
-import sys
 import threading
-from pathlib import Path
 
+from ...processes import start_module
 from .jobs import Mailbox
 from .messages import Post, WorkerEnded
 
@@ -23,11 +21,7 @@ class Link:
     def restart(self) -> None:
         """End the worker and start another, which is the one sure way out of a user's endless loop."""
         self.stop()
-        # The worker has to be this very installation, and the current folder must not shadow its modules.
-        search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[3])]))
-        command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
-        environment = os.environ | {"PYTHONPATH": search, "PYTHONBREAKPOINT": "0"}  # it has no terminal to ask
-        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        self.process = start_module(f"{__package__}.worker")
         threading.Thread(target=self._receive, args=[self.process], name="from the worker", daemon=True).start()
 
     def stop(self) -> None:

@@ -43,6 +43,7 @@ class Explained:
     by_cause: Array | None  # as an image, if any pixel has one
     verdict: str
     outcome: Outcome
+    nothing_shows: bool
 
 
 @dataclass(frozen=True)

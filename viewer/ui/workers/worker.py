@@ -115,7 +115,7 @@ class Worker:
         if job.flip:
             self._measure_flip(self._report)
         self._safe_until = 0.0
-        if not (self._report.over_tolerance and self.jobs.wait(CALM)):
+        if not self.jobs.wait(CALM):
             self._explain(self._report)
 
     def _compare(self, job: Job) -> Report:
@@ -173,6 +173,7 @@ class Worker:
                 by_cause=report.by_cause if report.over_tolerance else None,
                 verdict=report.verdict,
                 outcome=report.outcome,
+                nothing_shows=report.nothing_shows,
             )
         )
 

@@ -1,8 +1,9 @@
-"""Normals for meshes that came without: smooth up to a crease angle, or within smoothing groups."""
+"""Vertex normals: made for meshes that came without, and turned where they disagree with the winding."""
 
 import dataclasses
 import math
 from collections import defaultdict
+from typing import Literal
 
 import numpy as np
 
@@ -10,49 +11,63 @@ from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.mesh import unit_rows
 
-from .model import Part
-from .text import ranges
+from ..model import Part
+from ..text import ranges
+from ..welding import distinct_rows, weld
+from .doubles import sides_around_vertices
+
+NormalSource = Literal["auto", "file", "made"]
 
 MOST_NEIGHBOURS = 128  # pairs grow with the square; a sharp vertex with more faces than this stays faceted
 CORNERS_AT_ONCE = 2**16
+OPPOSED = -0.5  # a cosine; a scan's slivers and the bent normals of foliage lean less far from their faces
 
 
-def distinct_rows(*keys: Array) -> tuple[Array, Array]:
-    """One row of each distinct combination of the keys' values, and each row's place among those."""
-    order = np.lexsort(keys)
-    fresh = np.zeros(len(order), bool)
-    fresh[:1] = True
-    for key in keys:
-        in_order = key[order]
-        fresh[1:] |= in_order[1:] != in_order[:-1]
-    place = np.empty(len(order), np.int64)
-    place[order] = np.cumsum(fresh) - 1
-    return order[fresh], place
-
-
-def weld(positions: Array) -> tuple[Array, Array]:
-    """Like `distinct_rows`, for float32 positions."""
-    bits = (positions[:, :3] + np.float32(0)).view(np.uint32)  # adding zero makes -0 and 0 one value
-    return distinct_rows(bits[:, 0].astype(np.uint64) << np.uint64(32) | bits[:, 1], bits[:, 2])
-
-
-def with_normals(parts: tuple[Part, ...], crease: float) -> list[Mesh]:
-    """Each part's mesh, with normals made where triangles lack them."""
-    bodies: dict[int, dict[Mesh, Array | None]] = defaultdict(dict)
+def with_normals(parts: tuple[Part, ...], crease: float, source: NormalSource = "auto") -> list[Mesh]:
+    """Give each part's mesh with normals. A mesh whose own normals serve comes back as the same object."""
+    bodies: dict[int, dict[Mesh, Part]] = defaultdict(dict)
+    changed: dict[Mesh, Mesh] = {}
     for part in parts:
-        if part.mesh.corners == 3 and part.mesh.normals is None:
-            bodies[part.body][part.mesh] = part.smoothing
-    made: dict[Mesh, Mesh] = {}
-    for meshes in bodies.values():
-        made |= zip(meshes, _smooth_body(meshes, crease), strict=True)
-    return [made.get(part.mesh, part.mesh) for part in parts]
+        if part.mesh.corners != 3 or part.mesh in changed:
+            continue
+        if part.mesh.normals is None or source == "made":
+            bodies[part.body][part.mesh] = part
+        elif source == "auto":
+            changed[part.mesh] = _agreeing_with_winding(part.mesh, part.mesh.normals)
+    for members in bodies.values():
+        changed |= zip(members, _smooth_body(list(members.values()), crease), strict=True)
+    return [changed.get(part.mesh, part.mesh) for part in parts]
 
 
-def _smooth_body(meshes: dict[Mesh, Array | None], crease: float) -> list[Mesh]:
+def _agreeing_with_winding(mesh: Mesh, normals: Array) -> Mesh:
+    """Reverse the normals of faces that are wound against them, and give zero ones their face's.
+
+    Two-sided lighting tells the sides apart by the winding, so such a face would be dark from both.
+    """
+    directions, faces = unit_rows(normals), mesh.face_normals
+    means = unit_rows(directions[mesh.indices].sum(axis=1))
+    opposed = np.einsum("ij,ij->i", means, faces) < OPPOSED
+    missing = ~normals[mesh.indices].any(axis=2) & faces.any(axis=1, keepdims=True)
+    if not (opposed.any() or missing.any()):
+        return mesh
+    choice = mesh.indices + opposed[:, None] * np.int64(len(normals))
+    choice = np.where(missing, 2 * len(normals) + np.arange(len(faces))[:, None], choice)
+    return _split(mesh, np.concatenate([normals, -normals, faces]), choice.ravel())
+
+
+def _smooth_body(parts: list[Part], crease: float) -> list[Mesh]:
+    """Smooth across the meshes of one body: within smoothing groups if it has them, or else up to the crease angle."""
+    meshes = [part.mesh for part in parts]
     firsts = np.cumsum([0, *(len(mesh.positions) for mesh in meshes)])
     welded = weld(np.concatenate([mesh.positions for mesh in meshes]))[1]
-    hubs = np.concatenate([welded[mesh.indices + first] for mesh, first in zip(meshes, firsts, strict=False)]).ravel()
-    if groups := [smoothing for smoothing in meshes.values() if smoothing is not None]:
+    triangles = np.concatenate([welded[mesh.indices + first] for mesh, first in zip(meshes, firsts, strict=False)])
+    hubs = triangles.ravel()  # corners with the same hub may be smoothed together
+    doubled = np.repeat([part.doubled for part in parts], [len(mesh.indices) for mesh in meshes])
+    if doubled.any():  # the normals of the two sides would cancel
+        sides = np.full(len(hubs), len(hubs))
+        sides[doubled.repeat(3)] = sides_around_vertices(triangles[doubled])
+        hubs = distinct_rows(hubs, sides)[1]
+    if groups := [part.smoothing for part in parts if part.smoothing is not None]:
         group = np.concatenate(groups)
         alone = -1 - np.arange(len(group))
         hubs = distinct_rows(hubs, np.where(group > 0, group, alone).repeat(3))[1]
@@ -65,7 +80,7 @@ def _smooth_body(meshes: dict[Mesh, Array | None], crease: float) -> list[Mesh]:
 
 
 def _corner_angles(mesh: Mesh) -> Array:
-    """Weighing by angle makes the normal independent of how a face was cut into triangles."""
+    """Measure each corner's angle. Weighing by it makes the normal independent of how a face was cut into triangles."""
     positions = mesh.positions / np.float32(max(np.abs(mesh.bounds).max(), 1e-30))
     corners = [positions[column] for column in mesh.indices.T]
     edges = [unit_rows(corners[(index + 1) % 3] - corners[index]) for index in range(3)]
@@ -74,7 +89,7 @@ def _corner_angles(mesh: Mesh) -> Array:
 
 
 def _corner_normals(hubs: Array, faces: Array, weights: Array, crease: float) -> tuple[Array, Array]:
-    """A table of normals, and each corner's row in it. Corners with the same hub may be smoothed together."""
+    """Make a table of normals, and give each corner's row in it."""
     sums = [np.bincount(hubs, faces[:, axis].repeat(3) * weights) for axis in range(3)]
     means = unit_rows(np.column_stack(sums)).astype(np.float32)
     # Where every face is within half the crease angle of the mean, no two can be further apart than the whole.
@@ -92,7 +107,7 @@ def _corner_normals(hubs: Array, faces: Array, weights: Array, crease: float) ->
 
 
 def _creased_normals(hubs: Array, faces: Array, weights: Array, crease: float) -> Array:
-    """For corners sorted by hub: the mean over the hub's faces that lie within the angle of the corner's own."""
+    """Average the faces at each corner's hub that lie within the angle of its own. Corners are sorted by hub."""
     first, end = np.searchsorted(hubs, hubs), np.searchsorted(hubs, hubs, side="right")
     crowded = end - first > MOST_NEIGHBOURS
     first, counts = np.where(crowded, np.arange(len(hubs)), first), np.where(crowded, 1, end - first)
@@ -115,8 +130,5 @@ def _split(mesh: Mesh, normals: Array, choice: Array) -> Mesh:
     kinds, kind_of_corner = distinct_rows(vertex[others], choice[others])
     source = np.concatenate([np.arange(len(chosen)), vertex[others[kinds]]])
     vertex[others] = len(chosen) + kind_of_corner
-    copied = {
-        name: values[source] for name in ("positions", "colors", "uvs") if (values := getattr(mesh, name)) is not None
-    }
     own_normals = normals[np.concatenate([chosen, choice[others[kinds]]])]
-    return dataclasses.replace(mesh, indices=vertex.reshape(-1, 3), normals=own_normals, **copied)
+    return dataclasses.replace(mesh.with_vertices(source, vertex.reshape(-1, 3)), normals=own_normals)

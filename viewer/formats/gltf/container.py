@@ -5,6 +5,7 @@ import binascii
 import json
 import re
 import struct
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import unquote
 
@@ -12,13 +13,34 @@ import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 
-from .files import decoded, find_file, plain_text, read_bytes
-from .limits import VERTICES, FormatError, check_limit
-from .model import Reading
+from ..files import decoded, plain_text
+from ..limits import VERTICES, FormatError, check_limit
+from ..model import LARGEST_COORDINATE, Reading
+from ..native.draco import DracoMesh, decode_draco
+
+Json = dict[str, Any]  # one object of the file, which may hold anything
 
 _COMPONENTS = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 DRACO = "KHR_draco_mesh_compression"
+MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
+
+
+def numbers(values: Iterable[float], count: int) -> Array:
+    """Check a list of numbers from the JSON."""
+    checked = np.array([float(value) for value in values])
+    if len(checked) != count or not (np.abs(checked) < LARGEST_COORDINATE).all():
+        raise FormatError(f"{str(values)[:60]} should be {count} finite numbers")
+    return checked
+
+
+def number(table: Json, key: str, default: float) -> float:
+    return float(numbers([table.get(key, default)], 1)[0])
+
+
+def extension(table: Json, name: str) -> Json:
+    """Give an object's table for an extension, or an empty one."""
+    return table.get("extensions", {}).get(name, {})
 
 
 def _glb_chunks(data: bytes) -> dict[bytes, bytes]:
@@ -39,19 +61,22 @@ def _glb_chunks(data: bytes) -> dict[bytes, bytes]:
 
 
 class GltfData:
+    """A file's JSON, and the arrays that it describes."""
+
     def __init__(self, data: bytes, reading: Reading) -> None:
         self._reading = reading
         chunks = _glb_chunks(data) if data.startswith(b"glTF") else {b"JSON": data}
         self._binary = chunks.get(b"BIN\0")
         self._buffers: dict[int, bytes] = {}
+        self._draco: dict[int, DracoMesh] = {}  # by their views
         try:
-            self.json: dict[str, Any] = json.loads(decoded(plain_text(chunks.get(b"JSON", b"")).rstrip(b"\0\n")))
+            self.json: Json = json.loads(decoded(plain_text(chunks.get(b"JSON", b"")).rstrip(b"\0\n")))
         except json.JSONDecodeError as error:
             raise FormatError(f"the JSON is truncated or damaged ({error.msg})", error.lineno) from None
         if str(self.json.get("asset", {}).get("version", "2")).startswith("1"):
             raise FormatError("it is glTF 1; only glTF 2 is supported")
 
-    def item(self, kind: str, index: Any) -> Any:
+    def item(self, kind: str, index: int) -> Json:
         items = self.json.get(kind, [])
         if not isinstance(index, int) or not 0 <= index < len(items):
             raise FormatError(f"index {index} is out of range: there are {len(items)} {kind}")
@@ -65,31 +90,30 @@ class GltfData:
                 raise FormatError("a data URI is not valid base64") from None
         if re.match(r"(?!file:)[a-z][a-z0-9+.-]+:|//", uri, re.IGNORECASE):
             raise FormatError(f"'{uri[:80]}' is a network address, and those are never opened")
-        path = find_file(self._reading.folder, unquote(uri)) or find_file(self._reading.folder, uri)
-        if path is None:
+        file = self._reading.find(unquote(uri), uri)
+        if file is None:
             raise FormatError(f"'{unquote(uri)}' is missing")
         try:
-            return read_bytes(path)
+            return self._reading.read(file)
         except FormatError as error:
-            raise FormatError(f"'{path.name}' {error}") from None
+            raise FormatError(f"'{file.name}' {error}") from None
 
-    def view(self, index: Any) -> memoryview:
+    def view(self, index: int) -> memoryview:
         view = self.item("bufferViews", index)
-        number = view["buffer"]
-        if number not in self._buffers:
-            uri = self.item("buffers", number).get("uri")
-            if uri is None and (self._binary is None or number != 0):
-                needs = ", ".join(self.json.get("extensionsRequired", []))
-                raise FormatError(
-                    f"buffer {number} has no data" + (f": it needs the unsupported {needs}" if needs else "")
-                )
-            self._buffers[number] = self.fetch(uri) if uri else self._binary or b""
+        buffer = view["buffer"]
+        if buffer not in self._buffers:
+            uri = self.item("buffers", buffer).get("uri")
+            if uri is None and (self._binary is None or buffer != 0):
+                if name := next((name for name in MESHOPT if extension(view, name)), None):
+                    raise FormatError(f"it is compressed with meshopt ({name}), which is not supported")
+                raise FormatError(f"buffer {buffer} has no data")
+            self._buffers[buffer] = self.fetch(uri) if uri else self._binary or b""
         start, length = view.get("byteOffset", 0), view["byteLength"]
-        if start < 0 or length < 0 or start + length > len(self._buffers[number]):
-            raise FormatError(f"buffer {number} is truncated: view {index} runs past its end")
-        return memoryview(self._buffers[number])[start : start + length]
+        if start < 0 or length < 0 or start + length > len(self._buffers[buffer]):
+            raise FormatError(f"buffer {buffer} is truncated: view {index} runs past its end")
+        return memoryview(self._buffers[buffer])[start : start + length]
 
-    def _table(self, source: dict[str, Any], count: int, width: int, dtype: Any) -> Array:
+    def _table(self, source: Json, count: int, width: int, dtype: np.dtype[np.generic]) -> Array:
         data = self.view(source["bufferView"])
         start = source.get("byteOffset", 0)
         stride = self.item("bufferViews", source["bufferView"]).get("byteStride") or width * dtype.itemsize
@@ -101,8 +125,8 @@ class GltfData:
             raise FormatError(f"an accessor of {count:,} elements runs past the end of view {source['bufferView']}")
         return np.ndarray((count, width), dtype, data, start, (stride, dtype.itemsize))
 
-    def accessor(self, index: Any, stored: Array | None = None) -> Array:
-        """A row for each element. `stored` stands in for the buffer, for Draco."""
+    def accessor(self, index: int, stored: Array | None = None) -> Array:
+        """Read an accessor, with a row for each element. For Draco, `stored` stands in for the buffer."""
         accessor = self.item("accessors", index)
         count, width = accessor["count"], _WIDTHS[accessor["type"]]
         dtype = np.dtype(_COMPONENTS[accessor["componentType"]])
@@ -125,23 +149,27 @@ class GltfData:
             return np.maximum(values / np.float32(np.iinfo(dtype).max), -1)
         return values
 
-    def primitive(self, primitive: dict[str, Any], names: list[str]) -> tuple[dict[str, Array], Array | None]:
-        """Those of the named attributes that a primitive has, and its indices."""
+    def primitive(self, primitive: Json, names: list[str]) -> tuple[dict[str, Array], Array | None]:
+        """Read those of the named attributes that a primitive has, and its indices."""
         accessors = {name: primitive["attributes"][name] for name in names if name in primitive["attributes"]}
-        draco = primitive.get("extensions", {}).get(DRACO)
-        if draco is None or "bufferView" in self.item("accessors", accessors["POSITION"]):
+        if not self._needs_draco(primitive):
             indices = self.accessor(primitive["indices"]).ravel() if "indices" in primitive else None
             return {name: self.accessor(index) for name, index in accessors.items()}, indices
-        try:
-            import DracoPy
-        except ImportError:
-            raise FormatError("it is compressed with Draco: install the 'draco' extra, rastertwin[draco]") from None
-        try:
-            mesh = DracoPy.decode(bytes(self.view(draco["bufferView"])))
-            stored = {
-                name: mesh.get_attribute_by_unique_id(number)["data"] for name, number in draco["attributes"].items()
-            }
-        except Exception as error:  # DracoPy has several kinds of its own
-            raise FormatError(f"its Draco data is damaged ({error})") from None
-        indices = np.ravel(mesh.faces) if hasattr(mesh, "faces") else None
-        return {name: self.accessor(index, stored.get(name)) for name, index in accessors.items()}, indices
+        draco = extension(primitive, DRACO)
+        mesh = self._decoded_draco()[draco["bufferView"]]
+        stored = {name: mesh.attributes[identifier] for name, identifier in draco["attributes"].items()}
+        return {name: self.accessor(index, stored.get(name)) for name, index in accessors.items()}, mesh.indices
+
+    def _needs_draco(self, primitive: Json) -> bool:
+        """Say whether a primitive is compressed, and has no plain copy."""
+        positions = primitive["attributes"].get("POSITION")
+        is_compressed = bool(extension(primitive, DRACO)) and positions is not None
+        return is_compressed and "bufferView" not in self.item("accessors", positions)
+
+    def _decoded_draco(self) -> dict[int, DracoMesh]:
+        """Decode all compressed primitives at once, since it takes a process."""
+        if not self._draco:
+            primitives = [each for mesh in self.json["meshes"] for each in mesh["primitives"]]
+            views = {extension(each, DRACO)["bufferView"] for each in primitives if self._needs_draco(each)}
+            self._draco = decode_draco({index: bytes(self.view(index)) for index in views})
+        return self._draco

@@ -1,0 +1,17 @@
+"""How to start one of this package's modules as a process of its own."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+
+def start_module(module: str, stderr: int | None = None) -> "subprocess.Popen[bytes]":
+    """Start a module, with pipes to its standard input and output.
+
+    It has to be this very installation, and the current folder must not shadow its modules.
+    """
+    search = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parents[1])]))
+    environment = os.environ | {"PYTHONPATH": search, "PYTHONBREAKPOINT": "0"}  # it has no terminal to ask
+    command = [sys.executable, "-P", "-m", module]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=stderr, env=environment)
