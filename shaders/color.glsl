@@ -12,5 +12,8 @@ vec3 to_rgb(int space, vec3 color) {
         float chroma = (1.0 - abs(2.0 * color.y - 1.0)) * color.z;
         return color.y + (pure_hue(color.x) - 0.5) * chroma;
     }
+    if (space == COLOR_SPACE_YIQ) {
+        return color.x + vec3(0.95617, -0.27269, -1.10374) * color.y + vec3(0.62143, -0.64681, 1.70062) * color.z;
+    }
     return color;
 }

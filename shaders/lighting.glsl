@@ -17,6 +17,7 @@ vec4 light_reach(Light light, vec3 position) {
     float squared = max(dot(offset, offset), TINY);
     vec3 to_light = offset * inversesqrt(squared);
     if (light.fades) reach = 1.0 / dot(light.attenuation, vec3(1.0, sqrt(squared), squared));
+    if (light.clamped) reach = min(reach, 1.0);
     if (light.type == LIGHT_TYPE_SPOT) {
         float along = -dot(to_light, light.direction);
         reach = along >= light.cos_cutoff ? reach * power(along, light.exponent) : 0.0;

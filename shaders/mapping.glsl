@@ -41,6 +41,11 @@ float distance_to_surface(int mapping, vec3 p, vec3 ray) {
     return a > GRAZING * GRAZING ? (sqrt(max(b * b + a * (1.0 - dot(p, p)), 0.0)) - b) / a : 0.0;
 }
 
+// Turn a vector from the object's axes into those of the intermediate surface, by the layer's quaternion.
+vec3 in_surface_axes(Layer layer, vec3 v) {
+    return v + 2.0 * cross(layer.turn.xyz, cross(layer.turn.xyz, v) + v * layer.turn.w);
+}
+
 // The first step of two-step mapping: from the object to the intermediate surface.
 vec3 intermediate_point(Layer layer, vec3 p, vec3 normal, vec3 eye) {
     vec3 ray;

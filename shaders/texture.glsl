@@ -15,7 +15,8 @@ vec2 across_seam(vec2 change) {
 Footprint generated_footprint(Layer layer, vec3 position, vec3 normal) {
     vec3 point = (transforms.eye_to_mapping * vec4(position, 1.0)).xyz;
     vec3 eye = transforms.eye_to_mapping[3].xyz;
-    point = intermediate_point(layer, point, unit(transforms.normal_to_mapping * normal), eye);
+    vec3 outward = in_surface_axes(layer, unit(transforms.normal_to_mapping * normal));
+    point = intermediate_point(layer, in_surface_axes(layer, point), outward, in_surface_axes(layer, eye));
     vec2 uv = intermediate_uv(layer, point);
     vec2 dx = dFdx(uv), dy = dFdy(uv);
     if (layer.mapping != MAPPING_PLANAR) {

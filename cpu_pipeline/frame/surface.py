@@ -59,7 +59,8 @@ class Filter(IntEnum):
     NEAREST = 0
     BILINEAR = 1
     TRILINEAR = 2
-    AREA = 3  # OpenGL has no such filter, and uses trilinear
+    AREA = 3  # OpenGL has neither of these two, and uses trilinear
+    EXACT_AREA = 4
 
 
 class Wrap(IntEnum):
@@ -102,6 +103,7 @@ class ColorSpace(IntEnum):
     CMY = 1
     HSV = 2
     HLS = 3
+    YIQ = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +122,7 @@ class Light:
     shadow_taps: int = 1  # texels along each side of the percentage-closer filter
     shadow_view: Matrix4 = field(default_factory=lambda: IDENTITY)  # from eye space
     shadow_projection: Matrix4 = field(default_factory=lambda: IDENTITY)
+    clamped: bool = False  # the attenuation factor stays at 1 or less
     fades: bool = field(init=False)
 
     def __post_init__(self) -> None:
@@ -175,6 +178,7 @@ class Layer:
     sector: tuple[float, float, float, float] = (0.375, 0.25, 0.625, 0.75)  # low and high spherical u, v
     u_row: Triple = (1.0, 0.0, 0.0)  # the UV transform, applied to (u, v, 1)
     v_row: Triple = (0.0, 1.0, 0.0)
+    turn: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)  # a quaternion, into the intermediate surface's axes
     start: int = field(default=0, init=False, repr=False)  # in a record: where the CPU executor keeps the texture
 
 

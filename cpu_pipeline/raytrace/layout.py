@@ -39,6 +39,7 @@ class View:
     background: Floats3
     deepest: int
     least_weight: float
+    keeps_local: int  # Whitted's own sum: a hit's colour stays whole, whatever it mirrors or lets through
     spacing: float  # pixels between a ray and its neighbours
 
 
@@ -59,6 +60,7 @@ class Pending:
     kind: int
     level: int  # reflections and refractions so far
     weight: float  # its share in the pixel
+    excess: float  # how far that exceeds a share of a sum of 1, which alone bounds the size of the tree
     depth: float  # for fog: the eye-space depth of its origin, were its path unfolded
     limit: float
     after_distance: float

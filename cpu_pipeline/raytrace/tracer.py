@@ -38,6 +38,7 @@ class Options:
     contrast: float = 0.06
     structure: str = "bvh"
     show_tests: bool = False
+    keeps_local: bool = False  # Whitted's own sum, I = local + ks R + kt T
 
 
 def heat_of_tests(tests: Array) -> Array:
@@ -141,7 +142,7 @@ class RayTracer(Pipeline):
         factors = row_bits(FACTORS, 2 * len(uniforms.lights))
         rows = uniforms.bindings["varyings"] | row_bits(EYE, 3) | row_bits(NORMAL, 3)
         run.uniforms = uniforms._replace(
-            bindings=changed(uniforms.bindings, varyings=rows | factors * (rows >> LIT & 1)),
+            bindings=changed(uniforms.bindings, varyings=rows | factors * (rows >> LIT & 1), wants_weights=False),
             surfaces=changed(uniforms.surfaces, receives_shadows=receives, affine=False),
         )
         run.transform()
@@ -192,6 +193,7 @@ class RayTracer(Pipeline):
             background=np.array(render_pass.clear_color or (0, 0, 0)),
             deepest=self.options.deepest,
             least_weight=self.options.least_weight,
+            keeps_local=self.options.keeps_local,
             spacing=1,
         )
         return to_records(View, [view])

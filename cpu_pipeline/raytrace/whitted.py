@@ -1,6 +1,8 @@
 """Whitted's ray tracing: light the nearest hit, and send new rays for what it mirrors and what it lets through.
 
 A stack stands in for the recursion. Each ray carries its share of the pixel, so nothing has to be handed back.
+
+Whitted's own sum is I = local + ks R + kt T. By default the three shares add up to 1 instead, so no light is made.
 """
 
 from ..compiler.arrays import Array, float32
@@ -97,6 +99,7 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
     origin, direction = load3(ray.origin, 0, 0), load3(ray.direction, 0, 0)
     level = ray.level
     weight = ray.weight
+    excess = ray.excess * 1.0
     start_depth = ray.depth
     limit = ray.limit
     count = count - 1
@@ -122,11 +125,16 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
         normal = smooth_normal(tracing, contact, shaded, own)
         solid = opacity > 0 or tracing.uniforms.states[draw].blend.enabled != 0  # else the alpha test left a hole
         mirrored = surface.material.reflectivity * (solid and not surface.environment.texture) * 1.0
-        color = own_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth)
-        passing = (1 - mirrored) * (1 - opacity)
+        if view.keeps_local and solid:
+            color, passing = own_color(tracing, shaded, 1.0, 0.0, False, depth), 1.0 - opacity
+            excess *= max(mirrored + passing, 1.0)
+        else:
+            color = own_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth)
+            passing = (1 - mirrored) * (1 - opacity)
+        least_weight, first_new = view.least_weight * excess, count
         bent, cos_squared = refract(direction, normal, index if contact.back else 1 / index)
         if index == 1 or not solid:
-            if weight * passing > view.least_weight:
+            if weight * passing > least_weight:
                 set_ray(ray, RayKind.THROUGH.value, origin, direction, level, weight * passing, start_depth, place)
                 ray.limit = limit
                 ray.after_distance = hit.distance
@@ -134,15 +142,17 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
                 count = count + 1
         elif lane(cos_squared, own) < 0:
             mirrored += passing
-        elif weight * passing > view.least_weight and level < view.deepest:
+        elif weight * passing > least_weight and level < view.deepest:
             beyond = contact.points - facing * contact.margin
             bent = normalize(kept_to_side(bent, -facing))
             set_ray(ray, RayKind.REFRACTED.value, beyond, bent, level + 1, weight * passing, depth, place)
             count += 1
-        if weight * mirrored > view.least_weight and level < view.deepest:
+        if weight * mirrored > least_weight and level < view.deepest:
             away = normalize(kept_to_side(reflect(direction, normal), facing))
             set_ray(pending[count], RayKind.REFLECTED.value, before, away, level + 1, weight * mirrored, depth, place)
             count += 1
+        for new in range(first_new, count):
+            pending[new].excess = excess
     if place >= 0:
         logged = tracing.log[place].color
         logged[0], logged[1], logged[2] = of_lane(color * weight, own)
@@ -177,7 +187,7 @@ def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jo
                 view.near * 1.0,
                 -1,
             )
-            tracing.pending[0].limit = float32(length / scale)
+            tracing.pending[0].limit, tracing.pending[0].excess = float32(length / scale), 1.0
             total, out[sample, 3], count = follow(tracing, 1, 1.0 / length, own)
             while count:
                 color, _, count = follow(tracing, count, 1.0 / length, own)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..compiler.arrays import Array
 from ..compiler.records import Records, empty_records, records_from_bytes
 from ..frame.passes import Draw, Pass
-from ..frame.state import SOLID_DASH, Compare, State
+from ..frame.state import SOLID_DASH, Compare, Polygon, State
 from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
 from ..shading.uniforms import Binding, Timing
 from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, row_bits
@@ -69,6 +69,10 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     bindings["has_colors"] = [draw.mesh.colors is not None for draw in draws]
     bindings["timing"] = _timing(states, surfaces)
     bindings["derivatives"] = _needs_derivatives(surfaces)
+    is_exact = (surfaces["base"]["filtering"] == Filter.EXACT_AREA) | (
+        surfaces["second"]["filtering"] == Filter.EXACT_AREA
+    )
+    bindings["wants_weights"] = is_exact & (bindings["corners"] == 3) & (states["polygon"] == Polygon.FILL)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
     return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))
 
@@ -126,6 +130,7 @@ def _varying_rows(render_pass: Pass, surfaces: Records[Surface], bindings: Recor
         rows(UV, 2, from_mesh)
         | rows(UV + 2, 1, from_mesh & surfaces["affine"])
         | rows(FOG if fog.per_vertex else EYE + 2, 1, fog.mode != FogMode.OFF)
+        | rows(EYE + 2, 1, bindings["wants_weights"])
         | rows(EYE, 3, mapped | relit | ((shading == Shading.PHONG) & place_matters))
         | rows(NORMAL, 3, mapped | (shading >= Shading.PHONG) | surfaces["material"]["kay"])
         | rows(COLOR, 4, bindings["has_colors"])

@@ -21,4 +21,6 @@ def to_rgb(space: int, color: Vec) -> Vec:
     if space == ColorSpace.HLS:
         chroma = (1.0 - abs(2.0 * color[1] - 1.0)) * color[2]
         return color[1] + (pure_hue(color[0]) - 0.5) * chroma
+    if space == ColorSpace.YIQ:
+        return color[0] + stack(0.95617, -0.27269, -1.10374) * color[1] + stack(0.62143, -0.64681, 1.70062) * color[2]
     return color

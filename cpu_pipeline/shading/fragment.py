@@ -6,9 +6,10 @@ from ..compiler.arrays import Array
 from ..compiler.kernel import kernel, unit
 from ..compiler.lanes import FloatLanes, Lanes, Vec, Vec3, load, splat, stack, vec
 from ..compiler.records import Records
-from ..frame.surface import Fog, FogMode, Mapping, Shading
+from ..frame.surface import Filter, Fog, FogMode, Mapping, Shading
 from .builtins import ddx, ddy, load3, load4, mix, normalize, rgb, rgba, saturate, store4
 from .color import to_rgb
+from .exact_area import exact_area_color
 from .fog import fog_visibility
 from .lighting import Lit, Point, kay_opacity
 from .models import lit_at_vertices, phong
@@ -92,7 +93,10 @@ def surface_color(uniforms: DrawUniforms, images: Images, block: Block, viewer: 
     for layer in (surface.base, surface.second):
         if layer.texture:
             at = layer_footprint(uniforms, layer, varyings, outward)
-            texel = layer_color(images.texels, layer, rules, layer.mapping != Mapping.UV, at)
+            if layer.filtering == Filter.EXACT_AREA and uniforms.binding.wants_weights:
+                texel = exact_area_color(uniforms, images, layer, block, at)
+            else:
+                texel = layer_color(images.texels, layer, rules, layer.mapping != Mapping.UV, at)
             color = combine(layer.combine, color, texel)
     base = rgb(color)
     if surface.environment.texture:

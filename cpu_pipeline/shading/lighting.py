@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Lanes, Vec, pack_mask, select, splat, sqrt, stack, vec
 from ..frame.surface import Highlight, Light, Lighting, LightType, Material, Surface
-from .builtins import TINY, dot, maximum, normalize, power, reflect, saturate
+from .builtins import TINY, dot, maximum, minimum, normalize, power, reflect, saturate
 from .uniforms import DrawUniforms
 
 
@@ -43,6 +43,8 @@ def light_reach(light: Light, position: Vec) -> tuple[Vec, Lanes]:
     to_light = offset * (1.0 / distance)
     if light.fades:
         reach = 1.0 / (light.attenuation[0] + light.attenuation[1] * distance + light.attenuation[2] * squared)
+        if light.clamped:
+            reach = minimum(reach, 1.0)
     if light.type == LightType.SPOT:
         along = -dot(to_light, vec(light.direction))
         reach = select(along >= light.cos_cutoff, reach * power(along, light.exponent), 0.0)

@@ -9,7 +9,7 @@ import math
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Vec, select, splat, sqrt, stack
 from ..frame.surface import Layer, Mapping, Projector
-from .builtins import TINY, atan, dot, maximum, minimum, normalize, reflect
+from .builtins import TINY, atan, cross, dot, maximum, minimum, normalize, reflect
 
 GRAZING = 1 / 64  # a flatter ray counts as missing the surface, since rounding would decide where it lands
 
@@ -59,6 +59,15 @@ def distance_to_surface(mapping: int, p: Vec, ray: Vec) -> Lanes:
         p, ray = stack(p[0], 0.0, p[2]), stack(ray[0], 0.0, ray[2])
     a, b = maximum(dot(ray, ray), 1e-12), dot(p, ray)
     return select(a > GRAZING * GRAZING, (sqrt(maximum(b * b + a * (1.0 - dot(p, p)), 0.0)) - b) / a, 0.0)
+
+
+@kernel
+def in_surface_axes(layer: Layer, v: Vec) -> Vec:
+    """Turn a vector from the object's axes into those of the intermediate surface, by the layer's quaternion."""
+    if layer.turn[3] == 1:
+        return v
+    axis = stack(layer.turn[0], layer.turn[1], layer.turn[2])
+    return v + cross(axis, cross(axis, v) + v * layer.turn[3]) * 2.0
 
 
 @kernel

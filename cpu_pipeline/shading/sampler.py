@@ -190,7 +190,7 @@ def trilinear(texels: Array, layer: Layer, rules: Rules, uv: Vec, level: Lanes) 
 
 @kernel
 def area_average(texels: Array, layer: Layer, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
-    """The mean of the texels under the pixel's parallelogram, sampled twice a texel."""
+    """Estimate the mean of the texels under the pixel's parallelogram, from two samples to a texel each way."""
     columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
     rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
     most_columns = most_rows = 0
@@ -210,7 +210,7 @@ def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_d
     """The filtered colour at `uv`, which changes by these steps from pixel to pixel. This is GLSL's textureGrad."""
     if layer.filtering == Filter.NEAREST:
         color = nearest(texels, layer, uv)
-    elif layer.filtering == Filter.AREA:
+    elif layer.filtering >= Filter.AREA:
         color = area_average(texels, layer, uv, uv_dx, uv_dy)
     else:
         level = mip_level(texels, layer, rules, uv_dx, uv_dy) if layer.filtering == Filter.TRILINEAR else splat(0.0)

@@ -24,7 +24,7 @@ from .builtins import (
     transform,
     turn,
 )
-from .mapping import intermediate_point, intermediate_uv, pole_damping, sphere_uv
+from .mapping import in_surface_axes, intermediate_point, intermediate_uv, pole_damping, sphere_uv
 from .sampler import sample
 from .uniforms import DrawUniforms
 from .varyings import EYE, UV
@@ -49,7 +49,8 @@ def generated_footprint(layer: Layer, transforms: Transforms, rules: Rules, posi
     """Work out texture coordinates from a point's place on the object, by two-step mapping."""
     point = rgb(transform(transforms.eye_to_mapping, rgba(position, 1.0)))
     eye = rgb(transform(transforms.eye_to_mapping, stack(0.0, 0.0, 0.0, 1.0)))
-    point = intermediate_point(layer, point, normalize(turn(transforms.normal_to_mapping, normal)), eye)
+    outward = in_surface_axes(layer, normalize(turn(transforms.normal_to_mapping, normal)))
+    point = intermediate_point(layer, in_surface_axes(layer, point), outward, in_surface_axes(layer, eye))
     uv = intermediate_uv(layer, point)
     dx, dy = ddx(uv, rules), ddy(uv, rules)
     if layer.mapping != Mapping.PLANAR:

@@ -36,7 +36,8 @@ VARYING_ROWS = LIT + 2 * SIDE_ROWS
 SIDE = LIT + SIDE_ROWS  # +1 for the front, -1 for the back
 WEIGHTS = SIDE + 1  # of the primitive's three vertices, if the draw's Binding asks for them
 OUT_COLOR = WEIGHTS + 3  # what the fragment shader gives, with alpha
-SPARE = OUT_COLOR + 4  # rows that the built-in shader leaves to others
+SCRATCH = OUT_COLOR + 4  # for the exact area filter's polygons
+SPARE = SCRATCH + 8  # rows that the built-in shader leaves to others
 FRAGMENT_ROWS = SPARE + 32
 
 

@@ -34,13 +34,15 @@ class SwappedPipeline(Pipeline):
         # Another rasteriser may find pixels where ours finds none.
         keeps_empty = bool(choices.triangle) << Shape.TRIANGLE | bool(choices.line) << Shape.LINE
         run.uniforms = run.uniforms._replace(setup=changed(run.uniforms.setup, keeps_empty=keeps_empty))
+        if choices.window_weights and choices.triangle:  # affine textures undo a correction that is not made
+            run.uniforms = run.uniforms._replace(surfaces=changed(run.uniforms.surfaces, affine=False))
         run.transform()
         governed = visibility.governed_draws(run) & bool(choices.visibility)
         ordered = self._in_painting_order(run, governed, shown)
         rest = assemble_schedule(run, run.schedule[~governed[run.schedule[:, 0]]], choices.clip, self.progress)
         supplier = Supplier(run, joined([ordered, rest]), self.progress)
         owners = visibility.warnock_owners(run, ordered, self.progress) if choices.visibility == "warnock" else None
-        primitives = supplier.primitives(choices.triangle, choices.line, owners, len(ordered))
+        primitives = supplier.primitives(choices, owners, len(ordered))
 
         states = run.uniforms.states.copy()
         bindings = run.uniforms.bindings.copy()

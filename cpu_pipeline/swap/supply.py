@@ -13,8 +13,8 @@ from ..runtime.pass_run import PassRun
 from ..shading.uniforms import Setup
 from ..stages.layout import BLOCK, Fragments, Primitive, Primitives, Shape, Supplied
 from ..stages.raster import set_fragments
-from .choices import Progress, Stage, WholeArrays
-from .corners import corner_depths, submitted_order
+from .choices import Choices, Progress, Stage, WholeArrays
+from .corners import corner_depths, drop_perspective, move_to_pixel_centres, submitted_order
 
 BATCH_SECONDS = 0.05  # of calls between one packing and report of progress, and the next
 LARGEST_BATCH = 4096
@@ -78,16 +78,21 @@ class Supplier:
         self._parts = [Supplied(self._ranges, empty_records(Fragments, 0), np.empty((4, 0), np.float32))]
         self._packed = 0
 
-    def primitives(self, triangle: Stage | None, line: Stage | None, owners: Array | None, owned: int) -> Primitives:
-        """Rasterise the triangles and the lines with these stages.
+    def primitives(self, choices: Choices, owners: Array | None, owned: int) -> Primitives:
+        """Rasterise the triangles and the lines with the chosen stages.
 
         With `owners`, each of the first `owned` primitives gets only the pixels at which that image names it.
         """
-        run, listed = self._run, self._listed
+        run, listed, triangle, line = self._run, self._listed, choices.triangle, choices.line
         if not (triangle or line or owners is not None):
             return Primitives.from_list(listed)
         self._order = submitted_order(run, listed)
         self._depths = corner_depths(run, listed)
+        swapped = np.isin(listed["shape"], [Shape.TRIANGLE] * bool(triangle) + [Shape.LINE] * bool(line))
+        if choices.whole_corners:
+            move_to_pixel_centres(run, listed, swapped)
+        if choices.window_weights:
+            drop_perspective(listed, swapped)
         self._latest = np.full((len(run.target.depth) // LANES, 3), -1, np.int64)
         corners = np.stack([np.take_along_axis(listed[axis], self._order, 1) for axis in "xy"], axis=2).astype(
             np.float64

@@ -13,12 +13,15 @@ from .curves.circle_cartesian import cartesian_circle
 from .curves.circle_polar import polar_circle
 from .curves.circle_symmetric import symmetric_circle
 from .curves.ellipse import midpoint_ellipse, rotated_ellipse
+from .curves.recurrence import ngon_circle, octant_circle, recurrence_ellipse
 from .fills.outline_fill import fill_outline
+from .fills.pattern_fill import pattern_fill
 from .fills.polygon_fill import fill_polygon, patterned, shade_polygon
 from .fills.seed_fill import boundary_fill, flood_fill
 from .lines.bresenham import bresenham_line
 from .lines.dashes import dashed
 from .lines.dda import dda_line
+from .lines.naive import naive_line
 from .mapping.backward import map_backward
 from .mapping.forward import map_forward
 from .polygons.concave_splitting import triangulate_by_splitting
@@ -43,11 +46,16 @@ __all__ = [
     "map_forward",
     "midpoint_ellipse",
     "mirroring",
+    "naive_line",
+    "ngon_circle",
+    "octant_circle",
     "outcode",
+    "pattern_fill",
     "patterned",
     "polar_circle",
     "polygon_normal",
     "polygon_winding",
+    "recurrence_ellipse",
     "rotated_ellipse",
     "rotation",
     "scaling",

@@ -54,13 +54,18 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
             )
     failed, lines = [each for each in checks if each.failure], []
     for each in checks:
-        lines.append(f"{'FAILED' if each.failure else 'passed'}  {each.name}")
+        status = "FAILED" if each.failure else "not run" if each.obstacle else "passed"
+        lines.append(f"{status}  {each.name}" + f" ({each.obstacle})" * bool(each.obstacle))
         if failure := each.failure:
             lines += [
                 f"        {line}"
                 for line in (failure.message, f"input: {failure.given.tolist()}", *failure.picture, "")
             ]
-    lines.append(f"{len(failed)} of {len(checks)} checks failed." if failed else f"All {len(checks)} checks passed.")
+    passed, blocked = all(each.passed for each in checks), sum(bool(each.obstacle) for each in checks)
+    not_run = f", and {blocked} could not be run" * bool(blocked)
+    lines.append(
+        f"All {len(checks)} checks passed." if passed else f"{len(failed)} of {len(checks)} checks failed{not_run}."
+    )
     if output and failed:
         write_files(
             output,
@@ -71,8 +76,8 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
             },
         )
         lines.append(f"Saved their pictures in {output}")
-    options.show(terminal, {"passed": not failed, "checks": [each.as_dict() for each in checks]}, as_json, lines)
-    return 1 if failed else 0
+    options.show(terminal, {"passed": passed, "checks": [each.as_dict() for each in checks]}, as_json, lines)
+    return 0 if passed else 1
 
 
 @click.command()

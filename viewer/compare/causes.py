@@ -15,7 +15,8 @@ class Cause(IntEnum):
     THRESHOLD = 6
     BLEND = 7
     ALGORITHM = 8
-    UNEXPLAINED = 9
+    MISTAKE = 9
+    UNEXPLAINED = 10
 
     @property
     def key(self) -> str:
@@ -33,6 +34,7 @@ _LEGEND = {
     Cause.THRESHOLD: ("shadow or alpha-test thresholds", (0, 170, 140)),
     Cause.BLEND: ("blend rounding", (210, 210, 210)),
     Cause.ALGORITHM: ("the chosen algorithm", (190, 140, 80)),
+    Cause.MISTAKE: ("the named mistake", (255, 130, 60)),
     Cause.UNEXPLAINED: ("unexplained", (255, 40, 70)),
 }
 PHRASES = {cause.key: phrase for cause, (phrase, _) in _LEGEND.items()}

@@ -1,5 +1,7 @@
 """From a scene to a Report with its causes."""
 
+import dataclasses
+
 import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
@@ -11,7 +13,7 @@ from ..scene import Scene
 from .causes import Cause
 from .emptiness import nothing_shows
 from .metrics import pixel_errors
-from .reference import mistakes_in, resized
+from .reference import Mistakes, mistakes_in, resized
 from .report import Limits, Report
 
 
@@ -39,13 +41,29 @@ def report_of(scene: Scene, first: Picture, second: Picture, limits: Limits) -> 
 
 
 def explain(paths: Paths, report: Report) -> None:
-    """Fill in the causes, or else a reference's mistakes. Both pictures must be shown to be legal, or chosen."""
+    """Fill in whether the model shows, a reference's mistakes, and the causes."""
     with paths.compiling_shown():
         report.nothing_shows = nothing_shows(paths, report.scene, report.second)
+    mistakes = Mistakes()
     if report.first.path == "reference" and report.over_tolerance:
-        report.mistakes += mistakes_in(report.first.image, report.second.image)
+        mistakes = mistakes_in(report.first.image, report.second.image)
+        report.mistakes += mistakes.names
+    if not report.comparable:
+        return
+    if not mistakes.names:
+        _find_causes(paths, report)
+        return
+    mended = dataclasses.replace(report.first, image=mistakes.undone(report.first.image, report.second.image))
+    report.undone = Report(report.scene, mended, report.second, report.limits)
+    _find_causes(paths, report.undone)
+    left = report.undone.cause_map
+    report.cause_map = np.where(left > 0, left, (report.cause_map > 0) * np.uint8(Cause.MISTAKE))
+
+
+def _find_causes(paths: Paths, report: Report) -> None:
+    """Give each pixel over the tolerance its cause. Both pictures must be shown to be legal there, or chosen."""
     pixels = np.flatnonzero(report.errors > report.tolerance)
-    if report.mistakes or not len(pixels):
+    if not len(pixels):
         return
     with paths.compiling_shown():
         causes = np.maximum(*(_causes_in(paths, report, each, pixels) for each in (report.first, report.second)))

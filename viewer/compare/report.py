@@ -39,6 +39,7 @@ KEYS = (
     "legal",
     "causes",
     "mistakes",
+    "passed_undone",
     "rules",
     "warnings",
     "nothing_shows",
@@ -81,12 +82,14 @@ class Report:
 
     def __init__(self, scene: Scene, first: Picture, second: Picture, limits: Limits = Limits()) -> None:
         self.scene, self.first, self.second = scene, first, second
+        self.limits = limits
         self.tolerance = int(limits.tolerance)
         self.budget = limits.budget
         self.budget_counts = limits.budget_counts
         self.errors = metrics.pixel_errors(first.image, second.image)
         self.cause_map: Array = (self.errors > self.tolerance) * np.uint8(Cause.UNEXPLAINED)
         self.mistakes: list[str] = []
+        self.undone: Report | None = None  # the same comparison, once the reference's mistakes are undone
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
         self.renderer, self.paths = first.renderer, [first.path, second.path]
         self.rules = scene.rules.model_dump(mode="json")
@@ -112,13 +115,19 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        counted = self.over_tolerance if self.budget_counts == "all" else self.causes["unexplained"]
+        counts_all = self.budget_counts == "all" or self.mistakes  # a mistake excuses nothing
+        counted = self.over_tolerance if counts_all else self.causes["unexplained"]
         return self.comparable and counted * 100 <= self.budget * self.pixels
+
+    @property
+    def passed_undone(self) -> bool | None:
+        """Whether the pictures match once the reference's mistakes are undone. None if there are none to undo."""
+        return self.undone.passed if self.undone else None
 
     @property
     def legal(self) -> bool:
         """Whether every pixel over the tolerance differs only as two correct drivers may."""
-        beyond_freedom = (self.cause_map == Cause.UNEXPLAINED) | (self.cause_map == Cause.ALGORITHM)
+        beyond_freedom = self.cause_map >= Cause.ALGORITHM
         return self.comparable and not beyond_freedom.any()
 
     @property
@@ -133,13 +142,16 @@ class Report:
         if self.mistakes:
             outcome = "match, though" if self.passed else "differ:"
             verdict = f"The pictures {outcome} the reference {' and '.join(self.mistakes)}."
+        if self.undone:
+            rest = self.undone.summary(explained=True, subject="With that undone, they")
+            verdict += " " + (rest if self.undone.max_error else "With that undone, they match exactly.")
         return f"{verdict} {NOTHING_SHOWS}" if self.nothing_shows else verdict
 
-    def summary(self, explained: bool) -> str:
+    def summary(self, explained: bool, subject: str = "The pictures") -> str:
         if not self.max_error:
-            return "The pictures are identical."
+            return f"{subject} are identical."
         if not self.over_tolerance:
-            return f"The pictures match: no pixel is off by more than {_counted(self.max_error, 'level')}."
+            return f"{subject} match: no pixel is off by more than {_counted(self.max_error, 'level')}."
         share = 100 * self.over_tolerance / self.pixels
         off = f"{_counted(self.over_tolerance, 'pixel')} ({share:.{1 if share >= 10 else 2 if share >= 0.1 else 4}f}%)"
         off += f" {'is' if self.over_tolerance == 1 else 'are'} off by more than {_counted(self.tolerance, 'level')}"
@@ -153,7 +165,7 @@ class Report:
             if unexplained
             else f"{'all' if len(causes) == 1 else 'all explained, most'} by {PHRASES[chief]}"
         )
-        return f"The pictures {self.outcome.value}: {off}, {why}."
+        return f"{subject} {self.outcome.value}: {off}, {why}."
 
     @cached_property
     def diff(self) -> Array:

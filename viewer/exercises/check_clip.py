@@ -108,7 +108,8 @@ class ClipChecks:
             "The attributes are not interpolated: a new corner takes them by the same share as its position.",
             None,
         )
-        attributes = None if attributes and self._first([attributes.given], "", 4) else attributes
+        is_misplaced = attributes is not None and self._first([attributes.given], "", 4) is not None
+        attributes = None if is_misplaced else attributes
         deep = [each for plane in self._planes for each in _across(plane, (1, 4, 2))]
         message = (
             "It seems to clip after the divide by w. Compare x, y and z with w itself, and cut all four in clip space."
@@ -118,16 +119,20 @@ class ClipChecks:
             "A vertex behind the eye (w <= 0) is handled wrongly. "
             "It is simply outside the near plane: never divide by its w."
         )
-        behind = (
-            None if any("near" in plane for plane in self._absent) else self._first(map(_polygon, BEHIND), message, 4)
-        )
+        lacks_near = any("near" in plane for plane in self._absent)
+        behind = None if lacks_near else self._first(map(_polygon, BEHIND), message, 4)
+        no_cuts = "It has to cut in the right places first."
         return [
             Check("clip: runs", "It gives rows as wide as those it got.", runs),
             Check("clip: keeps the inside", "What is inside, or on a plane, is kept.", inside),
             Check("clip: six planes", "It clips to all six planes.", missing or corners),
-            Check("clip: attributes", "New corners get interpolated attributes.", attributes),
-            Check("clip: before the divide", "It works in clip space, for any w.", divided),
-            Check("clip: behind the eye", "A vertex with w <= 0 is cut away.", behind),
+            Check("clip: attributes", "New corners get interpolated attributes.", attributes).unless(
+                is_misplaced or not deep, no_cuts
+            ),
+            Check("clip: before the divide", "It works in clip space, for any w.", divided).unless(not deep, no_cuts),
+            Check("clip: behind the eye", "A vertex with w <= 0 is cut away.", behind).unless(
+                lacks_near, "It has to clip to the near plane first."
+            ),
         ]
 
     def _wanted(self, polygon: Array) -> Array:

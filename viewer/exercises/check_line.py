@@ -6,7 +6,7 @@ import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 
-from .findings import Check, Failure, Subject, first, marked, pixels_of
+from .findings import Check, Failure, Subject, check_axes, first, marked, pixels_of
 
 STEPS = [(5, 0), (5, 5), (5, 2), (6, 1), (11, 4), (13, 12), (23, 9)]
 SHIFTS = [np.array([(0.3, -0.2), (-0.35, 0.4)]), np.array([(-0.4, 0.35), (0.2, -0.3)])]
@@ -103,12 +103,17 @@ def _shares(run: Run) -> Failure | None:
 
 
 def line_checks(subject: Subject) -> list[Check]:
+    axes = check_axes("line", subject, _cases()[:32])
     runs = [Run(subject, ends) for ends in _cases()]
-    any_works = any(not run.error for run in runs)
-    return [
-        Check("line: runs", "It gives rows of whole x and y, and t.", first(_runs(run, any_works) for run in runs)),
-        Check("line: all octants", "Lines in every direction follow their course.", first(map(_octant, runs))),
+    any_works, any_follows = any(not run.error for run in runs), any(run.follows for run in runs)
+    along_the_line = [
         Check("line: unbroken", "Each pixel touches the next, from end to end.", first(map(_unbroken, runs))),
         Check("line: one pixel a step", "Each step along the longer axis has one pixel.", first(map(_thin, runs))),
         Check("line: t", "t runs evenly from 0 to 1.", first(map(_shares, runs))),
+    ]
+    return [
+        Check("line: runs", "It gives rows of whole x and y, and t.", first(_runs(run, any_works) for run in runs)),
+        axes.unless(not any(run.pixels for run in runs), "It has to draw some pixels first."),
+        Check("line: all octants", "Lines in every direction follow their course.", first(map(_octant, runs))),
+        *(each.unless(not any_follows, "Some line has to follow its course first.") for each in along_the_line),
     ]

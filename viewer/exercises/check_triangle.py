@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.polygons.properties import turn
 
-from .findings import Check, Failure, Pixels, Subject, first, marked, pixels_of
+from .findings import Check, Failure, Pixels, Subject, check_axes, first, marked, pixels_of
 
 SNAP = 0.09  # pixels: with 4 sub-pixel bits an edge may move this far
 CENTRE = (0.5, 0.5)
@@ -69,6 +69,8 @@ def _inside(outline: Array, sample: ArrayLike, margin: float) -> Pixels:
 class TriangleChecks:
     def __init__(self, subject: Subject) -> None:
         self._subject, self._cases = subject, _lone_triangles()
+        aside = [np.add(each[::step], (12, 0)) for each in self._cases[:16] for step in (1, -1)]  # off the diagonal
+        self._axes = check_axes("triangle", subject, aside)
         drawing = {step: sum(len(subject(each[::step])[0]) > 0 for each in self._cases) for step in (1, -1)}
         self._windings = [step for step, count in drawing.items() if 2 * count >= max(drawing.values())]
         self._tried = [each[::step] for each in self._cases for step in self._windings]
@@ -82,55 +84,53 @@ class TriangleChecks:
 
     def checks(self) -> list[Check]:
         tried = self._tried
+        runs = Check(
+            "triangle: runs", "It gives rows of whole x and y and three weights.", first(map(self._runs, tried))
+        )
+        others = [self._axes, *self._coverage_checks(), *self._weight_checks(), self._zero_area_check()]
+        never_runs = all(self._subject(each)[1] for each in tried)
+        draws_nothing = not any(map(self._drawn, tried))
+        obstacle = "It has to run first." if never_runs else "It has to draw some pixels first."
+        return [runs, *(each.unless(draws_nothing, obstacle) for each in others)]
+
+    def _coverage_checks(self) -> list[Check]:
+        tried = self._tried
+        windings = first(map(self._wound, self._cases))
+        rims, coverage = (first(self._covered(each, at_rim) for each in tried) for at_rim in (True, False))
+        gaps, double_hits = (first(self._shared(*fan, gaps=gaps) for fan in _fans()) for gaps in (True, False))
+        fans_fail = all(any(self._subject(each)[1] for each in self._fan(*fan)) for fan in _fans())
+        no_fans = "It fails on the triangles that share edges."
         return [
-            Check("triangle: runs", "It gives rows of whole x and y and three weights.", first(map(self._runs, tried))),
+            Check("triangle: both windings", "Clockwise and counter-clockwise corners both work.", windings),
             Check(
-                "triangle: both windings",
-                "Clockwise and counter-clockwise corners both work.",
-                first(map(self._wound, self._cases)),
+                "triangle: pixel centres", "It samples at (x + 0.5, y + 0.5).", first(map(self._sampled, tried))
+            ).unless(coverage, "Its coverage has to be right first."),
+            Check("triangle: bounding box", "It reaches the outermost rows and columns.", rims),
+            Check("triangle: coverage", "It draws what is inside, and nothing else.", coverage),
+            Check("triangle: no gaps", "Triangles that share an edge leave no pixel out.", gaps).unless(
+                fans_fail, no_fans
             ),
-            Check("triangle: pixel centres", "It samples at (x + 0.5, y + 0.5).", first(map(self._sampled, tried))),
-            Check(
-                "triangle: bounding box",
-                "It reaches the outermost rows and columns.",
-                first(self._covered(each, True) for each in tried),
+            Check("triangle: no double hits", "They draw no pixel twice.", double_hits).unless(fans_fail, no_fans),
+        ]
+
+    def _weight_checks(self) -> list[Check]:
+        sums, order, values = (
+            first(self._weighed(each, aspect) for each in self._tried) for aspect in ("sum", "order", "values")
+        )
+        fit_no_order = any(all(wrong.any() for wrong in self._misplaced(each).values()) for each in self._tried)
+        return [
+            Check("triangle: weights sum to 1", "The weights sum to 1.", sums),
+            Check("triangle: weight order", "Alpha, beta and gamma belong to the corners in turn.", order).unless(
+                fit_no_order, "The weights have to fit the corners in some order first."
             ),
-            Check(
-                "triangle: coverage",
-                "It draws what is inside, and nothing else.",
-                first(self._covered(each, False) for each in tried),
-            ),
-            Check(
-                "triangle: no gaps",
-                "Triangles that share an edge leave no pixel out.",
-                first(self._shared(*fan, gaps=True) for fan in _fans()),
-            ),
-            Check(
-                "triangle: no double hits",
-                "They draw no pixel twice.",
-                first(self._shared(*fan, gaps=False) for fan in _fans()),
-            ),
-            Check(
-                "triangle: weights sum to 1",
-                "The weights sum to 1.",
-                first(self._weighed(each, "sum") for each in tried),
-            ),
-            Check(
-                "triangle: weight order",
-                "Alpha, beta and gamma belong to the corners in turn.",
-                first(self._weighed(each, "order") for each in tried),
-            ),
-            Check(
-                "triangle: weight values",
-                "The weights give back the sample point.",
-                first(self._weighed(each, "values") for each in tried),
-            ),
-            Check(
-                "triangle: zero area",
-                "A triangle with no area draws nothing.",
-                first(self._flat(np.array(each, float)) for each in FLAT),
+            Check("triangle: weight values", "The weights give back the sample point.", values).unless(
+                fit_no_order, "The weights have to sum to 1 first."
             ),
         ]
+
+    def _zero_area_check(self) -> Check:
+        failure = first(self._flat(np.array(each, float)) for each in FLAT)
+        return Check("triangle: zero area", "A triangle with no area draws nothing.", failure)
 
     def _drawn(self, corners: Array) -> Pixels:
         return set(pixels_of(self._subject(corners)[0]))
@@ -202,9 +202,13 @@ class TriangleChecks:
         largest = self._tried[-1]
         return len(self._errors(largest, self._sample)[0]) < len(self._drawn(largest)) / 4
 
+    def _fan(self, outline: Array, hub: Array) -> Array:
+        corners = zip(outline, np.roll(outline, -1, axis=0), strict=True)
+        return np.asarray(np.array([(hub, start, end) for start, end in corners]) + self._sample - CENTRE)
+
     def _shared(self, outline: Array, hub: Array, gaps: bool) -> Failure | None:
-        outline, hub = outline + self._sample - CENTRE, hub + self._sample - CENTRE
-        fan = np.array([(hub, start, end) for start, end in zip(outline, np.roll(outline, -1, axis=0), strict=True)])
+        fan = self._fan(outline, hub)
+        outline = fan[:, 1]
         for steps in dict.fromkeys(itertools.product(self._windings, repeat=2)):
             triangles = np.array([each[:: steps[index % 2]] for index, each in enumerate(fan)])
             hits = Counter(pixel for each in triangles for pixel in pixels_of(self._subject(each)[0]))
@@ -226,16 +230,20 @@ class TriangleChecks:
                 )
         return None
 
-    def _weighed(self, corners: Array, aspect: str) -> Failure | None:
+    def _misplaced(self, corners: Array) -> dict[tuple[int, ...], Array]:
+        """Try the weights in each order, and say for which rows they do not give back the sample point."""
         rows = self._subject(corners)[0]
-        sums = rows[:, 2:].sum(axis=1)
         points = np.floor(rows[:, :2]) + self._sample
         with np.errstate(all="ignore"):
-            weights = rows[:, 2:] / sums[:, None]
-        off = {
-            order: ~(np.abs(weights[:, order] @ corners - points).max(axis=1, initial=0) <= SNAP)
-            for order in itertools.permutations(range(3))
-        }
+            weights = rows[:, 2:] / rows[:, 2:].sum(axis=1, keepdims=True)
+            return {
+                order: ~(np.abs(weights[:, order] @ corners - points).max(axis=1, initial=0) <= SNAP)
+                for order in itertools.permutations(range(3))
+            }
+
+    def _weighed(self, corners: Array, aspect: str) -> Failure | None:
+        rows, off = self._subject(corners)[0], self._misplaced(corners)
+        sums = rows[:, 2:].sum(axis=1)
         fitting = next((order for order, wrong in off.items() if not wrong.any()), None)
         unsummed = ~(np.abs(sums - 1) < 1e-3)
         if aspect == "sum" and unsummed.any():

@@ -1,5 +1,6 @@
 """What a check found, and a picture of it."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -76,10 +77,20 @@ class Check:
     name: str
     promise: str  # what holds if it passes
     failure: Failure | None
+    obstacle: str = ""  # why it could not be run
+
+    @property
+    def passed(self) -> bool:
+        return not (self.failure or self.obstacle)
+
+    def unless(self, is_blocked: object, obstacle: str) -> "Check":
+        """Mark the check as not run, if it found no fault only because it had nothing to look at."""
+        return dataclasses.replace(self, obstacle=obstacle) if is_blocked and self.passed else self
 
     def as_dict(self) -> dict[str, object]:
         failure = self.failure
-        facts = {"name": self.name, "passed": failure is None, "message": failure.message if failure else self.promise}
+        message = failure.message if failure else self.obstacle or self.promise
+        facts = {"name": self.name, "passed": self.passed, "ran": not self.obstacle, "message": message}
         return facts | ({"input": failure.given.tolist(), "picture": failure.picture} if failure else {})
 
 
@@ -104,6 +115,7 @@ class Subject:
         self._stage, self._columns, self._seconds = stage, columns, seconds
         self._results: dict[bytes, tuple[Array, str]] = {}
         self._hangs = 0
+        self.is_transposed = False  # its x and y are swapped back, so that the other checks can go on
 
     def __call__(self, given: ArrayLike) -> tuple[Array, str]:
         """Call the stage. Gives its rows, and the reason if it failed and so has none."""
@@ -123,4 +135,24 @@ class Subject:
                     " | ".join(map(str.strip, str(error).split("\n    input")[0].split("\n"))),
                 )
             self._results[given.tobytes()] = result
-        return self._results[given.tobytes()]
+        rows, reason = self._results[given.tobytes()]
+        return np.column_stack([rows[:, 1::-1], rows[:, 2:]]) if self.is_transposed else rows, reason
+
+
+def check_axes(name: str, subject: Subject, cases: list[Array]) -> Check:
+    """Check that a rasteriser gives x before y. If it does not, the subject makes up for that from here on."""
+
+    def strays(given: Array, axes: slice) -> Array:
+        centres = subject(given)[0][:, axes] + 0.5
+        return np.asarray(((centres < given.min(axis=0) - 1.5) | (centres > given.max(axis=0) + 1.5)).any(axis=1))
+
+    as_given, swapped = (sum(strays(each, axes).sum() for each in cases) for axes in (np.s_[:2], np.s_[1::-1]))
+    failure = None
+    if as_given > 10 * swapped:
+        given = next(each for each in cases if strays(each, np.s_[:2]).any())
+        wrong = set(pixels_of(subject(given)[0]))
+        subject.is_transposed = True
+        right = set(pixels_of(subject(given)[0]))
+        message = "x and y are swapped. A row begins with x, the column, though an image is indexed [y, x]."
+        failure = Failure(message, given, marked(right, missing=right - wrong, wrong=wrong - right), [given])
+    return Check(f"{name}: x and y", "x comes before y.", failure)

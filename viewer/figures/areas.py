@@ -7,6 +7,7 @@ import numpy as np
 from cpu_pipeline import textbook
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.clipping.sutherland_hodgman import sutherland_hodgman_steps
+from cpu_pipeline.textbook.clipping.weiler_atherton import Clipping
 from cpu_pipeline.textbook.fills import seed_fill
 from cpu_pipeline.textbook.fills.outline_fill import pixels_of
 from cpu_pipeline.textbook.fills.polygon_fill import polygon_spans
@@ -39,20 +40,37 @@ def _recolored(loop: Array, subject: Array) -> Array:
     return np.array(rows)
 
 
+def _walking_states(clipping: Clipping) -> Iterator[State]:
+    """Describe Weiler-Atherton's two lists, and then each corner of each walk."""
+    crossings = np.array(sorted(clipping.entering | clipping.leaving), float).reshape(-1, 2)
+    yield State(
+        f"Weiler-Atherton: with the crossings, the subject lists {len(clipping.subject.corners)} corners "
+        f"and the window {len(clipping.window.corners)}; the subject enters at {len(clipping.entering)}",
+        pixels=np.floor(crossings),
+    )
+    finished: list[Array] = []
+    for walk in clipping.walks():
+        path = np.array([visit.corner for visit in walk + walk[:1]], float)
+        for step, (corner, along) in enumerate(walk):
+            on_subject = along is clipping.subject
+            is_crossing = corner in (clipping.entering if on_subject else clipping.leaving)
+            kind = "corner" if not is_crossing else "entering crossing" if on_subject else "leaving crossing"
+            x, y = path[step]
+            text = f"Weiler-Atherton: loop {len(finished) + 1}, {kind} ({x:.2f}, {y:.2f}); "
+            text += f"on along the {'subject' if on_subject else 'window'}'s list"
+            yield State(text, [*finished, path[: step + 2]])
+        finished = [*finished, path]
+
+
 def _clipped(shape: Shape, contours: list[Array], window: Array) -> tuple[list[State], list[Array]]:
-    states, result = [], []
+    states: list[State] = []
+    result = []
     convex = textbook.is_convex(window)
     for contour in contours if np.ptp(window, axis=0).all() else ():
         if shape.figure.clipper == "weiler-atherton" or not (convex or shape.figure.clipper):
-            loops = textbook.weiler_atherton(contour[:, :2], window)
-            states += [
-                State(
-                    f"Weiler-Atherton: loop {count + 1} of {len(loops)}, with {len(loop)} corners",
-                    list(map(_closed, loops[: count + 1])),
-                )
-                for count, loop in enumerate(loops)
-            ]
-            result += [_recolored(loop, contour) for loop in loops]
+            clipping = Clipping(contour[:, :2], window)
+            states += _walking_states(clipping)
+            result += [_recolored(loop, contour) for loop in clipping.loops()]
         else:
             steps = list(sutherland_hodgman_steps(contour, window))
             states += [

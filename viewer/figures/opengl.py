@@ -48,6 +48,8 @@ def _surface(shape: Shape) -> Surface:
         surface = dataclasses.replace(
             surface, base=Layer(shape.texture, Filter.NEAREST, Wrap.CLAMP, Wrap.CLAMP, Combine.REPLACE)
         )
+    if shape.color_pattern:
+        surface = dataclasses.replace(surface, base=Layer(shape.color_pattern, Filter.NEAREST, combine=Combine.REPLACE))
     return surface
 
 
@@ -121,6 +123,9 @@ def _draws(shape: Shape, earlier: list[Shape], picture: Array) -> list[Draw]:
         state = State(depth_compare=Compare.LEQUAL) if figure.type == "seed" else OVER
     if shape.texture:
         mesh = dataclasses.replace(mesh, uvs=textbook.transformed(np.linalg.pinv(shape.from_uv), mesh.positions[:, :2]))
+    if shape.color_pattern:
+        size = shape.color_pattern.texels.shape[1::-1]
+        mesh = dataclasses.replace(mesh, uvs=(mesh.positions[:, :2] - np.mod(shape.pattern_origin, size)) / size)
     state = dataclasses.replace(state, stencil=Stencil(bool(wanted), Compare.EQUAL, wanted))
     return [*draws, Draw(mesh, surface=_surface(shape), state=state, name=shape.name)]
 

@@ -8,9 +8,16 @@ import numpy as np
 from cpu_pipeline import textbook
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.clipping.cohen_sutherland import cohen_sutherland_steps
-from cpu_pipeline.textbook.curves import circle_bresenham, circle_cartesian, circle_polar, circle_symmetric, ellipse
+from cpu_pipeline.textbook.curves import (
+    circle_bresenham,
+    circle_cartesian,
+    circle_polar,
+    circle_symmetric,
+    ellipse,
+    recurrence,
+)
 from cpu_pipeline.textbook.fills.outline_fill import outline_spans, pixels_of
-from cpu_pipeline.textbook.lines import bresenham, dda
+from cpu_pipeline.textbook.lines import bresenham, dda, naive
 
 from .drawing import State, Stretch, colored, pausing, plotted
 from .shapes import Shape
@@ -35,6 +42,16 @@ def _segment(shape: Shape, whole: Array, ends: Array, colors: Array) -> Stretch:
         def text(step: int) -> str:
             x, y = ends[0] + np.array([dx, dy]) * step / length
             return f"x = {x:.3f}, y = {y:.3f}; each step adds ({dx / length:.3f}, {dy / length:.3f})"
+    elif figure.method == "naive":
+        rows = naive.naive(ends)
+        exact = naive.naive_steps(*np.floor(ends).astype(int).ravel().tolist())
+        (first_x, first_y), (run, rise) = exact[0], exact[-1] - exact[0]
+
+        def text(step: int) -> str:
+            x, y = exact[step]
+            if not run:
+                return f"a vertical line has no slope: pixel ({x:.0f}, {y:.0f})"
+            return f"x = {x:.0f}: y = {rise / run:.3f} x {first_y - rise / run * first_x:+.3f} = {y:.3f}"
     else:
         rows = bresenham.bresenham(ends)
         steps = bresenham.bresenham_steps(*np.floor(ends).astype(int).ravel().tolist())
@@ -73,6 +90,11 @@ def _circle_steps(method: str, radius: float) -> list[Step]:
         ]
     if method == "polar":
         return [(f"x = {x:.3f}, y = {y:.3f}", [(round(x), round(y))]) for x, y in circle_polar.polar_steps(radius)]
+    if method == "octant":
+        return [
+            (f"x = {x:.3f}, y = {y:.3f}, mirrored 8 ways", eight_ways(*recurrence.nearest_pixels((x, y)).tolist()))
+            for x, y in recurrence.octant_steps(radius)
+        ]
     if method == "symmetric":
         return [
             (f"x = {x}, y = {y:.3f}, mirrored 8 ways", eight_ways(x, round(y)))
@@ -84,12 +106,27 @@ def _circle_steps(method: str, radius: float) -> list[Step]:
     ]
 
 
+def _recurrence_steps(axes: Array, sides: int | None) -> list[Step]:
+    points = recurrence.ellipse_steps(axes, sides)
+    pixels = recurrence.sides_of(points) if sides else list(recurrence.nearest_pixels(points)[:, None])
+    what = "a line to the next corner" if sides else "scaled and turned"
+    return [
+        (f"x = {x:.3f}, y = {y:.3f}: {what}", list(map(tuple, own.tolist())))
+        for (x, y), own in zip(points.tolist(), pixels, strict=True)
+    ]
+
+
 def _round_steps(shape: Shape) -> list[Step]:
     """A transform can make an ellipse of a circle, or turn an ellipse, and then only a more general method will do."""
     (xx, xy), (_, yy) = (shape.axes @ shape.axes.T).tolist()
     upright = abs(xy) <= 1e-6 * (xx + yy)
-    if upright and math.isclose(xx, yy, rel_tol=1e-6) and shape.figure.type == "circle":
-        return _circle_steps(shape.figure.method, round(math.sqrt(xx), 6))
+    figure = shape.figure
+    if figure.method == "n-gon":
+        return _recurrence_steps(shape.axes, figure.sides)
+    if upright and math.isclose(xx, yy, rel_tol=1e-6) and figure.type == "circle":
+        return _circle_steps(figure.method, round(math.sqrt(xx), 6))
+    if figure.method == "octant" or (figure.type, figure.method) == ("ellipse", "polar"):
+        return _recurrence_steps(shape.axes, None)
     if upright:
         steps = ellipse.midpoint_steps(round(math.sqrt(xx)), round(math.sqrt(yy)))
         return [(f"x = {x}, y = {y}, decision {decision}", ellipse.four_ways(x, y)) for x, y, decision in steps]
@@ -102,7 +139,7 @@ def round_stretches(shape: Shape, size: tuple[int, int]) -> Iterator[Stretch]:
     steps = _round_steps(shape)
     centre = np.floor(shape.points[0]).astype(np.int64)
     outline: Array = np.array([pixel for _, pixels in steps for pixel in pixels]) + centre
-    step_of_row = np.arange(len(steps)).repeat(len(steps[0][1]))
+    step_of_row = np.arange(len(steps)).repeat([len(pixels) for _, pixels in steps])
     yield plotted(
         colored(outline, shape.figure.color),
         step_of_row,

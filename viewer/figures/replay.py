@@ -12,7 +12,7 @@ from cpu_pipeline.compiler.arrays import Array
 from ..errors import RastertwinError
 from ..scene import Scene
 from .areas import polygon_stretches, seed_stretch, within
-from .drawing import State, Stretch
+from .drawing import State, Stretch, colored
 from .opengl import OUTLINE_Z, OVER, PLAIN, figure_passes
 from .outlines import line_stretches, round_stretches
 from .shapes import Shape, shapes_of
@@ -54,6 +54,9 @@ def _paint(shape: Shape, rows: Array, canvas: Array) -> Array:
     """Write rows of pixels into the canvas. Gives those that were in the picture, as whole numbers."""
     rows = rows[((rows[:, :2] >= 0) & (rows[:, :2] < canvas.shape[1::-1])).all(axis=1)]
     rows = textbook.patterned(rows, shape.pattern) if shape.pattern else rows
+    if shape.color_pattern:
+        colors = textbook.pattern_fill(rows[:, :2], shape.color_pattern.texels[..., :3], shape.pattern_origin)
+        rows = colored(rows[:, :2], colors / 255)
     whole = np.rint(rows * (1, 1, 255, 255, 255)).astype(np.int32)
     canvas[whole[:, 1], whole[:, 0]] = whole[:, 2:].clip(0, 255)
     return np.asarray(whole)

@@ -28,6 +28,7 @@ class Shape:
     contours: list[Array]  # its outline
     window: Array | None  # the clip window's corners
     texture: Texture | None
+    color_pattern: Texture | None
 
     @property
     def is_area(self) -> bool:
@@ -45,8 +46,20 @@ class Shape:
 
     @property
     def pattern(self) -> tuple[int, ...] | None:
-        pattern = self.figure.pattern
-        return PATTERNS[pattern] if isinstance(pattern, str) else pattern
+        """The 8x8 pattern, moved so that it begins at pixel (0, 0) rather than at its origin."""
+        pattern = PATTERNS[self.figure.pattern] if isinstance(self.figure.pattern, str) else self.figure.pattern
+        if pattern is None:
+            return None
+        bits = np.unpackbits(np.array(pattern, np.uint8)[:, None], axis=1)
+        return tuple(np.packbits(np.roll(bits, self.pattern_origin, axis=(1, 0))).tolist())
+
+    @property
+    def pattern_origin(self) -> tuple[int, int]:
+        """The pixel at which patterns begin. Unless another is given, that is the picture's corner."""
+        if self.figure.pattern_origin is None:
+            return 0, 0
+        x, y = np.floor(_placed(self.to_picture, [self.figure.pattern_origin])[0]).astype(int).tolist()
+        return x, y
 
     @property
     def from_uv(self) -> Array:
@@ -108,7 +121,8 @@ def _shape(name: str, figure: Figure, to_picture: Array, scene: Scene) -> Shape:
     contours = [points, *(_placed(matrix, each) for each in figure.contours)]
     if figure.type in ("circle", "ellipse"):
         # Sides about three pixels long: much shorter, and some would never leave their pixel.
-        angles = np.linspace(0, 2 * np.pi, 4 * int(np.clip(np.abs(axes).max() / 2, 3, 128)), endpoint=False)
+        sides = figure.sides if figure.method == "n-gon" else 4 * int(np.clip(np.abs(axes).max() / 2, 3, 128))
+        angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
         contours = [
             _placed(
                 np.vstack([np.column_stack([axes, points[0]]), (0, 0, 1)]),
@@ -119,5 +133,26 @@ def _shape(name: str, figure: Figure, to_picture: Array, scene: Scene) -> Shape:
     if window is not None and len(window) == 2:
         (left, bottom), (right, top) = window.min(axis=0), window.max(axis=0)
         window = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
-    texture = scene.arrangement.textures[figure.texture] if figure.texture else None
-    return Shape(name, figure, matrix, to_picture, points, axes, contours, window, texture)
+    if figure.pattern_origin:
+        _placed(to_picture, [figure.pattern_origin])  # it may be out of reach too
+    return Shape(
+        name=name,
+        figure=figure,
+        matrix=matrix,
+        to_picture=to_picture,
+        points=points,
+        axes=axes,
+        contours=contours,
+        window=window,
+        texture=scene.arrangement.textures[figure.texture] if figure.texture else None,
+        color_pattern=_color_pattern(figure, scene),
+    )
+
+
+def _color_pattern(figure: Figure, scene: Scene) -> Texture | None:
+    if isinstance(figure.color_pattern, str):
+        return scene.arrangement.textures[figure.color_pattern]
+    if figure.color_pattern is None:
+        return None
+    levels = np.rint(np.multiply(figure.color_pattern, 255)).astype(np.uint8)
+    return Texture(np.pad(levels, ((0, 0), (0, 0), (0, 1)), constant_values=255))

@@ -113,7 +113,7 @@ def modes_of(cls: type, records: bytes) -> bytes:
         marks["ambient"][(material["ambient"] == material["diffuse"]).all(axis=1)] = Source.NEXT_COLOR
         marks["opacity"][material["opacity"] == 1] = Source.ONE
         modes["mask_mark"][values["mask_mark"] == 0] = Source.ZERO
-        for layer, row in itertools.product(LAYERS, ("u_row", "v_row")):
+        for layer, row in itertools.product(LAYERS, ("u_row", "v_row", "turn")):
             whole = (values[layer][row] % 1 == 0) & (values[layer][row] >= 0) & (values[layer][row] < 2**16)
             modes[layer][row] = whole * (values[layer][row] + Source.ZERO)
     return modes.tobytes()

@@ -19,6 +19,7 @@ FILTERS = {
     Filter.BILINEAR: (moderngl.LINEAR, moderngl.LINEAR),
     Filter.TRILINEAR: (moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR),
     Filter.AREA: (moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR),
+    Filter.EXACT_AREA: (moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR),
 }
 
 

@@ -9,6 +9,8 @@ from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.surface import ColorSpace
 
+from ..scene.values import RGB_TO_YIQ
+
 _converted: weakref.WeakKeyDictionary[Mesh, dict[ColorSpace, Mesh]] = weakref.WeakKeyDictionary()
 
 
@@ -18,9 +20,15 @@ def in_color_space(mesh: Mesh, space: ColorSpace) -> Mesh:
     known = _converted.setdefault(mesh, {})
     if space not in known:
         colors = mesh.colors[mesh.indices]
-        colors[..., :3] = 1 - colors[..., :3] if space == ColorSpace.CMY else _with_hue(colors[..., :3], space)
+        colors[..., :3] = _from_rgb(colors[..., :3], space)
         known[space] = dataclasses.replace(mesh.unwelded(), colors=colors.reshape(-1, 4))
     return known[space]
+
+
+def _from_rgb(rgb: Array, space: ColorSpace) -> Array:
+    if space == ColorSpace.YIQ:
+        return np.asarray(rgb @ RGB_TO_YIQ.T)
+    return 1 - rgb if space == ColorSpace.CMY else _with_hue(rgb, space)
 
 
 def _with_hue(rgb: Array, space: ColorSpace) -> Array:

@@ -31,6 +31,7 @@ def light_in_eye_space(light: Light, view: Array, **shadow: Any) -> cpu_pipeline
         direction=moved_one(view, travel_direction(light), 0),
         color=light.color,
         attenuation=light.attenuation,
+        clamped=light.clamp_attenuation,
         cos_cutoff=math.cos(math.radians(light.cutoff)),
         exponent=light.exponent,
         **shadow,

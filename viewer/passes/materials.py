@@ -16,12 +16,12 @@ from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.state import Blend, Compare, Cull, Equation, Factor, Polygon
 from cpu_pipeline.frame.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Triple, Wrap
 
-from ..formats.model import BLACK, WHITE, Model
+from ..formats.model import BLACK, WHITE, Model, triple
 from ..scene import Scene
 from ..scene.arrangement import Item
 from ..scene.objects import TextureLayer
 from ..scene.patterns import STIPPLES
-from ..scene.transforms import moved, scaling, translation
+from ..scene.transforms import moved, rotation, scaling, translation, unit
 from .color_spaces import in_color_space
 
 Value = TypeVar("Value")
@@ -37,6 +37,7 @@ GREY = (0.8, 0.8, 0.8)
 MARKS = 127  # a byte of the light mask tells this many see-through objects apart, and their two sides
 
 _mapping_spaces: weakref.WeakKeyDictionary[Model, tuple[Array, Triple]] = weakref.WeakKeyDictionary()
+_mean_colored: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
 _uncolored: weakref.WeakKeyDictionary[Mesh, Mesh] = weakref.WeakKeyDictionary()
 
 
@@ -68,7 +69,8 @@ def item_draws(scene: Scene) -> ItemDraws:
             surface, state = looks[key]
             if state.blend.enabled and scene.render.shadows in ("volumes", "planar"):
                 surface = dataclasses.replace(surface, mask_mark=1 + 2 * (index % MARKS))
-            mesh = in_color_space(item.mesh, surface.color_space)
+            is_flat_list = item.model.canvas and _chosen_shading(item, scene) == Shading.FLAT
+            mesh = in_color_space(_with_mean_colors(item.mesh) if is_flat_list else item.mesh, surface.color_space)
             draw = Draw(mesh, item.matrix, surface, state, name=item.name)
             if draw.generates_coordinates:
                 draw = dataclasses.replace(draw, to_mapping=_mapping_space(item.model)[0] @ item.part.matrix)
@@ -77,6 +79,13 @@ def item_draws(scene: Scene) -> ItemDraws:
         return ItemDraws(tuple(draws), DrawList(opaque), see_through)
 
     return scene.arrangement.remember("draws", (scene.render, scene.blending, scene.depth, scene.show), compute)
+
+
+def _with_mean_colors(mesh: Mesh) -> Mesh:
+    """Give each triangle the mean of its corners' colours, which is flat shading without light."""
+    if mesh not in _mean_colored and (means := mesh.faces(mean_color=True).colors) is not None:
+        _mean_colored[mesh] = dataclasses.replace(mesh.unwelded(), colors=means.repeat(3, axis=0))
+    return _mean_colored.get(mesh, mesh)
 
 
 def _mapping_space(model: Model) -> tuple[Array, Triple]:
@@ -92,6 +101,24 @@ def _mapping_space(model: Model) -> tuple[Array, Triple]:
         extent = tuple(np.maximum((high - low) / 2 / radius, 1e-3).tolist())
         _mapping_spaces[model] = scaling([1 / radius] * 3) @ translation(-(low + high) / 2), extent
     return _mapping_spaces[model]
+
+
+def _surface_turn(settings: TextureLayer) -> tuple[float, float, float, float]:
+    """Make the quaternion that undoes the turn of the intermediate surface."""
+    if not settings.mapping_angle:
+        return Layer.turn
+    half = math.radians(-settings.mapping_angle) / 2
+    return *triple(unit(settings.mapping_axis) * math.sin(half)), math.cos(half)
+
+
+def _extent(model: Model, settings: TextureLayer) -> Triple:
+    """Measure how far a model reaches from its centre in mapping space, along the intermediate surface's own axes."""
+    to_mapping, extent = _mapping_space(model)
+    if not settings.mapping_angle:
+        return extent
+    to_surface = rotation(settings.mapping_axis, -settings.mapping_angle) @ to_mapping
+    reaches = [np.abs(moved(to_surface @ part.matrix, part.mesh.positions)).max(axis=0) for part in model.parts]
+    return triple(np.maximum(np.max(reaches, axis=0), 1e-3))
 
 
 def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: Item, scene: Scene) -> Layer:
@@ -119,7 +146,8 @@ def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: It
         combine=mode(Combine, settings.combine),
         mapping=mapping,
         projector=mode(Projector, settings.projector),
-        extent=WHITE if mapping == Mapping.UV else _mapping_space(item.model)[1],
+        extent=WHITE if mapping == Mapping.UV else _extent(item.model, settings),
+        turn=_surface_turn(settings),
         sector=(0.5 + west / 360, 0.5 + south / 180, 0.5 + east / 360, 0.5 + north / 180),
         u_row=u_row,
         v_row=v_row,
@@ -167,7 +195,7 @@ def _with_glow(surface: Surface, item: Item, scene: Scene) -> Surface:
 
 def _shading(item: Item, scene: Scene) -> Shading:
     shading = _chosen_shading(item, scene)
-    if item.mesh.normals is None:
+    if item.mesh.normals is None or item.model.canvas:  # a triangle list's colours are final
         return Shading.UNLIT
     return Shading.GOURAUD if shading == Shading.FLAT and item.mesh.corners < 3 else shading
 

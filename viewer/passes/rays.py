@@ -64,5 +64,12 @@ def ray_options(scene: Scene) -> "Options":
 
     ray = scene.ray
     return Options(
-        ray.depth, ray.least_weight, ray.sampling, ray.samples, ray.contrast, ray.structure, ray.show == "tests"
+        deepest=ray.depth,
+        least_weight=ray.least_weight,
+        sampling=ray.sampling,
+        samples=ray.samples,
+        contrast=ray.contrast,
+        structure=ray.structure,
+        show_tests=ray.show == "tests",
+        keeps_local=ray.sum == "whitted",
     )

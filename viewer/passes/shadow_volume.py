@@ -15,6 +15,7 @@ from ..scene.arrangement import bounding_sphere
 from ..scene.camera import Lens
 from ..scene.settings import Light
 from ..scene.shapes import shape
+from ..scene.transforms import moved
 from .casters import Casters, casters_of
 from .light_mask import ADD, Receivers, depth_pass, light_bit, mask_passes
 from .lights import homogeneous_position
@@ -24,6 +25,9 @@ from .silhouette import Silhouette, silhouette
 # A point light's far cap is the caster scaled about the light by 1 / FAR_W. True infinity, w = 0, would have no
 # place in a parallel projection.
 FAR_W = 1e-4
+OFF_EDGES = (
+    np.array([0.31, 0.57, 0.83]) * 1e-9
+)  # keeps an eye that stands right under an edge from missing both its faces
 
 _COUNTING = State(depth_write=False, color_write=False)
 UP, DOWN = StencilOp.INCR_WRAP, StencilOp.DECR_WRAP
@@ -38,15 +42,27 @@ METHODS = {
         _COUNTING, stencil=Stencil(True, front=StencilOps(depth_pass=UP), back=StencilOps(depth_pass=DOWN))
     ),
 }
+# The count starts at the eye, so the faces between the eye and the near plane must not be clipped away.
+METHODS["z-pass-counted"] = dataclasses.replace(METHODS["z-pass"], depth_clamp=True)
 _WHERE_COUNTED = State(
     depth_compare=Compare.ALWAYS, depth_write=False, stencil=Stencil(True, Compare.NOTEQUAL), blend=ADD
 )
+
+
+class Cap(NamedTuple):
+    """The triangles from which one volume is extruded, and the light, in their own space."""
+
+    outline: Silhouette
+    light: Array
+    from_world: Array
 
 
 class Volumes(NamedTuple):
     counting: tuple[Draw, ...]
     haze: tuple[Draw, ...]
     outlines: tuple[Draw, ...]
+    caps: tuple[Cap, ...]
+    length: float  # of a directional light's volumes
 
 
 def volume_mesh(outline: Silhouette, light: Array, length: float, caps: bool) -> Mesh:
@@ -68,7 +84,7 @@ def _volumes(casters: Casters, light: Light, method: str) -> Volumes:
     states = {mirrored: dataclasses.replace(METHODS[method], clockwise_front=mirrored) for mirrored in (False, True)}
     hazy = State(depth_write=False, depth_clamp=True, blend=Blend(True))
     plain = plain_surface()
-    counting, haze, outlines = [], [], []
+    counting, haze, outlines, caps = [], [], [], []
     for draw in (casters.draws[index] for index in casters.of_light(light)):
         mesh, model = draw.mesh, draw.model
         if np.linalg.matrix_rank(model[:3, :3]) < 3:  # flattened, so the light has no place in its own space
@@ -76,8 +92,9 @@ def _volumes(casters: Casters, light: Light, method: str) -> Volumes:
             model = np.eye(4)
         position = np.linalg.solve(model, homogeneous_position(light))
         outline = silhouette(mesh, position)
-        if len(outline.cap) and (method == "z-fail" or len(outline.edges)):
-            volume = volume_mesh(outline, position, length, caps=method == "z-fail")
+        if len(outline.cap) and (method != "z-pass" or len(outline.edges)):
+            volume = volume_mesh(outline, position, length, caps=method != "z-pass")
+            caps.append(Cap(outline, position, np.linalg.inv(model)))
             state = states[draw.state.clockwise_front and model is draw.model]
             counting.append(Draw(volume, model, plain, state, name=f"shadow volume of {draw.name}"))
             sides = np.arange(2 * len(outline.edges))
@@ -92,7 +109,22 @@ def _volumes(casters: Casters, light: Light, method: str) -> Volumes:
                     name=f"silhouette of {draw.name}",
                 )
             )
-    return Volumes(tuple(counting), tuple(haze), tuple(outlines))
+    return Volumes(tuple(counting), tuple(haze), tuple(outlines), tuple(caps), length)
+
+
+def volumes_holding(point: Array, volumes: Volumes) -> int:
+    """Count the volumes that a point lies in: one for each cap triangle on the way from it to the light."""
+    count = 0
+    for outline, light, from_world in volumes.caps:
+        start = moved(from_world, point)
+        start = start + OFF_EDGES * np.ptp(outline.positions, axis=0).max()
+        to_light = light[:3] - start if light[3] else light[:3] * volumes.length
+        a, b, c = (outline.positions[corner] - start for corner in outline.cap.T)
+        # The caps face the light, so the way passes through one if it has all three edges on the same hand.
+        sides = np.array([np.cross(first, second) @ to_light for first, second in ((a, b), (b, c), (c, a))])
+        distances = np.einsum("ij,ij->i", np.cross(a, b), c)  # as shares of the way, times the sum of the sides
+        count += int(((sides > 0).all(axis=0) & (distances > 0) & (distances < sides.sum(axis=0))).sum())
+    return count
 
 
 def volumes_by_light(scene: Scene) -> dict[int, Volumes]:
@@ -109,13 +141,25 @@ def _where_counted(index: int, receivers: Receivers) -> tuple[Draw, ...]:
     return (Draw(shape("quad", 3), surface=light_bit(index, receivers), state=_WHERE_COUNTED, name="shadowed pixels"),)
 
 
+@functools.cache
+def _starting_at(count: int) -> tuple[Draw, ...]:
+    """Make the draw that sets the whole stencil to a count."""
+    stencil = Stencil(True, Compare.ALWAYS, count, *[StencilOps(depth_pass=StencilOp.REPLACE)] * 2)
+    state = State(depth_compare=Compare.ALWAYS, depth_write=False, color_write=False, stencil=stencil)
+    return (Draw(shape("quad", 3), surface=plain_surface(), state=state, name="volumes that hold the eye"),)
+
+
 def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] | None) -> list[Pass]:
     """Plan the passes of shadow volumes.
 
     Depth first; then for each light count in the stencil, and set its bit wherever the count is not zero.
     """
     seen = mask_passes(lens, viewport)
-    by_light = {index: volumes.counting for index, volumes in volumes_by_light(scene).items() if volumes.counting}
+    by_light = {index: volumes for index, volumes in volumes_by_light(scene).items() if volumes.counting}
+    starts = {}
+    if scene.shadow.method == "z-pass-counted":  # a parallel projection's rays come from outside all volumes
+        eye = np.linalg.inv(lens.view)[:3, 3]
+        starts = {index: volumes_holding(eye, each) % 256 * lens.perspective for index, each in by_light.items()}
     passes = []
     for receivers in Receivers:
         depth = depth_pass(scene, seen, receivers)
@@ -124,6 +168,9 @@ def volume_passes(scene: Scene, lens: Lens, viewport: tuple[int, int, int, int] 
         passes.append(depth)
         for index, volumes in by_light.items():
             counting, masking = (receivers.named(f"{step} of light {index}") for step in ("volumes", "mask"))
-            passes.append(seen(volumes, clear_stencil=passes[-1] is not depth, name=counting))
+            if index in starts:
+                passes.append(Pass(_starting_at(starts[index]), viewport=viewport, to_light_mask=True, name=counting))
+            is_ready = passes[-1] is depth or index in starts
+            passes.append(seen(volumes.counting, clear_stencil=not is_ready, name=counting))
             passes.append(Pass(_where_counted(index, receivers), viewport=viewport, to_light_mask=True, name=masking))
     return passes

@@ -50,13 +50,19 @@ def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
     stages = scene.stages
     names = {"triangle": stages.triangle, "line": stages.line}
     chosen = {
-        key: textbook_stage(name, stages.form == "numpy", stages.collapsed)
+        key: textbook_stage(name, arrays=stages.form == "numpy", collapsed=stages.collapsed, tie=rules_of(scene).tie)
         for key, name in names.items()
         if name != "gl"
     }
     visibility = "painter-split" if (stages.visibility, stages.painter) == ("painter", "split") else stages.visibility
+    chosen |= own
+    rasterises = "triangle" in chosen or "line" in chosen
     return Choices(
-        **(chosen | own),
+        clip=chosen.get("clip"),
+        triangle=chosen.get("triangle"),
+        line=chosen.get("line"),
+        whole_corners=rasterises and stages.corners == "whole",
+        window_weights=rasterises and stages.weights == "window",
         visibility=None if visibility == "zbuffer" else visibility,
         culling=None if stages.culling == "none" else stages.culling,
     )
@@ -68,10 +74,10 @@ def departures_of(scene: Scene, own: dict[str, Stage]) -> list[str]:
     surfaces = {id(draw.surface): draw.surface for draw in item_draws(scene).every}
     names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in own]
     names += [
-        "area filter"
+        "area filter" if getattr(surface, layer).filtering == Filter.AREA else "exact area filter"
         for surface in surfaces.values()
         for layer in LAYERS
-        if getattr(surface, layer).filtering == Filter.AREA
+        if getattr(surface, layer).filtering >= Filter.AREA
     ]
     names += [figure.method for figure in scene.figures]
     return [name for name in dict.fromkeys(names) if name not in ("gl", "zbuffer")]

@@ -26,8 +26,9 @@ OWN_ANGLES = {
     "dimetric": (math.degrees(math.asin(math.sqrt(1 / 7))), math.degrees(math.asin(math.sqrt(1 / 8)))),
     "cavalier": (0.0, 0.0),
     "cabinet": (0.0, 0.0),
+    "oblique": (0.0, 0.0),
 }
-RECEDING_LENGTH = {"cavalier": 1.0, "cabinet": 0.5}
+RECEDING_LENGTH = {"cavalier": 1.0, "cabinet": 0.5, "oblique": 0.75}
 FRAMING_ANGLES = (20.0, 18.0)
 DEPTH_RATIO = 2000  # the most that an unset near plane lets far / near be
 
@@ -49,6 +50,8 @@ def _direction(turn: float, tilt: float) -> Array:
 def _fixed_angles(camera: Camera) -> tuple[float, float] | None:
     """The turn and the tilt of a view or a projection that sets its own direction."""
     angles = camera.angles if camera.projection == "trimetric" else OWN_ANGLES.get(camera.projection)
+    if angles and camera.side == "left" and camera.projection in ("isometric", "dimetric"):
+        angles = -angles[0], angles[1]
     if camera.view and camera.projection in ("perspective", "orthographic", *RECEDING_LENGTH):
         angles = STANDARD_VIEWS[camera.view]
     return None if angles is None else (angles[0] + camera.orbit[0], angles[1] + camera.orbit[1])
@@ -115,10 +118,11 @@ def lens_of(camera: Camera, arrangement: Arrangement, aspect: float, also_seen: 
             projection = projection @ shear
         return Lens(view, projection, near, far, True)
     shear, half = np.eye(4), _height(camera, distance) / 2
-    if length := RECEDING_LENGTH.get(camera.projection):  # the plane through the target stays as it is
+    if camera.projection in RECEDING_LENGTH:  # the plane through the target stays as it is
+        length = RECEDING_LENGTH[camera.projection] if camera.depth_factor is None else camera.depth_factor
         receding = length * np.array([math.cos(slope := math.radians(camera.oblique_angle)), math.sin(slope)])
         shear[:2, 2], shear[:2, 3] = -receding, receding * moved(view, target)[2]
-        half *= 1 + length / 3 * (camera.eye is None and camera.height is None)
+        half *= 1 + abs(length) / 3 * (camera.eye is None and camera.height is None)
     return Lens(view, box_projection(-half * aspect, half * aspect, -half, half, near, far) @ shear, near, far, False)
 
 

@@ -2,24 +2,25 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from .values import ONE_OR_TWO, Amount, Color, Flag, Index, Number, Pair, Section, Text, Whole, setting
 
 ALGORITHMS = {
-    "line": ("bresenham", "dda"),
-    "circle": ("bresenham", "cartesian", "polar", "symmetric"),
-    "ellipse": ("midpoint",),
+    "line": ("bresenham", "dda", "naive"),
+    "circle": ("bresenham", "cartesian", "polar", "symmetric", "octant", "n-gon"),
+    "ellipse": ("midpoint", "polar", "n-gon"),
     "polygon": ("edge-table", "ear-clipping", "splitting"),
     "seed": ("stack", "scanline"),
 }
 _TRANSFORMS = {"scale", "shear", "rotate", "about", "mirror", "translate"}
+_PATTERNS = {"pattern", "color_pattern", "pattern_origin"}
 _OWN_KEYS = {
     "line": {"closed", "colors", "dash", "dash_repeat"},
-    "circle": {"radius", "filled", "pattern"},
-    "ellipse": {"radius", "filled", "pattern"},
-    "polygon": {"contours", "colors", "pattern", "clipper", "texture", "mapping"},
-    "seed": {"connectivity", "boundary", "pattern"},
+    "circle": {"radius", "sides", "filled", *_PATTERNS},
+    "ellipse": {"radius", "sides", "filled", *_PATTERNS},
+    "polygon": {"contours", "colors", *_PATTERNS, "clipper", "texture", "mapping"},
+    "seed": {"connectivity", "boundary", *_PATTERNS},
 }
 _CORNERS = {"line": (2, None), "polygon": (3, None)}  # the others have exactly one point
 PATTERNS = {
@@ -30,6 +31,16 @@ PATTERNS = {
 
 Points = tuple[Pair, ...]
 Byte = Annotated[Whole, Field(ge=0, le=255)]
+
+
+def _one_complaint(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    try:
+        pattern = validate(value)
+    except ValidationError:
+        pattern = None
+    if not pattern or not (isinstance(pattern, str) or (pattern[0] and len(set(map(len, pattern))) == 1)):
+        raise ValueError("should be an image's name, or rows of colours that are all of one length")
+    return pattern
 
 
 class Canvas(Section):
@@ -56,9 +67,12 @@ class Figure(Section):
         Literal[
             "bresenham",
             "dda",
+            "naive",
             "cartesian",
             "polar",
             "symmetric",
+            "octant",
+            "n-gon",
             "midpoint",
             "edge-table",
             "ear-clipping",
@@ -74,6 +88,7 @@ class Figure(Section):
     radius: Annotated[tuple[Amount, Amount], ONE_OR_TWO] = setting(
         (8.0, 8.0), "One number, or one along x and one along y."
     )
+    sides: Whole = setting(12, "Circle and ellipse: of the n-gon.", 3, 4096)
     filled: Flag = setting(False, "Circle and ellipse: the inside too.")
     color: Color = setting((1.0, 1.0, 1.0), "Its colour.")
     colors: tuple[Color, ...] = setting((), "Line and polygon: one for each corner, interpolated.")
@@ -82,6 +97,12 @@ class Figure(Section):
     pattern: (
         Literal["checker", "hatch", "bricks"] | Annotated[tuple[Byte, ...], Field(min_length=8, max_length=8)] | None
     ) = setting(None, "An 8x8 pattern for a fill, by name or as 8 bytes: bottom row first, highest bit leftmost.")
+    color_pattern: Annotated[tuple[tuple[Color, ...], ...] | Text, WrapValidator(_one_complaint)] | None = setting(
+        None, "A fill's colours, repeated: an image, or rows of colours of any size with the bottom one first."
+    )
+    pattern_origin: Pair | None = setting(
+        None, "The point of the canvas at which either pattern begins. Unset, the picture's lower left corner."
+    )
     texture: Text | None = setting(
         None, "Polygon: an image or a built-in texture, spanning its box before the transforms."
     )
@@ -104,6 +125,11 @@ class Figure(Section):
     @property
     def method(self) -> str:
         return self.algorithm or ALGORITHMS[self.type][0]
+
+    @property
+    def images(self) -> tuple[str, ...]:
+        """The names of the images that it uses."""
+        return tuple(each for each in (self.texture, self.color_pattern) if each and isinstance(each, str))
 
     def applies(self, key: str) -> bool:
         return key in {"type", "name", "algorithm", "points", "color", "clip", *_TRANSFORMS, *_OWN_KEYS[self.type]}
@@ -131,6 +157,10 @@ class Figure(Section):
             raise ValueError("clip should be two opposite corners of a box; only a polygon takes any other window")
         if self.contours and self.method != "edge-table":
             raise ValueError("only the edge table fills several contours")
+        if self.color_pattern and (
+            self.texture or self.colors or (self.type in ("circle", "ellipse") and not self.filled)
+        ):
+            raise ValueError("color_pattern is for a filled figure with no texture and no colors")
         if self.mirror and self.mirror[0] == self.mirror[1]:
             raise ValueError("the mirror's line needs two different points")
         return self

@@ -31,8 +31,12 @@ Count = Annotated[Whole, Field(ge=1)]
 
 
 class TextureLayer(Section):
-    texture: Text | None = setting(None, "An image file, or checker, tiles, uv-grid, brick, lattice, glow or sky.")
-    filter: FilterName | None = setting(None, "Unset, the model's own or trilinear. OpenGL draws area as trilinear.")
+    texture: Text | None = setting(
+        None, "An image file, or checker, tiles, uv-grid, brick, lattice, glow, noise or sky."
+    )
+    filter: FilterName | None = setting(
+        None, "Unset, the model's own or trilinear. OpenGL draws the area filters as trilinear."
+    )
     wrap: Annotated[tuple[WrapName, WrapName], ONE_OR_TWO] | None = setting(
         None, "One mode, or a pair for u and v. Unset, the model's own or repeat."
     )
@@ -45,6 +49,10 @@ class TextureLayer(Section):
         "The line along which a point reaches the intermediate surface; if it is "
         "within a degree of parallel to that surface, the surface's normal.",
     )
+    mapping_axis: Direction = setting(
+        (0.0, 1.0, 0.0), "The intermediate surface is turned about this axis of the object."
+    )
+    mapping_angle: Number = setting(0.0, "By this angle, counter-clockwise as seen from the axis's tip.", -360, 360)
     sector: Row = setting((-45.0, -45.0, 45.0, 45.0), "Sector: least longitude and latitude, then greatest.")
     uv_scale: Annotated[Pair, ONE_OR_TWO] = setting((1.0, 1.0), "Applied to the coordinates first.")
     uv_rotate: Number = setting(0.0, "Then a turn about (0, 0).", -360, 360)

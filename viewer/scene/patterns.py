@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 from cpu_pipeline import Texture
 from cpu_pipeline.compiler.arrays import Array
 
+from ..formats.welding import scrambled
+
 SIDE = 256
+COARSEST, OCTAVES = 4, 6  # of the noise: cells along a side, and how many grids
 PANORAMA = (384, 192)  # at 256 wide, softpipe fetches a few wrong texels along its seam
 
 
@@ -59,6 +62,27 @@ def glow(u: Array, v: Array) -> Array:
     return _between((0.12, 0.12, 0.18), (1, 0.97, 0.85), 1.15 * np.exp(-((u - 0.5) ** 2 + (v - 0.5) ** 2) * 11))
 
 
+def noise(u: Array, v: Array) -> Array:
+    """Fractal noise: octaves of smooth random values, each twice as fine and half as strong as the one before."""
+    total = sum(_value_noise(u, v, COARSEST << octave) / 2**octave for octave in range(OCTAVES))
+    return _between((0, 0, 0), (1, 1, 1), 0.5 + np.asarray(total) * 0.42)
+
+
+def _value_noise(u: Array, v: Array, cells: int) -> Array:
+    """Blend values from -1 to 1 that stand on a grid. The grid wraps, so the texture repeats without a seam."""
+    (left, across), (bottom, upward) = (np.divmod(each * cells, 1) for each in (u, v))
+    across, upward = (share * share * (3 - 2 * share) for share in (across, upward))
+
+    def row(y: Array) -> Array:
+        first, second = (
+            scrambled(((y % cells + cells) * cells + x % cells).astype(np.uint64)) / 2.0**63 - 1
+            for x in (left, left + 1)
+        )
+        return np.asarray(first + (second - first) * across)
+
+    return np.asarray(row(bottom) * (1 - upward) + row(bottom + 1) * upward)
+
+
 def sky(u: Array, v: Array) -> Array:
     """A panorama: a sun and clouds over hills."""
     turn = 2 * np.pi * u
@@ -77,6 +101,7 @@ PATTERNS = {
     "brick": brick,
     "lattice": lattice,
     "glow": glow,
+    "noise": noise,
     "sky": sky,
 }
 

@@ -74,7 +74,7 @@ class Scene(Section):
 
     @property
     def contents(self) -> Contents:
-        return Contents(self.objects, self.floor, tuple(figure.texture for figure in self.figures if figure.texture))
+        return Contents(self.objects, self.floor, tuple(name for figure in self.figures for name in figure.images))
 
     @property
     def is_flat(self) -> bool:

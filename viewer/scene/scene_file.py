@@ -15,7 +15,7 @@ from .patterns import PATTERNS
 from .scene import Scene, build_scene
 
 VERSION = 1
-IMAGE_KEYS = ("texture", "emission_map", "bump", "environment")
+IMAGE_KEYS = ("texture", "emission_map", "bump", "environment", "color_pattern")
 LARGEST_FILE = 64 * 2**20
 
 

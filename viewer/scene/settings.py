@@ -23,10 +23,10 @@ from .values import (
 )
 
 ShadingName = Literal["unlit", "flat", "gouraud", "phong"]
-FilterName = Literal["nearest", "bilinear", "trilinear", "area"]
+FilterName = Literal["nearest", "bilinear", "trilinear", "area", "exact-area"]
 CompareName = Literal["never", "less", "equal", "lequal", "greater", "notequal", "gequal", "always"]
 BlendName = Literal["over", "additive", "multiply", "premultiplied"]
-SpaceName = Literal["rgb", "cmy", "hsv", "hls"]
+SpaceName = Literal["rgb", "cmy", "hsv", "hls", "yiq"]
 InterpolationName = Literal["perspective", "affine"]
 PolygonName = Literal["fill", "line", "point"]
 FactorName = Literal[
@@ -46,9 +46,13 @@ FactorName = Literal[
     "one-minus-constant-alpha",
     "src-alpha-saturate",
 ]
-ProjectionName = Literal["perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet"]
+ProjectionName = Literal[
+    "perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet", "oblique"
+]
 DerivativesName = Literal["fine", "bottom-left", "bottom-right", "top-left", "top-right"]
 Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]
+Plane = tuple[Number, Number, Number, Number]
+MOST_PLANES = 16
 ViewName = Literal["front", "back", "left", "right", "top", "bottom"]
 
 
@@ -68,8 +72,15 @@ class Camera(Section):
         None, "Off-axis perspective: the normal of the picture plane, which passes through the target."
     )
     angles: Pair = setting((30.0, 20.0), "Trimetric: how far the view is turned and tilted.")
+    side: Literal["right", "left"] = setting("right", "Isometric and dimetric: the side that the cube is seen from.")
     oblique_angle: Number = setting(
-        45.0, "Cavalier and cabinet: the slope of the receding axis, usually 30 or 45.", -360, 360
+        45.0, "Oblique projections: the slope at which -z recedes. At 225, +z is drawn up and to the right.", -360, 360
+    )
+    depth_factor: Number | None = setting(
+        None,
+        "Oblique projections: the drawn length of a unit of depth. Unset, 1 for cavalier, 0.5 for cabinet, else 0.75.",
+        -10,
+        10,
     )
     orbit: Pair = setting(
         (0.0, 0.0), "A further turn and tilt, for views and projections that set their own direction."
@@ -135,21 +146,32 @@ class Fog(Section):
 
 
 class Shadow(Section):
-    method: Literal["z-fail", "z-pass"] = setting(
-        "z-fail", "Volumes: count the faces behind a surface, or those before it."
+    method: Literal["z-fail", "z-pass", "z-pass-counted"] = setting(
+        "z-fail",
+        "Volumes: count the faces behind a surface; or those before it, from 0 or from the volumes that hold the eye.",
     )
     show_volumes: Flag = setting(False, "Draw the volumes as a coloured haze.")
     show_silhouettes: Flag = setting(False, "Draw the edges that the volumes are extruded from.")
     size: Whole = setting(1024, "Maps: texels along each side.", 8, 16384)
     bias: Number = setting(1.0, "Maps: how far casters are pushed back; 1 just prevents acne, at any scale.", 0, 100)
     pcf: Whole = setting(3, "Maps: texels along each side of the percentage-closer filter; 1 is none.", 1, 7)
-    plane: tuple[Number, Number, Number, Number] | None = setting(
+    plane: Plane | None = setting(
         None, "Planar: the ground, ax + by + cz + d = 0. Unset, the largest surface that faces up."
     )
+    planes: tuple[Plane, ...] = setting(
+        (), "Planar: several planes, such as a floor and two walls, beside any `plane`.", max_length=MOST_PLANES
+    )
+    largest_planes: Whole = setting(
+        1, "Planar, with no plane given: use this many of the largest flat surfaces.", 1, MOST_PLANES
+    )
+
+    @property
+    def given_planes(self) -> tuple[Plane, ...]:
+        return (self.plane, *self.planes) if self.plane else self.planes
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.plane is not None and not any(self.plane[:3]):
+        if not all(any(plane[:3]) for plane in self.given_planes):
             raise ValueError("the plane needs a normal that is not zero")
         return self
 
@@ -237,7 +259,13 @@ class Stages(Section):
     triangle: Literal["gl", "barycentric", "edge-function", "scanline", "edge-table"] = setting(
         "gl", "How triangles are filled; gl is exact and tuned."
     )
-    line: Literal["gl", "dda", "bresenham"] = setting("gl", "How lines are drawn.")
+    line: Literal["gl", "dda", "bresenham", "naive"] = setting("gl", "How lines are drawn.")
+    corners: Literal["exact", "whole"] = setting(
+        "exact", "Whole puts clipped corners on pixel centres, for a textbook or your own triangle and line."
+    )
+    weights: Literal["perspective", "window"] = setting(
+        "perspective", "Window uses those stages' weights as they are, with no perspective correction."
+    )
     visibility: Literal["zbuffer", "painter", "bsp", "warnock"] = setting(
         "zbuffer", "What decides which opaque triangle is seen."
     )
@@ -253,6 +281,9 @@ class Stages(Section):
 
 class Ray(Section):
     depth: Whole = setting(8, "The most reflections and refractions in a row.", 0, 64)
+    sum: Literal["shares", "whitted"] = setting(
+        "shares", "A hit's own colour gets what mirroring and transparency leave; or, as Whitted wrote, it stays whole."
+    )
     least_weight: Number = setting(0.002, "A ray with no larger a share in its pixel is not traced.", 0.0001, 1)
     sampling: Literal["centre", "corners", "adaptive", "grid"] = setting("centre", "Where rays pass through a pixel.")
     samples: Whole = setting(3, "Grid: rays along each side. Adaptive: how often a square may be cut, up to 4.", 1, 16)
@@ -274,6 +305,7 @@ class Light(Section):
     )
     color: LightColor = setting((1.0, 1.0, 1.0), "May exceed 1.")
     attenuation: tuple[Amount, Amount, Amount] = setting((1.0, 0.0, 0.0), "Constant, linear and quadratic.")
+    clamp_attenuation: Flag = setting(False, "Keep the attenuation factor at 1 or less, however near the light.")
     cutoff: Number = setting(30.0, "Spot: half the cone's angle.", 0, 180)
     exponent: Number = setting(0.0, "Spot: how fast it dims away from its axis.", 0, 1000)
     shadows: Flag = setting(True, "Whether it casts shadows.")
@@ -281,7 +313,7 @@ class Light(Section):
     def applies(self, key: str) -> bool:
         unused = {
             "point": ("direction", "cutoff", "exponent"),
-            "directional": ("position", "attenuation", "cutoff", "exponent"),
+            "directional": ("position", "attenuation", "clamp_attenuation", "cutoff", "exponent"),
         }
         return key not in unused.get(self.type, ())
 

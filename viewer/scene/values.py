@@ -3,10 +3,13 @@
 import colorsys
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 LARGEST = 1e15
 SMALLEST = 1 / LARGEST
+# NTSC's colour space: the brightness Y, then I from blue to orange and Q from green to purple.
+RGB_TO_YIQ = np.array([[0.299, 0.587, 0.114], [0.596, -0.274, -0.322], [0.211, -0.523, 0.312]])
 
 
 class Section(BaseModel):
@@ -49,11 +52,14 @@ def _to_rgb(value: object) -> object:
                 return a, b, c
             if space == "cmy":
                 return 1 - a, 1 - b, 1 - c
+            if space == "yiq" and 0 <= a <= 1 and max(abs(b), abs(c)) <= 1:  # much of it lies outside RGB's cube
+                return tuple(np.linalg.solve(RGB_TO_YIQ, (a, b, c)).clip(0, 1).tolist())
             if space in ("hsv", "hls") and abs(a) <= LARGEST and 0 <= b <= 1 and 0 <= c <= 1:
                 converted = getattr(colorsys, f"{space}_to_rgb")(a / 360 % 1, b, c)
                 return tuple(min(max(channel, 0.0), 1.0) for channel in converted)
     raise ValueError(
-        "should be [r, g, b], or one of rgb, cmy, hsv, hls with three numbers, all but the hue from 0 to 1"
+        "should be [r, g, b], or one of rgb, cmy, hsv, hls, yiq with three numbers, "
+        "all but the hue, I and Q from 0 to 1"
     )
 
 

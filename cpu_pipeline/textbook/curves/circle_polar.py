@@ -4,6 +4,7 @@ One sine and one cosine serve the whole circle. The steps are a pixel long, but 
 is thick in places. OpenGL has no circles.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -12,15 +13,12 @@ from numpy.typing import ArrayLike
 
 from ...compiler.arrays import Array
 from .. import inputs
+from .recurrence import turning
 
 
 def polar_steps(radius: float) -> Iterator[tuple[float, float]]:
     count = 4 * math.ceil(math.pi * radius / 2) or 1
-    cos, sin = math.cos(2 * math.pi / count), math.sin(2 * math.pi / count)
-    x, y = radius, 0.0
-    for _ in range(count):
-        yield x, y
-        x, y = x * cos - y * sin, x * sin + y * cos
+    return itertools.islice(turning(radius, 0.0, 2 * math.pi / count), count)
 
 
 def polar_circle(center: ArrayLike, radius: float) -> Array:

@@ -51,9 +51,14 @@ def parametric_steps(axes: Array) -> Array:
     return np.asarray(np.column_stack([np.cos(angles), np.sin(angles)]) @ axes.T)
 
 
-def rotated_ellipse(center: ArrayLike, radii: ArrayLike, angle: float) -> Array:
-    """The outline's pixels, each once. The angle is in degrees."""
+def ellipse_axes(radii: ArrayLike, angle: float) -> Array:
+    """Make the matrix that scales the unit circle by the radii, and then turns it by an angle in degrees."""
     a, b = (inputs.length(each, "a radius") for each in inputs.point(radii, "radii"))
     turn = math.radians(inputs.numbers(angle, "angle"))
-    axes = np.array([[a * math.cos(turn), -b * math.sin(turn)], [a * math.sin(turn), b * math.cos(turn)]])
-    return np.asarray(inputs.each_once(np.rint(parametric_steps(axes))) + inputs.whole_point(center, "center"))
+    return np.array([[a * math.cos(turn), -b * math.sin(turn)], [a * math.sin(turn), b * math.cos(turn)]])
+
+
+def rotated_ellipse(center: ArrayLike, radii: ArrayLike, angle: float) -> Array:
+    """Find the outline's pixels, each once, with a sine and a cosine for each. The angle is in degrees."""
+    offsets = inputs.each_once(np.rint(parametric_steps(ellipse_axes(radii, angle))))
+    return np.asarray(offsets + inputs.whole_point(center, "center"))

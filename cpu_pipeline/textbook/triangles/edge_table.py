@@ -2,10 +2,12 @@
 
 An edge holds its lower end but not its upper one, and a span its left end but not its right one. So horizontal edges
 drop out, a shared vertex counts once, and neighbours neither overlap nor leave gaps. That is OpenGL's bottom-left
-rule, but without its snapping. OpenGL also draws nothing of a collapsed triangle.
+rule, but without its snapping; the other three are its mirror images.
+OpenGL also draws nothing of a collapsed triangle.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -93,4 +95,12 @@ def edge_table_keeping_collapsed(corners: Array) -> Array:
     line = bresenham(np.stack((corners[start], corners[end])))
     rows = np.zeros((len(line), 5))
     rows[:, :2], rows[:, 2 + start], rows[:, 2 + end] = line[:, :2], 1 - line[:, 2], line[:, 2]
+    return rows
+
+
+def mirrored(fill: Callable[[Array], Array], right: bool, top: bool, corners: Array) -> Array:
+    """Fill a triangle by another tie rule: mirror it, fill it by the bottom-left rule, and mirror the pixels back."""
+    flipped = np.array([right, top])
+    rows = fill(np.where(flipped, -corners, corners))
+    rows[:, :2] = np.where(flipped, -1 - rows[:, :2], rows[:, :2])
     return rows

@@ -78,6 +78,35 @@ def test_the_usual_mistakes_in_a_reference_are_named(tmp_path, spoil, names):
     report = viewer.diff(scene, SIZE, reference=tmp_path / "theirs.png")
     assert report.passed == (not names) and len(report.mistakes) == len(names)
     assert all(name in report.verdict for name in names)
+    if names and report.comparable:
+        assert report.passed_undone and "With that undone, they match" in report.verdict
+        assert report.causes == {"mistake": report.over_tolerance, "unexplained": 0} and not report.legal
+
+
+def test_what_is_left_after_a_mistake_gets_its_causes(paths):
+    scene = viewer.load("piercing").updated({"stages": {}})
+    theirs = paths.picture(scene.updated({"rules.subpixel_bits": 4}), "cpu", SIZE).image.copy()
+    theirs[:10, :10, :3] = 255
+    report = report_on(
+        paths, scene, SIZE, (Picture("reference", "test", theirs[::-1]), "cpu"), budget_counts="unexplained"
+    )
+    assert report.mistakes == ["is upside down"] and (report.passed, report.passed_undone) == (False, False)
+    assert report.causes["unexplained"] == 100 and report.causes["edge"] > 0
+
+
+@pytest.mark.parametrize("polygon", ["fill", "line"])
+@pytest.mark.parametrize("side", [600, 301, 128])
+def test_a_symmetric_star_is_not_called_mirrored(paths, polygon, side):
+    angles = np.pi / 2 + np.arange(10) * np.pi / 5
+    tips = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * np.tile([2.5, 1], 5)[:, None]
+    star = {"vertices": [*tips.tolist(), [0, 0, 0]], "triangles": [[10, each, (each + 1) % 10] for each in range(10)]}
+    course = viewer.load("whole-corners").updated({"object.0.geometry": star, "render.polygon": polygon})
+    theirs = paths.picture(course, "cpu", (side, side)).image
+    for image, flips in ((theirs, []), (theirs[::-1], ["is upside down"])):
+        report = report_on(
+            paths, course.updated({"stages": {}}), (side, side), (Picture("reference", "test", image), "cpu")
+        )
+        assert [name for name in report.mistakes if "shifted" not in name] == flips
 
 
 def test_the_report_s_figures(paths):

@@ -127,6 +127,21 @@ def test_each_mistake_fails_under_its_own_name(change, names):
     assert failures(*change) == names
 
 
+def test_swapped_axes_are_named():
+    assert failures("yield x, y, *weights", "yield y, x, *weights") == ["triangle: x and y"]
+    assert failures(*after("line", "[(y, x, t) for x, y, t in right(given)]")) == ["line: x and y"]
+
+
+@pytest.mark.parametrize("name", ["triangle", "line", "clip"])
+def test_a_check_that_could_not_run_has_not_passed(cli, name):
+    Path("stages.py").write_text(f"def {name}(given):\n    raise NotImplementedError")
+    status, out, _ = cli("check", "--stages", "stages.py")
+    assert status == 1 and "passed" not in out and "not run" in out
+    assert not any(
+        check["passed"] for check in json.loads(cli("check", "--stages", "stages.py", "--json")[1])["checks"]
+    )
+
+
 def test_an_endless_loop_is_a_failure_not_a_hang():
     assert failures("    steps = ", "    while x1 < x0 and y1 == y0:\n        pass\n    steps = ") == [
         "line: all octants"

@@ -115,3 +115,36 @@ def test_odd_figures_get_a_result_or_a_clear_error(gl):
         pixels(gl, {"algorithm": "ear-clipping", "points": [[0, 0], [9, 9], [9, 0], [0, 9]]})
     with pytest.raises(RastertwinError, match="reaches more than"):
         pixels(gl, {"type": "circle", "points": [[0, 0]], "radius": 1e12})
+
+
+@pytest.mark.parametrize(
+    ("figure", "wanted"),
+    [
+        (
+            {"type": "line", "algorithm": "naive", "points": [[2.5, 3.5], [6.5, 20.5]]},
+            lambda: textbook.naive_line((2, 3), (6, 20)),
+        ),
+        ({"type": "circle", "algorithm": "octant"}, lambda: textbook.octant_circle((15, 11), 8)),
+        ({"type": "circle", "algorithm": "n-gon", "sides": 5}, lambda: textbook.ngon_circle((15, 11), 8, 5)),
+        (
+            {"type": "ellipse", "algorithm": "polar", "radius": [11, 5], "rotate": 30},
+            lambda: textbook.recurrence_ellipse((15, 11), (11, 5), 30),
+        ),
+    ],
+)
+def test_the_courses_methods_are_figures_with_steps(paths, figure, wanted):
+    figure = {"points": [[15.5, 11.5]]} | figure
+    assert pixels(paths, figure) == as_set(wanted())
+    assert set() < pixels(paths, figure, canvas={"step": 2}) < as_set(wanted())
+
+
+@pytest.mark.parametrize("path", ["cpu", "gpu"])
+def test_patterns_begin_at_their_origin(gl, path):
+    colors = np.random.default_rng(0).integers(1, 256, (3, 5, 3))
+    square = {"points": [[0, 0], [32, 0], [32, 24], [0, 24]], "pattern_origin": [7.5, -2]}
+    image = gl.picture(scene_of(figure=[square | {"color_pattern": (colors / 255).tolist()}]), path, SIZE).image
+    rows, columns = np.indices(SIZE[::-1])
+    assert (image[::-1, :, :3] == colors[(rows + 2) % 3, (columns - 7) % 5]).all()
+    assert min(pixels(gl, square | {"pattern": [0x80, 0, 0, 0, 0, 0, 0, 0]}, path=path)) == (7, 6)
+    with pytest.raises(RastertwinError, match="all of one length"):
+        scene_of(figure=[square | {"color_pattern": [[[1, 0, 0]], []]}])

@@ -6,7 +6,7 @@ from ...errors import RastertwinError
 from ...passes.lights import travel_direction
 from ...passes.materials import item_draws
 from ...scene import Scene
-from ...scene.camera import eye_and_target, lens_of
+from ...scene.camera import RECEDING_LENGTH, eye_and_target, lens_of
 from ...scene.objects import Object
 from ...scene.settings import Camera
 
@@ -34,6 +34,8 @@ def _of_camera(scene: Scene, camera: Camera, name: str) -> object:
     eye, target = eye_and_target(camera, scene.arrangement, ASPECT)
     if name in ("near", "far"):
         return getattr(lens_of(camera, scene.arrangement, ASPECT), name)
+    if name == "depth_factor":
+        return RECEDING_LENGTH.get(camera.projection, RECEDING_LENGTH["oblique"])
     height = 2 * math.dist(eye, target) * math.tan(math.radians(camera.fov) / 2)
     return {"eye": tuple(eye.tolist()), "target": tuple(target.tolist()), "height": height}.get(name)
 

@@ -139,7 +139,8 @@ class Controls:
         if isinstance(value, tuple) and is_fixed and 2 <= len(value) <= 4 and not isinstance(value[0], tuple):
             return self._numbers(value, whole=float not in parts)
         entered, typed = imgui.input_text("##", printable(_written(value)), ON_ENTER)
-        return entered, (typed or None) if str in parts else parse_value(typed.strip())
+        is_text = str in parts and not (typed.startswith("[") and not is_fixed)
+        return entered, (typed or None) if is_text else parse_value(typed.strip())
 
     @staticmethod
     def _numbers(values: tuple[float, ...], whole: bool) -> tuple[bool, object]:
