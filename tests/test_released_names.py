@@ -8,6 +8,7 @@ from cpu_pipeline.former_names import PRESENT_NAMES
 
 RELEASED = {
     "viewer": ["NoOpenGLError", "RastertwinError", "diff", "load", "render"],
+    "rastertwin": ["NoOpenGLError", "RastertwinError", "diff", "load", "render"],
     "viewer.scene": ["Scene", "load"],
     "viewer.passes": ["plan"],
     "cpu_pipeline": [

@@ -17,7 +17,9 @@ PATIENCE = 180  # seconds: kernels may have to be compiled on a busy machine
 class App:
     def __init__(self, display, folder, arguments, environment, python=sys.executable):
         self.display, self.log = display, folder / "log.txt"
-        self.environment = os.environ | {"DISPLAY": display, "PYTHONPATH": str(ROOT)} | environment
+        self.environment = (
+            os.environ | {"DISPLAY": display, "PYTHONPATH": str(ROOT), "RASTERTWIN_CONFIG": "config"} | environment
+        )
         command = [python, "-P", str(ROOT / "tests" / "window_host.py"), *map(str, arguments)]
         with self.log.open("w") as log:
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
@@ -64,9 +66,30 @@ class App:
 
     def place(self, pane, x, y):
         """Where a pixel of the picture is on the screen."""
-        whole = f"panes.magnifier.place(session.size, body_of(interface.cells[{pane}]))"
+        whole = f"panes.magnifier.place(session.size, body_of(interface.areas[PANES[{pane}]]))"
         (left, top, width, _), size = self.ask(f"[{whole}, session.size]")
         return int(left + (x + 0.5) * width / size[0]), int(top + (y + 0.5) * width / size[0])
+
+    def click(self, expression, button=1):
+        """Clicks in the middle of the widget whose two corners an expression gives."""
+        left, top, right, bottom = self.until(expression)
+        self.do("mousemove", int(left + min(right - left, 20) / 2), int(top + bottom) // 2)
+        self.do("click", button)
+        return int(left), int(bottom)
+
+    def choose(self, left, bottom, row):
+        """Picks a row of the list that has opened below a widget."""
+        self.do("mousemove", left + 30, bottom + 16 + 20 * row, "click", 1)
+
+    def choose_content(self, pane, row):
+        left, top, *_ = map(int, self.ask(f"interface.areas[PANES[{pane}]]"))
+        self.do("mousemove", left + 30, top + 14, "click", 1)
+        self.choose(left, top + 24, row)
+
+    def resize(self, width, height):
+        self.send("search", "--name", "Rastertwin", "windowsize", width, height)
+        self.until(f"list(imgui.get_io().display_size) == [{width}, {height}]")
+        self.settle()
 
     def screen(self):
         return np.asarray(ImageGrab.grab(xdisplay=self.display))

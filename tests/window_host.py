@@ -13,7 +13,7 @@ from imgui_bundle import imgui
 
 from viewer.cli.main import run
 from viewer.ui import window as module
-from viewer.ui.widgets.panes import body_of  # noqa: F401  (for the questions)
+from viewer.ui.widgets.panes import PANES, body_of  # noqa: F401  (for the questions)
 
 questions, answers, update = queue.SimpleQueue(), os.fdopen(os.dup(1), "w"), module.Session.update
 os.dup2(2, 1)
@@ -67,6 +67,9 @@ def answering(session):
             "scene": session.scene,
             "interface": window.interface,
             "panes": window.interface.panes,
+            "panel": window.interface.panel,
+            "dialogs": window.interface.dialogs,
+            "document": session.document,
         }
         print(json.dumps(eval(questions.get_nowait(), globals() | names), default=str), file=answers, flush=True)
     return news

@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 from .errors import NoOpenGLError, RastertwinError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Mapping
     from concurrent.futures import ThreadPoolExecutor
+
+    from numpy.typing import ArrayLike
 
     from cpu_pipeline.compiler.arrays import Array
 
     from .compare.report import Report
+    from .exercises.user_file import Functions
     from .rendering.paths import Paths
+    from .rendering.picture import Picture
     from .scene import Scene
 
 __all__ = ["NoOpenGLError", "RastertwinError", "diff", "load", "render"]
@@ -31,51 +35,68 @@ def load(source: _File | None = None) -> "Scene":
 
 
 def render(
-    scene: "Scene", path: str = "cpu", size: tuple[int, int] | None = None, *, stages: _File | None = None
+    scene: "Scene | _File | None" = None,
+    path: str = "cpu",
+    size: tuple[int, int] | None = None,
+    *,
+    stages: "_File | Functions | None" = None,
 ) -> "Array":
-    """The picture as uint8 (height, width, 4), top row first. The size is the scene's own, or else 960x720."""
+    """Draw a scene, or a source of one, as uint8 (height, width, 4) with the top row first.
+
+    The size is the scene's own, or else 960x720.
+    """
     from .rendering.picture import size_of
 
-    return _on_drawing_thread(stages, lambda paths: paths.picture(scene, path, size_of(scene, size)).image)
+    loaded = _as_scene(scene)
+    return _on_drawing_thread(stages, lambda paths: paths.picture(loaded, path, size_of(loaded, size)).image)
 
 
 def diff(
-    scene: "Scene",
+    scene: "Scene | _File | None" = None,
     size: tuple[int, int] | None = None,
     *,
     tolerance: int = 2,
     budget: float = 0.1,
     budget_counts: Literal["all", "unexplained"] = "all",
     paths: tuple[str, str] = ("gpu", "cpu"),
-    reference: _File | None = None,
-    stages: _File | None = None,
+    reference: "_File | ArrayLike | None" = None,
+    stages: "_File | Functions | None" = None,
     driver_rules: bool | None = None,
+    versus: "Mapping[str, object] | None" = None,
 ) -> "Report":
-    """Compare two paths, or a reference image with the second of them.
+    """Compare two paths, or a reference image with the second of them. `versus` changes the second picture alone.
 
     Beside OpenGL, the rules that the scene leaves out are measured. `driver_rules` takes all of them, or none.
     """
     from .compare.comparison import compare
     from .compare.driver import following_driver
-    from .compare.reference import read_reference
+    from .compare.reference import read_reference, reference_from
     from .compare.report import Limits
 
-    limits = Limits(tolerance, budget, budget_counts)
-    pair = (paths[0] if reference is None else read_reference(Path(reference)), paths[1])
+    limits, loaded = Limits(tolerance, budget, budget_counts), _as_scene(scene)
+    first: str | Picture = paths[0]
+    if reference is not None:
+        first = (
+            read_reference(Path(reference)) if isinstance(reference, str | os.PathLike) else reference_from(reference)
+        )
 
-    def compared(loaded: "Paths") -> "Report":
-        ruled = following_driver(scene, loaded, driver_rules, beside_opengl="gpu" in pair)
-        return compare(loaded, ruled, pair, size, limits)
+    def compared(drawing: "Paths") -> "Report":
+        ruled = following_driver(loaded, drawing, driver_rules, beside_opengl="gpu" in (first, paths[1]))
+        return compare(drawing, ruled, (first, paths[1]), size, limits, versus)
 
     return _on_drawing_thread(stages, compared)
 
 
-def _on_drawing_thread(stages: _File | None, work: "Callable[[Paths], _Result]") -> _Result:
+def _as_scene(given: "Scene | _File | None") -> "Scene":
+    return load(given) if given is None or isinstance(given, str | os.PathLike) else given
+
+
+def _on_drawing_thread(stages: "_File | Functions | None", work: "Callable[[Paths], _Result]") -> _Result:
     """An OpenGL context belongs to one thread. With its own, callers may use any thread and keep their contexts."""
     thread, paths = _drawing(os.getpid())
 
     def run() -> _Result:
-        paths.use_stages(None if stages is None else Path(stages))
+        paths.use_stages(Path(stages) if isinstance(stages, str | os.PathLike) else stages)
         return work(paths)
 
     return thread.submit(run).result()

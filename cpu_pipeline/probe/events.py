@@ -39,3 +39,5 @@ class Event:
     fog: float | None = None  # the share of its own colour that is left
     color: Numbers | None = None  # from the shader, with alpha
     blend: str | None = None
+    spaces: dict[str, list[Numbers]] = field(default_factory=dict)  # its own vertices, from "object" to "window"
+    matrices: dict[str, list[Numbers]] = field(default_factory=dict)  # model, view, projection and viewport, as rows

@@ -19,6 +19,7 @@ from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, UV, WEIGHTS
 from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target
 from .events import Event, LightTerms
 from .recording import SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, recording_shader
+from .spaces import add_spaces
 
 
 class Recorder(Pipeline):
@@ -146,6 +147,7 @@ class _PixelRun:
             stencil_before=stencil_before,
             color_before=color_before,
         )
+        add_spaces(event, self.run, primitive)
         if draw.state.color_write or draw.surface.alpha_compare != Compare.ALWAYS:
             self._add_shading(event, seen)
         return event

@@ -43,7 +43,7 @@ def test_the_commands_tests_pass(wine):
 def test_the_window_orbits_toggles_and_saves_a_matching_pair(wine, display, tmp_path):
     app = App(display, tmp_path, ["-o", "shots"], {}, python=WINE)
     try:
-        assert app.until("interface.cells and sys.platform") == "win32"
+        assert app.until("interface.areas and sys.platform") == "win32"
         app.settle()
         corner = np.array(app.ask("window.native.get_location()"))
         eye = app.ask("scene.camera.eye")

@@ -95,9 +95,9 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
     from cpu_pipeline.swap.choices import Choices
     from cpu_pipeline.swap.pipeline import SwappedPipeline
 
-    from ..exercises.user_file import UserStages
+    from ..exercises.user_file import StagesFile
 
-    stage = UserStages(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"]
+    stage = StagesFile(Path("user.py"), f"from {__name__} import numpy_triangle as triangle").stages["triangle"]
     given = []
 
     def noting(corners: Array) -> Array:

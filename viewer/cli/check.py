@@ -31,8 +31,8 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
     from cpu_pipeline.compiler.kernel import on_compiling
     from cpu_pipeline.swap.exact import ExactStages
 
-    from ..exercises.suite import run_checks
-    from ..exercises.user_file import UserStages, read_source
+    from ..exercises.suite import MOST_CHECKED_ROWS, run_checks
+    from ..exercises.user_file import StagesFile, read_source
     from ..rendering.paths import COMPILING
     from ..rendering.settings import choices_of, rules_of
     from ..scene import Scene
@@ -44,8 +44,8 @@ def check(stages: Path | None, settings: tuple[str, ...], output: Path | None, t
         on_compiling(lambda: None if stages else terminal.progress(COMPILING, None)),
     ):
         if stages:
-            user = UserStages(stages, read_source(stages))
-            user.most_rows = 10_000
+            user = StagesFile(stages, read_source(stages))
+            user.most_rows = MOST_CHECKED_ROWS
             checks = run_checks(user.stages, timeout)
         else:
             exact, chosen = ExactStages(rules_of(scene)), choices_of(scene, {})

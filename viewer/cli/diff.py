@@ -10,21 +10,29 @@ from . import options
 from .options import Request
 
 
-def parse_pair(_context: click.Context, _option: click.Parameter, text: str) -> tuple[str, str]:
+def parse_pair(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[str, str] | None:
+    if text is None:
+        return None
     first, _, second = text.replace(" ", "").partition(",")
-    if not {first, second} <= {"gpu", "cpu", "ray"} or first == second:
+    if not {first, second} <= {"gpu", "cpu", "ray"}:
         raise click.BadParameter(f"{text!r} should be two of gpu, cpu and ray, such as cpu,ray")
     return first, second
 
 
+def parse_versus(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> dict[str, object]:
+    return dict(options.parse_setting(text, "--versus") for text in texts)
+
+
+def check_pair(pair: tuple[str, str] | None, versus: dict[str, object]) -> None:
+    if pair and pair[0] == pair[1] and not versus:
+        raise RastertwinError(f"--paths {','.join(pair)}: the two should differ, unless --versus changes a setting")
+
+
 paths_option = click.option(
-    "--paths",
-    "pair",
-    default="gpu,cpu",
-    metavar="A,B",
-    callback=parse_pair,
-    help="Two of gpu, cpu and ray.",
-    show_default=True,
+    "--paths", "pair", metavar="A,B", callback=parse_pair, help="Two of gpu, cpu and ray. Default: gpu,cpu."
+)
+versus_option = click.option(
+    "--versus", multiple=True, metavar="KEY=VALUE", callback=parse_versus, help="A change for the second picture alone."
 )
 tolerance_option = click.option(
     "--tolerance",
@@ -57,6 +65,7 @@ tolerance_option = click.option(
 )
 @options.reference_option
 @paths_option
+@versus_option
 @click.option("--flip", is_flag=True, help="Also measure the mean FLIP error.")
 @options.rules_option
 @options.size_option
@@ -67,7 +76,8 @@ def diff(
     request: Request,
     output: Path | None,
     reference: Path | None,
-    pair: tuple[str, str],
+    pair: tuple[str, str] | None,
+    versus: dict[str, object],
     flip: bool,
     driver_rules: bool | None,
     size: tuple[int, int] | None,
@@ -84,7 +94,10 @@ def diff(
     from ..compare.metrics import flip_map
     from ..compare.reference import read_reference
     from ..compare.report import Limits, Outcome
+    from ..rendering.picture import DEFAULT_PAIR
 
+    check_pair(pair, versus)
+    pair = pair or DEFAULT_PAIR
     if reference and pair[1] == "gpu":
         raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
     checked = Limits(tolerance, budget, budget_counts)
@@ -92,7 +105,7 @@ def diff(
     paths = request.paths(stages)
     first = read_reference(reference) if reference else pair[0]
     scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (first, pair[1]))
-    report = compare(paths, scene, (first, pair[1]), size, checked)
+    report = compare(paths, scene, (first, pair[1]), size, checked, versus)
     result = report.as_dict()
     lines = [report.verdict, *(f"{count:9,}  {PHRASES[key]}" for key, count in report.causes.items() if count)]
     lines.append("{} against {}, {}x{}".format(report.first.title, report.second.title, *report.size))

@@ -1,5 +1,6 @@
 """The command group, and what every command shares: exit statuses and one-line errors."""
 
+import difflib
 import os
 import signal
 import sys
@@ -8,14 +9,27 @@ import click
 
 from ..errors import RastertwinError, StageError, printable
 from ..output import prepare_streams
+from ..resources import shipped_folder
 from . import bench, check, diff, doctor, info, pixel, render, scenes, view
 
 
 class Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """With no command, `view` is meant."""
-        named = args and (args[0] in self.commands or args[0] in ("--help", "-h", "--version"))
-        return super().parse_args(ctx, args if named else ["view", *args])
+        word = args[0] if args else ""
+        if word in self.commands or word in ("--help", "-h", "--version"):
+            return super().parse_args(ctx, args)
+        if word.isalpha() and not os.path.lexists(word):
+            if word == "help":
+                return super().parse_args(ctx, [*(each for each in args[1:2] if each in self.commands), "--help"])
+            self._refuse_misspelled_command(word)
+        return super().parse_args(ctx, ["view", *args])
+
+    def _refuse_misspelled_command(self, word: str) -> None:
+        scenes = [file.stem for file in (shipped_folder("assets") / "scenes").glob("*.toml")]
+        close = difflib.get_close_matches(word.lower(), [*self.commands, *scenes], n=1)
+        if close and close[0] in self.commands:
+            raise RastertwinError(f"{word}: no such command, file or built-in scene: did you mean '{close[0]}'?")
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

@@ -37,12 +37,12 @@ def parse_size(_context: click.Context, _option: click.Parameter, text: str | No
     return int(found[1]), int(found[2])
 
 
-def parse_setting(text: str) -> tuple[str, object]:
+def parse_setting(text: str, option: str = "--set") -> tuple[str, object]:
     from ..scene.scene_file import parse_value
 
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
-        raise RastertwinError(f"--set {text}: should be KEY=VALUE, such as fog.density=0.3")
+        raise RastertwinError(f"{option} {text}: should be KEY=VALUE, such as fog.density=0.3")
     return key, parse_value(value)
 
 

@@ -48,8 +48,10 @@ def pixel(
     except NoOpenGLError as error:
         request.terminal.note(f"warning: {error}")
     lines = []
-    for event in history.events:
-        lines += [pixel_text.event_title(event), *(f"    {line}" for line in pixel_text.event_lines(event))]
+    for index, event in enumerate(history.events):
+        details = [detail.text for detail in pixel_text.event_details(event)]
+        details += pixel_text.space_lines(event) if index == history.winner else []
+        lines += [pixel_text.event_title(event, index == history.winner), *(f"    {line}" for line in details)]
     lines = [
         *(lines or ["No primitive touches this pixel."]),
         *pixel_text.ray_lines(history),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from ..errors import RastertwinError
 from . import options
 from .options import Request
 
@@ -15,6 +16,10 @@ from .options import Request
 @click.option(
     "--path", type=click.Choice(["cpu", "gpu", "ray"]), default="cpu", show_default=True, help="What draws it."
 )
+@click.option(
+    "--animate", type=click.Choice(["orbit", "replay"]), help="Write a GIF, a WebP or an animated PNG of that."
+)
+@click.option("--frames", type=click.IntRange(1, 10_000), metavar="N", help="Of the animation. Default: 48.")
 @options.rules_option
 @options.size_option
 @options.stages_option
@@ -24,25 +29,38 @@ def render(
     request: Request,
     output: Path,
     path: str,
+    animate: str | None,
+    frames: int | None,
     driver_rules: bool | None,
     size: tuple[int, int] | None,
     stages: Path | None,
     as_json: bool,
 ) -> None:
-    """Draw one picture."""
+    """Draw one picture, or an animation."""
     from ..compare.driver import following_driver
     from ..output import image_bytes, write_files
+    from ..rendering.animation import DEFAULT_FRAMES, animation_bytes
+    from ..rendering.legends import legend_of, why_empty
     from ..rendering.picture import size_of
 
+    if frames and not animate:
+        raise RastertwinError("--frames counts the pictures of an animation, so it needs --animate")
     scene, paths = request.scene(), request.paths(stages)
     scene, size = following_driver(scene, paths, driver_rules, beside_opengl=False), size_of(scene, size)
     picture = paths.picture(scene, path, size)
-    inputs = request.inputs(*scene.arrangement.assets.paths.values())
-    write_files(output.parent, {output.name: image_bytes(picture.image, output.suffix or ".png")}, inputs)
+    suffix, frames = output.suffix or ".png", (frames or DEFAULT_FRAMES) if animate else 1
+    if animate:
+        content = animation_bytes(paths, scene, path, size, kind=animate, frames=frames, suffix=suffix)
+    else:
+        content = image_bytes(picture.image, suffix)
+    write_files(output.parent, {output.name: content}, request.inputs(*scene.arrangement.assets.files))
+    if reason := why_empty(scene, picture.image):
+        request.terminal.note(f"warning: {reason}")
     result = {
         "output": str(output),
         "size": size,
         "path": path,
+        "frames": frames,
         "renderer": picture.renderer,
         "counters": picture.counters,
         "replay": picture.replay and dataclasses.asdict(picture.replay),
@@ -50,4 +68,5 @@ def render(
     steps = (
         [f"{picture.replay.figure}: {picture.replay.state}"] if picture.replay and scene.canvas.step is not None else []
     )
-    options.show(request.terminal, result, as_json, [*steps, f"Saved {output}"])
+    legend = [str(legend_of(scene, size))] * bool(scene.observer and not animate)
+    options.show(request.terminal, result, as_json, [*steps, *legend, f"Saved {output}"])

@@ -9,7 +9,7 @@ import click
 from ..errors import NoOpenGLError, RastertwinError
 from ..output import DEFAULT_FOLDER, image_bytes, unused_folder, write_files
 from . import options
-from .diff import paths_option, tolerance_option
+from .diff import check_pair, paths_option, tolerance_option, versus_option
 from .options import Request
 
 
@@ -33,6 +33,7 @@ def has_display() -> bool:
 )
 @options.reference_option
 @paths_option
+@versus_option
 @tolerance_option
 @options.rules_option
 @options.stages_option
@@ -42,7 +43,8 @@ def view(
     output: Path,
     size: tuple[int, int] | None,
     reference: Path | None,
-    pair: tuple[str, str],
+    pair: tuple[str, str] | None,
+    versus: dict[str, object],
     tolerance: int,
     driver_rules: bool | None,
     stages: Path | None,
@@ -52,10 +54,11 @@ def view(
     from ..compare.driver import following_driver
     from ..compare.reference import read_reference
     from ..compare.report import Limits
-    from ..rendering.picture import size_of
+    from ..rendering.picture import DEFAULT_PAIR, size_of
     from ..scene import Scene
     from ..ui.launch import Launch, NoWindowError
 
+    check_pair(pair, versus)
     picture = read_reference(reference) if reference else None
     if stages and not stages.is_file():
         raise RastertwinError(f"{stages}: no such file")
@@ -64,21 +67,30 @@ def view(
             raise NoWindowError("there is no display")
         from ..ui.window import Window
 
-        size = size and size_of(Scene(), size)
-        Window(
-            Launch(request.source, request.changes, output, size, picture, pair, tolerance, driver_rules, stages)
-        ).run()
+        launch = Launch(
+            source=request.source,
+            changes=request.changes,
+            versus=versus,
+            output=output,
+            size=size and size_of(Scene(), size),
+            reference=picture,
+            pair=pair,
+            tolerance=tolerance,
+            driver_rules=driver_rules,
+            stages=stages,
+        )
+        Window(launch).run()
         return
     except NoWindowError as error:
         reason = str(error)
 
-    scene = request.scene()
+    scene, pair = request.scene(), pair or DEFAULT_PAIR
     paths = request.paths(stages)
     folder = unused_folder(output)
     request.terminal.note(f"No window: {reason}.")
     try:
         scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (picture or pair[0], pair[1]))
-        report = compare(paths, scene, (picture or pair[0], pair[1]), size, Limits(tolerance))
+        report = compare(paths, scene, (picture or pair[0], pair[1]), size, Limits(tolerance), versus)
         report.save(folder)
         lines = [report.verdict, f"Saved the comparison in {folder}"]
     except NoOpenGLError as error:

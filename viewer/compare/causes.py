@@ -15,8 +15,9 @@ class Cause(IntEnum):
     THRESHOLD = 6
     BLEND = 7
     ALGORITHM = 8
-    MISTAKE = 9
-    UNEXPLAINED = 10
+    SETTINGS = 9
+    MISTAKE = 10
+    UNEXPLAINED = 11
 
     @property
     def key(self) -> str:
@@ -34,6 +35,7 @@ _LEGEND = {
     Cause.THRESHOLD: ("shadow or alpha-test thresholds", (0, 170, 140)),
     Cause.BLEND: ("blend rounding", (210, 210, 210)),
     Cause.ALGORITHM: ("the chosen algorithm", (190, 140, 80)),
+    Cause.SETTINGS: ("the settings", (110, 160, 250)),
     Cause.MISTAKE: ("the named mistake", (255, 130, 60)),
     Cause.UNEXPLAINED: ("unexplained", (255, 40, 70)),
 }

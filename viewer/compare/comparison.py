@@ -1,6 +1,7 @@
 """From a scene to a Report with its causes."""
 
 import dataclasses
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..errors import RastertwinError
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture, Size, size_of
 from ..scene import Scene
+from ..scene.versus import Versus, versus_of
 from .causes import Cause
 from .emptiness import nothing_shows
 from .metrics import pixel_errors
@@ -17,23 +19,35 @@ from .reference import Mistakes, mistakes_in, resized
 from .report import Limits, Report
 
 
-def compare(paths: Paths, scene: Scene, pair: tuple[str | Picture, str], size: Size | None, limits: Limits) -> Report:
-    """The first of the pair may be a reference picture, whose size then serves unless another is asked for."""
+def compare(
+    paths: Paths,
+    scene: Scene,
+    pair: tuple[str | Picture, str],
+    size: Size | None,
+    limits: Limits,
+    versus: Mapping[str, object] | None = None,
+) -> Report:
+    """Draw two pictures, compare them and explain the difference. `versus` holds changes for the second alone.
+
+    The first of the pair may be a reference picture, whose size then serves unless another is asked for.
+    """
     first, second = pair
-    if first == second:
-        raise RastertwinError(f"a comparison needs two different paths, but both are {first}")
-    own_size = (first.image.shape[1], first.image.shape[0]) if isinstance(first, Picture) else None
-    size = size_of(scene, size or scene.size or own_size)
+    if first == second and not versus:
+        raise RastertwinError(f"a comparison needs two different paths, or a setting versus, but both are {first}")
+    size = size_of(scene, size or scene.size or (first.size if isinstance(first, Picture) else None))
+    contrast = versus_of(scene, versus or {})
     first = paths.picture(scene, first, size) if isinstance(first, str) else first
-    report = report_of(scene, first, paths.picture(scene, second, size), limits)
+    pictures = first, paths.picture(contrast.scene if contrast else scene, second, size)
+    report = report_of(scene, pictures, limits, contrast)
     explain(paths, report)
     return report
 
 
-def report_of(scene: Scene, first: Picture, second: Picture, limits: Limits) -> Report:
+def report_of(scene: Scene, pictures: tuple[Picture, Picture], limits: Limits, versus: Versus | None = None) -> Report:
     """Compare two pictures, with no causes yet. A first picture of another size is scaled, and cannot pass."""
-    own_size, size = first.image.shape[1::-1], second.image.shape[1::-1]
-    report = Report(scene, first if own_size == size else resized(first, (size[0], size[1])), second, limits)
+    first, second = pictures
+    own_size, size = first.size, second.size
+    report = Report(scene, first if own_size == size else resized(first, size), second, limits, versus)
     if own_size != size:
         report.comparable = False
         report.mistakes = ["has another size ({}x{}, not {}x{})".format(*own_size, *size)]
@@ -43,9 +57,9 @@ def report_of(scene: Scene, first: Picture, second: Picture, limits: Limits) -> 
 def explain(paths: Paths, report: Report) -> None:
     """Fill in whether the model shows, a reference's mistakes, and the causes."""
     with paths.compiling_shown():
-        report.nothing_shows = nothing_shows(paths, report.scene, report.second)
+        report.nothing_shows = nothing_shows(paths, report.second_scene, report.second)
     mistakes = Mistakes()
-    if report.first.path == "reference" and report.over_tolerance:
+    if report.first.path == "reference" and report.over_tolerance and not report.contrast:
         mistakes = mistakes_in(report.first.image, report.second.image)
         report.mistakes += mistakes.names
     if not report.comparable:
@@ -66,25 +80,25 @@ def _find_causes(paths: Paths, report: Report) -> None:
     if not len(pixels):
         return
     with paths.compiling_shown():
-        causes = np.maximum(*(_causes_in(paths, report, each, pixels) for each in (report.first, report.second)))
-    # Each may be within the tolerance of the plain run, and yet not of the other.
+        sides = zip(report.scenes, report.pictures, strict=True)
+        causes = np.maximum(*(_causes_in(paths, scene, picture, pixels, report.tolerance) for scene, picture in sides))
+    # Each picture may be within the tolerance of its own plain run, and yet not of the other picture.
     anything_chosen = report.first.chosen or report.second.chosen
-    report.cause_map.ravel()[pixels] = np.where(
-        causes, causes, Cause.ALGORITHM if anything_chosen else Cause.UNEXPLAINED
-    )
+    otherwise = Cause.SETTINGS if report.contrast else Cause.ALGORITHM if anything_chosen else Cause.UNEXPLAINED
+    report.cause_map.ravel()[pixels] = np.where(causes, causes, otherwise)
 
 
-def _causes_in(paths: Paths, report: Report, picture: Picture, pixels: Array) -> Array:
+def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, tolerance: int) -> Array:
     """Why one picture departs from the plain run of the pipeline. A user's own stage is no reason by itself."""
     from .explain import Search
 
-    scene, causes = report.scene, np.zeros(len(pixels), np.uint8)
+    causes = np.zeros(len(pixels), np.uint8)
     ours = np.full(len(pixels), picture.path in ("cpu", "ray") and not picture.by_user)
     if picture.by_user and picture.chosen:
-        without = paths.cpu_picture(scene, (report.size[0], report.size[1]), own=False)
-        ours = pixel_errors(without.image, picture.image).ravel()[pixels] <= report.tolerance
+        without = paths.cpu_picture(scene, picture.size, own=False)
+        ours = pixel_errors(without.image, picture.image).ravel()[pixels] <= tolerance
     if picture.chosen and ours.any():
-        causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture.image, pixels[ours], report.tolerance).departs()
+        causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture.image, pixels[ours], tolerance).departs()
     if not ours.all():
-        causes[~ours] = Search(paths, scene, picture.image, pixels[~ours], report.tolerance).run()
+        causes[~ours] = Search(paths, scene, picture.image, pixels[~ours], tolerance).run()
     return causes

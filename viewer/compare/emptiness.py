@@ -23,6 +23,7 @@ def nothing_shows(paths: Paths, scene: Scene, picture: Picture) -> bool:
     if (
         not scene.arrangement.subjects
         or scene.figures
+        or scene.observer
         or scene.inspect.buffer != "color"
         or scene.inspect.draws is not None
     ):

@@ -7,7 +7,6 @@ from cpu_pipeline.probe.nudge import NudgedPipeline
 from cpu_pipeline.runtime.pass_setup import tile_count
 from cpu_pipeline.stages.layout import TILE
 
-from ..passes import plan
 from ..rendering.buffers import shown_buffer
 from ..rendering.paths import Paths
 from ..rendering.settings import rules_of
@@ -28,7 +27,7 @@ class Search:
     def __init__(self, paths: Paths, scene: Scene, image: Array, pixels: Array, tolerance: int) -> None:
         self._paths, self._scene, self._tolerance, self._pixels = paths, scene, tolerance, pixels
         height, width = image.shape[:2]
-        self._frame = plan(scene, (width, height))
+        self._frame = paths.frame(scene, (width, height))
         self._wanted = image.reshape(-1, 4)[pixels, :3].astype(np.int16)
         self._tiles = (height - 1 - pixels // width) // TILE * tile_count(width) + pixels % width // TILE
         self._driver = Trial()

@@ -1,6 +1,8 @@
 """A pixel's history in words, for the terminal and for the window."""
 
 from collections.abc import Sequence
+from operator import add
+from typing import NamedTuple
 
 from cpu_pipeline.probe.events import Event
 
@@ -34,26 +36,65 @@ def stored_lines(history: History) -> list[str]:
     ]
 
 
-def event_title(event: Event) -> str:
-    outcome = f"rejected by {event.rejected_by}" if event.rejected_by else "passed"
+def event_title(event: Event, has_won: bool = False) -> str:
+    outcome = f"rejected by {event.rejected_by}" if event.rejected_by else "passed" + ", and won" * has_won
     in_pass = "" if event.render_pass == "picture" else f" [{event.render_pass}]"
     return f"{event.name}, {event.shape} {event.primitive} ({event.facing}){in_pass}: {outcome}"
 
 
-def event_lines(event: Event) -> list[str]:
-    lines = [
-        f"weights {_numbers(event.weights)}",
-        f"depth {event.depth:.7f} against {event.depth_before:.7f}",
-        f"stencil {event.stencil_before} -> {event.stencil_after}",
-        *(f"{name} {_numbers(values)}" for name, values in (("normal", event.normal), ("uv", event.uv)) if values),
-    ]
+class Detail(NamedTuple):
+    text: str
+    color: Sequence[float] | None = None  # that it speaks of, from 0 to 1
+
+
+def event_details(event: Event) -> list[Detail]:
+    """Tell what happened to a fragment: first its colour and what made that, then its tests."""
+    details = []
+    if event.color:
+        merge = f"blend {event.blend}" if event.blend else "colour"
+        after = [level / 255 for level in event.color_after]
+        details.append(Detail(f"shaded {_numbers(event.color)}", event.color))
+        details.append(Detail(f"{merge}: {_numbers(event.color_before)} -> {_numbers(event.color_after)}", after))
     for index, light in enumerate(event.lights):
         terms = f"diffuse {_numbers(light.diffuse)}, specular {_numbers(light.specular)}"
-        lines.append(f"light {index}: {terms}" + f", shadow leaves {light.shadow:.2f}" * (light.shadow < 1))
+        shadow = f", shadow leaves {light.shadow:.2f}" * (light.shadow < 1)
+        details.append(Detail(f"light {index}: {terms}{shadow}", list(map(add, light.diffuse, light.specular))))
     if event.fog is not None:
-        lines.append(f"fog leaves {event.fog:.3f}")
-    if event.color:
-        lines.append(f"shaded {_numbers(event.color)}")
-        merge = f"blend {event.blend}" if event.blend else "colour"
-        lines.append(f"{merge}: {_numbers(event.color_before)} -> {_numbers(event.color_after)}")
+        details.append(Detail(f"fog leaves {event.fog:.3f}"))
+    if event.normal:
+        details.append(Detail(f"normal {_numbers(event.normal)} in eye space, with y up"))
+    if event.uv:
+        details.append(Detail(f"uv {_numbers(event.uv)}, with v up"))
+    return [
+        *details,
+        Detail(f"weights {_numbers(event.weights)}"),
+        Detail(f"depth {event.depth:.7f} against {event.depth_before:.7f}"),
+        Detail(f"stencil {event.stencil_before} -> {event.stencil_after}"),
+    ]
+
+
+SPACE_AXES = {
+    "object": "x, y, z",
+    "world": "x, y, z",
+    "eye": "y up, looking down -z",
+    "clip": "x, y, z, w; y up",
+    "ndc": "y up, from -1 to 1",
+    "window": "pixels with y up, and depth",
+}
+# Each matrix leads into a space. The division by w, which leads into normalised space, has none.
+MATRIX_INTO = {"world": "model", "eye": "view", "clip": "projection", "window": "viewport"}
+
+
+def space_lines(event: Event) -> list[str]:
+    """List a primitive's corners in each space, with the matrix that led there."""
+    lines = []
+    for space, corners in event.spaces.items():
+        if matrix := MATRIX_INTO.get(space):
+            lines += [f"times the {matrix} matrix", *table_rows(event.matrices[matrix])]
+        lines += ["divided by w"] * (space == "ndc")
+        lines += [f"{space} space ({SPACE_AXES[space]})", *table_rows(corners)]
     return lines
+
+
+def table_rows(rows: Sequence[Sequence[float]]) -> list[str]:
+    return ["".join(f"{round(value, 9) + 0.0:10.4g}" for value in row) for row in rows]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
 
@@ -42,6 +43,24 @@ def read_reference(path: Path) -> Picture:
         return Picture("reference", path.name, opaque(decode_image(read_bytes(path))[..., :3]))
     except FormatError as error:
         raise RastertwinError(f"{path}: {error}") from None
+
+
+def reference_from(image: ArrayLike) -> Picture:
+    """Take an array as a reference: top row first, grey or RGB or RGBA, in bytes or in floats from 0 to 1."""
+    try:
+        levels = np.asarray(image)
+    except ValueError:
+        raise RastertwinError("the reference's rows are not all of one length") from None
+    channels = levels.shape[2] if levels.ndim == 3 else 1
+    if levels.ndim not in (2, 3) or channels not in (1, 3, 4) or levels.dtype.kind not in "biuf" or not levels.size:
+        shape = f"{levels.dtype} of shape {levels.shape}"
+        raise RastertwinError(f"a reference should be numbers of shape (height, width, 3 or 4), but is {shape}")
+    if levels.dtype.kind in "bf":
+        is_in_bytes = np.nanmax(levels, initial=0) > 16 and np.array_equal(levels, np.rint(levels))
+        levels = np.rint(np.nan_to_num(levels * (1.0 if is_in_bytes else 255.0)).clip(0, 255))
+    if not 0 <= levels.min() <= levels.max() <= 255:
+        raise RastertwinError("a reference's whole numbers should lie between 0 and 255")
+    return Picture("reference", "an array", opaque(np.atleast_3d(levels)[..., :3]))
 
 
 def resized(reference: Picture, size: Size) -> Picture:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -14,13 +14,15 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..output import image_bytes, write_files
-from ..rendering.picture import Picture
+from ..rendering.labels import labels_of
+from ..rendering.picture import TITLES, Picture
 from ..scene import Scene
-from ..scene.scene_file import scene_text
+from ..scene.saving import scene_text
+from ..scene.versus import Versus
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause
 from .emptiness import NOTHING_SHOWS
-from .sheet import sheet
+from .sheet import Pane, sheet
 
 KEYS = (
     "version",
@@ -41,6 +43,7 @@ KEYS = (
     "mistakes",
     "passed_undone",
     "rules",
+    "versus",
     "warnings",
     "nothing_shows",
     "verdict",
@@ -48,11 +51,12 @@ KEYS = (
 
 
 class Outcome(Enum):
-    """The three states of a verdict. Each value ends the sentence "The pictures ..."."""
+    """What a verdict comes to."""
 
-    MATCH = "match"
-    LEGAL = "differ only as drivers may"
-    DIFFERENT = "differ"
+    MATCH = auto()
+    LEGAL = auto()  # the pictures differ only as drivers may
+    INTENDED = auto()  # by the settings or the algorithms that were chosen, which is no alarm
+    DIFFERENT = auto()
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,9 @@ class Limits:
             raise RastertwinError(f"the budget counts 'all' or 'unexplained', not {self.budget_counts!r}")
 
 
+OUTCOME_WORDS = {Outcome.MATCH: "match", Outcome.LEGAL: "differ only as drivers may"}
+
+
 class Report:
     """How two pictures of a scene differ.
 
@@ -80,8 +87,13 @@ class Report:
 
     version = 1
 
-    def __init__(self, scene: Scene, first: Picture, second: Picture, limits: Limits = Limits()) -> None:
+    def __init__(
+        self, scene: Scene, first: Picture, second: Picture, limits: Limits = Limits(), versus: Versus | None = None
+    ) -> None:
         self.scene, self.first, self.second = scene, first, second
+        self.second_scene = versus.scene if versus else scene
+        self.contrast = versus
+        self.versus = versus.changes if versus else {}
         self.limits = limits
         self.tolerance = int(limits.tolerance)
         self.budget = limits.budget
@@ -99,10 +111,18 @@ class Report:
         self.over_tolerance = int(self.histogram[self.tolerance + 1 :].sum())
         self.max_error = int(self.errors.max())
         # A reference stands in for OpenGL.
-        self.images = {each.path.replace("reference", "gpu"): each.image for each in (first, second)}
+        name = first.path.replace("reference", "gpu")
+        self.images = {name: first.image, second.path + "-versus" * (second.path == name): second.image}
         self.gpu, self.cpu, self.ray = (self.images.get(path) for path in ("gpu", "cpu", "ray"))
         self.comparable = True
         self.nothing_shows = False
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.verdict}>"
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a report as its sheet."""
+        return image_bytes(self.sheet)
 
     @cached_property
     def psnr(self) -> float | None:
@@ -134,7 +154,10 @@ class Report:
     def outcome(self) -> Outcome:
         if self.passed:
             return Outcome.MATCH
-        return Outcome.LEGAL if self.legal else Outcome.DIFFERENT
+        if self.legal:
+            return Outcome.LEGAL
+        is_faulty = self.mistakes or self.cause_map.max() > Cause.SETTINGS
+        return Outcome.DIFFERENT if is_faulty else Outcome.INTENDED
 
     @property
     def verdict(self) -> str:
@@ -148,6 +171,14 @@ class Report:
         return f"{verdict} {NOTHING_SHOWS}" if self.nothing_shows else verdict
 
     def summary(self, explained: bool, subject: str = "The pictures") -> str:
+        replay, step = self.second.replay or self.first.replay, self.scene.canvas.step
+        is_sound = not explained or self.outcome != Outcome.DIFFERENT
+        if replay and step is not None and step < replay.steps and is_sound:
+            return f"The replay is at step {step:,} of {replay.steps:,}. The pictures can be judged when it ends."
+        figures = self._figures(explained, subject)
+        return f"The settings differ ({self.contrast.contrast(self.scene)}). {figures}" if self.contrast else figures
+
+    def _figures(self, explained: bool, subject: str) -> str:
         if not self.max_error:
             return f"{subject} are identical."
         if not self.over_tolerance:
@@ -155,7 +186,7 @@ class Report:
         share = 100 * self.over_tolerance / self.pixels
         off = f"{_counted(self.over_tolerance, 'pixel')} ({share:.{1 if share >= 10 else 2 if share >= 0.1 else 4}f}%)"
         off += f" {'is' if self.over_tolerance == 1 else 'are'} off by more than {_counted(self.tolerance, 'level')}"
-        if not explained:
+        if not explained or (self.contrast and self.outcome == Outcome.INTENDED):
             return off + "."
         causes = self.causes
         unexplained = causes.pop("unexplained")
@@ -165,7 +196,7 @@ class Report:
             if unexplained
             else f"{'all' if len(causes) == 1 else 'all explained, most'} by {PHRASES[chief]}"
         )
-        return f"{subject} {self.outcome.value}: {off}, {why}."
+        return f"{subject} {OUTCOME_WORDS.get(self.outcome, 'differ')}: {off}, {why}."
 
     @cached_property
     def diff(self) -> Array:
@@ -177,8 +208,26 @@ class Report:
 
     @property
     def sheet(self) -> Array:
-        panes = [(each.title, each.image) for each in (self.first, self.second)]
-        return sheet([*panes, ("Difference", self.diff)], self.verdict, self.tolerance)
+        size = self.second.size
+        settings = self.contrast.titles(self.scene) if self.contrast else ("", "")
+        panes = [
+            Pane(
+                f"{TITLES[picture.path]}: {setting}" if setting else picture.title,
+                picture.image,
+                labels_of(scene, size),
+            )
+            for picture, scene, setting in zip(self.pictures, self.scenes, settings, strict=True)
+        ]
+        return sheet([*panes, Pane("Difference", self.diff)], self.verdict, self.tolerance)
+
+    @property
+    def pictures(self) -> tuple[Picture, Picture]:
+        return self.first, self.second
+
+    @property
+    def scenes(self) -> tuple[Scene, Scene]:
+        """The scene of each picture. They are one, unless the second has settings of its own."""
+        return self.scene, self.second_scene
 
     def as_dict(self) -> dict[str, object]:
         return {key: getattr(self, key) for key in KEYS}
@@ -189,8 +238,12 @@ class Report:
         images = self.images | {"diff": self.diff, "sheet": self.sheet}
         files = {f"{name}.png": image_bytes(image) for name, image in images.items()}
         files["report.json"] = (json.dumps(self.as_dict(), indent=2) + "\n").encode()
-        files["scene.toml"] = scene_text(self.scene.updated({"size": self.size}), folder).encode()
-        write_files(folder, files, [*inputs, *self.scene.arrangement.assets.paths.values()])
+        opening = {"window.versus": self.versus, "window.paths": None if "reference" in self.paths else self.paths}
+        files["scene.toml"] = scene_text(self.scene.updated({"size": self.size} | opening), folder).encode()
+        if self.contrast:
+            second = self.second_scene.updated({"size": self.size, "window": None})
+            files["versus.toml"] = scene_text(second, folder).encode()
+        write_files(folder, files, [*inputs, *(file for each in self.scenes for file in each.arrangement.assets.files)])
 
 
 def _counted(count: int, noun: str) -> str:

@@ -1,13 +1,24 @@
 """Pictures side by side, with labels, a verdict and the heat map's legend."""
 
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 
+from ..rendering.picture import Label
 from .metrics import heat_colors
 
-MARGIN, LINE, LEAST_WIDTH = 10, 30, 400
+MARGIN, LINE, LEAST_WIDTH, LETTER_WIDTH = 10, 30, 400, 8
 PAPER, INK = (24, 26, 32, 255), (228, 230, 236)
+
+
+class Pane(NamedTuple):
+    title: str
+    image: Array
+    labels: Sequence[Label] = ()
 
 
 def legend_levels(tolerance: int) -> list[int]:
@@ -15,22 +26,26 @@ def legend_levels(tolerance: int) -> list[int]:
     return sorted({level for level in (tolerance, tolerance + 1, 8, 32, 128, 255) if max(tolerance, 1) <= level <= 255})
 
 
-def sheet(panes: list[tuple[str, Array]], verdict: str, tolerance: int) -> Array:
+def sheet(panes: list[Pane], verdict: str, tolerance: int) -> Array:
     from PIL import Image, ImageDraw, ImageFont
 
-    height, width = panes[0][1].shape[:2]
+    height, width = panes[0].image.shape[:2]
     zoom = max(LEAST_WIDTH // max(width, height), 1)
     column = max(width * zoom, LEAST_WIDTH) + MARGIN
-    paper = Image.new("RGBA", (column * len(panes) + MARGIN, height * zoom + 3 * LINE), PAPER)
+    lines = textwrap.wrap(verdict, column * len(panes) // LETTER_WIDTH)
+    paper = Image.new("RGBA", (column * len(panes) + MARGIN, height * zoom + (2 + len(lines)) * LINE), PAPER)
     pen, font = ImageDraw.Draw(paper), ImageFont.load_default(16)
-    for index, (title, image) in enumerate(panes):
+    for index, (title, image, labels) in enumerate(panes):
         pen.text((MARGIN + index * column, 6), title, INK, font)
         paper.paste(Image.fromarray(image.repeat(zoom, 0).repeat(zoom, 1)), (MARGIN + index * column, LINE))
+        for text, x, y in labels:
+            at = (MARGIN + index * column + x * zoom, LINE + min(y * zoom + 4, height * zoom - 20))
+            pen.text(at, " ".join(text.split()), INK, font, anchor="ma", stroke_width=2, stroke_fill=PAPER)
     left, top = MARGIN + (len(panes) - 1) * column, LINE + height * zoom + 8
     for index, level in enumerate(legend_levels(tolerance)):
         x = left + index * 62
         pen.rectangle((x, top + 2, x + 14, top + 16), tuple(heat_colors(tolerance)[level].tolist()))
         pen.text((x + 19, top), str(level), INK, font)
     pen.text((left - MARGIN, top), "levels off:", INK, font, anchor="ra")
-    pen.text((MARGIN, top + 24), verdict, INK, font)
+    pen.text((MARGIN, top + 24), "\n".join(lines), INK, font, spacing=8)
     return np.asarray(paper)

@@ -12,8 +12,13 @@ from .comparison import compare
 from .driver import following_driver
 from .report import Limits, Outcome, Report
 
-RESULTS = {Outcome.MATCH: "match", Outcome.LEGAL: "legal", Outcome.DIFFERENT: "DIFFERENT"}
-ANOTHER_ALGORITHM, NOT_DRAWN = "another algorithm", "not drawn"
+RESULTS = {
+    Outcome.MATCH: "match",
+    Outcome.LEGAL: "legal",
+    Outcome.INTENDED: "another algorithm",
+    Outcome.DIFFERENT: "DIFFERENT",
+}
+NOT_DRAWN = "not drawn"
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,9 @@ class SceneResult:
 
 
 def _result_of(name: str, report: Report) -> SceneResult:
-    on_purpose = report.outcome == Outcome.DIFFERENT and not report.causes["unexplained"]
     return SceneResult(
         name,
-        result=ANOTHER_ALGORITHM if on_purpose else RESULTS[report.outcome],
+        result=RESULTS[report.outcome],
         passed=report.passed,
         legal=report.legal,
         over_tolerance=report.over_tolerance,

@@ -5,6 +5,8 @@ from .check_line import line_checks
 from .check_triangle import TriangleChecks
 from .findings import Check, Stage, Subject
 
+MOST_CHECKED_ROWS = 10_000  # the cases are small, so a stage that gives more may never stop
+
 
 def run_checks(stages: dict[str, Stage], seconds: float = 0) -> list[Check]:
     """Check whichever of triangle, line and clip are given. A call that takes longer than `seconds` fails."""

@@ -1,4 +1,4 @@
-"""A user's file of stages. Its functions are called through guards that turn any failure into a StageError."""
+"""A user's stages, from a file or a script. They are called through guards that turn a failure into a StageError."""
 
 import bdb
 import contextlib
@@ -7,7 +7,7 @@ import linecache
 import sys
 import traceback
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,8 @@ from ..formats.limits import FormatError
 ROWS = {"clip": "x, y, z, w and the attributes", "line": "x, y, t", "triangle": "x, y, alpha, beta, gamma"}
 MODULE = "rastertwin_user_stages"
 MOST_CORNERS = 256
+
+Functions = Mapping[str, Callable[..., object]]
 
 
 class WrongRows(Exception):
@@ -57,26 +59,21 @@ def as_rows(result: Any, name: str, columns: int, most: int) -> Array:
 
 
 class UserStages:
-    """A user's file, once it has been run. `stages` holds those of clip, line and triangle that the file defines."""
+    """A user's functions. `stages` holds those of clip, line and triangle that were given, behind their guards."""
 
-    def __init__(self, path: Path, source: str) -> None:
-        self.path = path
-        self.source = source
-        self._name = str(path.absolute())
+    title = "your own"
+
+    def __init__(self, functions: Functions) -> None:
+        for name, function in functions.items():
+            if name not in ROWS or not callable(function):
+                raise StageError(f"stages: {name!r} should be one of clip, line and triangle, and name a function")
         self.most_rows = 2**22
-        module = sys.modules[MODULE] = types.ModuleType(MODULE)
-        module.__file__ = self._name
-        linecache.cache[self._name] = (len(source), None, source.splitlines(keepends=True), self._name)
-        if str(path.absolute().parent) not in sys.path:  # as for a script, its neighbours can be imported
-            sys.path.append(str(path.absolute().parent))
-        try:
-            exec(compile(source, self._name, "exec", dont_inherit=True), module.__dict__)
-        except (Exception, SystemExit) as error:
-            raise self._failure(error, "loading it", 0, None) from None
-        found = {name: function for name in ROWS if callable(function := getattr(module, name, None))}
-        if not found:
-            raise StageError(f"{path}: it defines none of clip, line and triangle")
-        self.stages = {name: self._guarded(name, function) for name, function in found.items()}
+        self.stages = {name: self._guarded(name, function) for name, function in functions.items()}
+
+    def _file_of(self, function: Callable[..., object]) -> tuple[str, str]:
+        """Give the name by which Python knows a function's file, and the name by which the user does."""
+        name = getattr(getattr(function, "__code__", None), "co_filename", "your function")
+        return name, name
 
     def _guarded(self, name: str, function: Callable[..., object]) -> Callable[[Array], Array]:
         first_line = getattr(getattr(function, "__code__", None), "co_firstlineno", 0)
@@ -92,21 +89,49 @@ class UserStages:
             except bdb.BdbQuit:
                 raise RastertwinError("stopped in the debugger") from None
             except (Exception, SystemExit) as error:
-                raise self._failure(error, f"{name}()", first_line, given) from None
+                raise _failure(error, f"{name}()", file=self._file_of(function), line=first_line, given=given) from None
 
         return call
 
-    def _failure(self, error: BaseException, doing: str, line: int, given: Array | None) -> StageError:
-        own = [frame.lineno or 0 for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self._name]
-        line, cause = (own or [line])[-1], f"raised {type(error).__name__}"
-        with contextlib.suppress(Exception):  # even its __str__ is the user's
-            cause = (
-                str(error) if isinstance(error, WrongRows | TimeoutError) else cause + f": {error}" * bool(str(error))
-            )
-        if isinstance(error, SyntaxError) and error.filename == self._name:
-            line = error.lineno or 0
-            cause = f"raised {type(error).__name__}: {error.msg}"
-        lines = [f"{self.path}{f', line {line}' * bool(line)}: {doing} {cause.splitlines()[0]}"]
-        lines += [f"    {code}"] if (code := linecache.getline(self._name, line).strip()) else []
-        lines += [] if given is None else [f"    input: {given.tolist()}"]
-        return StageError("\n".join(lines))
+
+class StagesFile(UserStages):
+    """A user's file of stages, once it has been run."""
+
+    def __init__(self, path: Path, source: str) -> None:
+        self.path, self.source, self.title = path, source, path.name
+        name = str(path.absolute())
+        self._file = name, str(path)
+        module = sys.modules[MODULE] = types.ModuleType(MODULE)
+        module.__file__ = name
+        linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
+        if str(path.absolute().parent) not in sys.path:  # as for a script, its neighbours can be imported
+            sys.path.append(str(path.absolute().parent))
+        try:
+            exec(compile(source, name, "exec", dont_inherit=True), module.__dict__)
+        except (Exception, SystemExit) as error:
+            raise _failure(error, "loading it", file=self._file) from None
+        found = {stage: function for stage in ROWS if callable(function := getattr(module, stage, None))}
+        if not found:
+            raise StageError(f"{path}: it defines none of clip, line and triangle")
+        super().__init__(found)
+
+    def _file_of(self, function: Callable[..., object]) -> tuple[str, str]:
+        return self._file
+
+
+def _failure(
+    error: BaseException, doing: str, *, file: tuple[str, str], line: int = 0, given: Array | None = None
+) -> StageError:
+    """Describe a failure by the last line of the user's own file that led to it."""
+    name, shown_name = file
+    own = [frame.lineno or 0 for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
+    line, cause = (own or [line])[-1], f"raised {type(error).__name__}"
+    with contextlib.suppress(Exception):  # even its __str__ is the user's
+        cause = str(error) if isinstance(error, WrongRows | TimeoutError) else cause + f": {error}" * bool(str(error))
+    if isinstance(error, SyntaxError) and error.filename == name:
+        line = error.lineno or 0
+        cause = f"raised {type(error).__name__}: {error.msg}"
+    lines = [f"{shown_name}{f', line {line}' * bool(line)}: {doing} {cause.splitlines()[0]}"]
+    lines += [f"    {code}"] if (code := linecache.getline(name, line).strip()) else []
+    lines += [] if given is None else [f"    input: {given.tolist()}"]
+    return StageError("\n".join(lines))

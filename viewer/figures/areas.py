@@ -14,6 +14,7 @@ from cpu_pipeline.textbook.fills.polygon_fill import polygon_spans
 from cpu_pipeline.textbook.fills.seed_fill_stack import FILLED
 from cpu_pipeline.textbook.triangles.edge_table import on_edge, span_pixels
 
+from ..scene.figures import Figure
 from .drawing import State, Stretch, colored, listed, pausing, plotted
 from .shapes import Shape
 
@@ -62,12 +63,17 @@ def _walking_states(clipping: Clipping) -> Iterator[State]:
         finished = [*finished, path]
 
 
+def clipper_of(figure: Figure) -> str:
+    """Name the algorithm that clips a polygon: the chosen one, or else the simplest that its window allows."""
+    is_convex = len(figure.clip) == 2 or textbook.is_convex(figure.clip)
+    return figure.clipper or ("sutherland-hodgman" if is_convex else "weiler-atherton")
+
+
 def _clipped(shape: Shape, contours: list[Array], window: Array) -> tuple[list[State], list[Array]]:
     states: list[State] = []
     result = []
-    convex = textbook.is_convex(window)
     for contour in contours if np.ptp(window, axis=0).all() else ():
-        if shape.figure.clipper == "weiler-atherton" or not (convex or shape.figure.clipper):
+        if clipper_of(shape.figure) == "weiler-atherton":
             clipping = Clipping(contour[:, :2], window)
             states += _walking_states(clipping)
             result += [_recolored(loop, contour) for loop in clipping.loops()]

@@ -41,7 +41,7 @@ def overlay_draws(scene: Scene) -> tuple[Draw, ...]:
         draws += remember("axes", state, lambda: (_axes(scene, state),))
     if show.lights:
         draws += remember(
-            "lights", (scene.lights, state), lambda: tuple(_marker(light, scene, state) for light in scene.lights)
+            "lights", (scene.lights, state), lambda: tuple(light_marker(light, scene, state) for light in scene.lights)
         )
     return draws
 
@@ -87,13 +87,19 @@ def _axes(scene: Scene, state: State) -> Draw:
     return Draw(mesh, surface=plain_surface(), state=dataclasses.replace(state, line_width=2), name="axes")
 
 
-def _marker(light: Light, scene: Scene, state: State) -> Draw:
+def marker_position(light: Light, scene: Scene) -> Array:
+    """Find where a light is shown. A directional one stands just outside the objects."""
+    if light.type == "directional":
+        return np.asarray(scene.arrangement.centre - travel_direction(light) * scene.arrangement.radius * 1.2)
+    return np.array(light.position)
+
+
+def light_marker(light: Light, scene: Scene, state: State) -> Draw:
     """A star for a point light, a cone for a spot, and parallel rays for a directional light."""
     size = scene.arrangement.radius / 8
     angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
     ring = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(12)])
     forward = np.array([0, 0, -1.0])
-    at = np.array(light.position)
     if light.type == "point":
         spokes = unit_rows(np.concatenate([np.eye(3), [[1, 1, 1], [1, 1, -1], [1, -1, 1], [-1, 1, 1]]]))
         starts, ends = -spokes / 2, spokes / 2
@@ -102,9 +108,8 @@ def _marker(light: Light, scene: Scene, state: State) -> Draw:
         starts = np.concatenate([0 * rim, rim])
         ends = np.concatenate([rim, np.roll(rim, 1, axis=0)])
     else:
-        at = scene.arrangement.centre - travel_direction(light) * scene.arrangement.radius * 1.2
         starts = np.concatenate([ring, ring]) / 2
         ends = np.concatenate([ring / 2 + forward * 1.5, np.roll(ring, 1, axis=0) / 2])
-    model = np.linalg.inv(look_along(at, travel_direction(light), (0, 1, 0)))
+    model = np.linalg.inv(look_along(marker_position(light, scene), travel_direction(light), (0, 1, 0)))
     color = np.array(light.color) / (max(light.color) or 1)
     return Draw(_segments(starts * size, ends * size), model, plain_surface(color.tolist()), state, name="light")

@@ -1,36 +1,25 @@
 """The order of a frame's passes."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Pass
-from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.frame.surface import Shadow, Triple
 
 from ..scene import Scene
-from ..scene.camera import Lens, lens_of
-from ..scene.settings import Camera
+from ..scene.camera import Lens
 from .inspection import inspected
 from .lights import light_in_eye_space, lighting_of
 from .materials import item_draws
+from .observer.view import observer_frame
 from .overlays import overlay_draws
 from .shadow_map import LightMap, lookup, shadow_maps
 from .shadow_planar import planar_passes
 from .shadow_volume import volume_passes, volumes_by_light
 from .transparent import back_to_front, whole_runs
-
-Rectangle = tuple[int, int, int, int]
+from .views import Rectangle, scene_lens, views_of
 
 DEPTH_FORMATS = {"16": DepthFormat.BITS_16, "24": DepthFormat.BITS_24, "float": DepthFormat.FLOAT}
 MASK_TECHNIQUES = {"volumes": volume_passes, "planar": planar_passes}
-
-
-class View(NamedTuple):
-    key: str  # of its camera, in the scene
-    camera: Camera
-    background: tuple[float, float, float]
-    rectangle: Rectangle  # left, bottom, width and height in pixels
 
 
 def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:
@@ -38,6 +27,8 @@ def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame
 
     With `algorithms`, 2D figures are the pixels that their algorithms find, rather than OpenGL's primitives.
     """
+    if scene.observer:
+        return observer_frame(scene, scene.observer, size)
     return inspected(whole_frame(scene, size, algorithms), scene)
 
 
@@ -66,28 +57,6 @@ def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -
 
         passes += replay.replay_of(scene, size).passes if algorithms else opengl.figure_passes(scene, size)
     return Frame(size, tuple(passes), scene.shadow.size)
-
-
-def views_of(scene: Scene, size: tuple[int, int]) -> list[View]:
-    width, height = size
-    if not scene.viewports:
-        return [View("camera", scene.camera, scene.background, (0, 0, width, height))]
-    views = []
-    for index, viewport in enumerate(scene.viewports):
-        x, y, share_x, share_y = viewport.area
-        left, right = round(x * width), round(min(x + share_x, 1) * width)
-        top, bottom = round(y * height), round(min(y + share_y, 1) * height)
-        if right > left and bottom > top:
-            key, rectangle = f"viewport.{index}.camera", (left, height - bottom, right - left, bottom - top)
-            views.append(View(key, viewport.camera, viewport.background or scene.background, rectangle))
-    return views
-
-
-def scene_lens(scene: Scene, camera: Camera, aspect: float) -> Lens:
-    overlays, corners = overlay_draws(scene), None
-    if scene.show.normals or scene.show.axes or scene.show.lights:
-        corners = box_corners([draw.mesh for draw in overlays], [draw.model for draw in overlays]).reshape(-1, 3)
-    return lens_of(camera, scene.arrangement, aspect, corners)
 
 
 def _shown_volumes(scene: Scene) -> tuple[Draw, ...]:

@@ -9,7 +9,7 @@ from ..scene import Scene
 from .inspection import inspected
 from .lights import light_in_eye_space, lighting_of
 from .materials import item_draws
-from .plan import scene_lens, views_of
+from .views import scene_lens, views_of
 
 if TYPE_CHECKING:
     from cpu_pipeline.raytrace.layout import Traits

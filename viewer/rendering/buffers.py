@@ -34,7 +34,7 @@ def opaque(rgb: Array) -> Array:
 
 
 def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Array:
-    buffer = scene.inspect.buffer
+    buffer = "color" if scene.observer else scene.inspect.buffer
     if buffer == "depth":
         depth, grey = framebuffer.read_depth(), np.zeros(frame.size[::-1])
         for each in frame.passes:

@@ -1,6 +1,7 @@
 """A picture of a scene from any path. Each path is loaded when first used, and then stays."""
 
 import contextlib
+import dataclasses
 import functools
 import time
 from collections.abc import Callable
@@ -9,16 +10,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cpu_pipeline import Frame
 from cpu_pipeline.runtime.cache import Cache
 from cpu_pipeline.swap.choices import Choices
 
 from ..errors import RastertwinError
-from ..exercises.user_file import UserStages, read_source
+from ..exercises.user_file import Functions, StagesFile, UserStages, read_source
 from ..passes import plan
+from ..passes.observer.view import observer_frame
 from ..passes.rays import ray_frame, ray_options, ray_traits
 from ..scene import Scene
 from .buffers import shown_buffer
-from .picture import PATHS, Picture, ReplayState, Size
+from .picture import PATHS, Picture, ReplayState, Size, check_pixel
+from .ray_tree import TracedRay, logged_rays, segments_of
 from .settings import choices_of, departures_of, ray_rules, rules_of
 
 if TYPE_CHECKING:
@@ -57,14 +61,15 @@ class Paths:
 
         return GpuExecutor(create_headless_context())
 
-    def use_stages(self, path: Path | None) -> None:
-        """Draw with the stages in a user's file, or with none. The file is run again only if it has changed."""
+    def use_stages(self, given: Path | Functions | None) -> None:
+        """Draw with a user's stages, or with none. A file of them is run again only if it has changed."""
         earlier, self.user = self.user, None
-        if path is not None:
-            source = read_source(path)
-            self.user = (
-                earlier if earlier and (earlier.path, earlier.source) == (path, source) else UserStages(path, source)
-            )
+        if isinstance(given, Path):
+            source = read_source(given)
+            is_same = isinstance(earlier, StagesFile) and (earlier.path, earlier.source) == (given, source)
+            self.user = earlier if is_same else StagesFile(given, source)
+        elif given:
+            self.user = UserStages(given)
 
     def compiling_shown(self) -> contextlib.AbstractContextManager[None]:
         from cpu_pipeline.compiler.kernel import on_compiling
@@ -85,17 +90,34 @@ class Paths:
 
         return RayTracer(ray_traits(scene), ray_options(scene), self.trees, self.progress, pixel)
 
+    def ray_tree(self, scene: Scene, size: Size, x: int, y: int) -> list[TracedRay]:
+        """Trace the centre of pixel (x, y), counted from the top left, and list the rays that this takes."""
+        check_pixel(x, y, size)
+        tracer = self.ray_tracer(scene, (x, size[1] - 1 - y))
+        with self.compiling_shown():
+            self.cpu.draw(ray_frame(scene, size), ray_rules(scene), tracer)
+        return logged_rays(tracer, scene)
+
+    def frame(self, scene: Scene, size: Size, algorithms: bool = False) -> Frame:
+        """Plan a frame, with the one thing that the planner cannot know: the rays that an observer is to see."""
+        if scene.observer and scene.observer.pixel:
+            rays = segments_of(self.ray_tree(scene, size, *scene.observer.pixel), scene)
+            return observer_frame(scene, scene.observer, size, rays)
+        return plan(scene, size, algorithms)
+
     def picture(self, scene: Scene, path: str, size: Size) -> Picture:
         if path not in PATHS:
             raise RastertwinError(f"unknown path {path!r}: the paths are {', '.join(PATHS)}")
         if path == "gpu":
             return self._gpu_picture(scene, size)
         with self.compiling_shown():
-            return self.cpu_picture(scene, size) if path == "cpu" else self._ray_picture(scene, size)
+            is_traced = path == "ray" and not scene.observer  # an observer's lines are beyond a ray tracer
+            picture = self._ray_picture(scene, size) if is_traced else self.cpu_picture(scene, size)
+        return picture if picture.path == path else dataclasses.replace(picture, path=path)
 
     def _gpu_picture(self, scene: Scene, size: Size) -> Picture:
         gpu, start = self.gpu, time.perf_counter()
-        gpu.draw(frame := plan(scene, size))
+        gpu.draw(frame := self.frame(scene, size))
         seconds = time.perf_counter() - start
         return Picture("gpu", gpu.renderer, shown_buffer(scene, frame, gpu.framebuffer), seconds)
 
@@ -106,10 +128,10 @@ class Paths:
         start = time.perf_counter()
         if user:
             user.most_rows = 4 * size[0] * size[1] + 2**16
-        cpu.draw(frame := plan(scene, size, algorithms=True), rules_of(scene), pipeline)
+        cpu.draw(frame := self.frame(scene, size, algorithms=True), rules_of(scene), pipeline)
         seconds = time.perf_counter() - start
         departures = departures_of(scene, user.stages if user else {})
-        names = departures + ([f"{', '.join(user.stages)} of {user.path.name}"] if user else [])
+        names = departures + ([f"{', '.join(user.stages)} of {user.title}"] if user else [])
         return Picture(
             path="cpu",
             renderer=", ".join(names) or "Rastertwin",
@@ -140,7 +162,7 @@ class Paths:
 
 
 def _replay_state(scene: Scene, size: Size) -> ReplayState | None:
-    if not scene.figures:
+    if not scene.figures or scene.observer:
         return None
     from ..figures.replay import replay_of
 

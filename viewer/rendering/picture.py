@@ -1,6 +1,7 @@
 """A finished picture, with what made it."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from cpu_pipeline.compiler.arrays import Array
 
@@ -10,6 +11,7 @@ from ..scene.scene import DEFAULT_SIZE, Scene
 
 Size = tuple[int, int]
 PATHS = ("gpu", "cpu", "ray")
+DEFAULT_PAIR = ("gpu", "cpu")
 TITLES = {"gpu": "OpenGL", "cpu": "CPU", "ray": "Ray tracer", "reference": "Reference"}
 
 
@@ -24,6 +26,20 @@ class ReplayState:
     pixels: list[list[int]]
 
 
+class Label(NamedTuple):
+    text: str
+    x: float  # its middle, in pixels from the left
+    y: float  # its top, in pixels from the top
+
+
+class Legend(NamedTuple):
+    title: str
+    entries: dict[str, tuple[int, ...]]  # each meaning, with its colour in bytes
+
+    def __str__(self) -> str:
+        return f"{self.title}: {', '.join(self.entries)}" if self.entries else self.title
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     path: str  # a key of TITLES
@@ -35,6 +51,10 @@ class Picture:
     chosen: bool = False  # by a built-in algorithm that is not OpenGL's
     by_user: bool = False  # with stages from the user's own file
     replay: ReplayState | None = None
+    # `annotated` fills these in, for a picture that is to be shown.
+    labels: tuple[Label, ...] = ()
+    legend: Legend | None = None
+    why_empty: str = ""
 
     @property
     def title(self) -> str:
@@ -51,3 +71,8 @@ def size_of(scene: Scene, wanted: Size | None) -> Size:
     if not (1 <= width <= PICTURE_SIDE and 1 <= height <= PICTURE_SIDE) or width % 1 or height % 1:
         raise RastertwinError(f"a picture's sides should be whole, from 1 to {PICTURE_SIDE}, not {width}x{height}")
     return int(width), int(height)
+
+
+def check_pixel(x: int, y: int, size: Size) -> None:
+    if not (0 <= x < size[0] and 0 <= y < size[1]):
+        raise RastertwinError(f"pixel ({x}, {y}) is outside the {size[0]}x{size[1]} picture, which starts at (0, 0)")

@@ -12,6 +12,7 @@ from cpu_pipeline.swap.choices import Choices, textbook_stage
 from ..exercises.findings import Stage
 from ..passes.materials import item_draws, mode
 from ..scene import settings
+from ..scene.figures import Figure
 from ..scene.scene import Scene
 
 
@@ -70,6 +71,8 @@ def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
 
 def departures_of(scene: Scene, own: dict[str, Stage]) -> list[str]:
     """The built-in algorithms in use that need not give OpenGL's picture."""
+    if scene.observer:
+        return []
     stages = scene.stages
     surfaces = {id(draw.surface): draw.surface for draw in item_draws(scene).every}
     names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in own]
@@ -79,5 +82,16 @@ def departures_of(scene: Scene, own: dict[str, Stage]) -> list[str]:
         for layer in LAYERS
         if getattr(surface, layer).filtering >= Filter.AREA
     ]
-    names += [figure.method for figure in scene.figures]
+    names += [chief_algorithm(figure) for figure in scene.figures]
     return [name for name in dict.fromkeys(names) if name not in ("gl", "zbuffer")]
+
+
+def chief_algorithm(figure: Figure) -> str:
+    """Name the algorithm that a figure is there to show: its clipper or its mapping, or else what draws it."""
+    if figure.clip and figure.type == "line":
+        return "cohen-sutherland"
+    if figure.clip and figure.type == "polygon":
+        from ..figures.areas import clipper_of
+
+        return clipper_of(figure)
+    return f"{figure.mapping} mapping" if figure.texture else figure.method

@@ -37,6 +37,16 @@ class Assets:
         self.paths: dict[str, Path] = {}  # for each name of a file, where it was found
         self._earlier_paths: dict[str, Path] = earlier.paths if earlier else {}
 
+    def is_shared_with(self, other: "Assets") -> bool:
+        """Say whether all that both have loaded is the very same, so that no file was read again in between."""
+        return all(other._loaded.get(key, loaded) is loaded for key, loaded in self._loaded.items())
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that was read, with those that the models name."""
+        models = [each for each in self._loaded.values() if isinstance(each, Model)]
+        return list(dict.fromkeys([*self.paths.values(), *(file for model in models for file in model.files)]))
+
     def finish(self) -> None:
         self._earlier, self._progress = {}, lambda _: None
 

@@ -14,6 +14,7 @@ ALGORITHMS = {
     "seed": ("stack", "scanline"),
 }
 _TRANSFORMS = {"scale", "shear", "rotate", "about", "mirror", "translate"}
+_COMMON_KEYS = {"type", "name", "label", "algorithm", "points", "color", "clip", *_TRANSFORMS}
 _PATTERNS = {"pattern", "color_pattern", "pattern_origin"}
 _OWN_KEYS = {
     "line": {"closed", "colors", "dash", "dash_repeat"},
@@ -63,6 +64,7 @@ class Figure(Section):
         "polygon", "A seed fills what earlier figures enclose."
     )
     name: Text = setting("", "Shown in the panel and the inspector.")
+    label: Text = setting("", "Written beside it in the window and on the sheet.")
     algorithm: (
         Literal[
             "bresenham",
@@ -132,7 +134,7 @@ class Figure(Section):
         return tuple(each for each in (self.texture, self.color_pattern) if each and isinstance(each, str))
 
     def applies(self, key: str) -> bool:
-        return key in {"type", "name", "algorithm", "points", "color", "clip", *_TRANSFORMS, *_OWN_KEYS[self.type]}
+        return key in _COMMON_KEYS | _OWN_KEYS[self.type]
 
     def offered(self, key: str) -> tuple[str, ...] | None:
         return {"algorithm": ALGORITHMS[self.type], "type": (self.type,)}.get(key)

@@ -1,5 +1,6 @@
 """From a SOURCE (a model file, a scene file or a built-in scene's name) to a Scene."""
 
+import difflib
 import functools
 import os
 import tomllib
@@ -12,7 +13,6 @@ from ..resources import shipped_folder
 from .camera import eye_and_target
 from .scene import Scene, build_scene
 from .scene_file import read_scene
-from .schema import nearest
 
 DEFAULT_SCENE = "default"
 TOPICS = (
@@ -55,9 +55,9 @@ def load(source: str | os.PathLike[str] | None = None, progress: Progress = lamb
         if name in built_in_scenes():
             return read_scene(built_in_scenes()[name].path)
         if not os.path.lexists(path):
-            raise RastertwinError(
-                f"{name}: no such file or built-in scene: did you mean '{nearest(name, built_in_scenes())}'?"
-            )
+            close = difflib.get_close_matches(name.lower(), built_in_scenes(), n=1, cutoff=0.5)
+            hint = f"did you mean '{close[0]}'?" if close else "`rastertwin scenes` lists them"
+            raise RastertwinError(f"{name}: no such file or built-in scene: {hint}")
     if path.suffix.lower() == ".toml":
         return read_scene(path, progress)
     scene = build_scene({"object": [{"name": path.name, "mesh": name}]}, progress=progress)

@@ -165,6 +165,7 @@ class Geometry(Section):
 
 class Object(Section):
     name: Text = setting("", "Shown in the panel and the inspector.")
+    label: Text = setting("", "Written beside it in the window and on the sheet.")
     mesh: Text | None = setting(None, "A model file.")
     shape: ShapeName | None = setting(None, "Or a built-in shape, which reaches from -1 to 1.")
     geometry: Geometry | None = setting(None, "Or a mesh written out.")

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -17,7 +18,8 @@ from .arrangement import Arrangement, Contents
 from .assets import Assets
 from .figures import Canvas, Figure
 from .objects import Object
-from .schema import describe_error, fields_of, is_list_of_sections, section_in, table_of, unknown_key
+from .presentation import Observer, WindowSettings
+from .schema import describe_error, fields_of, is_free_table, is_list_of_sections, section_in, table_of, unknown_key
 from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Ray, Render, Rules, Shadow, Show, Stages, Viewport
 from .values import Color, Flag, Section, Text, Whole, setting
 
@@ -55,6 +57,8 @@ class Scene(Section):
     stages: Stages = Stages()
     ray: Ray = Ray()
     canvas: Canvas = Canvas()
+    observer: Observer | None = setting(None, "If it is given, the picture looks at the pipeline from outside.")
+    window: WindowSettings = setting(WindowSettings(), "How the window opens the scene. No other command reads it.")
     lights: tuple[Light, ...] = setting(
         DEFAULT_LIGHTS, "At most 8. With none given, a key and a fill light.", alias="light"
     )
@@ -71,6 +75,16 @@ class Scene(Section):
         if len(self.lights) > MAX_LIGHTS:
             raise ValueError(f"has {len(self.lights)} lights, but the pipeline takes at most {MAX_LIGHTS}")
         return self
+
+    def __repr__(self) -> str:
+        primitives = sum(len(item.part.mesh.indices) for item in self.arrangement.subjects)
+        counts = {"figure": len(self.figures)} if self.is_flat else {"object": len(self.objects)}
+        if self.objects:
+            counts |= {"primitive": primitives, "light": len(self.lights)}
+        listed = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+        return f"<Scene of {listed}{'' if self.is_flat else f', {self.render.shading} shading'}>"
+
+    __str__ = __repr__
 
     @property
     def contents(self) -> Contents:
@@ -102,18 +116,32 @@ class Scene(Section):
         return settings
 
     def value(self, key: str) -> Any:
-        """The value at a dotted key, such as `light.0.color`."""
+        """The value at a dotted key, such as `light.0.color`. Inside a table that is not given, it is None."""
         found: Any = self
-        for step in _steps(key):
+        steps = _steps(key)
+        for index, step in enumerate(steps):
+            if found is None or isinstance(found, dict):
+                return (found or {}).get(".".join(steps[index:]))
             found = found[int(step)] if isinstance(found, tuple) else getattr(found, fields_of(type(found))[step][0])
         return found
 
     def updated(self, changes: Mapping[str, object]) -> "Scene":
         """A scene with these dotted keys changed. `object.*.` reaches every object, and None unsets a key."""
-        table: object = self
-        for key, value in changes.items():
-            table = _with_value(table, Scene, [], _steps(key), _plain(value))
-        return build_scene(table, self._arrangement) if changes else self
+        return build_scene(changed_table(self, changes), self._arrangement) if changes else self
+
+    def save(self, file: str | os.PathLike[str]) -> None:
+        """Write a scene file. It names the models and the textures rather than copying them."""
+        from .saving import save_scene
+
+        save_scene(self, Path(file))
+
+
+def changed_table(scene: Scene, changes: Mapping[str, object]) -> object:
+    """The keys of a scene with some of them changed, which `build_scene` has yet to check."""
+    table: object = scene
+    for key, value in changes.items():
+        table = _with_value(table, Scene, [], _steps(key), plain(value))
+    return table
 
 
 def build_scene(table: object, earlier: Arrangement | None = None, progress: Progress = lambda _: None) -> Scene:
@@ -132,11 +160,14 @@ def _steps(key: str) -> list[str]:
     return re.sub(r"\[(\d+|\*)\]", r".\1", key).split(".")
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
+    """A value in the types that a scene file has, where a script may give arrays, tuples and paths."""
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
@@ -159,6 +190,9 @@ def _with_value(
     here = [*path, key]
     if not rest:
         return table if value is None else table | {key: value}
+    if is_free_table(field.annotation):
+        entries = {**(current if isinstance(current, dict) else {}), ".".join(rest): value}
+        return table | {key: {name: each for name, each in entries.items() if each is not None}}
     if is_list_of_sections(field.annotation) and inner:
         return table | {key: _with_item(current, inner, here, rest, value)}
     if inner:

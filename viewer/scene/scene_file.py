@@ -19,20 +19,19 @@ IMAGE_KEYS = ("texture", "emission_map", "bump", "environment", "color_pattern")
 LARGEST_FILE = 64 * 2**20
 
 
-def _with_paths(table: Any, change: Callable[[str], str]) -> Any:
+def with_paths(table: Any, change: Callable[[str], str]) -> Any:
     """The same table, with each name of a file changed."""
     if isinstance(table, list | tuple):
-        return [_with_paths(each, change) for each in table]
+        return [with_paths(each, change) for each in table]
     if not isinstance(table, dict):
         return table
 
     def names_file(key: str, value: object) -> bool:
+        key = key.rpartition(".")[2]  # those of `window.versus` are dotted
         is_image = key in IMAGE_KEYS
         return isinstance(value, str) and value != "" and (key == "mesh" or (is_image and value not in PATTERNS))
 
-    return {
-        key: change(value) if names_file(key, value) else _with_paths(value, change) for key, value in table.items()
-    }
+    return {key: change(value) if names_file(key, value) else with_paths(value, change) for key, value in table.items()}
 
 
 def _parse(text: str) -> dict[str, object]:
@@ -81,28 +80,6 @@ def read_scene(path: Path, progress: Progress = lambda _: None) -> Scene:
         table = _parse(decoded(plain_text(data)))
         if isinstance(version := table.get("version", VERSION), int) and version > VERSION:
             raise FormatError(f"it has version {version}, but this Rastertwin reads up to version {VERSION}")
-        return build_scene(_with_paths(table, located), progress=progress)
+        return build_scene(with_paths(table, located), progress=progress)
     except RastertwinError as error:
         raise RastertwinError(f"{path}: {error}") from None
-
-
-def scene_text(scene: Scene, folder: Path) -> str:
-    """A scene file for that folder. Files near it are named relative to it, so that the two can move together."""
-    import tomli_w
-
-    def portable(name: str) -> str:
-        path = scene.arrangement.assets.paths[name].resolve()
-        home = folder.resolve()
-        is_near = any(path.is_relative_to(above) for above in (home, *home.parents[:-1][:3]))
-        relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
-        return "./" + relative if relative in PATTERNS else relative
-
-    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports", "figures"})
-    for key, listed in (("object", scene.objects), ("viewport", scene.viewports), ("figure", scene.figures)):
-        if listed:
-            table[key] = [each.model_dump(exclude_defaults=True) for each in listed]
-    text = tomli_w.dumps(_with_paths(table, portable))
-    # tomli-w gives each number of a list its own line.
-    return re.sub(
-        r"\[\n((?: +[-+.\de]+,\n)+) *\]", lambda found: f"[{', '.join(found[1].replace(',', '').split())}]", text
-    )

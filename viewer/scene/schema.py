@@ -37,7 +37,7 @@ def section_in(hint: object) -> type[Section] | None:
 def field_at(section: Any, key: str) -> FieldInfo:
     """The declaration behind a dotted key."""
     for step in key.split("."):
-        if not step.isdecimal():
+        if not (step.isdecimal() or step == "*"):
             field = fields_of(section)[step][1]
             section = section_in(field.annotation)
     return field
@@ -49,6 +49,11 @@ def choices_in(hint: object) -> tuple[object, ...]:
 
 def is_list_of_sections(hint: object) -> bool:
     return typing.get_origin(hint) is tuple and section_in(hint) is not None
+
+
+def is_free_table(hint: object) -> bool:
+    """Say whether a setting is a table with keys of the user's own choosing."""
+    return typing.get_origin(hint) is dict
 
 
 def limits_of(field: FieldInfo) -> tuple[Any, Any]:

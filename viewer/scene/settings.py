@@ -18,6 +18,7 @@ from .values import (
     Positive,
     Section,
     Share,
+    Text,
     Whole,
     setting,
 )
@@ -99,6 +100,7 @@ class Camera(Section):
 
 
 class Viewport(Section):
+    label: Text = setting("", "Written over it in the window and on the sheet.")
     area: tuple[Share, Share, Share, Share] = setting(
         (0.0, 0.0, 1.0, 1.0), "Left, top, width and height, as shares of the picture."
     )
@@ -213,6 +215,7 @@ class Show(Section):
     normals: Flag = setting(False, "A short line along each vertex's normal.")
     axes: Flag = setting(False, "The world's x, y and z in red, green and blue.")
     lights: Flag = setting(False, "A marker for each light.")
+    labels: Flag = setting(True, "The labels of objects, viewports and figures. They are no part of the picture.")
 
 
 class Inspect(Section):

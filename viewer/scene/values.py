@@ -1,10 +1,11 @@
 """The kinds of value that a setting can have."""
 
 import colorsys
+import json
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, JsonValue
 
 LARGEST = 1e15
 SMALLEST = 1 / LARGEST
@@ -24,6 +25,13 @@ class Section(BaseModel):
     def offered(self, key: str) -> tuple[str, ...] | None:
         """The key's choices, where the other keys narrow them."""
         return None
+
+
+class FreeTable(dict[str, Any]):
+    """A table whose keys are the user's own. It is never changed, so it can be hashed like its section."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(json.dumps(self, sort_keys=True))
 
 
 def setting(default: object, text: str, low: float | None = None, high: float | None = None, **more: Any) -> Any:
@@ -89,3 +97,5 @@ AS_COLOR = BeforeValidator(_to_rgb)
 Color = Annotated[tuple[Share, Share, Share], AS_COLOR]
 LightColor = Annotated[tuple[Amount, Amount, Amount], AS_COLOR]  # may exceed 1, to outlast attenuation
 ONE_OR_TWO, ONE_OR_THREE = _repeated(2), _repeated(3)
+AS_FREE_TABLE = AfterValidator(FreeTable)
+Changes = Annotated[dict[Text, JsonValue], AS_FREE_TABLE]

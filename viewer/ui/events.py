@@ -1,5 +1,6 @@
 """Forwards the window's input to ImGui, and its shortcuts and dropped files to the interface."""
 
+import string
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -28,12 +29,11 @@ EDITING_KEYS = {
     "LINEFEED": "enter",
     "NUM_ENTER": "keypad_enter",
     "ESCAPE": "escape",
-    "A": "a",
-    "C": "c",
-    "V": "v",
-    "X": "x",
-    "Y": "y",
-    "Z": "z",
+    "PAGEUP": "page_up",
+    "PAGEDOWN": "page_down",
+    "INSERT": "insert",
+    "SLASH": "slash",
+    **{letter: letter.lower() for letter in string.ascii_uppercase},
 }
 MODIFIERS = {"SHIFT": "mod_shift", "CTRL": "mod_ctrl", "COMMAND": "mod_ctrl", "ALT": "mod_alt"}
 
@@ -47,7 +47,7 @@ class Events:
         self._window, self._interface, self._keys, self._on_input = window, interface, key, on_input
         window.push_handlers(self)
         if sys.platform == "linux":  # pyglet would not notice that another program has destroyed the window
-            window._event_handlers[X_DESTROY_NOTIFY] = lambda _: self.on_close()
+            window._event_handlers[X_DESTROY_NOTIFY] = lambda _: self._on_destroyed()
         platform = imgui.get_platform_io()
         platform.platform_get_clipboard_text_fn = lambda _: window.get_clipboard_text()
         platform.platform_set_clipboard_text_fn = lambda _, text: window.set_clipboard_text(text)
@@ -86,11 +86,11 @@ class Events:
         io = self._io(None if name[1:] in MODIFIERS else modifiers)
         if known := EDITING_KEYS.get(name) or MODIFIERS.get(name[1:]):
             io.add_key_event(getattr(imgui.Key, known), down)
-        if name and down and (not io.want_text_input or name == "F12"):
+        if name and down:
             control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
-            self._interface.press(
-                "Ctrl+" * bool(control) + ("Enter" if "ENTER" in name or name == "RETURN" else name.title())
-            )
+            shift = modifiers & self._keys.MOD_SHIFT
+            name = "Enter" if "ENTER" in name or name == "RETURN" else name.removeprefix("NUM_").strip("_").title()
+            self._interface.press("Ctrl+" * bool(control) + "Shift+" * bool(shift) + name, typing=io.want_text_input)
         return True  # pyglet would close the window on Escape
 
     def on_key_release(self, symbol: int | None, modifiers: int) -> bool:
@@ -102,13 +102,17 @@ class Events:
     def on_file_drop(self, _x: int, _y: int, paths: list[str]) -> bool:
         self._on_input()
         if paths:
-            self._interface.session.open(paths[0])
+            self._interface.dialogs.open(paths[0])
         return True
 
     def on_close(self) -> bool:
-        self._interface.quitting = True
+        self._interface.dialogs.quit()
         self._on_input()
         return True
+
+    def _on_destroyed(self) -> None:
+        self._interface.dialogs.quitting = True  # there is no window left to ask in
+        self._on_input()
 
     def on_expose(self) -> None:
         self._on_input()

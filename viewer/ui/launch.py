@@ -15,10 +15,11 @@ class NoWindowError(Exception):
 class Launch:
     source: str | None = None
     changes: dict[str, object] = field(default_factory=dict)
+    versus: dict[str, object] = field(default_factory=dict)
     output: Path = DEFAULT_FOLDER
     size: Size | None = None
     reference: Picture | None = None
-    pair: tuple[str, str] = ("gpu", "cpu")
+    pair: tuple[str, str] | None = None  # unset, as the scene says
     tolerance: int = 2
     driver_rules: bool | None = None  # take all the driver's rules, or none, or those that the scene leaves out
     stages: Path | None = None

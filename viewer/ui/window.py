@@ -4,7 +4,6 @@ import math
 import sys
 import time
 import warnings
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import moderngl
@@ -13,7 +12,9 @@ from imgui_bundle import imgui
 from ..gpu.context import INSTALL_HINT, REQUIRED_VERSION
 from .events import Events
 from .launch import Launch, NoWindowError
+from .state.preferences import Preferences
 from .state.session import Session
+from .state.watch import WATCH_SECONDS
 from .widgets import theme
 from .widgets.blitter import Blitter
 from .widgets.interface import Interface
@@ -22,11 +23,11 @@ if TYPE_CHECKING:
     from moderngl_window import BaseWindow
 
 WANTED_SIZE, LEAST_SIZE = (1440, 900), (480, 320)
+LEAST_ROOM = (720, 460)  # that the interface needs at a text scale of 1
 SETTLING_FRAMES = 2  # what one frame opens, ImGui measures in it and shows in the next
 TOOLTIP_SECONDS = 0.6
 SHORTEST_PAUSE = 0.001  # with none, pyglet would run step after step and never look for input
 MAC_POLL_SECONDS = 1 / 120
-WATCH_SECONDS = 0.25  # between looks at a user's stages file
 
 
 def _create_window() -> "BaseWindow":
@@ -67,6 +68,8 @@ class Window:
         self._wakeups.register_event_type("on_wake")
         self._wakeups.push_handlers(on_wake=self._on_wake)
         self.session = Session(launch, self.wake)
+        self.preferences = Preferences.load()
+        self._remembered = self.preferences.model_copy(deep=True)
         self.native.set_minimum_size(*LEAST_SIZE)
         self.native.draw = self._step  # whenever pyglet would draw, we draw only if something has changed
         self.shell.exit_key = self.shell.fullscreen_key = None
@@ -75,7 +78,7 @@ class Window:
         imgui.backends.opengl3_init("#version 330 core")
         theme.load_fonts()
         self.blitter = Blitter(self.shell.ctx)
-        self.interface = Interface(self.session, self.blitter)
+        self.interface = Interface(self.session, self.blitter, self.preferences)
         self.events = Events(self.native, self.interface, on_input=self._on_input)
         self.pending_frames = SETTLING_FRAMES
         self.frames = 0
@@ -92,6 +95,8 @@ class Window:
             self._app.run(MAC_POLL_SECONDS if sys.platform == "darwin" else None)
         finally:
             self.session.close()
+            if self.preferences != self._remembered:
+                self.preferences.save()
         if self._failure:
             raise self._failure
 
@@ -115,14 +120,14 @@ class Window:
 
     def _step(self, _seconds: float) -> None:
         try:
-            if not self.interface.quitting:
+            if not self.interface.dialogs.quitting:
                 self._advance()
         except Exception as error:  # on Windows and macOS, one that is raised inside a system's callback is lost
-            self._failure, self.interface.quitting = error, True
-        if self.interface.quitting:
+            self._failure, self.interface.dialogs.quitting = error, True
+        if self.interface.dialogs.quitting:
             self._app.exit()
             return
-        longest = WATCH_SECONDS if self.session.stages_watch else math.inf
+        longest = WATCH_SECONDS if self.session.watches_files else math.inf
         self._schedule_step(0 if self.pending_frames else min(self._next_frame - time.monotonic(), longest))
 
     def _advance(self) -> None:
@@ -139,12 +144,28 @@ class Window:
             self.pending_frames = SETTLING_FRAMES
         self._next_frame = min(self._next_frame, time.monotonic() + self.interface.next_frame)
 
-    def _draw(self) -> None:
-        self.native.switch_to()
-        if (scale := max(float(self.native.scale), 1.0)) != self._scale:
+    def _follow_preferences(self) -> None:
+        preferences = self.preferences
+        if preferences.fullscreen != self.native.fullscreen:
+            self.native.set_fullscreen(preferences.fullscreen)
+            self.pending_frames = SETTLING_FRAMES + 1
+        width, height = self.native.get_framebuffer_size()
+        wanted = max(float(self.native.scale), 1.0) * preferences.text_scale
+        # The text grows only as far as everything still fits.
+        scale = round(min(wanted, max(min(width / LEAST_ROOM[0], height / LEAST_ROOM[1]), 0.6)), 2)
+        if scale != self._scale:
             self._scale = scale
             theme.apply(scale)
-        title = f"{Path(self.session.document.source or 'default').name} - Rastertwin".encode(errors="replace").decode()
+            self.pending_frames = SETTLING_FRAMES + 1
+        if preferences != self._remembered and not imgui.is_any_mouse_down():
+            self._remembered = preferences.model_copy(deep=True)
+            preferences.save()
+
+    def _draw(self) -> None:
+        self._follow_preferences()
+        self.native.switch_to()
+        document = self.session.document
+        title = f"{'*' * document.has_unsaved_edits}{document.name} - Rastertwin".encode(errors="replace").decode()
         if title != self.shell.title:
             self.shell.title = title
         size = self.native.get_framebuffer_size()

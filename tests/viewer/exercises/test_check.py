@@ -8,7 +8,7 @@ import pytest
 
 from tests.helpers import ROOT, python
 from viewer.exercises.suite import run_checks
-from viewer.exercises.user_file import UserStages
+from viewer.exercises.user_file import StagesFile
 
 TUTORIAL = "\n".join(
     re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-stages.md").read_text(encoding="utf-8"), re.DOTALL)
@@ -21,7 +21,7 @@ def failures(*replacements):
     for old, new in zip(replacements[::2], replacements[1::2], strict=True):
         assert old in source
         source = source.replace(old, new)
-    checks = run_checks(UserStages(Path("stages.py"), source).stages, seconds=1)
+    checks = run_checks(StagesFile(Path("stages.py"), source).stages, seconds=1)
     for check in checks:
         assert check.failure is None or (len(check.as_dict()["picture"]) > 3 and check.failure.image.ndim == 3)
     return [check.name for check in checks if check.failure]

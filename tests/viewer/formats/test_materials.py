@@ -12,7 +12,7 @@ from tests.viewer.formats import writers
 from tests.viewer.formats.looks import FACES, FROM_BEHIND, MAPPED, ORANGE, SQUARE, UNLIT, VERTICES, middle, near, plain
 from tests.viewer.formats.writers import Gltf, ply_header
 from viewer.scene.info import describe
-from viewer.scene.scene_file import scene_text
+from viewer.scene.saving import scene_text
 
 LINEAR_ORANGE = [0.7913, 0.18782, 0.01298]
 GLOSSINESS = "KHR_materials_pbrSpecularGlossiness"

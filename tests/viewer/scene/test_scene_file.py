@@ -10,7 +10,8 @@ from tests.helpers import ROOT
 from viewer.errors import RastertwinError
 from viewer.scene import Scene
 from viewer.scene.loading import built_in_scenes
-from viewer.scene.scene_file import parse_value, scene_text
+from viewer.scene.saving import scene_text
+from viewer.scene.scene_file import parse_value
 from viewer.scene.schema import all_keys, field_at
 
 ODD_NAMES = ["a b.obj", "it's.OBJ", "café 模型.obj", "b#[1].obj"]

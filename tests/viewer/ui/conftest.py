@@ -9,7 +9,7 @@ def start(display, gl, tmp_path):
 
     def launch(*arguments, settle=True, **environment):
         apps.append(app := App(display, tmp_path, arguments, environment))
-        app.until("interface.cells")
+        app.until("interface.areas")
         app.send("mousemove", 100, 100)
         if settle:
             app.settle()

@@ -12,28 +12,38 @@ from viewer.scene.loading import built_in_scenes
 
 ACTIONS = int(os.environ.get("RASTERTWIN_SOAK", 150))
 ROUNDS = 3
+KEYS = [
+    *"cfbmswtphhlngo",
+    "Return",
+    "Escape",
+    "Left",
+    "Up",
+    "space",
+    "comma",
+    "ctrl+z",
+    "ctrl+y",
+    "ctrl+plus",
+    "ctrl+0",
+]
 
 
 def act(app, rng):
     width, height = map(int, app.ask("list(imgui.get_io().display_size)"))
-    anywhere = [
-        rng.randrange(width - min(330, width // 3) - 10),
-        rng.randrange(30, height // 2 - 30) + rng.choice([0, height // 2]),
-    ]
+    anywhere = [rng.randrange(width - min(330, width // 3) - 10), rng.randrange(90, height - 30)]
     kind = rng.choices(
         ["key", "drag", "wheel", "click", "resize", "scene", "view", "screenshot"], [8, 4, 2, 2, 1, 1, 2, 0.3]
     )[0]
     if kind == "key":
-        app.send("mousemove", 60, 60, "key", rng.choice([*"cfbmswtphh", "Return", "Escape", "Left", "Up"]))
+        app.send("mousemove", 60, 120, "key", rng.choice(KEYS))
     elif kind == "drag":
         button = rng.choice([1, 1, 2, 3])
-        app.send("mousemove", 80, 80, "mousedown", button, "mousemove", *anywhere, "mouseup", button)
+        app.send("mousemove", 80, 130, "mousedown", button, "mousemove", *anywhere, "mouseup", button)
     elif kind == "wheel":
         app.send(
-            "mousemove", 80, 80, *rng.choice([[], ["keydown", "ctrl"]]), "click", rng.choice([4, 5]), "keyup", "ctrl"
+            "mousemove", 80, 130, *rng.choice([[], ["keydown", "ctrl"]]), "click", rng.choice([4, 5]), "keyup", "ctrl"
         )
     elif kind == "click":
-        app.send("mousemove", *anywhere, "click", 1)
+        app.send("mousemove", *anywhere, "click", "--repeat", rng.choice([1, 1, 2]), "--delay", 30, 1)
     elif kind == "resize":
         app.send("search", "--name", "Rastertwin", "windowsize", rng.randrange(480, 1000), rng.randrange(320, 700))
     elif kind == "scene":
@@ -42,6 +52,8 @@ def act(app, rng):
         buffer = rng.choice(["color", "color", "depth", "ids", "stencil"])
         choices = [
             f"setattr(panes, 'mode', {rng.choice(['heat', 'causes', 'wipe', 'flicker'])!r})",
+            f"session.change({{'window.versus.render.shading': {rng.choice(['flat', None])!r}}})",
+            f"setattr(interface.findings, 'wanted', {rng.choice(['Verdict', 'Pixel', 'Counters', 'Code'])!r})",
             f"session.show_path(1, {rng.choice(['cpu', 'cpu', 'ray'])!r})",
         ]
         app.ask(
@@ -53,23 +65,22 @@ def act(app, rng):
             )
         )
     else:
-        app.send("mousemove", 60, 60, "key", "F12")
+        app.send("mousemove", 60, 120, "key", "F12")
 
 
 def check_nothing_is_stale(app, folder):
-    app.do("mousemove", 60, 60, "key", "Escape")
-    assert app.ask(
-        "[session.results.failure, session.notice_is_bad, "
-        "[session.is_current(session.results.pictures[each][0]) for each in session.pair]]"
-    ) == ["", False, [True] * 2]
+    app.do("mousemove", 60, 120, "key", "Escape", "End")
+    current = "[session.is_current(session.results.pictures[side][0]) for side in (0, 1)]"
+    assert app.ask(f"[session.results.failure, session.notice_is_bad, {current}]") == ["", False, [True] * 2]
     shutil.rmtree(folder, ignore_errors=True)
     app.do("key", "F12")
     (saved,) = folder.iterdir()
-    scene = viewer.load(saved / "scene.toml")
-    for path in app.ask("session.pair"):
-        fresh = viewer.render(scene, path)
-        assert (np.asarray(Image.open(saved / f"{path}.png")) == fresh).all()
-        assert app.ask(f"int(session.results.pictures['{path}'][1].image.sum())") == fresh.sum()
+    pair, is_contrast = app.ask("[session.pair, document.versus is not None]")
+    for side, path in enumerate(pair):
+        fresh = viewer.render(saved / ("versus.toml" if side and is_contrast else "scene.toml"), path)
+        name = path + "-versus" * (side and path == pair[0])
+        assert (np.asarray(Image.open(saved / f"{name}.png")) == fresh).all()
+        assert app.ask(f"int(session.results.pictures[{side}][1].image.sum())") == fresh.sum()
 
 
 def test_random_use(start, tmp_path):

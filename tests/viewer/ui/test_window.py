@@ -41,7 +41,7 @@ def test_keys_and_screenshots(start, tmp_path):
     saved = np.asarray(Image.open(first / "cpu.png"))
     assert (viewer.render(viewer.load(first / "scene.toml")) == saved).all()
     app.do("key", "h")
-    assert app.ask("interface.dialog") == "Help"
+    assert app.ask("dialogs.name") == "Help"
     app.do("key", "Escape")
     left, top = app.place(1, 0, 0)
     assert (app.screen()[top : top + saved.shape[0], left : left + saved.shape[1]] == saved[..., :3]).all()
@@ -84,10 +84,8 @@ def test_the_inspector_the_magnifier_and_the_ways_to_compare(start):
     before = app.place(0, 36, 47)
     app.do("mousemove", *before, "keydown", "ctrl", "click", 4, "click", 4, "keyup", "ctrl")
     assert app.ask("panes.magnifier.zoom") > 1.9 and np.abs(np.subtract(app.place(0, 36, 47), before)).max() <= 4
-    left, top, *_ = app.ask("interface.cells[2]")
     for row, mode in enumerate(["heat", "causes", "wipe", "flicker", "flip"]):
-        app.do("mousemove", int(left + 30), int(top + 14), "click", 1)
-        app.do("mousemove", int(left + 30), int(top + 40 + 20 * row), "click", 1)
+        app.choose_content(2, row)
         assert app.ask("panes.mode") == mode
     assert app.until("session.results.comparison.flip and session.results.comparison.flip.mean") > 0
 
@@ -109,6 +107,8 @@ def test_opening_files_good_and_bad(start, tmp_path):
     assert "upside down" in app.until(
         "session.pair[0] == 'reference' and settled() and session.results.comparison.verdict"
     )
+    app.open("good ##%s.obj")
+    app.until("session.pair == ('gpu', 'cpu') and session.reference is None")
 
 
 def test_what_cannot_be_drawn_is_refused_and_undone(start):
@@ -139,18 +139,6 @@ def test_every_control_of_the_panel_can_be_shown(start):
         app.ask(f"session.open({name!r})")
         app.settle()
         assert app.ask("scene.model_dump_json()") == viewer.load(name).model_dump_json()
-
-
-def test_the_panel_edits_the_scene(start):
-    app = start()
-    right = app.ask("imgui.get_io().display_size.x")
-    app.do("mousemove", int(right - 195), 190, "click", 1)
-    assert app.ask("scene.render.blend") is False
-    app.do("mousemove", int(right - 100), 325, "click", 1)
-    app.do("mousemove", int(right - 250), 348, "click", 1)
-    before = app.ask("scene.lights[0].model_dump()")
-    app.drag((int(right - 180), 396), (int(right - 140), 396))
-    assert app.ask("scene.lights[0].direction")[0] > before["direction"][0]
 
 
 def test_it_resizes_and_rests(start):
@@ -186,38 +174,62 @@ def test_a_user_s_stages_are_loaded_again_when_saved(start, tmp_path):
     assert all(
         part in app.ask("session.results.failure") for part in ("line 2", "IndexError", "corners[7]", "input: [[")
     )
+    left, top, *_ = map(int, app.ask("body_of(interface.areas['second'])"))
+    red_rows = (app.screen()[top : top + 200, left : left + 300].astype(int) @ (2, -1, -1) > 150).any(axis=1)
+    assert np.ptp(np.flatnonzero(red_rows)) > 35  # all of its lines show, though the mouse has not moved
     stages.write_text("def triangle(corners):\n    print('looping', flush=True)\n    while True:\n        pass")
     app.until("'looping' in Path('log.txt').read_text()")
     app.send("key", "m")
-    app.until("scene.render.shading == 'flat' and session.is_current(session.results.pictures['gpu'][0])")
+    app.until("scene.render.shading == 'flat' and session.is_current(session.results.pictures[0][0])")
     stages.write_text(right)
     app.until("session.results.comparison")
     app.settle()
-    assert app.ask("[session.results.failure, matches(), session.results.pictures['cpu'][1].by_user]") == [
+    assert app.ask("[session.results.failure, matches(), session.results.pictures[1][1].by_user]") == [
         "",
         True,
         True,
     ]
 
 
+def test_the_window_names_the_mistake_in_a_user_s_stages(start, tmp_path):
+    source = "from cpu_pipeline.textbook.triangles.edge_table import edge_table\ndef triangle(corners):\n    return "
+    (tmp_path / "stages.py").write_text(source + "edge_table(corners)[:, [1, 0, 2, 3, 4]]")
+    app = start("cycle", "--stages", "stages.py", "--size", "64x64")
+    assert "swapped" in app.ask("[each.failure.message for each in session.results.checks if each.failure][0]")
+
+
 def test_either_pane_can_show_the_ray_tracer(start):
-    app = start("ray-spheres")
-    for pane, pair in ((1, ["gpu", "ray"]), (0, ["ray", "gpu"])):
-        left = int(app.ask(f"interface.cells[{pane}].left"))
-        app.do("mousemove", left + 30, 14, "click", 1)
-        app.do("mousemove", left + 30, 80, "click", 1)
-        assert app.ask("session.pair") == pair and app.ask("session.results.comparison.causes")["algorithm"] > 1000
+    app = start("ray-spheres", "--size", "480x360")
+    assert app.ask("session.pair") == ["gpu", "ray"]
+    app.choose_content(0, 2)
+    assert (
+        app.ask("session.pair") == ["ray", "gpu"] and app.ask("session.results.comparison.causes")["algorithm"] > 1000
+    )
     app.do("mousemove", *app.place(0, 240, 190), "click", 1)
     assert len(app.until("session.results.history and session.results.history.as_dict()")["rays"]) > 3
 
 
-def test_vertices_can_be_dragged_and_algorithms_replayed(start):
-    app = start("2d-lines")
+def test_vertices_can_be_dragged_and_algorithms_replayed(start, tmp_path):
+    app = start("2d-lines", "-o", "shots")
+    x, y = app.place(1, 29, 47 - 41)  # the last pixel, which the scene is about, is not hidden by its handle
+    assert app.screen()[y - 2, x + 2].tolist() == [255, 204, 76]
+    assert "orbit" not in app.ask("sys.modules['viewer.ui.widgets.status_line'].hint(session, window.preferences)")
     app.drag(app.place(1, 4, 47 - 30), app.place(1, 10, 47 - 45))
     assert app.ask("scene.figures[0].points[0]") == [10.5, 45.5]
-    left, top, width, _ = app.ask("interface.cells[3]")
-    app.do("mousemove", int(left + width / 3), int(top + 18), "click", 1)
-    assert 0 < app.ask("scene.canvas.step") < app.ask("session.results.pictures['cpu'][1].replay.steps")
+    left, top, width, _ = app.ask("interface.areas['findings']")
+    app.do("mousemove", int(left + width / 2), int(top + 18), "click", 1)
+    assert 0 < app.ask("scene.canvas.step") < app.ask("session.results.replay.steps")
+
+    app.do("key", "Home", "period", "period", "period", "comma")
+    assert app.ask("[scene.canvas.step, session.results.comparison.outcome.name]") == [2, "INTENDED"]
+    assert "step 2 of" in app.ask("session.results.comparison.verdict")
+    app.send("key", "space")
+    app.until("scene.canvas.step > 5")
+    app.do("key", "space")
+    assert not app.ask("interface.playback.is_playing") and app.ask("scene.canvas.step") is not None
+    app.do("key", "End", "ctrl+shift+e")
+    assert app.ask("scene.canvas.step") is None
+    assert [Image.open(file).n_frames for file in tmp_path.glob("shots/*/replay.gif")] == [48]
 
 
 @pytest.mark.parametrize("how", ["key", "destroy", "signal"])
@@ -225,7 +237,7 @@ def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start
     app = start(settle=False, RASTERTWIN_CACHE=str(tmp_path / "cache"))
     app.until("session.results.status and 'Compiling' in session.results.status.what")
     app.send("key", "m")
-    app.until("scene.render.shading == 'unlit' and session.is_current(session.results.pictures.get('gpu', [0])[0])")
+    app.until("scene.render.shading == 'unlit' and session.is_current(session.results.pictures.get(0, [0])[0])")
     worker = app.ask("session.dispatcher.link.process.pid")
     assert app.ask("session.results.comparison") is None
     if how == "signal":

@@ -1,49 +1,176 @@
-"""The scene that is open, and the user's changes to it."""
+"""The scene that is open, the user's changes to it, and its file."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
+from enum import Enum, auto
 from pathlib import Path
 
-from ...scene.scene import Scene
+from ...formats.files import decoded, plain_text
+from ...resources import is_shipped
+from ...scene.saving import save_scene
+from ...scene.scene import Scene, build_scene
 from ...scene.scene_file import IMAGE_KEYS
-from .loader import Loader, Opened
+from ...scene.schema import table_of
+from ...scene.versus import Versus, versus_of
+from .loader import Loader, OnDisk, Opened
+from .revisions import Gestures, Revision, Revisions
+from .watch import FileWatch
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tga", ".ppm")
 KEYS_THAT_READ_FILES = ("mesh", *IMAGE_KEYS, "detail", "crease", "normals")  # or that build large meshes
 
 
+class Change(Enum):
+    EDIT = auto()
+    LOOK = auto()  # such as an orbit: it can be undone, but closing the window does not ask to save it
+    PLAY = auto()  # such as a replay's next step: it is not even undone
+
+
 class Document:
     def __init__(self, wake: Callable[[], None]) -> None:
-        self.loader = Loader(wake)
-        self.scene: Scene | None = None
+        self.loader, self.watch, self.gestures = Loader(wake), FileWatch(), Gestures()
         self.source: str | None = None
+        self.on_disk: OnDisk | None = None
+        self.revisions: Revisions | None = None
+        self.versus: Versus | None = None
         self.opened = 0  # how many scenes have been opened
+        self.generation = 0  # how often files have been read anew
         self.as_opened: Scene | None = None
         self.last_drawn: Scene | None = None
+        self._changes_on_opening: Mapping[str, object] = {}
+        self._saved_edition = 0
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.revisions.present.scene if self.revisions else None
+
+    @property
+    def name(self) -> str:
+        return Path(self.source or "default").name
+
+    @property
+    def has_unsaved_edits(self) -> bool:
+        """Whether a user's own scene file lacks some edit. A model or a built-in scene is only ever tried out."""
+        return bool(self.on_disk and self.revisions and self.revisions.present.edition != self._saved_edition)
 
     def open(self, source: str | None, changes: Mapping[str, object]) -> None:
         """Begin to read a model, a scene, or an image that is to stand in for OpenGL's picture."""
         if self.scene and source and Path(source).suffix.lower() in IMAGE_SUFFIXES:
             self.loader.read_reference(Path(source))
         else:
+            self._changes_on_opening = changes
             self.loader.open(source, changes)
 
-    def replace(self, opened: Opened) -> None:
-        self.source, self.scene, self.as_opened = opened.source, opened.scene, opened.scene
-        self.opened += 1
+    def reload(self) -> None:
+        self.loader.open(self.source, self._changes_on_opening, again=True)
 
-    def change(self, changes: Mapping[str, object]) -> None:
+    def take_opened(self, opened: Opened) -> None:
+        self.generation += 1
+        scene = opened.scene
+        if opened.again and self.revisions and self.scene and self.as_opened:
+            if scene.camera == self.as_opened.camera:  # the file has not moved it, so it stays where the user did
+                scene = scene.updated({"camera": self.scene.camera})
+            self.revisions.add(Revision(scene, self.generation))
+        else:
+            self.revisions, self.last_drawn = Revisions(Revision(scene, self.generation)), None
+            self.opened += 1
+        self.source, self.on_disk, self.as_opened = opened.source, opened.on_disk, opened.scene
+        self._saved_edition = self.revisions.present.edition
+        self.versus = None
+        self._settle()
+
+    def take_refreshed(self, loaded: Scene) -> None:
+        """Use the files that a scene has read anew. The settings may have moved on while it did."""
+        if self.revisions and self.scene:
+            self.generation += 1
+            self._replace(build_scene(table_of(self.scene), loaded.arrangement))
+
+    def take_edited(self, scene: Scene, kind: Change = Change.EDIT) -> None:
+        if not self.revisions:
+            return
+        versus_of(scene, scene.window.versus, self.versus)  # it may refuse the scene, before anything has changed
+        if kind == Change.PLAY:
+            self._replace(scene)
+            return
+        revision = Revision(scene, self.generation)
+        if kind == Change.LOOK:
+            revision = dataclasses.replace(revision, edition=self.revisions.present.edition)
+        self.revisions.add(revision, self.gestures.current)
+        self._settle()
+
+    def change(self, changes: Mapping[str, object], kind: Change = Change.EDIT) -> None:
         """Set these dotted keys: at once, or in the background if that may take long. A bad value raises an error."""
         if not self.scene:
             return
         if any(key.rpartition(".")[2] in KEYS_THAT_READ_FILES and not key.startswith("show.") for key in changes):
             self.loader.edit(self.scene, changes)
         else:
-            self.scene = self.scene.updated(changes)
+            self.take_edited(self.scene.updated(changes), kind)
 
     def reset_camera(self) -> None:
-        if self.as_opened:
-            self.change({"camera": self.as_opened.camera, "viewport": self.as_opened.viewports})
+        if self.as_opened and self.scene:
+            opened = self.as_opened
+            cameras = {"camera": opened.camera, "viewport": opened.viewports or None}
+            self.change(cameras | ({"observer": opened.observer or {}} if self.scene.observer else {}), Change.LOOK)
+
+    def undo(self, redo: bool = False) -> bool:
+        """Go one step back, or forward again. False if there is none."""
+        latest = self.scene
+        if not (self.revisions and latest and (self.revisions.redo() if redo else self.revisions.undo())):
+            return False
+        revision = self.revisions.present
+        is_stale = revision.generation != self.generation
+        self._replace(build_scene(table_of(revision.scene), latest.arrangement) if is_stale else revision.scene)
+        return True
 
     def take_back(self) -> None:
         """Return to the last scene that could be drawn."""
-        self.scene = self.last_drawn or self.scene
+        revisions = self.revisions
+        if revisions and self.last_drawn and any(each.scene is self.last_drawn for each in revisions.past):
+            while revisions.present.scene is not self.last_drawn:
+                revisions.undo()
+            revisions.future.clear()
+        if self.last_drawn:
+            self._replace(self.last_drawn)
+
+    def save(self, path: Path, changes: Mapping[str, object]) -> None:
+        """Write the scene with these changes to a file, which is the document's own from then on."""
+        if not (self.scene and self.revisions):
+            return
+        scene, old = self.scene.updated(changes), self.on_disk
+        is_update = old and old.path == path.absolute() and not old.has_changed()
+        text = save_scene(scene, path, (old.scene, decoded(plain_text(old.content))) if old and is_update else None)
+        self.source, self.on_disk = str(path), OnDisk(path.absolute(), text.encode(), scene)
+        self._saved_edition, self._changes_on_opening, self.as_opened = self.revisions.present.edition, {}, scene
+        self._settle()
+
+    def follow_files(self) -> bool:
+        """Read again what has changed on the disk. False if unsaved edits keep the scene file from that."""
+        if not self.scene or self.loader.share is not None:
+            return True
+        changed, own = set(self.watch.changed()), self.on_disk
+        is_rewritten = bool(own and own.path in changed and own.has_changed())
+        if is_rewritten and not self.has_unsaved_edits:
+            self.reload()
+            return True
+        if changed - {own and own.path}:
+            self.loader.refresh(self.scene)
+        return not is_rewritten
+
+    def _replace(self, scene: Scene) -> None:
+        """Put a scene in the present revision's place."""
+        if self.revisions:
+            self.revisions.present = Revision(scene, self.generation, self.revisions.present.edition)
+            self._settle()
+
+    def _settle(self) -> None:
+        """Bring what depends on the scene up to date."""
+        if scene := self.scene:
+            self.versus = versus_of(scene, scene.window.versus, self.versus)
+            arrangement = scene.arrangement
+            files = arrangement.remember("users' files", None, lambda: _own_files(scene))
+            self.watch.watch([*files, *([self.on_disk.path] if self.on_disk else [])])
+
+
+def _own_files(scene: Scene) -> list[Path]:
+    return [file for file in scene.arrangement.assets.files if not is_shipped(file)]

@@ -5,6 +5,7 @@ import math
 from ...errors import RastertwinError
 from ...passes.lights import travel_direction
 from ...passes.materials import item_draws
+from ...rendering.settings import chief_algorithm
 from ...scene import Scene
 from ...scene.camera import RECEDING_LENGTH, eye_and_target, lens_of
 from ...scene.objects import Object
@@ -25,6 +26,8 @@ def effective_value(scene: Scene, key: str) -> object:
         return _of_material(scene, scene.value(table.removesuffix(".material")), name)
     if name == "direction":
         return tuple(travel_direction(scene.value(table)).tolist())
+    if name == "clipper" and scene.value(table).clip:
+        return chief_algorithm(scene.value(table))
     if name == "algorithm":
         return scene.value(table).method
     return {"background": scene.background, "boundary": (1.0, 1.0, 1.0)}.get(name)

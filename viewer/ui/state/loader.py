@@ -1,27 +1,57 @@
 """Reads files on a thread of its own, so that the window goes on working."""
 
+import os
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...compare.reference import read_reference
-from ...errors import describe_failure
+from ...errors import RastertwinError, describe_failure
+from ...formats.files import read_bytes
+from ...formats.model import Progress
 from ...passes.plan import plan
 from ...rendering.picture import Picture
+from ...resources import is_shipped
 from ...scene import load
-from ...scene.scene import Scene
+from ...scene.scene import Scene, build_scene
+from ...scene.schema import table_of
+from ...scene.versus import versus_of
+
+
+@dataclass(frozen=True)
+class OnDisk:
+    """A user's scene file, as it was last read or written."""
+
+    path: Path
+    content: bytes
+    scene: Scene
+
+    def has_changed(self) -> bool:
+        try:
+            return self.path.read_bytes() != self.content
+        except OSError:
+            return os.path.lexists(self.path)
 
 
 @dataclass(frozen=True)
 class Opened:
     source: str | None
     scene: Scene
+    on_disk: OnDisk | None  # unless the source is a model or a built-in scene
+    again: bool = False  # it was open already, and has been read anew
 
 
 @dataclass(frozen=True)
 class Edited:
     """The open scene, after a change that needed a file."""
+
+    scene: Scene
+
+
+@dataclass(frozen=True)
+class Refreshed:
+    """The open scene, with its models and textures read anew."""
 
     scene: Scene
 
@@ -36,13 +66,23 @@ class NotLoaded:
     reason: str
 
 
-Loaded = Opened | Edited | ReferenceRead | NotLoaded
+Loaded = Opened | Edited | Refreshed | ReferenceRead | NotLoaded
 
 
 def _prepared(scene: Scene) -> Scene:
     """The first plan makes normals, adjacency and mip levels, which is better done in the background too."""
     plan(scene, (64, 64))
+    versus_of(scene, scene.window.versus)  # which may refuse it
     return scene
+
+
+def _content_of_scene_file(source: str | None) -> bytes | None:
+    if not source or Path(source).suffix.lower() != ".toml" or is_shipped(Path(source)):
+        return None
+    try:
+        return read_bytes(Path(source))
+    except RastertwinError:  # loading it gives the message
+        return None
 
 
 class _Load:
@@ -68,8 +108,17 @@ class Loader:
         """How much has been read, or None if nothing is being read."""
         return self._newest.share if self._newest else None
 
-    def open(self, source: str | None, changes: Mapping[str, object]) -> None:
-        self._start(lambda progress: Opened(source, _prepared(load(source, progress).updated(changes))))
+    def open(self, source: str | None, changes: Mapping[str, object], again: bool = False) -> None:
+        def work(progress: Progress) -> Opened:
+            content = _content_of_scene_file(source)
+            scene = load(source, progress)
+            on_disk = OnDisk(Path(source).absolute(), content, scene) if source and content is not None else None
+            return Opened(source, _prepared(scene.updated(changes)), on_disk, again)
+
+        self._start(work)
+
+    def refresh(self, scene: Scene) -> None:
+        self._start(lambda progress: Refreshed(_prepared(build_scene(table_of(scene), progress=progress))))
 
     def edit(self, scene: Scene, changes: Mapping[str, object]) -> None:
         self._start(lambda _: Edited(_prepared(scene.updated(changes))))
@@ -84,7 +133,7 @@ class Loader:
             return result
         return None
 
-    def _start(self, work: Callable[[Callable[[float], None]], Loaded]) -> None:
+    def _start(self, work: Callable[[Progress], Loaded]) -> None:
         request = self._newest = _Load()
 
         def progress(share: float) -> None:

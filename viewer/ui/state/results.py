@@ -4,8 +4,19 @@ from dataclasses import dataclass
 
 from ...compare.pixel import History
 from ...compare.report import Outcome
-from ...rendering.picture import Picture
-from ..workers.messages import Compared, Drawn, Explained, FlipMeasured, PixelInspected, Result, Working
+from ...exercises.findings import Check
+from ...rendering.picture import Picture, ReplayState
+from ..workers.messages import (
+    Checked,
+    Compared,
+    Drawn,
+    Explained,
+    FlipMeasured,
+    Observed,
+    PixelInspected,
+    Result,
+    Working,
+)
 
 
 @dataclass
@@ -31,7 +42,9 @@ class Comparison:
 
 class Results:
     def __init__(self) -> None:
-        self.pictures: dict[str, tuple[int, Picture]] = {}  # each path's newest, with its job's number
+        self.pictures: dict[int, tuple[int, Picture]] = {}  # each side's newest, with its job's number
+        self.observed: Picture | None = None
+        self.checks: tuple[Check, ...] = ()
         self.comparison: Comparison | None = None
         self.history: History | None = None
         self.failure = ""  # why the worker has no picture of the present job
@@ -40,14 +53,18 @@ class Results:
     def take(self, result: Result) -> None:
         comparison = self.comparison
         match result:
-            case Drawn(job, picture, is_preview=True):
-                self.pictures[picture.path] = job - 1, picture  # so that its pane is marked as behind
-            case Drawn(job, picture):
-                self._keep_if_newer(job, picture)
+            case Drawn(job, side, picture, is_preview=True):
+                self.pictures[side] = job - 1, picture  # so that its pane is marked as behind
+            case Drawn(job, side, picture):
+                self._keep_if_newer(job, side, picture)
+            case Observed(picture):
+                self.observed = picture
+            case Checked(checks):
+                self.checks = checks
             case Compared(job, pictures):
                 self.comparison = Comparison(result)
-                for picture in pictures:
-                    self._keep_if_newer(job, picture)
+                for side, picture in enumerate(pictures):
+                    self._keep_if_newer(job, side, picture)
             case Explained(job) if comparison and comparison.compared.job == job:
                 comparison.explained = result
             case FlipMeasured(job) if comparison and comparison.compared.job == job:
@@ -55,6 +72,10 @@ class Results:
             case PixelInspected(history):
                 self.history = history
 
-    def _keep_if_newer(self, job: int, picture: Picture) -> None:
-        if picture.path not in self.pictures or job >= self.pictures[picture.path][0]:
-            self.pictures[picture.path] = job, picture
+    @property
+    def replay(self) -> ReplayState | None:
+        return next((picture.replay for _, picture in self.pictures.values() if picture.replay), None)
+
+    def _keep_if_newer(self, job: int, side: int, picture: Picture) -> None:
+        if side not in self.pictures or job >= self.pictures[side][0]:
+            self.pictures[side] = job, picture

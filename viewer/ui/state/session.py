@@ -4,15 +4,20 @@ import contextlib
 import queue
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 
 from ...compare.driver import RuleTable, with_rules
+from ...compare.pixel import History
 from ...errors import RastertwinError, printable
-from ...rendering.picture import Size
+from ...rendering.picture import DEFAULT_PAIR, Size
+from ...rendering.ray_tree import segments_of
+from ...scene.presentation import Observer
 from ...scene.scene import Scene
+from ...scene.versus import as_table
 from ..launch import Launch
 from ..workers.dispatcher import Dispatcher
-from ..workers.jobs import Job, Wanted
+from ..workers.jobs import Errand, Extras, Job, MeasureRules, Wanted
 from ..workers.messages import (
     Compared,
     Drawn,
@@ -26,8 +31,8 @@ from ..workers.messages import (
     WorkerEnded,
     Working,
 )
-from .document import Document
-from .loader import Edited, Loaded, NotLoaded, Opened, ReferenceRead
+from .document import Change, Document
+from .loader import Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
 from .results import Results
 from .watch import FileWatch
 
@@ -49,14 +54,17 @@ class Session:
         self.stages_watch = FileWatch([launch.stages] if launch.stages else [])
 
         self.reference, self.tolerance = launch.reference, launch.tolerance
-        self.pair = ("reference", launch.pair[1]) if launch.reference else launch.pair
+        self.pair: tuple[str, str] = launch.pair or DEFAULT_PAIR
         self.pane_size: Size | None = None
         self.pixel: tuple[int, int] | None = None
+        self.pixel_side = 1  # the pane that it was picked in, which matters if the two have different settings
+        self.observed_areas: set[str] = set()  # the panes that show the observer's view in place of their own
+        self._own_observer = Observer()
         self.wants_flip = False
         self.driver_rules: RuleTable | None = None
         self.notice, self.notice_is_bad = "", False
         self._shown_share: float | None = None  # of the loading
-        self.open(launch.source, launch.changes)
+        self.open(launch.source, launch.changes | ({"window.versus": as_table(launch.versus)} if launch.versus else {}))
 
     @property
     def scene(self) -> Scene | None:
@@ -79,6 +87,35 @@ class Session:
             return with_rules(self.scene, self.driver_rules)
         return self.scene
 
+    def scene_of(self, side: int) -> Scene | None:
+        return self.document.versus.scene if side and self.document.versus else self.scene
+
+    @property
+    def observer(self) -> Observer:
+        """The observer of the scene itself, or else the window's own, which is not saved."""
+        return (self.scene and self.scene.observer) or self._own_observer
+
+    @property
+    def shown_observer(self) -> Observer | None:
+        return self.observer if self.scene and (self.scene.observer or self.observed_areas) else None
+
+    @property
+    def history(self) -> History | None:
+        """The history of the picked pixel, once it has come."""
+        history = self.results.history
+        return history if history and self.pixel == history.pixel else None
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether the comparison on the screen is of the present scene, or there will be none."""
+        job, comparison = self.dispatcher.job, self.results.comparison
+        is_compared = comparison is not None and self.is_current(comparison.compared.job)
+        return bool(job and job.scene is self.scene and (is_compared or self.results.failure))
+
+    @property
+    def watches_files(self) -> bool:
+        return bool(self.stages_watch or self.document.watch)
+
     def is_current(self, job: int) -> bool:
         return self.dispatcher.is_current(job)
 
@@ -89,36 +126,66 @@ class Session:
         self.notice, self.notice_is_bad = text, bad
 
     def open(self, source: str | None, changes: Mapping[str, object] | None = None) -> None:
-        self.document.open(source, changes or {})
+        """Begin to open a source. Someone who is checking their own work wants no contrast in the way."""
+        is_checking = self.launch.stages or (self.launch.reference and not self.scene)
+        self.document.open(source, {**({"window.versus": None} if is_checking else {}), **(changes or {})})
 
-    def change(self, changes: Mapping[str, object]) -> None:
+    def change(self, changes: Mapping[str, object], kind: Change = Change.EDIT) -> None:
         """Set dotted keys of the scene, or say why that cannot be done."""
-        if not changes:
-            return
-        try:
-            self.document.change(changes)
-            self.say("")
-        except RastertwinError as error:
-            self.say(str(error), bad=True)
+        if changes:
+            with self._saying_errors():
+                self.document.change(changes, kind)
+                self.say("")
 
-    def show_path(self, pane: int, path: str) -> None:
-        """Show a path in the first or the second pane. If the other pane has it, the two change places."""
+    def change_observer(self, changes: Mapping[str, object], kind: Change = Change.LOOK) -> None:
+        if self.scene and self.scene.observer:
+            self.change({f"observer.{key}": value for key, value in changes.items()}, kind)
+        else:
+            self._own_observer = Observer.model_validate(self._own_observer.model_dump() | dict(changes))
+
+    def reset_view(self) -> None:
+        self._own_observer = Observer()
+        self.document.reset_camera()
+
+    def undo(self, redo: bool = False) -> None:
+        with self._saying_errors():
+            word = "redo" if redo else "undo"
+            self.say(f"{word.title()}ne." if self.document.undo(redo) else f"There is nothing to {word}.")
+
+    def save(self, path: Path) -> bool:
+        """Write the scene file, with what the panes show. True if that worked."""
+        paths = None if self.pair == DEFAULT_PAIR or "reference" in self.pair else self.pair
+        opening = {"window.paths": paths, "window.observer": bool(self.observed_areas) or None}
+        is_as_said = self.scene and (paths, bool(self.observed_areas)) == (
+            self.scene.window.paths,
+            self.scene.window.observer,
+        )
+        with self._saying_errors():
+            self.document.save(path, {} if is_as_said else opening)
+            self.say(f"Saved {path.absolute()}")
+        return not self.notice_is_bad
+
+    def show_path(self, side: int, path: str) -> None:
+        """Show a path in the first or the second pane. If that makes the two the same, they change places."""
         pair = list(self.pair)
-        if pair[1 - pane] == path:
-            pair[1 - pane] = pair[pane]
-        pair[pane] = path
+        if pair[1 - side] == path and not (self.document.versus and path != "reference"):
+            pair[1 - side] = pair[side]
+        pair[side] = path
         self.pair = (pair[1], pair[0]) if pair[1] == "reference" else (pair[0], pair[1])
         if set(self.pair) == {"reference", "gpu"}:  # the one stands in for the other
             self.pair = (path, "cpu")
 
-    def screenshot(self) -> None:
+    def run_errand(self, errand: Errand, notice: str = "") -> None:
         self._submit()
-        self.dispatcher.send_errand(save_under=self.launch.output)
-        self.say("Saving the screenshot diff...")
+        self.dispatcher.send_errand(errand)
+        self.say(notice)
 
-    def measure_rules(self) -> None:
-        self._submit()
-        self.dispatcher.send_errand(measure_rules=True)
+    @contextlib.contextmanager
+    def _saying_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except RastertwinError as error:
+            self.say(str(error), bad=True)
 
     def cancel(self) -> None:
         self.dispatcher.stop()
@@ -134,7 +201,12 @@ class Session:
         while not self._messages.empty():
             self._take_message(self._messages.get())
             news = True
-        if stages_changed := self.stages_watch.has_changed():
+        if not self.document.follow_files():
+            self.say(
+                f"{self.document.name} has changed on the disk. Ctrl+R reads it again, without your edits.", bad=True
+            )
+            news = True
+        if stages_changed := bool(self.stages_watch.changed()):
             is_compiling = self.results.status is not None and self.results.status.share is None
             if self.dispatcher.is_busy and not is_compiling:  # the old file may have an endless loop
                 self.cancel()
@@ -158,6 +230,8 @@ class Session:
             return False
         if self.pixel and not (self.pixel[0] < size[0] and self.pixel[1] < size[1]):
             self.pixel = None
+        if self.pair[0] == self.pair[1] and not self.document.versus:  # nothing sets them apart any longer
+            self.pair = DEFAULT_PAIR
         reference = self.reference if "reference" in self.pair else None
         wanted = Wanted(
             size,
@@ -169,11 +243,11 @@ class Session:
         )
         job = Job(
             number=0,
-            opened=self.document.opened,
+            generation=self.document.generation,
             scene=self.scene,
+            versus=self.document.versus,
             wanted=wanted,
-            pixel=self.pixel,
-            flip=self.wants_flip,
+            extras=self._extras(self.scene),
             driver_rules=self.driver_rules,
         )
         is_first = self.dispatcher.job is None
@@ -181,10 +255,16 @@ class Session:
             return False
         self.results.failure = ""
         if reference and self.dispatcher.job:
-            self.results.take(Drawn(self.dispatcher.job.number, reference))
+            self.results.take(Drawn(self.dispatcher.job.number, 0, reference))
         if is_first and self.launch.driver_rules:
-            self.measure_rules()
+            self.dispatcher.send_errand(MeasureRules())
         return True
+
+    def _extras(self, scene: Scene) -> Extras:
+        observer = self.observer if self.observed_areas else None
+        rays = self.history.rays if observer and self.history else None
+        side = self.pixel_side if self.document.versus else 1
+        return Extras(self.pixel, side, self.wants_flip, observer, segments_of(rays or (), scene))
 
     def _take_loaded(self, loaded: Loaded) -> None:
         match loaded:
@@ -194,13 +274,29 @@ class Session:
                 self.reference = picture
                 self.show_path(0, "reference")
             case Edited(scene):
-                self.document.scene = scene
-            case Opened(_, scene):
-                self.document.replace(loaded)
-                self.pixel = None
-                self.say("")
+                self.document.take_edited(scene)
+            case Refreshed(scene):
+                with self._saying_errors():
+                    self.document.take_refreshed(scene)
+                    self.say("The scene's files have been read again.")
+            case Opened(_, scene, again=again):
+                self.document.take_opened(loaded)
+                self.say(f"{self.document.name} has been read again." * again)
+                if not again:
+                    self._show_as_it_says(scene)
                 for warning in scene.warnings:
                     print(printable(f"warning: {warning}"), file=sys.stderr, flush=True)
+
+    def _show_as_it_says(self, scene: Scene) -> None:
+        """Set the panes for a scene that has just been opened. The command line's choices come first."""
+        if self.document.opened > 1:
+            self.reference = None  # it was a picture of the last scene
+        has_own_stages = self.launch.stages is not None  # the ray tracer would not use them
+        self.pair = self.launch.pair or (None if has_own_stages else scene.window.paths) or DEFAULT_PAIR
+        if self.reference:
+            self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
+        self.pixel, self._own_observer = None, Observer()
+        self.observed_areas = {"first"} if scene.window.observer else set()
 
     def _take_message(self, message: Message) -> None:
         results = self.results
@@ -215,8 +311,8 @@ class Session:
                 if replace_own:
                     self.change({"rules": rules})
                     self.say("The CPU path now follows the driver's measured rules.")
-            case Saved(folder):
-                self.say(f"Saved the screenshot diff in {folder.absolute()}")
+            case Saved(what, place):
+                self.say(f"Saved {what} in {place.absolute()}")
                 print(printable(self.notice), flush=True)
             case Warned(text):
                 self.say(text, bad=True)

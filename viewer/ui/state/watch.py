@@ -1,27 +1,52 @@
 """Notices when files change on the disk."""
 
+import time
 from collections.abc import Iterable
 from pathlib import Path
+
+WATCH_SECONDS = 0.1  # between looks
+WRITTEN_AT_ONCE = 2**16  # bytes
+
+Stamp = tuple[int, int]  # the time of the last change, and the size
 
 
 class FileWatch:
     def __init__(self, paths: Iterable[Path] = ()) -> None:
-        self._stamps = {path: self._stamp(path) for path in paths}
+        self._reported: dict[Path, Stamp | None] = {}
+        self._seen: dict[Path, Stamp | None] = {}
+        self._last_look = 0.0
+        self.watch(paths)
 
     def __bool__(self) -> bool:
-        return bool(self._stamps)
+        return bool(self._reported)
 
-    def has_changed(self) -> bool:
-        """Whether any has been written since the last call. One that is missing is probably being replaced."""
-        present = {path: stamp for path in self._stamps if (stamp := self._stamp(path))}
-        changed = any(stamp != self._stamps[path] for path, stamp in present.items())
-        self._stamps |= present
-        return changed
+    def watch(self, paths: Iterable[Path]) -> None:
+        """Watch these files and no others. Those that are watched already keep any change that is yet to be told."""
+        self._reported = {path: self._reported[path] if path in self._reported else _stamp(path) for path in paths}
 
-    @staticmethod
-    def _stamp(path: Path) -> tuple[int, int] | None:
-        try:
-            facts = path.stat()
-        except OSError:
-            return None
-        return facts.st_mtime_ns, facts.st_size
+    def changed(self) -> list[Path]:
+        """List the files that have been written since they were last listed.
+
+        One that is missing is probably being replaced. One that is empty or large is given until the next look.
+        """
+        if time.monotonic() < self._last_look + 0.8 * WATCH_SECONDS:
+            return []
+        self._last_look = time.monotonic()
+        before, self._seen = self._seen, {path: _stamp(path) for path in self._reported}
+        finished = {
+            path: stamp
+            for path, stamp in self._seen.items()
+            if stamp
+            and stamp != self._reported[path]
+            and (0 < stamp[1] <= WRITTEN_AT_ONCE or stamp == before.get(path))
+        }
+        self._reported |= finished
+        return list(finished)
+
+
+def _stamp(path: Path) -> Stamp | None:
+    try:
+        facts = path.stat()
+    except OSError:
+        return None
+    return facts.st_mtime_ns, facts.st_size

@@ -25,6 +25,18 @@ class Box(NamedTuple):
     def high(self) -> tuple[float, float]:
         return self.left + self.width, self.top + self.height
 
+    def part(self, axis: int, start: float, length: float) -> "Box":
+        """The same box with another extent along x or y."""
+        return self._replace(top=start, height=length) if axis else self._replace(left=start, width=length)
+
+    def intersection(self, other: "Box") -> "Box":
+        left, top = max(self.left, other.left), max(self.top, other.top)
+        right, bottom = min(self.high[0], other.high[0]), min(self.high[1], other.high[1])
+        return Box(left, top, max(right - left, 1), max(bottom - top, 1))
+
+    def overlaps(self, other: "Box") -> bool:
+        return all(self[axis] < other.high[axis] and other[axis] < self.high[axis] for axis in (0, 1))
+
 
 class Blitter:
     def __init__(self, context: moderngl.Context) -> None:

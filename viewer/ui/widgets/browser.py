@@ -1,4 +1,4 @@
-"""The dialog that Ctrl+O opens."""
+"""The dialog that picks a file to open, or a name to save under."""
 
 import os
 from pathlib import Path
@@ -12,26 +12,31 @@ from . import theme
 from .theme import em
 
 SUFFIXES = (*READERS, *ARCHIVES, ".toml", *IMAGE_SUFFIXES)
+FIELD_FLAGS = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.auto_select_all
 
 
 class Browser:
     def __init__(self) -> None:
         self._typed, self._fresh, self._problem = "", True, ""
+        self._name = ""
         self._folder: Path | None = None
         self._entries: list[tuple[bool, str]] = []
 
-    def start(self) -> None:
-        self._enter(self._folder or Path.cwd())
+    def start(self, suggestion: Path | None = None) -> None:
+        """Begin to browse. With a suggestion, for the name of a scene file to write."""
+        self._name = suggestion.name if suggestion else ""
+        self._enter(suggestion.parent if suggestion else self._folder or Path.cwd())
 
     def _enter(self, folder: Path) -> None:
-        self._typed, self._fresh, self._problem = "", True, ""
+        self._typed, self._fresh, self._problem = self._name, True, ""
         try:
             with os.scandir(folder) as entries:
                 found = [(not each.is_dir(), each.name) for each in entries if not each.name.startswith(".")]
         except OSError as error:
             self._problem = f"{folder}: {os_reason(error)}"
             return
-        known = [(is_file, name) for is_file, name in found if not is_file or name.lower().endswith(SUFFIXES)]
+        suffixes = (".toml",) if self._name else SUFFIXES
+        known = [(is_file, name) for is_file, name in found if not is_file or name.lower().endswith(suffixes)]
         self._folder = folder.resolve()
         self._entries = [(False, ".."), *sorted(known, key=lambda each: (each[0], each[1].lower()))]
 
@@ -42,7 +47,7 @@ class Browser:
             imgui.set_keyboard_focus_here()
         imgui.set_next_item_width(em(34))
         entered, self._typed = imgui.input_text_with_hint(
-            "##path", "Type a path, or pick a file", self._typed, imgui.InputTextFlags_.enter_returns_true
+            "##path", "Type a path, or pick a file", self._typed, FIELD_FLAGS
         )
         name = self._typed.strip().strip('"') if entered else ""
         self._fresh = False

@@ -10,9 +10,19 @@ from pydantic.fields import FieldInfo
 from ...errors import printable
 from ...scene import Scene
 from ...scene.scene_file import parse_value
-from ...scene.schema import choices_in, field_at, fields_of, is_list_of_sections, limits_of, parts_of, section_in
+from ...scene.schema import (
+    choices_in,
+    field_at,
+    fields_of,
+    is_free_table,
+    is_list_of_sections,
+    limits_of,
+    parts_of,
+    section_in,
+)
 from ...scene.values import AS_COLOR, Section
 from ..state.effective import effective_value
+from ..state.lookup import MOST_ITEMS
 from . import theme
 from .theme import em
 
@@ -26,7 +36,6 @@ NEW_ITEMS: dict[str, dict[str, dict[str, object]]] = {
         for kind, count in (("line", 2), ("circle", 1), ("ellipse", 1), ("polygon", 3), ("seed", 1))
     },
 }
-MOST_ITEMS = 200
 UNSET = "(unset)"
 ON_ENTER = imgui.InputTextFlags_.enter_returns_true
 
@@ -46,6 +55,8 @@ class Controls:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.changes: dict[str, object] = {}
+        self.set_apart: str | None = None  # a key that the user wants to set for the second picture alone
+        self.places: dict[str, tuple[float, ...]] = {}  # of each key's first widget, as its two corners
 
     def contents(self, key: str) -> None:
         """Draw all the settings of a table, or all the tables of a list."""
@@ -76,18 +87,18 @@ class Controls:
         caption = caption or key.rpartition(".")[2].replace("_", " ")
         optional = field.default is None
         imgui.push_id(key + caption)
-        if section_in(field.annotation) and not is_list_of_sections(field.annotation):
+        if is_free_table(field.annotation):
+            theme.text(f"{caption}: {_written(value)}", theme.DIM)
+        elif section_in(field.annotation) and not is_list_of_sections(field.annotation):
             self._table(key, caption, field, value)
         else:
-            imgui.align_text_to_frame_padding()
-            theme.text(caption, theme.DIM if value is None else theme.INK, wrap=False)
-            theme.tooltip(f"{key}: {field.description}")
-            imgui.same_line(max(em(8.2), imgui.get_item_rect_max().x - imgui.get_window_pos().x + em(0.4)))
+            self._name(key, caption, theme.DIM if value is None else theme.INK, field.description or "")
             resettable = optional and value is not None and not choices_in(field.annotation)
             imgui.set_next_item_width(-em(1.7) if resettable else -1)
             table, _, name = key.rpartition(".")
             choices = (table and self.scene.value(table).offered(name)) or choices_in(field.annotation)
             changed, new = self._widget(field, choices, effective_value(self.scene, key) if value is None else value)
+            self.places.setdefault(key, (*imgui.get_item_rect_min(), *imgui.get_item_rect_max()))
             if changed:
                 self.changes[key] = new
             if resettable:
@@ -96,6 +107,19 @@ class Controls:
                     self.changes[key] = None
                 theme.tooltip("Unset it.")
         imgui.pop_id()
+
+    def _name(self, key: str, caption: str, color: theme.Color, description: str) -> None:
+        """Draw a setting's name. Its widget follows on the same line, if that leaves it room."""
+        imgui.align_text_to_frame_padding()
+        theme.text(theme.shortened(caption, imgui.get_content_region_avail().x), color, wrap=False)
+        theme.tooltip(f"{key}: {description}")
+        if imgui.begin_popup_context_item("menu"):
+            if imgui.menu_item_simple("Set it apart for the second picture"):
+                self.set_apart = key
+            imgui.end_popup()
+        start = max(em(8.2), imgui.get_item_rect_max().x - imgui.get_window_pos().x + em(0.4))
+        if imgui.get_window_width() - start > em(7):
+            imgui.same_line(start)
 
     def _table(self, key: str, caption: str, field: FieldInfo, value: object) -> None:
         if field.default is None:

@@ -1,4 +1,4 @@
-"""2D scenes in the window: the ideal shapes over the pixels, handles to drag, and the replay slider."""
+"""2D scenes in the window: the ideal shapes over the pixels, and handles to drag."""
 
 import itertools
 from collections.abc import Iterator
@@ -13,7 +13,6 @@ from cpu_pipeline.compiler.arrays import Array
 from ...errors import RastertwinError
 from ...rendering.picture import ReplayState, Size
 from ...scene import Scene
-from ..state.session import Session
 from . import theme
 from .blitter import Box
 from .theme import em
@@ -21,7 +20,7 @@ from .theme import em
 if TYPE_CHECKING:
     from ...figures.shapes import Shape
 
-IDEAL, WINDOW, CURRENT = (1, 0.35, 0.75), (1, 0.8, 0.25), (0.3, 1, 0.9)
+IDEAL, WINDOW, CURRENT = (1, 1, 1), (0.55, 1, 0.45), (0.3, 1, 0.9)  # none of them is a colour of the heat map
 MOST_MARKS = 2000
 
 
@@ -33,7 +32,7 @@ class Handle(NamedTuple):
 
 
 def _shapes(scene: Scene | None, size: Size) -> "list[Shape]":
-    if not (scene and scene.figures):
+    if not (scene and scene.figures) or scene.observer:
         return []
     from ...figures.shapes import shapes_of
 
@@ -67,7 +66,7 @@ def handles_at(scene: Scene | None, size: Size, whole: Box, point: tuple[float, 
     return [
         each
         for each, distance in zip(handles, distances, strict=True)
-        if distance <= min(em(0.6), distances.min() + 1e-6)
+        if distance <= min(_ring_radius(whole, size) + em(0.25), distances.min() + 1e-6)
     ]
 
 
@@ -87,15 +86,23 @@ def dragged(
     return changes
 
 
-def draw_figures(session: Session, whole: Box, size: Size, replay: ReplayState | None) -> None:
-    pen, shapes = imgui.get_window_draw_list(), _shapes(session.scene, size)
+def _ring_radius(whole: Box, size: Size) -> float:
+    """A handle is a ring that goes round its pixel, so as not to hide it."""
+    return max(em(0.4), 0.85 * whole.width / size[0])
 
-    def outline(points: ArrayLike, color: theme.Color, closed: bool = False, thickness: float = 1.2) -> None:
+
+def draw_figures(scene: Scene | None, whole: Box, size: Size, replay: ReplayState | None, with_handles: bool) -> None:
+    pen, shapes = imgui.get_window_draw_list(), _shapes(scene, size)
+    if not (scene and shapes):
+        return
+
+    def outline(points: ArrayLike, color: theme.Color, closed: bool = False, thickness: float = 1) -> None:
         corners = _on_screen(points, whole, size)
         for start, end in itertools.pairwise(corners + corners[:closed]):
+            pen.add_line(start, end, theme.packed(theme.PAPER, 0.5), thickness + 1.5)
             pen.add_line(start, end, theme.packed(color, 0.9), thickness)
 
-    for shape in shapes:
+    for shape in shapes if with_handles else ():
         if shape.figure.type in ("circle", "ellipse"):
             angles = np.linspace(0, 2 * np.pi, 97)
             outline(np.column_stack([np.cos(angles), np.sin(angles)]) @ shape.axes.T + shape.points, IDEAL)
@@ -104,11 +111,10 @@ def draw_figures(session: Session, whole: Box, size: Size, replay: ReplayState |
         if shape.window is not None:
             outline(shape.window, WINDOW, closed=True)
             _label_outcodes(shape, shape.window, whole, size)
-    for handle in itertools.islice(_handles(session.scene, size), MOST_MARKS):
-        centre = _on_screen(handle.at, whole, size)[0]
-        pen.add_circle_filled(centre, em(0.28), theme.packed((0, 0, 0)))
-        pen.add_circle_filled(centre, em(0.2), theme.packed(WINDOW if handle.key.endswith("clip") else IDEAL))
-    if replay and session.scene and session.scene.canvas.step is not None:
+    for handle in itertools.islice(_handles(scene, size), MOST_MARKS * with_handles):
+        color = theme.packed(WINDOW if handle.key.endswith("clip") else IDEAL, 0.8)
+        pen.add_circle(_on_screen(handle.at, whole, size)[0], _ring_radius(whole, size), color, thickness=1.3)
+    if replay and scene.canvas.step is not None:
         for points in replay.outlines[:MOST_MARKS]:
             outline(points, CURRENT, thickness=2)
         for x, y in replay.pixels[:MOST_MARKS]:
@@ -121,28 +127,4 @@ def _label_outcodes(shape: "Shape", window: Array, whole: Box, size: Size) -> No
     for point in shape.points[:MOST_MARKS] if shape.figure.type == "line" else ():
         x, y = _on_screen(point, whole, size)[0]
         code = outcode(point, window.min(axis=0), window.max(axis=0))
-        imgui.get_window_draw_list().add_text((x - em(1), y + em(0.3)), theme.packed(WINDOW), f"{code:04b}")
-
-
-def draw_replay(session: Session) -> None:
-    picture = session.results.pictures.get("cpu", (0, None))[1]
-    if not (session.scene and session.scene.figures and picture and picture.replay):
-        return
-    replay, step = picture.replay, session.scene.canvas.step
-    step = was = replay.steps if step is None else min(step, replay.steps)
-    imgui.push_item_flag(imgui.ItemFlags_.button_repeat, True)
-    step -= imgui.arrow_button("back", imgui.Dir.left)
-    imgui.same_line()
-    step += imgui.arrow_button("on", imgui.Dir.right)
-    imgui.pop_item_flag()
-    imgui.same_line()
-    imgui.set_next_item_width(-1)
-    step = imgui.slider_int(
-        "##step", step, 0, replay.steps, f"step %d of {replay.steps}", imgui.SliderFlags_.always_clamp
-    )[1]
-    if step != was:
-        session.change({"canvas.step": None if step >= replay.steps else max(step, 0)})
-    imgui.begin_child("state", (0, em(2.4)))
-    theme.text(f"{replay.figure}: {replay.state}", (*CURRENT, 1), mono=True)
-    imgui.end_child()
-    imgui.separator()
+        imgui.get_window_draw_list().add_text((x - em(1), y + em(0.6)), theme.packed(WINDOW), f"{code:04b}")

@@ -3,23 +3,25 @@
 from imgui_bundle import imgui
 
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.probe.events import Event
 
 from ...compare import pixel_text
-from ...compare.causes import PHRASES, Cause
+from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
+from ...compare.pixel import History
+from ...errors import printable
 from ...rendering.picture import TITLES
 from ..state.session import Session
 from . import theme
 from .blitter import Box
-from .overlay import chosen_index, current_history, draw_grid, draw_selection
+from .overlay import chosen_index, draw_grid, draw_selection
 from .theme import em
 
 REACH = 4  # pixels to each side in the loupe
 MOST_EVENTS = 300
 
 
-def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int) -> None:
+def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int, cell: float) -> None:
     height, width = image.shape[:2]
-    cell = em() // 1
     at = imgui.get_cursor_screen_pos()
     view = Box(at.x, at.y, cell * (2 * REACH + 1), cell * (2 * REACH + 1))
     whole = Box(at.x - (centre[0] - REACH) * cell, at.y - (centre[1] - REACH) * cell, width * cell, height * cell)
@@ -44,32 +46,76 @@ def draw_inspector(session: Session, chosen: int) -> int:
     if not (picked and comparison):
         theme.text("Click a pixel in any pane. The arrow keys then move it.", theme.DIM)
         return -1
-    (x, y), history = picked, current_history(session)
-    if y >= comparison.compared.heat.shape[0] or x >= comparison.compared.heat.shape[1]:
+    (x, y), (height, width) = picked, comparison.compared.heat.shape[:2]
+    if y >= height or x >= width:
         return -1
-    for picture in comparison.compared.pictures:
-        imgui.push_id(picture.path)
+    # The loupes stay in place while the rest scrolls: beside them if the tab is wide, or else below.
+    room = imgui.get_content_region_avail()
+    is_wide = room.x > 1.6 * room.y
+    side = min(em(9), room.y - em(2.6), room.x / 5) if is_wide else min(em(9), room.y / 3, room.x / 2 - em(0.5))
+    for index, picture in enumerate(comparison.compared.pictures):
+        imgui.push_id(index)
         imgui.begin_group()
-        _loupe(session, picture.image, picked, chosen)
-        theme.text("{} {} {} {}".format(TITLES[picture.path], *picture.image[y, x, :3].tolist()), theme.DIM, wrap=False)
+        _loupe(session, picture.image, picked, chosen, max(side // (2 * REACH + 1), 2))
+        theme.text(
+            "{}\n{} {} {}".format(TITLES[picture.path], *picture.image[y, x, :3].tolist()), theme.DIM, wrap=False
+        )
         imgui.end_group()
         imgui.pop_id()
-        imgui.same_line()
-    cause = Cause(comparison.explained.cause_map[y, x] if comparison.explained else Cause.NONE)
-    theme.text(f"Pixel ({x}, {y})" + f"\nCause: {PHRASES[cause.key]}" * bool(cause))
-    if not history:
-        return -1
-    theme.text("\n".join(pixel_text.stored_lines(history)), mono=True, wrap=False)
-    events = history.events
-    shown = chosen_index(events, chosen)
-    for index, event in enumerate(events[:MOST_EVENTS]):
-        imgui.push_style_color(imgui.Col_.text, theme.DIM if event.rejected_by else theme.INK)
-        if imgui.selectable(f"{theme.label(pixel_text.event_title(event))}##{index}", index == shown)[0]:
-            chosen = index
-        imgui.pop_style_color()
-        if index == shown:
-            theme.text("\n".join(f"  {line}" for line in pixel_text.event_lines(event)), mono=True, wrap=False)
-    if not events or len(events) > MOST_EVENTS:
-        theme.text("`rastertwin pixel` lists the rest." if events else "No primitive touches this pixel.", theme.DIM)
-    theme.text("\n".join(pixel_text.ray_lines(history)[:MOST_EVENTS]), mono=True, wrap=False)
+        if is_wide or not index:
+            imgui.same_line()
+    imgui.begin_child("history")
+    theme.text(f"Pixel ({x}, {y}) with y down; ({x}, {height - 1 - y}) with y up, as in OpenGL", theme.DIM)
+    if cause := Cause(comparison.explained.cause_map[y, x] if comparison.explained else Cause.NONE):
+        theme.swatch(CAUSE_COLORS[cause].tolist(), f"It differs by: {PHRASES[cause.key]}")
+    if history := session.history:
+        chosen = _draw_history(history, chosen)
+    imgui.end_child()
     return chosen
+
+
+def _draw_history(history: History, chosen: int) -> int:
+    """List the fragment that won, and then all the others in the order in which they were drawn."""
+    events, winner, shown = history.events, history.winner, chosen_index(history, chosen)
+    others = [index for index in range(len(events)) if index != winner]
+    for index in ([] if winner is None else [winner]) + others[:MOST_EVENTS]:
+        if others and index == others[0] and winner is not None:
+            imgui.separator_text("The other fragments, in order")
+        if _event_row(index, events[index], is_shown=index == shown, has_won=index == winner):
+            chosen = index
+        if index == shown:
+            imgui.indent()
+            _draw_event(events[index])
+            imgui.unindent()
+    if not events or len(others) > MOST_EVENTS:
+        theme.text("`rastertwin pixel` lists the rest." if events else "No primitive touches this pixel.", theme.DIM)
+    imgui.separator_text("What the buffers hold")
+    for title, stored in (("OpenGL", history.gpu), ("CPU", history.cpu)):
+        if stored:
+            theme.swatch(stored.color, f"{title}: depth {stored.depth:.7f}, stencil {stored.stencil}")
+    if history.rays:
+        imgui.separator_text("Its tree of rays")
+        theme.text("\n".join(pixel_text.ray_lines(history)[:MOST_EVENTS]))
+    return chosen
+
+
+def _event_row(index: int, event: Event, *, is_shown: bool, has_won: bool) -> bool:
+    """Draw a row that wraps, and say whether it was clicked."""
+    title, start = pixel_text.event_title(event, has_won), imgui.get_cursor_screen_pos()
+    height = imgui.calc_text_size(printable(title), wrap_width=imgui.get_content_region_avail().x - em(1.1)).y
+    clicked = imgui.selectable(f"##{index}", is_shown, size=(0, height))[0]
+    imgui.set_cursor_screen_pos(start)
+    levels = [255 * min(max(channel, 0), 1) for channel in (event.color or theme.PAPER)[:3]]
+    theme.swatch(levels, title, theme.DIM if event.rejected_by else theme.INK)
+    return clicked
+
+
+def _draw_event(event: Event) -> None:
+    for line in pixel_text.event_details(event):
+        if line.color is None:
+            theme.text(line.text)
+        else:
+            theme.swatch([255 * min(max(channel, 0), 1) for channel in line.color[:3]], line.text)
+    if imgui.tree_node("Its corners in each space, and the matrices"):
+        theme.text("\n".join(pixel_text.space_lines(event)), mono=True)
+        imgui.tree_pop()

@@ -1,12 +1,9 @@
-"""The keys, and the help that lists them."""
+"""The keys that cycle a setting."""
 
 import sys
 
-from imgui_bundle import imgui
-
 from ...scene import Scene
 from ...scene.schema import choices_in, field_at
-from . import theme
 
 SETTINGS = {
     "M": ("Shading", "render.shading"),
@@ -17,20 +14,6 @@ SETTINGS = {
     "W": ("Polygons", "render.polygon"),
     "T": ("Textures", "render.textures"),
     "P": ("Projection", "camera.projection"),
-}
-OTHERS = {
-    "Left drag": "Orbit; in a 2D scene, move a vertex or a seed",
-    "Middle or Shift drag": "Pan",
-    "Wheel": "Zoom",
-    "U": "Stand a model up whose z axis points up, or lay it down again",
-    "Enter": "Reset the camera and the magnifier",
-    "Click, arrows": "Inspect a pixel; Escape lets it go",
-    "Ctrl+wheel": "Magnify all panes",
-    "Right drag": "Move the magnified picture",
-    "F12 or Ctrl+D": "Save the screenshot diff",
-    "Ctrl+O, or drop a file": "Open a model, a scene or a reference image",
-    "H": "This help",
-    "Ctrl+Q": "Quit",
 }
 ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
 
@@ -51,9 +34,13 @@ def shown_value(scene: Scene, key: str) -> str:
     return {True: "on", False: "off"}.get(value, value)
 
 
-def draw_help(scene: Scene | None) -> None:
-    rows = {key: f"{name}: {shown_value(scene, setting)}" for key, (name, setting) in SETTINGS.items() if scene}
-    for key, meaning in (rows | OTHERS).items():
-        theme.text(key.replace("Ctrl", "Cmd") if sys.platform == "darwin" else key, theme.ACCENT, wrap=False)
-        imgui.same_line(theme.em(12))
-        theme.text(meaning, wrap=False)
+def notice_for(scene: Scene, letter: str) -> str:
+    """Say what a key has set, and how many objects take no notice of it."""
+    name, key = SETTINGS[letter]
+    own = sum(getattr(each.material, key.removeprefix("render."), None) is not None for each in scene.objects)
+    exceptions = f" ({own} of the {len(scene.objects)} objects keep their own)" * bool(own)
+    return f"{name}: {shown_value(scene, key)}{exceptions}"
+
+
+def for_this_system(text: str) -> str:
+    return text.replace("Ctrl", "Cmd") if sys.platform == "darwin" else text

@@ -13,6 +13,9 @@ class Magnifier:
     zoom: float = 1.0
     centre: tuple[float, float] = (0.5, 0.5)  # as shares of the picture
 
+    def reset(self) -> None:
+        self.zoom, self.centre = Magnifier.zoom, Magnifier.centre
+
     def place(self, size: Size, pane: Box) -> Box:
         """Where the whole picture lies on the screen."""
         scale = min(pane.width / size[0], pane.height / size[1])

@@ -1,94 +1,122 @@
-"""What the mouse does in a pane: it moves the camera, magnifies the picture, or picks a pixel."""
+"""What the mouse does in a pane: it moves the camera or a handle, magnifies the picture, or picks a pixel."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 
 from imgui_bundle import imgui
 
 from ...errors import RastertwinError
-from ...passes.plan import views_of
+from ...passes.observer import view as observer_moves
+from ...rendering.picture import Size
 from ...scene import camera
+from ..state.document import Change
+from ..state.preferences import Preferences
 from ..state.session import Session
 from .blitter import Box
 from .figure_tools import Handle, dragged, handles_at
-from .magnifier import Magnifier
+from .gizmo import Gizmo
+from .pane_view import PaneView, Point
 
 DEGREES_PER_PANE = 200
 WHEEL_STEP = 0.88
 CLICK_PIXELS = 3  # a press that moves no further is a click
+LEFT, RIGHT, MIDDLE = range(3)
 ANY_BUTTON = (
     imgui.ButtonFlags_.mouse_button_left
     | imgui.ButtonFlags_.mouse_button_right
     | imgui.ButtonFlags_.mouse_button_middle
 )
+# Each way to move, for a camera and for the observer.
+MOVES: dict[str, tuple[Callable[..., Mapping[str, object]], ...]] = {
+    "orbit": (camera.orbited, observer_moves.orbited),
+    "pan": (camera.panned, observer_moves.panned),
+    "zoom": (camera.zoomed, observer_moves.zoomed),
+}
 
 
 class Mouse:
-    def __init__(self, session: Session, magnifier: Magnifier) -> None:
-        self._session, self._magnifier = session, magnifier
+    def __init__(self, session: Session, gizmo: Gizmo, preferences: Preferences) -> None:
+        self._session, self._gizmo, self._preferences = session, gizmo, preferences
         self._pressed = self._last = (0.0, 0.0)
-        self._button, self._dragging, self._shifted = 0, False, False
+        self._button, self._dragging, self._shifted, self._doubled = LEFT, False, False, False
         self._handles: list[Handle] = []
+        self._pixel_before: tuple[int, int] | None = None  # the last click, which may be half of a double one
 
-    def handle(self, name: str, pane: Box) -> None:
-        imgui.set_cursor_screen_pos(pane.low)
-        imgui.invisible_button(name, (max(pane.width, 1), max(pane.height, 1)), ANY_BUTTON)
+    def handle(self, view: PaneView) -> None:
+        imgui.set_cursor_screen_pos(view.body.low)
+        imgui.invisible_button("picture", (max(view.body.width, 1), max(view.body.height, 1)), ANY_BUTTON)
         if not (size := self._session.size):
             return
-        io, whole = imgui.get_io(), self._magnifier.place(size, pane)
+        io = imgui.get_io()
         here = (io.mouse_pos.x, io.mouse_pos.y)
         if imgui.is_item_activated():
-            self._pressed, self._last, self._dragging, self._shifted = here, here, False, io.key_shift
-            self._button = next((button for button in range(3) if imgui.is_mouse_down(button)), 0)
-            self._handles = [] if self._button else handles_at(self._session.scene, size, whole, here)
+            self._press(view, size, here)
         elif imgui.is_item_active() or imgui.is_item_deactivated():
             self._dragging |= max(abs(here[axis] - self._pressed[axis]) for axis in (0, 1)) > CLICK_PIXELS
             if self._dragging and here != self._last:
-                if self._handles and (scene := self._session.scene) and scene.figures:
-                    self._session.change(dragged(scene, size, whole, self._handles, here))
-                else:
-                    self._drag(whole, here[0] - self._last[0], here[1] - self._last[1])
+                self._drag(view, size, here)
                 self._last = here
-            elif imgui.is_item_deactivated() and not self._dragging and self._button == 0:
-                x, y = self._pixel(whole, here)
-                self._session.pixel = (x, y) if 0 <= x < size[0] and 0 <= y < size[1] else None
+            elif imgui.is_item_deactivated() and not self._dragging and self._button == LEFT:
+                self._click(view, size, here)
         if imgui.is_item_hovered() and io.mouse_wheel:
-            if io.key_ctrl or self._is_flat():
-                self._magnifier.magnify(size, pane, here, 1.4**io.mouse_wheel)
+            if io.key_ctrl or view.is_flat:
+                view.magnifier.magnify(size, view.body, here, 1.4**io.mouse_wheel)
             else:
-                self._move_camera(whole, here, camera.zoomed, WHEEL_STEP**io.mouse_wheel)
+                self._move(view, size, here, "zoom", WHEEL_STEP**io.mouse_wheel)
 
-    def _is_flat(self) -> bool:
-        return bool(self._session.scene and self._session.scene.is_flat)
+    def _press(self, view: PaneView, size: Size, here: Point) -> None:
+        self._pressed, self._last, self._dragging, self._shifted = here, here, False, imgui.get_io().key_shift
+        self._button = next((button for button in (LEFT, RIGHT, MIDDLE) if imgui.is_mouse_down(button)), LEFT)
+        self._doubled = imgui.get_mouse_clicked_count(LEFT) == 2
+        self._handles, self._gizmo.grip = [], None
+        if self._button == LEFT:
+            self._gizmo.press(view, size, here)
+            self._handles = (
+                [] if view.observer else handles_at(view.scene, size, view.magnifier.place(size, view.body), here)
+            )
 
-    def _pixel(self, whole: Box, point: tuple[float, float]) -> tuple[int, int]:
-        width, height = self._session.size or (1, 1)
-        return int((point[0] + 0.5 - whole.left) * width // whole.width), int(
-            (point[1] + 0.5 - whole.top) * height // whole.height
-        )
+    def _click(self, view: PaneView, size: Size, here: Point) -> None:
+        session, whole = self._session, view.magnifier.place(size, view.body)
+        if self._doubled:
+            session.pixel = self._pixel_before
+            self._preferences.alone = None if self._preferences.alone else view.area
+            return
+        self._pixel_before = session.pixel
+        if self._gizmo.is_on:
+            self._gizmo.click(view, size, here)
+        elif view.area not in session.observed_areas:
+            x, y = (int((here[axis] + 0.5 - whole[axis]) * size[axis] // whole[2 + axis]) for axis in (0, 1))
+            session.pixel = (x, y) if 0 <= x < size[0] and 0 <= y < size[1] else None
+            session.pixel_side = int(view.area != "first")
 
-    def _drag(self, whole: Box, dx: float, dy: float) -> None:
-        if self._button == 1 or self._is_flat():
-            self._magnifier.pan(whole, dx, dy)
-        elif self._button == 2 or self._shifted:
-            self._move_camera(whole, self._pressed, camera.panned, -dx / whole.height, dy / whole.height)
+    def _drag(self, view: PaneView, size: Size, here: Point) -> None:
+        whole = view.magnifier.place(size, view.body)
+        dx, dy = here[0] - self._last[0], here[1] - self._last[1]
+        if self._gizmo.grip:
+            self._gizmo.drag(here)
+        elif self._handles and (scene := self._session.scene) and scene.figures:
+            self._session.change(dragged(scene, size, whole, self._handles, here))
+        elif self._button == RIGHT or view.is_flat:
+            view.magnifier.pan(whole, dx, dy)
+        elif self._button == MIDDLE or self._shifted:
+            self._move(view, size, self._pressed, "pan", -dx / whole.height, dy / whole.height)
         else:
             turn = DEGREES_PER_PANE / whole.height
-            self._move_camera(whole, self._pressed, camera.orbited, -dx * turn, dy * turn)
+            self._move(view, size, self._pressed, "orbit", -dx * turn, dy * turn)
 
-    def _move_camera(
-        self, whole: Box, point: tuple[float, float], move: Callable[..., Mapping[str, object]], *by: float
-    ) -> None:
-        """Where a scene has several viewports, the camera of the one under the point."""
-        scene, size = self._session.scene, self._session.size
-        if not (scene and size):
+    def _move(self, view: PaneView, size: Size, point: Point, move: str, *by: float) -> None:
+        """Move the observer or the camera. Where a scene has several viewports, the camera under the point."""
+        session, (move_camera, move_observer) = self._session, MOVES[move]
+        if not (scene := session.scene):
             return
-        x, y = self._pixel(whole, point)
-        for view in reversed(views_of(scene, size)):
-            left, bottom, width, height = view.rectangle
-            if not scene.viewports or (0 <= x - left < width and 0 <= size[1] - 1 - y - bottom < height):
+        if view.observer:
+            session.change_observer(move_observer(session.observer, *by))
+            return
+        for seen, box in reversed(dataclasses.replace(view, scene=scene).cameras(size)):
+            if not scene.viewports or box.overlaps(Box(*point, 1, 1)):
                 try:
-                    changes = move(view.camera, scene.arrangement, width / height, *by)
-                    self._session.change({f"{view.key}.{name}": value for name, value in changes.items()})
+                    changes = move_camera(seen.camera, scene.arrangement, seen.rectangle[2] / seen.rectangle[3], *by)
+                    session.change({f"{seen.key}.{name}": value for name, value in changes.items()}, Change.LOOK)
                 except RastertwinError as error:
-                    self._session.say(str(error), bad=True)
+                    session.say(str(error), bad=True)
                 return

@@ -4,8 +4,6 @@ import math
 
 from imgui_bundle import imgui
 
-from cpu_pipeline.probe.events import Event
-
 from ...compare.pixel import History
 from ...rendering.picture import Size
 from ..state.session import Session
@@ -43,15 +41,9 @@ def draw_grid(whole: Box, visible: Box, size: Size) -> None:
             pen.add_rect_filled((x + step / 2 - 1, y + step / 2 - 1), (x + step / 2 + 1, y + step / 2 + 1), dot)
 
 
-def current_history(session: Session) -> History | None:
-    history = session.results.history
-    return history if history and session.pixel == history.pixel else None
-
-
-def chosen_index(events: list[Event], chosen: int) -> int | None:
-    """The index of the event to show: the user's pick, or else the last that reached the picture."""
-    drawn = [index for index, event in enumerate(events) if not event.rejected_by]
-    return chosen if 0 <= chosen < len(events) else drawn[-1] if drawn else None
+def chosen_index(history: History, chosen: int) -> int | None:
+    """The index of the event to show: the user's pick, or else the fragment that won."""
+    return chosen if 0 <= chosen < len(history.events) else history.winner
 
 
 def draw_selection(whole: Box, size: Size, session: Session, chosen: int) -> None:
@@ -60,8 +52,8 @@ def draw_selection(whole: Box, size: Size, session: Session, chosen: int) -> Non
     pen = imgui.get_window_draw_list()
     step = whole.width / size[0]
     x, y = session.pixel
-    history = current_history(session)
-    if history and (index := chosen_index(history.events, chosen)) is not None:
+    history = session.history
+    if history and (index := chosen_index(history, chosen)) is not None:
         corners = [
             (whole.left + across * step, whole.top + down * step) for across, down in history.events[index].corners
         ]

@@ -1,7 +1,4 @@
-"""The control panel: the everyday settings first, then every section of the scene file."""
-
-import itertools
-from pathlib import Path
+"""The control panel: a search box, the settings that the scene is about, the everyday ones, and then all of them."""
 
 from imgui_bundle import imgui
 
@@ -9,10 +6,12 @@ from ...errors import RastertwinError
 from ...passes.inspection import draw_names
 from ...passes.plan import whole_frame
 from ...scene import Scene
-from ...scene.loading import built_in_scenes
 from ...scene.schema import fields_of, section_in
+from ..state import lookup
 from ..state.session import Session
+from ..workers.jobs import MeasureRules
 from . import keys, theme
+from .contrasts import another_value, draw_contrasts, set_apart
 from .controls import Controls
 
 SECTIONS = {
@@ -34,67 +33,100 @@ SECTIONS = {
     "rules": "Driver's rules",
 }
 FLAT_SECTIONS = ("figure", "canvas", "inspect", "rules")
-BUTTONS = {"Open": "Ctrl+O", "Save diff": "F12", "Reset view": "Enter", "Help": "H"}
+MOST_FOUND = 40
 
 
-def draw_panel(session: Session) -> str | None:
-    """Draw the panel, and give the key that a pressed button stands for."""
-    pressed = None
-    _scene_list(session)
-    for caption, key in BUTTONS.items():
-        pressed = key if imgui.button(caption) else pressed
-        theme.tooltip(key)
-        imgui.same_line()
-    imgui.new_line()
-    if not (scene := session.drawn_scene):
-        return pressed
-    if scene.description:
-        theme.text(scene.description, theme.DIM)
-    for warning in scene.warnings[:8]:
-        theme.text(warning, theme.WARNING)
-    imgui.separator()
+class Panel:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.query = ""
+        self.wants_focus = False  # for the search box
+        self.places: dict[str, tuple[float, ...]] = {}  # of the controls that are shown, by their keys
 
-    controls = Controls(scene)
-    if scene.is_flat:
-        for index, figure in enumerate(scene.figures[:12]):
-            controls.setting(f"figure.{index}.algorithm", figure.name or f"{figure.type} {index}")
-    else:
-        for key, (name, setting) in keys.SETTINGS.items():
-            if not (scene.viewports and setting.startswith("camera.")):
-                controls.setting(setting, f"{name}  ({key})")
-    imgui.spacing()
-    for key, title in SECTIONS.items():
-        if (
-            (key in FLAT_SECTIONS or not scene.is_flat)
-            and (key != "canvas" or scene.figures)
-            and imgui.collapsing_header(title)
-        ):
-            controls.contents(key)
-            if key == "inspect":
-                _draw_slider(scene, controls)
-            if key == "rules" and imgui.button("Take them all from the driver"):
-                session.measure_rules()
-    if imgui.collapsing_header("World"):
-        for key, (_, field) in fields_of(Scene).items():
-            if not section_in(field.annotation) and key not in ("version", "topic"):
-                controls.setting(key)
-    session.change(controls.changes)
-    return pressed
+    def draw(self) -> None:
+        if self.wants_focus:
+            imgui.set_keyboard_focus_here()
+            self.wants_focus = False
+        imgui.set_next_item_width(-1)
+        flags = imgui.InputTextFlags_.escape_clears_all | imgui.InputTextFlags_.auto_select_all
+        _, self.query = imgui.input_text_with_hint(
+            "##search", keys.for_this_system("Search the settings (Ctrl+F)"), self.query, flags
+        )
+        if not (scene := self._session.drawn_scene):
+            return
+        controls = Controls(scene)
+        self.places = {}
+        imgui.begin_child("found" if self.query.strip() else "settings")
+        if self.query.strip():
+            self._found(scene, controls)
+        else:
+            self._first(scene, controls)
+            self._sections(scene, controls)
+        imgui.end_child()
+        self.places |= controls.places
+        self._session.change(controls.changes)
+        if key := controls.set_apart:
+            set_apart(self._session, {key: another_value(scene, key)})
+            self.query = ""
+
+    def _found(self, scene: Scene, controls: Controls) -> None:
+        found = scene.arrangement.remember("search", (self.query, scene), lambda: lookup.search(scene, self.query))
+        for key in found[:MOST_FOUND]:
+            controls.setting(key, _caption(scene, key))
+        if len(found) > MOST_FOUND or not found:
+            theme.text(f"and {len(found) - MOST_FOUND:,} more" if found else "No setting has these words.", theme.DIM)
+
+    def _first(self, scene: Scene, controls: Controls) -> None:
+        featured = lookup.featured(scene, {letter: key for letter, (_, key) in keys.SETTINGS.items()})
+        everyday = _everyday(scene)
+        for key in featured:
+            controls.setting(key, everyday.get(key) or _caption(scene, key))
+        # What sets the pictures apart comes before the everyday settings, but only if something does.
+        is_contrast = self._session.document.versus is not None
+        if is_contrast:
+            self.places |= draw_contrasts(self._session, scene)
+        if featured or is_contrast:
+            imgui.separator()
+        for key, caption in everyday.items():
+            if key not in featured:
+                controls.setting(key, caption)
+        if not is_contrast:
+            self.places |= draw_contrasts(self._session, scene)
+        imgui.spacing()
+
+    def _sections(self, scene: Scene, controls: Controls) -> None:
+        imgui.push_id("sections")
+        for key, title in SECTIONS.items():
+            applies = (key in FLAT_SECTIONS or not scene.is_flat) and (key != "canvas" or scene.figures)
+            if applies and imgui.collapsing_header(title):
+                controls.contents(key)
+                if key == "inspect":
+                    _draw_slider(scene, controls)
+                if key == "rules" and imgui.button("Take them all from the driver"):
+                    self._session.run_errand(MeasureRules())
+        if imgui.collapsing_header("World"):
+            for key, (_, field) in fields_of(Scene).items():
+                if key == "observer" or not (section_in(field.annotation) or key in ("version", "topic")):
+                    controls.setting(key)
+        imgui.pop_id()
 
 
-def _scene_list(session: Session) -> None:
-    imgui.set_next_item_width(-1)
-    if not imgui.begin_combo(
-        "##scene", theme.label(Path(session.document.source or "default").name), imgui.ComboFlags_.height_largest
-    ):
-        return
-    for topic, group in itertools.groupby(built_in_scenes().values(), lambda scene: scene.topic):
-        imgui.separator_text(topic)
-        for scene in group:
-            if imgui.selectable(scene.name, scene.name == Path(session.document.source or "default").stem)[0]:
-                session.open(str(scene.path))
-            theme.tooltip(scene.description)
-    imgui.end_combo()
+def _everyday(scene: Scene) -> dict[str, str]:
+    """The keys that are used the most, with their captions."""
+    if not scene.is_flat:
+        settings = {key: f"{name}  ({letter})" for letter, (name, key) in keys.SETTINGS.items()}
+        return {key: name for key, name in settings.items() if not (scene.viewports and key.startswith("camera."))}
+    captions = {}
+    for index, figure in enumerate(scene.figures[:12]):
+        name = "mapping" if figure.texture else "clipper" if figure.clip and figure.type == "polygon" else "algorithm"
+        if not (figure.clip and figure.type == "line"):  # there is but one clipper for lines
+            captions[f"figure.{index}.{name}"] = figure.name or f"{figure.type} {index}"
+    return captions
+
+
+def _caption(scene: Scene, key: str) -> str:
+    owner = lookup.owner_of(scene, key)
+    return f"{owner}: {key.split('.', 2)[2].removeprefix('material.')}" if owner else key
 
 
 def _draw_slider(scene: Scene, controls: Controls) -> None:

@@ -1,5 +1,6 @@
 """Colours, fonts and a few ways to set text. Users' text only ever goes through these."""
 
+import bisect
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,14 +15,14 @@ Color = Sequence[float] | Array  # red, green and blue from 0 to 1, and perhaps 
 
 PAPER = (0.055, 0.06, 0.075)
 GOOD, BAD, WARNING, DIM = (0.45, 0.86, 0.55, 1), (1, 0.45, 0.45, 1), (1, 0.78, 0.35, 1), (0.6, 0.63, 0.7, 1)
-INK, ACCENT = (0.9, 0.91, 0.94, 1), (0.36, 0.62, 0.98, 1)
+INK, ACCENT, CALM = (0.9, 0.91, 0.94, 1), (0.36, 0.62, 0.98, 1), (0.6, 0.78, 1, 1)
 FONT_SIZE = 15
 
 _GREY, _RAISED, _LIT = (0.095, 0.102, 0.125, 1), (0.17, 0.185, 0.225, 1), (0.23, 0.3, 0.43, 1)
 _COLORS = {
     ("text",): INK,
     ("text_disabled",): DIM,
-    ("window_bg", "popup_bg", "title_bg"): _GREY,
+    ("window_bg", "popup_bg", "title_bg", "menu_bar_bg"): _GREY,
     ("frame_bg", "button", "header", "tab", "border", "separator"): _RAISED,
     ("frame_bg_hovered", "button_hovered", "header_hovered", "tab_hovered", "tab_selected", "title_bg_active"): _LIT,
     ("check_mark", "slider_grab", "plot_histogram"): ACCENT,
@@ -46,6 +47,7 @@ def apply(scale: float) -> None:
         setattr(style, name, imgui.ImVec2(x * scale, y * scale))
     style.frame_rounding = style.grab_rounding = style.popup_rounding = 3 * scale
     style.scrollbar_size, style.indent_spacing, style.window_border_size = 12 * scale, 12 * scale, 0
+    style.window_min_size = imgui.ImVec2(1, 1)
     for names, color in _COLORS.items():
         for name in names:
             style.set_color_(getattr(imgui.Col_, name), color)
@@ -82,15 +84,36 @@ def tooltip(content: str) -> None:
         imgui.end_tooltip()
 
 
-def swatch(levels: Sequence[int], caption: str, beside_frame: bool = False) -> None:
-    """A legend's entry: a colour in bytes, and its meaning."""
+def paint_swatch(left: float, top: float, levels: Sequence[float]) -> None:
+    """Paint a small square of a colour in bytes, on a line of text."""
+    low, high = (left, top + em(0.12)), (left + em(0.8), top + em(0.92))
+    imgui.get_window_draw_list().add_rect_filled(low, high, packed([level / 255 for level in levels]))
+    imgui.get_window_draw_list().add_rect(low, high, packed(DIM, 0.5))
+
+
+def swatch(levels: Sequence[float], caption: str, color: Color = INK) -> None:
+    """A colour in bytes, and its meaning."""
     at = imgui.get_cursor_screen_pos()
-    at.y += imgui.get_style().frame_padding.y * beside_frame
-    color = packed([level / 255 for level in levels])
-    imgui.get_window_draw_list().add_rect_filled((at.x, at.y + em(0.15)), (at.x + em(0.75), at.y + em(0.9)), color)
+    paint_swatch(at.x, at.y, levels)
     imgui.dummy((em(0.7), em()))
     imgui.same_line()
-    text(caption, wrap=False)
+    text(caption, color)
+
+
+def shortened(content: str, width: float) -> str:
+    """Cut a line so that it fits, and mark the cut."""
+    content = printable(content)
+    if imgui.calc_text_size(content).x <= width:
+        return content
+    fitting = bisect.bisect(range(len(content)), width, key=lambda end: imgui.calc_text_size(content[:end] + "...").x)
+    return content[: fitting - 1] + "..." if fitting > 2 else ""
+
+
+def one_line(content: str, color: Color = INK) -> None:
+    """Text that has to stay on its line. If it is cut, the whole of it is its tooltip."""
+    shown = shortened(content, imgui.get_content_region_avail().x)
+    text(shown, color, wrap=False)
+    tooltip(content if shown != content else "")
 
 
 def choose(name: str, current: str, options: dict[str, str], width: float = 0) -> str | None:

@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 from imgui_bundle import imgui
 
 from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ...compare.metrics import heat_colors
 from ...compare.report import Outcome
+from ...exercises.findings import Check
 from ...rendering.picture import TITLES
 from ..state.results import Comparison
 from ..state.session import Session
@@ -17,13 +19,16 @@ from .theme import em
 OUTCOME_COLORS = {
     Outcome.MATCH: theme.GOOD,
     Outcome.LEGAL: theme.WARNING,
+    Outcome.INTENDED: theme.CALM,
     Outcome.DIFFERENT: theme.BAD,
     None: theme.INK,
 }
+MOST_WARNINGS = 8
 BINS = (0, 1, 2, 3, 5, 9, 17, 33, 65, 129, 256)
 
 
 def draw_verdict(session: Session) -> None:
+    _draw_checks(session.results.checks)
     comparison = session.results.comparison
     if not comparison:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
@@ -32,15 +37,34 @@ def draw_verdict(session: Session) -> None:
     is_empty = comparison.explained is not None and comparison.explained.nothing_shows
     color = theme.WARNING if is_empty and comparison.outcome == Outcome.MATCH else OUTCOME_COLORS[comparison.outcome]
     theme.text(comparison.verdict, color if current else theme.DIM)
-    imgui.spacing()
-    _histogram(comparison, session.tolerance)
+    for key, count in comparison.causes.items():
+        if count:
+            theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
+    for warning in session.scene.warnings[:MOST_WARNINGS] if session.scene else ():
+        theme.text(warning, theme.WARNING)
     imgui.set_next_item_width(em(10))
     session.tolerance = imgui.slider_int(
         "tolerance", session.tolerance, 0, 32, "%d levels", imgui.SliderFlags_.always_clamp
     )[1]
-    for key, count in comparison.causes.items():
-        if count:
-            theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
+    _histogram(comparison, session.tolerance)
+
+
+def _draw_checks(checks: Sequence[Check]) -> None:
+    """Name the first mistake in a user's own stages. The later checks often fail only because of it."""
+    if not checks:
+        return
+    failed = [(check, check.failure) for check in checks if check.failure]
+    if failed:
+        check, failure = failed[0]
+        theme.text(f"{check.name}: {failure.message}", theme.BAD)
+        if imgui.tree_node(f"{len(failed)} of {len(checks)} checks failed###checks"):
+            theme.text("\n".join([f"input: {failure.given.tolist()}", *failure.picture]), mono=True)
+            for check, failure in failed[1:]:
+                theme.text(f"{check.name}: {failure.message}", theme.WARNING)
+            imgui.tree_pop()
+    else:
+        theme.text(f"Your stages pass {sum(check.passed for check in checks)} of {len(checks)} checks.", theme.GOOD)
+    imgui.separator()
 
 
 def _histogram(comparison: Comparison, tolerance: int) -> None:
@@ -48,7 +72,10 @@ def _histogram(comparison: Comparison, tolerance: int) -> None:
     pen = imgui.get_window_draw_list()
     at = imgui.get_cursor_screen_pos()
     colors = heat_colors(tolerance)
-    width, tall = max(imgui.get_content_region_avail().x, 10), em(5)
+    width, tall = (
+        max(imgui.get_content_region_avail().x, 10),
+        min(max(imgui.get_content_region_avail().y - em(4.6), em(1.5)), em(5)),
+    )
     column, floor = width / (len(BINS) - 1), at.y + tall + em(1.2)
     for index, (low, end) in enumerate(itertools.pairwise(BINS)):
         count = int(comparison.compared.histogram[low:end].sum())
@@ -65,10 +92,10 @@ def _histogram(comparison: Comparison, tolerance: int) -> None:
 
 
 def draw_counters(session: Session) -> None:
-    for path in session.pair:
-        if path in session.results.pictures and (picture := session.results.pictures[path][1]).counters:
+    for _, (_, picture) in sorted(session.results.pictures.items()):
+        if picture.counters:
             counts = [f"  {name:24}{count:12,}" for name, count in picture.counters.items()]
             times = [f"  {name:24}{seconds * 1000:9.2f} ms" for name, seconds in picture.stage_seconds.items()]
-            theme.text(f"{TITLES[path]}, summed over all passes")
+            theme.text(f"{TITLES[picture.path]}, summed over all passes")
             theme.text("\n".join(counts), mono=True, wrap=False)
             theme.text("\n".join(times), theme.DIM, mono=True, wrap=False)

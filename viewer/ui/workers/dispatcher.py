@@ -1,10 +1,9 @@
 """Numbers the jobs and sends them on their way: first to the OpenGL thread, which passes them to the worker."""
 
 import dataclasses
-from pathlib import Path
 
 from .gpu_thread import GpuThread
-from .jobs import Job
+from .jobs import Errand, Job
 from .link import Link
 from .messages import Finished, Post
 
@@ -26,7 +25,7 @@ class Dispatcher:
         old = self.job
         if old is None or redraw or old.scene is not job.scene or old.wanted != job.wanted:
             number = old.number + 1 if old else 1
-        elif (old.pixel, old.flip) != (job.pixel, job.flip):
+        elif old.extras != job.extras:
             number = old.number
         else:
             return False
@@ -34,10 +33,10 @@ class Dispatcher:
         self._send(self.job)
         return True
 
-    def send_errand(self, *, save_under: Path | None = None, measure_rules: bool = False) -> None:
+    def send_errand(self, errand: Errand) -> None:
         if self.job:
             self.errands += 1
-            self._send(dataclasses.replace(self.job, save_under=save_under, measure_rules=measure_rules))
+            self._send(dataclasses.replace(self.job, errand=errand))
             self._send(self.job)  # the errand may have cut it short
 
     def note_finished(self, finished: Finished) -> None:

@@ -3,22 +3,28 @@
 import dataclasses
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.runtime.cache import Cache
 
 from ...compare.driver import probe_pictures
-from ...compare.pixel import stored_at
+from ...compare.pixel import StoredValues, stored_at
 from ...errors import describe_failure
+from ...passes.observer.view import observer_frame
+from ...rendering.legends import annotated, observer_legend
 from ...rendering.paths import Paths
+from ...rendering.picture import Picture
+from ...scene.presentation import Observer
 from .jobs import Job, Mailbox
-from .messages import Drawn, Finished, Post, Refused
+from .messages import Drawn, Finished, Observed, Post, Refused
 
 
 class GpuThread:
     def __init__(self, post: Post, pass_on: Callable[[Job], None]) -> None:
         self.jobs, self.paths = Mailbox(), Paths()
         self._post, self._pass_on = post, pass_on
-        self._last: Drawn | None = None  # what the framebuffers hold
+        self._results = Cache()  # so that each is drawn again only when what it shows has changed
         self._probes: dict[str, Array] = {}
         threading.Thread(target=self._serve, name="OpenGL", daemon=True).start()
 
@@ -28,7 +34,6 @@ class GpuThread:
             try:
                 self._pass_on(self._completed(job))
             except Exception as error:
-                self._last = None
                 self._post(Refused(job.number, describe_failure(error)))
                 if job.is_errand:
                     self._post(Finished(job.number, was_errand=True))
@@ -36,20 +41,36 @@ class GpuThread:
     def _completed(self, job: Job) -> Job:
         """The job, with all that only OpenGL can give."""
         if job.needs_probes:
-            if not self._probes:
-                self._probes, self._last = probe_pictures(self.paths), None
+            self._probes = self._probes or probe_pictures(self.paths)
             job = dataclasses.replace(job, probes=self._probes)
-        if job.measure_rules or "gpu" not in job.wanted.pair:
-            return job
-        if self._last is None or self._last.job != job.number:
-            loaded = self.paths.gpu.object_count
-            self._last = self._draw(job)
-            if self.paths.gpu.object_count != loaded and not self.jobs.wait():  # compiling is no part of a frame's time
-                self._last = self._draw(job)
-        stored = stored_at(self.paths.gpu.framebuffer, *job.pixel) if job.pixel else None
-        return dataclasses.replace(job, gpu_picture=self._last.picture, gpu_pixel=stored)
+        extras, remember = job.extras, self._results.get
+        sides = [side for side, path in enumerate(job.wanted.pair) if path == "gpu"]
+        pictures = {side: remember(side, job.number, partial(self._draw, job, side)) for side in sides}
+        if extras.observer:
+            remember(
+                "observer", (job.number, extras.observer, extras.rays), partial(self._observe, job, extras.observer)
+            )
+        stored = None
+        if extras.pixel and (extras.side in sides or (sides and not job.versus)):
+            key = (job.number, extras.pixel, extras.side)
+            stored = remember("pixel", key, partial(self._stored_values, job, extras.pixel))
+        return dataclasses.replace(job, gpu_pictures=pictures, gpu_pixel=stored)
 
-    def _draw(self, job: Job) -> Drawn:
-        drawn = Drawn(job.number, self.paths.picture(job.scene, "gpu", job.wanted.size))
-        self._post(drawn)
-        return drawn
+    def _draw(self, job: Job, side: int) -> Picture:
+        scene, loaded = job.scene_of(side), self.paths.gpu.object_count
+        for _ in range(2):  # compiling is no part of a frame's time
+            picture = annotated(self.paths.picture(scene, "gpu", job.wanted.size), scene)
+            self._post(Drawn(job.number, side, picture))
+            if self.paths.gpu.object_count == loaded or self.jobs.wait():
+                break
+        return picture
+
+    def _observe(self, job: Job, observer: Observer) -> None:
+        gpu, size = self.paths.gpu, job.wanted.size
+        gpu.draw(observer_frame(job.scene, observer, size, job.extras.rays))
+        legend = observer_legend(job.scene, observer, size)
+        self._post(Observed(Picture("gpu", gpu.renderer, gpu.framebuffer.read_color(), legend=legend)))
+
+    def _stored_values(self, job: Job, pixel: tuple[int, int]) -> StoredValues:
+        self.paths.gpu.draw(self.paths.frame(job.scene_of(job.extras.side), job.wanted.size))
+        return stored_at(self.paths.gpu.framebuffer, *pixel)

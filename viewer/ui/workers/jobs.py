@@ -9,8 +9,11 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ...compare.driver import RuleTable
 from ...compare.pixel import StoredValues
+from ...passes.observer.draws import RaySegment
 from ...rendering.picture import Picture, Size
+from ...scene.presentation import Observer
 from ...scene.scene import Scene
+from ...scene.versus import Versus
 
 
 @dataclass(frozen=True)
@@ -25,31 +28,62 @@ class Wanted:
     follows_driver: bool = False  # the driver's rules fill in those that the scene leaves out
 
 
+@dataclass(frozen=True)
+class Extras:
+    """What is wanted beside a comparison, and can change without a new one."""
+
+    pixel: tuple[int, int] | None = None  # whose history to find
+    side: int = 1  # the pane whose scene that is to be in
+    flip: bool = False
+    observer: Observer | None = None
+    rays: tuple[RaySegment, ...] = ()  # for the observer to see
+
+
+@dataclass(frozen=True)
+class Screenshot:
+    under: Path
+
+
+@dataclass(frozen=True)
+class Export:
+    animation: str  # as `render --animate` names it
+    under: Path
+
+
+@dataclass(frozen=True)
+class MeasureRules:
+    """Take every rule from the driver, in place of the scene's own."""
+
+
+Errand = Screenshot | Export | MeasureRules  # these have to be done even if the scene has moved on
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """One comparison. The OpenGL thread fills in the last three fields as it passes the job on."""
 
     number: int  # grows whenever the pictures change
-    opened: int  # grows whenever files are to be read again
+    generation: int  # grows whenever files are to be read again
     scene: Scene
+    versus: Versus | None
     wanted: Wanted
-    pixel: tuple[int, int] | None = None  # whose history to find
-    flip: bool = False
+    extras: Extras = Extras()
     driver_rules: RuleTable | None = None  # once they have been measured
-    save_under: Path | None = None
-    measure_rules: bool = False
-    gpu_picture: Picture | None = None
+    errand: Errand | None = None
+    gpu_pictures: dict[int, Picture] = field(default_factory=dict)  # by their sides
     gpu_pixel: StoredValues | None = None
     probes: dict[str, Array] = field(default_factory=dict)
 
     @property
     def needs_probes(self) -> bool:
-        return self.measure_rules or (self.wanted.follows_driver and self.driver_rules is None)
+        return self.errand == MeasureRules() or (self.wanted.follows_driver and self.driver_rules is None)
 
     @property
     def is_errand(self) -> bool:
-        """Whether it has to be done even if the scene has moved on."""
-        return self.save_under is not None or self.measure_rules
+        return self.errand is not None
+
+    def scene_of(self, side: int) -> Scene:
+        return self.versus.scene if self.versus and side else self.scene
 
 
 class Mailbox:

@@ -35,7 +35,7 @@ class Link:
             scene = job.scene.without_meshes()  # the worker loads them itself, once
             if (process := self.process) and process.stdin:
                 with contextlib.suppress(OSError, ValueError):  # the receiver reports its end
-                    pickle.dump(dataclasses.replace(job, scene=scene), process.stdin)
+                    pickle.dump(dataclasses.replace(job, scene=scene, versus=None), process.stdin)
                     process.stdin.flush()
 
     def _receive(self, process: subprocess.Popen[bytes]) -> None:

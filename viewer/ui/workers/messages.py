@@ -9,16 +9,32 @@ from cpu_pipeline.compiler.arrays import Array
 from ...compare.driver import RuleTable
 from ...compare.pixel import History
 from ...compare.report import Outcome
+from ...exercises.findings import Check
 from ...rendering.picture import Picture
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """One path has a picture."""
+    """There is a picture for the first pane or for the second."""
 
     job: int
+    side: int
     picture: Picture
     is_preview: bool = False  # a smaller one, to show until the real one comes
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The observer's view has been drawn."""
+
+    picture: Picture
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A user's own stages have been through `rastertwin check`."""
+
+    checks: tuple[Check, ...]
 
 
 @dataclass(frozen=True)
@@ -82,7 +98,8 @@ class Finished:
 
 @dataclass(frozen=True)
 class Saved:
-    folder: Path
+    what: str
+    place: Path
 
 
 @dataclass(frozen=True)
@@ -111,6 +128,6 @@ class WorkerEnded:
     exit_status: int
 
 
-Result = Drawn | Compared | Explained | FlipMeasured | PixelInspected
+Result = Drawn | Observed | Checked | Compared | Explained | FlipMeasured | PixelInspected
 Message = Result | RulesMeasured | Working | Finished | Saved | Warned | Refused | StageFailed | WorkerEnded
 Post = Callable[[Message], None]

@@ -7,7 +7,6 @@ import signal
 import sys
 import threading
 import time
-from pathlib import Path
 from typing import BinaryIO
 
 from ...compare.comparison import explain, report_of
@@ -16,14 +15,20 @@ from ...compare.metrics import flip_map
 from ...compare.pixel import pixel_history
 from ...compare.report import Limits, Outcome, Report
 from ...errors import RastertwinError, StageError, describe_failure
-from ...output import prepare_streams, unused_folder
+from ...exercises.suite import MOST_CHECKED_ROWS, run_checks
+from ...exercises.user_file import UserStages
+from ...output import prepare_streams, unused_folder, write_files
+from ...rendering.animation import DEFAULT_FRAMES, animation_bytes
+from ...rendering.legends import annotated
 from ...rendering.paths import Paths
-from ...rendering.picture import Picture
+from ...rendering.picture import Picture, Size
 from ...scene import Scene
 from ...scene.scene import build_scene
 from ...scene.schema import table_of
-from .jobs import Job, Mailbox
+from ...scene.versus import Versus, versus_of
+from .jobs import Export, Job, Mailbox, MeasureRules, Screenshot
 from .messages import (
+    Checked,
     Compared,
     Drawn,
     Explained,
@@ -42,6 +47,7 @@ from .messages import (
 PATIENCE = 0.4  # seconds that a picture may take before a newer job cancels it; any less, and none might ever end
 CALM = 0.12  # seconds without a new job before explaining begins
 STATUS_EVERY = 0.2
+CHECK_SECONDS = 3  # for one call of a user's stage
 PREVIEWS = (8, 3)  # the ray tracer's pictures come this much smaller first
 
 
@@ -55,7 +61,10 @@ class Worker:
         self._replies = replies
         self._sending = threading.Lock()
         self._paths = Paths(progress=self._progress)
-        self._scene, self._opened, self._number = Scene(), -1, -1
+        self._scene, self._generation, self._number = Scene(), -1, -1
+        self._versus: Versus | None = None
+        self._checked: UserStages | None = None
+        self._inspected: object = None  # what the last pixel's history was of
         self._report: Report | None = None  # of the job with that number
         self._is_explained = False
         self._driver_rules: RuleTable = {}
@@ -96,48 +105,52 @@ class Worker:
     def _do(self, job: Job) -> None:
         if job.needs_probes:
             self._driver_rules = self._driver_rules or fit_rules(self._paths, job.probes).rules
-            self._send(RulesMeasured(self._driver_rules, replace_own=job.measure_rules))
-        if job.measure_rules:
+            self._send(RulesMeasured(self._driver_rules, replace_own=job.errand == MeasureRules()))
+        if job.errand == MeasureRules():
             return
         if job.number != self._number or self._report is None:
             self._number, self._report, self._is_explained = job.number, None, False
+            self._prepare(job)
             self._report = self._compare(job)
-        if job.save_under:
-            self._explain(self._report)
-            self._save(self._report, job.save_under)
+        if isinstance(job.errand, Screenshot | Export):
+            self._save(self._report, job.errand)
             return
-        if job.pixel and not self.jobs.wait():
-            history = pixel_history(
-                self._paths, self._scene, job.wanted.size, *job.pixel, rays="ray" in job.wanted.pair
-            )
-            history.gpu = job.gpu_pixel
-            self._send(PixelInspected(history))
-        if job.flip:
+        if job.extras.pixel and not self.jobs.wait():
+            self._inspect(job, self._report.scenes[job.extras.side], job.extras.pixel)
+        if job.extras.flip:
             self._measure_flip(self._report)
         self._safe_until = 0.0
         if not self.jobs.wait(CALM):
             self._explain(self._report)
 
+    def _prepare(self, job: Job) -> None:
+        """Load the job's files, unless that was done for an earlier one."""
+        earlier = self._scene.arrangement if job.generation == self._generation else None
+        self._scene = build_scene(table_of(job.scene), earlier, lambda share: self._send(Working("Loading", share)))
+        self._generation = job.generation
+        if job.wanted.follows_driver:
+            self._scene = with_rules(self._scene, job.driver_rules or self._driver_rules)
+        self._versus = versus_of(self._scene, self._scene.window.versus, self._versus if earlier else None)
+        self._paths.use_stages(job.wanted.stages)
+        if (user := self._paths.user) and user is not self._checked:
+            self._send(Checked(()))
+            self._send(Working("Checking your stages", 0.0))
+            self._checked, user.most_rows = user, MOST_CHECKED_ROWS
+            self._send(Checked(tuple(run_checks(user.stages, CHECK_SECONDS))))
+
     def _compare(self, job: Job) -> Report:
         wanted = job.wanted
-        earlier = self._scene.arrangement if job.opened == self._opened else None
-        self._scene = build_scene(table_of(job.scene), earlier, lambda share: self._send(Working("Loading", share)))
-        self._opened = job.opened
-        if wanted.follows_driver:
-            self._scene = with_rules(self._scene, job.driver_rules or self._driver_rules)
-        self._paths.use_stages(wanted.stages)
-
-        pictures = {each.path: each for each in (wanted.reference, job.gpu_picture) if each}
-        missing = sorted(set(wanted.pair) - set(pictures))
-        for path in missing:
-            pictures[path] = self._draw(path, job)
-            if path != missing[-1]:  # the last comes with the comparison
-                self._send(Drawn(job.number, pictures[path]))
-        report = report_of(self._scene, pictures[wanted.pair[0]], pictures[wanted.pair[1]], Limits(wanted.tolerance))
+        pictures = job.gpu_pictures | ({0: wanted.reference} if wanted.reference else {})
+        missing = sorted({0, 1} - set(pictures), key=lambda side: wanted.pair[side])  # the ray tracer is the slowest
+        for side in missing:
+            pictures[side] = self._draw(job, side)
+            if side != missing[-1]:  # the last comes with the comparison
+                self._send(Drawn(job.number, side, pictures[side]))
+        report = report_of(self._scene, (pictures[0], pictures[1]), Limits(wanted.tolerance), self._versus)
         self._send(
             Compared(
                 job.number,
-                pictures=(report.first, report.second),
+                pictures=report.pictures,
                 heat=report.diff,
                 histogram=report.histogram,
                 verdict=report.summary(explained=False),
@@ -146,19 +159,30 @@ class Worker:
         )
         return report
 
-    def _draw(self, path: str, job: Job) -> Picture:
-        size = job.wanted.size
+    def _draw(self, job: Job, side: int) -> Picture:
+        path, size = job.wanted.pair[side], job.wanted.size
+        scene = self._versus.scene if self._versus and side else self._scene
+
+        def drawn(size: Size) -> Picture:
+            return annotated(self._paths.picture(scene, path, size), scene)
+
         if path == "ray" and not job.is_errand:
             for divisor in PREVIEWS:
                 smaller = (max(size[0] // divisor, 1), max(size[1] // divisor, 1))
-                self._send(Drawn(job.number, self._paths.picture(self._scene, path, smaller), is_preview=True))
+                self._send(Drawn(job.number, side, drawn(smaller), is_preview=True))
                 self._safe_until = 0.0
-        picture = self._paths.picture(self._scene, path, size)
+        picture = drawn(size)
         if self._has_compiled and path == "cpu" and not picture.by_user:  # compiling is no part of a frame's time
-            self._send(Drawn(job.number, picture))
-            picture = self._paths.picture(self._scene, path, size)
-            self._has_compiled = False
+            self._send(Drawn(job.number, side, picture))
+            picture, self._has_compiled = drawn(size), False
         return picture
+
+    def _inspect(self, job: Job, scene: Scene, pixel: tuple[int, int]) -> None:
+        wants_rays = "ray" in job.wanted.pair or job.extras.observer is not None
+        if (asked := (job.number, pixel, job.extras.side, wants_rays)) != self._inspected:
+            history = pixel_history(self._paths, scene, job.wanted.size, *pixel, rays=wants_rays)
+            history.gpu, self._inspected = job.gpu_pixel, asked
+            self._send(PixelInspected(history))
 
     def _explain(self, report: Report) -> None:
         if self._is_explained:
@@ -183,10 +207,26 @@ class Worker:
         except RastertwinError as error:
             self._send(Warned(str(error)))
 
-    def _save(self, report: Report, parent: Path) -> None:
+    def _save(self, report: Report, errand: Screenshot | Export) -> None:
+        folder = unused_folder(errand.under)
         try:
-            report.save(folder := unused_folder(parent))
-            self._send(Saved(folder))
+            if isinstance(errand, Screenshot):
+                self._explain(report)
+                report.save(folder)
+                self._send(Saved("the screenshot diff", folder))
+                return
+            path = next((each.path for each in reversed(report.pictures) if each.path in ("cpu", "ray")), "cpu")
+            content = animation_bytes(
+                self._paths,
+                report.second_scene,
+                path,
+                report.second.size,
+                kind=errand.animation,
+                frames=DEFAULT_FRAMES,
+                suffix=".gif",
+            )
+            write_files(folder, {f"{errand.animation}.gif": content})
+            self._send(Saved(f"the {errand.animation}", folder / f"{errand.animation}.gif"))
         except RastertwinError as error:
             self._send(Warned(str(error)))
 

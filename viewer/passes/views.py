@@ -1,0 +1,41 @@
+"""The cameras of a picture, each with the rectangle that it fills."""
+
+from typing import NamedTuple
+
+from cpu_pipeline.frame.mesh import box_corners
+
+from ..scene import Scene
+from ..scene.camera import Lens, lens_of
+from ..scene.settings import Camera
+from .overlays import overlay_draws
+
+Rectangle = tuple[int, int, int, int]
+
+
+class View(NamedTuple):
+    key: str  # of its camera, in the scene
+    camera: Camera
+    background: tuple[float, float, float]
+    rectangle: Rectangle  # left, bottom, width and height in pixels
+
+
+def views_of(scene: Scene, size: tuple[int, int]) -> list[View]:
+    width, height = size
+    if not scene.viewports:
+        return [View("camera", scene.camera, scene.background, (0, 0, width, height))]
+    views = []
+    for index, viewport in enumerate(scene.viewports):
+        x, y, share_x, share_y = viewport.area
+        left, right = round(x * width), round(min(x + share_x, 1) * width)
+        top, bottom = round(y * height), round(min(y + share_y, 1) * height)
+        if right > left and bottom > top:
+            key, rectangle = f"viewport.{index}.camera", (left, height - bottom, right - left, bottom - top)
+            views.append(View(key, viewport.camera, viewport.background or scene.background, rectangle))
+    return views
+
+
+def scene_lens(scene: Scene, camera: Camera, aspect: float) -> Lens:
+    overlays, corners = overlay_draws(scene), None
+    if scene.show.normals or scene.show.axes or scene.show.lights:
+        corners = box_corners([draw.mesh for draw in overlays], [draw.model for draw in overlays]).reshape(-1, 3)
+    return lens_of(camera, scene.arrangement, aspect, corners)

@@ -1,0 +1,100 @@
+"""A scene as a sequence of pictures, and those as one animated file."""
+
+import io
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from ..errors import RastertwinError
+from ..passes.inspection import draw_names
+from ..passes.observer import view as observer_view
+from ..passes.observer.spaces import WINDOW, keys_for
+from ..passes.plan import whole_frame
+from ..passes.views import views_of
+from ..scene import Scene, camera
+from .paths import Paths
+from .picture import Size
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+FORMATS = {".gif": "GIF", ".webp": "WEBP", ".png": "PNG", ".apng": "PNG"}
+DEFAULT_FRAMES = 48
+MOST_PIXELS = 2**29  # of all frames together, which are held in memory
+MILLISECONDS = {"orbit": 80, "replay": 120}  # for each frame
+
+
+def animation_bytes(paths: Paths, scene: Scene, path: str, size: Size, *, kind: str, frames: int, suffix: str) -> bytes:
+    """Draw an orbit or a replay, and encode it in the format that the suffix names."""
+    from PIL import Image
+
+    if suffix.lower() not in FORMATS:
+        raise RastertwinError(f"unknown animation format '{suffix}': the known ones are {', '.join(FORMATS)}")
+    if frames * size[0] * size[1] > MOST_PIXELS:
+        raise RastertwinError(f"{frames:,} frames of this size are more than {MOST_PIXELS:,} pixels: ask for fewer")
+    images: list[Image.Image] = []
+    for moment in _MOMENTS[kind](scene, size, frames):
+        paths.progress("Animating", len(images) / frames)
+        images.append(Image.fromarray(paths.picture(moment, path, size).image).convert("RGB"))
+    return _encoded(images, FORMATS[suffix.lower()], MILLISECONDS[kind])
+
+
+def _orbit(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
+    """Go round once, so that the last frame leads into the first."""
+    if scene.is_flat:
+        raise RastertwinError("a 2D scene has no orbit: animate its replay")
+    for index in range(frames):
+        turn, changes = 360 * index / frames, {}
+        if scene.observer:
+            changes["observer.turn"] = observer_view.orbited(scene.observer, turn, 0)["turn"]
+        for view in views_of(scene, size) if turn and not scene.observer else ():
+            moved = camera.orbited(view.camera, scene.arrangement, view.rectangle[2] / view.rectangle[3], turn, 0)
+            changes |= {f"{view.key}.{name}": value for name, value in moved.items()}
+        yield scene.updated(changes)
+
+
+def _replay(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
+    """Go through the steps of a 2D scene's algorithms, the draws of a 3D one, or an observer's spaces."""
+    shares = [index / (frames - 1) for index in range(frames - 1)] + [1.0]
+    if scene.observer:
+        moves = [{f"observer.{key}": value for key, value in keys_for(WINDOW * share).items()} for share in shares]
+        return map(scene.updated, moves)
+    if scene.figures:
+        from ..figures.replay import replay_of
+
+        key, steps = "canvas.step", replay_of(scene, size).steps
+    else:
+        key, steps = "inspect.draws", len(draw_names(whole_frame(scene, size)))
+    return (scene.updated({key: round(steps * share)}) for share in shares)
+
+
+_MOMENTS = {"orbit": _orbit, "replay": _replay}
+
+
+def _encoded(images: Sequence["Image"], kind: str, milliseconds: int) -> bytes:
+    """Encode every frame. Left to themselves, the encoders would drop one that equals the frame before it."""
+    if kind == "GIF":
+        return _gif(images, milliseconds)
+    if kind == "WEBP":
+        for earlier, image in itertools.pairwise(images):
+            if image == earlier:
+                red, green, blue = image.crop((0, 0, 1, 1)).tobytes()
+                image.putpixel((0, 0), (red, green, blue ^ 1))
+    # Opaque frames look the same whether they are put over the last one or in its place.
+    options = (
+        {"lossless": True, "method": 1} if kind == "WEBP" else {"blend": [index % 2 for index in range(len(images))]}
+    )
+    file = io.BytesIO()
+    images[0].save(file, kind, save_all=True, append_images=images[1:], duration=milliseconds, loop=0, **options)
+    return file.getvalue()
+
+
+def _gif(images: Sequence["Image"], milliseconds: int) -> bytes:
+    from PIL import GifImagePlugin
+
+    chunks: list[bytes] = []
+    for image in images:
+        indexed = image.quantize()
+        chunks = chunks or GifImagePlugin.getheader(indexed, info={"loop": 0, "duration": milliseconds})[0]
+        chunks += GifImagePlugin.getdata(indexed, duration=milliseconds, include_color_table=True)
+    return b"".join([*chunks, b";"])

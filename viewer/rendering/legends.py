@@ -1,0 +1,101 @@
+"""What the colours of a buffer or of the observer's view mean, and why a buffer shows nothing."""
+
+import dataclasses
+
+import numpy as np
+
+from cpu_pipeline.compiler.arrays import Array
+
+from ..passes.inspection import OVERDRAW_STEP
+from ..passes.observer.fates import FATE_COLORS
+from ..passes.observer.spaces import SPACE_TITLES, SPACES
+from ..passes.observer.view import fates_in, journey_of
+from ..passes.views import scene_lens, views_of
+from ..scene import Scene
+from ..scene.presentation import Observer
+from .buffers import STENCIL_COLORS
+from .labels import labels_of
+from .picture import Legend, Picture, Size
+
+WHITE, BLACK = (255, 255, 255), (0, 0, 0)
+
+
+def annotated(picture: Picture, scene: Scene) -> Picture:
+    """Add to a picture of this scene the words that go with it."""
+    return dataclasses.replace(
+        picture,
+        labels=tuple(labels_of(scene, picture.size)),
+        legend=legend_of(scene, picture.size),
+        why_empty=why_empty(scene, picture.image),
+    )
+
+
+def legend_of(scene: Scene, size: Size) -> Legend | None:
+    if scene.observer:
+        return observer_legend(scene, scene.observer, size)
+    match scene.inspect.buffer:
+        case "depth":
+            return _depth_legend(scene, size)
+        case "stencil":
+            values = {f"{value:+}" if value else "0": STENCIL_COLORS[value].tolist() for value in (-2, -1, 0, 1, 2, 3)}
+            return Legend("Stencil", {name: tuple(color) for name, color in values.items()})
+        case "normals":
+            sides = {"right": (255, 128, 128), "up": (128, 255, 128), "to the eye": (128, 128, 255)}
+            return Legend("Normals in eye space", {**sides})
+        case "ids":
+            return Legend("Each primitive has a colour of its own", {})
+        case "overdraw":
+            layers = {str(count): _levels(np.multiply(OVERDRAW_STEP, count)) for count in (1, 2, 4, 8, 16)}
+            return Legend("Fragments", layers)
+        case "shadow-map":
+            return Legend("Distance from the light", {"near": WHITE, "far, or nothing": BLACK})
+    return None
+
+
+def observer_legend(scene: Scene, observer: Observer, size: Size) -> Legend:
+    journey = journey_of(scene, observer, size)
+    counts = fates_in(scene, journey).counts
+    entries = {f"{counts[fate]:,} {fate.name.lower()}": _levels(color) for fate, color in FATE_COLORS.items()}
+    start = int(journey.progress)
+    title = (
+        f"From {SPACES[start]} to {SPACES[start + 1]} space" if journey.progress % 1 else SPACE_TITLES[SPACES[start]]
+    )
+    return Legend(title, entries)
+
+
+def _depth_legend(scene: Scene, size: Size) -> Legend:
+    views = views_of(scene, size)
+    if len(views) != 1 or scene.is_flat or scene.depth.range != (0, 1):
+        return Legend("Depth", {"near plane": WHITE, "far plane, or nothing": BLACK})
+    lens = scene_lens(scene, views[0].camera, views[0].rectangle[2] / views[0].rectangle[3])
+    distances = (f"{lens.near:.3g} (near)", f"{(lens.near + lens.far) / 2:.3g}", f"{lens.far:.3g} (far)")
+    return Legend("Distance", dict(zip(distances, (WHITE, (128, 128, 128), BLACK), strict=True)))
+
+
+def _levels(color: Array | tuple[float, ...]) -> tuple[int, ...]:
+    return tuple(round(255 * min(channel, 1)) for channel in color)
+
+
+def why_empty(scene: Scene, image: Array) -> str:
+    """Say why a buffer other than the colour shows nothing. If it shows something, give an empty text."""
+    buffer, shadows = scene.inspect.buffer, scene.render.shadows
+    if buffer == "color" or scene.observer:
+        return ""
+    if buffer == "shadow-map":
+        middle = image[(len(image) - min(image.shape[:2])) // 2 :][: min(image.shape[:2])]
+        image = middle[:, (image.shape[1] - len(middle)) // 2 :][:, : len(middle)]  # the map is a square
+    if image[..., :3].any():
+        return ""
+    if buffer == "shadow-map":
+        if shadows != "map":
+            return f"There is no shadow map, because render.shadows is {shadows}."
+        return "No object that casts a shadow is in this map. Try another inspect.layer."
+    if buffer == "stencil":
+        if scene.depth.format != "24":
+            return "There is no stencil buffer, because only a 24-bit depth buffer comes with one."
+        if shadows in ("volumes", "planar"):
+            return "The stencil is zero again by now. Under Inspection, stop after an earlier draw to see it at work."
+        return "The stencil is zero everywhere: only shadow volumes, planar shadows and 2D polygons write to it."
+    if buffer == "depth" and (scene.is_flat or not scene.depth.write):
+        return "Nothing writes its depth: " + ("the figures are flat." if scene.is_flat else "depth.write is off.")
+    return f"Nothing is drawn into the {buffer} buffer: all is culled, see-through or out of view."

@@ -1,0 +1,102 @@
+"""Writes scene files."""
+
+import os
+import re
+from collections.abc import MutableMapping
+from pathlib import Path
+from typing import Any, TypeGuard
+
+from ..errors import RastertwinError
+from ..output import write_files
+from .patterns import PATTERNS
+from .scene import Scene
+from .scene_file import VERSION, with_paths
+
+Table = dict[str, Any]
+
+
+def scene_text(scene: Scene, folder: Path) -> str:
+    """A scene file for that folder that spells out every setting, so that it gives one picture on any machine."""
+    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports", "figures"})
+    for key, listed in (("object", scene.objects), ("viewport", scene.viewports), ("figure", scene.figures)):
+        if listed:
+            table[key] = [each.model_dump(exclude_defaults=True) for each in listed]
+    return _as_toml(_portable(table, scene, folder))
+
+
+def save_scene(scene: Scene, file: Path, replacing: tuple[Scene, str] | None = None) -> str:
+    """Write the keys that were given, and give the text. The rules that are left out still follow the driver.
+
+    `replacing` is the scene that the file holds and its text, whose comments and layout are then kept.
+    """
+    if file.suffix.lower() != ".toml":
+        raise RastertwinError(f"cannot write {file}: the name of a scene file ends in .toml")
+    table = _given_keys(scene, file.parent)
+    text = _edited(replacing[1], _given_keys(replacing[0], file.parent), table) if replacing else None
+    text = text or _as_toml(table)
+    write_files(file.parent, {file.name: text.encode()}, scene.arrangement.assets.files)
+    return text
+
+
+def _given_keys(scene: Scene, folder: Path) -> Table:
+    table = scene.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+    return _portable({"version": VERSION, **table}, scene, folder)
+
+
+def _portable(table: Table, scene: Scene, folder: Path) -> Table:
+    """Name the files near the folder relative to it, so that they and the scene file can move together."""
+    home = folder.resolve()
+
+    def portable(name: str) -> str:
+        path = scene.arrangement.assets.paths.get(name, Path(name)).resolve()
+        is_near = any(path.is_relative_to(above) for above in (home, *home.parents[:-1][:3]))
+        relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
+        return "./" + relative if relative in PATTERNS else relative
+
+    return dict(with_paths(table, portable))
+
+
+def _as_toml(table: Table) -> str:
+    import tomli_w
+
+    # tomli-w gives each number of a list its own line.
+    return re.sub(
+        r"\[\n((?: +[-+.\de]+,\n)+) *\]",
+        lambda found: f"[{', '.join(found[1].replace(',', '').split())}]",
+        tomli_w.dumps(table),
+    )
+
+
+def _edited(text: str, old: Table, new: Table) -> str | None:
+    """Change only the keys that differ. None if the text is laid out in a way that would not survive that."""
+    import tomlkit
+
+    try:
+        document = tomlkit.parse(text)
+        expected = document.unwrap()
+        for target in (document, expected):
+            _merge(target, old, new)
+        edited = document.as_string()
+        return edited if tomlkit.parse(edited).unwrap() == expected else None
+    except (tomlkit.exceptions.TOMLKitError, ValueError, LookupError, TypeError):
+        return None
+
+
+def _merge(target: MutableMapping[str, Any], old: Table, new: Table) -> None:
+    for key in old.keys() - new.keys():
+        del target[key]
+    for key, value in new.items():
+        before = old.get(key)
+        if value == before:
+            continue
+        if isinstance(value, dict) and isinstance(before, dict):
+            _merge(target[key], before, value)
+        elif _are_tables(value) and _are_tables(before) and len(value) == len(before):
+            for index, pair in enumerate(zip(before, value, strict=True)):
+                _merge(target[key][index], *pair)
+        else:
+            target[key] = value
+
+
+def _are_tables(value: object) -> TypeGuard[list[Table]]:
+    return isinstance(value, list) and all(isinstance(each, dict) for each in value)

@@ -1,0 +1,78 @@
+"""What can be played: the steps of a 2D scene's algorithms, or the observer's way through the spaces."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...passes.observer.spaces import WINDOW, keys_for, progress_of
+from .document import Change
+from .session import Session
+
+REPLAY_SECONDS, SLOWEST_REPLAY = 15, 8  # for all the steps; and steps for each second
+SECONDS_PER_SPACE = 2
+LONGEST_TICK = 0.5  # seconds; a slow picture holds the play up, rather than making it jump
+
+
+@dataclass(frozen=True)
+class Timeline:
+    position: float
+    end: float
+    step: float  # for a key
+    speed: float  # for each second
+    seek: Callable[[float], None]
+
+
+class Playback:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.is_playing = False
+        self._position = self._last_tick = 0.0
+
+    @property
+    def timeline(self) -> Timeline | None:
+        session = self._session
+        if not (scene := session.scene):
+            return None
+        if observer := session.shown_observer:
+            return Timeline(progress_of(observer), WINDOW, 1, 1 / SECONDS_PER_SPACE, self._move_observer)
+        if scene.figures and (replay := session.results.replay):
+            end = replay.steps
+
+            def seek(step: float) -> None:
+                if (wanted := None if step >= end else int(step)) != scene.canvas.step:
+                    session.change({"canvas.step": wanted}, Change.PLAY)
+
+            position = end if scene.canvas.step is None else min(scene.canvas.step, end)
+            return Timeline(position, end, 1, max(end / REPLAY_SECONDS, SLOWEST_REPLAY), seek)
+        return None
+
+    def _move_observer(self, progress: float) -> None:
+        self._session.change_observer(keys_for(progress), Change.PLAY)
+
+    def toggle(self) -> None:
+        """Play or pause. At the end, playing begins again."""
+        if timeline := self.timeline:
+            self.is_playing = not self.is_playing
+            self._position, self._last_tick = timeline.position * (timeline.position < timeline.end), time.monotonic()
+            if self.is_playing:
+                timeline.seek(self._position)
+
+    def seek(self, position: float) -> None:
+        self.is_playing = False
+        if timeline := self.timeline:
+            timeline.seek(min(max(position, 0), timeline.end))
+
+    def step(self, count: int) -> None:
+        if timeline := self.timeline:
+            self.seek((round(timeline.position / timeline.step) + count) * timeline.step)
+
+    def tick(self) -> None:
+        """Move on, once the last position has been drawn."""
+        timeline = self.timeline
+        if not (self.is_playing and timeline):
+            self.is_playing = False
+        elif self._session.is_up_to_date:
+            now = time.monotonic()
+            self._position += min(now - self._last_tick, LONGEST_TICK) * timeline.speed
+            self._last_tick, self.is_playing = now, self._position < timeline.end
+            timeline.seek(min(self._position, timeline.end))

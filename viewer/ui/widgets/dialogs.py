@@ -1,0 +1,152 @@
+"""Opening, saving and quitting, with the questions that keep them from losing anything."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from ..state.document import IMAGE_SUFFIXES
+from ..state.session import Session
+from . import theme
+from .browser import Browser
+from .theme import em
+
+Action = Callable[[], object]
+FLAGS = imgui.WindowFlags_.always_auto_resize | imgui.WindowFlags_.no_collapse | imgui.WindowFlags_.no_move
+
+
+def _nothing() -> None:
+    """An Action for when nothing is to follow."""
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    answers: dict[str, Action]  # Enter gives the first, which never loses anything; so does each one's first letter
+
+
+class Dialogs:
+    def __init__(self, session: Session) -> None:
+        self._session, self._browser = session, Browser()
+        self.name = ""  # of the one that is open
+        self.quitting = False
+        self._question: Question | None = None
+        self._on_path: Callable[[str], object] = print
+
+    def press(self, key: str) -> bool:
+        """Take a key that is meant for the open dialog. True if no other part of the window is to get it."""
+        if key == "Escape" and self.name:
+            self._close()
+            return True
+        if question := self._question:
+            answers = question.answers
+            if answer := next((each for each in answers if key in (each[0], "Enter")), None):
+                self._close()
+                answers[answer]()
+        return self.name not in ("", "Help") and key != "Ctrl+Q"
+
+    def toggle_help(self) -> None:
+        self.name = "" if self.name == "Help" else "Help"
+
+    def browse(self) -> None:
+        self._pick_path("Open", self.open)
+
+    def open(self, source: str) -> None:
+        opening = partial(self._session.open, source)
+        if Path(source).suffix.lower() in IMAGE_SUFFIXES:  # the scene stays
+            opening()
+        else:
+            self._leave_scene(opening)
+
+    def quit(self) -> None:
+        self._leave_scene(partial(setattr, self, "quitting", True))
+
+    def save(self, then: Action = _nothing) -> None:
+        on_disk = self._session.document.on_disk
+        if not on_disk:
+            self.save_as(then)
+        elif on_disk.has_changed():
+            answers: dict[str, Action] = {
+                "Save under another name": partial(self.save_as, then),
+                "Overwrite it": partial(self._write, on_disk.path, then),
+            }
+            self._ask(
+                "Changed on the disk", f"Another program has changed {on_disk.path.name} since it was read.", answers
+            )
+        else:
+            self._write(on_disk.path, then)
+
+    def save_as(self, then: Action = _nothing) -> None:
+        document = self._session.document
+        folder = document.on_disk.path.parent if document.on_disk else Path.cwd()
+        self._pick_path("Save as", partial(self._write_new, then=then), folder / f"{Path(document.name).stem}.toml")
+
+    def _write_new(self, name: str, then: Action) -> None:
+        path = Path(name if name.lower().endswith(".toml") else name + ".toml")
+        if os.path.lexists(path):
+            answers: dict[str, Action] = {
+                "Choose another name": partial(self.save_as, then),
+                "Overwrite it": partial(self._write, path, then),
+            }
+            self._ask("It exists", f"There is a file {path.name} already.", answers)
+        else:
+            self._write(path, then)
+
+    def _write(self, path: Path, then: Action) -> None:
+        if self._session.save(path):
+            then()
+
+    def _leave_scene(self, leave: Action) -> None:
+        document = self._session.document
+        if document.has_unsaved_edits:
+            answers: dict[str, Action] = {"Save": partial(self.save, leave), "Discard them": leave}
+            self._ask("Unsaved edits", f"{document.name} has edits that are not saved.", answers)
+        else:
+            leave()
+
+    def _ask(self, name: str, text: str, answers: dict[str, Action]) -> None:
+        self.name, self._question = name, Question(text, answers)
+
+    def _pick_path(self, name: str, on_path: Callable[[str], object], suggestion: Path | None = None) -> None:
+        self.name, self._question, self._on_path = name, None, on_path
+        self._browser.start(suggestion)
+
+    def _close(self) -> None:
+        self.name, self._question = "", None
+
+    def draw(self, draw_help: Action) -> None:
+        if not self.name:
+            return
+        viewport = imgui.get_main_viewport()
+        imgui.set_next_window_pos(viewport.get_center(), imgui.Cond_.always, (0.5, 0.5))
+        imgui.set_next_window_size_constraints((0, 0), viewport.size * 0.96)
+        imgui.push_style_var(imgui.StyleVar_.window_border_size, 1)
+        _, stays = imgui.begin(self.name, True, FLAGS)
+        imgui.pop_style_var()
+        chosen: Action | None = None
+        if self._question:
+            chosen = self._draw_question(self._question)
+        elif self.name == "Help":
+            draw_help()
+        elif path := self._browser.draw():
+            chosen = partial(self._on_path, path)
+        imgui.end()
+        if chosen or not stays:
+            self._close()
+        if chosen:
+            chosen()
+
+    @staticmethod
+    def _draw_question(question: Question) -> Action | None:
+        imgui.dummy((em(24), 0))
+        theme.text(question.text)
+        chosen = None
+        for index, (answer, action) in enumerate((question.answers | {"Cancel": _nothing}).items()):
+            key = "Escape" if answer == "Cancel" else answer[0] if index else "Enter"
+            if imgui.button(f"{answer} ({key})"):
+                chosen = action
+            imgui.same_line()
+        return chosen

@@ -1,0 +1,53 @@
+"""The tabs beside the pictures: the verdict, the picked pixel, the counters and the code."""
+
+from imgui_bundle import imgui
+
+from ..state.playback import Playback
+from ..state.preferences import Preferences
+from ..state.session import Session
+from .code_tab import CodeTab
+from .inspector import draw_inspector
+from .panes import Panes
+from .transport import draw_transport
+from .verdict import draw_counters, draw_verdict
+
+
+class Findings:
+    def __init__(self, session: Session, preferences: Preferences, playback: Playback, panes: Panes) -> None:
+        self._session, self._preferences, self._playback, self._panes = session, preferences, playback, panes
+        self.code = CodeTab(session)
+        self.tab = ""  # the one that is open
+        self.wanted = ""  # one to open
+        self.places: dict[str, tuple[float, ...]] = {}  # of the tabs, as their two corners
+        self._inspected: tuple[int, int] | None = None
+
+    def draw(self) -> None:
+        session = self._session
+        if session.pixel != self._inspected:
+            if not (session.pixel and self._inspected) or self.tab == "Verdict":
+                self.wanted = "Pixel" if session.pixel else "Verdict"
+            self._inspected, self._panes.chosen_event = session.pixel, -1
+        draw_transport(session, self._playback)
+        tabs = {
+            "Verdict": lambda: draw_verdict(session),
+            "Pixel": self._pixel,
+            "Counters": lambda: draw_counters(session),
+            "Code": self.code.draw,
+        }
+        imgui.begin_tab_bar("findings")
+        for name, draw_tab in tabs.items():
+            is_open = imgui.begin_tab_item(name, None, imgui.TabItemFlags_.set_selected * (name == self.wanted))[0]
+            self.places[name] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+            if imgui.is_item_hovered() and imgui.is_mouse_double_clicked(0):
+                self._preferences.alone = None if self._preferences.alone else "findings"
+            if is_open:
+                self.tab = name
+                imgui.begin_child(name)
+                draw_tab()
+                imgui.end_child()
+                imgui.end_tab_item()
+        imgui.end_tab_bar()
+        self.wanted = ""
+
+    def _pixel(self) -> None:
+        self._panes.chosen_event = draw_inspector(self._session, self._panes.chosen_event)

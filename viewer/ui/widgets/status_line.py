@@ -1,0 +1,37 @@
+"""The line along the bottom: progress, the latest notice, or a hint."""
+
+from imgui_bundle import imgui
+
+from ..state.preferences import Preferences
+from ..state.session import Session
+from ..workers.messages import Working
+from . import theme
+from .theme import em
+
+
+def draw_status_line(session: Session, preferences: Preferences) -> None:
+    imgui.set_cursor_pos_y(0)
+    imgui.align_text_to_frame_padding()
+    loading = session.document.loader.share
+    if status := (session.results.status if loading is None else Working("Loading", loading)):
+        imgui.progress_bar(-imgui.get_time() / 3 if status.share is None else status.share, (em(9), 0), "")
+        imgui.same_line()
+        theme.text(status.what, wrap=False)
+        imgui.same_line()
+    is_slow = session.launch.stages or (session.results.status and session.results.status.share is not None)
+    if is_slow and (session.dispatcher.errands or not session.is_up_to_date):
+        if imgui.button("Cancel"):
+            session.cancel()
+        imgui.same_line()
+    color = theme.BAD if session.notice_is_bad else theme.INK if session.notice else theme.DIM
+    theme.one_line(session.notice or hint(session, preferences), color)
+
+
+def hint(session: Session, preferences: Preferences) -> str:
+    if preferences.alone:
+        return "Double-click, or press Escape, to see the other panes again."
+    if session.scene and session.scene.is_flat:
+        return "Drag a ring to move its point, Space to replay, click to inspect a pixel, H for help."
+    if session.shown_observer:
+        return "Drag to orbit the observer or the camera, Space to go through the spaces, H for help."
+    return "Drag to orbit, click to inspect a pixel, double-click for one pane alone, H for help."

@@ -1,0 +1,37 @@
+"""The buttons and the slider that play a replay."""
+
+from imgui_bundle import imgui
+
+from ..state.playback import Playback
+from ..state.session import Session
+from . import theme
+from .figure_tools import CURRENT
+from .theme import em
+
+
+def draw_transport(session: Session, playback: Playback) -> None:
+    timeline, replay = playback.timeline, session.results.replay
+    if not (timeline and replay and session.scene and session.scene.figures):
+        return
+    if imgui.button("Pause###play" if playback.is_playing else "Play###play", (em(3.4), 0)):
+        playback.toggle()
+    theme.tooltip("Space")
+    imgui.push_item_flag(imgui.ItemFlags_.button_repeat, True)
+    for name, direction, count in (("Comma", imgui.Dir.left, -1), ("Full stop", imgui.Dir.right, 1)):
+        imgui.same_line()
+        if imgui.arrow_button(name, direction):
+            playback.step(count)
+        theme.tooltip(name)
+    imgui.pop_item_flag()
+    imgui.same_line()
+    imgui.set_next_item_width(-1)
+    caption = f"step %d of {replay.steps}"
+    moved, step = imgui.slider_int(
+        "##step", int(timeline.position), 0, replay.steps, caption, imgui.SliderFlags_.always_clamp
+    )
+    if moved:
+        playback.seek(step)
+    if session.scene.canvas.step is not None:
+        imgui.begin_child("state", (0, em(2.2)))
+        theme.text(f"{replay.figure}: {replay.state}", (*CURRENT, 1), mono=True)
+        imgui.end_child()
