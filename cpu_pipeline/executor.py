@@ -84,6 +84,8 @@ class Executor:
                 run.run_through()
             else:
                 pipeline.run(run)
+            for own in run.own_draws.values():
+                own.check_loops()
         contents.update(drawn)
 
     def _bind(self, passes: list[Pass]) -> list[BoundDraws]:
@@ -111,6 +113,13 @@ class Executor:
         uniforms = Uniforms(setup, lights, bound.bindings, bound.states, bound.surfaces, render_pass.transforms)
         images = Images(memory.texels.data, framebuffer.layers.ravel(), framebuffer.light_mask)
         target = framebuffer.target_of(render_pass)
+        own = {}
+        if render_pass.draw_list.with_own_shaders:
+            from .runtime.own_shaders import own_draws
+
+            own = own_draws(frame, render_pass, setup[0], images, memory)
+            uniforms = uniforms._replace(bindings=bound.bindings.copy())
+            uniforms.bindings["own"]["environment"][list(own)] = [each.environment.ctypes.data for each in own.values()]
         self.statistics.lap("bind")
         return PassRun(
             render_pass=render_pass,
@@ -123,4 +132,5 @@ class Executor:
             scratch=self._scratch,
             batches=self._batches,
             statistics=self.statistics,
+            own_draws=own,
         )

@@ -5,9 +5,11 @@ like GLSL's vec2 to vec4. The functions here define the meaning in NumPy, and ru
 `NUMBA_DISABLE_JIT=1`. `lanes_llvm` compiles the same operations to vector instructions that give the same bits.
 """
 
+import ctypes
 import os
 import threading
 import time
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -36,6 +38,7 @@ Vec2 = Annotated[Vec, LaneRows(2)]
 Vec3 = Annotated[Vec, LaneRows(3)]
 Vec4 = Annotated[Vec, LaneRows(4)]
 
+INTERPRETED: dict[int, Callable[[int, Array, Array, Array], None]] = {}  # stands in for shaders' machine code
 _counter_lock = threading.Lock()
 
 
@@ -154,6 +157,18 @@ def gather(array: Array, index: Lanes) -> Lanes:
 def gather_pairs(array: Array, index: Lanes) -> Vec:
     """Read each indexed 32-bit integer and the one after it, for the price of one load."""
     return np.array([array[index], array[index + 1]])
+
+
+def words_at(address: int, count: int) -> Array:
+    """The array of 32-bit integers that lies at an address."""
+    return np.ctypeslib.as_array((ctypes.c_int32 * count).from_address(int(address)))
+
+
+def run_code(
+    address: int, environment: int, inputs: Array, own: Array, outputs: Array, columns: tuple[int, int]
+) -> None:
+    """Call a user's compiled shader for 16 lanes, from one column of the inputs and from one of the other two on."""
+    INTERPRETED[address](environment, inputs[:, columns[0] :], own[:, columns[1] :], outputs[:, columns[1] :])
 
 
 def prefetch(array: Array, index: int) -> None:

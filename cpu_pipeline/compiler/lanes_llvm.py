@@ -330,6 +330,30 @@ def _gather_pairs(context: BaseContext, builder: ir.IRBuilder, sig: Signature, a
     return cgutils.pack_array(builder, [builder.shuffle_vector(halves, halves, each) for each in picks])
 
 
+@_lowers(lanes.words_at, lambda *_: types.int32[::1])
+def _words_at(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
+    array = context.make_array(sig.return_type)(context, builder)
+    size = context.get_constant(types.intp, 4)
+    count = context.cast(builder, args[1], sig.args[1], types.intp)
+    data = builder.inttoptr(args[0], INT.as_pointer())
+    context.populate_array(array, data=data, shape=[count], strides=[size], itemsize=size, meminfo=None)
+    return array._getvalue()
+
+
+@_lowers(lanes.run_code, lambda *_: types.none)
+def _run_code(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
+    arrays = [context.make_array(sig.args[index])(context, builder, args[index]) for index in (2, 3, 4)]
+    first, second = cgutils.unpack_tuple(builder, args[5])
+    inputs, own, outputs = (
+        builder.gep(each.data, [at]) for each, at in zip(arrays, (first, second, second), strict=True)
+    )
+    strides = [builder.extract_value(each.strides, 0) for each in arrays]
+    given = [builder.inttoptr(args[1], cgutils.voidptr_t), inputs, strides[0], own, outputs, strides[1]]
+    kind = ir.FunctionType(ir.VoidType(), [each.type for each in given])
+    builder.call(builder.inttoptr(args[0], kind.as_pointer()), given)
+    return context.get_dummy_value()
+
+
 @_lowers(lanes.prefetch, lambda *_: types.none)
 def _prefetch(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     index = context.cast(builder, args[1], sig.args[1], types.intp)

@@ -22,9 +22,10 @@ class Mesh:
     normals: Array | None = None  # (n, 3)
     colors: Array | None = None  # (n, 4); three columns mean opaque
     uvs: Array | None = None  # (n, 2)
+    tangents: Array | None = None  # (n, 4): the way that u runs, and the sign of cross(normal, tangent) as that of v
 
     def __post_init__(self) -> None:
-        for name in ("positions", "normals", "colors", "uvs"):
+        for name in ("positions", "normals", "colors", "uvs", "tangents"):
             if (values := getattr(self, name)) is not None:
                 if len(values) != len(self.positions):
                     raise ValueError(f"a mesh has {len(self.positions)} positions but {len(values)} {name}")
@@ -55,6 +56,12 @@ class Mesh:
         return self.colors is not None and bool((self.colors[:, 3] < 1).any())
 
     @cached_property
+    def bitangents(self) -> Array | None:
+        if self.normals is None or self.tangents is None:
+            return None
+        return np.asarray(np.cross(self.normals, self.tangents[:, :3]) * self.tangents[:, 3:])
+
+    @cached_property
     def centroids(self) -> Array:
         return self._mean_of_corners(self.positions[:, :3])
 
@@ -79,10 +86,8 @@ class Mesh:
 
     def with_vertices(self, chosen: Array, indices: Array) -> "Mesh":
         """Make a mesh of some of these vertices. `indices` counts among the chosen ones."""
-        normals, colors, uvs = (
-            None if each is None else each[chosen] for each in (self.normals, self.colors, self.uvs)
-        )
-        return Mesh(self.positions[chosen], indices, normals, colors, uvs)
+        arrays = (self.normals, self.colors, self.uvs, self.tangents)
+        return Mesh(self.positions[chosen], indices, *(None if each is None else each[chosen] for each in arrays))
 
     @cached_property
     def _faces(self) -> dict[bool, "Mesh"]:

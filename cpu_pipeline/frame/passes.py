@@ -11,6 +11,7 @@ import numpy as np
 from ..compiler.arrays import Array
 from ..compiler.records import Records, empty_records, to_records
 from .mesh import Mesh
+from .own_shaders import OwnShaders
 from .state import State
 from .surface import IDENTITY, LAYERS, Light, Lighting, Mapping, Shading, Surface
 from .texture import Texture
@@ -55,6 +56,9 @@ class Draw:
 
     @cached_property
     def textures(self) -> tuple[Texture | None, ...]:
+        """The texture of each layer, or of each sampler of its own shaders."""
+        if own := self.surface.own:
+            return tuple(sampler.texture for sampler in own.samplers)
         return tuple(getattr(self.surface, layer).texture for layer in LAYERS)
 
     @cached_property
@@ -96,8 +100,13 @@ class DrawList(tuple[Draw, ...]):
         return [index for index, draw in enumerate(self) if draw.generates_coordinates]
 
     @cached_property
+    def with_own_shaders(self) -> dict[int, OwnShaders]:
+        """The shaders of the draws that have their own, by the draws' indices."""
+        return {index: draw.surface.own for index, draw in enumerate(self) if draw.surface.own}
+
+    @cached_property
     def has_base_texture(self) -> bool:
-        return any(draw.textures[0] for draw in self)
+        return any(draw.surface.base.texture or draw.surface.own for draw in self)
 
     @cached_property
     def whole_runs(self) -> Array:
@@ -131,6 +140,7 @@ class Pass:
     to_light_mask: bool = False  # colour goes there instead; bit i of red says that light i does not reach the pixel
     swappable: bool = True  # whether other stages may take the built-in ones' place
     name: str = ""
+    uniform_words: dict[int, Array] = field(default_factory=dict)  # int32, for each draw with shaders of its own
 
     @property
     def draws_picture(self) -> bool:

@@ -7,8 +7,9 @@ from typing import Annotated
 import numpy as np
 
 from ..compiler.records import Matrix3, Matrix4
+from .own_shaders import OwnShaders
 from .state import SOLID_DASH, Compare
-from .texture import Texture
+from .texture import Filter, Texture, Wrap
 
 MAX_LIGHTS = 8
 
@@ -53,20 +54,6 @@ class FogMode(IntEnum):
     LINEAR = 1
     EXP = 2
     EXP2 = 3
-
-
-class Filter(IntEnum):
-    NEAREST = 0
-    BILINEAR = 1
-    TRILINEAR = 2
-    AREA = 3  # OpenGL has neither of these two, and uses trilinear
-    EXACT_AREA = 4
-
-
-class Wrap(IntEnum):
-    REPEAT = 0
-    CLAMP = 1
-    MIRROR = 2
 
 
 class Combine(IntEnum):
@@ -214,6 +201,7 @@ class Surface:
     # Light of the surface's own, added after the textures. OpenGL's `material.emission` comes before them.
     glow: Triple = (0.0, 0.0, 0.0)
     glow_map: Layer = Layer()
+    own: OwnShaders | None = None  # if they are given, they take the place of all the above
     glows: bool = field(init=False)
 
     def __post_init__(self) -> None:

@@ -1,10 +1,26 @@
 """A texture image and its mip chain. Drivers build mip levels differently, so both paths are given these."""
 
+from collections.abc import Sequence
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
 from ..compiler.arrays import Array
+
+
+class Filter(IntEnum):
+    NEAREST = 0
+    BILINEAR = 1
+    TRILINEAR = 2
+    AREA = 3  # OpenGL has neither of these two, and uses trilinear
+    EXACT_AREA = 4
+
+
+class Wrap(IntEnum):
+    REPEAT = 0
+    CLAMP = 1
+    MIRROR = 2
 
 
 class Texture:
@@ -36,6 +52,17 @@ class Texture:
         texels = np.full_like(self.texels, 255)
         texels[..., :2] = np.rint(128 + 127 * rise / max(np.abs(rise).max(), 1))
         return Texture(texels)
+
+
+class CubeTexture(Texture):
+    """Six square faces of one size, in the order +x, -x, +y, -y, +z, -z. As a plain texture it is the first."""
+
+    def __init__(self, faces: Sequence[Texture]) -> None:
+        side = len(faces[0].texels)
+        if len(faces) != 6 or any(face.texels.shape != (side, side, 4) for face in faces):
+            raise ValueError("a cube needs six square faces of one size")
+        super().__init__(faces[0].texels)
+        self.faces = tuple(faces)
 
 
 def _halve_rows(image: Array) -> Array:

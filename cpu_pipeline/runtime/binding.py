@@ -13,7 +13,7 @@ from ..frame.passes import Draw, Pass
 from ..frame.state import SOLID_DASH, Compare, Polygon, State
 from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
 from ..shading.uniforms import Binding, Timing
-from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, row_bits
+from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
 from ..stages.layout import Span
 from .cache import Cache
 from .memory import Memory, whole_lanes
@@ -41,6 +41,10 @@ class BoundDraws:
     @functools.cached_property
     def vertex_count(self) -> int:
         return int(self.span_ends[-1]) if len(self.spans) else 0
+
+    @functools.cached_property
+    def varying_rows(self) -> int:
+        return max(VARYING_ROWS, self.bindings["own"]["rows"].max(initial=0).item())
 
     @functools.cached_property
     def has_outlines(self) -> bool:
@@ -74,6 +78,10 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     )
     bindings["wants_weights"] = is_exact & (bindings["corners"] == 3) & (states["polygon"] == Polygon.FILL)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
+    if render_pass.draw_list.with_own_shaders:
+        from .own_shaders import bind_own_shaders
+
+        bind_own_shaders(render_pass, bindings)
     return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))
 
 

@@ -12,8 +12,8 @@ from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..compiler.records import Item, Records, record_type
 from ..frame.mesh import Mesh
-from ..frame.texture import Texture
-from ..shading.varyings import ATTRIBUTE_ROWS, IN_COLOR, IN_NORMAL, IN_POSITION, IN_UV
+from ..frame.texture import CubeTexture, Texture
+from ..shading.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_POSITION
 
 Resource = TypeVar("Resource")
 Amount = TypeVar("Amount", int, Array)
@@ -79,25 +79,26 @@ class Arena(Generic[Resource]):
 
 def _write_attributes(mesh: Mesh, out: Array) -> None:
     out[IN_POSITION + 3] = 1
-    for row, values in (
-        (IN_POSITION, mesh.positions),
-        (IN_NORMAL, mesh.normals),
-        (IN_COLOR, mesh.colors),
-        (IN_UV, mesh.uvs),
-    ):
-        if values is not None:
-            out[row : row + values.shape[1]] = values.T
+    for name, rows in ATTRIBUTES.items():
+        if (values := getattr(mesh, name)) is not None:
+            out[rows.start : rows.start + values.shape[1]] = values.T
 
 
 def _write_indices(mesh: Mesh, out: Array) -> None:
     out[:] = mesh.indices.ravel()
 
 
-def _texel_count(texture: Texture) -> int:
+def texel_count(texture: Texture) -> int:
+    if isinstance(texture, CubeTexture):
+        return sum(map(texel_count, texture.faces))
     return TEXTURE_HEADER + sum(level.size // 4 for level in texture.levels) + 1  # texels are read in pairs
 
 
 def _write_texels(texture: Texture, out: Array) -> None:
+    if isinstance(texture, CubeTexture):
+        for face, part in zip(texture.faces, np.split(out, len(texture.faces)), strict=True):
+            _write_texels(face, part)
+        return
     height, width = texture.texels.shape[:2]
     out[:3] = width, height, len(texture.levels) - 1
     start = TEXTURE_HEADER
@@ -113,7 +114,7 @@ class Memory:
             (ATTRIBUTE_ROWS,), np.float32, lambda mesh: len(mesh.positions), _write_attributes
         )
         self.indices = Arena[Mesh]((), np.int32, lambda mesh: mesh.indices.size, _write_indices)
-        self.texels = Arena[Texture]((), np.int32, _texel_count, _write_texels)
+        self.texels = Arena[Texture]((), np.int32, texel_count, _write_texels)
 
     @property
     def restarts(self) -> int:

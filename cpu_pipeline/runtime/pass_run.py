@@ -1,7 +1,8 @@
 """One pass on its way through the pipeline: in one go, or step by step so that it can be watched or replaced."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,6 +27,9 @@ from .workspace import (
     sources_of,
 )
 
+if TYPE_CHECKING:
+    from .own_shaders import OwnDraw
+
 
 @dataclass
 class PassRun:
@@ -45,6 +49,7 @@ class PassRun:
     batches: list[Batch]  # one for each thread
     statistics: Statistics
     vertices: Vertices = NO_VERTICES
+    own_draws: "dict[int, OwnDraw]" = field(default_factory=dict)  # by their indices
 
     @property
     def setup(self) -> Setup:

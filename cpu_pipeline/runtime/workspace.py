@@ -6,7 +6,7 @@ from ..compiler.arrays import Array
 from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.records import empty_records
 from ..shading.uniforms import Setup
-from ..shading.varyings import POSITION_ROWS, VARYING_ROWS, Block
+from ..shading.varyings import POSITION_ROWS, Block
 from ..stages.clip import MOST_CORNERS
 from ..stages.fragments import BLOCKS_IN_CALL
 from ..stages.layout import TILE, Batch, Bins, Count, Fragments, Primitive, Primitives, Sources, Span, Vertices
@@ -66,7 +66,7 @@ def allocate_vertices(bound: BoundDraws, scratch: Scratch) -> Vertices:
     return Vertices(
         positions=scratch.array("positions", (POSITION_ROWS, columns), np.float32),
         outcodes=scratch.array("outcodes", (columns,), np.int32),
-        varyings=scratch.array("varyings", (VARYING_ROWS, columns), np.float32),
+        varyings=scratch.array("varyings", (bound.varying_rows, columns), np.float32),
     )
 
 

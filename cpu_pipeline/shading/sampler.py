@@ -4,11 +4,14 @@ A loaded texture is a header (width, height, last level, where each level starts
 `Layer.start` holds the header's position.
 """
 
+from dataclasses import dataclass
+
 from ..compiler.arrays import Array, Ints
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import (
     LANES,
     Lanes,
+    Value,
     Vec,
     Vec2,
     Vec4,
@@ -35,6 +38,19 @@ from .builtins import TINY, clamp, log2, maximum, minimum, mix, saturate
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
 EVEN_BYTES = 0x00FF00FF
 MOST_AREA_TAPS = 64  # along each side of the footprint
+
+
+@dataclass
+class Addressing:
+    """The part of a Layer that the sampler reads."""
+
+    filtering: int
+    wrap_u: int
+    wrap_v: int
+    start: int
+
+
+Addressed = Layer | Addressing
 
 
 @kernel
@@ -83,7 +99,7 @@ def mix_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
 
 
 @kernel
-def nearest(texels: Array, layer: Layer, uv: Vec) -> Vec:
+def nearest(texels: Array, layer: Addressed, uv: Vec) -> Vec:
     width, height = texels[layer.start + WIDTH], texels[layer.start + HEIGHT]
     x = minimum(to_int(wrap(layer.wrap_u, uv[0]) * splat(width)), width - 1)
     y = minimum(to_int(wrap(layer.wrap_v, uv[1]) * splat(height)), height - 1)
@@ -91,7 +107,7 @@ def nearest(texels: Array, layer: Layer, uv: Vec) -> Vec:
 
 
 @kernel
-def four_texels(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
+def four_texels(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
     """Fetch the four texels around a wrapped coordinate, the lower two first.
 
     After them come the weights of the right and of the upper ones.
@@ -109,21 +125,21 @@ def four_texels(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -
 
 
 @kernel
-def bilinear_in_bytes(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> Lanes:
+def bilinear_in_bytes(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> Lanes:
     a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
     across, upward = across << (8 - bits), upward << (8 - bits)
     return mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward)
 
 
 @kernel
-def bilinear(texels: Array, layer: Layer, bits: int, uv: Vec, level: Lanes) -> Vec:
+def bilinear(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> Vec:
     a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
     s, t = to_float(across) / (1 << bits), to_float(upward) / (1 << bits)
     return mix(mix(unpack_color(a), unpack_color(b), s), mix(unpack_color(c), unpack_color(d), s), t)
 
 
 @kernel
-def in_texels(texels: Array, layer: Layer, step: Vec) -> Vec:
+def in_texels(texels: Array, layer: Addressed, step: Vec) -> Vec:
     return step * stack(splat(texels[layer.start + WIDTH]), splat(texels[layer.start + HEIGHT]))
 
 
@@ -164,17 +180,17 @@ def log2_of_root(logarithm: int, squared: Lanes) -> Lanes:
 
 
 @kernel
-def mip_level(texels: Array, layer: Layer, rules: Rules, uv_dx: Vec, uv_dy: Vec) -> Lanes:
+def mip_level(texels: Array, layer: Addressed, rules: Rules, uv_dx: Vec, uv_dy: Vec, bias: Value) -> Lanes:
     """The level at which a texel is about as large as the pixel: log2 of the pixel's size in texels."""
     squared = squared_footprint(rules.footprint, in_texels(texels, layer, uv_dx), in_texels(texels, layer, uv_dy))
-    level = log2_of_root(rules.logarithm, squared) + rules.level_bias
+    level = log2_of_root(rules.logarithm, squared) + (bias + rules.level_bias)
     if rules.level_bits < FINEST_LEVEL_BITS:
         level = floor(level * (1 << rules.level_bits)) / (1 << rules.level_bits)
     return clamp(level, 0.0, splat(texels[layer.start + LAST_LEVEL]))
 
 
 @kernel
-def trilinear(texels: Array, layer: Layer, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+def trilinear(texels: Array, layer: Addressed, rules: Rules, uv: Vec, level: Lanes) -> Vec:
     uv = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1]))
     bits = int(rules.filter_bits)
     finer = to_int(level)
@@ -189,7 +205,7 @@ def trilinear(texels: Array, layer: Layer, rules: Rules, uv: Vec, level: Lanes) 
 
 
 @kernel
-def area_average(texels: Array, layer: Layer, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
+def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
     """Estimate the mean of the texels under the pixel's parallelogram, from two samples to a texel each way."""
     columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
     rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
@@ -206,13 +222,15 @@ def area_average(texels: Array, layer: Layer, uv: Vec, uv_dx: Vec, uv_dy: Vec) -
 
 
 @large_kernel
-def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
+def sample(texels: Ints, layer: Addressed, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
     """The filtered colour at `uv`, which changes by these steps from pixel to pixel. This is GLSL's textureGrad."""
     if layer.filtering == Filter.NEAREST:
         color = nearest(texels, layer, uv)
     elif layer.filtering >= Filter.AREA:
         color = area_average(texels, layer, uv, uv_dx, uv_dy)
     else:
-        level = mip_level(texels, layer, rules, uv_dx, uv_dy) if layer.filtering == Filter.TRILINEAR else splat(0.0)
+        level = (
+            mip_level(texels, layer, rules, uv_dx, uv_dy, 0.0) if layer.filtering == Filter.TRILINEAR else splat(0.0)
+        )
         color = trilinear(texels, layer, rules, uv, level)
     return color * (1.0 / 255.0)

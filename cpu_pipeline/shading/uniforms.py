@@ -19,7 +19,22 @@ class Timing(IntEnum):
     NEVER = 0  # it writes no colour
     DEFERRED = 1  # opaque: only the fragment that wins a pixel
     AFTER_TESTS = 2  # blended: each fragment that passes
-    BEFORE_TESTS = 3  # the alpha test may discard it
+    BEFORE_TESTS = 3  # the alpha test or its shader may discard it, or change its depth
+
+
+@dataclass
+class OwnCode:
+    """A draw's own shaders. For any other draw, every field is zero."""
+
+    vertex: Long  # the addresses of their machine code, and of their Environment
+    fragment: Long
+    environment: Long
+    vertex_count: int
+    smooth_rows: int  # where each kind of varying ends
+    centroid_rows: int
+    rows: int
+    sizes_points: int
+    writes_depth: int
 
 
 @dataclass
@@ -29,6 +44,7 @@ class Binding:
     vertex_shader: Long  # an address for the seam; 0 is the built-in one
     fragment_shader: Long
     varyings: Long  # a bit for each row that its fragments read
+    own: OwnCode
     corners: int  # vertices to a primitive
     indices: int  # where its mesh's indices start
     order: int  # where its order of primitives starts, or -1 for the mesh's own

@@ -6,18 +6,32 @@ from typing import Annotated, NamedTuple
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..frame.surface import MAX_LIGHTS
+from ..glsl.errors import MOST_VARYINGS
+from ..glsl.rows import FragmentRow, VertexRow
 
 # The vertex attributes, with a column for each vertex of each loaded mesh.
 IN_POSITION = 0  # x, y, z, w
 IN_NORMAL = 4
 IN_COLOR = 7  # with alpha
 IN_UV = 11
-ATTRIBUTE_ROWS = 13
+IN_TANGENT = 13  # with its sign
+IN_BITANGENT = 17
+ATTRIBUTE_ROWS = 20
+# The rows of each of a Mesh's arrays.
+ATTRIBUTES = {
+    "positions": range(IN_POSITION, IN_NORMAL),
+    "normals": range(IN_NORMAL, IN_COLOR),
+    "colors": range(IN_COLOR, IN_UV),
+    "uvs": range(IN_UV, IN_TANGENT),
+    "tangents": range(IN_TANGENT, IN_BITANGENT),
+    "bitangents": range(IN_BITANGENT, ATTRIBUTE_ROWS),
+}
 
 # The positions of vertices.
 CLIP = 0  # x, y, z, w, from the vertex shader
 WINDOW = 4  # x, y, depth and 1 / w, from the vertex stage
-POSITION_ROWS = 8
+POINT_SIZE = VertexRow.POINT_SIZE.value  # this and the rest are for a user's own shader
+POSITION_ROWS = VertexRow.END.value
 
 # The varyings, which the vertex shader writes and the fragment shader gets interpolated.
 UV = 0  # u q, v q and q
@@ -38,7 +52,9 @@ WEIGHTS = SIDE + 1  # of the primitive's three vertices, if the draw's Binding a
 OUT_COLOR = WEIGHTS + 3  # what the fragment shader gives, with alpha
 SCRATCH = OUT_COLOR + 4  # for the exact area filter's polygons
 SPARE = SCRATCH + 8  # rows that the built-in shader leaves to others
-FRAGMENT_ROWS = SPARE + 32
+OWN = SPARE + 32  # a user's own shader has the rows of FragmentRow from here on, and then its varyings
+OWN_VARYINGS = OWN + FragmentRow.END.value
+FRAGMENT_ROWS = OWN_VARYINGS + 1 + MOST_VARYINGS
 
 
 def row_bits(first: int, count: int) -> int:
@@ -65,4 +81,5 @@ class VertexRange(NamedTuple):
     source: int  # the first one's column of the attributes
     column: int  # its column of the positions and the varyings
     size: int
+    first: int  # its index in its mesh
     lit: bool  # false for the corners of flat faces, whose centres are lit in their place

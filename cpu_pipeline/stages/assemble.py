@@ -67,7 +67,7 @@ def assemble_run(
             written = setup_triangle(out[at], setup, state, a, b, c, False) - 1
         else:
             polygon, spare, count = scratch[0], scratch[1], size
-            load_polygon(positions, corners, polygon)
+            load_polygon(positions, corners, 0.0 if binding.own.sizes_points else max(state.point_size, 1.0), polygon)
             if plain and setup.rules.snap_before_clipping:
                 snap_polygon(setup, positions, corners, polygon)
             if crossed:

@@ -41,18 +41,21 @@ def passes(compare: int, value: Value, stored: Lanes) -> int:
 
 
 @kernel
-def fragment_depth(setup: Setup, primitive: Primitive, fragments: Fragments, supplied: Supplied) -> Lanes:
-    """The depths of a block's fragments, as the buffer would store them.
-
-    Depth is linear in the window, so it needs no correction for perspective.
-    """
+def window_depth(primitive: Primitive, fragments: Fragments, supplied: Supplied) -> Lanes:
+    """The depths of a block's fragments. Depth is linear in the window, so it needs no correction for perspective."""
     if fragments.supplied >= 0:
         depth = load(supplied.values[3], fragments.supplied)
     else:
         x = to_float(block_x() + fragments.x)
         y = to_float(block_y() + fragments.y)
         depth = fma(primitive.depth[2], y, fma(primitive.depth[1], x, primitive.depth[0]))
-    depth = saturate(depth + primitive.depth_offset)
+    return depth + primitive.depth_offset
+
+
+@kernel
+def stored_depth(setup: Setup, depth: Lanes) -> Lanes:
+    """Round depths as the buffer would store them."""
+    depth = saturate(depth)
     if setup.depth_steps == 1:
         return depth
     return floor(depth * setup.depth_steps) if setup.rules.truncated_depth else rint(depth * setup.depth_steps)

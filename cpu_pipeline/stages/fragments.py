@@ -2,13 +2,14 @@
 
 from ..compiler.arrays import Array, FloatRows
 from ..compiler.kernel import kernel, seam, unit
-from ..compiler.lanes import ALL_LANES, select, splat, stack, unpack_mask
+from ..compiler.lanes import ALL_LANES, load, select, splat, stack, unpack_mask
+from ..glsl.rows import FragmentRow
 from ..shading.builtins import load3, load4
 from ..shading.fragment import fragment_shader
 from ..shading.uniforms import DrawUniforms, Images, Timing, Uniforms, uniforms_of
-from ..shading.varyings import OUT_COLOR
-from .depth_stencil import block_start, depth_stencil_test, fragment_depth, passes
-from .interpolate import interpolate, perspective_weights, window_weights
+from ..shading.varyings import OUT_COLOR, OWN
+from .depth_stencil import block_start, depth_stencil_test, passes, stored_depth, window_depth
+from .interpolate import interpolate, interpolate_own, perspective_weights, window_weights
 from .layout import Batch, Primitives, Target
 from .merge import merge_color
 
@@ -45,7 +46,7 @@ def gather_blocks(
         block.mask, block.fragments = block.mask | fragments.mask, index
 
         weights = stack(0.0, 0.0, 0.0)
-        if binding.varyings or binding.wants_weights:
+        if binding.varyings or binding.wants_weights or binding.own.rows:
             weights = window_weights(primitive, x, y)
             if fragments.supplied >= 0:
                 supplied = load3(primitives.supplied.values, 0, fragments.supplied)
@@ -53,6 +54,9 @@ def gather_blocks(
             weights = perspective_weights(primitive, weights)
         back = primitive.back != 0 and uniforms.surface.two_sided != 0
         interpolate(binding, primitive, back, weights, varyings, block.varyings, lanes)
+        if binding.own.rows:
+            depth = window_depth(primitive, fragments, primitives.supplied)
+            interpolate_own(uniforms, primitive, weights, depth, varyings, block, lanes)
     return count
 
 
@@ -77,12 +81,17 @@ def shade_batch(
         for index in range(len(blocks)):
             block = blocks[index]
             color, mask = load4(block.varyings, OUT_COLOR, 0), block.mask
-            if own.binding.timing == Timing.BEFORE_TESTS:  # the alpha test had to come before the other two
+            if own.binding.timing == Timing.BEFORE_TESTS:  # the shader and the alpha test had to have their say first
                 fragments = batch.fragments[block.fragments]
                 primitive = primitives.records[fragments.primitive]
                 mask &= passes(own.surface.alpha_compare, color[3], splat(own.surface.alpha_reference))
-                depth = fragment_depth(own.setup, primitive, fragments, primitives.supplied)
-                mask = depth_stencil_test(state, primitive.back, target, block.start, depth, mask)
+                if own.binding.own.writes_depth:
+                    depth = load(block.varyings[OWN + FragmentRow.NEW_DEPTH.value], 0)
+                else:
+                    depth = window_depth(primitive, fragments, primitives.supplied)
+                mask = depth_stencil_test(
+                    state, primitive.back, target, block.start, stored_depth(own.setup, depth), mask
+                )
             if state.color_write:
                 merge_color(state.blend, own.setup.rules, target.color, block.start, color, mask)
         first = blocks[-1].fragments + 1

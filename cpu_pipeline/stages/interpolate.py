@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..compiler.arrays import Array
-from ..compiler.kernel import kernel
+from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import (
     ALL_LANES,
     Lanes,
     Vec,
+    bits_float,
     fma,
+    lane_index,
     lowest_bit,
     splat,
     stack,
@@ -17,9 +19,10 @@ from ..compiler.lanes import (
     to_float,
     unpack_mask,
 )
-from ..shading.uniforms import Binding
-from ..shading.varyings import LIT, NORMAL, SIDE, SIDE_ROWS, WEIGHTS
-from .layout import Primitive
+from ..glsl.rows import FragmentRow
+from ..shading.uniforms import Binding, DrawUniforms, Setup
+from ..shading.varyings import LIT, NORMAL, OWN, OWN_VARYINGS, SIDE, SIDE_ROWS, WEIGHTS, Block
+from .layout import Primitive, Shape
 from .raster import block_x, block_y
 
 
@@ -47,6 +50,13 @@ def perspective_weights(primitive: Primitive, weights: Vec) -> Vec:
 
 
 @kernel
+def _between_vertices(values: Array, primitive: Primitive, weights: Vec) -> Lanes:
+    # Unsigned indices spare each look-up Python's check for a negative one.
+    a, b, c = np.uint32(primitive.vertices[0]), np.uint32(primitive.vertices[1]), np.uint32(primitive.vertices[2])
+    return fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
+
+
+@kernel
 def _write_row(out: Array, row: int, value: Lanes, mask: int) -> None:
     if mask == ALL_LANES:
         store(out[row], 0, value)
@@ -59,8 +69,6 @@ def interpolate(
     binding: Binding, primitive: Primitive, back: bool, weights: Vec, varyings: Array, out: Array, mask: int
 ) -> None:
     """Write the rows that the draw's shader reads, in the lanes of the mask."""
-    # Unsigned indices spare each look-up Python's check for a negative one.
-    a, b, c = np.uint32(primitive.vertices[0]), np.uint32(primitive.vertices[1]), np.uint32(primitive.vertices[2])
     rows = binding.varyings
     while rows:
         row = lowest_bit(rows)
@@ -69,9 +77,38 @@ def interpolate(
         if binding.faces >= 0 and row >= NORMAL:  # a flat face has these once, in a column of its own
             value = splat(values[binding.faces + primitive.source])
         else:
-            value = fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
+            value = _between_vertices(values, primitive, weights)
         _write_row(out, row, value, mask)
     _write_row(out, SIDE, splat(-1.0 if back else 1.0), mask)
     if binding.wants_weights:
         for corner in range(3):
             _write_row(out, WEIGHTS + corner, weights[corner], mask)
+
+
+@kernel
+def _point_coordinates(setup: Setup, primitive: Primitive, x: int, y: int) -> Vec:
+    """Where a block's pixels lie in a point's square: from 0 to 1, with t running down."""
+    inverse_size = (1 << setup.rules.subpixel_bits) / (primitive.snapped_x[1] - primitive.snapped_x[0])
+    right, up = to_float(block_x() + x) + 0.5 - primitive.x[0], to_float(block_y() + y) + 0.5 - primitive.y[0]
+    return stack(right, -up) * inverse_size + 0.5
+
+
+@large_kernel
+def interpolate_own(
+    uniforms: DrawUniforms, primitive: Primitive, weights: Vec, depth: Lanes, varyings: Array, block: Block, mask: int
+) -> None:
+    """Write all that a user's own fragment shader reads of a primitive, in the lanes of the mask."""
+    own, out = uniforms.binding.own, block.varyings
+    for row in range(own.centroid_rows):
+        _write_row(out, OWN_VARYINGS + row, _between_vertices(varyings[row], primitive, weights), mask)
+    for row in range(own.centroid_rows, own.rows):  # a flat varying is that of the last vertex
+        _write_row(out, OWN_VARYINGS + row, splat(varyings[row, primitive.vertices[2]]), mask)
+    none = lane_index() & 0
+    _write_row(out, OWN + FragmentRow.DEPTH.value, depth, mask)
+    _write_row(out, OWN + FragmentRow.IS_FRONT.value, bits_float(none + (0 if primitive.back else -1)), mask)
+    _write_row(out, OWN + FragmentRow.PRIMITIVE.value, bits_float(none + primitive.source), mask)
+    inside = stack(0.0, 0.0)
+    if primitive.shape == Shape.POINT:
+        inside = _point_coordinates(uniforms.setup, primitive, block.x, block.y)
+    for axis in range(2):
+        _write_row(out, OWN + FragmentRow.POINT_COORD.value + axis, inside[axis], mask)

@@ -1,15 +1,16 @@
 """Point set-up. A point is a square about its snapped centre, with the same attributes all over."""
 
 from ..compiler.kernel import large_kernel
-from ..frame.state import State
 from ..shading.uniforms import Setup
 from .layout import Primitive, Shape
 from .snap import Corner, set_box, set_corner, set_snapped, snap
 
+LARGEST_POINT = 255.0  # pixels
+
 
 @large_kernel
-def setup_point(out: Primitive, setup: Setup, state: State, centre: Corner) -> bool:
-    size = round(max(float(state.point_size), 1.0) * (1 << int(setup.rules.subpixel_bits)))
+def setup_point(out: Primitive, setup: Setup, pixels: float, centre: Corner) -> bool:
+    size = round((min(float(pixels), LARGEST_POINT) if pixels > 1 else 1.0) * (1 << int(setup.rules.subpixel_bits)))
     left = snap(setup, centre.x + setup.rules.point_offset[0]) - size // 2
     bottom = snap(setup, centre.y + setup.rules.point_offset[1]) - size // 2
     set_snapped(out, 0, left, bottom)

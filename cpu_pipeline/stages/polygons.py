@@ -7,7 +7,7 @@ from ..compiler.kernel import kernel, large_kernel, unit
 from ..compiler.records import Records
 from ..frame.state import Polygon, State
 from ..shading.uniforms import Setup
-from ..shading.varyings import CLIP, WINDOW
+from ..shading.varyings import CLIP, POINT_SIZE, WINDOW
 from .clip import MOST_CORNERS
 from .cull import faces_back, is_culled
 from .layout import Primitive
@@ -16,7 +16,8 @@ from .points import setup_point
 from .snap import Corner, on_grid
 from .triangles import CULLED, READY, setup_triangle
 
-POLYGON_SHAPE = (2, MOST_CORNERS, 7)  # the polygon and the clipper's spare: x, y, z, w and three weights
+SIZE = 7  # a corner is x, y, z, w, three weights, and its size if it is drawn as a point
+POLYGON_SHAPE = (2, MOST_CORNERS, SIZE + 1)  # the polygon and the clipper's spare
 FURTHEST_SNAPPED = 2**20  # pixels; beyond it a float32 is coarser than any sub-pixel grid
 ZERO, ONE = float32(0), float32(1)
 
@@ -86,13 +87,15 @@ def outline_polygon(out: Records[Primitive], at: int, setup: Setup, state: State
         if state.polygon == Polygon.LINE:
             written += setup_line(out[at + written], setup, state, a, b)
         else:
-            written += setup_point(out[at + written], setup, state, a)
+            written += setup_point(out[at + written], setup, polygon[corner, SIZE], a)
     return written
 
 
 @kernel
-def load_polygon(positions: Array, corners: tuple[int, int, int], polygon: Array) -> None:
+def load_polygon(positions: Array, corners: tuple[int, int, int], point_size: float, polygon: Array) -> None:
+    """Fill in a primitive's corners. With a point size of 0, each vertex has its own."""
     for index in range(3):
+        polygon[index, SIZE] = point_size if point_size else positions[POINT_SIZE, corners[index]]
         for axis in range(4):
             polygon[index, axis] = positions[CLIP + axis, corners[index]]
         for source in range(3):
@@ -126,4 +129,4 @@ def setup_polygon(
     out[at].back = False
     if corners == 2:
         return int(setup_line(out[at], setup, state, cut_corner(setup, polygon, 0), cut_corner(setup, polygon, 1)))
-    return int(setup_point(out[at], setup, state, cut_corner(setup, polygon, 0)))
+    return int(setup_point(out[at], setup, polygon[0, SIZE], cut_corner(setup, polygon, 0)))

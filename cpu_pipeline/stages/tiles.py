@@ -16,7 +16,7 @@ from ..compiler.lanes import (
 )
 from ..shading.uniforms import Images, Timing, Uniforms
 from .clear import clear_tile, mark_drawn
-from .depth_stencil import block_start, depth_stencil_test, fragment_depth
+from .depth_stencil import block_start, depth_stencil_test, stored_depth, window_depth
 from .fragments import shade_batch
 from .layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Supplied, Target
 from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
@@ -57,7 +57,7 @@ def early_tests(
         if patterned:
             mask &= pattern_mask(surface, primitive, x, y)
         if timing != Timing.BEFORE_TESTS:
-            depth = fragment_depth(setup, primitive, fragments, supplied)
+            depth = stored_depth(setup, window_depth(primitive, fragments, supplied))
             mask = depth_stencil_test(state, primitive.back, target, block_start(setup, x, y), depth, mask)
         if timing == Timing.DEFERRED:
             start = ((y & (TILE - 1)) * (TILE // BLOCK) + (x & (TILE - 1))) * BLOCK

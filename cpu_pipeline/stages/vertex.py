@@ -55,7 +55,11 @@ def transform_vertices(uniforms: Uniforms, sources: Sources, out: Vertices, jobs
             span, end = sources.spans[index], min(ends[index], job_end)
             own = uniforms_of(uniforms, span.draw)
             vertices = VertexRange(
-                source=span.source + first - span.first, column=first, size=end - first, lit=span.lit != 0
+                source=span.source + first - span.first,
+                column=first,
+                size=end - first,
+                first=first - span.first,
+                lit=span.lit != 0,
             )
             call_vertex_shader(
                 own.binding.vertex_shader, own, vertices, sources.attributes, out.positions, out.varyings

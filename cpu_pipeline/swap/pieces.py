@@ -14,7 +14,7 @@ from ..shading.varyings import CLIP
 from ..stages.assemble import label
 from ..stages.clip import MOST_CORNERS, PLANES, clip_polygon, copy_corner, plane_distance
 from ..stages.layout import Count, Primitive
-from ..stages.polygons import setup_polygon
+from ..stages.polygons import SIZE, setup_polygon
 from .choices import Progress, Stage
 
 SIDE_PLANES, ALL_PLANES = 0b001111, 0b111111
@@ -53,6 +53,7 @@ def _assemble(
         crossed = 0
         for corner in range(count):
             copy_corner(corners, starts[piece] + corner, polygon, corner)
+            polygon[corner, SIZE] = uniforms.states[draw].point_size
             for plane in range(PLANES):
                 crossed |= (plane_distance(polygon, corner, plane) < 0) << plane
         crossed &= SIDE_PLANES if uniforms.states[draw].depth_clamp else planes
@@ -85,7 +86,7 @@ def assemble_pieces(
     # Whatever another clipper leaves, the sides are still cut: the rasteriser's integers cannot reach far past them.
     planes = SIDE_PLANES if clip else ALL_PLANES
     starts = np.concatenate([[0], np.cumsum(sizes)])
-    scratch = np.empty((2, MOST_CORNERS + 2 * sizes.max(initial=0), 7), np.float32)
+    scratch = np.empty((2, MOST_CORNERS + 2 * sizes.max(initial=0), SIZE + 1), np.float32)
     labels = np.column_stack([draws, sources, columns]).astype(np.int64)
     corners = corners.clip(-1e30, 1e30).astype(np.float32)
     room = len(labels) * 9 // 8 + 4 * scratch.shape[1]

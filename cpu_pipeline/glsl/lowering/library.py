@@ -1,0 +1,151 @@
+"""The built-in functions. They are written in GLSL, in `library`, and each is lowered when it is first called.
+
+Three things there are not GLSL. `vecN` stands for each size of vector and for float, `matCxR` for each matrix, and a
+name that begins with two underscores is an operation of the IR. A function of scalars serves vectors too.
+"""
+
+import functools
+import itertools
+import re
+import threading
+from collections import defaultdict
+from pathlib import Path
+
+from .. import ir
+from ..errors import Place, SourceFile
+from ..operations import OPERATIONS
+from ..parsing import syntax
+from ..parsing.statements import Parser
+from ..text.dialects import Dialect
+from ..text.tokens import plain_code, tokens_of
+from ..types import Basic, matrix, vector
+from .calls import best_overload, called
+from .context import Context, Overload
+from .functions import define_function, signature_of
+from .operands import Operand, Reference, Words
+from .selection import element
+
+FOLDER = Path(__file__).parents[1] / "library"
+QUAD_PIXEL = ir.Variable("quad pixel", 1, ir.Storage.UNIFORM)  # as in Rules
+# The arguments that may be scalars while the others are vectors.
+SCALAR_ARGUMENTS = {
+    "mod": (1,),
+    "min": (1,),
+    "max": (1,),
+    "clamp": (1, 2),
+    "mix": (2,),
+    "step": (0,),
+    "smoothstep": (0, 1),
+}
+FRAGMENT_ONLY = ("dFdx", "dFdy", "fwidth")
+_FUNCTION = re.compile(r"^\w+ (\w+)\([^{]*\{(?:[^\n]*\}$|[\s\S]*?^\})", re.MULTILINE)
+_lock = threading.RLock()
+
+
+@functools.cache
+def sources() -> dict[str, list[str]]:
+    """The text of each overload, by the function's name."""
+    found = defaultdict(list)
+    for path in sorted(FOLDER.glob("*.glsl")):
+        for function in _FUNCTION.finditer(plain_code(SourceFile(path.name, path.read_text(encoding="utf-8")))):
+            found[function[1]].append(function[0])
+    return dict(found)
+
+
+def _instances(text: str, arguments: list[Operand]) -> str:
+    """Fill in vecN, matCxR and their like with the sizes that these arguments have."""
+    kinds = [each.type for each in arguments if isinstance(each.type, Basic)] or [matrix(1, 1)]
+    size = kinds[0].rows
+    columns, rows = (kinds[0].columns, size) if kinds[0].columns > 1 else (kinds[-1].rows, size)
+    names = {"vecN": matrix(1, size), "vecC": matrix(1, columns), "vecR": matrix(1, rows)}
+    names |= {"matCxR": matrix(columns, rows), "matRxC": matrix(rows, columns)}
+    text = re.sub(r"\b(vec[NCR]|mat[CR]x[CR])\b", lambda found: names[found[0]].name, text)
+    # A line that begins with `each C:` is repeated for each column, with its number in place of the C.
+    return re.sub(
+        r"each C:(.*)", lambda found: " ".join(re.sub(r"\bC\b", str(each), found[1]) for each in range(columns)), text
+    )
+
+
+@functools.cache
+def _parsed(text: str, stage: str) -> tuple[Context, syntax.Function, Overload]:
+    file = SourceFile("the built-in functions", text, is_own=False)
+    tokens = [token for number, line in enumerate(file.lines, 1) for token in tokens_of(line, file, number)]
+    (node,) = Parser(tokens, Place(file, 1, 1)).shader()
+    assert isinstance(node, syntax.Function)
+    context = Context(Dialect("vertex" if stage == "vertex" else "fragment", None), node.place)
+    context.is_library, context.call_built_in, context.built_in_names = True, call_built_in, sources()
+    return context, node, signature_of(context, node)
+
+
+def call_built_in(context: Context, name: str, arguments: list[Operand]) -> Words | None:
+    """Call the built-in function of this name, if there is one that takes these arguments."""
+    if context.is_library and name.startswith("__"):
+        return _primitive(context, name[2:], [context.read(each) for each in arguments])
+    if name not in sources() or (name.startswith("_") and not context.is_library):
+        return None
+    if name in FRAGMENT_ONLY and context.dialect.stage != "fragment":
+        raise context.error(f"only a fragment shader has neighbours for {name}()")
+    with _lock:
+        parsed = [_parsed(_instances(text, arguments), context.dialect.stage) for text in sources()[name]]
+        whole = _choose(context, parsed, arguments)
+        if whole:
+            return called(context, whole, arguments, [None] * len(arguments))
+        is_for_scalars = [
+            "vec" not in text.partition(")")[0] and "mat" not in text.partition(")")[0] for text in sources()[name]
+        ]
+        return _by_components(context, name, list(itertools.compress(parsed, is_for_scalars)), arguments)
+
+
+def _choose(
+    context: Context, parsed: list[tuple[Context, syntax.Function, Overload]], arguments: list[Operand]
+) -> Overload | None:
+    overload = best_overload(context, [each[2] for each in parsed], [each.type for each in arguments])
+    for own_context, node, candidate in parsed:
+        if candidate is overload and node.body and not candidate.is_defined:
+            define_function(own_context, node, node.body, candidate)
+    return overload
+
+
+def _by_components(
+    context: Context, name: str, parsed: list[tuple[Context, syntax.Function, Overload]], arguments: list[Operand]
+) -> Words | None:
+    kinds = [each.type for each in arguments if isinstance(each.type, Basic) and each.type.columns == 1]
+    size = max((kind.rows for kind in kinds), default=0)
+    scalars = tuple(index for index, kind in enumerate(kinds) if kind.rows != size)
+    if len(kinds) < len(arguments) or size < 2 or scalars not in ((), SCALAR_ARGUMENTS.get(name)):
+        return None
+    if any(kinds[index].rows > 1 for index in scalars):
+        return None
+    values: list[ir.Value] = []
+    for component in range(size):
+        position = Words(vector("int", 1), (ir.constant("int", component),))
+        parts = [each if each.type.size == 1 else element(context, each, position, True) for each in arguments]
+        if not (overload := _choose(context, parsed, parts)) or not isinstance(overload.result, Basic):
+            return None
+        values += called(context, overload, parts, [None] * len(parts)).values
+        scalar = overload.result.scalar
+    return Words(vector(scalar, size), tuple(values))
+
+
+def _primitive(context: Context, name: str, arguments: list[Words]) -> Words:
+    builder, values = context.builder, tuple(value for each in arguments for value in each.values)
+    if name == "sample":
+        builder.append(sample := ir.Sample(values, tuple(ir.Value("float") for _ in range(4))))
+        return Words(vector("float", 4), sample.results)
+    if name == "quad_pixel":
+        return context.read(Reference(vector("int", 1), QUAD_PIXEL))
+    if name == "is_fragment":
+        return Words(vector("bool", 1), (ir.constant("bool", context.dialect.stage == "fragment"),))
+    if name == "transposed" and isinstance(kind := arguments[0].type, Basic):
+        return Words(
+            matrix(kind.rows, kind.columns),
+            tuple(each for row in range(kind.rows) for each in values[row :: kind.rows]),
+        )
+    if name == "dot":  # from the last component to the first, as Mesa sums it
+        products = [
+            builder.operation("multiply", *pair) for pair in zip(arguments[0].values, arguments[1].values, strict=True)
+        ]
+        return Words(
+            vector("float", 1), (functools.reduce(functools.partial(builder.operation, "add"), products[::-1]),)
+        )
+    return Words(vector(OPERATIONS[name].result, 1), (builder.operation(name, *values),))

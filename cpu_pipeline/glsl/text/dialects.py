@@ -1,0 +1,124 @@
+"""Turns the other versions of GLSL into 3.30, which is all that the compiler and the driver ever see.
+
+It takes only a change of some words, and declarations for what 3.30 no longer has. Each new word is as long as the
+old one, so that every column stays where it was.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..errors import Place, ShaderError, SourceFile
+from .preprocessor import EXTENSIONS
+from .tokens import plain_code
+
+Stage = Literal["vertex", "fragment"]
+
+VERSIONS = ("110", "120", "130", "140", "150", "330", "100", "300 es")
+# The names that begin with gl_ and that a core profile still has. The others become ours, and begin with rt_.
+CORE_NAMES = re.compile(
+    r"gl_(Position|PointSize|ClipDistance|PerVertex|VertexID|InstanceID|PrimitiveID|FragCoord|FrontFacing|FragDepth"
+    r"|PointCoord|DepthRange|DepthRangeParameters)"
+)
+TEXTURE_FUNCTION = re.compile(r"texture(?:2D|Cube)((?:Proj)?(?:Lod|Grad)?)(?:EXT|ARB)?")
+# An older shader may use these for its own variables and functions.
+LATER_KEYWORDS = "flat smooth noperspective layout uint uvec2 uvec3 uvec4 case common partition active filter superp"
+LATER_FUNCTIONS = {
+    120: "transpose outerProduct",
+    130: "texture textureSize textureLod textureProj textureGrad textureOffset texelFetch round roundEven trunc modf "
+    "sinh cosh tanh asinh acosh atanh isnan isinf",
+    140: "inverse",
+    150: "determinant",
+}
+_TYPE = r"\b(?:void|float|int|bool|[ib]?vec[234]|mat[234]|sampler\w+)\s+"
+
+
+@dataclass
+class Dialect:
+    stage: Stage
+    version: str | None  # None if the shader does not say
+    renamed: dict[str, str] = field(default_factory=dict)  # words of the shader's own, and what they become
+
+    @property
+    def is_es(self) -> bool:
+        return self.version in ("100", "300 es")
+
+    @property
+    def converts_implicitly(self) -> bool:
+        """Whether an int may stand where a float is wanted."""
+        return not self.is_es and self.version != "110"
+
+    def defines(self, is_legacy: bool) -> str:
+        """The macros that a shader may test. Those of a driver would differ from ours, so all have other names."""
+        number = (self.version or ("120" if is_legacy else "330")).split()[0]
+        flags = [*EXTENSIONS, "GL_FRAGMENT_PRECISION_HIGH", "GL_ES" if self.is_es else "GL_core_profile"]
+        return "".join([f"#define RT_VERSION_ {number}\n", *(f"#define RT_{flag[3:]} 1\n" for flag in flags)])
+
+    def code_of(self, file: SourceFile) -> str:
+        code = plain_code(file)
+        if not file.is_own:
+            return code
+        # Each stage may give gl_TexCoord a size of its own, which 3.30 would not link.
+        code = re.sub(
+            r"\b(varying|in|out) +vec4 +gl_TexCoord *\[[^\]\n]*\] *;", lambda found: " " * len(found[0]), code
+        )
+        return re.sub(r"\b[A-Za-z_]\w*(?=(\s*\()?)", self._word, code)
+
+    def _word(self, found: re.Match[str]) -> str:
+        word, is_call = found[0], found[1] is not None
+        new = self.renamed.get(word + "(" * is_call) or self.renamed.get(word + "()") or self._standard_word(word)
+        return new.ljust(len(word))
+
+    def _standard_word(self, word: str) -> str:
+        if word.startswith("gl_") and not CORE_NAMES.fullmatch(word):
+            special = {"gl_FragDepthEXT": "gl_FragDepth"} | (VERTEX_COLORS if self.stage == "vertex" else {})
+            return special.get(word, "rt_" + word[3:])
+        if word.startswith("GL_"):
+            return "RT_" + word[3:]
+        if word.startswith("texture") and (legacy := TEXTURE_FUNCTION.fullmatch(word)):
+            return "texture" + legacy[1]
+        if word == "varying":
+            return "out" if self.stage == "vertex" else "in"
+        return {"attribute": "in", "__VERSION__": "RT_VERSION_"}.get(word, word)
+
+    def original(self, name: str) -> str:
+        """Give the word that the user wrote for one of 3.30's."""
+        back = {new: old.rstrip("()") for old, new in self.renamed.items()}
+        back |= {new: old for old, new in VERTEX_COLORS.items() if self.stage == "vertex"}
+        return back.get(name) or re.sub(r"^rt_(?=[A-Z])", "gl_", name)
+
+
+# In a vertex shader gl_Color is an attribute, and gl_FrontColor is what the fragment shader then calls gl_Color.
+VERTEX_COLORS = {
+    "gl_Color": "rt_Colr_",
+    "gl_SecondaryColor": "rt_SecondaryColr_",
+    "gl_FrontColor": "rt_Color",
+    "gl_FrontSecondaryColor": "rt_SecondaryColor",
+}
+
+
+def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
+    """Read a shader's #version, and find the words in these texts that have since been taken by the language."""
+    dialect = Dialect(stage, _version_of(file))
+    number = {"100": 110, "300 es": 330}.get(dialect.version or "") or int(dialect.version or 110)
+    code = "\n".join(texts)
+    declared = {word + bracket for word, bracket in re.findall(_TYPE + r"(\w+)\s*(\(?)", code)}
+    later = [word for since, words in LATER_FUNCTIONS.items() if number < since for word in words.split()]
+    for word in later + LATER_KEYWORDS.split() * (number < 130):
+        if word + "(" in declared or (word in declared and word not in later):
+            dialect.renamed[word + "()"] = word[:-1] + "_"  # wherever it stands
+        elif word in declared:
+            dialect.renamed[word] = word[:-1] + "_"  # except where the built-in function is called
+    return dialect
+
+
+def _version_of(file: SourceFile) -> str | None:
+    code = plain_code(file)
+    if not (found := re.search(r"^[ \t]*#[ \t]*version\b(.*)", code, re.MULTILINE)):
+        return None
+    version = " ".join(word for word in found[1].split() if word not in ("core", "compatibility"))
+    if version not in VERSIONS:
+        place = Place(file, code.count("\n", 0, found.start()) + 1, 1)
+        raise ShaderError(f"GLSL version '{version}' is not supported: the versions are {', '.join(VERSIONS)}", place)
+    return version

@@ -1,0 +1,133 @@
+"""Binds the draws that have shaders of their own: compiles those, and lays out all that they can reach."""
+
+import weakref
+from collections import Counter
+
+import numpy as np
+
+from ..compiler.arrays import Array
+from ..compiler.kernel import address_of
+from ..compiler.lanes import INTERPRETED, LANES, UNCOMPILED
+from ..compiler.records import Records, empty_records, to_records
+from ..frame.own_shaders import Image, OwnShaders, Sampler
+from ..frame.passes import Frame, Pass
+from ..frame.texture import Filter
+from ..glsl.backends.interpreter import Interpreter
+from ..glsl.errors import MOST_LOOP_STEPS, ShaderError
+from ..glsl.interface import CENTROID, SMOOTH
+from ..glsl.ir import Variable
+from ..glsl.linking import Program
+from ..glsl.lowering.library import QUAD_PIXEL
+from ..glsl.rows import INPUTS, OUTPUTS, OWN_ROWS, SHARED, SharedWord
+from ..shading.own import own_fragment_shader, own_vertex_shader
+from ..shading.texture_unit import Environment, Request, answer_request, texture_unit
+from ..shading.uniforms import Binding, Images, Setup, Timing
+from .memory import Memory, texel_count
+
+_machine_code: weakref.WeakKeyDictionary[Program, tuple[object, tuple[int, int]]] = weakref.WeakKeyDictionary()
+_by_environment: "weakref.WeakValueDictionary[int, OwnDraw]" = weakref.WeakValueDictionary()
+
+
+def code_addresses(program: Program) -> tuple[int, int]:
+    """Compile a program's two entries, once. Where kernels are not compiled, they are interpreted instead."""
+    if UNCOMPILED:
+        for stage in (0, 1):
+            INTERPRETED[stage] = lambda address, *rows, stage=stage: _by_environment[address].interpret(stage, *rows)
+        return 0, 1
+    if program not in _machine_code:
+        from ..glsl.backends.machine_code import compiled
+
+        vertex, fragment = (compiled(entry, program.layout.offsets) for entry in program.entries)
+        _machine_code[program] = (vertex, fragment), (vertex.address, fragment.address)
+    return _machine_code[program][1]
+
+
+def bind_own_shaders(render_pass: Pass, bindings: Records[Binding]) -> None:
+    """Fill in what stays the same from frame to frame."""
+    for index, own in render_pass.draw_list.with_own_shaders.items():
+        program, binding = own.program, bindings[index]
+        kinds = Counter(varying.kind for varying in program.varyings)
+        has_mip_levels = any(each.texture and each.filtering == Filter.TRILINEAR for each in own.samplers)
+        binding.vertex_shader, binding.fragment_shader = address_of(own_vertex_shader), address_of(own_fragment_shader)
+        binding.varyings, binding.derivatives = 0, program.takes_derivatives or has_mip_levels
+        if program.discards or program.writes_depth:
+            binding.timing = Timing.BEFORE_TESTS
+        code = binding.own
+        code.vertex, code.fragment = code_addresses(program)
+        code.vertex_count = len(render_pass.draws[index].mesh.positions)
+        code.smooth_rows = 1 + kinds[SMOOTH]
+        code.centroid_rows, code.rows = code.smooth_rows + kinds[CENTROID], 1 + len(program.varyings)
+        code.sizes_points, code.writes_depth = program.sizes_points, program.writes_depth
+
+
+class OwnDraw:
+    """The memory of one draw's shaders, for one run of a pass. The machine code knows it only by its addresses."""
+
+    def __init__(
+        self,
+        own: OwnShaders,
+        words: Array,
+        shared: Array,
+        samplers: Records[Sampler],
+        environment: Records[Environment],
+    ) -> None:
+        self.program, self.words, self.shared, self.samplers, self.environment = (
+            own.program,
+            words,
+            shared,
+            samplers,
+            environment,
+        )
+        environment["uniforms"], environment["shared"] = words.ctypes.data, shared.ctypes.data
+        environment["samplers"], environment["sampler_count"] = samplers.ctypes.data, len(samplers)
+        if UNCOMPILED:
+            _by_environment[environment.ctypes.data] = self
+
+    def memory(self, inputs: Array, own: Array, outputs: Array) -> dict[Variable, Array]:
+        """Give the interpreter the same memory that the machine code has."""
+        rows = {INPUTS: inputs, OWN_ROWS: own, OUTPUTS: outputs}
+        uniforms = {variable: self.words[offset:] for variable, offset in self.program.layout.offsets.items()}
+        return {SHARED: self.shared} | uniforms | {name: each[:, :LANES].view(np.int32) for name, each in rows.items()}
+
+    def sample(self, rows: Array) -> Array:
+        request = empty_records(Request, 1)
+        request["rows"][0] = rows.view(np.float32)
+        answer_request(request, self.environment)
+        return request["rows"][0, :4]
+
+    def interpret(self, stage: int, inputs: Array, own: Array, outputs: Array) -> None:
+        Interpreter(self.memory(inputs, own, outputs), self.sample).run(self.program.entries[stage])
+
+    def check_loops(self) -> None:
+        if number := self.shared[SharedWord.ENDLESS_LOOP]:
+            message = f"this loop is endless, or takes more than the limit of {MOST_LOOP_STEPS:,} steps"
+            raise ShaderError(message, self.program.loops[number - 1])
+
+
+def own_draws(frame: Frame, render_pass: Pass, setup: Setup, images: Images, memory: Memory) -> dict[int, OwnDraw]:
+    shaders = render_pass.draw_list.with_own_shaders
+    environments = empty_records(Environment, len(shaders))
+    environments["rules"], environments["picture"] = setup.rules, frame.size
+    environments["layers"] = frame.layer_size, frame.layer_count
+    for name, array in images._asdict().items():
+        environments[name] = array.ctypes.data
+    if any(own.samplers for own in shaders.values()):
+        environments["texture_unit"] = address_of(texture_unit)
+    shared = {own.program: np.array([0, MOST_LOOP_STEPS], np.int32) for own in shaders.values()}
+    samplers = {own: _sampler_records(own, memory) for own in set(shaders.values())}
+    draws = {}
+    for place, (index, own) in enumerate(shaders.items()):
+        words = np.zeros(own.program.layout.size, np.int32)
+        given = render_pass.uniform_words.get(index, words)[: len(words)]
+        words[: len(given)], words[own.program.layout.offsets[QUAD_PIXEL]] = given, setup.rules.quad_pixel
+        draws[index] = OwnDraw(own, words, shared[own.program], samplers[own], environments[place : place + 1])
+    return draws
+
+
+def _sampler_records(own: OwnShaders, memory: Memory) -> Records[Sampler]:
+    records = to_records(Sampler, own.samplers)
+    for index, sampler in enumerate(own.samplers):
+        if sampler.texture:
+            records["start"][index] = memory.texels.offsets[sampler.texture]
+            records["face_size"][index] = texel_count(sampler.texture) // 6 * (sampler.image == Image.CUBE)
+    return records
