@@ -18,7 +18,15 @@ from pydantic.fields import FieldInfo
 import viewer
 from viewer.scene import Scene
 from viewer.scene.loading import built_in_scenes
-from viewer.scene.schema import choices_in, fields_of, is_list_of_sections, limits_of, parts_of, section_in
+from viewer.scene.schema import (
+    choices_in,
+    fields_of,
+    is_free_table,
+    is_list_of_sections,
+    limits_of,
+    parts_of,
+    section_in,
+)
 from viewer.scene.values import AS_COLOR, Section
 
 DOCS = Path(__file__).parent
@@ -29,6 +37,8 @@ SCREEN = (1440, 980)
 
 def _kind(field: FieldInfo) -> str:
     parts, (low, high) = list(parts_of(field.annotation)), limits_of(field)
+    if is_free_table(field.annotation):
+        return "table"
     if choices := choices_in(field.annotation):
         return ", ".join(f"`{each}`" for each in choices)
     tuples = [typing.get_args(part) for part in parts if typing.get_origin(part) is tuple]
@@ -48,7 +58,7 @@ def _kind(field: FieldInfo) -> str:
 
 
 def _tables(section: type[Section], path: str, heading: str, seen: dict[Any, str]) -> Iterator[str]:
-    fields = {key: field for key, (_, field) in fields_of(section).items()}
+    fields = {key: field for key, (_, field) in fields_of(section).items() if not field.exclude}
     if section in seen:
         yield f"Its keys are those of {seen[section]}.\n"
         return

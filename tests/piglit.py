@@ -29,6 +29,7 @@ LEFT_OUT = {
     "geometry shaders": r"\[(geometry|compute|tessellation)",
     "several files for one stage": r"\[(vertex|fragment) shader\][\s\S]*\n\[\1 shader\]",
     "two-sided colours and glShadeModel": r"\n(enable GL_VERTEX_PROGRAM_TWO_SIDE|shade model|provoking vertex)",
+    "quads": r"gl_PrimitiveID[\s\S]*\ndraw arrays GL_QUAD",
     "clip planes": r"\n(enable GL_CLIP_PLANE|clip plane)",
     "1D, 3D and shadow textures": r"sampler(1D|3D|\w*Shadow)",
     "other sampler state": r"\ntexparameter .*(mipmap|lod_bias)|\ntexture miptree",
@@ -69,6 +70,7 @@ class Player:
         self.size = (int(size[1]), int(size[2])) if size else (250, 250)
         self.passes, self.textures, self.values = [], {}, {"gl_DepthRange.far": [1.0], "gl_DepthRange.diff": [1.0]}
         self.clear, self.clear_depth, self.tolerance, self.color = (0, 0, 0, 0), 1.0, [0.012] * 4, (1, 1, 1, 1)
+        self.values |= {"gl_LightSource[0].constantAttenuation": [1], "gl_LightSource[0].ambient": [0, 0, 0, 1]}
         self.state = State(depth_compare=Compare.ALWAYS)
         self.project(np.eye(4))
         self.columns, self.vertices = self.vertex_data()
@@ -98,7 +100,7 @@ class Player:
             self.shaders.append(
                 compile_shader(Source(stage, SourceFile(stage, text if "#version" in text else version + text)))
             )
-        rectangle = {"piglit_vertex": range(4), "rt_Vertex": range(4), "rt_Colr_": range(7, 11)}
+        rectangle = {"piglit_vertex": range(4), "rt_Vertex": range(4), "rt_Colr_": range(7, 11), "vertex": range(4)}
         self.rectangles = link(
             *self.shaders, rectangle | dict.fromkeys(("piglit_texcoord", "rt_MultiTexCoord0"), (11, 12))
         )

@@ -11,7 +11,7 @@ from PIL import ImageGrab
 
 from tests.helpers import ROOT
 
-PATIENCE = 180  # seconds: kernels may have to be compiled on a busy machine
+PATIENCE = int(os.environ.get("RASTERTWIN_PATIENCE", 180))  # seconds: kernels may have to be compiled on a busy machine
 
 
 class App:

@@ -31,6 +31,8 @@ def settled():
         session.dispatcher.job
         and session.dispatcher.job.scene is session.scene
         and session.document.loader.share is None
+        and session.document.compiler.share is None
+        and session.document.shader_texts.due == float("inf")
         and not session.dispatcher.errands
     )
     return bool(

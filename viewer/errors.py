@@ -1,6 +1,8 @@
 """The errors that are the input's fault, or the machine's. Each carries one line that names the cause."""
 
+import contextlib
 import traceback
+from collections.abc import Iterator
 
 
 class RastertwinError(Exception):
@@ -17,6 +19,31 @@ class DriverError(RastertwinError):
 
 class StageError(RastertwinError):
     """A user's own stage failed. After the first line come the user's line of code and the input."""
+
+
+class ShaderFault(RastertwinError):
+    """A user's shader is wrong. The first line names the place, and the next two show it."""
+
+    def __init__(self, message: str, file: str = "", line: int = 0, column: int = 0) -> None:
+        super().__init__(message)
+        self.file, self.line, self.column = file, line, column
+
+    @property
+    def reason(self) -> str:
+        """The message without the place."""
+        return str(self).partition("\n")[0].removeprefix(f"{self.file}:{self.line}:{self.column}: ")
+
+
+@contextlib.contextmanager
+def shader_errors() -> Iterator[None]:
+    """Turn the compiler's errors into ours."""
+    from cpu_pipeline.glsl.errors import ShaderError
+
+    try:
+        yield
+    except ShaderError as error:
+        file, line, column = error.place or (None, 0, 0)
+        raise ShaderFault(str(error), file.name if file and file.is_own else "", line, column) from None
 
 
 def describe_failure(error: Exception) -> str:

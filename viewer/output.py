@@ -68,9 +68,10 @@ def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = 
     try:
         for name, content in files.items():
             _check_target(folder / name, content, inputs)
-        for missing in reversed([each for each in (folder, *folder.parents) if not each.exists()]):
-            missing.mkdir(exist_ok=True)
-            made.append(missing)
+        for name in files:
+            for missing in reversed([each for each in (folder / name).parents if not each.exists()]):
+                missing.mkdir(exist_ok=True)
+                made.append(missing)
         for name, content in files.items():
             target = (folder / name).resolve()
             written[target] = _hidden_beside(target)

@@ -39,3 +39,13 @@ class OwnShaders:
     program: "Program"
     attributes: Mapping[str, str]  # for each input that is fed, the Mesh's array that feeds it
     samplers: tuple[Sampler, ...]  # a sampler's uniform holds its index here
+    moves_vertices: bool = True  # they may land elsewhere than the draw's matrices would put them
+
+    @property
+    def painted(self) -> "OwnShaders | None":
+        """Shaders that put the same vertices in the surface's plain colour, or None if the built-in ones do that."""
+        return None
+
+    @property
+    def decides_coverage(self) -> bool:
+        return self.program.discards or self.program.writes_depth

@@ -1,6 +1,7 @@
 """Matches the ports of two stages: the varyings between them, and the uniforms that they share."""
 
 import difflib
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -65,6 +66,8 @@ def loaded_words(shader: Shader) -> set[tuple[ir.Variable, int]]:
 def varyings_between(vertex: Shader, fragment: Shader) -> list[Varying]:
     """List the varyings that the fragment shader reads, in the order of their rows."""
     outputs, loaded, varyings = vertex.ports_of("out"), loaded_words(fragment), []
+    _check_blocks(vertex, fragment)
+    _check_legacy_colors(vertex, fragment)
     for name, port in fragment.ports_of("in").items():
         source, shown = outputs.get(name), fragment.dialect.original(name)
         words = [word for word in range(port.type.size) if (port.variable, port.offset + word) in loaded]
@@ -93,6 +96,39 @@ def _check_agreement(earlier: Port, later: Port) -> None:
     for qualifier in ("flat", "noperspective"):
         if (qualifier in earlier.qualifiers) != (qualifier in later.qualifiers):
             raise ShaderError(f"'{later.name}' has to be {qualifier} in both shaders, or in neither", later.place)
+
+
+def _check_blocks(vertex: Shader, fragment: Shader) -> None:
+    """An interface block has to have the same members, in the same order, in both stages."""
+
+    def members(shader: Shader, role: str) -> dict[str, list[Port]]:
+        blocks = defaultdict(list)
+        for port in shader.ports_of(role).values():
+            blocks[port.block.partition("[")[0]].append(port)
+        return {name: ports for name, ports in blocks.items() if name and not name.startswith("gl_")}
+
+    for earlier, later in (
+        (members(vertex, "out"), members(fragment, "in")),
+        (members(vertex, "uniform"), members(fragment, "uniform")),
+    ):
+        for name in earlier.keys() & later.keys():
+            if [port.name for port in earlier[name]] != [port.name for port in later[name]]:
+                raise ShaderError(f"the block {name} has other members in the vertex shader", later[name][0].place)
+            for pair in zip(earlier[name], later[name], strict=True):
+                _check_agreement(*pair)
+
+
+def _check_legacy_colors(vertex: Shader, fragment: Shader) -> None:
+    """gl_Color comes from gl_FrontColor or gl_BackColor, so all three have to be interpolated in one way."""
+    for name in ("Color", "SecondaryColor"):
+        sides = [vertex.ports_of("out").get(f"rt_{side}{name}") for side in ("", "Back")]
+        ports = [port for port in sides if port and port.variable in vertex.written]
+        ports += [
+            port for port in [fragment.ports_of("in").get(f"rt_{name}")] if port and port.variable in fragment.used
+        ]
+        if len({frozenset(port.qualifiers.keys() & {"flat", "smooth", "noperspective"}) for port in ports}) > 1:
+            place = max(ports, key=lambda port: port.place.file.is_own).place
+            raise ShaderError(f"gl_{name}, gl_Front{name} and gl_Back{name} need the same qualifier", place)
 
 
 def uniform_layout(*shaders: Shader) -> UniformLayout:

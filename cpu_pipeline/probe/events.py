@@ -41,3 +41,4 @@ class Event:
     blend: str | None = None
     spaces: dict[str, list[Numbers]] = field(default_factory=dict)  # its own vertices, from "object" to "window"
     matrices: dict[str, list[Numbers]] = field(default_factory=dict)  # model, view, projection and viewport, as rows
+    inputs: dict[str, Numbers] = field(default_factory=dict)  # the varyings that a shader of its own has read

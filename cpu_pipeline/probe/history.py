@@ -15,8 +15,9 @@ from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
 from ..runtime.workspace import allocate_batch
 from ..shading.uniforms import Timing
-from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, UV, WEIGHTS, row_bits
+from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, OWN, UV, WEIGHTS, row_bits
 from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target
+from .capture import Capture
 from .events import Event, LightTerms
 from .recording import SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, recording_shader
 from .spaces import add_spaces
@@ -28,13 +29,16 @@ class Recorder(Pipeline):
     def __init__(self, x: int, y: int, inner: Pipeline = Pipeline()) -> None:
         self.x, self.y, self.inner = x, y, inner
         self.events: list[Event] = []
+        self.captures: list[Capture | None] = []  # for each event: all that its own shaders were given, if it has any
 
     def run(self, run: PassRun) -> None:
         left, bottom, right, top = run.setup.scissor
         if run.render_pass.depth_layer is not None:
             self.inner.run(run)
         elif left <= self.x <= right and bottom <= self.y <= top:
-            self.events += _PixelRun(run, self.x, self.y).events(self.inner)
+            pixel_run = _PixelRun(run, self.x, self.y)
+            self.events += (events := pixel_run.events(self.inner))
+            self.captures += [pixel_run.captures.get(id(event)) for event in events]
 
 
 def _passes(compare: Compare, value: float, reference: float) -> bool:
@@ -54,6 +58,7 @@ class _PixelRun:
             [*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared]
         )
         self.recorded = allocate_batch()
+        self.captures: dict[int, Capture] = {}
         # Also interpolate what the picture can do without.
         factors = row_bits(FACTORS, 2 * len(run.uniforms.lights))
         shown = row_bits(UV, 2) | row_bits(EYE, 3) | row_bits(NORMAL, 3)
@@ -107,7 +112,9 @@ class _PixelRun:
             bindings=changed(
                 uniforms.bindings,
                 timing=Timing.AFTER_TESTS,
-                fragment_shader=address_of(recording_shader),
+                fragment_shader=np.where(
+                    uniforms.bindings["own"]["rows"], uniforms.bindings["fragment_shader"], address_of(recording_shader)
+                ),
                 wants_weights=True,
             ),
             states=states,
@@ -131,7 +138,7 @@ class _PixelRun:
         primitive = primitives.records[index]
         render_pass = self.run.render_pass
         draw = render_pass.draws[primitive.draw]
-        seen = self.recorded.blocks[0].varyings[:, self.lane].astype(float)
+        seen = self.recorded.blocks[0].varyings[:OWN, self.lane].astype(float)
         depth_before, stencil_before, color_before = self._stored()
         event = Event(
             render_pass=render_pass.name,
@@ -148,6 +155,11 @@ class _PixelRun:
             color_before=color_before,
         )
         add_spaces(event, self.run, primitive)
+        if own := self.run.own_draws.get(event.draw):
+            self.captures[id(event)] = capture = Capture.of(
+                own, self.run, primitive, self.recorded.blocks[0], self.lane
+            )
+            capture.describe(event, float(self.run.setup.depth_steps))
         if draw.state.color_write or draw.surface.alpha_compare != Compare.ALWAYS:
             self._add_shading(event, seen)
         return event
@@ -157,15 +169,17 @@ class _PixelRun:
         draw = render_pass.draws[event.draw]
         material, blend = draw.surface.material, draw.state.blend
         event.color = seen[OUT_COLOR:][:4].tolist()
+        if blend.enabled:
+            names = (mode.name.lower().replace("_", "-") for mode in (blend.equation, blend.source, blend.destination))
+            event.blend = "{}({}, {})".format(*names)
+        if draw.surface.own:
+            return
         if draw.mesh.normals is not None and render_pass.draws_picture:
             event.normal = seen[SEEN_NORMAL:][:3].tolist()
         if draw.mesh.uvs is not None or draw.surface.base.texture:
             event.uv = seen[SEEN_UV:][:2].tolist()
         if render_pass.lighting.fog.mode != FogMode.OFF:
             event.fog = float(seen[SEEN_FOG])
-        if blend.enabled:
-            names = (mode.name.lower().replace("_", "-") for mode in (blend.equation, blend.source, blend.destination))
-            event.blend = "{}({}, {})".format(*names)
         if draw.surface.shading not in (Shading.UNLIT, Shading.NORMALS):
             for light, (diffuse, specular, share) in zip(
                 render_pass.lights, seen[SEEN_LIGHTS:][: 3 * MAX_LIGHTS].reshape(-1, 3), strict=False
@@ -179,6 +193,8 @@ class _PixelRun:
         surface, stencil = draw.surface, draw.state.stencil
         if (surface.stippled or surface.dash != SOLID_DASH) and not self._covers(primitives, index, patterned=True):
             return "stipple"
+        if (capture := self.captures.get(id(event))) and capture.is_discarded:
+            return "discard"
         if event.color and not _passes(
             surface.alpha_compare, event.color[3], float(np.float32(surface.alpha_reference))
         ):

@@ -61,6 +61,8 @@ class NudgedPipeline(Pipeline):
             run.draw(run.bin(_nudged_primitives(run, primitives, scattered) if nudge.map_scatter else primitives))
             return
         run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
+        for own in run.own_draws.values():
+            own.environment["texel_error"], own.environment["error_is_for_nearest"] = nudge.texel, nudge.nearest
         primitives = self.primitives(run)
         amounts = (nudge.depth, nudge.scatter, nudge.line_scatter, nudge.line_colors, nudge.counting_depth)
         if any(amounts + nudge.line + nudge.line_ties + nudge.point + nudge.interpolation):

@@ -13,7 +13,7 @@ from ..compiler.lanes import LANES
 from ..compiler.records import Item, Records, record_type
 from ..frame.mesh import Mesh
 from ..frame.texture import CubeTexture, Texture
-from ..shading.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_POSITION
+from ..shading.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_COLOR, IN_POSITION
 
 Resource = TypeVar("Resource")
 Amount = TypeVar("Amount", int, Array)
@@ -78,7 +78,7 @@ class Arena(Generic[Resource]):
 
 
 def _write_attributes(mesh: Mesh, out: Array) -> None:
-    out[IN_POSITION + 3] = 1
+    out[IN_POSITION + 3] = out[IN_COLOR : IN_COLOR + 4] = 1  # unless the mesh has a w, and colours
     for name, rows in ATTRIBUTES.items():
         if (values := getattr(mesh, name)) is not None:
             out[rows.start : rows.start + values.shape[1]] = values.T

@@ -50,7 +50,7 @@ def bind_own_shaders(render_pass: Pass, bindings: Records[Binding]) -> None:
         has_mip_levels = any(each.texture and each.filtering == Filter.TRILINEAR for each in own.samplers)
         binding.vertex_shader, binding.fragment_shader = address_of(own_vertex_shader), address_of(own_fragment_shader)
         binding.varyings, binding.derivatives = 0, program.takes_derivatives or has_mip_levels
-        if program.discards or program.writes_depth:
+        if own.decides_coverage:
             binding.timing = Timing.BEFORE_TESTS
         code = binding.own
         code.vertex, code.fragment = code_addresses(program)

@@ -203,6 +203,8 @@ def texture_unit(request: Request, environment: Environment) -> None:
         if kind == Kind.SIZE:
             sides = size_at(texels, sampler[START], level)
             answer = stack(sides[0], sides[1], 0.0, 0.0)
+        elif kind != Kind.FETCH and sampler[IMAGE] == Image.TEXTURE and texels[sampler[START] + LAST_LEVEL] == 0:
+            answer = fetched(texels, sampler[START], stack(0.0, 0.0), splat(0.0))  # one texel stands in for no map
         elif kind == Kind.FETCH:
             answer = fetched(texels, sampler[START], point, level)
         else:

@@ -37,6 +37,7 @@ def cull_objects(run: PassRun, method: str, trees: Cache) -> Array:
     boxes, tree = trees.get("culling", (method, geometry_of(draws)), built)
     volume = ViewVolume(WIDER @ render_pass.projection @ render_pass.view)
     shown = run.bound.states["depth_clamp"] != 0  # they have no near and far planes, and may reach to infinity
+    shown[[index for index, own in render_pass.draw_list.with_own_shaders.items() if own.moves_vertices]] = True
     for found in walk(tree, boxes, volume):
         shown[found] = True
     run.schedule, run.bound = (

@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from ..errors import RastertwinError, StageError, printable
+from ..errors import RastertwinError, ShaderFault, StageError, printable
 from ..output import prepare_streams
 from ..resources import shipped_folder
 from . import bench, check, diff, doctor, info, pixel, render, scenes, view
@@ -67,7 +67,7 @@ def main(arguments: list[str] | None = None) -> int:
         return commands.main(arguments, "rastertwin", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         message = " ".join(error.format_message().split())
-    except StageError as error:
+    except (StageError, ShaderFault) as error:
         click.echo("rastertwin: " + "\n".join(map(printable, str(error).split("\n"))), err=True)
         return 2
     except RastertwinError as error:

@@ -46,6 +46,21 @@ def parse_setting(text: str, option: str = "--set") -> tuple[str, object]:
     return key, parse_value(value)
 
 
+def shader_changes(names: tuple[str, ...]) -> dict[str, object]:
+    """Turn the files of --shader into a scene's keys."""
+    if not names:
+        return {}
+    from ..own_shaders.files import stages_in
+
+    given: dict[str, str] = {}
+    for name in names:
+        stages = stages_in(name)
+        if twice := given.keys() & stages.keys():
+            raise RastertwinError(f"--shader {name}: {given[min(twice)]} is the {min(twice)} shader already")
+        given |= stages
+    return {f"shader.{stage}": name for stage, name in given.items()}
+
+
 source_argument = click.argument("source", required=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
@@ -69,7 +84,7 @@ class Request:
     def scene(self, warn: bool = True) -> "Scene":
         from ..scene import load
 
-        scene = load(self.source, functools.partial(self.terminal.progress, "Loading")).updated(self.changes)
+        scene = load(self.source, functools.partial(self.terminal.progress, "Loading"), self.changes)
         for warning in scene.warnings if warn else ():
             self.terminal.note(f"warning: {warning}")
         return scene
@@ -94,14 +109,23 @@ def scene_options(command: Callable[..., object]) -> Callable[..., object]:
     """Gives the command a Request in place of SOURCE, --set and the short forms."""
 
     @functools.wraps(command)
-    def wrapper(source: str | None, settings: tuple[str, ...], blend: bool | None, **options: object) -> object:
+    def wrapper(
+        source: str | None, settings: tuple[str, ...], shaders: tuple[str, ...], blend: bool | None, **options: object
+    ) -> object:
         short = {key: options.pop(name) for name, (key, _) in SHORT_FORMS.items()} | {"render.blend": blend}
-        changes = dict(map(parse_setting, settings)) | {key: value for key, value in short.items() if value is not None}
+        changes = (
+            shader_changes(shaders)
+            | dict(map(parse_setting, settings))
+            | {key: value for key, value in short.items() if value is not None}
+        )
         with Terminal() as terminal, prints_aside(bool(options.get("as_json"))):
             return command(Request(source, changes, terminal), **options)
 
     options = [
         click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Any dotted key of a scene file."),
+        click.option(
+            "--shader", "shaders", multiple=True, metavar="FILE", help="GLSL for every object, or an example's name."
+        ),
         *(click.option(f"--{name}", metavar="WORD", help=text) for name, (_, text) in SHORT_FORMS.items()),
         click.option("--blend/--no-blend", default=None, help="Whether see-through objects are blended."),
     ]

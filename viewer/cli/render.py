@@ -17,7 +17,7 @@ from .options import Request
     "--path", type=click.Choice(["cpu", "gpu", "ray"]), default="cpu", show_default=True, help="What draws it."
 )
 @click.option(
-    "--animate", type=click.Choice(["orbit", "replay"]), help="Write a GIF, a WebP or an animated PNG of that."
+    "--animate", type=click.Choice(["orbit", "replay", "time"]), help="Write a GIF, a WebP or an animated PNG of that."
 )
 @click.option("--frames", type=click.IntRange(1, 10_000), metavar="N", help="Of the animation. Default: 48.")
 @options.rules_option
@@ -54,7 +54,7 @@ def render(
     else:
         content = image_bytes(picture.image, suffix)
     write_files(output.parent, {output.name: content}, request.inputs(*scene.arrangement.assets.files))
-    if reason := why_empty(scene, picture.image):
+    if reason := picture.notice or why_empty(scene, picture.image):
         request.terminal.note(f"warning: {reason}")
     result = {
         "output": str(output),

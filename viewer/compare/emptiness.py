@@ -24,6 +24,7 @@ def nothing_shows(paths: Paths, scene: Scene, picture: Picture) -> bool:
         not scene.arrangement.subjects
         or scene.figures
         or scene.observer
+        or scene.fills_picture
         or scene.inspect.buffer != "color"
         or scene.inspect.draws is not None
     ):

@@ -72,7 +72,8 @@ def _picture_draws(frame: Frame) -> list[Draw]:
 def _filters(frame: Frame) -> set[Filter]:
     surfaces = {draw.surface for draw in _picture_draws(frame)}
     layers = [getattr(surface, name) for surface in surfaces for name in LAYERS]
-    return {layer.filtering for layer in layers if layer.texture}
+    samplers = [sampler for surface in surfaces if surface.own for sampler in surface.own.samplers]
+    return {each.filtering for each in (*layers, *samplers) if each.texture}
 
 
 def _each(rule: str, values: Iterable[object]) -> list[Trial]:
@@ -83,6 +84,9 @@ def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
     """The choices that a driver makes once for the whole picture, as far as they can change this frame."""
     filters, either = _filters(frame), (False, True)
     has_lines, has_mip_levels = _has(frame, 2, Polygon.LINE), max(filters, default=0) > Filter.BILINEAR
+    takes_derivatives = any(
+        own.program.takes_derivatives for draw in _picture_draws(frame) if (own := draw.surface.own)
+    )
     corners = [
         Trial({"snapped_interpolation": snapped, "snap_before_clipping": early})
         for snapped, early in ((False, False), (True, False), (True, True))
@@ -97,7 +101,7 @@ def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
         (bool(filters - {Filter.NEAREST}), Cause.FILTER, _each("filter_bits", (4, 6, 8, 16))),
         (has_mip_levels, Cause.FILTER, _each("footprint", FootprintMeasure)),
         (has_mip_levels, Cause.FILTER, _each("logarithm", Logarithm)),
-        (bool(filters), Cause.FILTER, _each("quad_pixel", range(-1, 4))),
+        (bool(filters) or takes_derivatives, Cause.FILTER, _each("quad_pixel", range(-1, 4))),
         (has_mip_levels, Cause.FILTER, _each("level_per_pixel", either)),
         (any(draw.state.blend.enabled for draw in _picture_draws(frame)), Cause.BLEND, _each("blend_in_bytes", either)),
     ]

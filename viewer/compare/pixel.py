@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cpu_pipeline.probe.events import Event
 
+from ..errors import shader_errors
 from ..rendering.buffers import ReadableBuffers
 from ..rendering.paths import Paths
 from ..rendering.picture import Size, check_pixel
@@ -61,7 +62,7 @@ def pixel_history(paths: Paths, scene: Scene, size: Size, x: int, y: int, rays: 
     check_pixel(x, y, size)
     tree = paths.ray_tree(scene, size, x, y) if rays and not scene.observer else None
     recorder = Recorder(x, size[1] - 1 - y, paths.pipeline(scene))
-    with paths.compiling_shown():
+    with paths.compiling_shown(), shader_errors():
         paths.cpu.draw(paths.frame(scene, size, algorithms=True), rules_of(scene), recorder)
     for event in recorder.events:
         event.corners = [[across, size[1] - up] for across, up in event.corners]

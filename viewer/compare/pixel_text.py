@@ -59,6 +59,7 @@ def event_details(event: Event) -> list[Detail]:
         terms = f"diffuse {_numbers(light.diffuse)}, specular {_numbers(light.specular)}"
         shadow = f", shadow leaves {light.shadow:.2f}" * (light.shadow < 1)
         details.append(Detail(f"light {index}: {terms}{shadow}", list(map(add, light.diffuse, light.specular))))
+    details += [Detail(f"in {name} {_numbers(values)}") for name, values in event.inputs.items()]
     if event.fog is not None:
         details.append(Detail(f"fog leaves {event.fog:.3f}"))
     if event.normal:

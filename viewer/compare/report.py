@@ -17,7 +17,7 @@ from ..output import image_bytes, write_files
 from ..rendering.labels import labels_of
 from ..rendering.picture import TITLES, Picture
 from ..scene import Scene
-from ..scene.saving import scene_text
+from ..scene.saving import scene_text, shader_copies
 from ..scene.versus import Versus
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause
@@ -105,7 +105,9 @@ class Report:
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
         self.renderer, self.paths = first.renderer, [first.path, second.path]
         self.rules = scene.rules.model_dump(mode="json")
-        self.warnings = list(scene.warnings)
+        self.warnings = [
+            *dict.fromkeys([*scene.warnings, *self.second_scene.warnings, *filter(None, (first.notice, second.notice))])
+        ]
         self.histogram = np.bincount(self.errors[self.errors > 0], minlength=256)
         self.identical = self.histogram[0] = self.pixels - int(self.histogram.sum())
         self.over_tolerance = int(self.histogram[self.tolerance + 1 :].sum())
@@ -239,10 +241,13 @@ class Report:
         files = {f"{name}.png": image_bytes(image) for name, image in images.items()}
         files["report.json"] = (json.dumps(self.as_dict(), indent=2) + "\n").encode()
         opening = {"window.versus": self.versus, "window.paths": None if "reference" in self.paths else self.paths}
-        files["scene.toml"] = scene_text(self.scene.updated({"size": self.size} | opening), folder).encode()
+        scenes = {"scene": self.scene.updated({"size": self.size} | opening)}
         if self.contrast:
-            second = self.second_scene.updated({"size": self.size, "window": None})
-            files["versus.toml"] = scene_text(second, folder).encode()
+            scenes["versus"] = self.second_scene.updated({"size": self.size, "window": None})
+        for name, scene in scenes.items():  # shaders are copied, since they are what is being edited
+            copies = shader_copies(scene, "shaders" if name == "scene" else "versus-shaders")
+            files |= {copies[path]: text.encode() for path, text in scene.arrangement.assets.shader_files.items()}
+            files[f"{name}.toml"] = scene_text(scene, folder, copies).encode()
         write_files(folder, files, [*inputs, *(file for each in self.scenes for file in each.arrangement.assets.files)])
 
 

@@ -1,14 +1,19 @@
 """Runs a Frame through OpenGL."""
 
+import weakref
+
 import moderngl
 
 from cpu_pipeline import Buffers, Draw, Frame, Light, Lighting, Pass, State
+from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.compiler.records import to_records
+from cpu_pipeline.frame.own_shaders import OwnShaders
 from cpu_pipeline.frame.state import Cull, Equation, Factor, Polygon
 from cpu_pipeline.frame.surface import LAYERS
 
 from . import raw
 from .failures import driver_errors
+from .own_program import OwnProgram, unit_of
 from .programs import Program, Programs, Variant, variant_of
 from .resources import Resources
 from .targets import Targets
@@ -31,14 +36,18 @@ class GpuExecutor:
         self._gl = raw.RawGL(context)
         with driver_errors(context):
             self._gl.Disable(raw.DITHER)  # it is on by default, and each driver has its own pattern
+            self._gl.Disable(
+                raw.TEXTURE_CUBE_MAP_SEAMLESS
+            )  # how a driver filters across a cube's edges is its own affair
             self.framebuffer = Targets(context, self._gl)
         self._programs = Programs(context)
+        self._own_programs: weakref.WeakKeyDictionary[object, OwnProgram] = weakref.WeakKeyDictionary()
         self._resources = Resources(context, self._gl)
 
     @property
     def object_count(self) -> int:
         """The number of programs, meshes and textures that it holds in the driver."""
-        return len(self._programs) + len(self._resources)
+        return len(self._programs) + len(self._own_programs) + len(self._resources)
 
     def render(self, frame: Frame) -> Buffers:
         self.draw(frame)
@@ -94,6 +103,10 @@ class GpuExecutor:
             if not count:
                 continue
             draw = render_pass.draws[index]
+            if own := draw.surface.own:
+                self._draw_own(draw, own, render_pass.uniform_words[index], first, count)
+                last = state = None
+                continue
             # Copies of an object differ only in their matrices.
             if not (last and draw.mesh is last.mesh and draw.surface is last.surface and draw.state is last.state):
                 variant = variant_of(draw)
@@ -114,6 +127,20 @@ class GpuExecutor:
             program.write("transforms", transforms[index * stride : (index + 1) * stride])
             geometry.draw(program, draw.order, first, count, self._gl if fresh or count > MANY_PRIMITIVES else None)
             fresh = False
+
+    def _draw_own(self, draw: Draw, own: OwnShaders, words: Array, first: int, count: int) -> None:
+        if own.program not in self._own_programs:
+            self._own_programs[own.program] = OwnProgram(self.context, self._gl, own.program)
+        program, geometry = self._own_programs[own.program], self._resources.geometry(draw)
+        program.write(own, words)
+        geometry.feed(program, draw.mesh, own.attributes, self._gl)
+        for index, sampler in enumerate(own.samplers):
+            if sampler.texture:
+                self._resources.bind_layer(sampler, sampler.texture, unit_of(own, index))
+        self._set_state(draw.state, widened=False)
+        self._gl.switch(raw.PROGRAM_POINT_SIZE, own.program.sizes_points)
+        geometry.draw(program, draw.order, first, count, self._gl)
+        self._gl.Disable(raw.PROGRAM_POINT_SIZE)
 
     def _bind_textures(self, draw: Draw) -> None:
         for unit, (name, texture) in enumerate(zip(LAYERS, draw.textures, strict=True)):

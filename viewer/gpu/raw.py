@@ -52,6 +52,11 @@ RGBA8 = 0x8058
 UNSIGNED_INT = 0x1405
 NONE = 0
 DITHER = 0x0BD0
+PROGRAM_POINT_SIZE = 0x8642
+TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
+FIRST_CUBE_FACE = 0x8515
+# What can be asked of a uniform in a block: its offset, its two strides, whether it is row by row, and its block.
+BLOCK_LAYOUT = (0x8A3B, 0x8A3C, 0x8A3D, 0x8A3E, 0x8A3A)
 
 DEPTH_STORAGE = {DepthFormat.BITS_16: 0x81A5, DepthFormat.BITS_24: 0x88F0, DepthFormat.FLOAT: 0x8CAC}
 STENCIL_OPS = dict(zip(StencilOp, (0x1E00, 0, 0x1E01, 0x8507, 0x8508, 0x150A), strict=True))
@@ -99,6 +104,13 @@ _SIGNATURES = {
     "BindFramebuffer": "ii",
     "DrawBuffer": "i",
     "ReadBuffer": "i",
+    "UseProgram": "i",
+    "VertexAttrib4f": "iffff",
+    "GetUniformLocation": "ip",
+    "GetUniformIndices": "iipp",
+    "GetActiveUniformsiv": "iipip",
+    **{f"Uniform{size}{kind}v": "iip" for size in range(1, 5) for kind in ("f", "i", "ui")},
+    **{f"UniformMatrix{shape}fv": "iiip" for shape in ("2", "3", "4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3")},
 }
 
 
@@ -111,9 +123,10 @@ class RawGL:
         for name, arguments in _SIGNATURES.items():
             if not (address := load("gl" + name)):
                 raise NoOpenGLError(f"this driver lacks gl{name}, which is part of OpenGL 3.3")
-            setattr(self, name, prototype(None, *(_ARGUMENTS[code] for code in arguments))(address))
+            result = ctypes.c_int if name == "GetUniformLocation" else None
+            setattr(self, name, prototype(result, *(_ARGUMENTS[code] for code in arguments))(address))
 
-    def __getattr__(self, name: str) -> Callable[..., None]:
+    def __getattr__(self, name: str) -> Callable[..., int]:
         raise AttributeError(f"gl{name} is not among the loaded functions")
 
     def switch(self, capability: int, on: bool) -> None:
@@ -171,10 +184,10 @@ class RawGL:
     def delete_texture(self, name: int) -> None:
         self.DeleteTextures(1, ctypes.byref(ctypes.c_uint(name)))
 
-    def upload_mip_level(self, level: int, texels: Array) -> None:
+    def upload_mip_level(self, level: int, texels: Array, target: int = TEXTURE_2D) -> None:
         """Upload one level of the bound texture. moderngl can only write to levels that the driver has built first."""
         height, width = texels.shape[:2]
-        self.TexImage2D(TEXTURE_2D, level, RGBA8, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
+        self.TexImage2D(target, level, RGBA8, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
 
     def create_sampler(self, filters: tuple[int, int], wrap_u: int, wrap_v: int) -> int:
         """Make a sampler object, since moderngl's own cannot mirror."""
@@ -185,6 +198,15 @@ class RawGL:
         self.SamplerParameteri(name.value, TEXTURE_WRAP_S, WRAP_MODES[wrap_u])
         self.SamplerParameteri(name.value, TEXTURE_WRAP_T, WRAP_MODES[wrap_v])
         return name.value
+
+    def block_layout(self, program: int, name: str) -> list[int] | None:
+        """Ask for the BLOCK_LAYOUT of a uniform. None if the driver has dropped it."""
+        index, answer, facts = ctypes.c_int(), ctypes.c_int(), []
+        self.GetUniformIndices(program, 1, ctypes.byref(ctypes.c_char_p(name.encode())), ctypes.byref(index))
+        for question in BLOCK_LAYOUT if index.value >= 0 else ():
+            self.GetActiveUniformsiv(program, 1, ctypes.byref(index), question, ctypes.byref(answer))
+            facts.append(answer.value)
+        return facts or None
 
     def read_depth(self, size: tuple[int, int]) -> Array:
         return self._read(size, DEPTH_COMPONENT, FLOAT, np.float32)

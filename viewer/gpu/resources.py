@@ -1,19 +1,23 @@
 """Meshes and textures in the driver's memory. Each is uploaded once, and freed when its original is."""
 
 import weakref
+from collections.abc import Mapping
 
 import moderngl
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Mesh, Texture
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import Filter
+from cpu_pipeline.frame.own_shaders import Sampler
+from cpu_pipeline.frame.texture import CubeTexture, Filter
 
 from ..errors import RastertwinError
+from .own_program import OwnProgram
 from .programs import Program
-from .raw import UNSIGNED_INT, RawGL
+from .raw import FIRST_CUBE_FACE, UNSIGNED_INT, RawGL
 
 PRIMITIVES = {1: moderngl.POINTS, 2: moderngl.LINES, 3: moderngl.TRIANGLES}
+BUILT_IN_INPUTS = {"in_position": "positions", "in_normal": "normals", "in_color": "colors", "in_uv": "uvs"}
 FILTERS = {
     Filter.NEAREST: (moderngl.NEAREST, moderngl.NEAREST),
     Filter.BILINEAR: (moderngl.LINEAR, moderngl.LINEAR),
@@ -42,10 +46,30 @@ class Geometry:
             if values is not None
         ]
         self._index_buffer = context.buffer(self._indices)
+        self._more: dict[str, tuple[moderngl.Buffer, str]] = {}  # the arrays that only a user's shaders read
         self._order: Array | None = None
-        self._arrays: weakref.WeakKeyDictionary[Program, moderngl.VertexArray] = weakref.WeakKeyDictionary()
+        self._arrays: weakref.WeakKeyDictionary[Program | OwnProgram, moderngl.VertexArray] = (
+            weakref.WeakKeyDictionary()
+        )
 
-    def draw(self, program: Program, order: Array | None, first: int, count: int, gl: RawGL | None) -> None:
+    def feed(self, program: OwnProgram, mesh: Mesh, attributes: Mapping[str, str], gl: RawGL) -> None:
+        """Connect the mesh's arrays to the inputs of a user's vertex shader. One that it lacks is white, or zero."""
+        built_in = {BUILT_IN_INPUTS[name]: (buffer, layout) for buffer, layout, name in self._attributes}
+        used = []
+        for name, array in attributes.items():
+            member, values = program.linked.get(name, None), getattr(mesh, array)
+            if isinstance(member, moderngl.Attribute) and values is None:
+                gl.VertexAttrib4f(member.location, *[float(array == "colors")] * 3, float(array != "tangents"))
+            elif isinstance(member, moderngl.Attribute):
+                if array not in built_in and array not in self._more:
+                    self._more[array] = self._context.buffer(np.ascontiguousarray(values)), f"{values.shape[1]}f"
+                used.append((*(built_in | self._more)[array], name))
+        if program not in self._arrays:
+            self._arrays[program] = self._context.vertex_array(program.linked, used, self._index_buffer)
+
+    def draw(
+        self, program: Program | OwnProgram, order: Array | None, first: int, count: int, gl: RawGL | None
+    ) -> None:
         """Draw a run of the mesh's primitives.
 
         Given `gl`, the call goes through that and lets other threads run: moderngl keeps the GIL, even while a driver
@@ -70,7 +94,9 @@ class Resources:
     def __init__(self, context: moderngl.Context, gl: RawGL) -> None:
         self._context, self._gl = context, gl
         self._geometry: weakref.WeakKeyDictionary[Mesh, Geometry] = weakref.WeakKeyDictionary()
-        self._textures: weakref.WeakKeyDictionary[Texture, moderngl.Texture] = weakref.WeakKeyDictionary()
+        self._textures: weakref.WeakKeyDictionary[Texture, moderngl.Texture | moderngl.TextureCube] = (
+            weakref.WeakKeyDictionary()
+        )
         self._samplers: dict[tuple[int, int, int], int] = {}
 
     def __len__(self) -> int:
@@ -83,7 +109,7 @@ class Resources:
             geometry = self._geometry[faces or draw.mesh] = Geometry(self._context, draw.mesh, faces)
         return geometry
 
-    def bind_layer(self, layer: Layer, texture: Texture, unit: int) -> None:
+    def bind_layer(self, layer: Layer | Sampler, texture: Texture, unit: int) -> None:
         if texture not in self._textures:
             self._textures[texture] = self._upload(texture, unit)
         self._textures[texture].use(unit)
@@ -92,10 +118,17 @@ class Resources:
             self._samplers[key] = self._gl.create_sampler(FILTERS[layer.filtering], layer.wrap_u, layer.wrap_v)
         self._gl.BindSampler(unit, self._samplers[key])
 
-    def _upload(self, texture: Texture, unit: int) -> moderngl.Texture:
+    def _upload(self, texture: Texture, unit: int) -> moderngl.Texture | moderngl.TextureCube:
         height, width = texture.texels.shape[:2]
         if max(width, height) > (limit := self._context.info["GL_MAX_TEXTURE_SIZE"]):
             raise RastertwinError(f"a texture is {width}x{height}, but this driver takes at most {limit}x{limit}")
+        if isinstance(texture, CubeTexture):
+            cube = self._context.texture_cube((width, height), 4)
+            cube.use(unit)
+            for target, face in enumerate(texture.faces, start=FIRST_CUBE_FACE):
+                for level, texels in enumerate(face.levels):
+                    self._gl.upload_mip_level(level, texels, target)
+            return cube
         uploaded = self._context.texture((width, height), 4, texture.texels)
         uploaded.use(unit)
         for level, texels in enumerate(texture.levels[1:], start=1):

@@ -46,6 +46,7 @@ class Casters:
         normals = np.cross(edges[:, (1, 2, 0)], edges[:, (2, 0, 1)])
         normals = normals[np.arange(len(draws)), np.linalg.norm(normals, axis=2).argmax(axis=1)]
         areas = np.linalg.norm(normals, axis=1)
+        areas *= [not draw.surface.own for draw in draws]  # a shader may bend it
         flat = np.flatnonzero((np.abs(np.linalg.det(edges)) <= FLAT_ENOUGH * areas**1.5) & (areas > 0))
         largest = flat[np.argsort(-areas[flat])][:MOST_SHEETS].tolist()
         self._sheets = [self._sheet(index, normals[index] / areas[index]) for index in largest]
@@ -97,7 +98,7 @@ def casters_of(scene: Scene) -> Casters:
         receivers = scene.arrangement.corners.reshape(-1, 3)
         key = (
             receivers.tobytes(),
-            *((draw.mesh, draw.model.tobytes(), draw.surface_bytes, draw.textures) for draw in draws),
+            *((draw.mesh, draw.model.tobytes(), draw.surface_bytes, draw.textures, draw.surface.own) for draw in draws),
         )
         return _in_use.get(key) or _in_use.setdefault(key, Casters(draws, receivers))
 
@@ -114,6 +115,6 @@ _STATES = {mirrored: State(clockwise_front=mirrored, color_write=False) for mirr
 
 def _depth_only(draw: Draw, mirrored: bool) -> Draw:
     surface = _SOLID
-    if draw.surface.alpha_compare != Compare.ALWAYS:
+    if draw.surface.own or draw.surface.alpha_compare != Compare.ALWAYS:
         surface = dataclasses.replace(coverage_surface(draw.surface), stippled=False)
     return dataclasses.replace(draw, surface=surface, state=_STATES[mirrored])

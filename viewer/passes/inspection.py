@@ -65,7 +65,8 @@ def _solid(draw: Draw) -> Draw:
         draw.state, blend=Blend(), depth_write=draw.state.depth_write or draw.state.blend.enabled
     )
     surface = dataclasses.replace(draw.surface, alpha_compare=Compare.ALWAYS)
-    return dataclasses.replace(draw, state=state, surface=coverage_surface(surface))
+    painted = dataclasses.replace(coverage_surface(surface), own=surface.own and surface.own.painted)
+    return dataclasses.replace(draw, state=state, surface=painted)
 
 
 def _normals(draw: Draw, _index: int) -> Draw:

@@ -45,6 +45,7 @@ class ItemDraws(NamedTuple):
     every: tuple[Draw, ...]  # one for each item, in the arrangement's order
     opaque: DrawList
     see_through: tuple[Draw, ...]
+    classic: tuple[Draw, ...]  # as `every`, but with the built-in shaders
 
 
 def mode(kind: type[Mode], name: str) -> Mode:
@@ -75,10 +76,18 @@ def item_draws(scene: Scene) -> ItemDraws:
             if draw.generates_coordinates:
                 draw = dataclasses.replace(draw, to_mapping=_mapping_space(item.model)[0] @ item.part.matrix)
             draws.append(draw)
-        opaque, see_through = (tuple(draw for draw in draws if draw.state.blend.enabled == on) for on in (False, True))
-        return ItemDraws(tuple(draws), DrawList(opaque), see_through)
+        classic = tuple(draws)
+        if scene.has_own_shaders:
+            from .own.draws import dressed_draws
 
-    return scene.arrangement.remember("draws", (scene.render, scene.blending, scene.depth, scene.show), compute)
+            draws = dressed_draws(scene, classic)
+        opaque, see_through = (tuple(draw for draw in draws if draw.state.blend.enabled == on) for on in (False, True))
+        return ItemDraws(tuple(draws), DrawList(opaque), see_through, classic)
+
+    settings = (scene.render, scene.blending, scene.depth, scene.show)
+    return scene.arrangement.remember(
+        "draws", (*settings, scene.has_own_shaders and (scene.shader.uniforms, scene.ambient)), compute
+    )
 
 
 def _with_mean_colors(mesh: Mesh) -> Mesh:
@@ -315,6 +324,10 @@ def uncolored(mesh: Mesh) -> Mesh:
 
 def coverage_surface(surface: Surface) -> Surface:
     """The surface for a draw that writes no colour. Only what decides which pixels are covered is kept."""
+    if surface.own:
+        return dataclasses.replace(
+            plain_surface(), own=surface.own if surface.own.decides_coverage else surface.own.painted
+        )
     if surface.alpha_compare == Compare.ALWAYS:
         kept = {name: getattr(surface, name) for name in ("dash", "dash_repeat", "stippled", "stipple")}
         return dataclasses.replace(plain_surface(), **kept)

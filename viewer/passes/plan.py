@@ -29,7 +29,12 @@ def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame
     """
     if scene.observer:
         return observer_frame(scene, scene.observer, size)
-    return inspected(whole_frame(scene, size, algorithms), scene)
+    frame = inspected(whole_frame(scene, size, algorithms), scene)
+    if not scene.has_own_shaders:
+        return frame
+    from .own.uniforms import with_uniforms
+
+    return with_uniforms(frame, scene)
 
 
 def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame:

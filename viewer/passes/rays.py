@@ -29,7 +29,7 @@ def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
         )
         passes.append(
             Pass(
-                item_draws(scene).every,
+                item_draws(scene).classic,
                 lens.view,
                 lens.projection,
                 lights,
@@ -55,7 +55,7 @@ def ray_traits(scene: Scene) -> "list[Traits]":
             item.settings.material.refraction,
             exact and item.settings.shape == "sphere" and draw.surface.shading in (Shading.UNLIT, Shading.PHONG),
         )
-        for item, draw in zip(scene.arrangement.items, item_draws(scene).every, strict=True)
+        for item, draw in zip(scene.arrangement.items, item_draws(scene).classic, strict=True)
     ]
 
 

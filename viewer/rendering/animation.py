@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 FORMATS = {".gif": "GIF", ".webp": "WEBP", ".png": "PNG", ".apng": "PNG"}
 DEFAULT_FRAMES = 48
 MOST_PIXELS = 2**29  # of all frames together, which are held in memory
-MILLISECONDS = {"orbit": 80, "replay": 120}  # for each frame
+MILLISECONDS = {"orbit": 80, "replay": 120, "time": 50}  # for each frame
 
 
 def animation_bytes(paths: Paths, scene: Scene, path: str, size: Size, *, kind: str, frames: int, suffix: str) -> bytes:
@@ -43,6 +43,8 @@ def _orbit(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
     """Go round once, so that the last frame leads into the first."""
     if scene.is_flat:
         raise RastertwinError("a 2D scene has no orbit: animate its replay")
+    if scene.fills_picture:
+        raise RastertwinError("a shader alone has no orbit: animate its time")
     for index in range(frames):
         turn, changes = 360 * index / frames, {}
         if scene.observer:
@@ -68,7 +70,15 @@ def _replay(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
     return (scene.updated({key: round(steps * share)}) for share in shares)
 
 
-_MOMENTS = {"orbit": _orbit, "replay": _replay}
+def _time(scene: Scene, _size: Size, frames: int) -> Iterator[Scene]:
+    """Let the shaders' time run, at the speed at which the frames are shown."""
+    if not scene.has_own_shaders:
+        raise RastertwinError("only a shader knows the time, and this scene has none: give one with --shader")
+    start = scene.shader.time or 0.0
+    return (scene.updated({"shader.time": start + index * MILLISECONDS["time"] / 1000}) for index in range(frames))
+
+
+_MOMENTS = {"orbit": _orbit, "replay": _replay, "time": _time}
 
 
 def _encoded(images: Sequence["Image"], kind: str, milliseconds: int) -> bytes:

@@ -26,7 +26,8 @@ def annotated(picture: Picture, scene: Scene) -> Picture:
         picture,
         labels=tuple(labels_of(scene, picture.size)),
         legend=legend_of(scene, picture.size),
-        why_empty=why_empty(scene, picture.image),
+        instant=scene.shader.time or 0.0,
+        notice=picture.notice or why_empty(scene, picture.image),
     )
 
 

@@ -14,7 +14,7 @@ from cpu_pipeline import Frame
 from cpu_pipeline.runtime.cache import Cache
 from cpu_pipeline.swap.choices import Choices
 
-from ..errors import RastertwinError
+from ..errors import RastertwinError, shader_errors
 from ..exercises.user_file import Functions, StagesFile, UserStages, read_source
 from ..passes import plan
 from ..passes.observer.view import observer_frame
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 # Told what is being done, and its share if known. Given a share, it may raise to cancel.
 Progress = Callable[[str, float | None], None]
+IGNORES_SHADERS = "The ray tracer ignores shaders, and draws the materials as they are."
 COMPILING = "Compiling kernels, which is done only once"
 
 
@@ -110,14 +111,26 @@ class Paths:
             raise RastertwinError(f"unknown path {path!r}: the paths are {', '.join(PATHS)}")
         if path == "gpu":
             return self._gpu_picture(scene, size)
-        with self.compiling_shown():
+        with self.compiling_shown(), shader_errors():
             is_traced = path == "ray" and not scene.observer  # an observer's lines are beyond a ray tracer
             picture = self._ray_picture(scene, size) if is_traced else self.cpu_picture(scene, size)
         return picture if picture.path == path else dataclasses.replace(picture, path=path)
 
+    def rule_out_endless_loops(self, scene: Scene, frame: Frame) -> float:
+        """Draw a frame on the CPU first if its loops may not end, since a card would hang. Gives the seconds."""
+        shaders = (own for each in frame.passes for own in each.draw_list.with_own_shaders.values())
+        if not (scene.has_own_shaders and any(own.program.may_not_end for own in shaders)):
+            return 0.0
+        start = time.perf_counter()
+        with self.compiling_shown(), shader_errors():
+            self.cpu.draw(frame, rules_of(scene))
+        return time.perf_counter() - start
+
     def _gpu_picture(self, scene: Scene, size: Size) -> Picture:
         gpu, start = self.gpu, time.perf_counter()
-        gpu.draw(frame := self.frame(scene, size))
+        frame = self.frame(scene, size)
+        start += self.rule_out_endless_loops(scene, frame)
+        gpu.draw(frame)
         seconds = time.perf_counter() - start
         return Picture("gpu", gpu.renderer, shown_buffer(scene, frame, gpu.framebuffer), seconds)
 
@@ -152,7 +165,8 @@ class Paths:
         seconds = time.perf_counter() - start
         return Picture(
             path="ray",
-            renderer=f"Whitted, {scene.ray.structure}",
+            renderer=f"Whitted, {scene.ray.structure}" + ", which ignores shaders" * scene.has_own_shaders,
+            notice=IGNORES_SHADERS * scene.has_own_shaders,
             image=shown_buffer(scene, frame, cpu.framebuffer),
             seconds=seconds,
             counters=dict(cpu.statistics.primitives),

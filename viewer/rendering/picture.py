@@ -51,10 +51,11 @@ class Picture:
     chosen: bool = False  # by a built-in algorithm that is not OpenGL's
     by_user: bool = False  # with stages from the user's own file
     replay: ReplayState | None = None
+    notice: str = ""  # what it lacks, or why it is empty
     # `annotated` fills these in, for a picture that is to be shown.
     labels: tuple[Label, ...] = ()
     legend: Legend | None = None
-    why_empty: str = ""
+    instant: float = 0.0  # the shaders' time
 
     @property
     def title(self) -> str:

@@ -1,10 +1,10 @@
 """A scene's objects as meshes in the world. Scenes that differ only in camera, lights or settings share one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,16 @@ from ..formats.limits import INSTANCES, PRIMITIVES
 from ..formats.model import Model, Part
 from .assets import Assets
 from .objects import Material, Object
+from .shader import Shader
 from .shapes import primitive_count
 from .transforms import copy_offsets, object_matrix
 
+if TYPE_CHECKING:
+    from ..own_shaders.programs import LinkedShaders
+
 FLOOR_RADII = 2.5  # the floor's half width, in radii of the objects
-FLOOR_MATERIAL = Material(diffuse=(0.5, 0.52, 0.56))
+FLOOR_MATERIAL = Material(diffuse=(0.5, 0.52, 0.56), shader=Shader(enabled=False))
+WHOLE_PICTURE = Object(shape="quad", cast_shadows=False, receive_shadows=False, material=Material(double_sided=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,25 +67,34 @@ class Contents(NamedTuple):
 
     objects: tuple[Object, ...]
     floor: bool
-    images: tuple[str, ...]  # of its figures
+    images: tuple[str, ...]  # of its figures and its shader
+    shader_files: tuple[str | None, str | None] | None
+    drafts: Mapping[str, str]
 
 
 class Arrangement:
     def __init__(self, contents: Contents, assets: Assets) -> None:
-        self.contents, self.assets, (objects, floor, images) = contents, assets, contents
+        self.contents, self.assets, (objects, floor, images, shader_files, _) = contents, assets, contents
         self.textures: dict[str, Texture] = {name: assets.texture(name) for name in images}
         self.items: list[Item] = []
         self._primitives = 0
         self._framed: list[tuple[Mesh, Array]] = []  # what a camera takes in, each with its matrix
         _check_shapes(objects)
         self.remember = Cache().get  # for what the planner makes of it
+        self.shaders: dict[tuple[str | None, str | None], LinkedShaders] = {}  # by the files that they are made of
         for index, settings in enumerate(objects):
             self._place(settings, settings.name or f"object {index}")
+        if shader_files and not objects:
+            self._place(WHOLE_PICTURE, "the shader's quad")
+        for files in filter(
+            None, [shader_files, *(each.material.shader.files for each in objects if each.material.shader)]
+        ):
+            self.shaders[files] = assets.shaders(files, contents.drafts)
         self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))
         self.subjects = list(self.items)  # what a camera frames: all but the floor
         corners = box_corners([mesh for mesh, _ in self._framed], [matrix for _, matrix in self._framed])
         self.centre, self.radius = bounding_sphere(corners)
-        if floor:
+        if floor and (objects or not shader_files):
             # A little below, so that it does not fight with a floor that the model brings.
             lowest = (corners[..., 1].min() if len(corners) else 0) - self.radius / 500
             at = (float(self.centre[0]), float(lowest), float(self.centre[2]))
@@ -95,7 +109,8 @@ class Arrangement:
     def _place(self, settings: Object, name: str) -> None:
         model, material = self.assets.model(settings), settings.material
         second = material.second and material.second.texture
-        for texture in (material.texture, material.emission_map, material.bump, material.environment, second):
+        sampled = material.shader.images if material.shader else ()
+        for texture in (material.texture, material.emission_map, material.bump, material.environment, second, *sampled):
             if texture:
                 self.textures[texture] = self.assets.texture(texture)
         copies = _copies(settings)

@@ -1,9 +1,9 @@
 """The models and textures that a scene's objects name, each loaded once."""
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from .objects import Geometry, Object
 from .patterns import PATTERNS, pattern
 from .schema import nearest
 from .shapes import shape
+
+if TYPE_CHECKING:
+    from ..own_shaders.programs import LinkedShaders
 
 Loaded = TypeVar("Loaded")
 
@@ -45,7 +48,11 @@ class Assets:
     def files(self) -> list[Path]:
         """Every file that was read, with those that the models name."""
         models = [each for each in self._loaded.values() if isinstance(each, Model)]
-        return list(dict.fromkeys([*self.paths.values(), *(file for model in models for file in model.files)]))
+        return list(
+            dict.fromkeys(
+                [*self.paths.values(), *(file for model in models for file in model.files), *self.shader_files]
+            )
+        )
 
     def finish(self) -> None:
         self._earlier, self._progress = {}, lambda _: None
@@ -81,6 +88,26 @@ class Assets:
             return None if box is None else Mesh(box, np.arange(2)[:, None])
 
         return self._once(("bulk", model), find)
+
+    def shaders(self, names: tuple[str | None, str | None], drafts: Mapping[str, str]) -> "LinkedShaders":
+        from ..own_shaders.files import examples
+        from ..own_shaders.programs import load_shaders
+
+        vertex, fragment = (name if not name or name in examples() else str(self._path(name)) for name in names)
+        key = ("shaders", vertex, fragment)
+        if key in self._earlier and not cast("LinkedShaders", self._earlier[key]).is_current(drafts):
+            self._earlier = {each: loaded for each, loaded in self._earlier.items() if each != key}
+        return self._once(key, lambda: load_shaders(vertex, fragment, drafts))
+
+    @property
+    def shader_files(self) -> dict[Path, str]:
+        """The text of each shader file, as it was compiled."""
+        programs = [
+            cast("LinkedShaders", each)
+            for key, each in self._loaded.items()
+            if isinstance(key, tuple) and key[0] == "shaders"
+        ]
+        return {path: file.text for each in programs for file, path in each.files.items()}
 
     def texture(self, name: str) -> Texture:
         if name in PATTERNS:

@@ -4,11 +4,13 @@ import difflib
 import functools
 import os
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import RastertwinError
 from ..formats.model import Progress
+from ..own_shaders.files import SHADER_SUFFIXES, stages_in
 from ..resources import shipped_folder
 from .camera import eye_and_target
 from .scene import Scene, build_scene
@@ -25,6 +27,7 @@ TOPICS = (
     "Depth and colour",
     "Stages",
     "Ray tracing",
+    "Your own shaders",
     "2D algorithms",
 )
 
@@ -47,9 +50,19 @@ def built_in_scenes() -> dict[str, BuiltIn]:
     return {scene.name: scene for scene in scenes}
 
 
-def load(source: str | os.PathLike[str] | None = None, progress: Progress = lambda _: None) -> Scene:
-    """Open a model file, a scene file or a built-in scene; with no source, the default scene."""
-    name = DEFAULT_SCENE if source is None else os.fspath(source)
+def load(
+    source: str | os.PathLike[str] | None = None,
+    progress: Progress = lambda _: None,
+    changes: Mapping[str, object] | None = None,
+) -> Scene:
+    """Open a model file, a scene file, a shader or a built-in scene; with no source, the default scene."""
+    changes = changes or {}
+    # A shader may not link without the other stage, or without its draft, so those are there from the start.
+    early = {key: changes[key] for key in ("shader.vertex", "shader.fragment", "drafts") if changes.get(key)}
+    return _opened(DEFAULT_SCENE if source is None else os.fspath(source), progress, early).updated(changes)
+
+
+def _opened(name: str, progress: Progress, early: Mapping[str, object]) -> Scene:
     path = Path(name)
     if not path.suffix and not os.path.isfile(path):  # noqa: PTH113  (never raises)
         if name in built_in_scenes():
@@ -59,7 +72,9 @@ def load(source: str | os.PathLike[str] | None = None, progress: Progress = lamb
             hint = f"did you mean '{close[0]}'?" if close else "`rastertwin scenes` lists them"
             raise RastertwinError(f"{name}: no such file or built-in scene: {hint}")
     if path.suffix.lower() == ".toml":
-        return read_scene(path, progress)
+        return read_scene(path, progress, early.get("drafts", {}))
+    if path.suffix.lower() in SHADER_SUFFIXES:
+        return Scene().updated({"shader": stages_in(name), "background": [0, 0, 0], **early})
     scene = build_scene({"object": [{"name": path.name, "mesh": name}]}, progress=progress)
     canvas = scene.arrangement.items[0].model.canvas
     return scene.updated(_canvas_settings(canvas) if canvas else _model_settings(scene))

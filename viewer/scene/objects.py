@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from .settings import BlendName, FilterName, InterpolationName, PolygonName, ShadingName, SpaceName
+from .shader import Shader
 from .values import (
     ONE_OR_THREE,
     ONE_OR_TWO,
@@ -108,6 +109,7 @@ class Material(TextureLayer, Colors):
         | Annotated[tuple[Annotated[Whole, Field(ge=0, lt=2**32)], ...], Field(min_length=32, max_length=32)]
         | None
     ) = setting(None, "A polygon stipple by name, or 32 rows of 32 bits: bottom row first, highest bit leftmost.")
+    shader: Shader | None = setting(None, "Shaders for this object alone, or other uniforms for the scene's.")
     shading: ShadingName | None = setting(None, "In place of render.shading.")
     polygon: PolygonName | None = setting(None, "In place of render.polygon.")
     interpolation: InterpolationName | None = setting(None, "In place of render.interpolation.")

@@ -2,12 +2,13 @@
 
 import os
 import re
-from collections.abc import MutableMapping
+from collections.abc import Mapping, MutableMapping
 from pathlib import Path
 from typing import Any, TypeGuard
 
 from ..errors import RastertwinError
 from ..output import write_files
+from ..own_shaders.files import STAGE_SUFFIXES, examples, path_of
 from .patterns import PATTERNS
 from .scene import Scene
 from .scene_file import VERSION, with_paths
@@ -15,12 +16,39 @@ from .scene_file import VERSION, with_paths
 Table = dict[str, Any]
 
 
-def scene_text(scene: Scene, folder: Path) -> str:
-    """A scene file for that folder that spells out every setting, so that it gives one picture on any machine."""
+def shader_copies(scene: Scene, under: str) -> dict[Path, str]:
+    """Choose a name under a folder for each of a scene's shader files, so that their includes still work."""
+    files = scene.arrangement.assets.shader_files
+    folders = sorted({path.parent for path in files})
+    roots = [
+        folder for folder in folders if not any(folder.is_relative_to(other) for other in folders if other != folder)
+    ]
+    return {
+        path: f"{under}{f'-{number + 1}' * bool(number)}/{path.relative_to(root).as_posix()}"
+        for path in files
+        for number, root in enumerate(roots)
+        if path.is_relative_to(root)
+    }
+
+
+def scene_text(scene: Scene, folder: Path, copies: Mapping[Path, str] | None = None) -> str:
+    """A scene file for that folder that spells out every setting, so that it gives one picture on any machine.
+
+    `copies` names the files that have been copied into the folder.
+    """
     table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports", "figures"})
     for key, listed in (("object", scene.objects), ("viewport", scene.viewports), ("figure", scene.figures)):
         if listed:
             table[key] = [each.model_dump(exclude_defaults=True) for each in listed]
+    if copies:
+        for shader in (
+            table["shader"],
+            *(each.get("material", {}).get("shader", {}) for each in table.get("object", ())),
+        ):
+            for stage in shader.keys() & STAGE_SUFFIXES.keys():
+                path = path_of(shader[stage], stage)
+                copy = copies.get(Path(os.path.abspath(scene.arrangement.assets.paths.get(str(path), path))))  # noqa: PTH100
+                shader[stage] = str(folder.absolute() / copy) if copy else shader[stage]
     return _as_toml(_portable(table, scene, folder))
 
 
@@ -51,7 +79,7 @@ def _portable(table: Table, scene: Scene, folder: Path) -> Table:
         path = scene.arrangement.assets.paths.get(name, Path(name)).resolve()
         is_near = any(path.is_relative_to(above) for above in (home, *home.parents[:-1][:3]))
         relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
-        return "./" + relative if relative in PATTERNS else relative
+        return "./" + relative if relative in PATTERNS or relative in examples() else relative
 
     return dict(with_paths(table, portable))
 

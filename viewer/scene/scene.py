@@ -14,14 +14,15 @@ from cpu_pipeline.frame.surface import MAX_LIGHTS
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE
 from ..formats.model import Progress
-from .arrangement import Arrangement, Contents
+from .arrangement import Arrangement, Contents, Item
 from .assets import Assets
 from .figures import Canvas, Figure
 from .objects import Object
 from .presentation import Observer, WindowSettings
 from .schema import describe_error, fields_of, is_free_table, is_list_of_sections, section_in, table_of, unknown_key
 from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Ray, Render, Rules, Shadow, Show, Stages, Viewport
-from .values import Color, Flag, Section, Text, Whole, setting
+from .shader import Shader
+from .values import AS_FREE_TABLE, Color, Flag, FreeTable, Section, Text, Whole, setting
 
 DEFAULT_SIZE = (960, 720)
 DEFAULT_LIGHTS = (
@@ -57,6 +58,7 @@ class Scene(Section):
     stages: Stages = Stages()
     ray: Ray = Ray()
     canvas: Canvas = Canvas()
+    shader: Shader = setting(Shader(), "Shaders for every object. With no object, they fill the picture.")
     observer: Observer | None = setting(None, "If it is given, the picture looks at the pipeline from outside.")
     window: WindowSettings = setting(WindowSettings(), "How the window opens the scene. No other command reads it.")
     lights: tuple[Light, ...] = setting(
@@ -67,6 +69,10 @@ class Scene(Section):
         (), "Several views in one picture, in place of the camera.", alias="viewport", max_length=64
     )
     figures: tuple[Figure, ...] = setting((), "2D figures, drawn in this order over the objects.", alias="figure")
+
+    drafts: Annotated[dict[str, str], AS_FREE_TABLE] = setting(
+        FreeTable(), "Texts that stand in for shader files, by their full paths. They are never saved.", exclude=True
+    )
 
     _arrangement: Arrangement | None = PrivateAttr(None)
 
@@ -81,6 +87,8 @@ class Scene(Section):
         counts = {"figure": len(self.figures)} if self.is_flat else {"object": len(self.objects)}
         if self.objects:
             counts |= {"primitive": primitives, "light": len(self.lights)}
+        if self.fills_picture:
+            return f"<Scene of the shader {Path(self.shader.fragment or self.shader.vertex or '').name!r}>"
         listed = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
         return f"<Scene of {listed}{'' if self.is_flat else f', {self.render.shading} shading'}>"
 
@@ -88,12 +96,32 @@ class Scene(Section):
 
     @property
     def contents(self) -> Contents:
-        return Contents(self.objects, self.floor, tuple(name for figure in self.figures for name in figure.images))
+        images = (*(name for figure in self.figures for name in figure.images), *self.shader.images)
+        return Contents(self.objects, self.floor, images, self.shader.files, self.drafts)
+
+    @property
+    def fills_picture(self) -> bool:
+        """Whether it is a shader alone, on a quad that covers the picture."""
+        return bool(self.shader.files and not self.objects)
+
+    def shader_of(self, item: Item) -> Shader:
+        """The settings of the shaders that an item is drawn with, if it has any."""
+        own = item.settings.material.shader
+        return own.over(self.shader) if own else self.shader
+
+    @property
+    def has_own_shaders(self) -> bool:
+        return bool(self.arrangement.shaders)
 
     @property
     def is_flat(self) -> bool:
         """Whether it holds only 2D figures."""
         return bool(self.figures and not self.objects)
+
+    @property
+    def has_camera(self) -> bool:
+        """Whether there is a view to orbit, as there is not of 2D figures or of a shader alone."""
+        return not (self.is_flat or self.fills_picture)
 
     @property
     def arrangement(self) -> Arrangement:
@@ -106,8 +134,12 @@ class Scene(Section):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was left out of the model files."""
-        return self.arrangement.warnings
+        """What was left out of the model files, and what a shader asks for in vain."""
+        if not self.has_own_shaders:
+            return self.arrangement.warnings
+        from .uniforms import shader_warnings
+
+        return self.arrangement.warnings + shader_warnings(self)
 
     def without_meshes(self) -> Self:
         """A copy that holds only the settings, and so is small enough to send to another process."""

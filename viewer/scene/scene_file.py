@@ -7,12 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import RastertwinError
+from ..errors import RastertwinError, ShaderFault
 from ..formats.files import decoded, find_file, is_network_address, plain_text, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..formats.model import Progress
+from ..own_shaders.files import STAGE_SUFFIXES, examples
 from .patterns import PATTERNS
 from .scene import Scene, build_scene
+from .shader import with_image_names
 
 VERSION = 1
 IMAGE_KEYS = ("texture", "emission_map", "bump", "environment", "color_pattern")
@@ -26,12 +28,15 @@ def with_paths(table: Any, change: Callable[[str], str]) -> Any:
     if not isinstance(table, dict):
         return table
 
-    def names_file(key: str, value: object) -> bool:
-        key = key.rpartition(".")[2]  # those of `window.versus` are dotted
-        is_image = key in IMAGE_KEYS
-        return isinstance(value, str) and value != "" and (key == "mesh" or (is_image and value not in PATTERNS))
+    def changed(dotted_key: str, value: object) -> object:
+        *tables, key = dotted_key.split(".")  # those of `window.versus` are dotted
+        if "uniforms" in (*tables, key):
+            return with_image_names(value, change)
+        built_in = {"mesh": (), **dict.fromkeys(IMAGE_KEYS, PATTERNS), **dict.fromkeys(STAGE_SUFFIXES, examples())}
+        names_file = isinstance(value, str) and value and key in built_in and value not in built_in[key]
+        return change(str(value)) if names_file else with_paths(value, change)
 
-    return {key: change(value) if names_file(key, value) else with_paths(value, change) for key, value in table.items()}
+    return {key: changed(key, value) for key, value in table.items()}
 
 
 def _parse(text: str) -> dict[str, object]:
@@ -65,7 +70,7 @@ def parse_value(text: str) -> object:
     return text or None
 
 
-def read_scene(path: Path, progress: Progress = lambda _: None) -> Scene:
+def read_scene(path: Path, progress: Progress = lambda _: None, drafts: object = None) -> Scene:
     folder = path.absolute().parent
 
     def located(name: str) -> str:
@@ -80,6 +85,10 @@ def read_scene(path: Path, progress: Progress = lambda _: None) -> Scene:
         table = _parse(decoded(plain_text(data)))
         if isinstance(version := table.get("version", VERSION), int) and version > VERSION:
             raise FormatError(f"it has version {version}, but this Rastertwin reads up to version {VERSION}")
-        return build_scene(with_paths(table, located), progress=progress)
+        if "drafts" in table:  # it is a setting of a Scene, but not of a file
+            raise FormatError("unknown key 'drafts'")
+        return build_scene(with_paths(table, located) | ({"drafts": drafts} if drafts else {}), progress=progress)
+    except ShaderFault:  # it names a file of its own
+        raise
     except RastertwinError as error:
         raise RastertwinError(f"{path}: {error}") from None

@@ -83,6 +83,7 @@ class Window:
         self.pending_frames = SETTLING_FRAMES
         self.frames = 0
         self._scale = 0.0
+        self._windowed_size = self.native.get_size()
         self._last_frame = time.monotonic()
         self._next_frame = math.inf  # when one is due though nothing happens, as for a tooltip
         self._failure: Exception | None = None
@@ -147,7 +148,10 @@ class Window:
     def _follow_preferences(self) -> None:
         preferences = self.preferences
         if preferences.fullscreen != self.native.fullscreen:
+            self._windowed_size = self._windowed_size if self.native.fullscreen else self.native.get_size()
             self.native.set_fullscreen(preferences.fullscreen)
+            if not preferences.fullscreen:
+                self.native.set_size(*self._windowed_size)
             self.pending_frames = SETTLING_FRAMES + 1
         width, height = self.native.get_framebuffer_size()
         wanted = max(float(self.native.scale), 1.0) * preferences.text_scale
@@ -165,7 +169,7 @@ class Window:
         self._follow_preferences()
         self.native.switch_to()
         document = self.session.document
-        title = f"{'*' * document.has_unsaved_edits}{document.name} - Rastertwin".encode(errors="replace").decode()
+        title = f"{'*' * bool(document.unsaved_names)}{document.name} - Rastertwin".encode(errors="replace").decode()
         if title != self.shell.title:
             self.shell.title = title
         size = self.native.get_framebuffer_size()

@@ -23,7 +23,11 @@ CORE_NAMES = re.compile(
 )
 TEXTURE_FUNCTION = re.compile(r"texture(?:2D|Cube)((?:Proj)?(?:Lod|Grad)?)(?:EXT|ARB)?")
 # An older shader may use these for its own variables and functions.
-LATER_KEYWORDS = "flat smooth noperspective layout uint uvec2 uvec3 uvec4 case common partition active filter superp"
+LATER_KEYWORDS = {
+    120: "centroid invariant lowp mediump highp precision "
+    "mat2x2 mat2x3 mat2x4 mat3x2 mat3x3 mat3x4 mat4x2 mat4x3 mat4x4",
+    130: "flat smooth noperspective layout uint uvec2 uvec3 uvec4 case common partition active filter superp",
+}
 LATER_FUNCTIONS = {
     120: "transpose outerProduct",
     130: "texture textureSize textureLod textureProj textureGrad textureOffset texelFetch round roundEven trunc modf "
@@ -53,6 +57,7 @@ class Dialect:
         """The macros that a shader may test. Those of a driver would differ from ours, so all have other names."""
         number = (self.version or ("120" if is_legacy else "330")).split()[0]
         flags = [*EXTENSIONS, "GL_FRAGMENT_PRECISION_HIGH", "GL_ES" if self.is_es else "GL_core_profile"]
+        flags.append(f"GL_{self.stage.upper()}")  # for our own include
         return "".join([f"#define RT_VERSION_ {number}\n", *(f"#define RT_{flag[3:]} 1\n" for flag in flags)])
 
     def code_of(self, file: SourceFile) -> str:
@@ -104,13 +109,21 @@ def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
     number = {"100": 110, "300 es": 330}.get(dialect.version or "") or int(dialect.version or 110)
     code = "\n".join(texts)
     declared = {word + bracket for word, bracket in re.findall(_TYPE + r"(\w+)\s*(\(?)", code)}
-    later = [word for since, words in LATER_FUNCTIONS.items() if number < since for word in words.split()]
-    for word in later + LATER_KEYWORDS.split() * (number < 130):
+    later, keywords = (
+        [word for since, words in table.items() if number < since for word in words.split()]
+        for table in (LATER_FUNCTIONS, LATER_KEYWORDS)
+    )
+    for word in later + keywords:
         if word + "(" in declared or (word in declared and word not in later):
-            dialect.renamed[word + "()"] = word[:-1] + "_"  # wherever it stands
+            dialect.renamed[word + "()"] = _like(word)  # wherever it stands
         elif word in declared:
-            dialect.renamed[word] = word[:-1] + "_"  # except where the built-in function is called
+            dialect.renamed[word] = _like(word)  # except where the built-in function is called
     return dialect
+
+
+def _like(word: str) -> str:
+    """Make a name of the same length that the language has no use for."""
+    return "_" + word[1:]
 
 
 def _version_of(file: SourceFile) -> str | None:

@@ -84,7 +84,7 @@ def test_labels_lie_under_their_objects(paths):
 def test_a_buffer_has_a_legend_or_says_why_it_is_empty(paths, changes, reason):
     scene = viewer.load().updated(changes)
     picture = annotated(paths.picture(scene, "cpu", SIZE), scene)
-    assert picture.legend.title and reason in picture.why_empty and bool(reason) == bool(picture.why_empty)
+    assert picture.legend.title and reason in picture.notice and bool(reason) == bool(picture.notice)
 
 
 def test_a_clipping_scene_names_its_clipper(paths):

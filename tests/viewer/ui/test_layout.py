@@ -120,7 +120,7 @@ def test_the_panel_searches_edits_and_sets_apart(start):
 def test_scenes_open_on_their_contrast(start):
     app = start("shadow-z-pass", "--size", "160x120")
     assert "z-pass against z-fail" in app.ask("session.results.comparison.verdict")
-    app.open("shading")
+    app.ask("session.open('shading')")
     app.until("document.name == 'shading' and settled()")
     assert [label[0] for label in app.ask("session.results.pictures[0][1].labels")][:2] == ["unlit", "flat"]
     before = app.ask("int(session.results.pictures[1][1].image.sum())")
@@ -132,7 +132,7 @@ def test_scenes_open_on_their_contrast(start):
     app.do("mousemove", left + 140, top + 14, "click", 1)
     app.choose(left + 110, top + 24, 2)
     assert app.ask("scene.window.versus") == {"inspect.buffer": "stencil"}
-    assert app.ask("['zero' in each[1].why_empty for each in session.results.pictures.values()].count(True)") == 1
+    assert app.ask("['zero' in each[1].notice for each in session.results.pictures.values()].count(True)") == 1
 
 
 def test_a_narrow_pane_does_not_crop_the_scene(start):

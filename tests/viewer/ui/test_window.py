@@ -158,9 +158,9 @@ def test_it_resizes_and_rests(start):
 def test_on_a_dense_screen_pictures_keep_the_screen_s_pixels(start):
     app = start()
     small = app.ask("session.size")
-    app.ask("setattr(type(window.native), 'scale', 2.0)")
+    app.ask("setattr(type(window.native), 'scale', 1.5)")
     app.do("mousemove", 90, 90)
-    assert app.ask("imgui.get_style().font_scale_dpi") == 2 and app.ask("session.size")[1] < small[1]
+    assert app.ask("imgui.get_style().font_scale_dpi") == 1.5 and app.ask("session.size")[1] < small[1]
     assert app.place(0, 10, 0)[0] - app.place(0, 0, 0)[0] == 10
 
 

@@ -23,7 +23,15 @@ SUPPORTED |= {*textures.OTHER_SOURCES, *materials.EXTENSIONS}
 REPORTED_ON_USE = {*MESHOPT, textures.KTX2}  # a file may hold plain copies beside these
 POINTS, LINES, LINE_LOOP, LINE_STRIP, TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN = range(7)
 _PLAIN = FileMaterial()
-_WIDTHS = {"POSITION": (3,), "NORMAL": (3,), "COLOR": (3, 4), "TEXCOORD": (2,), "JOINTS": (4,), "WEIGHTS": (4,)}
+_WIDTHS = {
+    "POSITION": (3,),
+    "NORMAL": (3,),
+    "TANGENT": (4,),
+    "COLOR": (3, 4),
+    "TEXCOORD": (2,),
+    "JOINTS": (4,),
+    "WEIGHTS": (4,),
+}
 
 
 class Body(NamedTuple):
@@ -116,6 +124,8 @@ class GltfReader:
     ) -> tuple[Mesh, FileMaterial]:
         material, uv_set = self._materials.material(primitive["material"]) if "material" in primitive else (_PLAIN, 0)
         names = ["POSITION", "NORMAL", "COLOR_0", f"TEXCOORD_{uv_set}"]
+        if joints is None and "normal" in material.maps:  # only a normal map needs them, and a skin would turn them
+            names.append("TANGENT")
         if joints is not None:
             names += [name for name in primitive["attributes"] if name.startswith(("JOINTS_", "WEIGHTS_"))]
         arrays, indices = self._data.primitive(primitive, names)
@@ -137,6 +147,7 @@ class GltfReader:
             arrays["POSITION"],
             assembled,
             normals=arrays.get("NORMAL"),
+            tangents=arrays.get("TANGENT") if "NORMAL" in arrays else None,
             colors=None if colors is None else _display_colors(colors),
             uvs=None if uvs is None else uvs * (1, -1) + (0, 1),  # glTF's v runs down the image
         )

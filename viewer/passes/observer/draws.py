@@ -49,7 +49,7 @@ class Sorted(NamedTuple):
 
 
 def sorted_by_fate(scene: Scene, to_clip: Array) -> Sorted:
-    draws = item_draws(scene).every
+    draws = item_draws(scene).classic
     counts = dict.fromkeys(Fate, 0)
     shown: list[tuple[Fate, Draw]] = []
     crossing: dict[tuple[Fate, int], list[Array]] = defaultdict(list)

@@ -46,7 +46,7 @@ def _of_camera(scene: Scene, camera: Camera, name: str) -> object:
 def _of_material(scene: Scene, settings: Object, name: str) -> object:
     if name in ("point_size", "line_width", "dash", "dash_repeat"):
         return getattr(scene.render, name)
-    pairs = zip(scene.arrangement.items, item_draws(scene).every, strict=True)
+    pairs = zip(scene.arrangement.items, item_draws(scene).classic, strict=True)
     material = next((draw.surface.material for item, draw in pairs if item.settings == settings), None)
     value = getattr(material, name, None)
     return (0.8, 0.8, 0.8) if material is None and name in ("ambient", "diffuse", "specular", "emission") else value

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...compare.reference import read_reference
-from ...errors import RastertwinError, describe_failure
+from ...errors import RastertwinError, ShaderFault, describe_failure
 from ...formats.files import read_bytes
 from ...formats.model import Progress
 from ...passes.plan import plan
@@ -57,6 +57,13 @@ class Refreshed:
 
 
 @dataclass(frozen=True)
+class Compiled:
+    """The open scene, with other texts for its shaders."""
+
+    scene: Scene
+
+
+@dataclass(frozen=True)
 class ReferenceRead:
     picture: Picture
 
@@ -64,13 +71,17 @@ class ReferenceRead:
 @dataclass(frozen=True)
 class NotLoaded:
     reason: str
+    fault: ShaderFault | None = None
 
 
-Loaded = Opened | Edited | Refreshed | ReferenceRead | NotLoaded
+Loaded = Opened | Edited | Refreshed | Compiled | ReferenceRead | NotLoaded
 
 
 def _prepared(scene: Scene) -> Scene:
     """The first plan makes normals, adjacency and mip levels, which is better done in the background too."""
+    # With every shader's text in the scene, the worker draws the same ones whatever has been saved since.
+    texts = {str(path): text for path, text in scene.arrangement.assets.shader_files.items()}
+    scene = scene.updated({"drafts": texts} if texts and texts != scene.drafts else {})
     plan(scene, (64, 64))
     versus_of(scene, scene.window.versus)  # which may refuse it
     return scene
@@ -111,9 +122,10 @@ class Loader:
     def open(self, source: str | None, changes: Mapping[str, object], again: bool = False) -> None:
         def work(progress: Progress) -> Opened:
             content = _content_of_scene_file(source)
-            scene = load(source, progress)
+            is_scene_file = content is not None
+            scene = load(source, progress, {"drafts": changes.get("drafts")} if is_scene_file else changes)
             on_disk = OnDisk(Path(source).absolute(), content, scene) if source and content is not None else None
-            return Opened(source, _prepared(scene.updated(changes)), on_disk, again)
+            return Opened(source, _prepared(scene.updated(changes) if is_scene_file else scene), on_disk, again)
 
         self._start(work)
 
@@ -123,8 +135,14 @@ class Loader:
     def edit(self, scene: Scene, changes: Mapping[str, object]) -> None:
         self._start(lambda _: Edited(_prepared(scene.updated(changes))))
 
+    def compile(self, scene: Scene, drafts: Mapping[str, str]) -> None:
+        self._start(lambda _: Compiled(_prepared(scene.updated({"drafts": drafts}))))
+
     def read_reference(self, path: Path) -> None:
         self._start(lambda _: ReferenceRead(read_reference(path)))
+
+    def cancel(self) -> None:
+        self._newest = None
 
     def take(self) -> Loaded | None:
         """The newest request's result, once, when it is ready."""
@@ -144,7 +162,7 @@ class Loader:
             try:
                 request.result = work(progress)
             except Exception as error:
-                request.result = NotLoaded(describe_failure(error))
+                request.result = NotLoaded(describe_failure(error), error if isinstance(error, ShaderFault) else None)
             self._wake()
 
         threading.Thread(target=run, name="loading", daemon=True).start()

@@ -1,15 +1,18 @@
-"""What can be played: the steps of a 2D scene's algorithms, or the observer's way through the spaces."""
+"""What can be played: a 2D scene's algorithms, the observer's way through the spaces, or a shader's time."""
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...passes.observer.spaces import WINDOW, keys_for, progress_of
+from ...passes.own.quantities import FRAME_RATE
+from ...scene.uniforms import uses_time
 from .document import Change
 from .session import Session
 
 REPLAY_SECONDS, SLOWEST_REPLAY = 15, 8  # for all the steps; and steps for each second
 SECONDS_PER_SPACE = 2
+TIME_SPAN = 30  # seconds; the slider grows by this much whenever the time reaches its end
 LONGEST_TICK = 0.5  # seconds; a slow picture holds the play up, rather than making it jump
 
 
@@ -20,12 +23,12 @@ class Timeline:
     step: float  # for a key
     speed: float  # for each second
     seek: Callable[[float], None]
+    is_endless: bool = False
 
 
 class Playback:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self.is_playing = False
         self._position = self._last_tick = 0.0
 
     @property
@@ -44,7 +47,18 @@ class Playback:
 
             position = end if scene.canvas.step is None else min(scene.canvas.step, end)
             return Timeline(position, end, 1, max(end / REPLAY_SECONDS, SLOWEST_REPLAY), seek)
+        if scene.has_own_shaders and uses_time(scene):
+            now = scene.shader.time or 0.0
+            span = (max(now, 0) // TIME_SPAN + 1) * TIME_SPAN
+            return Timeline(now, span, 1 / FRAME_RATE, 1, self._set_time, is_endless=True)
         return None
+
+    @property
+    def is_playing(self) -> bool:
+        return self._session.is_playing
+
+    def _set_time(self, seconds: float) -> None:
+        self._session.change({"shader.time": round(seconds, 4)}, Change.PLAY)
 
     def _move_observer(self, progress: float) -> None:
         self._session.change_observer(keys_for(progress), Change.PLAY)
@@ -52,13 +66,13 @@ class Playback:
     def toggle(self) -> None:
         """Play or pause. At the end, playing begins again."""
         if timeline := self.timeline:
-            self.is_playing = not self.is_playing
+            self._session.is_playing = not self._session.is_playing
             self._position, self._last_tick = timeline.position * (timeline.position < timeline.end), time.monotonic()
-            if self.is_playing:
+            if self._session.is_playing:
                 timeline.seek(self._position)
 
     def seek(self, position: float) -> None:
-        self.is_playing = False
+        self._session.is_playing = False
         if timeline := self.timeline:
             timeline.seek(min(max(position, 0), timeline.end))
 
@@ -69,10 +83,10 @@ class Playback:
     def tick(self) -> None:
         """Move on, once the last position has been drawn."""
         timeline = self.timeline
-        if not (self.is_playing and timeline):
-            self.is_playing = False
+        if not (self._session.is_playing and timeline):
+            self._session.is_playing = False
         elif self._session.is_up_to_date:
             now = time.monotonic()
             self._position += min(now - self._last_tick, LONGEST_TICK) * timeline.speed
-            self._last_tick, self.is_playing = now, self._position < timeline.end
+            self._last_tick, self._session.is_playing = now, self._position < timeline.end or timeline.is_endless
             timeline.seek(min(self._position, timeline.end))

@@ -17,7 +17,7 @@ TEXT_SCALES = (0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
 
 
 class Preferences(BaseModel):
-    layout: LayoutName | None = None  # unset, the one that suits the window's height
+    layout: LayoutName | None = None  # unset, the one that suits the scene and the window's height
     alone: AreaName | None = None  # the area that fills the window
     panel: bool = True
     fullscreen: bool = False

@@ -53,6 +53,8 @@ class Results:
     def take(self, result: Result) -> None:
         comparison = self.comparison
         match result:
+            case Drawn(_, side, picture) if self._is_out_of_step(side, picture):
+                pass  # it comes again with the comparison
             case Drawn(job, side, picture, is_preview=True):
                 self.pictures[side] = job - 1, picture  # so that its pane is marked as behind
             case Drawn(job, side, picture):
@@ -63,6 +65,8 @@ class Results:
                 self.checks = checks
             case Compared(job, pictures):
                 self.comparison = Comparison(result)
+                if any(self._is_out_of_step(*each) for each in enumerate(pictures)):
+                    self.pictures = {}
                 for side, picture in enumerate(pictures):
                     self._keep_if_newer(job, side, picture)
             case Explained(job) if comparison and comparison.compared.job == job:
@@ -75,6 +79,10 @@ class Results:
     @property
     def replay(self) -> ReplayState | None:
         return next((picture.replay for _, picture in self.pictures.values() if picture.replay), None)
+
+    def _is_out_of_step(self, side: int, picture: Picture) -> bool:
+        """Say whether a picture is of another instant than the one that it would stand beside."""
+        return 1 - side in self.pictures and self.pictures[1 - side][1].instant != picture.instant
 
     def _keep_if_newer(self, job: int, side: int, picture: Picture) -> None:
         if side not in self.pictures or job >= self.pictures[side][0]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...compare.driver import RuleTable, with_rules
 from ...compare.pixel import History
-from ...errors import RastertwinError, printable
+from ...errors import RastertwinError, ShaderFault, printable
 from ...rendering.picture import DEFAULT_PAIR, Size
 from ...rendering.ray_tree import segments_of
 from ...scene.presentation import Observer
@@ -32,8 +32,9 @@ from ..workers.messages import (
     Working,
 )
 from .document import Change, Document
-from .loader import Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
+from .loader import Compiled, Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
 from .results import Results
+from .shader_texts import ShaderText
 from .watch import FileWatch
 
 CLOSING_SECONDS = 3  # to finish a screenshot that was asked for
@@ -61,6 +62,7 @@ class Session:
         self.observed_areas: set[str] = set()  # the panes that show the observer's view in place of their own
         self._own_observer = Observer()
         self.wants_flip = False
+        self.is_playing = False
         self.driver_rules: RuleTable | None = None
         self.notice, self.notice_is_bad = "", False
         self._shown_share: float | None = None  # of the loading
@@ -114,10 +116,14 @@ class Session:
 
     @property
     def watches_files(self) -> bool:
-        return bool(self.stages_watch or self.document.watch)
+        return bool(self.stages_watch or self.document.watch or self.document.shader_texts.watch)
 
     def is_current(self, job: int) -> bool:
         return self.dispatcher.is_current(job)
+
+    def is_behind(self, job: int) -> bool:
+        """Say whether a job's picture should be marked as old. While playing, the next one is always on its way."""
+        return not (self.is_current(job) or (self.is_playing and self.is_current(job + 1)))
 
     def say(self, text: str, bad: bool = False) -> None:
         """Put a notice in the status line. Bad news goes to the terminal too."""
@@ -165,6 +171,12 @@ class Session:
             self.say(f"Saved {path.absolute()}")
         return not self.notice_is_bad
 
+    def save_shader(self, file: ShaderText, path: Path) -> bool:
+        with self._saying_errors():
+            self.document.save_shader(file, path)
+            self.say(f"Saved {path.absolute()}")
+        return not self.notice_is_bad
+
     def show_path(self, side: int, path: str) -> None:
         """Show a path in the first or the second pane. If that makes the two the same, they change places."""
         pair = list(self.pair)
@@ -194,9 +206,14 @@ class Session:
     def update(self) -> bool:
         """Take in what has arrived, and send off what has changed. True if there is news to show."""
         news = self.document.loader.share != self._shown_share
-        if loaded := self.document.loader.take():
+        for loaded in filter(None, (self.document.loader.take(), self.document.compiler.take())):
             self._take_loaded(loaded)
             news = True
+        for file in self.document.shader_texts.read_changed():
+            if file.has_conflict:
+                self.say(f"{file.path.name} has changed on the disk. Ctrl+R reads it, without your edits.", bad=True)
+            news = True
+        self.document.compile_when_due()
         self._shown_share = self.document.loader.share
         while not self._messages.empty():
             self._take_message(self._messages.get())
@@ -268,8 +285,12 @@ class Session:
 
     def _take_loaded(self, loaded: Loaded) -> None:
         match loaded:
-            case NotLoaded(reason):
-                self._refuse(reason, fatal=self.scene is None)
+            case NotLoaded(reason, fault):
+                self._refuse(reason, fault, fatal=self.scene is None)
+            case Compiled(scene):
+                with self._saying_errors():
+                    self.document.take_compiled(scene)
+                    self.say("")
             case ReferenceRead(picture):
                 self.reference = picture
                 self.show_path(0, "reference")
@@ -316,8 +337,8 @@ class Session:
                 print(printable(self.notice), flush=True)
             case Warned(text):
                 self.say(text, bad=True)
-            case Refused(job, reason):
-                self._refuse(reason, fatal=not results.pictures)
+            case Refused(job, reason, fault):
+                self._refuse(reason, fault, fatal=not results.pictures)
                 if self.is_current(job):
                     results.failure = reason
                     self.document.take_back()
@@ -333,8 +354,11 @@ class Session:
                 if isinstance(message, Compared) and self.dispatcher.job and self.is_current(message.job):
                     self.document.last_drawn = self.dispatcher.job.scene
 
-    def _refuse(self, reason: str, fatal: bool) -> None:
-        """Say why something cannot be done. With nothing at all to show, the window has no reason to stay open."""
-        if fatal:
-            raise RastertwinError(reason)
-        self.say(reason, bad=True)
+    def _refuse(self, reason: str, fault: ShaderFault | None, fatal: bool) -> None:
+        """Say why something cannot be done. With nothing to show or to mend, the window has no reason to stay open."""
+        texts = self.document.shader_texts
+        if fault:
+            texts.blame(fault)
+        if fatal and not texts.files:
+            raise fault or RastertwinError(reason)
+        self.say(reason.partition("\n")[0] if fault else reason, bad=True)

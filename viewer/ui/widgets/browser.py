@@ -7,11 +7,12 @@ from imgui_bundle import imgui
 
 from ...errors import os_reason, printable
 from ...formats import ARCHIVES, READERS
+from ...own_shaders.files import SHADER_SUFFIXES
 from ..state.document import IMAGE_SUFFIXES
 from . import theme
 from .theme import em
 
-SUFFIXES = (*READERS, *ARCHIVES, ".toml", *IMAGE_SUFFIXES)
+SUFFIXES = (*READERS, *ARCHIVES, ".toml", *SHADER_SUFFIXES, *IMAGE_SUFFIXES)
 FIELD_FLAGS = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.auto_select_all
 
 
@@ -23,7 +24,7 @@ class Browser:
         self._entries: list[tuple[bool, str]] = []
 
     def start(self, suggestion: Path | None = None) -> None:
-        """Begin to browse. With a suggestion, for the name of a scene file to write."""
+        """Begin to browse. With a suggestion, for the name of a file of its kind to write."""
         self._name = suggestion.name if suggestion else ""
         self._enter(suggestion.parent if suggestion else self._folder or Path.cwd())
 
@@ -35,7 +36,7 @@ class Browser:
         except OSError as error:
             self._problem = f"{folder}: {os_reason(error)}"
             return
-        suffixes = (".toml",) if self._name else SUFFIXES
+        suffixes = (Path(self._name).suffix,) if self._name else SUFFIXES
         known = [(is_file, name) for is_file, name in found if not is_file or name.lower().endswith(suffixes)]
         self._folder = folder.resolve()
         self._entries = [(False, ".."), *sorted(known, key=lambda each: (each[0], each[1].lower()))]

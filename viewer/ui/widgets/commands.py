@@ -65,11 +65,11 @@ class Commands:
         return [
             Command("Open a file...", ("Ctrl+O",), dialogs.browse, while_typing=True),
             Command("Read the files again", ("Ctrl+R",), self._session.document.reload, while_typing=True),
-            Command("Save the scene", ("Ctrl+S",), dialogs.save, while_typing=True),
+            Command("Save the scene and its shaders", ("Ctrl+S",), dialogs.save, while_typing=True),
             Command("Save the scene as...", ("Ctrl+Shift+S",), dialogs.save_as, while_typing=True),
             Command("Save the screenshot diff", ("F12", "Ctrl+D"), self.screenshot, while_typing=True),
             Command("Export an orbit", ("Ctrl+E",), partial(self._export, "orbit")),
-            Command("Export the replay", ("Ctrl+Shift+E",), partial(self._export, "replay")),
+            Command("Export the replay, or the time", ("Ctrl+Shift+E",), partial(self._export, "replay")),
             Command("Quit", ("Ctrl+Q",), dialogs.quit, while_typing=True),
         ]
 
@@ -128,6 +128,8 @@ class Commands:
         self._panes.magnifier.reset()
 
     def _export(self, animation: str) -> None:
+        timeline = self._playback.timeline
+        animation = "time" if animation == "replay" and timeline and timeline.is_endless else animation
         self._session.run_errand(Export(animation, self._session.launch.output), f"Exporting the {animation}...")
 
     def _toggle(self, name: str) -> None:
@@ -150,7 +152,7 @@ class Commands:
 
     def _toggle_observer(self) -> None:
         session, alone = self._session, self._preferences.alone
-        if session.scene and not session.scene.is_flat:
+        if session.scene and session.scene.has_camera:
             session.observed_areas = set() if session.observed_areas else {alone or "first"}
 
     def _let_go(self) -> None:

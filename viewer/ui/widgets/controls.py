@@ -92,7 +92,7 @@ class Controls:
         elif section_in(field.annotation) and not is_list_of_sections(field.annotation):
             self._table(key, caption, field, value)
         else:
-            self._name(key, caption, theme.DIM if value is None else theme.INK, field.description or "")
+            self.name(key, caption, theme.DIM if value is None else theme.INK, field.description or "")
             resettable = optional and value is not None and not choices_in(field.annotation)
             imgui.set_next_item_width(-em(1.7) if resettable else -1)
             table, _, name = key.rpartition(".")
@@ -102,13 +102,16 @@ class Controls:
             if changed:
                 self.changes[key] = new
             if resettable:
-                imgui.same_line()
-                if imgui.button("x"):
-                    self.changes[key] = None
-                theme.tooltip("Unset it.")
+                self.unset_button(key)
         imgui.pop_id()
 
-    def _name(self, key: str, caption: str, color: theme.Color, description: str) -> None:
+    def unset_button(self, key: str) -> None:
+        imgui.same_line()
+        if imgui.button("x"):
+            self.changes[key] = None
+        theme.tooltip("Unset it.")
+
+    def name(self, key: str, caption: str, color: theme.Color, description: str) -> None:
         """Draw a setting's name. Its widget follows on the same line, if that leaves it room."""
         imgui.align_text_to_frame_padding()
         theme.text(theme.shortened(caption, imgui.get_content_region_avail().x), color, wrap=False)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from imgui_bundle import imgui
 
+from ...resources import is_shipped
 from ..state.document import IMAGE_SUFFIXES
 from ..state.session import Session
 from . import theme
@@ -65,35 +66,56 @@ class Dialogs:
         self._leave_scene(partial(setattr, self, "quitting", True))
 
     def save(self, then: Action = _nothing) -> None:
+        """Save the edited shaders, and the scene if it has edits too. With no such shader, save the scene."""
+        document = self._session.document
+        if not (unsaved := document.shader_texts.unsaved):
+            self._save_scene(then)
+            return
+        file = unsaved[0]
+
+        def write(path: Path) -> None:
+            if self._session.save_shader(file, path):
+                self.save(then) if unsaved[1:] or document.has_unsaved_edits else then()
+
+        rename = partial(self._pick_new_path, Path.cwd() / file.path.name, write)
+        if is_shipped(file.path):
+            rename()
+        elif file.has_conflict:
+            self._ask_about_changed(file.path, rename, write)
+        else:
+            write(file.path)
+
+    def _save_scene(self, then: Action) -> None:
         on_disk = self._session.document.on_disk
         if not on_disk:
             self.save_as(then)
         elif on_disk.has_changed():
-            answers: dict[str, Action] = {
-                "Save under another name": partial(self.save_as, then),
-                "Overwrite it": partial(self._write, on_disk.path, then),
-            }
-            self._ask(
-                "Changed on the disk", f"Another program has changed {on_disk.path.name} since it was read.", answers
-            )
+            self._ask_about_changed(on_disk.path, partial(self.save_as, then), partial(self._write, then=then))
         else:
             self._write(on_disk.path, then)
 
     def save_as(self, then: Action = _nothing) -> None:
         document = self._session.document
         folder = document.on_disk.path.parent if document.on_disk else Path.cwd()
-        self._pick_path("Save as", partial(self._write_new, then=then), folder / f"{Path(document.name).stem}.toml")
+        self._pick_new_path(folder / f"{Path(document.name).stem}.toml", partial(self._write, then=then))
 
-    def _write_new(self, name: str, then: Action) -> None:
-        path = Path(name if name.lower().endswith(".toml") else name + ".toml")
-        if os.path.lexists(path):
-            answers: dict[str, Action] = {
-                "Choose another name": partial(self.save_as, then),
-                "Overwrite it": partial(self._write, path, then),
-            }
-            self._ask("It exists", f"There is a file {path.name} already.", answers)
-        else:
-            self._write(path, then)
+    def _ask_about_changed(self, path: Path, rename: Action, write: Callable[[Path], None]) -> None:
+        answers: dict[str, Action] = {"Save under another name": rename, "Overwrite it": partial(write, path)}
+        self._ask("Changed on the disk", f"Another program has changed {path.name} since it was read.", answers)
+
+    def _pick_new_path(self, suggestion: Path, write: Callable[[Path], None]) -> None:
+        def on_name(name: str) -> None:
+            path = Path(name if name.lower().endswith(suggestion.suffix) else name + suggestion.suffix)
+            if os.path.lexists(path):
+                answers: dict[str, Action] = {
+                    "Choose another name": partial(self._pick_new_path, suggestion, write),
+                    "Overwrite it": partial(write, path),
+                }
+                self._ask("It exists", f"There is a file {path.name} already.", answers)
+            else:
+                write(path)
+
+        self._pick_path("Save as", on_name, suggestion)
 
     def _write(self, path: Path, then: Action) -> None:
         if self._session.save(path):
@@ -101,9 +123,9 @@ class Dialogs:
 
     def _leave_scene(self, leave: Action) -> None:
         document = self._session.document
-        if document.has_unsaved_edits:
+        if names := document.unsaved_names:
             answers: dict[str, Action] = {"Save": partial(self.save, leave), "Discard them": leave}
-            self._ask("Unsaved edits", f"{document.name} has edits that are not saved.", answers)
+            self._ask("Unsaved edits", f"The edits to {' and '.join(names)} are not saved.", answers)
         else:
             leave()
 

@@ -1,4 +1,4 @@
-"""The tabs beside the pictures: the verdict, the picked pixel, the counters and the code."""
+"""The tabs beside the pictures: the verdict, the picked pixel, the counters, our code and the user's."""
 
 from imgui_bundle import imgui
 
@@ -8,6 +8,7 @@ from ..state.session import Session
 from .code_tab import CodeTab
 from .inspector import draw_inspector
 from .panes import Panes
+from .shader.tab import ShaderTab
 from .transport import draw_transport
 from .verdict import draw_counters, draw_verdict
 
@@ -15,7 +16,7 @@ from .verdict import draw_counters, draw_verdict
 class Findings:
     def __init__(self, session: Session, preferences: Preferences, playback: Playback, panes: Panes) -> None:
         self._session, self._preferences, self._playback, self._panes = session, preferences, playback, panes
-        self.code = CodeTab(session)
+        self.code, self.shader = CodeTab(session), ShaderTab(session)
         self.tab = ""  # the one that is open
         self.wanted = ""  # one to open
         self.places: dict[str, tuple[float, ...]] = {}  # of the tabs, as their two corners
@@ -24,7 +25,7 @@ class Findings:
     def draw(self) -> None:
         session = self._session
         if session.pixel != self._inspected:
-            if not (session.pixel and self._inspected) or self.tab == "Verdict":
+            if self.tab != "Shader" and (not (session.pixel and self._inspected) or self.tab == "Verdict"):
                 self.wanted = "Pixel" if session.pixel else "Verdict"
             self._inspected, self._panes.chosen_event = session.pixel, -1
         draw_transport(session, self._playback)
@@ -34,6 +35,8 @@ class Findings:
             "Counters": lambda: draw_counters(session),
             "Code": self.code.draw,
         }
+        if session.document.shader_texts.files:
+            tabs["Shader"] = self.shader.draw
         imgui.begin_tab_bar("findings")
         for name, draw_tab in tabs.items():
             is_open = imgui.begin_tab_item(name, None, imgui.TabItemFlags_.set_selected * (name == self.wanted))[0]

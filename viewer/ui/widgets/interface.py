@@ -68,7 +68,7 @@ class Interface:
             return PLAYING_SECONDS
         if self.panes.mode == "flicker":
             return FLICKER_SECONDS - time.monotonic() % FLICKER_SECONDS
-        return math.inf
+        return self.session.document.shader_texts.due - time.monotonic()
 
     def press(self, key: str, typing: bool = False) -> None:
         self.session.document.gestures.end()
@@ -79,9 +79,10 @@ class Interface:
         session, screen, gap = self.session, imgui.get_io().display_size, em(0.4) // 1
         self._follow_session()
         top, foot = top_bar_height(session, screen.x), imgui.get_frame_height()
-        layout = Layout(self.preferences, Box(0, top, screen.x, screen.y - top - foot - gap), em())
+        has_shaders = bool(session.document.shader_texts.files)
+        layout = Layout(self.preferences, Box(0, top, screen.x, screen.y - top - foot - gap), em(), has_shaders)
         if layout.name == "code" != self._layout:
-            self.findings.wanted = "Code"
+            self.findings.wanted = "Shader" if has_shaders else "Code"
         self.areas, self.commands.layout, self._layout = layout.areas, layout.name, layout.name
         session.pane_size = self._picture_size() or session.pane_size or (640, 480)
 
@@ -105,7 +106,7 @@ class Interface:
         held = imgui.is_any_mouse_down() or any(imgui.is_mouse_released(button) for button in range(3))
         document.gestures.note(pressed=pressed, held=held, wheel=bool(imgui.get_io().mouse_wheel))
         if self._opened != document.opened:
-            self._opened, self.playback.is_playing, self.panes.gizmo.selected = document.opened, False, ""
+            self._opened, self.session.is_playing, self.panes.gizmo.selected = document.opened, False, ""
             self.panes.magnifier.reset()
         self.playback.tick()
 

@@ -74,6 +74,7 @@ class Layout:
     preferences: Preferences
     room: Box
     em: float
+    has_shaders: bool = False
     areas: dict[AreaName, Box] = field(default_factory=dict)
     dividers: list[Divider] = field(default_factory=list)
 
@@ -83,7 +84,8 @@ class Layout:
 
     @property
     def name(self) -> LayoutName:
-        return self.preferences.layout or ("four" if self.room.height >= TALL_WINDOW * self.em else "pictures")
+        by_height: LayoutName = "four" if self.room.height >= TALL_WINDOW * self.em else "pictures"
+        return self.preferences.layout or ("code" if self.has_shaders else by_height)
 
     @property
     def gap(self) -> float:

@@ -58,6 +58,8 @@ class Mouse:
                 self._last = here
             elif imgui.is_item_deactivated() and not self._dragging and self._button == LEFT:
                 self._click(view, size, here)
+            if imgui.is_item_deactivated() and self._dragging and view.scene and view.scene.fills_picture:
+                self._tell_shader(view, size, here, is_down=False)
         if imgui.is_item_hovered() and io.mouse_wheel:
             if io.key_ctrl or view.is_flat:
                 view.magnifier.magnify(size, view.body, here, 1.4**io.mouse_wheel)
@@ -96,6 +98,8 @@ class Mouse:
             self._gizmo.drag(here)
         elif self._handles and (scene := self._session.scene) and scene.figures:
             self._session.change(dragged(scene, size, whole, self._handles, here))
+        elif self._button == LEFT and view.scene and view.scene.fills_picture:
+            self._tell_shader(view, size, here, is_down=True)
         elif self._button == RIGHT or view.is_flat:
             view.magnifier.pan(whole, dx, dy)
         elif self._button == MIDDLE or self._shifted:
@@ -103,6 +107,18 @@ class Mouse:
         else:
             turn = DEGREES_PER_PANE / whole.height
             self._move(view, size, self._pressed, "orbit", -dx * turn, dy * turn)
+
+    def _tell_shader(self, view: PaneView, size: Size, here: Point, *, is_down: bool) -> None:
+        """Set the shader's mouse as Shadertoy does: the place of the press turns negative once the button is up."""
+        whole = view.magnifier.place(size, view.body)
+        scale = size[0] / whole.width
+        now, pressed = (
+            [round((x - whole.left) * scale), round((whole.high[1] - y) * scale)] for x, y in (here, self._pressed)
+        )
+        if self._button == LEFT:
+            self._session.change(
+                {"shader.mouse": [*now, pressed[0] * (1 if is_down else -1), -pressed[1]]}, Change.PLAY
+            )
 
     def _move(self, view: PaneView, size: Size, point: Point, move: str, *by: float) -> None:
         """Move the observer or the camera. Where a scene has several viewports, the camera under the point."""

@@ -26,7 +26,7 @@ class PaneView:
 
     @property
     def is_flat(self) -> bool:
-        return bool(self.scene and self.scene.is_flat and not self.observer)
+        return bool(self.scene and not self.scene.has_camera and not self.observer)
 
     def cameras(self, size: Size) -> list[tuple[View, Box]]:
         """List the scene's cameras, each with the part of the screen that its picture fills."""

@@ -13,10 +13,12 @@ from ..workers.jobs import MeasureRules
 from . import keys, theme
 from .contrasts import another_value, draw_contrasts, set_apart
 from .controls import Controls
+from .shader.uniforms import draw_uniforms
 
 SECTIONS = {
     "light": "Lights",
     "object": "Objects and materials",
+    "shader": "Shader",
     "camera": "Camera",
     "viewport": "Viewports",
     "render": "Rendering",
@@ -33,6 +35,7 @@ SECTIONS = {
     "rules": "Driver's rules",
 }
 FLAT_SECTIONS = ("figure", "canvas", "inspect", "rules")
+SHADER_SECTIONS = ("shader", "object", "render", "stages", "inspect", "rules")  # for one that fills the picture
 MOST_FOUND = 40
 
 
@@ -79,6 +82,9 @@ class Panel:
     def _first(self, scene: Scene, controls: Controls) -> None:
         featured = lookup.featured(scene, {letter: key for letter, (_, key) in keys.SETTINGS.items()})
         everyday = _everyday(scene)
+        if scene.has_own_shaders and self._session.size:
+            draw_uniforms(controls, self._session.size)
+            imgui.separator()
         for key in featured:
             controls.setting(key, everyday.get(key) or _caption(scene, key))
         # What sets the pictures apart comes before the everyday settings, but only if something does.
@@ -98,7 +104,7 @@ class Panel:
         imgui.push_id("sections")
         for key, title in SECTIONS.items():
             applies = (key in FLAT_SECTIONS or not scene.is_flat) and (key != "canvas" or scene.figures)
-            if applies and imgui.collapsing_header(title):
+            if applies and (key in SHADER_SECTIONS or not scene.fills_picture) and imgui.collapsing_header(title):
                 controls.contents(key)
                 if key == "inspect":
                     _draw_slider(scene, controls)
@@ -106,14 +112,16 @@ class Panel:
                     self._session.run_errand(MeasureRules())
         if imgui.collapsing_header("World"):
             for key, (_, field) in fields_of(Scene).items():
-                if key == "observer" or not (section_in(field.annotation) or key in ("version", "topic")):
+                if key == "observer" or not (
+                    section_in(field.annotation) or field.exclude or key in ("version", "topic")
+                ):
                     controls.setting(key)
         imgui.pop_id()
 
 
 def _everyday(scene: Scene) -> dict[str, str]:
     """The keys that are used the most, with their captions."""
-    if not scene.is_flat:
+    if scene.has_camera:
         settings = {key: f"{name}  ({letter})" for letter, (name, key) in keys.SETTINGS.items()}
         return {key: name for key, name in settings.items() if not (scene.viewports and key.startswith("camera."))}
     captions = {}

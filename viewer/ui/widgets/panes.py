@@ -65,7 +65,7 @@ class Panes:
         session, side = self._session, PANES.index(area)
         paths = {each: TITLES[each] for each in (*PATHS, *["reference"] * bool(session.reference))}
         options, current = (MODES, self.mode) if area == "difference" else (paths, session.pair[side])
-        if session.scene and not session.scene.is_flat:
+        if session.scene and session.scene.has_camera:
             options = options | {"observer": "Observer"}
         picked = theme.choose("content", "observer" if area in session.observed_areas else current, options, width)
         if picked == "observer":
@@ -100,7 +100,7 @@ class Panes:
         session = self._session
         self._choose_buffer(side, min(em(6.5), body.width / 2.5))
         number, picture = session.results.pictures.get(side, (-1, None))
-        lagging = not session.is_current(number)
+        lagging = session.is_behind(number)
         if picture:
             imgui.same_line()
             time_taken = f"{picture.seconds * 1000:.1f} ms" * bool(picture.seconds)
@@ -113,8 +113,11 @@ class Panes:
             draw_notice(session.results.failure, body, theme.BAD, mono=True)
         elif lagging and session.pair[side] != "gpu" and session.results.status:
             draw_notice(session.results.status.what + "...", body)
-        elif picture and picture.why_empty:
-            draw_notice(picture.why_empty, body, theme.WARNING)
+        elif session.document.shader_texts.fault:
+            words = "The last good picture." if picture else "The shader has an error."
+            draw_notice(words, body, theme.WARNING, fitted=True)
+        elif picture and picture.notice:
+            draw_notice(picture.notice, body, theme.WARNING)
         elif session.scene and (versus := session.document.versus):
             draw_notice(versus.titles(session.scene)[side], body, theme.CALM, fitted=True)
 
@@ -137,7 +140,7 @@ class Panes:
         self._interact("difference", body)
         if legend:
             draw_legend(legend, body)
-        if comparison and not self._session.is_current(comparison.compared.job):
+        if comparison and self._session.is_behind(comparison.compared.job):
             draw_notice("behind", body, theme.WARNING, fitted=True)
 
     def _show(self, place: str, image: Array, body: Box, visible: Box | None = None) -> None:
@@ -160,7 +163,7 @@ class Panes:
         if picture:
             draw_labels(picture.labels, whole, whole.width / picture.size[0], body)
             self.gizmo.draw(view)
-        if picture and picture.legend and not picture.why_empty:
+        if picture and picture.legend and not picture.notice:
             draw_legend(picture.legend, body)
         pen.pop_clip_rect()
 

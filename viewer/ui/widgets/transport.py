@@ -1,4 +1,4 @@
-"""The buttons and the slider that play a replay."""
+"""The buttons and the slider that play a replay, or a shader's time."""
 
 from imgui_bundle import imgui
 
@@ -11,7 +11,7 @@ from .theme import em
 
 def draw_transport(session: Session, playback: Playback) -> None:
     timeline, replay = playback.timeline, session.results.replay
-    if not (timeline and replay and session.scene and session.scene.figures):
+    if not (timeline and session.scene and (timeline.is_endless or (replay and session.scene.figures))):
         return
     if imgui.button("Pause###play" if playback.is_playing else "Play###play", (em(3.4), 0)):
         playback.toggle()
@@ -25,6 +25,12 @@ def draw_transport(session: Session, playback: Playback) -> None:
     imgui.pop_item_flag()
     imgui.same_line()
     imgui.set_next_item_width(-1)
+    if timeline.is_endless or not replay:
+        # It stops short of its end, where it would grow under the mouse.
+        moved, seconds = imgui.slider_float("##time", timeline.position, 0, timeline.end - timeline.step, "%.2f s")
+        if moved:
+            playback.seek(seconds)
+        return
     caption = f"step %d of {replay.steps}"
     moved, step = imgui.slider_int(
         "##step", int(timeline.position), 0, replay.steps, caption, imgui.SliderFlags_.always_clamp

@@ -27,16 +27,20 @@ MOST_WARNINGS = 8
 BINS = (0, 1, 2, 3, 5, 9, 17, 33, 65, 129, 256)
 
 
+def verdict_color(session: Session, comparison: Comparison) -> theme.Color:
+    if session.is_behind(comparison.compared.job):
+        return theme.DIM
+    is_empty = comparison.explained is not None and comparison.explained.nothing_shows
+    return theme.WARNING if is_empty and comparison.outcome == Outcome.MATCH else OUTCOME_COLORS[comparison.outcome]
+
+
 def draw_verdict(session: Session) -> None:
     _draw_checks(session.results.checks)
     comparison = session.results.comparison
     if not comparison:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
         return
-    current = session.is_current(comparison.compared.job)
-    is_empty = comparison.explained is not None and comparison.explained.nothing_shows
-    color = theme.WARNING if is_empty and comparison.outcome == Outcome.MATCH else OUTCOME_COLORS[comparison.outcome]
-    theme.text(comparison.verdict, color if current else theme.DIM)
+    theme.text(comparison.verdict, verdict_color(session, comparison))
     for key, count in comparison.causes.items():
         if count:
             theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")

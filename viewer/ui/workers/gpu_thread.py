@@ -10,7 +10,6 @@ from cpu_pipeline.runtime.cache import Cache
 
 from ...compare.driver import probe_pictures
 from ...compare.pixel import StoredValues, stored_at
-from ...errors import describe_failure
 from ...passes.observer.view import observer_frame
 from ...rendering.legends import annotated, observer_legend
 from ...rendering.paths import Paths
@@ -34,7 +33,7 @@ class GpuThread:
             try:
                 self._pass_on(self._completed(job))
             except Exception as error:
-                self._post(Refused(job.number, describe_failure(error)))
+                self._post(Refused.because_of(error, job.number))
                 if job.is_errand:
                     self._post(Finished(job.number, was_errand=True))
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 from cpu_pipeline.compiler.arrays import Array
 
 from ...compare.driver import RuleTable
 from ...compare.pixel import History
 from ...compare.report import Outcome
+from ...errors import ShaderFault, describe_failure
 from ...exercises.findings import Check
 from ...rendering.picture import Picture
 
@@ -113,6 +115,11 @@ class Refused:
 
     job: int
     reason: str
+    fault: ShaderFault | None = None
+
+    @classmethod
+    def because_of(cls, error: Exception, job: int) -> Self:
+        return cls(job, describe_failure(error), error if isinstance(error, ShaderFault) else None)
 
 
 @dataclass(frozen=True)

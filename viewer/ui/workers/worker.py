@@ -14,7 +14,7 @@ from ...compare.driver import RuleTable, fit_rules, with_rules
 from ...compare.metrics import flip_map
 from ...compare.pixel import pixel_history
 from ...compare.report import Limits, Outcome, Report
-from ...errors import RastertwinError, StageError, describe_failure
+from ...errors import RastertwinError, StageError
 from ...exercises.suite import MOST_CHECKED_ROWS, run_checks
 from ...exercises.user_file import UserStages
 from ...output import prepare_streams, unused_folder, write_files
@@ -84,7 +84,7 @@ class Worker:
             except StageError as error:
                 self._send(StageFailed(job.number, str(error)))
             except Exception as error:
-                self._send(Refused(job.number, describe_failure(error)))
+                self._send(Refused.because_of(error, job.number))
             self._send(Finished(job.number, job.is_errand))
 
     def _send(self, message: Message) -> None:

@@ -1,0 +1,55 @@
+#version 330 core
+// glTF's metal-roughness model: microfacets by GGX, Smith's shadowing and Schlick's Fresnel term, in linear light.
+#include <rastertwin.glsl>
+
+in vec3 eye_position;
+in vec3 eye_normal;
+in vec4 eye_tangent;
+in vec4 color;
+in vec2 uv;
+
+uniform sampler2D rt_base_map;
+uniform sampler2D rt_metal_roughness_map;  // roughness in green, metalness in blue
+uniform sampler2D rt_normal_map;
+uniform sampler2D rt_occlusion_map;
+uniform sampler2D rt_glow_map;
+
+out vec4 result;
+
+vec3 to_linear(vec3 display) {
+    return pow(max(display, 1e-6), vec3(2.2));
+}
+
+// The share of the light from one direction that goes towards the eye, times pi.
+vec3 reflectance(vec3 normal, vec3 to_light, vec3 to_eye, vec3 base, float metallic, float roughness) {
+    vec3 halfway = normalize(to_light + to_eye);
+    float n_l = max(dot(normal, to_light), 1e-4), n_v = max(dot(normal, to_eye), 1e-4), n_h = dot(normal, halfway);
+    float alpha2 = roughness * roughness * roughness * roughness;
+    float spread = n_h * n_h * (alpha2 - 1.0) + 1.0;
+    float facing = alpha2 / (spread * spread);  // the facets that mirror the light into the eye
+    float visible = 0.5 / (n_l * sqrt(mix(n_v * n_v, 1.0, alpha2)) + n_v * sqrt(mix(n_l * n_l, 1.0, alpha2)));
+    vec3 fresnel = mix(mix(vec3(0.04), base, metallic), vec3(1.0), pow(max(1.0 - dot(to_eye, halfway), 1e-6), 5.0));
+    return (1.0 - fresnel) * (1.0 - metallic) * base + fresnel * facing * visible;
+}
+
+void main() {
+    vec4 texel = texture(rt_base_map, uv) * color;
+    vec3 base = to_linear(rt_material.diffuse * texel.rgb);
+    vec4 finish = texture(rt_metal_roughness_map, uv);
+    float metallic = rt_material.metallic * finish.b, roughness = max(rt_material.roughness * finish.g, 0.1);
+
+    vec3 outward = normalize(eye_normal);
+    mat3 to_eye_space = mat3(eye_tangent.xyz, cross(outward, eye_tangent.xyz) * eye_tangent.w, outward);
+    vec3 normal = normalize(to_eye_space * (texture(rt_normal_map, uv).xyz * 2.0 - 1.0)) * (gl_FrontFacing ? 1.0 : -1.0);
+
+    vec3 radiance = to_linear(rt_material.emission + rt_material.glow * texture(rt_glow_map, uv).rgb);
+    radiance += 0.5 * rt_ambient * base * texture(rt_occlusion_map, uv).r;
+    if (texel.a * rt_material.opacity < rt_material.alpha_cutoff) discard;
+    for (int index = 0; index < 8 && index < rt_light_count; index++) {
+        vec4 to_light = rt_light_at(index, eye_position);
+        vec3 arriving = rt_lights[index].color * to_light.w * max(dot(normal, to_light.xyz), 0.0);
+        vec3 share = reflectance(normal, to_light.xyz, normalize(-eye_position), base, metallic, roughness);
+        radiance += arriving * share * rt_shadow(index, eye_position);
+    }
+    result = vec4(rt_fogged(pow(clamp(radiance, 1e-6, 1.0), vec3(1.0 / 2.2)), eye_position), texel.a * rt_material.opacity);
+}

@@ -1,0 +1,1 @@
+"""Dresses draws in a user's shaders, and gives those their uniforms and textures."""

@@ -1,0 +1,39 @@
+"""Turns the draws of the items that have shaders of their own into ones that use those."""
+
+import dataclasses
+from collections.abc import Sequence
+
+from cpu_pipeline import Draw, State, Surface
+from cpu_pipeline.frame.state import Blend
+from cpu_pipeline.frame.surface import Highlight, Shading
+
+from ...scene import Scene
+from .dressing import Dressing, dressed_mesh, dressing_of
+
+
+def dressed_draws(scene: Scene, classic: Sequence[Draw]) -> list[Draw]:
+    """What a core profile can only do inside a shader is then up to the user's: stipple, dashes and the alpha test."""
+    dressings: dict[tuple[int, int], Dressing] = {}  # copies and instances share theirs
+    states: dict[State, State] = {}
+    draws = list(classic)
+    for index, (item, draw) in enumerate(zip(scene.arrangement.items, classic, strict=True)):
+        if not (files := scene.shader_of(item).files):
+            continue
+        old, shaders = draw.surface, scene.arrangement.shaders[files]
+        if (key := (id(item.settings), id(old))) not in dressings:
+            dressings[key] = dressing_of(scene, item, old, shaders)
+        surface = Surface(
+            Shading.UNLIT,
+            old.material,
+            Highlight.NONE,
+            two_sided=old.two_sided,
+            receives_shadows=old.receives_shadows,
+            mask_mark=old.mask_mark,
+            own=dressings[key],
+        )
+        state = dataclasses.replace(
+            draw.state, line_width=1, blend=Blend() if scene.fills_picture else draw.state.blend
+        )
+        mesh = dressed_mesh(item.mesh, old.base, set(shaders.attributes.values()))
+        draws[index] = Draw(mesh, draw.model, surface, states.setdefault(state, state), name=draw.name)
+    return draws

@@ -1,0 +1,136 @@
+"""A control for each uniform of a scene's shaders."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from imgui_bundle import imgui
+
+from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.glsl.interface import Uniform
+from cpu_pipeline.glsl.types import Basic
+
+from ....errors import RastertwinError, printable
+from ....passes.materials import item_draws
+from ....passes.own.dressing import Dressing
+from ....passes.plan import plan
+from ....rendering.picture import Size
+from ....scene import Scene
+from ....scene.uniforms import by_uniform, from_words, is_fed
+from .. import theme
+from ..controls import ON_ENTER, Controls
+from ..theme import em
+
+MOST_CONTROLS = 100  # for one table of uniforms
+COLOR_NAME = re.compile(r"colou?r|tint|albedo|ink|sky|ambient|diffuse|specular", re.IGNORECASE)
+
+
+def draw_uniforms(controls: Controls, size: Size) -> None:
+    """Those that the scene feeds by their names are folded away. Moving one of them overrides the scene."""
+    scene = controls.scene
+    for table, title, dressing in _tables(scene):
+        imgui.push_id(table)
+        given = by_uniform(scene.shader_of(dressing.item).uniforms, dressing.program.layout.uniforms)
+        uniforms = [each for each in dressing.program.uniforms if not re.match("(rt|gl)_", each.name)]
+        fed = [each for each in uniforms if is_fed(each) and each.name not in given and not each.initial]
+        if title and uniforms:
+            imgui.separator_text(theme.label(title))
+        for uniform in [each for each in uniforms if each not in fed][:MOST_CONTROLS]:
+            _control(controls, table, uniform, dressing.words, given)
+        if fed and imgui.tree_node("Uniforms that the scene feeds"):
+            words = _as_drawn(scene, dressing, size)
+            for uniform in fed[:MOST_CONTROLS]:
+                _control(controls, table, uniform, words, given)
+            imgui.tree_pop()
+        imgui.pop_id()
+
+
+def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:
+    """List the key of each table of uniforms that is in use, with a title and one draw's dressing."""
+
+    def find() -> dict[str, tuple[str, Dressing]]:
+        indices = {id(each): index for index, each in enumerate(scene.objects)}
+        found: dict[str, tuple[str, Dressing]] = {}
+        for draw in item_draws(scene).every:
+            if isinstance(own := draw.surface.own, Dressing) and len(found) < MOST_CONTROLS:
+                if own.item.settings.material.shader and (index := indices.get(id(own.item.settings))) is not None:
+                    found.setdefault(f"object.{index}.material.shader.uniforms", (own.item.name, own))
+                else:
+                    found.setdefault("shader.uniforms", ("", own))
+        return dict(sorted(found.items(), key=lambda each: bool(each[1][0])))
+
+    try:
+        tables = scene.arrangement.remember("uniform tables", (scene.shader.uniforms, scene.render), find)
+    except RastertwinError:  # the OpenGL thread reports it
+        return
+    yield from ((key, *each) for key, each in tables.items())
+
+
+def _as_drawn(scene: Scene, dressing: Dressing, size: Size) -> Array:
+    for each in reversed(plan(scene, size).passes):
+        for index, own in each.draw_list.with_own_shaders.items():
+            if isinstance(own, Dressing) and own.item is dressing.item and own.program is dressing.program:
+                return each.uniform_words[index]
+    return dressing.words
+
+
+def _control(controls: Controls, table: str, uniform: Uniform, words: Array, given: dict[str, object]) -> None:
+    name, kind = uniform.name, uniform.type
+    key = f"{table}.{name}"
+    is_set = controls.scene.value(key) is not None
+    imgui.push_id(name)
+    controls.name(key, name, theme.INK if name in given else theme.DIM, kind.name)
+    imgui.set_next_item_width(-em(1.7) if is_set else -1)
+    value: object
+    if isinstance(kind, Basic):
+        changed, value = _numbers(name, kind, from_words(words[uniform.offset :][: kind.size], kind))
+    else:
+        image = given.get(name)
+        image = image.get("texture") if isinstance(image, dict) else image
+        changed, typed = imgui.input_text_with_hint("##", "an image", printable(image or ""), ON_ENTER)
+        value = typed or None
+    controls.places[key] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+    if changed:
+        controls.changes[key] = value
+    if is_set:
+        controls.unset_button(key)
+    imgui.pop_id()
+
+
+def _numbers(name: str, kind: Basic, numbers: list[float]) -> tuple[bool, object]:
+    if kind.columns == 1:
+        changed, row = _row(name, kind.scalar, numbers)
+        return changed, row if kind.size > 1 else row[0]
+    rows, width = [], imgui.calc_item_width()
+    imgui.begin_group()
+    for index, row in enumerate(np.reshape(numbers, (kind.columns, kind.rows)).T.tolist()):
+        imgui.push_id(index)
+        imgui.set_next_item_width(width)
+        rows.append(_row("", "float", row))
+        imgui.pop_id()
+    imgui.end_group()
+    return any(changed for changed, _ in rows), [row for _, row in rows]
+
+
+def _row(name: str, scalar: str, numbers: list[float]) -> tuple[bool, list[float]]:
+    if scalar == "bool":
+        boxes = []
+        for index, number in enumerate(numbers):
+            if index:
+                imgui.same_line()
+            boxes.append(imgui.checkbox(f"##{index}", bool(number)))
+        return any(changed for changed, _ in boxes), [value for _, value in boxes]
+    if scalar == "float" and len(numbers) > 2 and COLOR_NAME.search(name):
+        flags = imgui.ColorEditFlags_.float | imgui.ColorEditFlags_.hdr * (max(numbers) > 1)
+        changed, new = getattr(imgui, f"color_edit{len(numbers)}")("##", numbers, flags)
+        return changed, [round(each, 4) for each in new]
+    if scalar == "float":
+        widget, settings = "drag_float", (max(*map(abs, numbers), 0.3) / 150, 0, 0, "%.4g")
+    else:
+        widget, settings = "drag_int", (0.1, 0, (2**31 - 1) * (scalar == "uint"), "%d")
+        numbers = [min(each, 2**31 - 1) for each in numbers]
+    if len(numbers) == 1:
+        changed, *new = getattr(imgui, widget)("##", numbers[0], *settings)
+    else:
+        changed, new = getattr(imgui, f"{widget}{len(numbers)}")("##", numbers, *settings)
+    return changed, [float(f"{each:.6g}") if scalar == "float" else each for each in new]
