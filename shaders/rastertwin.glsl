@@ -76,7 +76,8 @@ float rt_map_share(int index, vec3 position) {
             ivec2 texel = clamp(ivec2(floor(corner)) + ivec2(column, row), 0, side - 1);
             vec2 tap = vec2(column, row), start = fract(corner);
             vec2 weight = taps == 1 ? vec2(1.0) : min(tap + 1.0, start + float(taps - 1)) - max(tap, start);
-            if (min(window.z, 1.0) <= texelFetch(rt_depth_layers, ivec3(texel, layer), 0).r) total += weight.x * weight.y;
+            float nearest = texelFetch(rt_depth_layers, ivec3(texel, layer), 0).r;
+            if (min(window.z, 1.0) <= nearest) total += weight.x * weight.y;
         }
     }
     return total / float(max(taps - 1, 1) * max(taps - 1, 1));

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from cpu_pipeline.stages.sequence import run_steps
+from tests.helpers import scene_of
 from viewer.cli.main import main
 from viewer.errors import NoOpenGLError
 from viewer.rendering.paths import Paths
@@ -20,7 +21,11 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-collect_ignore = [] if os.environ.get("RASTERTWIN_CORPUS") else ["viewer/formats/test_corpus.py"]
+OUTSIDE_FILES = {
+    "RASTERTWIN_CORPUS": "viewer/formats/test_corpus.py",
+    "RASTERTWIN_PIGLIT": "cpu_pipeline/glsl/test_piglit.py",
+}
+collect_ignore = [tests for variable, tests in OUTSIDE_FILES.items() if not os.environ.get(variable)]
 
 
 @pytest.hookimpl(wrapper=True)
@@ -65,6 +70,20 @@ def draw(request, paths):
     if request.param == "gpu":
         request.getfixturevalue("gl")
     return lambda scene, size=(64, 48): paths.picture(scene, request.param, size).image[..., :3].astype(int)
+
+
+@pytest.fixture
+def shaded(tmp_path):
+    """Makes a scene of shaders' texts. With no objects, they fill the picture."""
+
+    def make(fragment=None, vertex=None, *objects, **settings):
+        for stage, text in (("fragment", fragment), ("vertex", vertex)):
+            if text is not None:
+                (file := tmp_path / f"own.{stage[:4]}").write_text(text, encoding="utf-8")
+                settings[f"shader__{stage}"] = file
+        return scene_of(*objects, **settings)
+
+    return make
 
 
 @pytest.fixture

@@ -101,7 +101,7 @@ def float_bits(x: Lanes) -> Lanes:
 
 
 def bits_float(x: Lanes) -> Lanes:
-    return x.view(np.float32)
+    return x.astype(np.int32, copy=False).view(np.float32)
 
 
 def pack_mask(mask: Lanes) -> int:

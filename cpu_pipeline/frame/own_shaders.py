@@ -40,6 +40,7 @@ class OwnShaders:
     attributes: Mapping[str, str]  # for each input that is fed, the Mesh's array that feeds it
     samplers: tuple[Sampler, ...]  # a sampler's uniform holds its index here
     moves_vertices: bool = True  # they may land elsewhere than the draw's matrices would put them
+    may_bend: bool = True  # what is flat need not stay so
 
     @property
     def painted(self) -> "OwnShaders | None":

@@ -1,5 +1,5 @@
 #version 330 core
-// Gouraud shading: the colours come from the vertices. Only a shadow, whose edge may fall between them, takes work here.
+// Gouraud shading: the colours come from the vertices. Only a shadow, whose edge may fall between them, is left.
 #include <rastertwin.glsl>
 
 in vec3 base[2];

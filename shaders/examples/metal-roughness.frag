@@ -40,7 +40,8 @@ void main() {
 
     vec3 outward = normalize(eye_normal);
     mat3 to_eye_space = mat3(eye_tangent.xyz, cross(outward, eye_tangent.xyz) * eye_tangent.w, outward);
-    vec3 normal = normalize(to_eye_space * (texture(rt_normal_map, uv).xyz * 2.0 - 1.0)) * (gl_FrontFacing ? 1.0 : -1.0);
+    vec3 normal = normalize(to_eye_space * (texture(rt_normal_map, uv).xyz * 2.0 - 1.0));
+    if (!gl_FrontFacing) normal = -normal;
 
     vec3 radiance = to_linear(rt_material.emission + rt_material.glow * texture(rt_glow_map, uv).rgb);
     radiance += 0.5 * rt_ambient * base * texture(rt_occlusion_map, uv).r;
@@ -51,5 +52,6 @@ void main() {
         vec3 share = reflectance(normal, to_light.xyz, normalize(-eye_position), base, metallic, roughness);
         radiance += arriving * share * rt_shadow(index, eye_position);
     }
-    result = vec4(rt_fogged(pow(clamp(radiance, 1e-6, 1.0), vec3(1.0 / 2.2)), eye_position), texel.a * rt_material.opacity);
+    vec3 encoded = pow(clamp(radiance, 1e-6, 1.0), vec3(1.0 / 2.2));
+    result = vec4(rt_fogged(encoded, eye_position), texel.a * rt_material.opacity);
 }

@@ -51,6 +51,13 @@ def test_planted_faults_still_fail(driver):
     assert result.returncode == 0 and "skipped" not in result.stdout, result.stdout
 
 
+@pytest.mark.parametrize("driver", ["mesa", "swiftshader"])
+def test_random_programs_agree(driver, monkeypatch):
+    monkeypatch.setenv("RASTERTWIN_PROGRAMS", "30")
+    result = on_driver(driver, "-m", "pytest", "-q", "tests/cpu_pipeline/glsl/test_language.py", "-k", "random_program")
+    assert result.returncode == 0 and "30 passed" in result.stdout, result.stdout
+
+
 def test_what_a_driver_cannot_draw_gets_one_message():
     result = on_driver("swiftshader", "-m", "viewer", "diff", "lines")
     assert result.returncode == 2 and "Traceback" not in result.stderr

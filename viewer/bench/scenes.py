@@ -75,6 +75,8 @@ FRAMES: dict[str, tuple[Callable[[], Scene], float]] = {
 def at_turn(scene: Scene, turn: float, name: str = "") -> Scene:
     """The camera swings to and fro; and the light too, if the name says so."""
     swing = math.sin(turn / 3)
+    if not scene.has_camera:
+        return scene
     changes = {
         f"camera.{key}": value for key, value in orbited(scene.camera, scene.arrangement, 4 / 3, 12 * swing, 0).items()
     }

@@ -17,6 +17,7 @@ from cpu_pipeline.shading.varyings import ATTRIBUTES as ATTRIBUTE_ROWS
 
 from ..errors import shader_errors
 from . import conventions, supplied
+from .bending import may_bend
 from .files import ShaderFiles, our_include, path_of
 
 
@@ -38,6 +39,10 @@ class LinkedShaders:
     @property
     def has_own_vertex(self) -> bool:
         return self.program.vertex.source.file.is_own
+
+    @functools.cached_property
+    def may_bend(self) -> bool:
+        return self.has_own_vertex and may_bend(self.program.vertex, self.attributes)
 
     @functools.cached_property
     def painted(self) -> "LinkedShaders":

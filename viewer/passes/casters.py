@@ -46,7 +46,7 @@ class Casters:
         normals = np.cross(edges[:, (1, 2, 0)], edges[:, (2, 0, 1)])
         normals = normals[np.arange(len(draws)), np.linalg.norm(normals, axis=2).argmax(axis=1)]
         areas = np.linalg.norm(normals, axis=1)
-        areas *= [not draw.surface.own for draw in draws]  # a shader may bend it
+        areas *= [not (draw.surface.own and draw.surface.own.may_bend) for draw in draws]
         flat = np.flatnonzero((np.abs(np.linalg.det(edges)) <= FLAT_ENOUGH * areas**1.5) & (areas > 0))
         largest = flat[np.argsort(-areas[flat])][:MOST_SHEETS].tolist()
         self._sheets = [self._sheet(index, normals[index] / areas[index]) for index in largest]

@@ -19,7 +19,8 @@ float log2(float x) {
     int exponent = (__float_bits(x) - 0x3F3504F3) >> 23;  // the bits of 1 / sqrt(2)
     float mantissa = __bits_float(__float_bits(x) - (exponent << 23));
     float r = (mantissa - 1.0) / (mantissa + 1.0), square = r * r;
-    float series = __fma(__fma(__fma(__fma(square, 1.0 / 9.0, 1.0 / 7.0), square, 0.2), square, 1.0 / 3.0), square, 1.0);
+    float tail = __fma(__fma(square, 1.0 / 9.0, 1.0 / 7.0), square, 0.2);
+    float series = __fma(__fma(tail, square, 1.0 / 3.0), square, 1.0);
     float infinity = __bits_float(0x7F800000);
     float otherwise = x == 0.0 ? -infinity : x == infinity ? x : __bits_float(0x7FC00000);
     return x > 0.0 && x < infinity ? __fma(series * r, 2.88539008, float(exponent)) : otherwise;

@@ -5,7 +5,9 @@ float length(vecN v) { return __sqrt(__dot(v, v)); }
 float distance(vecN a, vecN b) { return length(a - b); }
 vecN normalize(vecN v) { return v * (1.0 / __sqrt(__dot(v, v))); }
 vec3 cross(vec3 a, vec3 b) { return a.yzx * b.zxy - a.zxy * b.yzx; }
-vecN faceforward(vecN normal, vecN incoming, vecN reference) { return __dot(reference, incoming) < 0.0 ? normal : -normal; }
+vecN faceforward(vecN normal, vecN incoming, vecN reference) {
+    return __dot(reference, incoming) < 0.0 ? normal : -normal;
+}
 vecN reflect(vecN incoming, vecN normal) { return incoming - 2.0 * (__dot(normal, incoming) * normal); }
 
 // Snell's law. Past the critical angle nothing gets through.
@@ -38,7 +40,9 @@ float determinant(mat4 m) {
 }
 
 mat2 inverse(mat2 m) { return mat2(m[1].y, -m[0].y, -m[1].x, m[0].x) / determinant(m); }
-mat3 inverse(mat3 m) { return transpose(mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]))) / determinant(m); }
+mat3 inverse(mat3 m) {
+    return transpose(mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]))) / determinant(m);
+}
 
 // The cofactors, by way of the 2x2 minors of the first two columns and of the last two.
 mat4 inverse(mat4 m) {

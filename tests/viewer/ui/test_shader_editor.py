@@ -12,11 +12,9 @@ FAULT = "document.shader_texts.fault"
 
 
 def type_at(app, line, index, text):
-    app.ask("interface.findings.shader.editor.widget.set_focus()")
+    widget = "interface.findings.shader.editor.widget"
     app.do("mousemove", 200, 400, "click", 1)
-    app.ask(
-        f"(lambda widget: widget.set_cursor(widget.DocPos({line - 1}, {index})))(interface.findings.shader.editor.widget)"
-    )
+    app.ask(f"{widget}.set_cursor({widget}.DocPos({line - 1}, {index}))")
     app.do("type", text)
 
 

@@ -91,6 +91,7 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShade
         attributes=shaders.attributes,
         samplers=tuple(samplers.values()),
         moves_vertices=shaders.has_own_vertex,
+        may_bend=shaders.may_bend,
         item=item,
         classic=classic,
         words=words,

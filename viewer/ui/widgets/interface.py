@@ -128,6 +128,7 @@ class Interface:
             imgui.invisible_button("divider", (max(box.width, 1), max(box.height, 1)))
             if imgui.is_item_hovered() or imgui.is_item_active():
                 imgui.get_window_draw_list().add_rect_filled(box.low, box.high, theme.packed(theme.ACCENT, 0.7))
-            if imgui.is_item_active() and imgui.is_mouse_dragging(0, 1):
+            is_held = imgui.is_item_active() or imgui.is_item_deactivated()  # the last move may come with the release
+            if is_held and imgui.get_mouse_drag_delta(0, 1)[axis]:
                 share = (imgui.get_mouse_pos()[axis] - within[axis]) / within[2 + axis]
                 self.preferences.dividers[name] = round(min(max(share, 0), 1), 4)

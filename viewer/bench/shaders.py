@@ -1,0 +1,64 @@
+"""Users' own shaders: their frames, the wait after a save, and how that grows with a shader's length."""
+
+import itertools
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..own_shaders.files import examples
+from ..rendering.picture import Size
+from ..scene import load
+from .frames import against_opengl
+from .measure import Bench, Row, in_turns, row_of, seconds_of
+
+SAVE_SECONDS = 0.5
+LINES_IN_LAYER = 8
+_versions = itertools.count()
+
+
+def long_shader(lines: int) -> str:
+    """Write a shader of about that many lines. No two are the same, so that no cache can have one."""
+    version, layers = next(_versions), range(lines // LINES_IN_LAYER)
+    functions = [
+        f"""vec3 layer{index}(vec2 p, vec3 under) {{
+    vec2 cell = fract(p * {index % 7 + 2}.0 + {version}.{index + 1}) - 0.5;
+    float ring = abs(length(cell) - 0.{index % 3 + 2});
+    vec3 tint = 0.5 + 0.5 * cos(vec3(0.0, 2.0, 4.0) + {index}.0 + p.x);
+    if (ring > 0.1) return under;
+    return mix(tint, under, smoothstep(0.0, 0.1, ring));
+}}"""
+        for index in layers
+    ]
+    start = "void mainImage(out vec4 color, in vec2 pixel) {\n    vec2 p = pixel / iResolution.y; vec3 sum = vec3(0);"
+    calls = [f"    sum = layer{index}(p, sum);" for index in layers]
+    return "\n".join([*functions, start, *calls, "    color = vec4(sum, 1.0);\n}\n"])
+
+
+def _after_saving(bench: Bench, lines: int, size: Size, paths: tuple[str, ...]) -> float:
+    """Time all that lies between a new file and its pictures."""
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder) / "saved.frag").write_text(long_shader(lines), encoding="utf-8")
+
+        def show() -> None:
+            scene = load(file)
+            for path in paths:
+                bench.paths.picture(scene, path, size)
+
+        return seconds_of(show)
+
+
+def shader_rows(bench: Bench) -> Iterator[Row]:
+    for size, example in itertools.product(bench.sizes, sorted(examples())):
+        if bench.wants(name := f"shader-{example}"):
+            yield against_opengl(bench, name, load(name), size, target=1.0)
+    size, turns = bench.sizes[0], min(bench.turns, 7)
+    for title, paths in (("the CPU's picture", ("cpu",)), ("both pictures", ("gpu", "cpu"))):
+        if bench.wants(name := f"a saved shader of 200 lines, {title}"):
+            times = [_after_saving(bench, 200, size, paths) for _ in range(turns + 1)][1:]
+            yield row_of(name, "the limit", [(each, SAVE_SECONDS) for each in times], 1)
+    if bench.wants(name := "ten times the shader's length"):
+
+        def turn(_: int) -> tuple[float, float]:
+            return _after_saving(bench, 2000, size, ("cpu",)), _after_saving(bench, 200, size, ("cpu",))
+
+        yield row_of(name, "a tenth", in_turns(turn, min(turns, 3), warm_up=1), 10)
