@@ -124,7 +124,7 @@ def photograph_window(file: Path) -> None:
     ):
         assert server.stdout
         display = ":" + server.stdout.readline().strip()
-        environment = os.environ | {"DISPLAY": display}
+        environment = os.environ | {"DISPLAY": display, "RASTERTWIN_CONFIG": folder}
         with subprocess.Popen(
             [sys.executable, "-m", "viewer", "--fog", "linear", "-o", folder], env=environment
         ) as window:

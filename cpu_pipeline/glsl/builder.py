@@ -46,8 +46,10 @@ class Builder:
                 return constant(word, number)
         elif numbers and (simpler := _simplified(name, operands)):
             return simpler
-        if (known := self._known.get((name, *operands))) is None:
-            known = self._known[name, *operands] = ir.Operation(word, name, operands, self.origin)
+        # What may be undefined is done again under each mask, so that the debugger sees the use that has no guard.
+        key = (name, *operands, self.mask if name.endswith(("divide", "bounded")) else None)
+        if (known := self._known.get(key)) is None:
+            known = self._known[key] = ir.Operation(word, name, operands, self.origin)
             self.append(known)
         return known
 

@@ -27,6 +27,7 @@ class Program:
     varyings: list[Varying]
     layout: UniformLayout
     loops: list[Place] = field(default_factory=list)  # those whose steps are counted
+    changed_entries: tuple[ir.Function, ir.Function] | None = None  # a debugger's, in place of the plain ones
 
     @cached_property
     def uniforms(self) -> list[Uniform]:
@@ -67,7 +68,7 @@ class Program:
     @cached_property
     def entries(self) -> tuple[ir.Function, ir.Function]:
         """The functions that the vertex and the fragment stage call."""
-        return _vertex_entry(self), _fragment_entry(self)
+        return self.changed_entries or (_vertex_entry(self), _fragment_entry(self))
 
 
 def link(vertex: Shader, fragment: Shader, attribute_rows: Mapping[str, Sequence[int]]) -> Program:

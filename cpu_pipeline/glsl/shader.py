@@ -38,6 +38,7 @@ class Source:
     before: str = ""
     after: str = ""  # if it has a main(), that is the shader's, and may call the file's own by WRAPPED_MAIN
     implicit: Mapping[str, str] = field(default_factory=dict)  # declarations, by name, for what it may use undeclared
+    last: str = ""  # a debugger's lines, after all the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ class Shader:
     written: set[ir.Variable]
     driver_text: str
     files: list[SourceFile]  # in the order of their numbers in that text
+    functions: list[syntax.Function]  # as they were parsed
 
     def ports_of(self, role: str) -> dict[str, Port]:
         return {port.name: port for port in self.ports if port.role == role}
@@ -92,8 +94,8 @@ def _compile(source: Source) -> Shader:
         SourceFile("the lines before the shader", dialect.defines(is_legacy) + source.before, is_own=False)
     )
     preprocessor.read(source.file)
-    if after:
-        preprocessor.read(SourceFile("the lines after the shader", after, is_own=False))
+    if after or source.last:
+        preprocessor.read(SourceFile("the lines after the shader", f"{after}\n{source.last}", is_own=False))
 
     start = Place(source.file, 1, 1)
     context, parser = Context(dialect, start), Parser(preprocessor.tokens, start)
@@ -116,7 +118,18 @@ def _compile(source: Source) -> Shader:
     _check_memory(used, start)
     heading = ["#version 330 core", *["#extension GL_ARB_shading_language_packing : enable"] * ("2x16" in code)]
     driver_text = "\n".join([*heading, *declared, *preprocessor.driver_lines, ""])
-    return Shader(source, dialect, context.ports, context.setup, main, used, written, driver_text, preprocessor.files)
+    return Shader(
+        source=source,
+        dialect=dialect,
+        ports=context.ports,
+        setup=context.setup,
+        main=main,
+        used=used,
+        written=written,
+        driver_text=driver_text,
+        files=preprocessor.files,
+        functions=[item for item in items if isinstance(item, syntax.Function)],
+    )
 
 
 def _all_code(source: Source) -> list[str]:

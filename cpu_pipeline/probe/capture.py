@@ -7,6 +7,7 @@ import numpy as np
 
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
+from ..frame.passes import Pass
 from ..glsl.rows import FragmentRow
 from ..runtime.pass_run import PassRun
 from ..shading.varyings import OWN, OWN_VARYINGS, Block
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Capture:
+    render_pass: Pass
     draw: "OwnDraw"
     own_rows: Array  # of the block, by FragmentRow
     varyings: Array
@@ -33,7 +35,13 @@ class Capture:
         attributes = run.memory.attributes.data[:, run.memory.attributes.offsets[mesh] + np.resize(ids, LANES)]
         rows = block.varyings.copy()
         return cls(
-            draw, rows[OWN:OWN_VARYINGS], rows[OWN_VARYINGS:], lane, ids.tolist(), np.ascontiguousarray(attributes)
+            render_pass=run.render_pass,
+            draw=draw,
+            own_rows=rows[OWN:OWN_VARYINGS],
+            varyings=rows[OWN_VARYINGS:],
+            lane=lane,
+            vertex_ids=ids.tolist(),
+            attributes=np.ascontiguousarray(attributes),
         )
 
     @property

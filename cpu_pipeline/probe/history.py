@@ -26,8 +26,8 @@ from .spaces import add_spaces
 class Recorder(Pipeline):
     """A pipeline that draws only pixel (x, y), with y up, and lists what happens to each primitive there."""
 
-    def __init__(self, x: int, y: int, inner: Pipeline = Pipeline()) -> None:
-        self.x, self.y, self.inner = x, y, inner
+    def __init__(self, x: int, y: int, inner: Pipeline = Pipeline(), *, allows_endless_loops: bool = False) -> None:
+        self.x, self.y, self.inner, self._allows_endless_loops = x, y, inner, allows_endless_loops
         self.events: list[Event] = []
         self.captures: list[Capture | None] = []  # for each event: all that its own shaders were given, if it has any
 
@@ -39,6 +39,8 @@ class Recorder(Pipeline):
             pixel_run = _PixelRun(run, self.x, self.y)
             self.events += (events := pixel_run.events(self.inner))
             self.captures += [pixel_run.captures.get(id(event)) for event in events]
+        for own in run.own_draws.values() if self._allows_endless_loops else ():
+            own.forget_endless_loop()
 
 
 def _passes(compare: Compare, value: float, reference: float) -> bool:

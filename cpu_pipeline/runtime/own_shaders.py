@@ -71,17 +71,16 @@ class OwnDraw:
         samplers: Records[Sampler],
         environment: Records[Environment],
     ) -> None:
-        self.program, self.words, self.shared, self.samplers, self.environment = (
-            own.program,
-            words,
-            shared,
-            samplers,
-            environment,
-        )
-        environment["uniforms"], environment["shared"] = words.ctypes.data, shared.ctypes.data
+        self.words, self.samplers, self.environment = words, samplers, environment
+        self.switch_to(own.program, shared)
+        environment["uniforms"] = words.ctypes.data
         environment["samplers"], environment["sampler_count"] = samplers.ctypes.data, len(samplers)
         if UNCOMPILED:
             _by_environment[environment.ctypes.data] = self
+
+    def switch_to(self, program: Program, shared: Array) -> None:
+        self.program, self.shared = program, shared
+        self.environment["shared"] = shared.ctypes.data
 
     def memory(self, inputs: Array, own: Array, outputs: Array) -> dict[Variable, Array]:
         """Give the interpreter the same memory that the machine code has."""
@@ -97,6 +96,9 @@ class OwnDraw:
 
     def interpret(self, stage: int, inputs: Array, own: Array, outputs: Array) -> None:
         Interpreter(self.memory(inputs, own, outputs), self.sample).run(self.program.entries[stage])
+
+    def forget_endless_loop(self) -> None:
+        self.shared[SharedWord.ENDLESS_LOOP] = 0
 
     def check_loops(self) -> None:
         if number := self.shared[SharedWord.ENDLESS_LOOP]:

@@ -3,13 +3,16 @@
 import itertools
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
+from ..debugging.search import find_undefined
+from ..debugging.tracing import trace_pixel
 from ..own_shaders.files import examples
 from ..rendering.picture import Size
 from ..scene import load
 from .frames import against_opengl
-from .measure import Bench, Row, in_turns, row_of, seconds_of
+from .measure import Bench, Row, in_turns, race, row_of, seconds_of
 
 SAVE_SECONDS = 0.5
 LINES_IN_LAYER = 8
@@ -56,6 +59,14 @@ def shader_rows(bench: Bench) -> Iterator[Row]:
         if bench.wants(name := f"a saved shader of 200 lines, {title}"):
             times = [_after_saving(bench, 200, size, paths) for _ in range(turns + 1)][1:]
             yield row_of(name, "the limit", [(each, SAVE_SECONDS) for each in times], 1)
+    if bench.wants(name := "the trace of a ray-marched pixel"):
+        scene, on_horizon = load("shader-ray-march"), (size[0] // 8, size[1] * 3 // 10)  # it takes the most steps
+        times = in_turns(lambda _: seconds_of(trace_pixel, bench.paths, scene, size, on_horizon), turns)
+        yield row_of(name, "the limit", [(each, 1.0) for each in times], 1)
+    if bench.wants(name := "the search of the ray-marched picture"):
+        scene = load("shader-ray-march")
+        searching = partial(find_undefined, bench.paths, scene, size)
+        yield race(name, searching, "a frame", partial(bench.paths.picture, scene, "cpu", size), turns)
     if bench.wants(name := "ten times the shader's length"):
 
         def turn(_: int) -> tuple[float, float]:

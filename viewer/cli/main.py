@@ -10,7 +10,7 @@ import click
 from ..errors import RastertwinError, ShaderFault, StageError, printable
 from ..output import prepare_streams
 from ..resources import shipped_folder
-from . import bench, check, diff, doctor, info, pixel, render, scenes, view
+from . import bench, check, debug, diff, doctor, info, pixel, render, scenes, view
 
 
 class Commands(click.Group):
@@ -52,6 +52,7 @@ for _command in (
     render.render,
     info.info,
     pixel.pixel,
+    debug.debug,
     check.check,
     check.starter,
     scenes.scenes,

@@ -1,6 +1,7 @@
 """The reasons that a pixel can differ for."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +15,26 @@ class Cause(IntEnum):
     FILTER = 5
     THRESHOLD = 6
     BLEND = 7
-    ALGORITHM = 8
-    SETTINGS = 9
-    MISTAKE = 10
-    UNEXPLAINED = 11
+    PRECISION = 8
+    UNDEFINED = 9
+    ALGORITHM = 10
+    SETTINGS = 11
+    MISTAKE = 12
+    UNEXPLAINED = 13
 
     @property
     def key(self) -> str:
         """The cause's name in a report."""
         return self.name.lower()
+
+
+class ShaderLine(NamedTuple):
+    """The line of a user's shader that some pixels differ by."""
+
+    file: str
+    line: int
+    cause: Cause
+    deed: str  # it follows "line 17"
 
 
 _LEGEND = {
@@ -34,6 +46,8 @@ _LEGEND = {
     Cause.FILTER: ("filter or mip precision", (70, 110, 230)),
     Cause.THRESHOLD: ("shadow or alpha-test thresholds", (0, 170, 140)),
     Cause.BLEND: ("blend rounding", (210, 210, 210)),
+    Cause.PRECISION: ("a shader's precision", (250, 240, 130)),
+    Cause.UNDEFINED: ("what GLSL leaves undefined", (255, 110, 220)),
     Cause.ALGORITHM: ("the chosen algorithm", (190, 140, 80)),
     Cause.SETTINGS: ("the settings", (110, 160, 250)),
     Cause.MISTAKE: ("the named mistake", (255, 130, 60)),

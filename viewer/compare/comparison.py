@@ -81,18 +81,18 @@ def _find_causes(paths: Paths, report: Report) -> None:
         return
     with paths.compiling_shown():
         sides = zip(report.scenes, report.pictures, strict=True)
-        causes = np.maximum(*(_causes_in(paths, scene, picture, pixels, report.tolerance) for scene, picture in sides))
+        causes = np.maximum(*(_causes_in(paths, scene, picture, pixels, report) for scene, picture in sides))
     # Each picture may be within the tolerance of its own plain run, and yet not of the other picture.
     anything_chosen = report.first.chosen or report.second.chosen
     otherwise = Cause.SETTINGS if report.contrast else Cause.ALGORITHM if anything_chosen else Cause.UNEXPLAINED
     report.cause_map.ravel()[pixels] = np.where(causes, causes, otherwise)
 
 
-def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, tolerance: int) -> Array:
+def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, report: Report) -> Array:
     """Why one picture departs from the plain run of the pipeline. A user's own stage is no reason by itself."""
     from .explain import Search
 
-    causes = np.zeros(len(pixels), np.uint8)
+    causes, tolerance = np.zeros(len(pixels), np.uint8), report.tolerance
     ours = np.full(len(pixels), picture.path in ("cpu", "ray") and not picture.by_user)
     if picture.by_user and picture.chosen:
         without = paths.cpu_picture(scene, picture.size, own=False)
@@ -100,5 +100,7 @@ def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, tole
     if picture.chosen and ours.any():
         causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture.image, pixels[ours], tolerance).departs()
     if not ours.all():
-        causes[~ours] = Search(paths, scene, picture.image, pixels[~ours], tolerance).run()
+        search = Search(paths, scene, picture.image, pixels[~ours], tolerance)
+        causes[~ours] = search.run()
+        report.blamed |= {line: np.concatenate(blamed) for line, blamed in search.lines.items()}
     return causes

@@ -1,18 +1,25 @@
 """Finds evidence: a legal run of the pipeline that gives a differing pixel the other picture's colour."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from cpu_pipeline import Rules
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.nudge import NudgedPipeline
 from cpu_pipeline.runtime.pass_setup import tile_count
+from cpu_pipeline.runtime.pipeline import Pipeline
 from cpu_pipeline.stages.layout import TILE
 
 from ..rendering.buffers import shown_buffer
 from ..rendering.paths import Paths
 from ..rendering.settings import rules_of
 from ..scene import Scene
-from .causes import Cause
+from .causes import Cause, ShaderLine
 from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of
+
+if TYPE_CHECKING:
+    from cpu_pipeline.probe.experiment import Experiment
 
 FEW = 300
 LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted only if they explain this many
@@ -33,13 +40,20 @@ class Search:
         self._driver = Trial()
         self._open = np.arange(len(pixels))
         self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
+        self.lines: dict[ShaderLine, list[Array]] = {}  # with the pixels that each is blamed for
 
     def departs(self) -> Array:
         """Which of the pixels the plain run does not give."""
-        return ~self._matches(self._colors(Trial()))
+        return ~self.matches(self._colors(Trial()))
 
     def run(self) -> Array:
-        self._settle(self._matches(self._colors(Trial())), Cause.NONE)
+        self._settle(self.matches(self._colors(Trial())), Cause.NONE)
+        if self._scene.has_own_shaders and len(self._open):  # first, since noise would match any other trial by chance
+            from .shader_lines import ErrorSearch, blame_undefined
+
+            blame_undefined(self._frame, self)
+            if len(self._open):
+                ErrorSearch(self._frame, self).run()
         freedoms = freedoms_of(self._frame)
         self._search(freedoms, adopting=True)
         if self._driver != Trial() and self._only_stragglers():  # a choice may have been adopted by chance
@@ -72,14 +86,39 @@ class Search:
         """Run one trial, and give its colours at the pixels that are still open."""
         if not len(self._open):
             return self._wanted[:0]
-        self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
         rules, nudge = (self._driver | trial).applied(rules_of(self._scene))
-        cpu = self._paths.cpu
-        cpu.draw(self._frame, rules, NudgedPipeline(nudge, np.flatnonzero(np.bincount(self._tiles[self._open]))))
-        image = shown_buffer(self._scene, self._frame, cpu.framebuffer)
-        return image.reshape(-1, 4)[self._pixels[self._open], :3].astype(np.int16)
+        self._draw(rules, NudgedPipeline(nudge, self._open_tiles()))
+        return self.drawn_colors()
 
-    def _matches(self, low: Array, high: Array | None = None) -> Array:
+    def _open_tiles(self) -> Array:
+        return np.flatnonzero(np.bincount(self._tiles[self._open]))
+
+    def _draw(self, rules: Rules, pipeline: Pipeline) -> None:
+        self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
+        self._paths.cpu.draw(self._frame, rules, pipeline)
+
+    @property
+    def places(self) -> Array:
+        """The open pixels, each counted through the whole picture."""
+        return np.asarray(self._pixels[self._open])
+
+    def within(self, picture: Array) -> Array:
+        return np.asarray(picture.ravel()[self.places])
+
+    def draw(self, experiment: "Experiment") -> None:
+        experiment.tiles = self._open_tiles()
+        self._draw(rules_of(self._scene), experiment)
+
+    def drawn_colors(self) -> Array:
+        image = shown_buffer(self._scene, self._frame, self._paths.cpu.framebuffer)
+        return image.reshape(-1, 4)[self.places, :3].astype(np.int16)
+
+    def blame(self, matched: Array, line: ShaderLine) -> None:
+        if matched.any():
+            self.lines.setdefault(line, []).append(self.places[matched])
+            self._settle(matched, line.cause)
+
+    def matches(self, low: Array, high: Array | None = None) -> Array:
         wanted, high = self._wanted[self._open], low if high is None else high
         return np.asarray(((wanted >= low - self._tolerance) & (wanted <= high + self._tolerance)).all(axis=1))
 
@@ -89,7 +128,7 @@ class Search:
 
     def _adopt_best(self, cause: Cause, choices: list[Trial], least_share: float) -> None:
         """Try each of a driver's choices. Later trials start from the choice that explains the most."""
-        matched = [self._matches(self._colors(choice)) for choice in choices]
+        matched = [self.matches(self._colors(choice)) for choice in choices]
         best = int(np.argmax([each.sum() for each in matched]))
         if matched[best].sum() > least_share * len(self._open):
             self._driver |= choices[best]
@@ -98,7 +137,7 @@ class Search:
     def _try(self, freedom: Freedom, start: Trial) -> None:
         if freedom.reach == Reach.EACH:
             for trial in freedom.trials:
-                self._settle(self._matches(self._colors(start | trial)), freedom.cause)
+                self._settle(self.matches(self._colors(start | trial)), freedom.cause)
             return
         low = high = self._colors(start)
         # A freedom that comes on top of the smooth ones is the cause only of the pixels that it changes.
@@ -106,6 +145,6 @@ class Search:
         for trial in freedom.trials:
             colors = self._colors(start | trial)
             low, high = np.minimum(low, colors), np.maximum(high, colors)
-            matched = self._matches(low, high) & applies
+            matched = self.matches(low, high) & applies
             self._settle(matched, freedom.cause)
             low, high, applies = low[~matched], high[~matched], applies[~matched]

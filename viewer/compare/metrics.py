@@ -8,6 +8,7 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..rendering.buffers import opaque
+from .causes import CAUSE_COLORS, Cause
 
 BACKDROP = 0.16  # how much of the picture shows through where there is no difference
 HEAT_STOPS = {0: (255, 235, 90), 0.35: (255, 140, 30), 0.7: (255, 40, 70), 1: (255, 80, 255)}
@@ -69,3 +70,15 @@ def flip_map(first: Array, second: Array) -> tuple[Array, float]:
     pair = (np.ascontiguousarray(image[..., :3] / np.float32(255)) for image in (first, second))
     colors, mean, _ = flip_evaluator.evaluate(*pair, "LDR")
     return opaque(np.rint(colors * 255)), float(mean)
+
+
+def hatched(image: Array, pixels: Array) -> Array:
+    """Draw a pink outline around these pixels and stripes across them, so that their own colours still show."""
+    if not pixels.any():
+        return image
+    around = np.pad(pixels, 1)
+    touching = around[:-2, 1:-1] | around[2:, 1:-1] | around[1:-1, :-2] | around[1:-1, 2:]
+    stripes = np.add.outer(*map(np.arange, pixels.shape)) % 8 == 0
+    result = image.copy()
+    result[np.where(pixels, stripes, touching), :3] = CAUSE_COLORS[Cause.UNDEFINED]
+    return result

@@ -20,7 +20,7 @@ from ..scene import Scene
 from ..scene.saving import scene_text, shader_copies
 from ..scene.versus import Versus
 from . import metrics
-from .causes import CAUSE_COLORS, PHRASES, Cause
+from .causes import CAUSE_COLORS, PHRASES, Cause, ShaderLine
 from .emptiness import NOTHING_SHOWS
 from .sheet import Pane, sheet
 
@@ -40,6 +40,7 @@ KEYS = (
     "passed",
     "legal",
     "causes",
+    "shader_lines",
     "mistakes",
     "passed_undone",
     "rules",
@@ -100,6 +101,7 @@ class Report:
         self.budget_counts = limits.budget_counts
         self.errors = metrics.pixel_errors(first.image, second.image)
         self.cause_map: Array = (self.errors > self.tolerance) * np.uint8(Cause.UNEXPLAINED)
+        self.blamed: dict[ShaderLine, Array] = {}  # the pixels, each counted through the whole picture
         self.mistakes: list[str] = []
         self.undone: Report | None = None  # the same comparison, once the reference's mistakes are undone
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
@@ -136,6 +138,25 @@ class Report:
         return {cause.key: int(counts[cause]) for cause in Cause if counts[cause] or cause == Cause.UNEXPLAINED}
 
     @property
+    def shader_lines(self) -> list[dict[str, object]]:
+        """The lines of users' shaders that pixels differ by, the one with the most first."""
+        return [
+            {"file": each.file, "line": each.line, "cause": each.cause.key, "pixels": count, "message": message}
+            for each, count, message in self._blamed_lines()
+        ]
+
+    def _blamed_lines(self) -> list[tuple[ShaderLine, int, str]]:
+        counts = {line: int((self.cause_map.ravel()[at] == line.cause).sum()) for line, at in self.blamed.items()}
+        lines = sorted(filter(counts.get, counts), key=lambda line: -counts[line])
+        has_several_files = len(self.scene.arrangement.assets.shader_files) > 1
+
+        def message(line: ShaderLine, count: int) -> str:
+            place = f"line {line.line}" + f" of {Path(line.file).name}" * has_several_files
+            return f"{_counted(count, 'pixel')} differ{'s' * (count == 1)} because {place} {line.deed}."
+
+        return [(line, counts[line], message(line, counts[line])) for line in lines]
+
+    @property
     def passed(self) -> bool:
         counts_all = self.budget_counts == "all" or self.mistakes  # a mistake excuses nothing
         counted = self.over_tolerance if counts_all else self.causes["unexplained"]
@@ -164,6 +185,8 @@ class Report:
     @property
     def verdict(self) -> str:
         verdict = self.summary(explained=True)
+        if lines := self._blamed_lines():
+            verdict = f"{verdict} {lines[0][2]}" if self.outcome != Outcome.LEGAL else f"{lines[0][2]} {verdict}"
         if self.mistakes:
             outcome = "match, though" if self.passed else "differ:"
             verdict = f"The pictures {outcome} the reference {' and '.join(self.mistakes)}."

@@ -1,8 +1,10 @@
 """Runs a Frame through OpenGL."""
 
+import dataclasses
 import weakref
 
 import moderngl
+import numpy as np
 
 from cpu_pipeline import Buffers, Draw, Frame, Light, Lighting, Pass, State
 from cpu_pipeline.compiler.arrays import Array
@@ -57,6 +59,27 @@ class GpuExecutor:
         """Draw into `self.framebuffer`, and wait until the driver is done."""
         with driver_errors(self.context):
             self._draw(frame)
+
+    def shade_pixel(self, frame: Frame, render_pass: Pass, index: int, pixel: tuple[int, int], blank: float) -> Array:
+        """Run a draw's own shaders at one pixel, with y up, and give the four floats that they put out.
+
+        Nothing is tested, blended or rounded. The frame has to have been drawn, and its picture stays as it is.
+        """
+        draw, gl = render_pass.draws[index], self._gl
+        kept = {name: getattr(draw.state, name) for name in ("clockwise_front", "polygon", "point_size")}
+        draw = dataclasses.replace(draw, state=State(**kept))
+        assert draw.surface.own
+        with driver_errors(self.context):
+            target = self.framebuffer.use_floats()
+            gl.Viewport(*frame.viewport_of(render_pass))
+            gl.Scissor(*pixel, 1, 1)
+            gl.Enable(raw.SCISSOR_TEST)
+            gl.ClearColor(*[blank] * 4)
+            gl.Clear(raw.COLOR_BIT)
+            self._draw_own(draw, draw.surface.own, render_pass.uniform_words[index], 0, draw.count)
+            gl.Disable(raw.SCISSOR_TEST)
+            self.context.clear_samplers()
+            return np.frombuffer(target.read((*pixel, 1, 1), components=4, dtype="f4"), np.float32)
 
     def _draw(self, frame: Frame) -> None:
         self.context.gc()
@@ -133,13 +156,13 @@ class GpuExecutor:
             self._own_programs[own.program] = OwnProgram(self.context, self._gl, own.program)
         program, geometry = self._own_programs[own.program], self._resources.geometry(draw)
         program.write(own, words)
-        geometry.feed(program, draw.mesh, own.attributes, self._gl)
         for index, sampler in enumerate(own.samplers):
             if sampler.texture:
                 self._resources.bind_layer(sampler, sampler.texture, unit_of(own, index))
         self._set_state(draw.state, widened=False)
         self._gl.switch(raw.PROGRAM_POINT_SIZE, own.program.sizes_points)
-        geometry.draw(program, draw.order, first, count, self._gl)
+        with geometry.feeding(program, draw.mesh, own.attributes, self._gl):
+            geometry.draw(program, draw.order, first, count, self._gl)
         self._gl.Disable(raw.PROGRAM_POINT_SIZE)
 
     def _bind_textures(self, draw: Draw) -> None:

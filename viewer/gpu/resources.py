@@ -1,7 +1,8 @@
 """Meshes and textures in the driver's memory. Each is uploaded once, and freed when its original is."""
 
+import contextlib
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import moderngl
 import numpy as np
@@ -52,20 +53,25 @@ class Geometry:
             weakref.WeakKeyDictionary()
         )
 
-    def feed(self, program: OwnProgram, mesh: Mesh, attributes: Mapping[str, str], gl: RawGL) -> None:
+    @contextlib.contextmanager
+    def feeding(self, program: OwnProgram, mesh: Mesh, attributes: Mapping[str, str], gl: RawGL) -> Iterator[None]:
         """Connect the mesh's arrays to the inputs of a user's vertex shader. One that it lacks is white, or zero."""
         built_in = {BUILT_IN_INPUTS[name]: (buffer, layout) for buffer, layout, name in self._attributes}
-        used = []
+        used, constant = [], []
         for name, array in attributes.items():
             member, values = program.linked.get(name, None), getattr(mesh, array)
             if isinstance(member, moderngl.Attribute) and values is None:
                 gl.VertexAttrib4f(member.location, *[float(array == "colors")] * 3, float(array != "tangents"))
+                constant.append(member.location)
             elif isinstance(member, moderngl.Attribute):
                 if array not in built_in and array not in self._more:
                     self._more[array] = self._context.buffer(np.ascontiguousarray(values)), f"{values.shape[1]}f"
                 used.append((*(built_in | self._more)[array], name))
         if program not in self._arrays:
             self._arrays[program] = self._context.vertex_array(program.linked, used, self._index_buffer)
+        yield
+        for location in constant:  # these values belong to the context, so the next program would get them too
+            gl.VertexAttrib4f(location, 0, 0, 0, 1)
 
     def draw(
         self, program: Program | OwnProgram, order: Array | None, first: int, count: int, gl: RawGL | None

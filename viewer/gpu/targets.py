@@ -23,6 +23,7 @@ class Targets:
         self.layer_contents: dict[int, Pass] = {}
         self._depth: dict[DepthFormat, moderngl.Renderbuffer] = {}
         self._framebuffers: dict[tuple[bool, DepthFormat], moderngl.Framebuffer] = {}
+        self._floats: moderngl.Framebuffer | None = None
         self._layers, self._layer_count = 0, 0
         self._layer_framebuffer = gl.create_depth_only_framebuffer()
 
@@ -56,6 +57,13 @@ class Targets:
             self._gl.bind_depth_layers(DEPTH_LAYERS_UNIT, self._layers)
         else:
             self._use_layer(render_pass.depth_layer)
+
+    def use_floats(self) -> moderngl.Framebuffer:
+        """Draw into a buffer of floats, of the picture's size, that holds whatever a shader puts out."""
+        if self._floats is None or self._floats.size != self.size:
+            self._floats = self._context.framebuffer([self._context.renderbuffer(self.size, dtype="f4")])
+        self._floats.use()
+        return self._floats
 
     def _use_layer(self, layer: int) -> None:
         self._gl.use_depth_layer(self._layer_framebuffer, self._layers, layer)

@@ -49,7 +49,7 @@ class LinkedShaders:
         """The same vertices in a colour of our choice, for the shadows and the inspection buffers."""
         with shader_errors():
             vertex = compile_shader(dataclasses.replace(self.program.vertex.source, after=supplied.PAINTING_MAIN))
-            return linked(vertex, _supplied("fragment", supplied.PAINTED_FRAGMENT), self.files)
+            return linked(vertex, supplied_shader("fragment", supplied.PAINTED_FRAGMENT), self.files)
 
 
 def load_shaders(vertex_name: str | None, fragment_name: str | None, drafts: Mapping[str, str]) -> LinkedShaders:
@@ -68,10 +68,10 @@ def load_shaders(vertex_name: str | None, fragment_name: str | None, drafts: Map
             fragment = compiled("fragment", fragment_name)
         else:
             assert vertex
-            fragment = _supplied("fragment", supplied.fragment_for(vertex))
+            fragment = supplied_shader("fragment", supplied.fragment_for(vertex))
         if vertex is None:
             text, warnings = supplied.vertex_for(fragment)
-            vertex = _supplied("vertex", text)
+            vertex = supplied_shader("vertex", text)
         shaders = linked(vertex, fragment, files.paths, warnings)
     return dataclasses.replace(shaders, drafted=frozenset(drafts))
 
@@ -86,7 +86,7 @@ def _source(stage: Stage, file: SourceFile, include: Callable[[str, Place], Sour
 
 
 @functools.lru_cache(maxsize=16)
-def _supplied(stage: Stage, text: str) -> Shader:
+def supplied_shader(stage: Stage, text: str) -> Shader:
     file = SourceFile(f"the supplied {stage} shader", text, is_own=False)
     return compile_shader(Source(stage, file, include=lambda _name, _place: our_include()))
 

@@ -43,6 +43,7 @@ void main() {
 """
 SUPPLIED_ATTRIBUTES |= {"rt_paint_position": "positions", "rt_paint_color": "colors", "rt_paint_normal": "normals"}
 SUPPLIED_UNIFORMS = {"rt_paint_to_eye": "to eye", "rt_paint_normal_to_eye": "normal to eye"}
+SUPPLIED_UNIFORMS |= {"rt_probe_wanted": "wanted probe", "rt_probe_range": "probe range"}
 _FRAGMENT_HEADING = """#version 330 core
 #include <rastertwin.glsl>
 in vec4 rt_painted_color;

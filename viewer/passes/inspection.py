@@ -1,6 +1,7 @@
-"""A frame changed for looking inside it: stopped after some draw, or showing normals, ids or overdraw."""
+"""A frame changed for looking inside it: stopped after some draw, or showing normals, ids, overdraw or a shader."""
 
 import dataclasses
+import functools
 import weakref
 from collections.abc import Callable
 
@@ -12,6 +13,7 @@ from cpu_pipeline.frame.state import Blend, Compare
 from cpu_pipeline.frame.surface import Shading
 
 from ..scene import Scene
+from ..scene.settings import Inspect
 from .light_mask import ADD
 from .materials import coverage_surface, plain_surface, uncolored
 
@@ -27,8 +29,11 @@ def draw_names(frame: Frame) -> list[str]:
 
 def inspected(frame: Frame, scene: Scene) -> Frame:
     passes = frame.passes
-    if change := _CHANGES.get(scene.inspect.buffer):
-        passes = tuple(_showing(each, change) if each.draws_picture else each for each in passes)
+    probed = functools.partial(_probed, scene.inspect)
+    if change := probed if scene.inspect.looks_into_shader else _CHANGES.get(scene.inspect.buffer):
+        passes = tuple(
+            _showing(each, change, scene.inspect.looks_into_shader) if each.draws_picture else each for each in passes
+        )
     if scene.inspect.draws is not None:
         passes = _stopped(passes, scene.inspect.draws)
     return frame if passes is frame.passes else dataclasses.replace(frame, passes=passes)
@@ -53,11 +58,10 @@ def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:
     return tuple(kept)
 
 
-def _showing(render_pass: Pass, change: Callable[[Draw, int], Draw]) -> Pass:
+def _showing(render_pass: Pass, change: Callable[[Draw, int], Draw], keeps_lights: bool) -> Pass:
     draws = tuple(change(draw, index) for index, draw in enumerate(render_pass.draws))
-    return dataclasses.replace(
-        render_pass, draws=draws, lights=(), lighting=Lighting(), clear_color=render_pass.clear_color and (0, 0, 0)
-    )
+    shown = dataclasses.replace(render_pass, draws=draws, clear_color=render_pass.clear_color and (0, 0, 0))
+    return shown if keeps_lights else dataclasses.replace(shown, lights=(), lighting=Lighting())
 
 
 def _solid(draw: Draw) -> Draw:
@@ -101,6 +105,17 @@ def _overdraw(draw: Draw, _index: int) -> Draw:
     surface = dataclasses.replace(_solid(draw).surface, material=plain_surface(OVERDRAW_STEP).material)
     state = dataclasses.replace(draw.state, blend=ADD, depth_compare=Compare.ALWAYS)
     return dataclasses.replace(draw, mesh=uncolored(draw.mesh), surface=surface, state=state)
+
+
+def _probed(inspect: Inspect, draw: Draw, _index: int) -> Draw:
+    """Show what goes on in a draw's own shaders. Any other draw is black."""
+    from .own.draws import probed_shaders
+
+    solid = _solid(draw)
+    if own := probed_shaders(draw, inspect):
+        return dataclasses.replace(solid, surface=dataclasses.replace(draw.surface, own=own))
+    surface = dataclasses.replace(solid.surface, material=plain_surface((0, 0, 0)).material)
+    return dataclasses.replace(solid, surface=surface)
 
 
 _CHANGES = {"normals": _normals, "ids": _ids, "overdraw": _overdraw}

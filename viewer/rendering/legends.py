@@ -13,6 +13,7 @@ from ..passes.observer.view import fates_in, journey_of
 from ..passes.views import scene_lens, views_of
 from ..scene import Scene
 from ..scene.presentation import Observer
+from ..scene.settings import Inspect
 from .buffers import STENCIL_COLORS
 from .labels import labels_of
 from .picture import Legend, Picture, Size
@@ -50,7 +51,19 @@ def legend_of(scene: Scene, size: Size) -> Legend | None:
             return Legend("Fragments", layers)
         case "shadow-map":
             return Legend("Distance from the light", {"near": WHITE, "far, or nothing": BLACK})
-    return None
+    return _shader_legend(scene.inspect) if scene.inspect.looks_into_shader else None
+
+
+def _shader_legend(inspect: Inspect) -> Legend:
+    """Its colours are those of shaders/probe.glsl."""
+    (low, high), not_reached = inspect.shown_range, {"not reached": (0, 38, 77)}
+    if inspect.buffer == "reach":
+        return Legend(f"Line {inspect.line}", {"reached": WHITE, **not_reached})
+    if inspect.buffer == "steps":
+        counts = (f"{count:,.0f}" for count in np.geomspace(max(low, 1), max(high, 1), 4))
+        return Legend("Statements", dict(zip(counts, (BLACK, (255, 0, 0), (255, 255, 0), WHITE), strict=True)))
+    values = {f"{low:g}": BLACK, f"{high:g}": WHITE, "NaN": (255, 0, 255), "infinite": (255, 128, 0)}
+    return Legend(f"{inspect.variable} at line {inspect.line}", {**values, **not_reached})
 
 
 def observer_legend(scene: Scene, observer: Observer, size: Size) -> Legend:
@@ -97,6 +110,21 @@ def why_empty(scene: Scene, image: Array) -> str:
         if shadows in ("volumes", "planar"):
             return "The stencil is zero again by now. Under Inspection, stop after an earlier draw to see it at work."
         return "The stencil is zero everywhere: only shadow volumes, planar shadows and 2D polygons write to it."
+    if scene.inspect.looks_into_shader:
+        return _why_no_shader_shows(scene)
     if buffer == "depth" and (scene.is_flat or not scene.depth.write):
         return "Nothing writes its depth: " + ("the figures are flat." if scene.is_flat else "depth.write is off.")
     return f"Nothing is drawn into the {buffer} buffer: all is culled, see-through or out of view."
+
+
+def _why_no_shader_shows(scene: Scene) -> str:
+    inspect = scene.inspect
+    if not scene.has_own_shaders:
+        return f"The {inspect.buffer} buffer looks into a shader of your own, and the scene has none."
+    if inspect.buffer == "variable" and not inspect.variable:
+        return (
+            "Set inspect.line and inspect.variable; or put the cursor on a name in the Shader tab, and choose Variable."
+        )
+    if not any(path.match(inspect.file or "*") for path in scene.arrangement.assets.shader_files):
+        return f"The scene has no shader file '{inspect.file}'."
+    return f"Every value is at or below {inspect.shown_range[0]:g}. Try another inspect.range."

@@ -28,6 +28,7 @@ TOPICS = (
     "Stages",
     "Ray tracing",
     "Your own shaders",
+    "Debugging a shader",
     "2D algorithms",
 )
 

@@ -1,5 +1,6 @@
 """The settings of a whole scene."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -49,6 +50,9 @@ FactorName = Literal[
 ]
 ProjectionName = Literal[
     "perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet", "oblique"
+]
+BufferName = Literal[
+    "color", "depth", "stencil", "normals", "ids", "overdraw", "shadow-map", "variable", "reach", "steps"
 ]
 DerivativesName = Literal["fine", "bottom-left", "bottom-right", "top-left", "top-right"]
 Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]
@@ -219,11 +223,33 @@ class Show(Section):
 
 
 class Inspect(Section):
-    buffer: Literal["color", "depth", "stencil", "normals", "ids", "overdraw", "shadow-map"] = setting(
-        "color", "What both paths show, and what is compared."
+    buffer: BufferName = setting(
+        "color",
+        "What both paths show, and what is compared. The last three look into a shader of your own.",
     )
     layer: Whole = setting(0, "Which shadow map; a point light has six.", 0, 47)
     draws: Index | None = setting(None, "Stop both paths after this many draws.")
+    file: Text = setting("", "Variable, reach and steps: the name of a shader's file. Empty, the fragment shader.")
+    line: Whole = setting(1, "Variable and reach: the line of that file.", 1, 2**20)
+    variable: Text = setting("", "Its name, such as `p`, `p.x` or `hits[2].t`; or `return`, for what the line returns.")
+    visit: Whole = setting(0, "Which of a pixel's visits to that line; 0 is the last.", 0, 10**6)
+    range: Pair | None = setting(None, "The values for black and white. Unset, 0 and 1; for steps, 1 and 4096.")
+
+    @property
+    def looks_into_shader(self) -> bool:
+        return self.buffer in ("variable", "reach", "steps")
+
+    @property
+    def shown_range(self) -> tuple[float, float]:
+        return self.range or ((1, 4096) if self.buffer == "steps" else (0, 1))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.variable and not re.fullmatch(r"[A-Za-z_]\w*(\.\w+|\[\w+\])*", self.variable, re.ASCII):
+            raise ValueError("variable should be a name, perhaps with members and indices")
+        if self.range and self.range[0] == self.range[1]:
+            raise ValueError("the two ends of the range should differ")
+        return self
 
 
 class Rules(Section):

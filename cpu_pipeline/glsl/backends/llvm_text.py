@@ -23,7 +23,7 @@ IN_REGISTERS = {"float": F, "int": I, "bool": B}
 IN_MEMORY = {"float": F, "int": I, "bool": I}
 CHEAP_BRANCH = 8  # instructions that cost less than asking whether any lane needs them
 REQUEST_ROWS = 64  # room for a texture unit's Request
-SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared"
+SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared, ptr %own, i64 %stride"
 ROWS = {INPUTS: ("%inputs", "%input_stride"), OWN_ROWS: ("%own", "%stride"), OUTPUTS: ("%outputs", "%stride")}
 
 # Lanes with indices of their own are rare and take much code, so they go through these.

@@ -14,6 +14,8 @@ from .operands import Operand, Reference, Words
 from .statements import breakable, lower_statements
 from .variables import declare_variable
 
+RESULT = "the result"  # the name of the variable that holds what a function returns
+
 
 def signature_of(context: Context, node: syntax.Function) -> Overload:
     parameters = []
@@ -86,7 +88,7 @@ def _lower_body(context: Context, block: syntax.Block, kind: Type) -> Operand:
     builder, statements = context.builder, block.statements
     last = statements[-1] if statements else None
     final = last.value if isinstance(last, syntax.Jump) and kind is not VOID else None
-    context.body.result = result = Reference(kind, Variable("the result", kind.size))
+    context.body.result = result = Reference(kind, Variable(RESULT, kind.size))
     start = len(builder.block)
     with breakable(context, "function", builder.mask) as lanes:
         if final and not any(map(_may_return, statements[:-1])):

@@ -103,6 +103,7 @@ def _loop(context: Context, node: syntax.Loop) -> None:
             builder.mask = builder.load(lanes.running)
             if node.step:
                 lower(context, node.step)
+                context.body.mentioned, context.body.written = {}, set()  # the test that follows shows the counter
             if not node.tests_first:
                 _test(context, node, lanes.running)
 

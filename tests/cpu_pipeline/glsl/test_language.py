@@ -79,7 +79,7 @@ def test_a_built_in_function_has_numpy_s_values(shaded, draw, expression):
     assert np.abs(draw(shaded(text), (64, 1))[0, :, 0] - expected).max() < 0.6
 
 
-# Mesa 22.3's two drivers get program 12 wrong, each in its own way. test_drivers.py runs it on the newer ones.
+# Mesa 22.3's drivers do not agree with each other on program 12. test_drivers.py runs 30 on the newest Mesa.
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RASTERTWIN_PROGRAMS", 12))))
 def test_a_random_program_agrees_with_the_driver(shaded, gl, seed):
     scene = shaded(random_shader(seed))

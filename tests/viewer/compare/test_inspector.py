@@ -4,7 +4,7 @@ import pytest
 import viewer
 from tests.helpers import FACING, quad, scene_of, share_off
 from viewer.compare.pixel import pixel_history
-from viewer.compare.pixel_text import event_lines
+from viewer.compare.pixel_text import event_details
 from viewer.passes import plan
 from viewer.passes.inspection import draw_names
 from viewer.scene.loading import built_in_scenes
@@ -58,7 +58,7 @@ def test_each_fate_and_term_is_told(paths):
     assert np.allclose(
         [first["depth"], first["fog"], first["lights"][0]["diffuse"][0]], [4.5 / 19.5, 0.5, 0.4], atol=1e-5
     )
-    assert "blend add(src-alpha, one-minus-src-alpha)" in event_lines(history.events[-1])[-1]
+    assert "blend add(src-alpha, one-minus-src-alpha)" in event_details(history.events[-1])[1].text
 
 
 def test_the_alpha_and_stencil_tests_are_named(paths):

@@ -7,7 +7,9 @@ from cpu_pipeline import Draw, State, Surface
 from cpu_pipeline.frame.state import Blend
 from cpu_pipeline.frame.surface import Highlight, Shading
 
+from ...own_shaders.probes import View, with_view
 from ...scene import Scene
+from ...scene.settings import Inspect
 from .dressing import Dressing, dressed_mesh, dressing_of
 
 
@@ -37,3 +39,12 @@ def dressed_draws(scene: Scene, classic: Sequence[Draw]) -> list[Draw]:
         mesh = dressed_mesh(item.mesh, old.base, set(shaders.attributes.values()))
         draws[index] = Draw(mesh, draw.model, surface, states.setdefault(state, state), name=draw.name)
     return draws
+
+
+def probed_shaders(draw: Draw, inspect: Inspect) -> Dressing | None:
+    """Give shaders that show what the settings ask for, if the draw's own have that file."""
+    own = draw.surface.own
+    if not isinstance(own, Dressing) or (inspect.buffer == "variable" and not inspect.variable):
+        return None
+    shaders = with_view(own.shaders, View(inspect.buffer, inspect.file, inspect.line, inspect.variable))
+    return own.with_shaders(shaders) if shaders else None

@@ -1,6 +1,7 @@
 """Puts a user's shaders in the place of a draw's built-in surface."""
 
 import dataclasses
+import functools
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -48,11 +49,12 @@ class Dressing(OwnShaders):
     classic: Surface  # that the built-in shaders would have drawn
     words: Array
     changing: tuple[Fed, ...]
-    make_painted: Callable[[], "Dressing"] = field(repr=False)
+    shaders: LinkedShaders
+    with_shaders: Callable[[LinkedShaders], "Dressing"] = field(repr=False)  # the same material in other shaders
 
     @cached_property
     def painted(self) -> "Dressing | None":
-        return self.make_painted() if self.moves_vertices else None
+        return self.with_shaders(self.shaders.painted) if self.moves_vertices else None
 
 
 def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShaders) -> Dressing:
@@ -96,7 +98,8 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShade
         classic=classic,
         words=words,
         changing=tuple(changing),
-        make_painted=lambda: dressing_of(scene, item, classic, shaders.painted),
+        shaders=shaders,
+        with_shaders=functools.lru_cache(maxsize=4)(functools.partial(dressing_of, scene, item, classic)),
     )
 
 

@@ -67,6 +67,8 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "frame rate": lambda _: FRAME_RATE,
     "date": lambda moment: (2000, 0, 1, moment.time),
     "mouse": lambda moment: moment.settings.mouse,
+    "wanted probe": lambda moment: (0, moment.scene.inspect.visit),
+    "probe range": lambda moment: moment.scene.inspect.shown_range,
     "depth near": lambda moment: moment.render_pass.depth_range[0],
     "depth far": lambda moment: moment.render_pass.depth_range[1],
     "depth diff": lambda moment: np.diff(moment.render_pass.depth_range),

@@ -10,11 +10,14 @@ from ..workers.messages import (
     Checked,
     Compared,
     Drawn,
+    DriverAsked,
     Explained,
     FlipMeasured,
     Observed,
     PixelInspected,
     Result,
+    Searched,
+    Traced,
     Working,
 )
 
@@ -47,6 +50,9 @@ class Results:
         self.checks: tuple[Check, ...] = ()
         self.comparison: Comparison | None = None
         self.history: History | None = None
+        self.traced: Traced | None = None
+        self.driver_asked: DriverAsked | None = None
+        self.searched: Searched | None = None
         self.failure = ""  # why the worker has no picture of the present job
         self.status: Working | None = None
 
@@ -75,6 +81,12 @@ class Results:
                 comparison.flip = result
             case PixelInspected(history):
                 self.history = history
+            case Traced():
+                self.traced = result
+            case DriverAsked():
+                self.driver_asked = result
+            case Searched():
+                self.searched = result
 
     @property
     def replay(self) -> ReplayState | None:

@@ -31,6 +31,7 @@ from ..workers.messages import (
     WorkerEnded,
     Working,
 )
+from .debugger import Debugger
 from .document import Change, Document
 from .loader import Compiled, Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
 from .results import Results
@@ -59,6 +60,8 @@ class Session:
         self.pane_size: Size | None = None
         self.pixel: tuple[int, int] | None = None
         self.pixel_side = 1  # the pane that it was picked in, which matters if the two have different settings
+        self.chosen_event = -1  # of its history, whose edges and trace are shown; -1 is the one that won
+        self.debugger = Debugger(self.results, self.dispatcher.is_current)
         self.observed_areas: set[str] = set()  # the panes that show the observer's view in place of their own
         self._own_observer = Observer()
         self.wants_flip = False
@@ -218,6 +221,7 @@ class Session:
         while not self._messages.empty():
             self._take_message(self._messages.get())
             news = True
+        self.debugger.follow(self.pixel)
         if not self.document.follow_files():
             self.say(
                 f"{self.document.name} has changed on the disk. Ctrl+R reads it again, without your edits.", bad=True
@@ -281,7 +285,15 @@ class Session:
         observer = self.observer if self.observed_areas else None
         rays = self.history.rays if observer and self.history else None
         side = self.pixel_side if self.document.versus else 1
-        return Extras(self.pixel, side, self.wants_flip, observer, segments_of(rays or (), scene))
+        return Extras(
+            pixel=self.pixel,
+            side=side,
+            event=self.chosen_event if scene.has_own_shaders else -1,
+            questions=self.debugger.questions if self.pixel and "gpu" in self.pair else None,
+            flip=self.wants_flip,
+            observer=observer,
+            rays=segments_of(rays or (), scene),
+        )
 
     def _take_loaded(self, loaded: Loaded) -> None:
         match loaded:

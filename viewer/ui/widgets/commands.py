@@ -13,6 +13,7 @@ from .dialogs import Dialogs
 from .layout import LAYOUT_TITLES
 from .panel import Panel
 from .panes import Panes
+from .shader.stepping import MOVES
 
 
 class Command(NamedTuple):
@@ -37,6 +38,10 @@ class Commands:
         self._playback, self._panes, self._panel, self._dialogs = playback, panes, panel, dialogs
         self.layout: LayoutName = "four"  # the one that is shown
         self.menus = {"File": self._file(), "Edit": self._edit(), "View": self._view(), "Play": self._play()}
+        self.menus["Debug"] = [
+            Command(each.title, (each.key,), partial(each.run, session.debugger.stepper), while_typing=True)
+            for each in MOVES
+        ]
         self._by_key = {key: each for menu in self.menus.values() for each in menu for key in each.keys}
 
     def press(self, key: str, typing: bool = False) -> None:

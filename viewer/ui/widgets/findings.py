@@ -7,15 +7,14 @@ from ..state.preferences import Preferences
 from ..state.session import Session
 from .code_tab import CodeTab
 from .inspector import draw_inspector
-from .panes import Panes
 from .shader.tab import ShaderTab
 from .transport import draw_transport
 from .verdict import draw_counters, draw_verdict
 
 
 class Findings:
-    def __init__(self, session: Session, preferences: Preferences, playback: Playback, panes: Panes) -> None:
-        self._session, self._preferences, self._playback, self._panes = session, preferences, playback, panes
+    def __init__(self, session: Session, preferences: Preferences, playback: Playback) -> None:
+        self._session, self._preferences, self._playback = session, preferences, playback
         self.code, self.shader = CodeTab(session), ShaderTab(session)
         self.tab = ""  # the one that is open
         self.wanted = ""  # one to open
@@ -27,7 +26,7 @@ class Findings:
         if session.pixel != self._inspected:
             if self.tab != "Shader" and (not (session.pixel and self._inspected) or self.tab == "Verdict"):
                 self.wanted = "Pixel" if session.pixel else "Verdict"
-            self._inspected, self._panes.chosen_event = session.pixel, -1
+            self._inspected, self._session.chosen_event = session.pixel, -1
         draw_transport(session, self._playback)
         tabs = {
             "Verdict": lambda: draw_verdict(session),
@@ -50,7 +49,7 @@ class Findings:
                 imgui.end_child()
                 imgui.end_tab_item()
         imgui.end_tab_bar()
-        self.wanted = ""
+        self.wanted, session.debugger.is_in_view = "", self.tab == "Shader"
 
     def _pixel(self) -> None:
-        self._panes.chosen_event = draw_inspector(self._session, self._panes.chosen_event)
+        self._session.chosen_event = draw_inspector(self._session, self._session.chosen_event)

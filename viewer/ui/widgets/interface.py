@@ -54,7 +54,7 @@ class Interface:
         self.session, self.preferences = session, preferences
         self.playback, self.dialogs = Playback(session), Dialogs(session)
         self.panes, self.panel = Panes(session, blitter, preferences), Panel(session)
-        self.findings = Findings(session, preferences, self.playback, self.panes)
+        self.findings = Findings(session, preferences, self.playback)
         self.commands = Commands(
             session, preferences, playback=self.playback, panes=self.panes, panel=self.panel, dialogs=self.dialogs
         )

@@ -5,9 +5,10 @@ import time
 from imgui_bundle import imgui
 
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.runtime.cache import Cache
 
 from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
-from ...compare.metrics import heat_colors
+from ...compare.metrics import hatched, heat_colors
 from ...compare.sheet import legend_levels
 from ...passes.observer.spaces import SPACES, WINDOW, keys_for, progress_of
 from ...rendering.picture import PATHS, TITLES, Legend, Picture
@@ -47,7 +48,7 @@ class Panes:
         self.magnifier, self.gizmo = Magnifier(), Gizmo(session)
         self.mode = "heat"
         self.wipe = 0.5
-        self.chosen_event = -1  # whose edges the loupe shows; -1 is the one that won
+        self._marked = Cache()
         self._mouse = Mouse(session, self.gizmo, preferences)
 
     def draw(self, area: AreaName, cell: Box) -> None:
@@ -107,7 +108,7 @@ class Panes:
             theme.one_line("behind" if lagging else time_taken, theme.WARNING if lagging else theme.INK)
             imgui.same_line(max(em(18.2), imgui.get_item_rect_max().x - body.left + em(0.5)))
             theme.one_line(picture.renderer, theme.DIM)
-            self._show(PANES[side], picture.image, body)
+            self._show(PANES[side], self._with_findings(side, picture), body)
         self._interact(PANES[side], body, picture)
         if lagging and session.pair[side] != "gpu" and session.results.failure:
             draw_notice(session.results.failure, body, theme.BAD, mono=True)
@@ -120,6 +121,14 @@ class Panes:
             draw_notice(picture.notice, body, theme.WARNING)
         elif session.scene and (versus := session.document.versus):
             draw_notice(versus.titles(session.scene)[side], body, theme.CALM, fitted=True)
+
+    def _with_findings(self, side: int, picture: Picture) -> Array:
+        """Mark the pixels that something undefined reaches."""
+        debugger, scene, image = self._session.debugger, self._session.scene_of(side), picture.image
+        findings = debugger.findings if debugger.marks_pixels and scene is self._session.scene else None
+        if not (findings and scene and scene.inspect.buffer == "color" and findings.reached.shape == image.shape[:2]):
+            return image
+        return self._marked.get(side, (findings, picture), lambda: hatched(image, findings.reached))
 
     def _choose_buffer(self, side: int, width: float) -> None:
         """The first pane's list sets both. The second pane's sets it apart, until it names the same buffer again."""
@@ -159,7 +168,7 @@ class Panes:
         pen.push_clip_rect(body.low, body.high, True)
         draw_grid(whole, body, size)
         draw_figures(scene, whole, size, picture.replay if picture else None, with_handles=picture is not None)
-        draw_selection(whole, size, session, self.chosen_event)
+        draw_selection(whole, size, session, session.chosen_event)
         if picture:
             draw_labels(picture.labels, whole, whole.width / picture.size[0], body)
             self.gizmo.draw(view)

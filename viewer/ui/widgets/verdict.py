@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from pathlib import Path
 
 from imgui_bundle import imgui
 
@@ -44,6 +45,9 @@ def draw_verdict(session: Session) -> None:
     for key, count in comparison.causes.items():
         if count:
             theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
+    for finding in session.debugger.findings.found[:MOST_WARNINGS] if session.debugger.findings else ():
+        if finding.visible:
+            theme.text(f"{Path(finding.file).name}: {finding.message} {finding.reach}", theme.BAD)
     for warning in session.scene.warnings[:MOST_WARNINGS] if session.scene else ():
         theme.text(warning, theme.WARNING)
     imgui.set_next_item_width(em(10))

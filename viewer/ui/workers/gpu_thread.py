@@ -10,13 +10,15 @@ from cpu_pipeline.runtime.cache import Cache
 
 from ...compare.driver import probe_pictures
 from ...compare.pixel import StoredValues, stored_at
+from ...debugging.driver_values import Questions, ask_driver
+from ...errors import RastertwinError
 from ...passes.observer.view import observer_frame
 from ...rendering.legends import annotated, observer_legend
 from ...rendering.paths import Paths
 from ...rendering.picture import Picture
 from ...scene.presentation import Observer
 from .jobs import Job, Mailbox
-from .messages import Drawn, Finished, Observed, Post, Refused
+from .messages import Drawn, DriverAsked, Finished, Observed, Post, Refused, Warned
 
 
 class GpuThread:
@@ -53,6 +55,8 @@ class GpuThread:
         if extras.pixel and (extras.side in sides or (sides and not job.versus)):
             key = (job.number, extras.pixel, extras.side)
             stored = remember("pixel", key, partial(self._stored_values, job, extras.pixel))
+        if extras.questions and extras.questions[0] == job.number:
+            remember("questions", extras.questions, partial(self._ask, job, extras.questions[1]))
         return dataclasses.replace(job, gpu_pictures=pictures, gpu_pixel=stored)
 
     def _draw(self, job: Job, side: int) -> Picture:
@@ -69,6 +73,13 @@ class GpuThread:
         gpu.draw(observer_frame(job.scene, observer, size, job.extras.rays))
         legend = observer_legend(job.scene, observer, size)
         self._post(Observed(Picture("gpu", gpu.renderer, gpu.framebuffer.read_color(), legend=legend)))
+
+    def _ask(self, job: Job, questions: Questions) -> None:
+        try:
+            values = ask_driver(self.paths, job.scene_of(job.extras.side), job.wanted.size, questions)
+            self._post(DriverAsked(job.number, values))
+        except RastertwinError as error:  # the scene itself can still be drawn
+            self._post(Warned(f"The driver's values cannot be read: {error}"))
 
     def _stored_values(self, job: Job, pixel: tuple[int, int]) -> StoredValues:
         self.paths.gpu.draw(self.paths.frame(job.scene_of(job.extras.side), job.wanted.size))

@@ -9,6 +9,7 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ...compare.driver import RuleTable
 from ...compare.pixel import StoredValues
+from ...debugging.driver_values import Questions
 from ...passes.observer.draws import RaySegment
 from ...rendering.picture import Picture, Size
 from ...scene.presentation import Observer
@@ -34,6 +35,8 @@ class Extras:
 
     pixel: tuple[int, int] | None = None  # whose history to find
     side: int = 1  # the pane whose scene that is to be in
+    event: int = -1  # of its history, to trace; -1 is the one that won
+    questions: tuple[int, Questions] | None = None  # for the driver, with the number of the job that they arose in
     flip: bool = False
     observer: Observer | None = None
     rays: tuple[RaySegment, ...] = ()  # for the observer to see

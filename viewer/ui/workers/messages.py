@@ -10,6 +10,9 @@ from cpu_pipeline.compiler.arrays import Array
 from ...compare.driver import RuleTable
 from ...compare.pixel import History
 from ...compare.report import Outcome
+from ...debugging.driver_values import DriverValues, Questions
+from ...debugging.findings import Findings
+from ...debugging.tracing import PixelTraces
 from ...errors import ShaderFault, describe_failure
 from ...exercises.findings import Check
 from ...rendering.picture import Picture
@@ -77,6 +80,29 @@ class PixelInspected:
 
 
 @dataclass(frozen=True)
+class Traced:
+    """The picked pixel's shaders have been run again, step by step."""
+
+    job: int
+    traces: PixelTraces | None
+    questions: Questions | None  # that the driver could answer
+
+
+@dataclass(frozen=True)
+class DriverAsked:
+    job: int
+    values: DriverValues
+
+
+@dataclass(frozen=True)
+class Searched:
+    """The whole picture has been searched for what its shaders leave undefined."""
+
+    job: int
+    findings: Findings
+
+
+@dataclass(frozen=True)
 class RulesMeasured:
     rules: RuleTable
     replace_own: bool = False  # the user asked for them in place of the scene's
@@ -135,6 +161,7 @@ class WorkerEnded:
     exit_status: int
 
 
-Result = Drawn | Observed | Checked | Compared | Explained | FlipMeasured | PixelInspected
+Debugged = Traced | DriverAsked | Searched
+Result = Drawn | Observed | Checked | Compared | Explained | FlipMeasured | PixelInspected | Debugged
 Message = Result | RulesMeasured | Working | Finished | Saved | Warned | Refused | StageFailed | WorkerEnded
 Post = Callable[[Message], None]

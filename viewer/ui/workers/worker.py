@@ -14,6 +14,8 @@ from ...compare.driver import RuleTable, fit_rules, with_rules
 from ...compare.metrics import flip_map
 from ...compare.pixel import pixel_history
 from ...compare.report import Limits, Outcome, Report
+from ...debugging.driver_values import questions_about
+from ...debugging.tracing import trace_pixel
 from ...errors import RastertwinError, StageError
 from ...exercises.suite import MOST_CHECKED_ROWS, run_checks
 from ...exercises.user_file import UserStages
@@ -39,13 +41,16 @@ from .messages import (
     Refused,
     RulesMeasured,
     Saved,
+    Searched,
     StageFailed,
+    Traced,
     Warned,
     Working,
 )
 
 PATIENCE = 0.4  # seconds that a picture may take before a newer job cancels it; any less, and none might ever end
 CALM = 0.12  # seconds without a new job before explaining begins
+SEARCH_CALM = 0.5  # and before the shaders are searched, which begins with a compilation that nothing can cancel
 STATUS_EVERY = 0.2
 CHECK_SECONDS = 3  # for one call of a user's stage
 PREVIEWS = (8, 3)  # the ray tracer's pictures come this much smaller first
@@ -67,6 +72,7 @@ class Worker:
         self._inspected: object = None  # what the last pixel's history was of
         self._report: Report | None = None  # of the job with that number
         self._is_explained = False
+        self._searched = -1  # the number of the last job whose shaders were
         self._driver_rules: RuleTable = {}
         self._has_compiled = True  # since the last frame was timed
         self._safe_until = 0.0  # before this time, no newer job cancels the present one
@@ -122,6 +128,8 @@ class Worker:
         self._safe_until = 0.0
         if not self.jobs.wait(CALM):
             self._explain(self._report)
+            if self._scene.has_own_shaders and self._searched != job.number and not self.jobs.wait(SEARCH_CALM):
+                self._search(job)
 
     def _prepare(self, job: Job) -> None:
         """Load the job's files, unless that was done for an earlier one."""
@@ -179,10 +187,18 @@ class Worker:
 
     def _inspect(self, job: Job, scene: Scene, pixel: tuple[int, int]) -> None:
         wants_rays = "ray" in job.wanted.pair or job.extras.observer is not None
-        if (asked := (job.number, pixel, job.extras.side, wants_rays)) != self._inspected:
+        if (asked := (job.number, pixel, job.extras.side, job.extras.event, wants_rays)) != self._inspected:
             history = pixel_history(self._paths, scene, job.wanted.size, *pixel, rays=wants_rays)
             history.gpu, self._inspected = job.gpu_pixel, asked
             self._send(PixelInspected(history))
+            traces = trace_pixel(self._paths, scene, job.wanted.size, pixel, job.extras.event)
+            self._send(Traced(job.number, traces, questions_about(traces.which, traces.fragment) if traces else None))
+
+    def _search(self, job: Job) -> None:
+        from ...debugging.search import find_undefined
+
+        self._send(Searched(job.number, find_undefined(self._paths, self._scene, job.wanted.size)))
+        self._searched = job.number
 
     def _explain(self, report: Report) -> None:
         if self._is_explained:

@@ -40,8 +40,10 @@ class Editor:
 
     @property
     def word(self) -> str:
-        """The word that the cursor is in."""
+        """The selected text, or else the word that the cursor is in."""
         widget, at = self.widget, self.widget.get_main_cursor_position()
+        if selected := widget.get_cursor_text(0).strip():
+            return selected
         return widget.get_section_text(widget.find_word_start(at), widget.find_word_end(at)).strip()
 
     def reveal(self, line: int) -> None:

@@ -1,0 +1,69 @@
+"""The traces of one pixel: of its fragment, and of the vertices of that fragment's primitive."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from cpu_pipeline.probe.steps import Trace
+
+from ..rendering.paths import Paths
+from ..rendering.picture import Size, check_pixel
+from ..rendering.settings import rules_of
+from ..scene import Scene
+
+if TYPE_CHECKING:
+    from cpu_pipeline.probe.history import Recorder
+
+
+@dataclass(frozen=True)
+class Fragment:
+    """Which fragment is meant, so that a driver can be asked about the same one."""
+
+    pixel: tuple[int, int]  # from the top left
+    render_pass: int
+    draw: int
+    primitive: int
+
+
+@dataclass(frozen=True, eq=False)
+class PixelTraces:
+    which: Fragment
+    name: str  # of the object
+    fragment: Trace
+    vertices: dict[int, Trace]  # by their indices in the mesh
+
+
+def as_drawn_for_debugging(scene: Scene) -> Scene:
+    """The scene's own picture, whichever buffer it shows."""
+    return scene.updated({"inspect": {"draws": scene.inspect.draws}, "observer": None})
+
+
+def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], event: int = -1) -> PixelTraces | None:
+    """Trace the fragment with this place in the pixel's history, or else the one that won. None if it has no shader."""
+    from cpu_pipeline.probe.history import Recorder
+    from cpu_pipeline.probe.trace import fragment_trace, vertex_trace
+
+    check_pixel(*pixel, size)
+    if not scene.has_own_shaders:
+        return None
+    scene = as_drawn_for_debugging(scene)
+    recorder = Recorder(pixel[0], size[1] - 1 - pixel[1], paths.pipeline(scene), allows_endless_loops=True)
+    with paths.compiling_shown():
+        paths.cpu.draw(frame := paths.frame(scene, size), rules_of(scene), recorder)
+        index = event if 0 <= event < len(recorder.events) else _most_telling(recorder)
+        if index is None or not (capture := recorder.captures[index]):
+            return None
+        chosen = recorder.events[index]
+        return PixelTraces(
+            which=Fragment(pixel, frame.passes.index(capture.render_pass), chosen.draw, chosen.primitive),
+            name=chosen.name,
+            fragment=fragment_trace(capture),
+            vertices={vertex: vertex_trace(capture, corner) for corner, vertex in enumerate(capture.vertex_ids)},
+        )
+
+
+def _most_telling(recorder: "Recorder") -> int | None:
+    """Find the fragment that won. If that has no shader of its own, one that was discarded may be why it shows."""
+    shaded = [(index, event) for index, event in enumerate(recorder.events) if event.color]
+    won = [index for index, event in shaded if not event.rejected_by][-1:]
+    discarded = [index for index, event in shaded if event.rejected_by == "discard"]
+    return next((index for index in won + discarded[::-1] if recorder.captures[index]), None)

@@ -1,0 +1,70 @@
+"""Draws a scene again and again, each time with something else in the place of what its shaders leave open."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+
+from cpu_pipeline import Frame
+from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.glsl.debugging.board import Choice, Entry, Heading
+from cpu_pipeline.glsl.debugging.checker import FaultTable
+from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
+from cpu_pipeline.glsl.debugging.instrument import with_checks
+from cpu_pipeline.glsl.errors import MOST_LOOP_STEPS
+from cpu_pipeline.glsl.rows import SharedWord
+from cpu_pipeline.probe.experiment import Experiment, changed_programs
+
+Substitute = tuple[Choice, float]
+Drawing = Callable[[Experiment], None]  # draws the frame through this pipeline
+
+# What cards give for an undefined result, the likeliest first.
+SUBSTITUTES: tuple[Substitute, ...] = (
+    *((Choice.VALUE, value) for value in (0.0, 1.0, math.nan)),
+    *((Choice.REPAIRED, value) for value in (1.0, 0.0, -1.0)),
+    *((Choice.VALUE, value) for value in (-1.0, 1e6, 0.3)),
+)
+HARMLESS: Substitute = (Choice.VALUE, 0.625)
+STEPS_FOR_PICTURE = 300_000_000  # shared among the pixels, since a substitute may make a loop endless
+FEWEST_STEPS = 1000
+
+
+class FaultTrials:
+    """A frame with checks in its shaders: for all that could be undefined, or for the given faults alone."""
+
+    def __init__(self, frame: Frame, draw: Drawing, faults: Iterable[Fault] | None = None, step_limit: int = 0) -> None:
+        self._draw = draw
+        table = FaultTable({fault: number for number, fault in enumerate(faults or ())}, is_closed=faults is not None)
+        programs = changed_programs(frame, lambda program: with_checks(program, table))
+        self.numbers = table.numbers
+        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), frame.size)
+        self.step_limit = step_limit or int(
+            np.clip(STEPS_FOR_PICTURE // math.prod(frame.size), FEWEST_STEPS, MOST_LOOP_STEPS)
+        )
+
+    def run(
+        self, watched: Fault | None = None, substitutes: Mapping[Fault, Substitute] = {}, focus: int = -1
+    ) -> list[Fault]:
+        """Draw the frame, with marks where the watched fault is committed. Gives the faults that were."""
+        experiment = self.experiment
+        entries = experiment.table.reshape(-1, Entry.SIZE)
+        entries[:], experiment.marks[:] = 0, 0
+        for fault, (choice, value) in substitutes.items():
+            entries[self.numbers[fault], Entry.CHOICE] = choice
+            entries.view(np.float32)[self.numbers[fault], Entry.VALUE] = value
+        experiment.board[Heading.WATCHED] = self.numbers[watched] if watched else -1
+        experiment.board[[Heading.FOCUS, SharedWord.STEP_LIMIT]] = focus, self.step_limit
+        self._draw(experiment)
+        return [fault for fault, number in self.numbers.items() if entries[number, Entry.HAS_HAPPENED]]
+
+    def run_until_loops_end(self) -> list[Fault]:
+        """Run with ever more steps allowed, for a frame whose loops are known to end."""
+        committed = self.run()
+        while self.step_limit < MOST_LOOP_STEPS and any(each.misuse == ENDLESS_LOOP for each in committed):
+            self.step_limit = min(4 * self.step_limit, MOST_LOOP_STEPS)
+            committed = self.run()
+        return committed
+
+    @property
+    def noted_numbers(self) -> Array:
+        return self.experiment.board[Heading.NUMBERS : Heading.TABLE].view(np.float32)

@@ -1,0 +1,39 @@
+"""The controls that show a variable, a line's pixels or each pixel's steps in the panes."""
+
+from imgui_bundle import imgui
+
+from ...state.document import Change
+from ...state.session import Session
+from .. import theme
+from ..theme import em
+from .editor import Editor
+
+VIEWS = {
+    "color": ("Picture", "The shader's own colours."),
+    "variable": ("Variable", "The name under the cursor, or the selected text, as it is after that line."),
+    "reach": ("Reach", "The pixels that run the cursor's line."),
+    "steps": ("Steps", "How many statements each pixel runs."),
+}
+
+
+def draw_views(session: Session, editor: Editor) -> None:
+    if not (scene := session.scene):
+        return
+    inspect = scene.inspect
+    for buffer, (caption, explanation) in VIEWS.items():
+        if imgui.radio_button(caption, inspect.buffer == buffer):
+            place = {"file": editor.file.path.name, "line": editor.line}
+            place |= {"variable": editor.word} if buffer == "variable" else {}
+            session.change({"inspect": {"buffer": buffer, **place} if buffer != "color" else None}, Change.LOOK)
+        theme.tooltip(explanation)
+        imgui.same_line()
+    if inspect.buffer in ("variable", "steps"):
+        low, high = inspect.shown_range
+        imgui.set_next_item_width(max(imgui.get_content_region_avail().x, em(4)))
+        moved, (low, high) = imgui.drag_float2("##range", [low, high], abs(high - low) / 200, format="%.4g")
+        theme.tooltip("The values that are shown as black and as white.")
+        if moved and low != high:
+            session.change({"inspect.range": [low, high]}, Change.LOOK)
+    else:
+        _, session.debugger.marks_pixels = imgui.checkbox("Marks", session.debugger.marks_pixels)
+        theme.tooltip("Mark the pixels that something undefined reaches.")
