@@ -22,6 +22,7 @@ uniform vec3 rt_ambient;
 uniform int rt_light_count;
 uniform rt_light_type rt_lights[8];
 uniform rt_fog_type rt_fog;
+uniform bool rt_linear;  // whether colours arrive in linear light, and the result will be encoded
 
 // The unit vector to a light in xyz, and the share of its colour that arrives in w.
 vec4 rt_light_at(int index, vec3 position) {
@@ -52,6 +53,7 @@ vec3 rt_fogged(vec3 color, vec3 position) {
 uniform rt_shadow_type rt_shadows[8];
 uniform bool rt_receives_shadows;
 uniform float rt_mask_mark;
+uniform int rt_samples;
 uniform sampler2D rt_light_mask;
 uniform sampler2DArray rt_depth_layers;
 
@@ -87,9 +89,14 @@ float rt_map_share(int index, vec3 position) {
 float rt_shadow(int index, vec3 position) {
     if (!rt_receives_shadows || rt_shadows[index].kind == 0) return 1.0;
     if (rt_shadows[index].kind != 1) return rt_map_share(index, position);
-    ivec3 mask = ivec3(texelFetch(rt_light_mask, ivec2(gl_FragCoord.xy), 0).rgb * 255.0 + 0.5);
     float own_mark = rt_mask_mark + (rt_material.two_sided && !gl_FrontFacing ? 1.0 : 0.0);
-    int unlit = rt_mask_mark == 0.0 ? mask.r : float(mask.b) == own_mark ? mask.g : 0;
-    return 1.0 - float((unlit >> index) & 1);
+    int shadowed = 0;
+    for (int each = 0; each < 8 && each < rt_samples; each++) {  // as mask_share() in shadow.glsl
+        ivec2 texel = ivec2(gl_FragCoord.xy) * ivec2(rt_samples, 1) + ivec2(each, 0);
+        ivec3 mask = ivec3(texelFetch(rt_light_mask, texel, 0).rgb * 255.0 + 0.5);
+        int unlit = rt_mask_mark == 0.0 ? mask.r : float(mask.b) == own_mark ? mask.g : 0;
+        shadowed += (unlit >> index) & 1;
+    }
+    return 1.0 - float(shadowed) / float(rt_samples);
 }
 #endif

@@ -49,13 +49,19 @@ int masked_lights(ivec3 mask, bool back) {
     return float(mask.b) == own_mark ? mask.g : 0;
 }
 
+// The share of the pixel's samples that the light mask leaves lit. They lie side by side in it.
+float mask_share(int index, bool back) {
+    int samples = lighting.mask_samples, shadowed = 0;
+    for (int each = 0; each < samples; each++) {
+        ivec2 texel = ivec2(gl_FragCoord.xy) * ivec2(samples, 1) + ivec2(each, 0);
+        shadowed += (masked_lights(ivec3(texelFetch(light_mask, texel, 0).rgb * 255.0 + 0.5), back) >> index) & 1;
+    }
+    return 1.0 - float(shadowed) / float(samples);
+}
+
 // The share of one light that no shadow takes: 1 in the light, 0 in its shadow.
 // Where the diffuse factor shows that the light gives nothing anyway, no shadow is looked up.
 float light_share(Light light, int index, bool back, float diffuse) {
     if (!surface.receives_shadows || light.shadow == SHADOW_NONE || diffuse <= 0.0) return 1.0;
-    if (light.shadow == SHADOW_MASK) {
-        ivec3 mask = ivec3(texelFetch(light_mask, ivec2(gl_FragCoord.xy), 0).rgb * 255.0 + 0.5);
-        return 1.0 - float((masked_lights(mask, back) >> index) & 1);
-    }
-    return shadow_map_share(light, varyings.eye);
+    return light.shadow == SHADOW_MASK ? mask_share(index, back) : shadow_map_share(light, varyings.eye);
 }

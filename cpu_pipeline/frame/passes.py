@@ -177,6 +177,13 @@ class Frame:
     size: tuple[int, int]
     passes: tuple[Pass, ...]
     layer_size: int = 1  # the side of each depth layer
+    samples: int = 1  # of coverage, depth and stencil in each pixel, which is shaded once
+    supersampling: int = 1  # this many pixels along each side are averaged, when the picture is read
+    is_srgb: bool = False  # shaders give linear light, which is blended as such and stored encoded
+
+    @property
+    def picture_size(self) -> tuple[int, int]:
+        return self.size[0] // self.supersampling, self.size[1] // self.supersampling
 
     @property
     def layer_count(self) -> int:

@@ -2,8 +2,18 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Annotated
 
 FINEST_LEVEL_BITS = 16  # from here on, the mip level's fraction is not rounded at all
+
+Positions = tuple[tuple[int, int], ...]  # of a pixel's samples, in sixteenths from its lower left corner
+# The patterns that Direct3D and Vulkan call standard.
+STANDARD_POSITIONS: dict[int, Positions] = {
+    2: ((12, 12), (4, 4)),
+    4: ((6, 2), (14, 6), (2, 10), (10, 14)),
+    8: ((9, 5), (7, 11), (13, 9), (5, 3), (3, 13), (1, 7), (11, 15), (15, 1)),
+}
+MOST_SAMPLES = max(STANDARD_POSITIONS)
 
 
 class TieRule(IntEnum):
@@ -36,6 +46,14 @@ class Logarithm(IntEnum):
     LINEAR_IN_FOURTH_POWER = 4
 
 
+class Resolve(IntEnum):
+    """How the mean of a pixel's samples becomes a byte."""
+
+    NEAREST = 0
+    DOWN = 1
+    PAIRWISE = 2  # the mean of each two is rounded up, and so on until one is left
+
+
 @dataclass(frozen=True)
 class Rules:
     """One driver's choices. The defaults are what llvmpipe was measured to do."""
@@ -56,3 +74,13 @@ class Rules:
     projected_lines: bool = False  # a thin line's attributes follow its own direction, rather than its major axis
     point_offset: tuple[float, float] = (0.0, 0.0)  # in pixels; it keeps a point's sides off the pixel centres
     truncated_depth: bool = False  # round depth down to the buffer's step, rather than to the nearest
+    srgb_filter_bits: int = 16  # as `filter_bits`, for textures that are decoded first
+    positions_of_2: Annotated[Positions, "i4", (2, 2)] = STANDARD_POSITIONS[2]
+    positions_of_4: Annotated[Positions, "i4", (4, 2)] = STANDARD_POSITIONS[4]
+    positions_of_8: Annotated[Positions, "i4", (8, 2)] = STANDARD_POSITIONS[8]
+    resolve: Resolve = Resolve.NEAREST
+    depth_mirror: tuple[float, float] = (1.0, 1.0)  # a sample's depth is taken at its offset from the centre times this
+    centroid_is_mean: bool = False  # of the covered samples' positions, rather than the first of them
+
+    def sample_positions(self, samples: int) -> Positions:
+        return {1: ((8, 8),), 2: self.positions_of_2, 4: self.positions_of_4, 8: self.positions_of_8}[samples]

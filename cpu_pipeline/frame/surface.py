@@ -133,6 +133,7 @@ class Lighting:
     ambient: Triple = (0.2, 0.2, 0.2)
     fog: Fog = Fog()
     eye_to_world: Matrix3 = field(default_factory=lambda: IDENTITY[:3, :3])  # for environment maps
+    mask_samples: int = 1  # in each pixel of the light mask
 
 
 @dataclass(frozen=True)

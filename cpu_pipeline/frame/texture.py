@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..compiler.arrays import Array
+from .srgb import decoded, encoded
 
 
 class Filter(IntEnum):
@@ -24,21 +25,29 @@ class Wrap(IntEnum):
 
 
 class Texture:
-    """RGBA bytes of shape (height, width, 4). Row 0 is the bottom one, where v = 0."""
+    """RGBA bytes of shape (height, width, 4). Row 0 is the bottom one, where v = 0.
 
-    def __init__(self, texels: Array) -> None:
+    The colours of an sRGB texture are decoded to linear light before they are filtered.
+    """
+
+    def __init__(self, texels: Array, is_srgb: bool = False) -> None:
         if texels.dtype != np.uint8 or texels.ndim != 3 or texels.shape[2] != 4 or not texels.size:
             raise ValueError("a texture needs uint8 texels of shape (height, width, 4)")
-        self.texels = np.ascontiguousarray(texels)
+        self.texels, self.is_srgb = np.ascontiguousarray(texels), is_srgb
 
     @cached_property
     def levels(self) -> list[Array]:
         """The image, then each half-size average of the one before, down to a single texel."""
         levels = [self.texels]
         while max(levels[-1].shape[:2]) > 1:
-            halved = _halve_rows(_halve_rows(levels[-1]).swapaxes(0, 1)).swapaxes(0, 1)
-            levels.append(np.ascontiguousarray(np.rint(halved), np.uint8))
+            last = decoded(levels[-1]) if self.is_srgb else levels[-1]
+            halved = _halve_rows(_halve_rows(last).swapaxes(0, 1)).swapaxes(0, 1)
+            levels.append(np.ascontiguousarray(encoded(halved) if self.is_srgb else np.rint(halved), np.uint8))
         return levels
+
+    @cached_property
+    def as_srgb(self) -> "Texture":
+        return Texture(self.texels, is_srgb=True)
 
     @cached_property
     def has_alpha(self) -> bool:
@@ -61,7 +70,7 @@ class CubeTexture(Texture):
         side = len(faces[0].texels)
         if len(faces) != 6 or any(face.texels.shape != (side, side, 4) for face in faces):
             raise ValueError("a cube needs six square faces of one size")
-        super().__init__(faces[0].texels)
+        super().__init__(faces[0].texels, faces[0].is_srgb)
         self.faces = tuple(faces)
 
 

@@ -42,3 +42,15 @@ class Event:
     spaces: dict[str, list[Numbers]] = field(default_factory=dict)  # its own vertices, from "object" to "window"
     matrices: dict[str, list[Numbers]] = field(default_factory=dict)  # model, view, projection and viewport, as rows
     inputs: dict[str, Numbers] = field(default_factory=dict)  # the varyings that a shader of its own has read
+    samples: dict[int, str | None] = field(default_factory=dict)  # those that it covers, with what rejected each
+
+
+@dataclass
+class Sample:
+    """One of a pixel's samples, as the frame leaves it."""
+
+    position: Numbers  # in the window, with y up
+    color: list[int]
+    depth: float
+    stencil: int
+    event: int | None = None  # the index of the last one that gave it a colour

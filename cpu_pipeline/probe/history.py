@@ -18,7 +18,7 @@ from ..shading.uniforms import Timing
 from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, OWN, UV, WEIGHTS, row_bits
 from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target
 from .capture import Capture
-from .events import Event, LightTerms
+from .events import Event, LightTerms, Sample
 from .recording import SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, recording_shader
 from .spaces import add_spaces
 
@@ -30,6 +30,7 @@ class Recorder(Pipeline):
         self.x, self.y, self.inner, self._allows_endless_loops = x, y, inner, allows_endless_loops
         self.events: list[Event] = []
         self.captures: list[Capture | None] = []  # for each event: all that its own shaders were given, if it has any
+        self.samples: list[Sample] = []
 
     def run(self, run: PassRun) -> None:
         left, bottom, right, top = run.setup.scissor
@@ -39,6 +40,8 @@ class Recorder(Pipeline):
             pixel_run = _PixelRun(run, self.x, self.y)
             self.events += (events := pixel_run.events(self.inner))
             self.captures += [pixel_run.captures.get(id(event)) for event in events]
+            if run.render_pass.draws_picture:
+                self.samples = pixel_run.samples(events, len(self.events) - len(events), self.samples)
         for own in run.own_draws.values() if self._allows_endless_loops else ():
             own.forget_endless_loop()
 
@@ -56,11 +59,13 @@ class _PixelRun:
         self.tile = y // TILE * int(setup.tiles_x) + x // TILE
         self.lane = y % BLOCK * BLOCK + x % BLOCK
         self.at = (y // BLOCK * int(setup.blocks_x) + x // BLOCK) * LANES + self.lane
+        self.places = (self.at + int(setup.plane) * np.arange(setup.samples)).tolist()  # of each sample
         self.scratch = Target._make(
             [*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared]
         )
         self.recorded = allocate_batch()
         self.captures: dict[int, Capture] = {}
+        self._depths: dict[int, float] = {}  # of the last primitive that was looked at, by sample
         # Also interpolate what the picture can do without.
         factors = row_bits(FACTORS, 2 * len(run.uniforms.lights))
         shown = row_bits(UV, 2) | row_bits(EYE, 3) | row_bits(NORMAL, 3)
@@ -85,10 +90,21 @@ class _PixelRun:
             if event := self._look(primitives, index):
                 while culled and (culled[0].draw, culled[0].primitive) < (event.draw, event.primitive):
                     events.append(self._as_culled(culled.pop(0)))
-                event.rejected_by = self._rejection(event, primitives, index)
+                self._judge(event, primitives, index)
                 self._draw(run, primitives, [index])
                 events.append(self._finished(event))
         return events + [self._as_culled(event) for event in culled]
+
+    def samples(self, events: list[Event], first: int, earlier: list[Sample]) -> list[Sample]:
+        """List the samples after this pass, whose events are numbered from `first` on."""
+        owners = {sample: each.event for sample, each in enumerate(earlier) if self.run.render_pass.clear_color is None}
+        for index, event in enumerate(events, start=first):
+            owners |= {sample: index for sample, rejection in event.samples.items() if event.color and not rejection}
+        positions = self.run.setup.sample_offsets + np.array([self.x, self.y]) + 0.5
+        return [
+            Sample(positions[sample].tolist(), self._color(place), *self._stored(sample), owners.get(sample))
+            for sample, place in enumerate(self.places)
+        ]
 
     def _near(self, primitives: Primitives) -> list[int]:
         """Find the primitives whose box holds the pixel, and shrink their boxes to it."""
@@ -103,8 +119,8 @@ class _PixelRun:
         starts[-1] = len(items)
         run.draw(Bins(primitives, starts, np.array(items, np.int32), np.array([self.tile])))
 
-    def _covers(self, primitives: Primitives, index: int, patterned: bool) -> bool:
-        """Draw the primitive aside, with every test off."""
+    def _covers(self, primitives: Primitives, index: int, patterned: bool) -> dict[int, float]:
+        """Draw the primitive aside, with every test off. Gives its depth at each sample that it covers."""
         uniforms, aside = self.run.uniforms, copy.copy(self.run)
         states = changed(uniforms.states, depth_compare=Compare.ALWAYS, depth_write=True)
         states["stencil"]["enabled"] = False
@@ -122,26 +138,29 @@ class _PixelRun:
             states=states,
             surfaces=surfaces,
         )
-        self.scratch.depth[self.at] = -1
+        self.scratch.depth[self.places] = -1
         self._draw(aside, primitives, [index])
-        return bool(self.scratch.depth[self.at] >= 0)
+        depths = self.scratch.depth[self.places] / self.run.setup.depth_steps
+        return {sample: depth for sample, depth in enumerate(depths.tolist()) if depth >= 0}
 
-    def _stored(self) -> tuple[float, int, list[int]]:
-        color, depth, stencil = (buffer[self.at : self.at + 1] for buffer in self.run.target[:3])
-        return (
-            float(depth[0] / self.run.setup.depth_steps),
-            int(stencil[0]),
-            color.view(np.uint8)[:3].tolist(),
-        )
+    def _stored(self, sample: int) -> tuple[float, int]:
+        target, place = self.run.target, self.places[sample]
+        return float(target.depth[place] / self.run.setup.depth_steps), int(target.stencil[place])
+
+    def _color(self, place: int | None = None) -> list[int]:
+        """Read one sample's colour, or else the pixel's."""
+        setup = self.run.setup
+        place = self.at + int(setup.resolves * setup.samples * setup.plane) if place is None else place
+        return list(self.run.target.color[place : place + 1].view(np.uint8)[:3].tolist())
 
     def _look(self, primitives: Primitives, index: int) -> Event | None:
-        if not self._covers(primitives, index, patterned=False):
+        if not (depths := self._covers(primitives, index, patterned=False)):
             return None
         primitive = primitives.records[index]
         render_pass = self.run.render_pass
         draw = render_pass.draws[primitive.draw]
         seen = self.recorded.blocks[0].varyings[:OWN, self.lane].astype(float)
-        depth_before, stencil_before, color_before = self._stored()
+        depth_before, stencil_before = self._stored(min(depths))
         event = Event(
             render_pass=render_pass.name,
             draw=int(primitive.draw),
@@ -151,11 +170,13 @@ class _PixelRun:
             facing="back" if primitive.back else "front",
             corners=np.column_stack([primitive.x, primitive.y])[: 3 - primitive.shape].tolist(),
             weights=seen[WEIGHTS:][: draw.mesh.corners].tolist(),
-            depth=float(self.scratch.depth[self.at] / self.run.setup.depth_steps),
+            depth=depths[min(depths)],
             depth_before=depth_before,
             stencil_before=stencil_before,
-            color_before=color_before,
+            color_before=self._color(),
+            samples=dict.fromkeys(depths),
         )
+        self._depths = depths
         add_spaces(event, self.run, primitive)
         if own := self.run.own_draws.get(event.draw):
             self.captures[id(event)] = capture = Capture.of(
@@ -189,28 +210,36 @@ class _PixelRun:
                 terms = np.multiply(light.color, (material.diffuse, material.specular)) * [[diffuse], [specular]]
                 event.lights.append(LightTerms(terms[0].tolist(), terms[1].tolist(), float(share)))
 
-    def _rejection(self, event: Event, primitives: Primitives, index: int) -> str | None:
-        """The first test that fails, in OpenGL's order."""
-        draw = self.run.render_pass.draws[event.draw]
-        surface, stencil = draw.surface, draw.state.stencil
+    def _judge(self, event: Event, primitives: Primitives, index: int) -> None:
+        """Find the first test that fails, in OpenGL's order. A fragment passes if any of its samples does."""
+        for_all = self._rejection_of_pixel(event, primitives, index)
+        own = self.run.render_pass.draws[event.draw].surface.own
+        for sample, depth in self._depths.items():
+            depth = event.depth if own and own.program.writes_depth else depth
+            event.samples[sample] = for_all or self._rejection_of_sample(event, sample, depth)
+        event.rejected_by = event.samples[min(event.samples)] if all(event.samples.values()) else None
+
+    def _rejection_of_pixel(self, event: Event, primitives: Primitives, index: int) -> str | None:
+        surface = self.run.render_pass.draws[event.draw].surface
         if (surface.stippled or surface.dash != SOLID_DASH) and not self._covers(primitives, index, patterned=True):
             return "stipple"
         if (capture := self.captures.get(id(event))) and capture.is_discarded:
             return "discard"
-        if event.color and not _passes(
-            surface.alpha_compare, event.color[3], float(np.float32(surface.alpha_reference))
-        ):
-            return "alpha test"
-        if stencil.enabled and not _passes(stencil.compare, stencil.reference, event.stencil_before):
+        reference = float(np.float32(surface.alpha_reference))
+        return "alpha test" if event.color and not _passes(surface.alpha_compare, event.color[3], reference) else None
+
+    def _rejection_of_sample(self, event: Event, sample: int, depth: float) -> str | None:
+        stencil, (stored_depth, count) = self.run.render_pass.draws[event.draw].state.stencil, self._stored(sample)
+        if stencil.enabled and not _passes(stencil.compare, stencil.reference, count):
             return "stencil test"
         depth_compare = Compare(self.run.uniforms.states[event.draw].depth_compare)
-        return None if _passes(depth_compare, event.depth, event.depth_before) else "depth test"
+        return None if _passes(depth_compare, depth, stored_depth) else "depth test"
 
     def _finished(self, event: Event) -> Event:
-        _, event.stencil_after, event.color_after = self._stored()
+        event.stencil_after, event.color_after = self._stored(min(event.samples))[1], self._color()
         return event
 
     def _as_culled(self, event: Event) -> Event:
-        event.rejected_by = "culling"
-        event.depth_before, event.stencil_before, event.color_before = self._stored()
+        event.rejected_by, event.samples = "culling", dict.fromkeys(event.samples, "culling")
+        (event.depth_before, event.stencil_before), event.color_before = self._stored(min(event.samples)), self._color()
         return self._finished(event)

@@ -118,7 +118,7 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
     rounding = 2 / (min(setup.depth_steps, DEPTH_STEPS) if setup.depth_steps > 1 else DEPTH_STEPS)
     slope = np.abs(listed["depth"][:, 1:]).sum(axis=1)
     is_line, is_point = listed["shape"] == Shape.LINE, listed["shape"] == Shape.POINT
-    if any(nudge.line_ties):
+    if any(nudge.line_ties) and setup.samples == 1:
         thin = is_line & (run.uniforms.states["line_width"][listed["draw"]] == 1)
         listed[thin] = _between_centres(listed[thin], setup, nudge.line_ties)
     if not run.render_pass.draws_picture:
@@ -136,6 +136,7 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
         listed[f"snapped_{name}"] += np.rint(move * 2**setup.rules.subpixel_bits).astype(np.int32)[:, None]
         listed[name] += move[:, None] - nudge.interpolation[axis]
         listed["depth"][:, 0] -= move * listed["depth"][:, 1 + axis]
+        listed["corner_depth"] -= move * listed["depth"][:, 1 + axis]
         listed["box"][:, axis] = np.maximum(listed["box"][:, axis] + np.floor(move), setup.scissor[axis])
         listed["box"][:, axis + 2] = np.minimum(listed["box"][:, axis + 2] + np.ceil(move), setup.scissor[axis + 2])
     box = listed["box"]

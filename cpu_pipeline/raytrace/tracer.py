@@ -9,6 +9,7 @@ import numpy as np
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, changed, empty_records, to_records
+from ..frame.srgb import to_display
 from ..frame.surface import MAX_LIGHTS, Shading, Shadow
 from ..runtime.cache import Cache, geometry_of
 from ..runtime.memory import aligned, aligned_records
@@ -203,7 +204,8 @@ class RayTracer(Pipeline):
         y, x = np.ogrid[bottom : bottom + pixels.shape[0], left : left + pixels.shape[1]]
         places = (y // BLOCK * int(setup.blocks_x) * LANES + y % BLOCK * BLOCK) + (x // BLOCK * LANES + x % BLOCK)
         levels = np.full((*places.shape, 4), 255, np.uint8)
-        levels[..., :3] = np.rint((heat_of_tests(pixels[..., 4]) if self.options.show_tests else pixels[..., :3]) * 255)
+        colors = to_display(pixels[..., :3]) if setup.is_srgb else pixels[..., :3]
+        levels[..., :3] = np.rint((heat_of_tests(pixels[..., 4]) if self.options.show_tests else colors) * 255)
         (scale, offset), (w_scale, w_offset) = projection[2:, 2:].tolist()
         ndc_z = (offset - scale * pixels[..., 3]) / (w_offset - w_scale * pixels[..., 3])
         depth = ndc_z * setup.scale[2] + setup.offset[2]

@@ -7,9 +7,10 @@ from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import entry
 from ..compiler.lanes import LANES
 from ..frame.passes import DepthFormat, Frame, Pass
+from ..frame.supersampling import averaged, picked
 from ..stages.layout import BLOCK, TILE, Target
 from .memory import aligned
-from .pass_setup import block_count, depth_steps, tile_count
+from .pass_setup import block_count, depth_steps, plane_length, tile_count
 from .threads import share
 
 OPAQUE = -(1 << 24)
@@ -45,24 +46,28 @@ class Framebuffer:
     def __init__(self, threads: int) -> None:
         self._threads = threads
         self.size, self.layer_size, self.depth_format = (0, 0), 0, DepthFormat.BITS_24
+        self.samples, self.supersampling, self.is_srgb = 1, 1, False
         self._allocate()
         self.layers = aligned((0, 0), np.float32)
         self.layer_contents: dict[int, Pass] = {}
         self._layers_cleared = np.empty((0, 0))
 
     def _allocate(self) -> None:
-        (width, height), kinds = self.size, (np.int32, np.float32, np.int32, np.int32)
-        color, depth, stencil, self.light_mask = (
-            aligned((block_count(width) * block_count(height) * LANES,), kind) for kind in kinds
+        """Each buffer has a plane for each sample, and the colour one more for their mean."""
+        (width, height), self._plane = self.size, plane_length(self.size)
+        depth, stencil, self.light_mask = (
+            aligned((self._plane * self.samples,), kind) for kind in (np.float32, np.int32, np.int32)
         )
+        color = aligned((self._plane * (self.samples + (self.samples > 1)),), np.int32)
         cleared = np.zeros((4, tile_count(width) * tile_count(height)))
         self.picture = Target(color, depth, stencil, (cleared[0], cleared[1], cleared[2]))
         self._masking = Target(self.light_mask, depth, stencil, (cleared[3], cleared[1], cleared[2]))
 
     def prepare(self, frame: Frame) -> None:
         self.depth_format = frame.passes[-1].depth_format if frame.passes else DepthFormat.BITS_24
-        if frame.size != self.size:
-            self.size = frame.size
+        self.supersampling, self.is_srgb = frame.supersampling, frame.is_srgb
+        if (frame.size, frame.samples) != (self.size, self.samples):
+            self.size, self.samples = frame.size, frame.samples
             self._allocate()
         if frame.layer_count and (frame.layer_size != self.layer_size or frame.layer_count > len(self.layers)):
             self.layer_size, self.layer_contents = frame.layer_size, {}
@@ -75,14 +80,16 @@ class Framebuffer:
         return self.picture._replace(depth=self.layers[layer], cleared=(self._layers_cleared[layer],) * 3)
 
     def read_color(self) -> Array:
-        packed = to_image(self.picture.color, self.size, self._threads, OPAQUE)
-        return packed.view(np.uint8).reshape(self.size[1], self.size[0], 4)
+        packed = to_image(self.picture.color[-self._plane :], self.size, self._threads, OPAQUE)
+        return averaged(packed.view(np.uint8).reshape(self.size[1], self.size[0], 4), self.supersampling, self.is_srgb)
 
     def read_depth(self) -> Array:
-        return to_image(self.picture.depth, self.size, self._threads) / np.float32(depth_steps(self.depth_format))
+        """Read each pixel's first sample, as `read_stencil` does too."""
+        depth = picked(to_image(self.picture.depth, self.size, self._threads), self.supersampling)
+        return depth / np.float32(depth_steps(self.depth_format))
 
     def read_stencil(self) -> Array:
-        return to_image(self.picture.stencil, self.size, self._threads).astype(np.uint8)
+        return picked(to_image(self.picture.stencil, self.size, self._threads), self.supersampling).astype(np.uint8)
 
     def read_layer(self, layer: int) -> Array:
         steps = np.float32(depth_steps(DepthFormat.BITS_24))

@@ -17,7 +17,7 @@ from ..shading.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_COLOR, IN_POSITION
 
 Resource = TypeVar("Resource")
 Amount = TypeVar("Amount", int, Array)
-TEXTURE_HEADER = 3 + LANES  # see shading/sampler.py
+TEXTURE_HEADER = 4 + LANES  # see shading/sampler.py
 CACHE_LINES = 128  # bytes in the pair that a processor fetches together
 
 
@@ -101,6 +101,7 @@ def _write_texels(texture: Texture, out: Array) -> None:
         return
     height, width = texture.texels.shape[:2]
     out[:3] = width, height, len(texture.levels) - 1
+    out[TEXTURE_HEADER - 1] = texture.is_srgb
     start = TEXTURE_HEADER
     for index, level in enumerate(texture.levels):
         out[3 + index] = start

@@ -110,6 +110,7 @@ def own_draws(frame: Frame, render_pass: Pass, setup: Setup, images: Images, mem
     shaders = render_pass.draw_list.with_own_shaders
     environments = empty_records(Environment, len(shaders))
     environments["rules"], environments["picture"] = setup.rules, frame.size
+    environments["samples"] = frame.samples
     environments["layers"] = frame.layer_size, frame.layer_count
     for name, array in images._asdict().items():
         environments[name] = array.ctypes.data

@@ -5,6 +5,7 @@ import numpy as np
 from ..compiler.arrays import Array
 from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.records import empty_records
+from ..frame.rules import MOST_SAMPLES
 from ..shading.uniforms import Setup
 from ..shading.varyings import POSITION_ROWS, Block
 from ..stages.clip import MOST_CORNERS
@@ -34,12 +35,13 @@ NO_VERTICES = Vertices(np.empty((0, 0), np.float32), np.empty(0, np.int32), np.e
 
 
 def allocate_batch() -> Batch:
-    winners = aligned((TILE * TILE,), np.int32)
+    winners = aligned((MOST_SAMPLES * TILE * TILE,), np.int32)
     winners[:] = -1
     return Batch(
         polygon=aligned(POLYGON_SHAPE, np.float32),
         fragments=empty_records(Fragments, BATCH_SIZE),
         winners=winners,
+        coverage=aligned((BATCH_SIZE, MOST_SAMPLES), np.int32),
         blocks=aligned_records(Block, BLOCKS_IN_CALL),
     )
 

@@ -1,7 +1,7 @@
 """The texture unit: wrapping and filtering. This file has no GLSL twin, because there the driver does it.
 
-A loaded texture is a header (width, height, last level, where each level starts) followed by packed texels.
-`Layer.start` holds the header's position.
+A loaded texture is a header (width, height, last level, where each level starts, whether it is sRGB), and
+then its packed texels. `Layer.start` holds the header's position.
 """
 
 from dataclasses import dataclass
@@ -34,8 +34,10 @@ from ..compiler.lanes import (
 from ..frame.rules import FINEST_LEVEL_BITS, FootprintMeasure, Logarithm, Rules
 from ..frame.surface import Filter, Layer, Wrap
 from .builtins import TINY, clamp, log2, maximum, minimum, mix, saturate
+from .srgb import to_linear
 
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
+IS_SRGB = LEVEL_STARTS + LANES
 EVEN_BYTES = 0x00FF00FF
 MOST_AREA_TAPS = 64  # along each side of the footprint
 
@@ -61,6 +63,12 @@ def unpack_color(packed: Lanes) -> Vec:
     blue = (packed >> 16) & 255
     alpha = (packed >> 24) & 255
     return stack(to_float(red), to_float(green), to_float(blue), to_float(alpha))
+
+
+@kernel
+def texel_color(texels: Array, start: int, packed: Lanes) -> Vec:
+    """Unpack texels of the texture at `start`. Those of an sRGB one are decoded, before any filter mixes them."""
+    return to_linear(unpack_color(packed)) if texels[start + IS_SRGB] else unpack_color(packed)
 
 
 @kernel
@@ -103,7 +111,8 @@ def nearest(texels: Array, layer: Addressed, uv: Vec) -> Vec:
     width, height = texels[layer.start + WIDTH], texels[layer.start + HEIGHT]
     x = minimum(to_int(wrap(layer.wrap_u, uv[0]) * splat(width)), width - 1)
     y = minimum(to_int(wrap(layer.wrap_v, uv[1]) * splat(height)), height - 1)
-    return unpack_color(gather(texels, texels[layer.start + LEVEL_STARTS] + layer.start + y * width + x))
+    first = layer.start + texels[layer.start + LEVEL_STARTS]
+    return texel_color(texels, layer.start, gather(texels, first + y * width + x))
 
 
 @kernel
@@ -135,7 +144,8 @@ def bilinear_in_bytes(texels: Array, layer: Addressed, bits: int, uv: Vec, level
 def bilinear(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> Vec:
     a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
     s, t = to_float(across) / (1 << bits), to_float(upward) / (1 << bits)
-    return mix(mix(unpack_color(a), unpack_color(b), s), mix(unpack_color(c), unpack_color(d), s), t)
+    lower = mix(texel_color(texels, layer.start, a), texel_color(texels, layer.start, b), s)
+    return mix(lower, mix(texel_color(texels, layer.start, c), texel_color(texels, layer.start, d), s), t)
 
 
 @kernel
@@ -192,12 +202,14 @@ def mip_level(texels: Array, layer: Addressed, rules: Rules, uv_dx: Vec, uv_dy: 
 @kernel
 def trilinear(texels: Array, layer: Addressed, rules: Rules, uv: Vec, level: Lanes) -> Vec:
     uv = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1]))
-    bits = int(rules.filter_bits)
+    is_srgb = texels[layer.start + IS_SRGB] != 0
+    bits = int(rules.srgb_filter_bits if is_srgb else rules.filter_bits)
     finer = to_int(level)
     coarser = minimum(finer + 1, texels[layer.start + LAST_LEVEL])
     share = level - to_float(finer)
-    if bits > 8:
-        return mix(bilinear(texels, layer, bits, uv, finer), bilinear(texels, layer, bits, uv, coarser), share)
+    if bits > 8 or is_srgb:  # linear light needs more than a byte
+        exact = bilinear(texels, layer, bits, uv, finer)
+        return mix(exact, bilinear(texels, layer, bits, uv, coarser), share) if pack_mask(share > 0.0) else exact
     color = bilinear_in_bytes(texels, layer, bits, uv, finer)
     if pack_mask(share > 0.0):
         color = mix_bytes(color, bilinear_in_bytes(texels, layer, bits, uv, coarser), to_int(share * 256.0))

@@ -80,6 +80,16 @@ def masked_lights(surface: Surface, mask: Lanes, back: Lanes) -> Lanes:
 
 
 @kernel
+def mask_share(uniforms: DrawUniforms, images: Images, block: Block, index: int) -> Lanes:
+    """The share of the pixel's samples that the light mask leaves lit."""
+    setup, back, shadowed = uniforms.setup, load(block.varyings[SIDE], 0) < 0.0, splat(0.0)
+    for sample in range(setup.samples):
+        mask = load(images.light_mask, sample * setup.plane + block.start)
+        shadowed = shadowed + to_float((masked_lights(uniforms.surface, mask, back) >> index) & 1)
+    return 1.0 - shadowed * (1.0 / setup.samples)
+
+
+@kernel
 def light_share(uniforms: DrawUniforms, images: Images, block: Block, index: int, diffuse: Lanes) -> Lanes:
     """The share of one light that no shadow takes: 1 in the light, 0 in its shadow.
 
@@ -91,8 +101,7 @@ def light_share(uniforms: DrawUniforms, images: Images, block: Block, index: int
     if light.shadow == Shadow.TRACED:
         share = splat(images.depth_layers[index])
     elif light.shadow == Shadow.MASK:
-        back = load(block.varyings[SIDE], 0) < 0.0
-        share = 1.0 - to_float((masked_lights(surface, load(images.light_mask, block.start), back) >> index) & 1)
+        share = mask_share(uniforms, images, block, index)
     else:
         share = shadow_map_share(light, uniforms.setup, images.depth_layers, load3(block.varyings, EYE, 0))
     return select(diffuse > 0.0, share, 1.0)

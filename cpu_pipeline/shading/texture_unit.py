@@ -12,6 +12,7 @@ from ..compiler.lanes import (
     Vec,
     bits_float,
     float_bits,
+    floor,
     gather,
     lane,
     load,
@@ -30,7 +31,18 @@ from ..frame.own_shaders import Image
 from ..frame.rules import Rules
 from ..frame.texture import Filter
 from .builtins import across_quad, clamp, ddx, ddy, load3, maximum, minimum, mix, store4
-from .sampler import HEIGHT, LAST_LEVEL, LEVEL_STARTS, WIDTH, Addressing, mip_level, nearest, trilinear, unpack_color
+from .sampler import (
+    HEIGHT,
+    LAST_LEVEL,
+    LEVEL_STARTS,
+    WIDTH,
+    Addressing,
+    mip_level,
+    nearest,
+    texel_color,
+    trilinear,
+    unpack_color,
+)
 from .shadow import LAYER_STEPS
 
 # The rows of a request, as library/textures.glsl writes them. The answer takes the place of the first four.
@@ -62,6 +74,7 @@ class Environment:
     rules: Rules
     sampler_count: int
     picture: tuple[int, int]  # its width and its height
+    samples: int
     layers: tuple[int, int]  # the side of each, and their number
     texel_error: tuple[float, float]  # as in a Nudge
     error_is_for_nearest: int
@@ -99,7 +112,8 @@ def fetched(texels: Array, start: int, point: Vec, level: Lanes) -> Vec:
     x, y = to_index(point[0], size[0]), to_index(point[1], size[1])
     first = start + look_up(load(texels, start + LEVEL_STARTS), whole)
     is_inside = (to_float(x) == point[0]) & (to_float(y) == point[1]) & (to_float(whole) == level)
-    return select(is_inside, unpack_color(gather(texels, first + y * to_int(size[0]) + x)) * (1.0 / 255.0), 0.0)
+    color = texel_color(texels, start, gather(texels, first + y * to_int(size[0]) + x))
+    return select(is_inside, color * (1.0 / 255.0), 0.0)
 
 
 @kernel
@@ -197,7 +211,9 @@ def texture_unit(request: Request, environment: Environment) -> None:
         depth = bits_float(from_blocks(environment.depth_layers, size, point)) / LAYER_STEPS
         answer = stack(size[0], size[1], size[2], 0.0) if kind == Kind.SIZE else stack(depth, 0.0, 0.0, 1.0)
     elif sampler[IMAGE] == Image.LIGHT_MASK:
-        size = stack(splat(environment.picture[0]), splat(environment.picture[1]), 1.0)
+        size = stack(splat(environment.picture[0]), splat(environment.picture[1]), splat(environment.samples))
+        column = floor((point[0] + 0.5) / size[2])  # to a shader, a pixel's samples lie side by side
+        point = stack(column, point[1], point[0] - column * size[2])
         answer = unpack_color(from_blocks(environment.light_mask, size, point)) * (1.0 / 255.0)
     elif sampler[IMAGE] == Image.TEXTURE or sampler[IMAGE] == Image.CUBE:
         if kind == Kind.SIZE:

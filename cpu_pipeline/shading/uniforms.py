@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from ..compiler.arrays import Floats, Ints
+from ..compiler.arrays import Array, Floats, Ints
 from ..compiler.kernel import macro
 from ..compiler.records import Floats3, Ints3, Ints4, Long, Records
-from ..frame.rules import Rules
+from ..frame.rules import MOST_SAMPLES, Rules
 from ..frame.state import State
 from ..frame.surface import Light, Lighting, Surface
 from ..frame.transforms import Transforms
@@ -74,6 +74,13 @@ class Setup:
     clears: Ints3  # whether to clear colour, depth, stencil
     clear_color: int
     clear_depth: float
+    samples: int
+    sample_offsets: Annotated[Array, "f4", (MOST_SAMPLES, 2)]  # from the pixel's centre
+    sample_reach: int  # in sub-pixels: no sample is further from the centre along x or y
+    plane: int  # the length of one sample's part of a buffer
+    resolves: int  # the mean of the samples' colours goes into one more plane
+    is_srgb: int
+    draw_tiles: Long = 0  # an address for the seam; 0 draws with one sample
     keeps_empty: int = 0  # a bit for each Shape that is kept even with no pixel centre, for another rasteriser
 
 

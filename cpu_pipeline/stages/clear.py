@@ -19,13 +19,14 @@ def _clear(
     if cleared[tile] == value:
         return
     cleared[tile] = value if setup.whole_target else math.nan
-    for y in range(bottom, min(bottom + TILE, setup.scissor[3] + 1), BLOCK):
-        for x in range(left, min(left + TILE, setup.scissor[2] + 1), BLOCK):
-            start = block_start(setup, x, y)
-            if setup.whole_target:
-                store(buffer, start, lanes)
-            else:
-                store_where(pixels_in_box(setup.scissor, x, y), buffer, start, lanes)
+    for sample in range(setup.samples):
+        for y in range(bottom, min(bottom + TILE, setup.scissor[3] + 1), BLOCK):
+            for x in range(left, min(left + TILE, setup.scissor[2] + 1), BLOCK):
+                start = sample * setup.plane + block_start(setup, x, y)
+                if setup.whole_target:
+                    store(buffer, start, lanes)
+                else:
+                    store_where(pixels_in_box(setup.scissor, x, y), buffer, start, lanes)
 
 
 @kernel

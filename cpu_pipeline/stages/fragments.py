@@ -93,5 +93,5 @@ def shade_batch(
                     state, primitive.back, target, block.start, stored_depth(own.setup, depth), mask
                 )
             if state.color_write:
-                merge_color(state.blend, own.setup.rules, target.color, block.start, color, mask)
+                merge_color(state.blend, own.setup, target.color, block.start, color, mask)
         first = blocks[-1].fragments + 1

@@ -50,7 +50,7 @@ def perspective_weights(primitive: Primitive, weights: Vec) -> Vec:
 
 
 @kernel
-def _between_vertices(values: Array, primitive: Primitive, weights: Vec) -> Lanes:
+def between_vertices(values: Array, primitive: Primitive, weights: Vec) -> Lanes:
     # Unsigned indices spare each look-up Python's check for a negative one.
     a, b, c = np.uint32(primitive.vertices[0]), np.uint32(primitive.vertices[1]), np.uint32(primitive.vertices[2])
     return fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
@@ -77,7 +77,7 @@ def interpolate(
         if binding.faces >= 0 and row >= NORMAL:  # a flat face has these once, in a column of its own
             value = splat(values[binding.faces + primitive.source])
         else:
-            value = _between_vertices(values, primitive, weights)
+            value = between_vertices(values, primitive, weights)
         _write_row(out, row, value, mask)
     _write_row(out, SIDE, splat(-1.0 if back else 1.0), mask)
     if binding.wants_weights:
@@ -100,7 +100,7 @@ def interpolate_own(
     """Write all that a user's own fragment shader reads of a primitive, in the lanes of the mask."""
     own, out = uniforms.binding.own, block.varyings
     for row in range(own.centroid_rows):
-        _write_row(out, OWN_VARYINGS + row, _between_vertices(varyings[row], primitive, weights), mask)
+        _write_row(out, OWN_VARYINGS + row, between_vertices(varyings[row], primitive, weights), mask)
     for row in range(own.centroid_rows, own.rows):  # a flat varying is that of the last vertex
         _write_row(out, OWN_VARYINGS + row, splat(varyings[row, primitive.vertices[2]]), mask)
     none = lane_index() & 0

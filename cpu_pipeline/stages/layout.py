@@ -1,6 +1,7 @@
 """The arrays that pass from stage to stage.
 
-Buffers are stored as 4x4 blocks, one Lanes each, row of blocks after row of blocks with y up.
+Buffers are stored as 4x4 blocks, one Lanes each, row of blocks after row of blocks with y up. With several samples,
+each has such a plane of its own.
 """
 
 from dataclasses import dataclass
@@ -9,7 +10,18 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..compiler.arrays import Array, Doubles, FloatRows, Floats, FloatTables, Ints, LongRows, Longs, ShortTables
+from ..compiler.arrays import (
+    Array,
+    Doubles,
+    FloatRows,
+    Floats,
+    FloatTables,
+    IntRows,
+    Ints,
+    LongRows,
+    Longs,
+    ShortTables,
+)
 from ..compiler.records import Floats3, Ints3, Ints4, Records, empty_records
 from ..shading.uniforms import Images, Uniforms
 from ..shading.varyings import Block
@@ -70,6 +82,7 @@ class Primitive:
     snapped_x: Ints4  # counter-clockwise, in sub-pixels from the centre of pixel (0, 0)
     snapped_y: Ints4
     depth: Floats3  # the plane: value at pixel (0, 0), change with x, change with y
+    corner_depth: float  # the value at that pixel's lower left corner, from which samples are measured
     depth_offset: float
     x: Floats3  # the exact corners
     y: Floats3
@@ -178,7 +191,8 @@ class Batch(NamedTuple):
 
     polygon: FloatTables
     fragments: Records[Fragments]
-    winners: Ints  # for each pixel of the tile, the primitive that waits to be shaded, or -1
+    winners: Ints  # for each sample and each pixel of the tile, the primitive that waits to be shaded, or -1
+    coverage: IntRows  # with several samples, a row for each Fragments: its mask for each sample
     blocks: Records[Block]  # those that go to the fragment shader in one call
 
 

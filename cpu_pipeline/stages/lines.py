@@ -1,4 +1,7 @@
-"""Line set-up. A line is a parallelogram that tile_boxes half its width to either side along the minor axis."""
+"""Line set-up. A line is a parallelogram that reaches half its width to either side along the minor axis.
+
+With several samples in a pixel, a thin line is a rectangle instead.
+"""
 
 import math
 from typing import NamedTuple
@@ -38,6 +41,11 @@ def diamond_exit(major: float32, minor: float32, forward: float32, slope: float3
         back = -off_major - HALF * forward
         return major + back, minor + back * slope
     return major, minor
+
+
+@kernel
+def plain_ends(setup: Setup, a: Corner, b: Corner, x_major: bool) -> Ends:
+    return Ends(snap(setup, a.x), snap(setup, a.y), snap(setup, b.x), snap(setup, b.y), x_major)
 
 
 @kernel
@@ -83,6 +91,7 @@ def set_gradients(out: Primitive, a: Corner, b: Corner, x_major: bool, projected
     depth_dx, depth_dy = (b.depth - a.depth) * run_x * scale, (b.depth - a.depth) * run_y * scale
     out.depth[0] = a.depth - (depth_dx * (a.x - HALF) + depth_dy * (a.y - HALF))
     out.depth[1], out.depth[2] = depth_dx, depth_dy
+    out.corner_depth = a.depth - (depth_dx * a.x + depth_dy * a.y)
 
 
 @large_kernel
@@ -92,14 +101,20 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
     if dx == 0 and dy == 0:
         return False
     x_major = bool(abs(dx) * (WIDE_LEANING if state.line_width > 1 else float32(1)) >= abs(dy))
-    if setup.rules.bresenham_lines and not state.exact_lines:
+    is_rectangle = setup.samples > 1 and not state.exact_lines
+    if is_rectangle:
+        x0, y0, x1, y1, runs_along_x = plain_ends(setup, a, b, x_major)
+    elif setup.rules.bresenham_lines and not state.exact_lines:
         x0, y0, x1, y1, runs_along_x = bresenham_ends(setup, a, b)
     else:
         x0, y0, x1, y1, runs_along_x = diamond_ends(setup, a, b, x_major)
 
     # The step from the middle of the line to its left side.
     half_width = state.line_width << setup.rules.subpixel_bits >> 1
-    if runs_along_x:
+    if is_rectangle:
+        scale = half_width / math.sqrt(dx * dx + dy * dy)
+        side_x, side_y = round(-dy * scale), round(dx * scale)
+    elif runs_along_x:
         side_x, side_y = 0, half_width if dx > 0 else -half_width
     else:
         side_x, side_y = -half_width if dy > 0 else half_width, 0
@@ -112,7 +127,7 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
     set_snapped(out, 3, x0 + side_x, y0 + side_y)
 
     out.shape, out.depth_offset = Shape.LINE.value, 0.0
-    set_gradients(out, a, b, x_major, bool(setup.rules.projected_lines and not state.exact_lines))
+    set_gradients(out, a, b, x_major, bool((setup.rules.projected_lines or is_rectangle) and not state.exact_lines))
     set_corner(out, 0, a)
     set_corner(out, 1, b)
     set_corner(out, 2, b)

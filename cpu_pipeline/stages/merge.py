@@ -7,6 +7,8 @@ from ..frame.rules import Rules
 from ..frame.state import Blend, Equation, Factor
 from ..shading.builtins import clamp, maximum, minimum, saturate
 from ..shading.sampler import unpack_color
+from ..shading.srgb import to_display, to_linear
+from ..shading.uniforms import Setup
 
 
 @kernel
@@ -78,8 +80,19 @@ def blended(blend: Blend, rules: Rules, source: Vec, destination: Vec) -> Vec:
 
 
 @kernel
-def merge_color(blend: Blend, rules: Rules, buffer: Array, start: int, color: Vec, mask: int) -> None:
+def stored_levels(setup: Setup, buffer: Array, start: int) -> Vec:
+    levels = unpack_color(load(buffer, start))
+    return to_linear(levels) if setup.is_srgb else levels
+
+
+@kernel
+def to_stored(setup: Setup, levels: Vec) -> Lanes:
+    return pack_color(to_display(levels) if setup.is_srgb else levels)
+
+
+@kernel
+def merge_color(blend: Blend, setup: Setup, buffer: Array, start: int, color: Vec, mask: int) -> None:
     levels = saturate(color) * 255.0
     if blend.enabled:
-        levels = blended(blend, rules, levels, unpack_color(load(buffer, start)))
-    store_where(unpack_mask(mask), buffer, start, pack_color(levels))
+        levels = blended(blend, setup.rules, levels, stored_levels(setup, buffer, start))
+    store_where(unpack_mask(mask), buffer, start, to_stored(setup, levels))

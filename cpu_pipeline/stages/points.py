@@ -19,6 +19,7 @@ def setup_point(out: Primitive, setup: Setup, pixels: float, centre: Corner) -> 
     set_snapped(out, 3, left, bottom + size)
     out.shape, out.depth_offset = Shape.POINT.value, 0.0
     out.depth[0], out.depth[1], out.depth[2] = centre.depth, 0, 0
+    out.corner_depth = centre.depth
     out.gradients[0, 0], out.gradients[0, 1], out.gradients[1, 0], out.gradients[1, 1] = 0, 0, 0, 0
     for index in range(3):
         set_corner(out, index, centre)

@@ -39,14 +39,17 @@ def block_y() -> Lanes:
 
 
 @kernel
-def edge_of(primitive: Primitive, setup: Setup, start: int) -> Edge:
-    """The edge function from one corner to the next, in 64 bits: positive on the left, which is inside."""
+def edge_of(primitive: Primitive, setup: Setup, start: int, sample_x: int = 0, sample_y: int = 0) -> Edge:
+    """The edge function from one corner to the next, in 64 bits: positive on the left, which is inside.
+
+    It is for each pixel's centre, or for a sample that lies so many sub-pixels from it.
+    """
     x, y = wide(primitive.snapped_x[start]), wide(primitive.snapped_y[start])
     dx, dy = primitive.snapped_x[(start + 1) & 3] - x, primitive.snapped_y[(start + 1) & 3] - y
     # The tie rule: a centre exactly on a shared edge belongs to one of its two primitives.
     top, right = (setup.rules.tie & 1) != 0, (setup.rules.tie & 2) != 0
     owns = (dx < 0) == top if dy == 0 else (dy > 0) == right
-    return Edge((dy * x - dx * y - 1 + owns) >> setup.rules.subpixel_bits, -dy, dx)
+    return Edge((dy * (x - sample_x) - dx * (y - sample_y) - 1 + owns) >> setup.rules.subpixel_bits, -dy, dx)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from ..compiler.arrays import Array
 from ..compiler.jobs import TICKS, Jobs, all_finished
-from ..compiler.kernel import entry
+from ..compiler.kernel import entry, seam
 from ..compiler.lanes import clock
 from ..shading.uniforms import Uniforms
 from .assemble import assemble, overflowed
@@ -10,6 +10,8 @@ from .binning import bin_primitives, start_lists
 from .layout import Batch, PassData, Sources, Step, Vertices
 from .tiles import draw_tiles
 from .vertex import transform_vertices
+
+call_draw_tiles = seam(draw_tiles)  # or multisample/tiles.py
 
 
 @entry
@@ -32,7 +34,9 @@ def run_steps(first: int, last: int, data: PassData, batch: Batch, counters: Arr
                 break  # nothing is drawn yet, so the caller can make room and start again
             bin_primitives(bins, uniforms.setup[0].tiles_x, True, jobs)
         else:
-            draw_tiles(uniforms, bins, vertices.varyings, images, target, batch, jobs)
+            call_draw_tiles(
+                uniforms.setup[0].draw_tiles, uniforms, bins, vertices.varyings, images, target, batch, jobs
+            )
         may_go_on = step == last or all_finished(jobs)
         counters[step, thread, TICKS] += clock() - began
         if not may_go_on:

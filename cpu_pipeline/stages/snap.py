@@ -36,10 +36,10 @@ def on_grid(setup: Setup, position: float32) -> float32:
 
 @kernel
 def set_box(primitive: Primitive, setup: Setup, left: int, bottom: int, right: int, top: int) -> bool:
-    """Note the pixel centres within a snapped box and the scissor. False if there are none."""
-    bits = setup.rules.subpixel_bits
-    left, bottom = max(-(-left >> bits), setup.scissor[0]), max(-(-bottom >> bits), setup.scissor[1])
-    right, top = min(right >> bits, setup.scissor[2]), min(top >> bits, setup.scissor[3])
+    """Note the pixels within the scissor that may have a sample in a snapped box. False if there are none."""
+    bits, reach = setup.rules.subpixel_bits, setup.sample_reach
+    left, bottom = max(-(reach - left >> bits), setup.scissor[0]), max(-(reach - bottom >> bits), setup.scissor[1])
+    right, top = min(right + reach >> bits, setup.scissor[2]), min(top + reach >> bits, setup.scissor[3])
     primitive.box[0], primitive.box[1], primitive.box[2], primitive.box[3] = left, bottom, right, top
     return bool((left <= right) & (bottom <= top))
 

@@ -39,6 +39,7 @@ def set_planes(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner,
     depth_dy = (c.depth - a.depth) * ab_x - (a.depth - b.depth) * ca_x
     out.depth[0] = a.depth - (depth_dx * (a.x - HALF) + depth_dy * (a.y - HALF))
     out.depth[1], out.depth[2] = depth_dx, depth_dy
+    out.corner_depth = a.depth - (depth_dx * a.x + depth_dy * a.y)
     out.depth_offset = 0.0
     if state.offset_factor or state.offset_units:
         step = depth_step(setup, max(abs(a.depth), abs(b.depth), abs(c.depth)))

@@ -17,7 +17,7 @@ uniform sampler2D rt_glow_map;
 out vec4 result;
 
 vec3 to_linear(vec3 display) {
-    return pow(max(display, 1e-6), vec3(2.2));
+    return rt_linear ? display : pow(max(display, 1e-6), vec3(2.2));
 }
 
 // The share of the light from one direction that goes towards the eye, times pi.
@@ -52,6 +52,6 @@ void main() {
         vec3 share = reflectance(normal, to_light.xyz, normalize(-eye_position), base, metallic, roughness);
         radiance += arriving * share * rt_shadow(index, eye_position);
     }
-    vec3 encoded = pow(clamp(radiance, 1e-6, 1.0), vec3(1.0 / 2.2));
+    vec3 encoded = pow(clamp(radiance, 1e-6, 1.0), vec3(rt_linear ? 1.0 : 1.0 / 2.2));
     result = vec4(rt_fogged(encoded, eye_position), texel.a * rt_material.opacity);
 }

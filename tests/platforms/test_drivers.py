@@ -36,7 +36,8 @@ def test_the_built_in_scenes_pass_and_nothing_is_unexplained(driver):
     facts = json.loads(on_driver(driver, "-m", "viewer", "doctor", "--scenes", "--json").stdout)
     assert renderer in facts["renderer"]
     drawn = [each for each in facts["scenes"] if not each["error"]]
-    assert all(driver == "swiftshader" and "no geometry" in each["error"] for each in facts["scenes"] if each["error"])
+    lack = {"swiftshader": "no geometry shader", "softpipe": "no multisampling"}.get(driver)
+    assert all(lack and lack in each["error"] for each in facts["scenes"] if each["error"])
     assert [each["name"] for each in drawn if each["causes"]["unexplained"]] == []
     plain = [each for each in drawn if is_plain_3d(each["name"])]
     failed = [each["name"] for each in plain if not each["passed"]]
@@ -49,6 +50,14 @@ def test_planted_faults_still_fail(driver):
         driver, "-m", "pytest", "-q", "tests/viewer/compare/test_faults.py", "-k", "fault_in or swapped_w"
     )
     assert result.returncode == 0 and "skipped" not in result.stdout, result.stdout
+
+
+@pytest.mark.parametrize("driver", ["strict", "mesa", "swiftshader"])
+@pytest.mark.parametrize("setting", ["render.samples=4", "render.linear=true"])
+@pytest.mark.parametrize("name", ["default", "shadow-volumes", "sorting", "shader-normal-mapping"])
+def test_antialiasing_and_linear_light(driver, setting, name):
+    result = on_driver(driver, "-m", "viewer", "diff", name, "--set", setting, "--size", "480x360", "--json")
+    assert result.returncode == 0 and not json.loads(result.stdout)["causes"]["unexplained"]
 
 
 def test_random_programs_agree_with_the_newest_mesa(monkeypatch):

@@ -54,6 +54,12 @@ def frame_rows(bench: Bench) -> Iterator[Row]:
             yield against_opengl(bench, name, make(), size, target)
 
 
+def sample_rows(bench: Bench) -> Iterator[Row]:
+    for size, (title, (make, _)) in itertools.product(bench.sizes, FRAMES.items()):
+        if bench.wants(name := f"4 samples: {title}"):
+            yield against_opengl(bench, name, make().updated({"render.samples": 4}), size, target=1.0)
+
+
 def stage_rows(bench: Bench) -> Iterator[Row]:
     """Time each classic algorithm against the tuned pipeline."""
     solid = knot(6_000, floor=True).updated({"render.cull": "none"})

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 GROUPS = {
     "frames": ("frames", "frame_rows"),
+    "samples": ("frames", "sample_rows"),
     "shaders": ("shaders", "shader_rows"),
     "fairness": ("fairness", "fairness_rows"),
     "scaling": ("frames", "scaling_rows"),

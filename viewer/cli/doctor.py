@@ -58,9 +58,9 @@ def _device_lines() -> list[str]:
 def _rule_lines(measured: "Measured") -> list[str]:
     lines = ["Measured rules, which the CPU path follows wherever a scene gives none:"]
     for key, value in measured.rules.items():
-        residue = measured.residue[key]
+        residue = measured.residue.get(key, 0)
         lines.append(
-            f"  {key:15} {value}" + (f"  (the closest; {residue} pixels of its probe differ)" if residue else "")
+            f"  {key:17} {value}" + (f"  (the closest; {residue} pixels of its probe differ)" if residue else "")
         )
     return lines
 
@@ -97,6 +97,7 @@ def doctor(scenes: bool, size: tuple[int, int], as_json: bool) -> int:
         else:
             facts |= {"renderer": driver["GL_RENDERER"], "vendor": driver["GL_VENDOR"], "opengl": driver["GL_VERSION"]}
             facts["limits"] = {name: driver[key] for name, key in LIMITS.items()}
+            facts["limits"]["samples"] = max(paths.gpu.framebuffer.multisampling.counts, default=1)
             facts |= measure_rules(paths)._asdict()
             paragraphs.append(_rule_lines(measure_rules(paths)))
             if scenes:

@@ -49,11 +49,12 @@ def pixel(
         request.terminal.note(f"warning: {error}")
     lines = []
     for index, event in enumerate(history.events):
-        details = [detail.text for detail in pixel_text.event_details(event)]
+        details = [detail.text for detail in pixel_text.event_details(event, len(history.samples) > 1)]
         details += pixel_text.space_lines(event) if index == history.winner else []
         lines += [pixel_text.event_title(event, index == history.winner), *(f"    {line}" for line in details)]
     lines = [
         *(lines or ["No primitive touches this pixel."]),
+        *pixel_text.sample_lines(history),
         *pixel_text.ray_lines(history),
         *pixel_text.stored_lines(history),
     ]

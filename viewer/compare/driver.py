@@ -16,6 +16,7 @@ from ..scene.schema import table_of
 from ..scene.settings import Rules
 from .metrics import pixel_errors
 from .probes import PROBES, probe_frames
+from .sample_probes import fit_sample_rules, sample_pictures
 
 LARGEST_COUNTED = 4  # levels; a few pixels that go to another primitive must not outvote all the rest
 
@@ -35,7 +36,7 @@ def probe_pictures(paths: Paths) -> dict[str, Array]:
     for key, frame in probe_frames().items():
         paths.gpu.draw(frame)
         pictures[key] = paths.gpu.framebuffer.read_color()
-    return pictures
+    return pictures | sample_pictures(paths.gpu)
 
 
 def _keys_by_probe() -> list[list[str]]:
@@ -50,7 +51,7 @@ def fit_rules(paths: Paths, pictures: dict[str, Array]) -> Measured:
         paths.cpu.draw(probe_frames()[key], pipeline_rules(rules))
         return pixel_errors(pictures[key], paths.cpu.framebuffer.read_color())
 
-    rules = Rules()
+    rules = Rules.model_validate(fit_sample_rules(pictures))
     with paths.compiling_shown():
         for keys in _keys_by_probe():
             least_error = math.inf
@@ -81,6 +82,15 @@ def following_driver(scene: Scene, paths: Paths, wanted: bool | None, beside_ope
     """Apply `--driver-rules` (True), `--no-driver-rules` (False) or neither, which fills in the unset rules."""
     if wanted:
         return scene.updated({"rules": measure_rules(paths).rules})
-    if wanted is None and beside_opengl and scene.rules.model_fields_set != set(PROBES):
+    if wanted is None and beside_opengl and scene.rules.model_fields_set != set(Rules.model_fields):
         return with_rules(scene, measure_rules(paths).rules)
     return scene
+
+
+def sample_positions(scene: Scene, measured: RuleTable) -> list[tuple[float, float]]:
+    """Where a pixel's samples lie, as shares of it from its top left."""
+    factor, pattern = scene.supersampling, ((8, 8),)
+    if scene.samples > 1:
+        pattern = getattr(Rules.model_validate(measured | table_of(scene.rules)), f"positions_of_{scene.samples}")
+    parts = itertools.product(range(factor), range(factor), pattern)
+    return [((column + x / 16) / factor, 1 - (row + y / 16) / factor) for column, row, (x, y) in parts]

@@ -1,10 +1,11 @@
 """Finds evidence: a legal run of the pipeline that gives a differing pixel the other picture's colour."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cpu_pipeline import Rules
+from cpu_pipeline import Frame, Rules
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.nudge import NudgedPipeline
 from cpu_pipeline.runtime.pass_setup import tile_count
@@ -25,6 +26,13 @@ FEW = 300
 LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted only if they explain this many
 
 
+def _tiles_under(frame: Frame, x: Array, y: Array) -> Array:
+    """Give a column for each pixel, with y up. A supersampled one may have each corner in another tile."""
+    factor, tiles_x = frame.supersampling, tile_count(frame.size[0])
+    corners = itertools.product({0, factor - 1}, repeat=2)
+    return np.array([(y * factor + up) // TILE * tiles_x + (x * factor + right) // TILE for right, up in corners])
+
+
 class Search:
     """The search for the causes of some pixels of one image.
 
@@ -36,7 +44,7 @@ class Search:
         height, width = image.shape[:2]
         self._frame = paths.frame(scene, (width, height))
         self._wanted = image.reshape(-1, 4)[pixels, :3].astype(np.int16)
-        self._tiles = (height - 1 - pixels // width) // TILE * tile_count(width) + pixels % width // TILE
+        self._tiles = _tiles_under(self._frame, pixels % width, height - 1 - pixels // width)
         self._driver = Trial()
         self._open = np.arange(len(pixels))
         self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
@@ -91,7 +99,7 @@ class Search:
         return self.drawn_colors()
 
     def _open_tiles(self) -> Array:
-        return np.flatnonzero(np.bincount(self._tiles[self._open]))
+        return np.flatnonzero(np.bincount(self._tiles[:, self._open].ravel()))
 
     def _draw(self, rules: Rules, pipeline: Pipeline) -> None:
         self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
@@ -103,7 +111,9 @@ class Search:
         return np.asarray(self._pixels[self._open])
 
     def within(self, picture: Array) -> Array:
-        return np.asarray(picture.ravel()[self.places])
+        """Say for each open pixel whether any part of it is set in a picture of the frame's size."""
+        (width, height), factor = self._frame.picture_size, self._frame.supersampling
+        return np.asarray(picture.reshape(height, factor, width, factor).any(axis=(1, 3)).ravel()[self.places])
 
     def draw(self, experiment: "Experiment") -> None:
         experiment.tiles = self._open_tiles()

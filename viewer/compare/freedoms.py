@@ -97,6 +97,7 @@ def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
         (True, Cause.EDGE, _each("tie", TieRule)),
         (True, Cause.EDGE, corners),
         (has_lines, Cause.LINE, _each("projected_lines", either)),
+        (frame.samples > 1, Cause.EDGE, _each("centroid_is_mean", either)),
         (True, Cause.DEPTH_TIE, _each("truncated_depth", either)),
         (bool(filters - {Filter.NEAREST}), Cause.FILTER, _each("filter_bits", (4, 6, 8, 16))),
         (has_mip_levels, Cause.FILTER, _each("footprint", FootprintMeasure)),
@@ -149,4 +150,7 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
         (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
         (has_lines, Freedom(Cause.LINE, Reach.BETWEEN, [Trial(nudge={"line_colors": by}) for by in (-0.5, 0.5)])),
     ]
-    return [freedom for applies, freedom in candidates if applies]
+    freedoms = [freedom for applies, freedom in candidates if applies]
+    if frame.samples > 1 or frame.supersampling > 1:  # each sample goes its own way, so any mixture is legal too
+        return [each._replace(reach=Reach.BETWEEN) for each in freedoms]
+    return freedoms

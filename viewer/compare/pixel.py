@@ -1,9 +1,10 @@
 """One pixel's history, with OpenGL's result beside it."""
 
 import dataclasses
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, field
 
-from cpu_pipeline.probe.events import Event
+from cpu_pipeline.probe.events import Event, Sample
 
 from ..errors import shader_errors
 from ..rendering.buffers import ReadableBuffers
@@ -36,6 +37,7 @@ class History:
     cpu: StoredValues
     gpu: StoredValues | None = None
     rays: list[TracedRay] | None = None  # each after its parent
+    samples: list[Sample] = field(default_factory=list)  # a pixel without antialiasing has one
 
     @property
     def winner(self) -> int | None:
@@ -61,9 +63,38 @@ def pixel_history(paths: Paths, scene: Scene, size: Size, x: int, y: int, rays: 
 
     check_pixel(x, y, size)
     tree = paths.ray_tree(scene, size, x, y) if rays and not scene.observer else None
-    recorder = Recorder(x, size[1] - 1 - y, paths.pipeline(scene))
+    frame = paths.frame(scene, size, algorithms=True)
+    factor, history = frame.supersampling, History((x, y), size, [], StoredValues([], 0, 0), rays=tree)
     with paths.compiling_shown(), shader_errors():
-        paths.cpu.draw(paths.frame(scene, size, algorithms=True), rules_of(scene), recorder)
-    for event in recorder.events:
-        event.corners = [[across, size[1] - up] for across, up in event.corners]
-    return History((x, y), size, recorder.events, cpu=stored_at(paths.cpu.framebuffer, x, y), rays=tree)
+        for up, right in itertools.product(range(factor), repeat=2):
+            recorder = Recorder(x * factor + right, (size[1] - 1 - y) * factor + up, paths.pipeline(scene))
+            paths.cpu.draw(frame, rules_of(scene), recorder)
+            _add_part(history, recorder.events, recorder.samples)
+        if factor > 1:  # each recorder has drawn only its own part
+            paths.cpu.draw(frame, rules_of(scene), paths.pipeline(scene))
+    for event in history.events:
+        event.corners = [[across / factor, size[1] - up / factor] for across, up in event.corners]
+    for sample in history.samples:
+        sample.position = [sample.position[0] / factor, size[1] - sample.position[1] / factor]
+    history.cpu = stored_at(paths.cpu.framebuffer, x, y)
+    return history
+
+
+def _add_part(history: History, events: list[Event], samples: list[Sample]) -> None:
+    """Add one of a supersampled pixel's parts. A primitive that is in several keeps the values of the first."""
+    earlier = [None if each.event is None else history.events[each.event] for each in history.samples]
+    known = {(each.render_pass, each.draw, each.primitive): each for each in history.events}
+    merged, place = [], len(history.events)
+    for event in reversed(events):  # a new one goes before the next that is known, to keep the order of drawing
+        event.samples = {len(earlier) + sample: outcome for sample, outcome in event.samples.items()}
+        merged.append(kept := known.get((event.render_pass, event.draw, event.primitive), event))
+        if kept is event:
+            history.events.insert(place, event)
+        else:
+            kept.samples, kept.rejected_by = kept.samples | event.samples, event.rejected_by and kept.rejected_by
+            place = history.events.index(kept)
+    owners = earlier + [None if each.event is None else merged[-1 - each.event] for each in samples]
+    history.samples += samples
+    indices = {id(event): index for index, event in enumerate(history.events)}
+    for sample, owner in zip(history.samples, owners, strict=True):
+        sample.event = indices.get(id(owner))

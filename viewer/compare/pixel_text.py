@@ -36,6 +36,19 @@ def stored_lines(history: History) -> list[str]:
     ]
 
 
+def sample_lines(history: History) -> list[str]:
+    """List the samples of a pixel that has several, each with the primitive that owns it."""
+    lines = []
+    for index, sample in enumerate(history.samples if len(history.samples) > 1 else ()):
+        event = None if sample.event is None else history.events[sample.event]
+        owner = f"{event.name}, {event.shape} {event.primitive}" if event else "the background"
+        lines.append(
+            f"sample {index} at {_numbers(sample.position)}: {owner}, colour {_numbers(sample.color)}, "
+            f"depth {sample.depth:.7f}, stencil {sample.stencil}"
+        )
+    return lines
+
+
 def event_title(event: Event, has_won: bool = False) -> str:
     outcome = f"rejected by {event.rejected_by}" if event.rejected_by else "passed" + ", and won" * has_won
     in_pass = "" if event.render_pass == "picture" else f" [{event.render_pass}]"
@@ -47,7 +60,7 @@ class Detail(NamedTuple):
     color: Sequence[float] | None = None  # that it speaks of, from 0 to 1
 
 
-def event_details(event: Event) -> list[Detail]:
+def event_details(event: Event, with_samples: bool = False) -> list[Detail]:
     """Tell what happened to a fragment: first its colour and what made that, then its tests."""
     details = []
     if event.color:
@@ -60,6 +73,9 @@ def event_details(event: Event) -> list[Detail]:
         shadow = f", shadow leaves {light.shadow:.2f}" * (light.shadow < 1)
         details.append(Detail(f"light {index}: {terms}{shadow}", list(map(add, light.diffuse, light.specular))))
     details += [Detail(f"in {name} {_numbers(values)}") for name, values in event.inputs.items()]
+    if with_samples:
+        outcomes = (f"{sample}" + f" (rejected by {test})" * bool(test) for sample, test in event.samples.items())
+        details.append(Detail(f"covers samples {', '.join(outcomes)}"))
     if event.fog is not None:
         details.append(Detail(f"fog leaves {event.fog:.3f}"))
     if event.normal:

@@ -122,9 +122,9 @@ def _textured(mesh: Mesh, layer: Layer) -> list[Draw]:
     return [Draw(mesh, surface=surface, state=OVER)]
 
 
-def _magnified() -> list[Draw]:
+def _magnified(is_srgb: bool = False) -> list[Draw]:
     """The space between four texels, over the whole picture. Each step of the filter's weights makes a band."""
-    texture = Texture(_random().integers(256, size=(2, 2, 4), dtype=np.uint8))
+    texture = Texture(_random().integers(256, size=(2, 2, 4), dtype=np.uint8), is_srgb)
     uvs = np.array([[0.27, 0.27], [0.71, 0.26], [0.73, 0.72], [0.29, 0.73]])
     return _textured(_mesh(_rectangles(0, 0, SIDE, SIDE), uvs=uvs), Layer(texture, Filter.TRILINEAR))
 
@@ -179,6 +179,7 @@ PROBES = {
     "point_offset": Probe(_points, [(x / 8, y / 8) for x in (0, 1, -1) for y in (0, 1, -1)]),
     "depth_rounding": Probe(_close_depths, _named("depth_rounding"), DepthFormat.BITS_16),
     "filter_bits": Probe(_magnified, (16, *range(12, 3, -1))),
+    "srgb_filter_bits": Probe(functools.partial(_magnified, is_srgb=True), (16, 8, 7, 6, 5, 4)),
     "mip_logarithm": Probe(_growing_footprints, _named("mip_logarithm")),
     "mip_bits": Probe(_growing_footprints, (16, *range(7, 1, -1))),
     "mip_footprint": Probe(_slanted_footprints, _named("mip_footprint")),

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.frame.srgb import to_display
 
 from ..errors import RastertwinError
 from ..formats.files import read_bytes
 from ..formats.images import decode_image
 from ..formats.limits import FormatError
-from ..formats.srgb import to_display
 from ..rendering.buffers import opaque
 from ..rendering.picture import Picture, Size
 

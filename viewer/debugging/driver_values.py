@@ -17,6 +17,7 @@ from .tracing import Fragment, as_drawn_for_debugging
 
 MOST_QUESTIONS = 2000  # each takes a draw
 CLOSE = 1e-3  # two values part when they differ by more than this, and by more than this share of their size
+NOTHING_READ = "The driver gives no values for a fragment that it discards, or that misses the pixel's centre."
 CHANGED_BY_PROBES = (
     "The probes change this pixel's colour on the driver, so its values may not be those of the picture."
 )
@@ -91,9 +92,11 @@ def ask_driver(paths: Paths, scene: Scene, size: Size, questions: Questions) -> 
         wanted[:] = number, visit
         return paths.gpu.shade_pixel(frame, pair, 1, pixel, NOT_REACHED)
 
-    colors = np.nan_to_num([paths.gpu.shade_pixel(frame, pair, 0, pixel, NOT_REACHED), read(-1, 0)]).clip(0, 1)
+    plain = paths.gpu.shade_pixel(frame, pair, 0, pixel, NOT_REACHED)
+    colors = np.nan_to_num([plain, read(-1, 0)]).clip(0, 1)
+    is_drawn = plain[0] != np.float32(NOT_REACHED)  # it may be discarded, or miss the pixel's centre
     values: dict[int, dict[str, Shown | None]] = {}
-    for question in questions.asked:
+    for question in questions.asked if is_drawn else ():
         if (number := numbers.get(Reading(*question.place, question.name))) is not None:
             answer = read(number, question.visit)
             value = None if answer[0] == np.float32(NOT_REACHED) else answer[: question.size].squeeze().tolist()
@@ -117,6 +120,7 @@ def first_parting(trace: Trace, driver: DriverValues) -> Parting | None:
 def verdict_of(trace: Trace, driver: DriverValues) -> str:
     parting, count = first_parting(trace, driver), sum(map(len, driver.values.values()))
     verdict = parting.message if parting else f"The driver agrees on all {count:,} values that were read."
+    verdict = verdict if count else NOTHING_READ
     return f"{verdict} {CHANGED_BY_PROBES}" if driver.probes_change_picture else verdict
 
 

@@ -33,8 +33,8 @@ class PixelTraces:
 
 
 def as_drawn_for_debugging(scene: Scene) -> Scene:
-    """The scene's own picture, whichever buffer it shows."""
-    return scene.updated({"inspect": {"draws": scene.inspect.draws}, "observer": None})
+    """The scene's own picture, whichever buffer it shows, with one fragment to a pixel."""
+    return scene.updated({"inspect": {"draws": scene.inspect.draws}, "observer": None, "render.supersampling": 1})
 
 
 def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], event: int = -1) -> PixelTraces | None:
@@ -45,7 +45,7 @@ def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], 
     check_pixel(*pixel, size)
     if not scene.has_own_shaders:
         return None
-    scene = as_drawn_for_debugging(scene)
+    scene, event = as_drawn_for_debugging(scene), event if scene.supersampling == 1 else -1
     recorder = Recorder(pixel[0], size[1] - 1 - pixel[1], paths.pipeline(scene), allows_endless_loops=True)
     with paths.compiling_shown():
         paths.cpu.draw(frame := paths.frame(scene, size), rules_of(scene), recorder)

@@ -96,6 +96,7 @@ class GpuExecutor:
             self._set_state(State(), widened=False)
             self._gl.Disable(raw.SCISSOR_TEST)
             self.context.clear_samplers()
+        self.framebuffer.finish()
         self._gl.Finish()  # unlike moderngl's, it lets other threads run
 
     def _begin_pass(self, frame: Frame, render_pass: Pass) -> None:

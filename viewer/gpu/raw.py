@@ -49,6 +49,12 @@ PACK_ALIGNMENT = 0x0D05
 NEVER = 0x0200
 RGBA = 0x1908
 RGBA8 = 0x8058
+RGBA16 = 0x805B
+SRGB8_ALPHA8 = 0x8C43
+FRAMEBUFFER_SRGB = 0x8DB9
+READ_FRAMEBUFFER = 0x8CA8
+DRAW_FRAMEBUFFER = 0x8CA9
+RENDERBUFFER_SAMPLES = 0x8CAB
 UNSIGNED_INT = 0x1405
 NONE = 0
 DITHER = 0x0BD0
@@ -87,7 +93,9 @@ _SIGNATURES = {
     "PolygonMode": "ii",
     "PolygonOffset": "ff",
     "ReadPixels": "iiiiiip",
-    "RenderbufferStorage": "iiii",
+    "RenderbufferStorageMultisample": "iiiii",
+    "GetRenderbufferParameteriv": "iip",
+    "BlitFramebuffer": "iiiiiiiiii",
     "Scissor": "iiii",
     "SamplerParameteri": "iii",
     "GenSamplers": "ip",
@@ -112,6 +120,10 @@ _SIGNATURES = {
     **{f"Uniform{size}{kind}v": "iip" for size in range(1, 5) for kind in ("f", "i", "ui")},
     **{f"UniformMatrix{shape}fv": "iiip" for shape in ("2", "3", "4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3")},
 }
+
+
+def color_storage(is_srgb: bool) -> int:
+    return SRGB8_ALPHA8 if is_srgb else RGBA8
 
 
 class RawGL:
@@ -146,7 +158,22 @@ class RawGL:
     def set_depth_storage(self, renderbuffer: moderngl.Renderbuffer, depth_format: DepthFormat) -> None:
         """Give a renderbuffer this depth format. With 24 bits comes an 8-bit stencil."""
         self.BindRenderbuffer(RENDERBUFFER, renderbuffer.glo)
-        self.RenderbufferStorage(RENDERBUFFER, DEPTH_STORAGE[depth_format], *renderbuffer.size)
+        storage = DEPTH_STORAGE[depth_format]
+        self.RenderbufferStorageMultisample(RENDERBUFFER, renderbuffer.samples, storage, *renderbuffer.size)
+
+    def samples_in(self, renderbuffer: moderngl.Renderbuffer) -> int:
+        """A driver may give more samples than it was asked for."""
+        count = ctypes.c_int()
+        self.BindRenderbuffer(RENDERBUFFER, renderbuffer.glo)
+        self.GetRenderbufferParameteriv(RENDERBUFFER, RENDERBUFFER_SAMPLES, ctypes.byref(count))
+        return count.value
+
+    def resolve(self, source: moderngl.Framebuffer, target: moderngl.Framebuffer, buffers: int) -> None:
+        """Copy to a framebuffer of one sample. Colours are averaged; of depth and stencil the driver picks a sample."""
+        self.Disable(SCISSOR_TEST)
+        self.BindFramebuffer(READ_FRAMEBUFFER, source.glo)
+        self.BindFramebuffer(DRAW_FRAMEBUFFER, target.glo)
+        self.BlitFramebuffer(0, 0, *source.size, 0, 0, *source.size, buffers, NEAREST)
 
     def attach_depth(self, renderbuffer: moderngl.Renderbuffer, depth_format: DepthFormat) -> None:
         attachment = DEPTH_STENCIL_ATTACHMENT if depth_format == DepthFormat.BITS_24 else DEPTH_ATTACHMENT
@@ -184,10 +211,10 @@ class RawGL:
     def delete_texture(self, name: int) -> None:
         self.DeleteTextures(1, ctypes.byref(ctypes.c_uint(name)))
 
-    def upload_mip_level(self, level: int, texels: Array, target: int = TEXTURE_2D) -> None:
+    def upload_mip_level(self, level: int, texels: Array, storage: int, target: int = TEXTURE_2D) -> None:
         """Upload one level of the bound texture. moderngl can only write to levels that the driver has built first."""
         height, width = texels.shape[:2]
-        self.TexImage2D(target, level, RGBA8, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
+        self.TexImage2D(target, level, storage, width, height, 0, RGBA, UNSIGNED_BYTE, texels.ctypes.data)
 
     def create_sampler(self, filters: tuple[int, int], wrap_u: int, wrap_v: int) -> int:
         """Make a sampler object, since moderngl's own cannot mirror."""

@@ -15,7 +15,7 @@ from cpu_pipeline.frame.texture import CubeTexture, Filter
 from ..errors import RastertwinError
 from .own_program import OwnProgram
 from .programs import Program
-from .raw import FIRST_CUBE_FACE, UNSIGNED_INT, RawGL
+from .raw import FIRST_CUBE_FACE, UNSIGNED_INT, RawGL, color_storage
 
 PRIMITIVES = {1: moderngl.POINTS, 2: moderngl.LINES, 3: moderngl.TRIANGLES}
 BUILT_IN_INPUTS = {"in_position": "positions", "in_normal": "normals", "in_color": "colors", "in_uv": "uvs"}
@@ -128,15 +128,16 @@ class Resources:
         height, width = texture.texels.shape[:2]
         if max(width, height) > (limit := self._context.info["GL_MAX_TEXTURE_SIZE"]):
             raise RastertwinError(f"a texture is {width}x{height}, but this driver takes at most {limit}x{limit}")
+        storage = color_storage(texture.is_srgb)
         if isinstance(texture, CubeTexture):
             cube = self._context.texture_cube((width, height), 4)
             cube.use(unit)
             for target, face in enumerate(texture.faces, start=FIRST_CUBE_FACE):
                 for level, texels in enumerate(face.levels):
-                    self._gl.upload_mip_level(level, texels, target)
+                    self._gl.upload_mip_level(level, texels, storage, target)
             return cube
-        uploaded = self._context.texture((width, height), 4, texture.texels)
+        uploaded = self._context.texture((width, height), 4, texture.texels, internal_format=storage)
         uploaded.use(unit)
         for level, texels in enumerate(texture.levels[1:], start=1):
-            self._gl.upload_mip_level(level, texels)
+            self._gl.upload_mip_level(level, texels, storage)
         return uploaded

@@ -41,6 +41,8 @@ _UNIFORMS = {
     "frame": "iFrame u_frame",
     "frame rate": "iFrameRate",
     "date": "iDate u_date",
+    "samples": "rt_samples",
+    "is linear": "rt_linear",
     "mouse": "iMouse u_mouse mouse",
     **{f"depth {name}": f"gl_DepthRange.{name}" for name in ("near", "far", "diff")},
     # The camera and the object.

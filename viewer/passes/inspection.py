@@ -36,7 +36,9 @@ def inspected(frame: Frame, scene: Scene) -> Frame:
         )
     if scene.inspect.draws is not None:
         passes = _stopped(passes, scene.inspect.draws)
-    return frame if passes is frame.passes else dataclasses.replace(frame, passes=passes)
+    if passes is frame.passes:
+        return frame
+    return dataclasses.replace(frame, passes=passes, is_srgb=frame.is_srgb and not change)  # those show numbers
 
 
 def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:

@@ -12,6 +12,7 @@ from cpu_pipeline.frame.surface import FogMode, Lighting, LightType
 from ..scene import Scene
 from ..scene.settings import Light
 from ..scene.transforms import moved_one, unit
+from .linear_light import working_color
 from .materials import mode
 
 
@@ -24,12 +25,12 @@ def homogeneous_position(light: Light) -> Array:
     return np.array([*-travel_direction(light), 0.0] if light.type == "directional" else [*light.position, 1.0])
 
 
-def light_in_eye_space(light: Light, view: Array, **shadow: Any) -> cpu_pipeline.Light:
+def light_in_eye_space(scene: Scene, light: Light, view: Array, **shadow: Any) -> cpu_pipeline.Light:
     return cpu_pipeline.Light(
         type=mode(LightType, light.type),
         position=moved_one(view, light.position, 1),
         direction=moved_one(view, travel_direction(light), 0),
-        color=light.color,
+        color=working_color(scene, light.color),
         attenuation=light.attenuation,
         clamped=light.clamp_attenuation,
         cos_cutoff=math.cos(math.radians(light.cutoff)),
@@ -39,6 +40,6 @@ def light_in_eye_space(light: Light, view: Array, **shadow: Any) -> cpu_pipeline
 
 
 def lighting_of(scene: Scene, view: Array) -> Lighting:
-    fog = scene.fog
-    uniform = cpu_pipeline.Fog(mode(FogMode, fog.mode), fog.color, fog.start, fog.end, fog.density, fog.per == "vertex")
-    return Lighting(scene.ambient, uniform, view[:3, :3].T)
+    fog, color = scene.fog, working_color(scene, scene.fog.color)
+    uniform = cpu_pipeline.Fog(mode(FogMode, fog.mode), color, fog.start, fog.end, fog.density, fog.per == "vertex")
+    return Lighting(working_color(scene, scene.ambient), uniform, view[:3, :3].T, mask_samples=scene.samples)

@@ -23,6 +23,7 @@ from ..scene.objects import TextureLayer
 from ..scene.patterns import STIPPLES
 from ..scene.transforms import moved, rotation, scaling, translation, unit
 from .color_spaces import in_color_space
+from .linear_light import linear_mesh, linear_surface
 
 Value = TypeVar("Value")
 Mode = TypeVar("Mode", bound=IntEnum)
@@ -66,12 +67,13 @@ def item_draws(scene: Scene) -> ItemDraws:
             key = (id(item.settings), id(item.part.material), item.mesh, item.mirrored)
             if key not in looks:
                 surface = surface_of(item, scene)
-                looks[key] = surface, _state(item, scene, surface)
+                looks[key] = linear_surface(surface) if scene.is_linear else surface, _state(item, scene, surface)
             surface, state = looks[key]
             if state.blend.enabled and scene.render.shadows in ("volumes", "planar"):
                 surface = dataclasses.replace(surface, mask_mark=1 + 2 * (index % MARKS))
             is_flat_list = item.model.canvas and _chosen_shading(item, scene) == Shading.FLAT
-            mesh = in_color_space(_with_mean_colors(item.mesh) if is_flat_list else item.mesh, surface.color_space)
+            mesh = linear_mesh(item.mesh) if scene.is_linear else item.mesh
+            mesh = in_color_space(_with_mean_colors(mesh) if is_flat_list else mesh, surface.color_space)
             draw = Draw(mesh, item.matrix, surface, state, name=item.name)
             if draw.generates_coordinates:
                 draw = dataclasses.replace(draw, to_mapping=_mapping_space(item.model)[0] @ item.part.matrix)
@@ -84,7 +86,7 @@ def item_draws(scene: Scene) -> ItemDraws:
         opaque, see_through = (tuple(draw for draw in draws if draw.state.blend.enabled == on) for on in (False, True))
         return ItemDraws(tuple(draws), DrawList(opaque), see_through, classic)
 
-    settings = (scene.render, scene.blending, scene.depth, scene.show)
+    settings = (scene.render, scene.blending, scene.depth, scene.show, scene.is_linear)
     return scene.arrangement.remember(
         "draws", (*settings, scene.has_own_shaders and (scene.shader.uniforms, scene.ambient)), compute
     )

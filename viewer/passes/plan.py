@@ -7,8 +7,10 @@ from cpu_pipeline.frame.surface import Shadow, Triple
 
 from ..scene import Scene
 from ..scene.camera import Lens
+from .antialiasing import antialiased
 from .inspection import inspected
 from .lights import light_in_eye_space, lighting_of
+from .linear_light import linear_draw, working_color
 from .materials import item_draws
 from .observer.view import observer_frame
 from .overlays import overlay_draws
@@ -29,7 +31,7 @@ def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame
     """
     if scene.observer:
         return observer_frame(scene, scene.observer, size)
-    frame = inspected(whole_frame(scene, size, algorithms), scene)
+    frame = antialiased(inspected(whole_frame(scene, size, algorithms), scene), scene)
     if not scene.has_own_shaders:
         return frame
     from .own.uniforms import with_uniforms
@@ -44,7 +46,7 @@ def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -
     if scene.viewports:
         passes.append(
             Pass(
-                clear_color=scene.background,
+                clear_color=working_color(scene, scene.background),
                 clear_depth=1.0,
                 clear_stencil=True,
                 depth_format=DEPTH_FORMATS[scene.depth.format],
@@ -61,7 +63,7 @@ def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -
         from ..figures import opengl, replay  # they bring Numba with them
 
         passes += replay.replay_of(scene, size).passes if algorithms else opengl.figure_passes(scene, size)
-    return Frame(size, tuple(passes), scene.shadow.size)
+    return Frame(size, tuple(passes), scene.shadow.size, is_srgb=scene.is_linear)
 
 
 def _shown_volumes(scene: Scene) -> tuple[Draw, ...]:
@@ -82,11 +84,15 @@ def _picture_pass(
     for index, light in enumerate(scene.lights):
         shadow = lookup(maps[index], lens.view, scene.shadow.pcf) if index in maps else {}
         lights.append(
-            light_in_eye_space(light, lens.view, **{"shadow": Shadow.MASK} if masked and light.shadows else shadow)
+            light_in_eye_space(
+                scene, light, lens.view, **{"shadow": Shadow.MASK} if masked and light.shadows else shadow
+            )
         )
 
     shown, last = item_draws(scene), _shown_volumes(scene)
     overlays, runs = overlay_draws(scene), None
+    if scene.is_linear:
+        overlays, last = tuple(map(linear_draw, overlays)), tuple(map(linear_draw, last))
     if see_through := shown.see_through:
         first = shown.opaque + overlays
         see_through, interleaved = back_to_front(see_through, lens, scene.blending.sort)
@@ -108,7 +114,7 @@ def _picture_pass(
         viewport=viewport,
         depth_format=DEPTH_FORMATS[depth.format],
         depth_range=depth.range,
-        clear_color=background,
+        clear_color=working_color(scene, background),
         clear_depth=float(depth.compare not in ("greater", "gequal")) if depth.clear is None else depth.clear,
         clear_stencil=not masked,
         name="picture",

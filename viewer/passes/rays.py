@@ -1,5 +1,6 @@
 """The ray tracer's frame: the objects and the lights, with none of the rasteriser's techniques."""
 
+import math
 from typing import TYPE_CHECKING
 
 from cpu_pipeline import Frame, Pass
@@ -8,6 +9,7 @@ from cpu_pipeline.frame.surface import Shading, Shadow
 from ..scene import Scene
 from .inspection import inspected
 from .lights import light_in_eye_space, lighting_of
+from .linear_light import working_color
 from .materials import item_draws
 from .views import scene_lens, views_of
 
@@ -17,14 +19,14 @@ if TYPE_CHECKING:
 
 
 def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
-    passes = [Pass(clear_color=scene.background)] if scene.viewports else []
+    passes = [Pass(clear_color=working_color(scene, scene.background))] if scene.viewports else []
     shadows = [
         Shadow.TRACED if light.shadows and scene.render.shadows != "none" else Shadow.NONE for light in scene.lights
     ]
     for _, camera, background, area in views_of(scene, size):
         lens = scene_lens(scene, camera, area[2] / area[3])
         lights = tuple(
-            light_in_eye_space(light, lens.view, shadow=shadow)
+            light_in_eye_space(scene, light, lens.view, shadow=shadow)
             for light, shadow in zip(scene.lights, shadows, strict=True)
         )
         passes.append(
@@ -36,12 +38,12 @@ def ray_frame(scene: Scene, size: tuple[int, int]) -> Frame:
                 lighting_of(scene, lens.view),
                 viewport=area,
                 depth_range=scene.depth.range,
-                clear_color=background,
+                clear_color=working_color(scene, background),
                 name="rays",
             )
         )
     whole = scene.model_copy(update={"inspect": scene.inspect.model_copy(update={"draws": None})})
-    return inspected(Frame(size, tuple(passes)), whole)
+    return inspected(Frame(size, tuple(passes), is_srgb=scene.is_linear), whole)
 
 
 def ray_traits(scene: Scene) -> "list[Traits]":
@@ -63,6 +65,9 @@ def ray_options(scene: Scene) -> "Options":
     from cpu_pipeline.raytrace.tracer import Options
 
     ray = scene.ray
+    side = scene.supersampling * math.ceil(math.sqrt(scene.samples))
+    if side > 1 and ray.sampling == "centre":  # a grid of rays stands in for both kinds of antialiasing
+        ray = ray.model_copy(update={"sampling": "grid", "samples": side})
     return Options(
         deepest=ray.depth,
         least_weight=ray.least_weight,

@@ -35,12 +35,13 @@ def opaque(rgb: Array) -> Array:
 
 def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Array:
     buffer = "color" if scene.observer else scene.inspect.buffer
+    size = frame.picture_size
     if buffer == "depth":
-        depth, grey = framebuffer.read_depth(), np.zeros(frame.size[::-1])
+        depth, grey = framebuffer.read_depth(), np.zeros(size[::-1])
         for each in frame.passes:
             if each.draws_picture:
-                left, bottom, width, height = frame.viewport_of(each)
-                area = np.s_[frame.size[1] - bottom - height : frame.size[1] - bottom, left : left + width]
+                left, bottom, width, height = (side // frame.supersampling for side in frame.viewport_of(each))
+                area = np.s_[size[1] - bottom - height : size[1] - bottom, left : left + width]
                 grey[area] = _nearness(depth[area], each.projection)
         return opaque(grey)
     if buffer == "stencil" and framebuffer.depth_format == DepthFormat.BITS_24:
@@ -48,9 +49,9 @@ def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Ar
     if buffer == "shadow-map" and frame.layer_count:
         layer = min(scene.inspect.layer, frame.layer_count - 1)
         projection = next(each.projection for each in frame.passes if each.depth_layer == layer)
-        return opaque(_fitted(framebuffer.read_layer(layer), frame.size, projection))
+        return opaque(_fitted(framebuffer.read_layer(layer), size, projection))
     if buffer in ("stencil", "shadow-map"):  # the scene has none
-        return opaque(np.zeros(frame.size[::-1]))
+        return opaque(np.zeros(size[::-1]))
     return np.asarray(framebuffer.read_color())
 
 

@@ -5,7 +5,7 @@ import functools
 import typing
 
 import cpu_pipeline
-from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, TieRule
+from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, Resolve, TieRule
 from cpu_pipeline.frame.surface import LAYERS, Filter
 from cpu_pipeline.swap.choices import Choices, textbook_stage
 
@@ -14,6 +14,8 @@ from ..passes.materials import item_draws, mode
 from ..scene import settings
 from ..scene.figures import Figure
 from ..scene.scene import Scene
+
+DEPTH_MIRRORS = {"own": (1.0, 1.0), "mirrored-x": (-1.0, 1.0), "mirrored-y": (1.0, -1.0), "mirrored": (-1.0, -1.0)}
 
 
 def rules_of(scene: Scene) -> cpu_pipeline.Rules:
@@ -38,6 +40,13 @@ def pipeline_rules(rules: settings.Rules) -> cpu_pipeline.Rules:
         level_per_pixel=rules.mip_per == "pixel",
         quad_pixel=typing.get_args(settings.DerivativesName).index(rules.derivatives) - 1,
         blend_in_bytes=rules.blend == "bytes",
+        srgb_filter_bits=rules.srgb_filter_bits,
+        positions_of_2=rules.positions_of_2,
+        positions_of_4=rules.positions_of_4,
+        positions_of_8=rules.positions_of_8,
+        depth_mirror=DEPTH_MIRRORS[rules.sample_depth],
+        resolve=mode(Resolve, rules.resolve),
+        centroid_is_mean=rules.centroid == "mean",
     )
 
 

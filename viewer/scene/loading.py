@@ -25,6 +25,7 @@ TOPICS = (
     "Lines and points",
     "Viewing",
     "Depth and colour",
+    "Antialiasing and linear light",
     "Stages",
     "Ray tracing",
     "Your own shaders",

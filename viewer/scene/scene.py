@@ -118,6 +118,20 @@ class Scene(Section):
         """Whether it holds only 2D figures."""
         return bool(self.figures and not self.objects)
 
+    # 2D figures are about whole pixels and exact colours, so a scene with any does without the next three.
+
+    @property
+    def samples(self) -> int:
+        return 1 if self.figures else self.render.samples
+
+    @property
+    def supersampling(self) -> int:
+        return 1 if self.figures else self.render.supersampling
+
+    @property
+    def is_linear(self) -> bool:
+        return self.render.linear and not self.figures
+
     @property
     def has_camera(self) -> bool:
         """Whether there is a view to orbit, as there is not of 2D figures or of a shader alone."""

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cpu_pipeline.frame.rules import STANDARD_POSITIONS
+
 from .values import (
     SMALLEST,
     Amount,
@@ -56,6 +58,8 @@ BufferName = Literal[
 ]
 DerivativesName = Literal["fine", "bottom-left", "bottom-right", "top-left", "top-right"]
 Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]
+Sixteenths = Annotated[Whole, Field(ge=0, le=15)]
+Spot = tuple[Sixteenths, Sixteenths]
 Plane = tuple[Number, Number, Number, Number]
 MOST_PLANES = 16
 ViewName = Literal["front", "back", "left", "right", "top", "bottom"]
@@ -130,6 +134,11 @@ class Render(Section):
     interpolation: InterpolationName = setting(
         "perspective", "Affine leaves the perspective correction out of textures."
     )
+    samples: Literal[1, 2, 4, 8] = setting(
+        1, "Multisampling: coverage, depth and stencil for so many samples in a pixel, which is shaded once."
+    )
+    supersampling: Whole = setting(1, "Draw so many pixels along each side of each pixel, and average them.", 1, 4)
+    linear: Flag = setting(False, "Decode colours from sRGB, work in linear light, and encode the result.")
     point_size: Number = setting(1.0, "In pixels.", 1, 63)
     line_width: Whole = setting(1, "In pixels, along the minor axis.", 1, 63)
     dash: Whole = setting(0xFFFF, "A 16-bit dash pattern for lines; the lowest bit comes first.", 0, 0xFFFF)
@@ -282,6 +291,19 @@ class Rules(Section):
     mip_per: Literal["quad", "pixel"] = setting("quad", "One mip level for each 2x2 quad, or for each pixel.")
     derivatives: DerivativesName = setting("fine", "Each pixel takes its own, or all take those at one of the quad's.")
     blend: Literal["bytes", "float"] = setting("bytes", "Whether the blender rounds its inputs, or only its result.")
+    srgb_filter_bits: Whole = setting(16, "Of a bilinear weight, in linear light.", 4, 16)
+    positions_of_2: tuple[Spot, Spot] = setting(
+        STANDARD_POSITIONS[2], "Where 2 samples lie, in sixteenths of a pixel from its lower left corner."
+    )
+    positions_of_4: tuple[Spot, ...] = setting(STANDARD_POSITIONS[4], "Likewise for 4.", min_length=4, max_length=4)
+    positions_of_8: tuple[Spot, ...] = setting(STANDARD_POSITIONS[8], "Likewise for 8.", min_length=8, max_length=8)
+    sample_depth: Literal["own", "mirrored-x", "mirrored-y", "mirrored"] = setting(
+        "own", "Where a sample's depth is taken: at its own position, or at its mirror image in the pixel."
+    )
+    resolve: Literal["nearest", "down", "pairwise"] = setting(
+        "nearest", "The samples' mean is rounded once; or the mean of each two is rounded up, until one is left."
+    )
+    centroid: Literal["first", "mean"] = setting("first", "Which of the covered samples' positions `centroid` takes.")
 
 
 class Stages(Section):

@@ -35,6 +35,13 @@ SAMPLE = [
 ]
 
 
+@pytest.mark.parametrize("changes", [{"render.samples": 4}, {"render.linear": True}])
+@pytest.mark.parametrize("name", [*SAMPLE, "shadow-planar", "filters", "shader-phong", "standard-views"])
+def test_with_antialiasing_and_in_linear_light(gl, name, changes):
+    report = report_on(gl, viewer.load(name).updated(changes), SIZE)
+    assert report.causes["unexplained"] == 0 and (report.passed or report.second.chosen)
+
+
 def test_a_user_s_shader_leaves_no_state_behind_in_the_driver(gl):
     lines_without_normals = viewer.load().updated({"show.normals": True, "inspect.buffer": "normals"})
     gl.picture(viewer.load("shader-metal-roughness"), "gpu", (8, 8))

@@ -32,6 +32,9 @@ def test_each_file_is_read_right_and_drawn_alike(gl, name):
     assert (facts["textures"] > 0, facts["vertex_colors"]) == (wanted["textured"], wanted["vertex_colors"])
     for shadows in ("map", "volumes") if facts["triangles"] < MOST_DRAWN else ():
         assert report_on(gl, scene.updated({"render.shadows": shadows}), (160, 120)).causes["unexplained"] == 0
+    if facts["triangles"] < MOST_DRAWN:
+        smooth = scene.updated({"render.samples": 4, "render.linear": True})
+        assert report_on(gl, smooth, (160, 120)).causes["unexplained"] == 0
 
 
 @pytest.mark.parametrize(

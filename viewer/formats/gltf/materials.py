@@ -12,11 +12,11 @@ import numpy as np
 
 from cpu_pipeline import Layer, Texture
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.frame.srgb import to_display, to_linear
 from cpu_pipeline.frame.surface import Triple
 
 from ..images import at_common_size
 from ..model import AlphaMode, ExtraMap, FileMaterial, MapName, Reading, triple
-from ..srgb import to_display, to_linear
 from .container import GltfData, Json, extension, number, numbers
 from .textures import Textures, uv_set_of
 

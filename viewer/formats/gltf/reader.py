@@ -6,12 +6,12 @@ import numpy as np
 
 from cpu_pipeline import Mesh
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.frame.srgb import to_display
 from cpu_pipeline.frame.surface import IDENTITY
 
 from ..limits import INSTANCES, PRIMITIVES, FormatError, check_limit
 from ..model import LARGEST_COORDINATE, FileMaterial, Part, Reading
 from ..polygons import fan, strips
-from ..srgb import to_display
 from . import materials, textures
 from .container import DRACO, MESHOPT, GltfData, Json, extension, numbers
 from .nodes import VISIBILITY, NodeTree, placements

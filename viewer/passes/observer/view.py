@@ -15,6 +15,7 @@ from ...scene.arrangement import bounding_sphere
 from ...scene.camera import Lens
 from ...scene.presentation import Observer
 from ...scene.transforms import frustum, moved_one, rotation, translation, unit
+from ..antialiasing import antialiased
 from ..materials import item_draws, plain_surface
 from ..overlays import marker_position
 from ..views import scene_lens, views_of
@@ -106,7 +107,7 @@ def observer_frame(scene: Scene, observer: Observer, size: tuple[int, int], rays
         name="observer",
     )
     axes = Pass((_axes(journey, sight.radius),), sight.view, sight.projection, swappable=False, name="axes")
-    return Frame(size, (geometry, axes))
+    return antialiased(Frame(size, (geometry, axes)), scene)
 
 
 def _draws(scene: Scene, observer: Observer, journey: Journey, rays: Sequence[RaySegment]) -> tuple[Draw, ...]:

@@ -60,8 +60,7 @@ class Dressing(OwnShaders):
 def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShaders) -> Dressing:
     program, own = shaders.program, item.part.material
     given = by_uniform(scene.shader_of(item).uniforms, program.layout.uniforms)
-    images = scene.arrangement.textures
-    samplers = {each.name: sampler_for(each, given.get(each.name), classic, own, images) for each in program.samplers}
+    samplers = {each.name: sampler_for(each, given.get(each.name), classic, own, scene) for each in program.samplers}
     words, changing = np.zeros(program.layout.size, np.int32), []
     material = of_material(classic, own, scene)
     for uniform in program.layout.uniforms.values():
@@ -77,7 +76,7 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShade
             continue
         elif measured := sampler_measured_by(name):
             sampler = samplers.get(measured) or sampler_for(
-                _as_sampler(uniform, measured), given.get(measured), classic, own, images
+                _as_sampler(uniform, measured), given.get(measured), classic, own, scene
             )
             words[place] = (
                 as_words(sampler.texture.texels.shape[1::-1] if sampler.texture else 0, kind)

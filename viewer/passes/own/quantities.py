@@ -16,6 +16,7 @@ from ...formats.model import FileMaterial
 from ...scene import Scene
 from ...scene.shader import Shader
 from ...scene.transforms import moved_one, unit
+from ..linear_light import working_color
 
 FRAME_RATE = 60
 FAR_AWAY = 1000  # in radii of the scene: where a shader that wants a position finds a directional light
@@ -66,7 +67,9 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "frame": lambda moment: round(moment.time * FRAME_RATE),
     "frame rate": lambda _: FRAME_RATE,
     "date": lambda moment: (2000, 0, 1, moment.time),
-    "mouse": lambda moment: moment.settings.mouse,
+    "mouse": lambda moment: np.multiply(moment.settings.mouse or 0, moment.scene.supersampling),
+    "samples": lambda moment: moment.scene.samples,
+    "is linear": lambda moment: moment.scene.is_linear,
     "wanted probe": lambda moment: (0, moment.scene.inspect.visit),
     "probe range": lambda moment: moment.scene.inspect.shown_range,
     "depth near": lambda moment: moment.render_pass.depth_range[0],
@@ -124,7 +127,7 @@ def of_material(surface: Surface, own: FileMaterial, scene: Scene) -> dict[str, 
         "roughness": own.roughness,
         "two_sided": surface.two_sided,
         "blinn": surface.highlight != Highlight.PHONG,
-        "scene color": np.add(material.emission, np.multiply(material.ambient, scene.ambient)),
+        "scene color": np.add(material.emission, np.multiply(material.ambient, working_color(scene, scene.ambient))),
     }
 
 

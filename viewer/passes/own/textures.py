@@ -17,6 +17,7 @@ from ...errors import RastertwinError
 from ...formats.limits import FormatError
 from ...formats.model import FileMaterial, MapName
 from ...own_shaders.conventions import quantity_of
+from ...scene import Scene
 from ...scene.uniforms import SAMPLER_KEYS
 
 WHITE, BLACK, LEVEL = (255, 255, 255, 255), (0, 0, 0, 255), (128, 128, 255, 255)
@@ -34,18 +35,17 @@ def one_texel(color: tuple[int, ...]) -> Texture:
     return Texture(np.array([[color]], np.uint8))
 
 
-def sampler_for(
-    uniform: Uniform, given: object, surface: Surface, own: FileMaterial, images: Mapping[str, Texture]
-) -> Sampler:
+def sampler_for(uniform: Uniform, given: object, surface: Surface, own: FileMaterial, scene: Scene) -> Sampler:
     """Choose what a sampler reads: what the scene gives it, or else what its name stands for, or else black."""
     quantity = quantity_of(uniform.name)[0] or ""
     if uniform.type.name == "sampler2DArray" or quantity == "light mask":
         return Sampler(Image.LIGHT_MASK if uniform.type.name == "sampler2D" else Image.DEPTH_LAYERS)
     table = given if isinstance(given, dict) else {"texture": given}
     layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, own)
+    is_srgb = scene.is_linear and quantity in ("base map", "diffuse", "glow map", "environment")
     is_cube = uniform.type.name == "samplerCube"
     try:
-        return _sampler(table, layer, images, is_cube)
+        return _sampler(table, layer, scene.arrangement.textures, is_cube=is_cube, is_srgb=is_srgb)
     except (KeyError, ValueError):
         wanted = "a panorama's name, or six square images of one size" if is_cube else "an image's name"
         raise RastertwinError(
@@ -54,10 +54,13 @@ def sampler_for(
         ) from None
 
 
-def _sampler(table: Mapping[str, object], layer: Layer, images: Mapping[str, Texture], is_cube: bool) -> Sampler:
+def _sampler(
+    table: Mapping[str, object], layer: Layer, images: Mapping[str, Texture], *, is_cube: bool, is_srgb: bool
+) -> Sampler:
     """Follow a user's table. What it leaves out comes from the material's layer."""
     if names := table.get("texture"):
         textures = [images[str(name)] for name in (names if isinstance(names, list) else [names])]
+        textures = [each.as_srgb for each in textures] if is_srgb else textures
         layer = Layer(filtering=Filter.TRILINEAR)
     else:
         textures = [layer.texture or one_texel(BLACK)]
@@ -99,7 +102,7 @@ def _cube(textures: list[Texture]) -> CubeTexture:
     if key not in known:
         faces = [Texture(each.texels[::-1]) for each in textures] if len(textures) == 6 else _faces_of(textures[0])
         known.clear()
-        known[key] = CubeTexture(faces)
+        known[key] = CubeTexture([face.as_srgb for face in faces] if textures[0].is_srgb else faces)
     return known[key]
 
 

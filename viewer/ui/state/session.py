@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from ...compare.driver import RuleTable, with_rules
+from ...compare.driver import RuleTable, sample_positions, with_rules
 from ...compare.pixel import History
 from ...errors import RastertwinError, ShaderFault, printable
 from ...rendering.picture import DEFAULT_PAIR, Size
@@ -94,6 +94,12 @@ class Session:
 
     def scene_of(self, side: int) -> Scene | None:
         return self.document.versus.scene if side and self.document.versus else self.scene
+
+    def samples_of(self, side: int) -> list[tuple[float, float]]:
+        """Where a pixel's samples lie in one pane, as shares of it from its top left."""
+        scene = self.scene_of(side)
+        measured = self.driver_rules if self.follows_driver else None
+        return sample_positions(scene, measured or {}) if scene else []
 
     @property
     def observer(self) -> Observer:

@@ -20,6 +20,9 @@ CLASSIC: dict[str, tuple[dict[str, object], dict[str, object]]] = {
     "Z-pass beside z-fail": ({"render.shadows": "volumes", "shadow.method": "z-pass"}, {"shadow.method": "z-fail"}),
     "Colour beside depth": ({"inspect.buffer": "color"}, {"inspect.buffer": "depth"}),
     "Nearest beside trilinear": ({"render.filter": "nearest"}, {"render.filter": "trilinear"}),
+    "One sample beside four": ({"render.samples": 1}, {"render.samples": 4}),
+    "Multisampling beside supersampling": ({"render.samples": 4}, {"render.samples": 1, "render.supersampling": 2}),
+    "Display values beside linear light": ({"render.linear": False}, {"render.linear": True}),
 }
 SAME, OTHER = "The same settings in both", "Other settings"
 

@@ -14,13 +14,14 @@ from ..state.session import Session
 from . import theme
 from .blitter import Box
 from .overlay import chosen_index, draw_grid, draw_selection
+from .samples import draw_samples
 from .theme import em
 
 REACH = 4  # pixels to each side in the loupe
 MOST_EVENTS = 300
 
 
-def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int, cell: float) -> None:
+def _loupe(session: Session, side: int, image: Array, centre: tuple[int, int], chosen: int, cell: float) -> None:
     height, width = image.shape[:2]
     at = imgui.get_cursor_screen_pos()
     view = Box(at.x, at.y, cell * (2 * REACH + 1), cell * (2 * REACH + 1))
@@ -31,7 +32,7 @@ def _loupe(session: Session, image: Array, centre: tuple[int, int], chosen: int,
         for x in range(max(centre[0] - REACH, 0), min(centre[0] + REACH + 1, width)):
             left, top = whole.left + x * cell, whole.top + y * cell
             pen.add_rect_filled((left, top), (left + cell, top + cell), theme.packed(image[y, x] / 255))
-    draw_grid(whole, view, (width, height))
+    draw_grid(whole, view, (width, height), session.samples_of(side))
     draw_selection(whole, (width, height), session, chosen)
     pen.pop_clip_rect()
     if imgui.invisible_button("loupe", (view.width, view.height)):
@@ -56,7 +57,7 @@ def draw_inspector(session: Session, chosen: int) -> int:
     for index, picture in enumerate(comparison.compared.pictures):
         imgui.push_id(index)
         imgui.begin_group()
-        _loupe(session, picture.image, picked, chosen, max(side // (2 * REACH + 1), 2))
+        _loupe(session, index, picture.image, picked, chosen, max(side // (2 * REACH + 1), 2))
         theme.text(
             "{}\n{} {} {}".format(TITLES[picture.path], *picture.image[y, x, :3].tolist()), theme.DIM, wrap=False
         )
@@ -69,6 +70,7 @@ def draw_inspector(session: Session, chosen: int) -> int:
     if cause := Cause(comparison.explained.cause_map[y, x] if comparison.explained else Cause.NONE):
         theme.swatch(CAUSE_COLORS[cause].tolist(), f"It differs by: {PHRASES[cause.key]}")
     if history := session.history:
+        chosen = draw_samples(history, chosen) if len(history.samples) > 1 else chosen
         chosen = _draw_history(history, chosen)
     imgui.end_child()
     return chosen
@@ -85,7 +87,7 @@ def _draw_history(history: History, chosen: int) -> int:
             chosen = index
         if index == shown:
             imgui.indent()
-            _draw_event(events[index])
+            _draw_event(events[index], with_samples=len(history.samples) > 1)
             imgui.unindent()
     if not events or len(others) > MOST_EVENTS:
         theme.text("`rastertwin pixel` lists the rest." if events else "No primitive touches this pixel.", theme.DIM)
@@ -110,8 +112,8 @@ def _event_row(index: int, event: Event, *, is_shown: bool, has_won: bool) -> bo
     return clicked
 
 
-def _draw_event(event: Event) -> None:
-    for line in pixel_text.event_details(event):
+def _draw_event(event: Event, *, with_samples: bool) -> None:
+    for line in pixel_text.event_details(event, with_samples):
         if line.color is None:
             theme.text(line.text)
         else:

@@ -14,6 +14,8 @@ SETTINGS = {
     "W": ("Polygons", "render.polygon"),
     "T": ("Textures", "render.textures"),
     "P": ("Projection", "camera.projection"),
+    "A": ("Samples", "render.samples"),
+    "I": ("Linear light", "render.linear"),
 }
 ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
 
@@ -26,12 +28,14 @@ def _reach(scene: Scene, key: str) -> tuple[str, str]:
 def cycled(scene: Scene, key: str) -> dict[str, object]:
     read, write = _reach(scene, key)
     choices = choices_in(field_at(Scene, key).annotation) or (False, True)
-    return {write: choices[(choices.index(scene.value(read)) + 1) % len(choices)]}
+    choices = (1, 4) if key == "render.samples" else choices  # every driver with multisampling has 4
+    present = scene.value(read)
+    return {write: choices[(choices.index(present) + 1) % len(choices) if present in choices else 0]}
 
 
 def shown_value(scene: Scene, key: str) -> str:
     value = scene.value(_reach(scene, key)[0])
-    return {True: "on", False: "off"}.get(value, value)
+    return ("on" if value else "off") if isinstance(value, bool) else str(value)
 
 
 def notice_for(scene: Scene, letter: str) -> str:

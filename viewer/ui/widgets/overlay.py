@@ -1,5 +1,6 @@
 """What is drawn over a magnified picture: the pixel grid, the sample points, and the chosen primitive's edges."""
 
+import itertools
 import math
 
 from imgui_bundle import imgui
@@ -11,9 +12,10 @@ from . import theme
 from .blitter import Box
 
 GRID_FROM, SAMPLES_FROM = 6, 14  # the size of a pixel on the screen
+EDGE_COLOR = (0.3, 1, 0.9)
 
 
-def draw_grid(whole: Box, visible: Box, size: Size) -> None:
+def draw_grid(whole: Box, visible: Box, size: Size, samples: list[tuple[float, float]]) -> None:
     step = whole.width / size[0]
     if step < GRID_FROM:
         return
@@ -36,9 +38,10 @@ def draw_grid(whole: Box, visible: Box, size: Size) -> None:
     for y in ys:
         pen.add_rect_filled((xs[0], y // 1), (xs[-1], y // 1 + 1), grey)
     dot = theme.packed((0.6, 0.6, 0.6), 0.9)
-    for x in xs[:-1] if step >= SAMPLES_FROM else ():
-        for y in ys[:-1]:
-            pen.add_rect_filled((x + step / 2 - 1, y + step / 2 - 1), (x + step / 2 + 1, y + step / 2 + 1), dot)
+    for right, down in samples if step >= SAMPLES_FROM * len(samples) ** 0.5 else ():
+        for x, y in itertools.product(xs[:-1], ys[:-1]):
+            x, y = x + right * step, y + down * step
+            pen.add_rect_filled((x - 1, y - 1), (x + 1, y + 1), dot)
 
 
 def chosen_index(history: History, chosen: int) -> int | None:
@@ -58,7 +61,7 @@ def draw_selection(whole: Box, size: Size, session: Session, chosen: int) -> Non
             (whole.left + across * step, whole.top + down * step) for across, down in history.events[index].corners
         ]
         for start, end in zip(corners, corners[1:] + corners[:1], strict=True):
-            pen.add_line(start, end, theme.packed((0.3, 1, 0.9)), 1.2)
+            pen.add_line(start, end, theme.packed(EDGE_COLOR), 1.2)
     margin = max(4 - step / 2, 0)
     low = (whole.left + x * step - margin, whole.top + y * step - margin)
     high = (low[0] + step + 2 * margin, low[1] + step + 2 * margin)

@@ -166,7 +166,7 @@ class Panes:
         whole = self.magnifier.place(size, body)
         pen = imgui.get_window_draw_list()
         pen.push_clip_rect(body.low, body.high, True)
-        draw_grid(whole, body, size)
+        draw_grid(whole, body, size, session.samples_of(area == "second"))
         draw_figures(scene, whole, size, picture.replay if picture else None, with_handles=picture is not None)
         draw_selection(whole, size, session, session.chosen_event)
         if picture:

@@ -1,0 +1,36 @@
+"""Varyings that are declared `centroid`. A pixel's centre may lie outside the primitive, but its centroid does not."""
+
+from ...compiler.arrays import Array
+from ...compiler.kernel import kernel, large_kernel
+from ...compiler.lanes import Vec, select, stack, store_where, unpack_mask
+from ...shading.uniforms import DrawUniforms, Setup
+from ...shading.varyings import OWN_VARYINGS, Block
+from ..interpolate import between_vertices, perspective_weights, window_weights
+from ..layout import Fragments, Primitive
+from .coverage import sample_mask
+
+
+@kernel
+def centroid_offsets(setup: Setup, primitive: Primitive, x: int, y: int) -> Vec:
+    """How far from its centre each pixel of a block is interpolated: not at all, if it is wholly covered."""
+    first, total = stack(0.0, 0.0), stack(0.0, 0.0, 0.0)
+    for sample in range(setup.samples - 1, -1, -1):
+        is_inside, offset = unpack_mask(sample_mask(primitive, setup, sample, x, y)), setup.sample_offsets[sample]
+        first = select(is_inside, stack(offset[0], offset[1]), first)
+        total = total + select(is_inside, stack(offset[0], offset[1], 1.0), 0.0)
+    chosen = stack(total[0], total[1]) / total[2] if setup.rules.centroid_is_mean else first
+    return select((total[2] > 0.0) & (total[2] < setup.samples), chosen, 0.0)
+
+
+@large_kernel
+def interpolate_at_centroids(
+    uniforms: DrawUniforms, primitive: Primitive, fragments: Fragments, varyings: Array, block: Block
+) -> None:
+    own, offsets = uniforms.binding.own, centroid_offsets(uniforms.setup, primitive, fragments.x, fragments.y)
+    beta = offsets[0] * primitive.gradients[0, 0] + offsets[1] * primitive.gradients[0, 1]
+    gamma = offsets[0] * primitive.gradients[1, 0] + offsets[1] * primitive.gradients[1, 1]
+    moved = window_weights(primitive, fragments.x, fragments.y) + stack(-beta - gamma, beta, gamma)
+    weights = perspective_weights(primitive, moved)
+    for row in range(own.smooth_rows, own.centroid_rows):
+        value = between_vertices(varyings[row], primitive, weights)
+        store_where(unpack_mask(fragments.mask), block.varyings[OWN_VARYINGS + row], 0, value)
