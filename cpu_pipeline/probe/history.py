@@ -161,6 +161,8 @@ class _PixelRun:
         draw = render_pass.draws[primitive.draw]
         seen = self.recorded.blocks[0].varyings[:OWN, self.lane].astype(float)
         depth_before, stencil_before = self._stored(min(depths))
+        setup, is_exact = self.run.setup, self.run.uniforms.states[primitive.draw].exact_lines
+        shift = setup.rules.sampled_line_shift * (primitive.shape == Shape.LINE and setup.samples > 1 and not is_exact)
         event = Event(
             render_pass=render_pass.name,
             draw=int(primitive.draw),
@@ -168,7 +170,7 @@ class _PixelRun:
             primitive=int(primitive.source),
             shape=Shape(primitive.shape).name.lower(),
             facing="back" if primitive.back else "front",
-            corners=np.column_stack([primitive.x, primitive.y])[: 3 - primitive.shape].tolist(),
+            corners=(np.column_stack([primitive.x, primitive.y])[: 3 - primitive.shape] + shift).tolist(),
             weights=seen[WEIGHTS:][: draw.mesh.corners].tolist(),
             depth=depths[min(depths)],
             depth_before=depth_before,

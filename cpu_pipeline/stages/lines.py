@@ -75,6 +75,11 @@ def bresenham_ends(setup: Setup, a: Corner, b: Corner) -> Ends:
 
 
 @kernel
+def moved_back(end: Corner, pixels: float) -> Corner:
+    return Corner(float32(end.x - pixels), float32(end.y - pixels), end.depth, end.inverse_w, end.weights)
+
+
+@kernel
 def set_gradients(out: Primitive, a: Corner, b: Corner, x_major: bool, projected: bool) -> None:
     """How the second end's weight and the depth change from pixel to pixel."""
     dx, dy = b.x - a.x, b.y - a.y
@@ -127,6 +132,8 @@ def setup_line(out: Primitive, setup: Setup, state: State, a: Corner, b: Corner)
     set_snapped(out, 3, x0 + side_x, y0 + side_y)
 
     out.shape, out.depth_offset = Shape.LINE.value, 0.0
+    if is_rectangle:
+        a, b = moved_back(a, setup.rules.sampled_line_shift), moved_back(b, setup.rules.sampled_line_shift)
     set_gradients(out, a, b, x_major, bool((setup.rules.projected_lines or is_rectangle) and not state.exact_lines))
     set_corner(out, 0, a)
     set_corner(out, 1, b)

@@ -141,7 +141,7 @@ def test_a_count_that_the_driver_lacks_gets_a_message(gl):
 def test_the_measured_positions_follow_the_pictures(gl):
     pictures = sample_pictures(gl.gpu)
     x, y = np.array(fit_sample_rules(pictures)["positions_of_4"]).T
-    turned = {key: each[[1, 0, 3, 2, 4]].swapaxes(1, 2) for key, each in pictures.items()}
+    turned = {key: each[[1, 0, 3, 2, 4, 5]].swapaxes(1, 2) for key, each in pictures.items()}
     assert len({*x}) == 4 and fit_sample_rules(turned)["positions_of_4"] == tuple(zip(y, x, strict=True))
 
 

@@ -118,7 +118,7 @@ class PlainRenderer:
 
 def _row(bench: Bench, name: str) -> Row:
     gpu = bench.paths.gpu
-    scene = FRAMES[name][0]()
+    scene = FRAMES[name]()
     size = bench.sizes[0]
     plain = PlainRenderer(gpu.context, plan(scene, size))
 

@@ -4,6 +4,7 @@ import itertools
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from statistics import geometric_mean
 
 import numpy as np
 
@@ -49,13 +50,20 @@ def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: fl
 
 
 def frame_rows(bench: Bench) -> Iterator[Row]:
-    for size, (name, (make, target)) in itertools.product(bench.sizes, FRAMES.items()):
+    rows = []
+    for size, (name, make) in itertools.product(bench.sizes, FRAMES.items()):
         if bench.wants(name):
-            yield against_opengl(bench, name, make(), size, target)
+            rows.append(against_opengl(bench, name, make(), size, target=0.9))
+            yield rows[-1]
+    if len(rows) == len(bench.sizes) * len(FRAMES):
+        ours, theirs, ratio = map(
+            geometric_mean, zip(*((row.ours, row.theirs, row.ratio) for row in rows), strict=True)
+        )
+        yield Row("their geometric mean", ours, "OpenGL", theirs, ratio, (ratio, ratio), target=0.5)
 
 
 def sample_rows(bench: Bench) -> Iterator[Row]:
-    for size, (title, (make, _)) in itertools.product(bench.sizes, FRAMES.items()):
+    for size, (title, make) in itertools.product(bench.sizes, FRAMES.items()):
         if bench.wants(name := f"4 samples: {title}"):
             yield against_opengl(bench, name, make().updated({"render.samples": 4}), size, target=1.0)
 
@@ -64,7 +72,7 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
     """Time each classic algorithm against the tuned pipeline."""
     solid = knot(6_000, floor=True).updated({"render.cull": "none"})
     wire = knot(6_000).updated({"render.polygon": "line"})
-    many = FRAMES["2,000 small objects"][0]().updated(
+    many = FRAMES["2,000 small objects"]().updated(
         {"camera.eye": [0, 0, 6], "camera.target": [9, 0, 0], "object.0.shape": "torus", "object.0.detail": 24}
     )
     cases: list[tuple[Scene, dict[str, str]]] = [
@@ -79,7 +87,7 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
         if bench.wants(name := ", ".join(stages.values()) + " culling" * ("culling" in stages)):
             pipeline = bench.paths.pipeline(scene.updated({"stages": stages}))
             ours, theirs = (_drawing(bench.paths.cpu, scene, STAGES_SIZE, *each) for each in ([pipeline], []))
-            yield _paired(name, ours, "built-in", theirs, bench.turns)
+            yield _paired(name, ours, "built-in", theirs, bench.turns, 1 if "culling" in stages else None)
     if bench.wants("a user's NumPy triangle"):
         yield _user_row(bench, solid)
 
@@ -161,7 +169,7 @@ def _thread_rows(name: str, scene: Scene, size: Size, turns: int) -> Iterator[Ro
 def scaling_rows(bench: Bench) -> Iterator[Row]:
     for title, size in itertools.product(FRAMES, bench.sizes):
         if bench.wants(name := "two threads: {}, {}x{}".format(title, *size)):
-            yield from _thread_rows(name, FRAMES[title][0](), size, bench.turns)
+            yield from _thread_rows(name, FRAMES[title](), size, bench.turns)
     for name, more, fewer in (
         ("ten times the triangles", (1_000_000, (960, 720)), (100_000, (960, 720))),
         ("ten times the pixels", (6_000, (3036, 2277)), (6_000, (960, 720))),

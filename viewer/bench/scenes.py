@@ -54,21 +54,20 @@ def _small_objects() -> Scene:
     return Scene().updated({"object": [cubes], "light": [SUN]})
 
 
-# The scene, and the most that the CPU's time should be of OpenGL's.
-FRAMES: dict[str, tuple[Callable[[], Scene], float]] = {
-    "6 thousand triangles": (lambda: knot(6_000), 0.75),
-    "70 thousand triangles": (lambda: knot(70_000), 0.75),
-    "a million triangles": (lambda: knot(1_000_000), 0.75),
-    "default scene": (load, 1.0),
-    "trilinear texture": (_textured, 1.0),
-    "eight blended layers": (_layers, 1.0),
-    "sorted triangles": (lambda: knot(6_000).updated({"object.0.material.opacity": 0.5, "render.cull": "none"}), 1.0),
-    "eight lights": (_eight_lights, 1.0),
-    "shadow map, moving light": (lambda: _shadowed("map"), 1.0),
-    "shadow volumes": (lambda: _shadowed("volumes"), 1.0),
-    "planar shadows": (lambda: _shadowed("planar"), 1.0),
-    "wireframe": (lambda: knot(6_000).updated({"render.polygon": "line"}), 1.0),
-    "2,000 small objects": (_small_objects, 1.0),
+FRAMES: dict[str, Callable[[], Scene]] = {
+    "6 thousand triangles": lambda: knot(6_000),
+    "70 thousand triangles": lambda: knot(70_000),
+    "a million triangles": lambda: knot(1_000_000),
+    "default scene": load,
+    "trilinear texture": _textured,
+    "eight blended layers": _layers,
+    "sorted triangles": lambda: knot(6_000).updated({"object.0.material.opacity": 0.5, "render.cull": "none"}),
+    "eight lights": _eight_lights,
+    "shadow map, moving light": lambda: _shadowed("map"),
+    "shadow volumes": lambda: _shadowed("volumes"),
+    "planar shadows": lambda: _shadowed("planar"),
+    "wireframe": lambda: knot(6_000).updated({"render.polygon": "line"}),
+    "2,000 small objects": _small_objects,
 }
 
 

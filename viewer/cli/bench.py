@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 GROUPS = {
     "frames": ("frames", "frame_rows"),
+    "script": ("script", "script_rows"),
+    "window": ("orbit", "orbit_rows"),
     "samples": ("frames", "sample_rows"),
     "shaders": ("shaders", "shader_rows"),
     "fairness": ("fairness", "fairness_rows"),
@@ -92,7 +94,8 @@ def bench(
     rows: list[Row] = []
     os.environ["LP_NUM_THREADS"] = str(threads)  # llvmpipe reads it when its context is made
     run = Bench(paths, (size_of(Scene(), size),) if size else ((960, 720), (1920, 1080)), frames, only)
-    heading = [f"{paths.gpu.renderer}; {threads} threads each; medians of {frames} turns", HEADING]
+    version = paths.gpu.context.info["GL_VERSION"]
+    heading = [f"{paths.gpu.renderer}, OpenGL {version}; {threads} threads each; medians of {frames} turns", HEADING]
     with paths.compiling_shown():
         for row in _rows(run, request, groups):
             if not as_json:
@@ -103,6 +106,7 @@ def bench(
     same = all((row.differing or 0) <= MOST_DIFFERING for row in rows)
     result = {
         "renderer": paths.gpu.renderer,
+        "opengl": version,
         "threads": threads,
         "same_pictures": same,
         "rows": list(map(dataclasses.asdict, rows)),

@@ -31,9 +31,9 @@ def _bars(columns: Array, steps: Array, colors: Array) -> Array:
 
 
 def sample_pictures(gpu: "GpuExecutor") -> dict[str, Array]:
-    """Draw five pictures with each number of samples that the driver has.
+    """Draw six pictures with each number of samples that the driver has.
 
-    They are ever narrower bars, standing and lying; bars that the depth test cuts as narrow, likewise; and noise.
+    They are ever narrower bars, standing and lying; bars that the depth test cuts as narrow, likewise; noise; a line.
     """
     from ..gpu.failures import driver_errors
 
@@ -42,7 +42,8 @@ def sample_pictures(gpu: "GpuExecutor") -> dict[str, Array]:
     noise = _bars(columns, steps, np.random.default_rng(0).random((SIDE * SIDE, 3)))
     cut = _bars(np.arange(SIDE), np.zeros(SIDE), np.ones((SIDE, 3)))
     cut[:, 2] = (np.arange(SIDE).repeat(3) * (1 + 1 / SIDE) - 0.5 / SIDE - cut[:, 0]) / 4
-    drawings = (narrowing, narrowing[:, LYING], cut, cut[:, LYING], noise)
+    line = np.array([(x, MIDDLE + 0.5, -0.5, 1, 1, 1) for x in (1, SIDE - 1)])
+    drawings = (narrowing, narrowing[:, LYING], cut, cut[:, LYING], noise, line)
     multisampling = gpu.framebuffer.multisampling
     with contextlib.suppress(DriverError), driver_errors(gpu.context):
         return {
@@ -57,12 +58,13 @@ def fit_sample_rules(pictures: dict[str, Array]) -> dict[str, object]:
     rules: dict[str, object] = {}
     for count in STANDARD_POSITIONS:
         if (key := f"positions_of_{count}") in pictures:
-            standing, lying, cut_standing, cut_lying, noise = pictures[key]
+            standing, lying, cut_standing, cut_lying, noise, line = pictures[key]
             covered = standing[MIDDLE, :, :count, 0] > 0
             x, y = positions = _positions(standing, lying)
             is_mirrored = (_positions(cut_standing, cut_lying) == SIDE - positions).all(axis=1)
             rules[key] = tuple(zip(x.tolist(), y.tolist(), strict=True))
             rules["sample_depth"] = ("own", "mirrored-x", "mirrored-y", "mirrored")[is_mirrored @ (1, 2)]
+            rules["sampled_line_shift"] = round(line[MIDDLE, MIDDLE, count, 3].item() / 255 * 2) / 2 - 0.5
             rules["centroid"] = _centroid(standing[MIDDLE, :, :count, 3].max(axis=1) / 255 * SIDE, covered, x)
             rules["resolve"] = _resolve(noise[..., :count, :3].astype(int), noise[..., count, :3])
     return rules

@@ -58,7 +58,7 @@ class Multisampling:
         return two_stage_program(self._context, "sample_probe.glsl")
 
     def probe(self, vertices: Array, side: int, samples: int) -> Array:
-        """Draw triangles from rows of x, y, z, red, green and blue, wherever z is negative.
+        """Draw triangles, or one line, from rows of x, y, z, red, green and blue, wherever z is negative.
 
         Gives bytes by y, x, sample and channel, with y up. After a pixel's samples comes what they are resolved to.
         """
@@ -71,7 +71,8 @@ class Multisampling:
         self._gl.set_depth_compare(Compare.LESS)
         self._gl.DepthMask(0)
         program["side"] = side
-        context.vertex_array(program, context.buffer(vertices.astype("f4").tobytes()), "pixels", "paint").render()
+        array = context.vertex_array(program, context.buffer(vertices.astype("f4").tobytes()), "pixels", "paint")
+        array.render(moderngl.LINES if len(vertices) == 2 else moderngl.TRIANGLES)
         self._gl.resolve(target, resolved, raw.COLOR_BIT)
         self.spread(texture, wide)
         parts = [

@@ -45,6 +45,7 @@ def pipeline_rules(rules: settings.Rules) -> cpu_pipeline.Rules:
         positions_of_4=rules.positions_of_4,
         positions_of_8=rules.positions_of_8,
         depth_mirror=DEPTH_MIRRORS[rules.sample_depth],
+        sampled_line_shift=rules.sampled_line_shift,
         resolve=mode(Resolve, rules.resolve),
         centroid_is_mean=rules.centroid == "mean",
     )

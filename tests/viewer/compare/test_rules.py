@@ -17,6 +17,7 @@ from viewer.compare.causes import Cause
 from viewer.compare.driver import fit_rules, probe_pictures
 from viewer.compare.probes import PROBES, probe_frames
 from viewer.compare.report import Outcome
+from viewer.compare.sample_probes import fit_sample_rules, sample_pictures
 from viewer.rendering.picture import Picture
 from viewer.rendering.settings import rules_of
 from viewer.scene import Scene
@@ -106,8 +107,9 @@ def test_a_point_moves_by_the_offset(paths):
     assert np.argwhere(moved.T).tolist() == [[8, 7], [8, 8], [9, 7], [9, 8]]
 
 
-def test_every_rule_has_a_probe():
-    assert set(PROBES) == set(Scene().rules.model_dump())
+def test_every_rule_has_a_probe(gl):
+    sampled = {*fit_sample_rules(sample_pictures(gl.gpu)), "positions_of_2", "positions_of_8"}  # if it has those
+    assert set(PROBES) | sampled == set(Scene().rules.model_dump())
 
 
 @settings(max_examples=settings.default.max_examples // 4, phases=[Phase.generate])
