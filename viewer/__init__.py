@@ -2,6 +2,7 @@
 
 import functools
 import os
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -48,7 +49,8 @@ def render(
     from .rendering.picture import size_of
 
     loaded = _as_scene(scene)
-    return _on_drawing_thread(stages, lambda paths: paths.picture(loaded, path, size_of(loaded, size)).image)
+    wanted = size_of(loaded, size)
+    return _with_paths(stages, lambda paths: paths.picture(loaded, path, wanted).image, needs_opengl=path == "gpu")
 
 
 def diff(
@@ -84,28 +86,34 @@ def diff(
         ruled = following_driver(loaded, drawing, driver_rules, beside_opengl="gpu" in (first, paths[1]))
         return compare(drawing, ruled, (first, paths[1]), size, limits, versus)
 
-    return _on_drawing_thread(stages, compared)
+    return _with_paths(stages, compared, needs_opengl=True)
 
 
 def _as_scene(given: "Scene | _File | None") -> "Scene":
     return load(given) if given is None or isinstance(given, str | os.PathLike) else given
 
 
-def _on_drawing_thread(stages: "_File | Functions | None", work: "Callable[[Paths], _Result]") -> _Result:
-    """An OpenGL context belongs to one thread. With its own, callers may use any thread and keep their contexts."""
-    thread, paths = _drawing(os.getpid())
+def _with_paths(
+    stages: "_File | Functions | None", work: "Callable[[Paths], _Result]", *, needs_opengl: bool
+) -> _Result:
+    """Do one caller's work at a time.
+
+    An OpenGL context belongs to one thread. With a thread of its own, callers may use any, and keep their contexts.
+    """
+    lock, opengl_thread, paths = _drawing(os.getpid())
 
     def run() -> _Result:
-        paths.use_stages(Path(stages) if isinstance(stages, str | os.PathLike) else stages)
-        return work(paths)
+        with lock:
+            paths.use_stages(Path(stages) if isinstance(stages, str | os.PathLike) else stages)
+            return work(paths)
 
-    return thread.submit(run).result()
+    return opengl_thread.submit(run).result() if needs_opengl else run()
 
 
 @functools.cache
-def _drawing(_process: int) -> "tuple[ThreadPoolExecutor, Paths]":
+def _drawing(_process: int) -> "tuple[threading.Lock, ThreadPoolExecutor, Paths]":
     from concurrent.futures import ThreadPoolExecutor
 
     from .rendering.paths import Paths
 
-    return ThreadPoolExecutor(1, thread_name_prefix="drawing"), Paths()
+    return threading.Lock(), ThreadPoolExecutor(1, thread_name_prefix="OpenGL"), Paths()

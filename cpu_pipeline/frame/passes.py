@@ -95,6 +95,10 @@ class DrawList(tuple[Draw, ...]):
         return np.array([draw.model for draw in self], np.float64).reshape(-1, 4, 4).transpose(1, 2, 0).reshape(4, -1)
 
     @cached_property
+    def geometry(self) -> tuple[list[Mesh], bytes]:
+        return [draw.mesh for draw in self], self.models.tobytes()
+
+    @cached_property
     def generating(self) -> list[int]:
         """The indices of the draws that generate texture coordinates."""
         return [index for index, draw in enumerate(self) if draw.generates_coordinates]

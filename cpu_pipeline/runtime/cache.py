@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar, cast
 
-from ..frame.passes import Draw
+from ..frame.passes import Draw, DrawList
 
 Result = TypeVar("Result")
 
@@ -26,4 +26,4 @@ class Cache:
 
 def geometry_of(draws: Sequence[Draw]) -> object:
     """A key that is equal while the draws keep their meshes and their places."""
-    return [draw.mesh for draw in draws], b"".join(draw.model.tobytes() for draw in draws)
+    return (draws if isinstance(draws, DrawList) else DrawList(draws)).geometry

@@ -1,5 +1,7 @@
 """The buffers that a frame draws into, and the way from their 4x4 blocks to ordinary images."""
 
+import math
+
 import numpy as np
 
 from ..compiler.arrays import Array
@@ -14,29 +16,38 @@ from .pass_setup import block_count, depth_steps, plane_length, tile_count
 from .threads import share
 
 OPAQUE = -(1 << 24)
+NOTHING_KNOWN = np.empty(0)
 
 
 @entry
-def _unblock(blocks: Array, set_bits: int, image: Array, jobs: Jobs) -> None:
+def _unblock(blocks: Array, cleared: Array, set_bits: int, image: Array, jobs: Jobs) -> None:
+    """Copy a row of tiles at a time. One that `cleared` knows to hold one value need not be read."""
     height, width = image.shape
-    bands = (height + TILE - 1) // TILE
+    bands, tiles_x = (height + TILE - 1) // TILE, (width + TILE - 1) // TILE
     while True:
         band = next_job(jobs, bands)
         if band >= bands:
             break
         for y in range(band * TILE, min((band + 1) * TILE, height)):
             source = blocks[(y >> 2) * (width >> 2) * LANES + (y & 3) * BLOCK :]
-            row = image[height - 1 - y]
-            for block in range(width >> 2):
-                for x in range(BLOCK):
-                    row[block * BLOCK + x] = source[block * LANES + x] | set_bits
+            for tile in range(tiles_x):
+                row, part = image[height - 1 - y, tile * TILE : (tile + 1) * TILE], source[tile * TILE * BLOCK :]
+                if len(cleared) and not math.isnan(cleared[band * tiles_x + tile]):
+                    row[:] = int(cleared[band * tiles_x + tile]) | set_bits
+                    continue
+                for block in range(len(row) >> 2):
+                    for x in range(BLOCK):
+                        row[block * BLOCK + x] = part[block * LANES + x] | set_bits
 
 
-def to_image(blocks: Array, size: tuple[int, int], threads: int = 1, set_bits: int = 0) -> Array:
+def to_image(
+    blocks: Array, size: tuple[int, int], threads: int = 1, set_bits: int = 0, cleared: Array = NOTHING_KNOWN
+) -> Array:
     """A block-ordered buffer of 32-bit values as rows of pixels, top row first."""
     width, height = size
     image = np.empty((height, block_count(width) * BLOCK), np.int32)
-    share(lambda jobs: _unblock(blocks.view(np.int32), set_bits, image, jobs), min(threads, tile_count(height)))
+    threads = min(threads, tile_count(height))
+    share(lambda jobs: _unblock(blocks.view(np.int32), cleared, set_bits, image, jobs), threads)
     return np.ascontiguousarray(image[:, :width]).view(blocks.dtype)
 
 
@@ -80,7 +91,7 @@ class Framebuffer:
         return self.picture._replace(depth=self.layers[layer], cleared=(self._layers_cleared[layer],) * 3)
 
     def read_color(self) -> Array:
-        packed = to_image(self.picture.color[-self._plane :], self.size, self._threads, OPAQUE)
+        packed = to_image(self.picture.color[-self._plane :], self.size, self._threads, OPAQUE, self.picture.cleared[0])
         return averaged(packed.view(np.uint8).reshape(self.size[1], self.size[0], 4), self.supersampling, self.is_srgb)
 
     def read_depth(self) -> Array:

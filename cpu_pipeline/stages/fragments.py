@@ -2,18 +2,21 @@
 
 from ..compiler.arrays import Array, FloatRows
 from ..compiler.kernel import kernel, seam, unit
-from ..compiler.lanes import ALL_LANES, load, select, splat, stack, unpack_mask
+from ..compiler.lanes import ALL_LANES, load, lowest_bit, select, splat, stack, unpack_mask
+from ..frame.state import State
 from ..glsl.rows import FragmentRow
 from ..shading.builtins import load3, load4
 from ..shading.fragment import fragment_shader
-from ..shading.uniforms import DrawUniforms, Images, Timing, Uniforms, uniforms_of
-from ..shading.varyings import OUT_COLOR, OWN
+from ..shading.uniforms import DrawUniforms, Images, Setup, Timing, Uniforms, uniforms_of
+from ..shading.varyings import LIT, NORMAL, OUT_COLOR, OWN, SIDE_ROWS
 from .depth_stencil import block_start, depth_stencil_test, passes, stored_depth, window_depth
 from .interpolate import interpolate, interpolate_own, perspective_weights, window_weights
-from .layout import Batch, Primitives, Target
+from .layout import Batch, Primitive, Primitives, Target
 from .merge import merge_color
 
 BLOCKS_IN_CALL = 16  # to the fragment shader: enough to spread the cost of a call, and few enough to stay in the cache
+
+LONG_RUN = 4  # Fragments of one primitive in a row, for which it pays to ask whether it has one colour
 
 call_fragment_shader = seam(fragment_shader)
 
@@ -60,6 +63,33 @@ def gather_blocks(
     return count
 
 
+@kernel
+def has_one_color(uniforms: DrawUniforms, primitive: Primitive, varyings: Array) -> bool:
+    """Whether the built-in shader gets the same input all over a primitive, as on a plain wall under the sun."""
+    binding, surface, (a, b, c) = uniforms.binding, uniforms.surface, primitive.vertices
+    if binding.fragment_shader or binding.wants_weights or binding.timing == Timing.BEFORE_TESTS:
+        return False
+    is_same, rows = not surface.receives_shadows, binding.varyings
+    while rows and is_same:
+        row = lowest_bit(rows)
+        values = varyings[row + SIDE_ROWS if primitive.back and surface.two_sided and row >= LIT else row]
+        is_same = (binding.faces >= 0 and row >= NORMAL) or values[a] == values[b] == values[c]
+        rows &= rows - 1
+    return bool(is_same)
+
+
+@kernel
+def merge_one_color(setup: Setup, state: State, buffer: Array, batch: Batch, first: int, end: int) -> int:
+    """Give the first block's colour to all the Fragments of its primitive that follow. Gives where those end."""
+    primitive, covered = batch.fragments[first].primitive, lowest_bit(batch.fragments[first].mask)
+    shaded = batch.blocks[0].varyings[OUT_COLOR:]
+    color = stack(shaded[0, covered], shaded[1, covered], shaded[2, covered], shaded[3, covered])
+    while first < end and batch.fragments[first].primitive == primitive:
+        fragments, first = batch.fragments[first], first + 1
+        merge_color(state.blend, setup, buffer, block_start(setup, fragments.x, fragments.y), color, fragments.mask)
+    return first
+
+
 @unit
 def shade_batch(
     uniforms: Uniforms,
@@ -73,10 +103,17 @@ def shade_batch(
     """Shade and merge the first `count` Fragments of the batch, in order."""
     first = 0
     while first < count:
-        draw = primitives.records[batch.fragments[first].primitive].draw
+        leading = batch.fragments[first].primitive
+        draw = primitives.records[leading].draw
         own, state = uniforms_of(uniforms, draw), uniforms.states[draw]
-        blocks = batch.blocks[: gather_blocks(own, primitives, varyings, batch, first, count)]
+        is_long = first + LONG_RUN <= count and batch.fragments[first + LONG_RUN - 1].primitive == leading
+        is_plain = is_long and has_one_color(own, primitives.records[leading], varyings)
+        end = first + 1 if is_plain else count
+        blocks = batch.blocks[: gather_blocks(own, primitives, varyings, batch, first, end)]
         call_fragment_shader(own.binding.fragment_shader, own, images, blocks)
+        if is_plain:
+            first = merge_one_color(own.setup, state, target.color, batch, first, count)
+            continue
 
         for index in range(len(blocks)):
             block = blocks[index]

@@ -34,12 +34,11 @@ def cull_objects(run: PassRun, method: str, trees: Cache) -> Array:
         boxes = np.stack([corners.min(axis=1), corners.max(axis=1)], axis=1)
         return boxes, build(boxes, np.arange(len(boxes)))
 
-    boxes, tree = trees.get("culling", (method, geometry_of(draws)), built)
+    boxes, tree = trees.get("culling", (method, geometry_of(render_pass.draw_list)), built)
     volume = ViewVolume(WIDER @ render_pass.projection @ render_pass.view)
     shown = run.bound.states["depth_clamp"] != 0  # they have no near and far planes, and may reach to infinity
     shown[[index for index, own in render_pass.draw_list.with_own_shaders.items() if own.moves_vertices]] = True
-    for found in walk(tree, boxes, volume):
-        shown[found] = True
+    shown[np.concatenate(walk(tree, boxes, volume))] = True
     run.schedule, run.bound = (
         run.schedule[shown[run.schedule[:, 0]]],
         only_draws(run.bound, run.uniforms.bindings, shown),

@@ -13,12 +13,28 @@ from .causes import CAUSE_COLORS, Cause
 BACKDROP = 0.16  # how much of the picture shows through where there is no difference
 HEAT_STOPS = {0: (255, 235, 90), 0.35: (255, 140, 30), 0.7: (255, 40, 70), 1: (255, 80, 255)}
 TOLERATED = (45, 85, 150)
+BAND = 32  # rows
 MOST_MARKED = 400  # with more wrong pixels than this, none is hard to find
 RING = [(dy, dx) for dy in range(-7, 8) for dx in range(-7, 8) if round(math.hypot(dx, dy)) == 7]
 
 
 def pixel_errors(first: Array, second: Array) -> Array:
     """Each pixel's largest difference in R, G or B."""
+    if first.shape[-1] == 4 and first.dtype == second.dtype == np.uint8:
+        differing = np.flatnonzero(_packed(first) != _packed(second))
+        if len(differing) < first.size // 40:  # mostly few do, and then only those are worth looking into
+            errors = np.zeros(first.shape[:-1], np.uint8)
+            errors.ravel()[differing] = _largest_apart(*(each.reshape(-1, 4)[differing] for each in (first, second)))
+            return errors
+    return _largest_apart(first, second)
+
+
+def _packed(image: Array) -> Array:
+    """See each RGBA pixel as one number."""
+    return np.ascontiguousarray(image).view("<u4")[..., 0]
+
+
+def _largest_apart(first: Array, second: Array) -> Array:
     apart = np.maximum(first, second) - np.minimum(first, second)
     return np.asarray(np.maximum(np.maximum(apart[..., 0], apart[..., 1]), apart[..., 2]))
 
@@ -40,19 +56,32 @@ def heat_colors(tolerance: int) -> Array:
     return colors.astype(np.uint8)
 
 
+def _places_of(values: Array) -> tuple[Array, Array]:
+    """Do as `np.nonzero` does for a picture, in a tenth of the time."""
+    return np.divmod(np.flatnonzero(values != 0), values.shape[1])
+
+
+def _backdrop(picture: Array) -> Array:
+    """Dim the picture's green to a grey."""
+    image = np.empty(picture.shape, np.uint8)
+    for top in range(0, len(image), BAND):  # a band at a time stays in the processor's cache
+        green = _packed(picture[top : top + BAND]) >> 8 & 0xFF
+        _packed(image)[top : top + BAND] = (green * math.ceil(BACKDROP * 2**16) >> 16) * 0x010101 | 0xFF000000
+    return image
+
+
 def marked(picture: Array, values: Array, colors: Array, wrong: Array) -> Array:
     """Paint `colors[values]` over the dimmed picture, wherever the value is not 0.
 
     If few pixels are wrong, each gets a ring.
     """
-    dimmed = opaque((np.arange(256) * BACKDROP)[None]).view("<u4").ravel()
-    image: Array = dimmed.take(picture[..., 1]).view(np.uint8).reshape(picture.shape)
+    image = _backdrop(picture)
     if np.count_nonzero(wrong) <= MOST_MARKED and min(values.shape) > 100:
-        ys, xs = np.nonzero(wrong)
+        ys, xs = _places_of(wrong)
         for dy, dx in RING:
             inside = (ys + dy >= 0) & (ys + dy < len(image)) & (xs + dx >= 0) & (xs + dx < image.shape[1])
             image[ys[inside] + dy, xs[inside] + dx, :3] = colors[values[ys, xs]][inside] // 2
-    differing = np.nonzero(values)
+    differing = _places_of(values)
     image[differing[0], differing[1], :3] = colors[values[differing]]
     return np.asarray(image)
 

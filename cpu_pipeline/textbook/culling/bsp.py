@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiler.arrays import Array
-from .view_volume import LEAF_SIZE, ViewVolume
+from .view_volume import LEAF_SIZE, ViewVolume, seen_among
 
 
 class Partition(NamedTuple):
@@ -31,11 +31,16 @@ def build_bsp(boxes: Array, objects: Array) -> Partition:
     return Partition(objects[np.abs(heights) <= reaches], normal, offset, sides)
 
 
-def visible_in_bsp(node: Partition, boxes: Array, volume: ViewVolume) -> list[Array]:
-    found = [node.objects[volume.touches(boxes[node.objects])]]
+def visible_in_bsp(root: Partition, boxes: Array, volume: ViewVolume) -> list[Array]:
+    return [seen_among(np.concatenate(_within_reach(root, volume)), boxes, volume)]
+
+
+def _within_reach(node: Partition, volume: ViewVolume) -> list[Array]:
+    """List the objects that no plane parts from the view volume."""
+    found = [node.objects]
     if node.normal is not None:
-        heights = volume.corners @ node.normal - node.offset
+        heights = (volume.corners @ node.normal).tolist()
         volume.tests += 1
-        for side, reached in zip(node.sides, (heights.min() <= 0, heights.max() >= 0), strict=True):
-            found += visible_in_bsp(side, boxes, volume) if reached else []
+        for side, reached in zip(node.sides, (min(heights) <= node.offset, max(heights) >= node.offset), strict=True):
+            found += _within_reach(side, volume) if reached else []
     return found

@@ -33,8 +33,8 @@ class ViewVolume:
         self.tests += boxes.size // 6
         return np.asarray((boxes.reshape(-1, 6) @ self._greatest + self.planes[:, 3]).min(axis=1) >= 0)
 
-    def holds(self, box: Array) -> bool:
-        return bool((box.ravel() @ self._least + self.planes[:, 3]).min() >= 0)
+    def holds(self, boxes: Array) -> Array:
+        return np.asarray((boxes.reshape(-1, 6) @ self._least + self.planes[:, 3]).min(axis=1) >= 0)
 
 
 def box_around(boxes: Array) -> Array:
@@ -45,12 +45,24 @@ def reaching_into(cell: Array, boxes: Array, objects: Array) -> Array:
     return np.asarray(objects[((boxes[objects, 0] <= cell[1]) & (boxes[objects, 1] >= cell[0])).all(axis=1)])
 
 
-def visible(node: Node, boxes: Array, volume: ViewVolume) -> list[Array]:
-    """The objects that may be seen. One that lies in several cells may come several times."""
-    if not volume.touches(node.box)[0]:
-        return []
-    if volume.holds(node.box):
-        return [node.objects]
-    if not node.children:
-        return [node.objects[volume.touches(boxes[node.objects])]]
-    return [found for child in node.children for found in visible(child, boxes, volume)]
+def visible(root: Node, boxes: Array, volume: ViewVolume) -> list[Array]:
+    """The objects that may be seen. One that lies in several cells may come several times.
+
+    It goes down a level at a time, so that NumPy tests all of a level's boxes at once.
+    """
+    found, doubtful, level = [], [root.objects[:0]], [root]
+    while level:
+        cells, below = np.array([node.box for node in level]), list[Node]()
+        for node, is_touched, is_held in zip(level, volume.touches(cells), volume.holds(cells), strict=True):
+            if is_held:
+                found.append(node.objects)
+            elif is_touched and node.children:
+                below += node.children
+            elif is_touched:
+                doubtful.append(node.objects)
+        level = below
+    return [*found, seen_among(np.concatenate(doubtful), boxes, volume)]
+
+
+def seen_among(objects: Array, boxes: Array, volume: ViewVolume) -> Array:
+    return np.asarray(objects[volume.touches(boxes[objects])])

@@ -30,6 +30,7 @@ from ...scene.schema import table_of
 from ...scene.versus import Versus, versus_of
 from .jobs import Export, Job, Mailbox, MeasureRules, Screenshot
 from .messages import (
+    PROTOCOL,
     Checked,
     Compared,
     Drawn,
@@ -95,7 +96,7 @@ class Worker:
 
     def _send(self, message: Message) -> None:
         with self._sending:
-            pickle.dump(message, self._replies)
+            pickle.dump(message, self._replies, PROTOCOL)
             self._replies.flush()
 
     def _progress(self, what: str, share: float | None) -> None:
