@@ -18,10 +18,11 @@ from ..passes import plan
 from ..rendering.picture import Size
 from ..rendering.settings import rules_of
 from ..scene import Scene
-from .measure import Bench, Row, in_turns, peak_megabytes, row_of, seconds_of
+from .measure import Bench, Row, growth_of_memory, in_turns, peak_megabytes, row_of, seconds_of
 from .scenes import FRAMES, at_turn, knot, knot_table
 
 STAGES_SIZE = (480, 360)
+SIZES_BY_TENS = ((8, 8), (960, 720), (3036, 2277))  # next to nothing, the usual size, and ten times its pixels
 A_MOMENT = 1e-3  # of a turn: a moving light has moved on, so its shadow map cannot be kept
 
 Timed = Callable[[float], float]  # from the turn to the seconds that it took
@@ -185,3 +186,6 @@ def memory_rows(bench: Bench) -> Iterator[Row]:
         if bench.wants(name := f"memory: {name} triangles"):
             code = f"import viewer, viewer.scene\nviewer.render(viewer.scene.Scene().updated({knot_table(triangles)}))"
             yield row_of(name, "the limit", [(peak_megabytes(code), limit)], 1, unit="MB")
+    if bench.wants(name := "memory: ten times the pixels"):
+        scene = f"import viewer, viewer.scene\nscene = viewer.scene.Scene().updated({knot_table(6_000)})\n"
+        yield growth_of_memory(name, *(f"{scene}viewer.render(scene, size={size})" for size in SIZES_BY_TENS))

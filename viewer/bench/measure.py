@@ -103,3 +103,9 @@ def run_python(*arguments: str, **environment: str) -> str:
 
 def peak_megabytes(code: str) -> float:
     return int(run_python("-c", code + PEAK_MEMORY)) / 1e6
+
+
+def growth_of_memory(name: str, *programs: str) -> Row:
+    """Compare what a small task and one ten times as large add to a process that does next to nothing."""
+    least, small, large = map(peak_megabytes, programs)
+    return row_of(name, "a tenth", [(large - least, max(small - least, 1))], 10, unit="MB")

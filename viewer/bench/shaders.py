@@ -12,7 +12,7 @@ from ..own_shaders.files import examples
 from ..rendering.picture import Size
 from ..scene import load
 from .frames import against_opengl
-from .measure import Bench, Row, in_turns, race, row_of, seconds_of
+from .measure import Bench, Row, growth_of_memory, in_turns, race, row_of, seconds_of
 
 SAVE_SECONDS = 0.5
 LINES_IN_LAYER = 8
@@ -73,3 +73,9 @@ def shader_rows(bench: Bench) -> Iterator[Row]:
             return _after_saving(bench, 2000, size, ("cpu",)), _after_saving(bench, 200, size, ("cpu",))
 
         yield row_of(name, "a tenth", in_turns(turn, min(turns, 3), warm_up=1), 10)
+    if bench.wants(name := "memory: ten times the shader's length"):
+        with tempfile.TemporaryDirectory() as folder:
+            files = {lines: Path(folder) / f"{lines}.frag" for lines in (0, 200, 2000)}
+            for lines, file in files.items():
+                file.write_text(long_shader(lines), encoding="utf-8")
+            yield growth_of_memory(name, *(f"import viewer; viewer.render({str(file)!r})" for file in files.values()))

@@ -4,24 +4,13 @@ import contextlib
 import dataclasses
 import pickle
 import subprocess
-import sys
 import threading
+from typing import cast
 
 from ...processes import start_module
+from . import pipes
 from .jobs import Mailbox
-from .messages import PROTOCOL, Post, WorkerEnded
-
-PIPE_BYTES = 2**20  # the most that Linux allows by default
-
-
-def _widen(process: "subprocess.Popen[bytes]") -> None:
-    """A picture has megabytes, and each time that a pipe fills up, one process waits for the other."""
-    if sys.platform == "linux":
-        import fcntl
-
-        for pipe in filter(None, (process.stdin, process.stdout)):
-            with contextlib.suppress(OSError):
-                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+from .messages import Message, Post, WorkerEnded
 
 
 class Link:
@@ -35,7 +24,8 @@ class Link:
         """End the worker and start another, which is the one sure way out of a user's endless loop."""
         self.stop()
         self.process = start_module(f"{__package__}.worker")
-        _widen(self.process)
+        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
+            pipes.widen(pipe)
         threading.Thread(target=self._receive, args=[self.process], name="from the worker", daemon=True).start()
 
     def stop(self) -> None:
@@ -49,14 +39,13 @@ class Link:
             scene = job.scene.without_meshes()  # the worker loads them itself, once
             if (process := self.process) and process.stdin:
                 with contextlib.suppress(OSError, ValueError):  # the receiver reports its end
-                    pickle.dump(dataclasses.replace(job, scene=scene, versus=None), process.stdin, PROTOCOL)
-                    process.stdin.flush()
+                    pipes.send(dataclasses.replace(job, scene=scene, versus=None), process.stdin)
 
     def _receive(self, process: subprocess.Popen[bytes]) -> None:
         assert process.stdout
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), process:
             while True:
-                message = pickle.load(process.stdout)
+                message = cast(Message, pipes.receive(process.stdout))
                 if process is self.process:
                     self._post(message)
         if process is self.process:

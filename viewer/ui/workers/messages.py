@@ -17,8 +17,6 @@ from ...errors import ShaderFault, describe_failure
 from ...exercises.findings import Check
 from ...rendering.picture import Picture
 
-PROTOCOL = 5  # of pickle: the first that passes an array on without copying it
-
 
 @dataclass(frozen=True)
 class Drawn:

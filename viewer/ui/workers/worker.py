@@ -2,12 +2,11 @@
 
 import math
 import os
-import pickle
 import signal
 import sys
 import threading
 import time
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from ...compare.comparison import explain, report_of
 from ...compare.driver import RuleTable, fit_rules, with_rules
@@ -28,9 +27,9 @@ from ...scene import Scene
 from ...scene.scene import build_scene
 from ...scene.schema import table_of
 from ...scene.versus import Versus, versus_of
+from . import pipes
 from .jobs import Export, Job, Mailbox, MeasureRules, Screenshot
 from .messages import (
-    PROTOCOL,
     Checked,
     Compared,
     Drawn,
@@ -96,8 +95,7 @@ class Worker:
 
     def _send(self, message: Message) -> None:
         with self._sending:
-            pickle.dump(message, self._replies, PROTOCOL)
-            self._replies.flush()
+            pipes.send(message, self._replies)
 
     def _progress(self, what: str, share: float | None) -> None:
         now = time.monotonic()
@@ -261,7 +259,7 @@ def main() -> None:
     def listen() -> None:
         try:
             while True:
-                worker.jobs.put(pickle.load(requests))
+                worker.jobs.put(cast(Job, pipes.receive(requests)))
         finally:
             os._exit(0)  # the window has gone
 
