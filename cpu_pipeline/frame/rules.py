@@ -80,7 +80,7 @@ class Rules:
     positions_of_8: Annotated[Positions, "i4", (8, 2)] = STANDARD_POSITIONS[8]
     resolve: Resolve = Resolve.NEAREST
     depth_mirror: tuple[float, float] = (1.0, 1.0)  # a sample's depth is taken at its offset from the centre times this
-    sampled_line_shift: float = 0.5  # pixels, right and up: where a multisampled line's attributes are taken
+    sampled_line_shift: float = 0.0  # pixels, right and up: where a multisampled line's attributes are taken
     centroid_is_mean: bool = False  # of the covered samples' positions, rather than the first of them
 
     def sample_positions(self, samples: int) -> Positions:

@@ -33,7 +33,9 @@ def _unblock(blocks: Array, cleared: Array, set_bits: int, image: Array, jobs: J
             for tile in range(tiles_x):
                 row, part = image[height - 1 - y, tile * TILE : (tile + 1) * TILE], source[tile * TILE * BLOCK :]
                 if len(cleared) and not math.isnan(cleared[band * tiles_x + tile]):
-                    row[:] = int(cleared[band * tiles_x + tile]) | set_bits
+                    value = int(cleared[band * tiles_x + tile]) | set_bits
+                    for x in range(len(row)):
+                        row[x] = value
                     continue
                 for block in range(len(row) >> 2):
                     for x in range(BLOCK):

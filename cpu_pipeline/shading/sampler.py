@@ -7,7 +7,7 @@ then its packed texels. `Layer.start` holds the header's position.
 from dataclasses import dataclass
 
 from ..compiler.arrays import Array, Ints
-from ..compiler.kernel import kernel, large_kernel
+from ..compiler.kernel import kernel, unit
 from ..compiler.lanes import (
     LANES,
     Lanes,
@@ -233,8 +233,8 @@ def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Ve
     return total / (columns * rows)
 
 
-@large_kernel
-def sample(texels: Ints, layer: Addressed, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
+@unit
+def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
     """The filtered colour at `uv`, which changes by these steps from pixel to pixel. This is GLSL's textureGrad."""
     if layer.filtering == Filter.NEAREST:
         color = nearest(texels, layer, uv)

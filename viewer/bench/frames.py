@@ -13,6 +13,7 @@ from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.executor import Executor
 from cpu_pipeline.runtime.pipeline import Pipeline
 
+from ..compare.driver import following_driver
 from ..compare.metrics import pixel_errors
 from ..passes import plan
 from ..rendering.picture import Size
@@ -30,6 +31,7 @@ Timed = Callable[[float], float]  # from the turn to the seconds that it took
 
 def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: float | None = None) -> Row:
     """Time a scene on both paths in turn. Planning counts for both. Nothing is read back until the timing is over."""
+    scene = following_driver(scene, bench.paths, wanted=None, beside_opengl=True)
     paths, pipeline = bench.paths, bench.paths.pipeline(scene)
 
     def turn(index: int) -> tuple[float, float]:

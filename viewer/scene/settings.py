@@ -301,7 +301,7 @@ class Rules(Section):
         "own", "Where a sample's depth is taken: at its own position, or at its mirror image in the pixel."
     )
     sampled_line_shift: Offset = setting(
-        0.5, "With several samples, a thin line's colour and depth are taken this far to the right and up."
+        0.0, "With several samples, a thin line's colour and depth are taken this far to the right and up."
     )
     resolve: Literal["nearest", "down", "pairwise"] = setting(
         "nearest", "The samples' mean is rounded once; or the mean of each two is rounded up, until one is left."
