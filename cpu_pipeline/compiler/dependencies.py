@@ -79,8 +79,8 @@ def dependencies_of(root: Dispatcher) -> Dependencies:
 
 
 def units_needed_by(root: Dispatcher) -> list[Unit]:
-    """The units that it calls, those that they call, and so on."""
-    units = list(dependencies_of(root).units)
+    """The units that it calls, those that they call, and so on. Rare ones are left out."""
+    units = [each for each in dependencies_of(root).units if not each.is_rare]
     for unit in units:
-        units += [each for each in dependencies_of(unit.dispatcher).units if each not in units]
+        units += [each for each in dependencies_of(unit.dispatcher).units if not (each.is_rare or each in units)]
     return units

@@ -5,6 +5,7 @@
 | `kernel`, `macro` | kernels | into each caller |
 | `large_kernel` | kernels | once for each entry or unit that reaches it |
 | `unit` | kernels | on its own, for the types that its annotations name |
+| `rare_unit` | kernels | likewise, but only when Python asks for its address |
 | `entry` | Python | on its own, for the types that it is called with |
 | `compiled` | Python, and others of its kind | likewise; it alone may make arrays and lists |
 """
@@ -101,6 +102,11 @@ def large_kernel(function: Function) -> Function:
 def unit(function: Function) -> Function:
     """A kernel that is compiled and cached on its own. Its annotations have to name exact types."""
     return function if UNCOMPILED else cast(Function, Unit(_Outer(function, _INNER_OPTIONS)))
+
+
+def rare_unit(function: Function) -> Function:
+    """A unit that the first picture need not wait for. `address_of` has to be called before any kernel calls it."""
+    return function if UNCOMPILED else cast(Function, Unit(_Outer(function, _INNER_OPTIONS), is_rare=True))
 
 
 def entry(function: Function) -> Function:

@@ -24,8 +24,8 @@ ADDRESS = ir.IntType(64)
 class Unit:
     """Stands for the function in the kernels that call it."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
-        self.dispatcher = dispatcher
+    def __init__(self, dispatcher: Dispatcher, *, is_rare: bool = False) -> None:
+        self.dispatcher, self.is_rare = dispatcher, is_rare
         self.__name__ = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__qualname__}"
         self.address = ctypes.c_int64(0)  # of its machine code, once that is loaded; callers read it here
         binding.add_symbol(self.__name__, ctypes.addressof(self.address))

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiler.arrays import Array
+from ..compiler.kernel import address_of
 from ..compiler.records import Records, empty_records, records_from_bytes
 from ..frame.passes import Draw, Pass
 from ..frame.state import SOLID_DASH, Compare, Polygon, State
 from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
+from ..shading.exact_area import exact_area_color
 from ..shading.uniforms import Binding, Timing
 from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
 from ..stages.layout import Span
@@ -76,6 +78,8 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     is_exact = (surfaces["base"]["filtering"] == Filter.EXACT_AREA) | (
         surfaces["second"]["filtering"] == Filter.EXACT_AREA
     )
+    if is_exact.any():
+        address_of(exact_area_color)
     bindings["wants_weights"] = is_exact & (bindings["corners"] == 3) & (states["polygon"] == Polygon.FILL)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
     if render_pass.draw_list.with_own_shaders:

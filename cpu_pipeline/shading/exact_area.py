@@ -7,7 +7,7 @@ A polygon is two rows of the block's scratch space, its corners' x and y. The pi
 import math
 
 from ..compiler.arrays import Array
-from ..compiler.kernel import kernel, large_kernel, unit
+from ..compiler.kernel import kernel, large_kernel, rare_unit
 from ..compiler.lanes import LANES, Lanes, Vec, Vec4, lane, lane_index, load, select, splat, stack
 from ..frame.rules import Rules
 from ..frame.surface import Layer, Mapping, Wrap
@@ -117,7 +117,7 @@ def sum_under_piece(texels: Array, layer: Layer, rows: Array, count: int) -> tup
     return total, total_area
 
 
-@unit
+@rare_unit
 def exact_area_color(uniforms: DrawUniforms, images: Images, layer: Layer, block: Block, at: Footprint) -> Vec4:
     """Filter a layer for the covered pixels of a block."""
     rows, rules, last_row = block.varyings, uniforms.setup.rules, uniforms.transforms.to_clip[3]

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from ..compiler.arrays import Array
-from ..compiler.kernel import kernel, large_kernel
+from ..compiler.arrays import Array, FloatRows
+from ..compiler.kernel import kernel, rare_unit
 from ..compiler.lanes import (
     ALL_LANES,
+    FloatLanes,
     Lanes,
     Vec,
+    Vec3,
     bits_float,
     fma,
     lane_index,
@@ -93,9 +95,15 @@ def _point_coordinates(setup: Setup, primitive: Primitive, x: int, y: int) -> Ve
     return stack(right, -up) * inverse_size + 0.5
 
 
-@large_kernel
+@rare_unit
 def interpolate_own(
-    uniforms: DrawUniforms, primitive: Primitive, weights: Vec, depth: Lanes, varyings: Array, block: Block, mask: int
+    uniforms: DrawUniforms,
+    primitive: Primitive,
+    weights: Vec3,
+    depth: FloatLanes,
+    varyings: FloatRows,
+    block: Block,
+    mask: int,
 ) -> None:
     """Write all that a user's own fragment shader reads of a primitive, in the lanes of the mask."""
     own, out = uniforms.binding.own, block.varyings
