@@ -55,7 +55,8 @@ class LeftOut(Exception):
 
 def bits(text, scalar):
     if scalar == "float":
-        return int(text, 16) if "0x" in text else int(np.float32(text).view(np.uint32))
+        with np.errstate(over="ignore"):  # a test may write infinity as a very large number
+            return int(text, 16) if "0x" in text else int(np.float32(text).view(np.uint32))
     number = int(text, 16) if "0x" in text else int(float(text))
     return (-bool(number) if scalar == "bool" else number) % 2**32
 

@@ -66,6 +66,11 @@ def test_random_programs_agree_with_the_newest_mesa(monkeypatch):
     assert result.returncode == 0 and "30 passed" in result.stdout, result.stdout
 
 
+def test_the_default_rules_are_those_of_the_newest_mesa():
+    facts = json.loads(on_driver("mesa", "-m", "viewer", "doctor", "--json").stdout)
+    assert facts["rules"] == viewer.load().rules.model_dump(mode="json")
+
+
 def test_what_a_driver_cannot_draw_gets_one_message():
     result = on_driver("swiftshader", "-m", "viewer", "diff", "lines")
     assert result.returncode == 2 and "Traceback" not in result.stderr

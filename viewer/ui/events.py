@@ -3,7 +3,7 @@
 import string
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from imgui_bundle import imgui
 
@@ -11,6 +11,7 @@ from .widgets.interface import Interface
 
 if TYPE_CHECKING:
     from pyglet.window import BaseWindow
+    from pyglet.window.xlib import XlibWindow
 
 X_DESTROY_NOTIFY = 17
 BUTTONS = {1: 0, 4: 1, 2: 2}  # left, right, middle
@@ -122,4 +123,12 @@ class Events:
         return True  # the viewport is set for each frame
 
     def on_deactivate(self) -> None:
-        self._io(modifiers=0)
+        self.forget_held_keys()
+
+    def forget_held_keys(self) -> None:
+        """Take every key as released. A window that loses the focus, or is made anew, may never hear that they are."""
+        io = self._io(modifiers=0)
+        for name in EDITING_KEYS.values():
+            io.add_key_event(getattr(imgui.Key, name), False)
+        if sys.platform == "linux":  # pyglet would take the key's next press for a repeat, and drop it
+            cast("XlibWindow", self._window).pressed_keys.clear()

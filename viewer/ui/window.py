@@ -150,6 +150,7 @@ class Window:
         if preferences.fullscreen != self.native.fullscreen:
             self._windowed_size = self._windowed_size if self.native.fullscreen else self.native.get_size()
             self.native.set_fullscreen(preferences.fullscreen)
+            self.events.forget_held_keys()
             if not preferences.fullscreen:
                 self.native.set_size(*self._windowed_size)
             self.pending_frames = SETTLING_FRAMES + 1

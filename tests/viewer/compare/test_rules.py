@@ -124,9 +124,10 @@ def test_the_probes_find_rules_that_draw_as_any_card_does(paths, rules):
 
 
 def test_the_default_rules_are_those_measured_on_llvmpipe(gl):
-    assert "llvmpipe" not in gl.gpu.renderer or fit_rules(gl, probe_pictures(gl)).rules == Scene().rules.model_dump(
-        mode="json"
-    )
+    expected = Scene().rules.model_dump(mode="json")
+    if "Mesa 22." in gl.gpu.context.info["GL_VERSION"]:  # it colours multisampled lines half a pixel off
+        expected["sampled_line_shift"] = 0.5
+    assert "llvmpipe" not in gl.gpu.renderer or fit_rules(gl, probe_pictures(gl)).rules == expected
 
 
 def test_the_three_states_of_a_verdict(paths):

@@ -91,6 +91,15 @@ def test_full_screen_and_back(start):
     app.until("list(imgui.get_io().display_size) == [800, 600] and settled() and matches()")
 
 
+@pytest.mark.parametrize("interruption", ["window.events.on_deactivate()", "interface.press('F11', typing=False)"])
+def test_a_key_whose_release_was_lost_still_works(start, interruption):
+    app = start()
+    app.ask(f"[window.native.pressed_keys.add(ord('b')), {interruption}, window.events.on_expose()]")
+    app.settle()
+    app.do("mousemove", 90, 90, "key", "b")
+    app.until("not scene.render.blend")
+
+
 def test_the_panel_searches_edits_and_sets_apart(start):
     app = start()
     app.click("panel.places['render.blend']")
