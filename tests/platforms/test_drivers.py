@@ -27,7 +27,7 @@ def is_plain_3d(name):
     scene = viewer.load(name)
     stages = scene.stages
     chosen = (stages.triangle, stages.line, stages.visibility) != ("gl", "gl", "zbuffer")
-    return not (scene.figures or chosen or name.startswith(("area-filter", "trouble-")))
+    return not (scene.figures or chosen or name.endswith("area-filter") or name.startswith("trouble-"))
 
 
 @pytest.mark.parametrize("driver", DRIVERS)

@@ -19,7 +19,8 @@ def test_every_program_of_the_built_in_scenes_is_valid(monkeypatch, tmp_path):
     )
     programs, link = set(), moderngl.Context.program
 
-    def recording(context, **sources):
+    def recording(context, *in_order, **by_name):
+        sources = dict(zip(("vertex_shader", "fragment_shader"), in_order, strict=False)) | by_name
         programs.add(tuple((SUFFIXES[stage], text) for stage, text in sources.items() if stage in SUFFIXES and text))
         return link(context, **sources)
 
