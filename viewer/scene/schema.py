@@ -100,6 +100,8 @@ def describe_error(root: type[Section], error: ValidationError, prefix: Sequence
     shown = repr(given) if len(repr(given)) < 60 else repr(given)[:57] + "..."
     if first["type"] == "literal_error":
         choices = [str(choice) for choice in choices_in(hint)]
+        if isinstance(given, str) and given in choices:
+            return f"{where}: {shown} is text: write {given} without quotes"
         return f"{where}: unknown value {shown}: did you mean '{nearest(given, choices)}'? ({', '.join(choices)})"
     if first["type"] == "value_error":
         return f"{where}: {first['msg'].removeprefix('Value error, ')}"

@@ -78,6 +78,7 @@ def test_as_people_save_it(tmp_path, encoding, newline):
         ("[object]\nshape = 'cube'", r"\[\[object\]\]"),
         ("[[object]]\nshape = 'cube'\nrepeat.count = [9999, 9999, 9999]", "at most"),
         ("[stages]\ntriangle = 'mine.py'", "unknown value"),
+        ("[render]\nsamples = '4'", "write 4 without quotes"),
         ("[[figure]]\npoints = [[0, 0], [1, 1]]", "at least 3"),
         ("[[figure]]\ntype = 'seed'\npoints = [[0, 0]]\nradius = 3", "means nothing"),
         ("[[figure]]\ntype = 'circle'\npoints = [[0, 0]]\nalgorithm = 'dda'", "not drawn by"),
