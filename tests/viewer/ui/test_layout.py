@@ -47,6 +47,7 @@ def test_a_built_in_scene_has_its_controls_and_its_code(name):
 def test_the_panel_leads_with_what_the_caption_names():
     assert featured(load("shadow-map"), {})[0] == "shadow.bias"
     assert featured(load("fog"), {"F": "fog.mode", "C": "render.cull"})[0] == "fog.mode"
+    assert featured(load("shadow-map"), {"A": "render.samples"})[0] == "shadow.bias"
     assert search(load(), "acne") == ["shadow.bias"]
     assert search(load(), "knot shin")[0] == "object.1.material.shininess"
 

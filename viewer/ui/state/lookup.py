@@ -47,6 +47,7 @@ def owner_of(scene: Scene, key: str) -> str:
 def featured(scene: Scene, by_letter: Mapping[str, str]) -> list[str]:
     """List the keys that a scene's caption names, by themselves or by their letters, and then `window.controls`."""
     words = re.findall(r"[\w.]*\w", scene.description)
+    words = [word for word in words if word not in ("A", "I")]  # these are English words as well as keys
     named = [by_letter.get(word, word) for word in words if "." in word or word in by_letter] + [*scene.window.controls]
     return [key for key in dict.fromkeys(named) if has_control(scene, key)]
 
