@@ -17,6 +17,20 @@ _TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4
 _TYPES |= {"float": "f4", "double": "f8"}
 _TYPES |= {np.dtype(code).name: code for code in (*_TYPES.values(), "i8", "u8")}  # such as uint8 and float32
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+# NumPy's own letters would not do: they name C's types, whose sizes depend on the system.
+_STRUCT_CODES = {
+    "i1": "b",
+    "u1": "B",
+    "i2": "h",
+    "u2": "H",
+    "i4": "i",
+    "u4": "I",
+    "i8": "q",
+    "u8": "Q",
+    "f2": "e",
+    "f4": "f",
+    "f8": "d",
+}
 
 
 class Property(NamedTuple):
@@ -179,7 +193,7 @@ class PlyFile:
         steps = []
         for each in element.properties:
             counter = self._stored(each.count_type) if each.count_type else None
-            code = counter and _BYTE_ORDERS[self._format] + {"l": "q", "L": "Q"}.get(counter.char, counter.char)
+            code = counter and _BYTE_ORDERS[self._format] + _STRUCT_CODES[counter.str[1:]]
             steps.append((struct.Struct(code) if code else None, self._stored(each.type).itemsize))
         starts, sizes, body = [], [], self._body
         try:
