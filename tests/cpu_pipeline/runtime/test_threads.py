@@ -130,7 +130,8 @@ def meet():
 meet()
 child = os.fork()
 meet()
-print("met", flush=True)
-os.waitpid(child, 0) if child else os._exit(0)
+if not child:
+    os._exit(42)  # an exit status, since two processes' prints may interleave
+print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """
-    assert python("-c", code).stdout.split() == ["met", "met"]
+    assert python("-c", code).stdout.split() == ["42"]
