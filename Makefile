@@ -22,7 +22,7 @@ test-drivers: install
 
 test-windows: install
 	@sh .ci/system-packages
-	$(BIN)/pytest tests/platforms/test_windows.py $(ARGS)
+	$(BIN)/pytest tests/platforms/test_windows.py tests/platforms/test_types.py $(ARGS)
 
 test-arm: install
 	$(BIN)/pytest tests/platforms/test_arm.py $(ARGS)

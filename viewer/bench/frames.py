@@ -99,7 +99,8 @@ def numpy_triangle(corners: Array) -> Array:
     """A triangle stage in NumPy, as a user might write it."""
     edges = corners[[2, 0, 1]] - corners[[1, 2, 0]]
     low = np.floor(corners.min(axis=0))
-    pixels = np.indices((np.ceil(corners.max(axis=0)) - low).astype(int)).reshape(2, -1).T + low
+    width, height = np.ceil(corners.max(axis=0)) - low
+    pixels = np.indices((int(width), int(height))).reshape(2, -1).T + low
     offsets = pixels[:, None] + 0.5 - corners[[1, 2, 0]]
     area = edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0]
     weights = (edges[:, 0] * offsets[..., 1] - edges[:, 1] * offsets[..., 0]) / (area or np.inf)

@@ -18,7 +18,8 @@ def _is_being_debugged(frame: FrameType | None) -> bool:
 
 @contextlib.contextmanager
 def _alarm_by_timer(seconds: float, ring: Handler) -> Iterator[None]:
-    assert sys.platform != "win32"
+    if sys.platform == "win32":  # in this form, mypy knows that Windows never reaches the rest
+        raise OSError("Windows has no timer signal")
     before = signal.signal(signal.SIGALRM, ring)
     signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
     try:
