@@ -18,7 +18,9 @@ lint install:
 # These three need Debian, and the last two micromamba. See docs/limits.md.
 test-drivers: install
 	@sh .ci/system-packages
-	$(BIN)/pytest tests/platforms/test_drivers.py tests/platforms/test_glslang.py $(ARGS)
+	@# The drivers are fetched first, or both workers would fetch them at once.
+	@.ci/driver mesa true && .ci/driver swiftshader true
+	$(BIN)/pytest --numprocesses=2 --maxschedchunk=1 tests/platforms/test_drivers.py tests/platforms/test_glslang.py $(ARGS)
 
 test-windows: install
 	@sh .ci/system-packages

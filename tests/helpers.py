@@ -17,6 +17,19 @@ ROOT = Path(__file__).parents[1]
 needs_mesa = pytest.mark.skipif(sys.platform != "linux", reason="it steers Mesa, EGL or X11")
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such process or file")
 SOFTPIPE = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
+SAMPLE = [
+    "default",
+    "shadow-volumes",
+    "shadow-lamp",
+    "filters",
+    "polygon-modes",
+    "two-step",
+    "alpha-test",
+    "sorting",
+    "lines",
+    "z-fighting",
+    "2d-polygons",
+]
 FACING = {"projection": "orthographic", "eye": [0, 0, 5], "target": [0, 0, 0], "height": 2, "near": 0.5, "far": 20}
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import viewer
-from tests.helpers import ROOT
+from tests.helpers import ROOT, SAMPLE
 
 # Each with a part of its name, and the share of the scenes that must pass on it.
 DRIVERS = {
@@ -42,6 +42,18 @@ def test_the_built_in_scenes_pass_and_nothing_is_unexplained(driver):
     plain = [each for each in drawn if is_plain_3d(each["name"])]
     failed = [each["name"] for each in plain if not each["passed"]]
     assert len(plain) > 30 and len(plain) - len(failed) >= least_share * len(plain), failed
+
+
+@pytest.mark.parametrize("changes", [{}, {"render.shadows": "volumes"}])
+def test_softpipe_leaves_nothing_unexplained_under_the_scenes_own_rules(changes):
+    code = f"""
+import json, viewer
+scenes = {{name: viewer.load(name).updated({changes}) for name in {SAMPLE}}}
+reports = {{name: viewer.diff(scene, scene.size or (200, 150), driver_rules=False) for name, scene in scenes.items()}}
+print(json.dumps({{name: [each.renderer, each.causes["unexplained"]] for name, each in reports.items()}}))
+"""
+    result = on_driver("softpipe", "-c", code)
+    assert json.loads(result.stdout) == {name: ["softpipe", 0] for name in SAMPLE}
 
 
 @pytest.mark.parametrize("driver", DRIVERS)

@@ -1,7 +1,6 @@
 """The two paths against each other, and the causes of what is left."""
 
 import dataclasses
-import json
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import viewer
-from tests.helpers import SOFTPIPE, needs_mesa, python, report_on, scene_of, share_off
+from tests.helpers import SAMPLE, report_on, scene_of, share_off
 from viewer.compare.comparison import explain, report_of
 from viewer.compare.driver import fit_rules
 from viewer.compare.probes import probe_frames
@@ -20,19 +19,6 @@ from viewer.scene.loading import built_in_scenes
 from viewer.scene.schema import choices_in, field_at
 
 SIZE = (320, 240)
-SAMPLE = [
-    "default",
-    "shadow-volumes",
-    "shadow-lamp",
-    "filters",
-    "polygon-modes",
-    "two-step",
-    "alpha-test",
-    "sorting",
-    "lines",
-    "z-fighting",
-    "2d-polygons",
-]
 
 
 @pytest.mark.parametrize("changes", [{"render.samples": 4}, {"render.linear": True}])
@@ -149,19 +135,6 @@ def test_slanting_projectors_leave_nothing_unexplained(gl, projector, filtering)
     changes = {"object.*.material.mapping": "planar", "object.*.material.projector": projector}
     scene = viewer.load().updated(changes | {"render.filter": filtering})
     assert report_on(gl, scene, (161, 119)).causes["unexplained"] == 0
-
-
-@needs_mesa
-@pytest.mark.parametrize("changes", [{}, {"render.shadows": "volumes"}])
-def test_softpipe_leaves_nothing_unexplained(gl, changes):
-    code = f"""
-import json, viewer
-scenes = {{name: viewer.load(name).updated({changes}) for name in {SAMPLE}}}
-reports = {{name: viewer.diff(scene, scene.size or (200, 150), driver_rules=False) for name, scene in scenes.items()}}
-print(json.dumps({{name: [each.renderer, each.causes["unexplained"]] for name, each in reports.items()}}))
-"""
-    result = python("-c", code, **SOFTPIPE)
-    assert json.loads(result.stdout) == {name: ["softpipe", 0] for name in SAMPLE}
 
 
 OTHER_RULES = [
