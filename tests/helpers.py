@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[1]
 needs_mesa = pytest.mark.skipif(sys.platform != "linux", reason="it steers Mesa, EGL or X11")
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such process or file")
 SOFTPIPE = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
-SAMPLE = [
+SAMPLE_SCENES = [
     "default",
     "shadow-volumes",
     "shadow-lamp",

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import viewer
-from tests.helpers import ROOT, SAMPLE
+from tests.helpers import ROOT, SAMPLE_SCENES
 
 # Each with a part of its name, and the share of the scenes that must pass on it.
 DRIVERS = {
@@ -48,12 +48,12 @@ def test_the_built_in_scenes_pass_and_nothing_is_unexplained(driver):
 def test_softpipe_leaves_nothing_unexplained_under_the_scenes_own_rules(changes):
     code = f"""
 import json, viewer
-scenes = {{name: viewer.load(name).updated({changes}) for name in {SAMPLE}}}
+scenes = {{name: viewer.load(name).updated({changes}) for name in {SAMPLE_SCENES}}}
 reports = {{name: viewer.diff(scene, scene.size or (200, 150), driver_rules=False) for name, scene in scenes.items()}}
 print(json.dumps({{name: [each.renderer, each.causes["unexplained"]] for name, each in reports.items()}}))
 """
     result = on_driver("softpipe", "-c", code)
-    assert json.loads(result.stdout) == {name: ["softpipe", 0] for name in SAMPLE}
+    assert json.loads(result.stdout) == {name: ["softpipe", 0] for name in SAMPLE_SCENES}
 
 
 @pytest.mark.parametrize("driver", DRIVERS)

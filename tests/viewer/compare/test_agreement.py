@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import viewer
-from tests.helpers import SAMPLE, report_on, scene_of, share_off
+from tests.helpers import SAMPLE_SCENES, report_on, scene_of, share_off
 from viewer.compare.comparison import explain, report_of
 from viewer.compare.driver import fit_rules
 from viewer.compare.probes import probe_frames
@@ -22,7 +22,7 @@ SIZE = (320, 240)
 
 
 @pytest.mark.parametrize("changes", [{"render.samples": 4}, {"render.linear": True}])
-@pytest.mark.parametrize("name", [*SAMPLE, "shadow-planar", "filters", "shader-phong", "standard-views"])
+@pytest.mark.parametrize("name", [*SAMPLE_SCENES, "shadow-planar", "filters", "shader-phong", "standard-views"])
 def test_with_antialiasing_and_in_linear_light(gl, name, changes):
     report = report_on(gl, viewer.load(name).updated(changes), SIZE)
     assert report.causes["unexplained"] == 0 and (report.passed or report.second.chosen)
@@ -146,7 +146,7 @@ OTHER_RULES = [
 
 
 @pytest.mark.parametrize("rules", OTHER_RULES)
-@pytest.mark.parametrize("name", SAMPLE)
+@pytest.mark.parametrize("name", SAMPLE_SCENES)
 def test_a_card_with_other_legal_rules_leaves_nothing_unexplained(paths, name, rules):
     scene = viewer.load(name)
     card = paths.picture(scene.updated({"rules": rules}), "cpu", scene.size or SIZE)
