@@ -46,7 +46,19 @@ class OuterLibrary(codegen.JITCodeLibrary):
             if function.name not in exported:  # so that LLVM drops it once it has been copied into its callers
                 function.linkage = "internal"
         self._linking_libraries = [library for library in reached if not isinstance(library, InnerLibrary)]
+        self._tidy_before_inlining()
         super().finalize()
+
+    def _tidy_before_inlining(self) -> None:
+        """Move variables into registers and straighten the loops, while each function is still small.
+
+        Numba's `range` counts inside a branch. Left in, that hides the loop's counter from the passes that follow.
+        """
+        passes = binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_jump_threading_pass()
+        passes.run(self._final_module, self._codegen._pass_builder())
 
 
 class InnerCompiler(compiler.Compiler):

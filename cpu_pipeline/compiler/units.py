@@ -92,9 +92,18 @@ def _teach_numba(callee: Unit | Seam) -> None:
 def _call_address(
     context: BaseContext, builder: ir.IRBuilder, address: ir.Value, called: Signature, args: list[ir.Value]
 ) -> ir.Value:
+    """Call machine code by Numba's convention: it writes its result and its exception to slots, and gives a status.
+
+    Numba's own `call_function` fills the result's slot with zeros, even where the call is skipped. For lanes that is
+    hundreds of bytes in every block.
+    """
     convention = context.call_conv
-    function = builder.inttoptr(address, convention.get_function_type(called.return_type, called.args).as_pointer())
-    status, result = convention.call_function(builder, function, called.return_type, called.args, args)
+    kind = convention.get_function_type(called.return_type, called.args)
+    with builder.goto_entry_block():
+        result, exception = (builder.alloca(slot.pointee) for slot in kind.args[:2])
+    packed = context.get_arg_packer(called.args).as_arguments(builder, args)
+    code = builder.call(builder.inttoptr(address, kind.as_pointer()), [result, exception, *packed])
+    status = convention._get_return_status(builder, code, builder.load(exception))
     with cgutils.if_unlikely(builder, status.is_error):
         convention.return_status_propagate(builder, status)
-    return result
+    return context.get_returned_value(builder, called.return_type, builder.load(result))

@@ -3,6 +3,7 @@
 import shutil
 
 import numpy as np
+import pytest
 
 from cpu_pipeline.compiler.arrays import Floats
 from cpu_pipeline.compiler.dependencies import units_needed_by
@@ -29,6 +30,13 @@ def negated(values: Floats, index: int) -> float:
     return -values[index] * 1.0
 
 
+@unit
+def failing(values: Floats, index: int) -> float:
+    if values[index]:
+        raise ValueError("from inside a unit")
+    return 0.0
+
+
 call_either = seam(doubled)
 
 
@@ -40,6 +48,12 @@ def through_the_seam(address, values):
 def test_a_seam_calls_its_own_unit_or_the_one_at_an_address():
     values = np.float32([0, 3])
     assert (through_the_seam(0, values), through_the_seam(address_of(negated), values)) == (6, -3)
+
+
+def test_an_exception_in_a_unit_reaches_python():
+    assert through_the_seam(address_of(failing), np.float32([0, 0])) == 0
+    with pytest.raises(ValueError, match="from inside a unit"):
+        through_the_seam(address_of(failing), np.float32([0, 3]))
 
 
 def names_of(*entries):
