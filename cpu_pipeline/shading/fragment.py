@@ -83,10 +83,9 @@ def glow_color(uniforms: DrawUniforms, images: Images, varyings: Array, normal: 
 def surface_color(uniforms: DrawUniforms, images: Images, block: Block, viewer: Vec) -> Shaded:
     """Light and texture a surface. The viewer is at the origin, unless a ray has been mirrored or bent."""
     surface, rules, varyings = uniforms.surface, uniforms.setup.rules, block.varyings
-    material, position = surface.material, load3(varyings, EYE, 0)
-    tint = vertex_tint(uniforms, varyings)
+    material, tint = surface.material, vertex_tint(uniforms, varyings)
     outward, normal = normals_of(uniforms, images, varyings)
-    lit = lit_color(uniforms, images, block, Point(position, normal, rgb(tint)), viewer)
+    lit = lit_color(uniforms, images, block, Point(load3(varyings, EYE, 0), normal, rgb(tint)), viewer)
     opacity = kay_opacity(material, normal) if material.kay else splat(material.opacity)
 
     color = rgba(lit.base, tint[3] * opacity)
@@ -100,7 +99,7 @@ def surface_color(uniforms: DrawUniforms, images: Images, block: Block, viewer: 
             color = combine(layer.combine, color, texel)
     base = rgb(color)
     if surface.environment.texture:
-        at = environment_footprint(uniforms.setup.lighting, rules, position - viewer, normal)
+        at = environment_footprint(uniforms.setup.lighting, rules, load3(varyings, EYE, 0) - viewer, normal)
         mirrored = layer_color(images.texels, surface.environment, rules, True, at)
         base = mix(base, rgb(mirrored), material.reflectivity)
     if surface.glows:

@@ -1,7 +1,7 @@
 """Whether a light reaches a fragment: by the light mask, or by comparing depths with a shadow map."""
 
 from ..compiler.arrays import Floats
-from ..compiler.kernel import kernel, unit
+from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import (
     FloatLanes,
     Lanes,
@@ -42,7 +42,7 @@ def _tap_weight(tap: int, taps: int, fraction: Lanes) -> Lanes:
     return 1.0 - fraction if tap == 0 else fraction
 
 
-@unit
+@large_kernel
 def shadow_map_share(light: Light, setup: Setup, layers: Floats, position: Vec3) -> FloatLanes:
     """Percentage-closer filtering: the share of a square of texels that is no nearer to the light than the point."""
     seen = rgb(transform(light.shadow_view, rgba(position, 1.0)))

@@ -27,6 +27,8 @@ from ..shading.varyings import LIT, NORMAL, OWN, OWN_VARYINGS, SIDE, SIDE_ROWS, 
 from .layout import Primitive, Shape
 from .raster import block_x, block_y
 
+Columns = tuple[np.uint32, np.uint32, np.uint32]
+
 
 @kernel
 def window_weights(primitive: Primitive, x: int, y: int) -> Vec:
@@ -52,9 +54,14 @@ def perspective_weights(primitive: Primitive, weights: Vec) -> Vec:
 
 
 @kernel
-def between_vertices(values: Array, primitive: Primitive, weights: Vec) -> Lanes:
-    # Unsigned indices spare each look-up Python's check for a negative one.
-    a, b, c = np.uint32(primitive.vertices[0]), np.uint32(primitive.vertices[1]), np.uint32(primitive.vertices[2])
+def vertex_columns(primitive: Primitive) -> Columns:
+    """Where a primitive's vertices lie in each row. Unsigned indices are spared Python's check for a negative one."""
+    return np.uint32(primitive.vertices[0]), np.uint32(primitive.vertices[1]), np.uint32(primitive.vertices[2])
+
+
+@kernel
+def between_vertices(values: Array, columns: Columns, weights: Vec) -> Lanes:
+    a, b, c = columns
     return fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
 
 
@@ -71,15 +78,17 @@ def interpolate(
     binding: Binding, primitive: Primitive, back: bool, weights: Vec, varyings: Array, out: Array, mask: int
 ) -> None:
     """Write the rows that the draw's shader reads, in the lanes of the mask."""
-    rows = binding.varyings
+    rows, columns = binding.varyings, vertex_columns(primitive)
+    side_offset = SIDE_ROWS if back else 0
+    first_flat_row = NORMAL if binding.faces >= 0 else SIDE  # SIDE lies beyond the last varying
     while rows:
         row = lowest_bit(rows)
         rows &= rows - 1
-        values = varyings[row + SIDE_ROWS if back and row >= LIT else row]
-        if binding.faces >= 0 and row >= NORMAL:  # a flat face has these once, in a column of its own
+        values = varyings[row + side_offset if row >= LIT else row]
+        if row >= first_flat_row:  # a flat face has these once, in a column of its own
             value = splat(values[binding.faces + primitive.source])
         else:
-            value = between_vertices(values, primitive, weights)
+            value = between_vertices(values, columns, weights)
         _write_row(out, row, value, mask)
     _write_row(out, SIDE, splat(-1.0 if back else 1.0), mask)
     if binding.wants_weights:
@@ -106,9 +115,9 @@ def interpolate_own(
     mask: int,
 ) -> None:
     """Write all that a user's own fragment shader reads of a primitive, in the lanes of the mask."""
-    own, out = uniforms.binding.own, block.varyings
+    own, out, columns = uniforms.binding.own, block.varyings, vertex_columns(primitive)
     for row in range(own.centroid_rows):
-        _write_row(out, OWN_VARYINGS + row, between_vertices(varyings[row], primitive, weights), mask)
+        _write_row(out, OWN_VARYINGS + row, between_vertices(varyings[row], columns, weights), mask)
     for row in range(own.centroid_rows, own.rows):  # a flat varying is that of the last vertex
         _write_row(out, OWN_VARYINGS + row, splat(varyings[row, primitive.vertices[2]]), mask)
     none = lane_index() & 0

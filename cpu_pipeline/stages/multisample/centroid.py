@@ -5,7 +5,7 @@ from ...compiler.kernel import kernel, large_kernel
 from ...compiler.lanes import Vec, select, stack, store_where, unpack_mask
 from ...shading.uniforms import DrawUniforms, Setup
 from ...shading.varyings import OWN_VARYINGS, Block
-from ..interpolate import between_vertices, perspective_weights, window_weights
+from ..interpolate import between_vertices, perspective_weights, vertex_columns, window_weights
 from ..layout import Fragments, Primitive
 from .coverage import sample_mask
 
@@ -32,5 +32,5 @@ def interpolate_at_centroids(
     moved = window_weights(primitive, fragments.x, fragments.y) + stack(-beta - gamma, beta, gamma)
     weights = perspective_weights(primitive, moved)
     for row in range(own.smooth_rows, own.centroid_rows):
-        value = between_vertices(varyings[row], primitive, weights)
+        value = between_vertices(varyings[row], vertex_columns(primitive), weights)
         store_where(unpack_mask(fragments.mask), block.varyings[OWN_VARYINGS + row], 0, value)
