@@ -13,6 +13,7 @@ from ..stages.fragments import BLOCKS_IN_CALL
 from ..stages.layout import TILE, Batch, Bins, Count, Fragments, Primitive, Primitives, Sources, Span, Vertices
 from ..stages.polygons import POLYGON_SHAPE
 from ..stages.tiles import BATCH_SIZE
+from ..stages.winners import DRAW_BUCKETS
 from .binding import BoundDraws
 from .memory import Memory, Scratch, aligned, aligned_records, staggered
 from .pass_setup import tile_count
@@ -41,6 +42,8 @@ def allocate_batch() -> Batch:
         polygon=aligned(POLYGON_SHAPE, np.float32),
         fragments=empty_records(Fragments, BATCH_SIZE),
         winners=winners,
+        unsorted=empty_records(Fragments, BATCH_SIZE),
+        cursors=aligned((DRAW_BUCKETS,), np.int64),
         coverage=aligned((BATCH_SIZE, MOST_SAMPLES), np.int32),
         blocks=aligned_records(Block, BLOCKS_IN_CALL),
     )

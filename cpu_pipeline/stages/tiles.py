@@ -3,43 +3,17 @@
 from ..compiler.arrays import FloatRows
 from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import kernel, unit
-from ..compiler.lanes import (
-    LANES,
-    lane,
-    load,
-    lowest_bit,
-    pack_mask,
-    prefetch,
-    store,
-    store_where,
-    unpack_mask,
-)
+from ..compiler.lanes import LANES, prefetch, store_where, unpack_mask
 from ..shading.uniforms import Images, Timing, Uniforms
 from .clear import clear_tile, mark_drawn
 from .depth_stencil import block_start, depth_stencil_test, stored_depth, window_depth
 from .fragments import shade_batch
 from .layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Supplied, Target
 from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
+from .winners import collect_winners, group_by_draw
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
 PREFETCH_DISTANCE = 6  # primitives; a tile's lie far apart in memory
-
-
-@kernel
-def collect_winners(batch: Batch, left: int, bottom: int) -> int:
-    """Turn the primitives that won the tile's pixels into Fragments, and forget them."""
-    count = 0
-    for block in range(BLOCKS_IN_TILE):
-        winners = load(batch.winners, block * LANES)
-        waiting = pack_mask(winners >= 0)
-        store(batch.winners, block * LANES, winners | -1)
-        while waiting:
-            primitive = lane(winners, lowest_bit(waiting))
-            mask = pack_mask(winners == primitive)
-            x, y = left + (block & 15) * BLOCK, bottom + (block >> 4) * BLOCK
-            set_fragments(batch.fragments[count], x, y, primitive, mask, -1)
-            count, waiting = count + 1, waiting & ~mask
-    return count
 
 
 @kernel
@@ -98,6 +72,8 @@ def draw_tiles(
             last = item + 1 == end or uniforms.bindings[primitives[items[item + 1]].draw].timing != timing
             if last and timing == Timing.DEFERRED:
                 count = collect_winners(batch, left, bottom)
+                if primitive.draw != primitives[items[starts[tile]]].draw:  # the tile has several draws
+                    group_by_draw(primitives, batch, count)
             if count and (last or count >= BLOCKS_IN_TILE):
                 shade_batch(uniforms, bins.primitives, varyings, images, target, batch, count)
                 count = 0
