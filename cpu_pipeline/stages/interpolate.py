@@ -61,6 +61,7 @@ def vertex_columns(primitive: Primitive) -> Columns:
 
 @kernel
 def between_vertices(values: Array, columns: Columns, weights: Vec) -> Lanes:
+    """Mix the values that one row has at the three vertices, by their weights."""
     a, b, c = columns
     return fma(weights[2], values[c] - values[a], fma(weights[1], values[b] - values[a], values[a]))
 
@@ -80,7 +81,7 @@ def interpolate(
     """Write the rows that the draw's shader reads, in the lanes of the mask."""
     rows, columns = binding.varyings, vertex_columns(primitive)
     side_offset = SIDE_ROWS if back else 0
-    first_flat_row = NORMAL if binding.faces >= 0 else SIDE  # SIDE lies beyond the last varying
+    first_flat_row = NORMAL if binding.faces >= 0 else SIDE  # no varying is as far on as SIDE, so then none is flat
     while rows:
         row = lowest_bit(rows)
         rows &= rows - 1

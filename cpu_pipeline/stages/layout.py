@@ -192,8 +192,8 @@ class Batch(NamedTuple):
     polygon: FloatTables
     fragments: Records[Fragments]
     winners: Ints  # for each sample and each pixel of the tile, the primitive that waits to be shaded, or -1
-    unsorted: Records[Fragments]  # this and the cursors are room for sorting the winners by draw
-    cursors: Longs
+    unsorted: Records[Fragments]  # a copy of the winners, while they are sorted by draw
+    cursors: Longs  # for that sort: where the next winner of each bucket goes
     coverage: IntRows  # with several samples, a row for each Fragments: its mask for each sample
     blocks: Records[Block]  # those that go to the fragment shader in one call
 

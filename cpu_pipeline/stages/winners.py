@@ -6,7 +6,7 @@ from ..compiler.records import Records
 from .layout import BLOCK, BLOCKS_IN_TILE, Batch, Fragments, Primitive
 from .raster import set_fragments
 
-DRAW_BUCKETS = 64  # a power of two; draws that share a bucket only cost more calls
+DRAW_BUCKETS = 64  # a power of two; draws that share a bucket only cost more calls to the shader
 
 
 @kernel
@@ -28,6 +28,7 @@ def collect_winners(batch: Batch, left: int, bottom: int) -> int:
 
 @kernel
 def bucket_of(primitives: Records[Primitive], fragments: Fragments) -> int:
+    """The draw's number modulo DRAW_BUCKETS, so that the sort needs no counter for each of thousands of draws."""
     return primitives[fragments.primitive].draw & (DRAW_BUCKETS - 1)
 
 
