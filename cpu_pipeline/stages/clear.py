@@ -4,29 +4,34 @@ import math
 
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
-from ..compiler.lanes import Lanes, lane_index, splat, store, store_where
+from ..compiler.lanes import LANES, Lanes, lane_index, splat, store, store_where
 from ..frame.state import State
 from ..shading.uniforms import Setup
 from .depth_stencil import block_start
 from .layout import BLOCK, TILE, Target
-from .raster import pixels_in_box
+from .raster import box_holds_tile, pixels_in_box
 
 
 @kernel
 def _clear(
     setup: Setup, buffer: Array, cleared: Array, value: float, lanes: Lanes, tile: int, left: int, bottom: int
 ) -> None:
+    """Fill the part of a tile that the scissor leaves. If that is all of it, note the value in `cleared`."""
     if cleared[tile] == value:
         return
-    cleared[tile] = value if setup.whole_target else math.nan
+    scissor = setup.scissor
+    is_whole = setup.whole_target != 0 or box_holds_tile(scissor, left, bottom)
+    cleared[tile] = value if is_whole else math.nan
+    right, top = min(left + TILE, scissor[2] + 1), min(bottom + TILE, scissor[3] + 1)
     for sample in range(setup.samples):
-        for y in range(bottom, min(bottom + TILE, setup.scissor[3] + 1), BLOCK):
-            for x in range(left, min(left + TILE, setup.scissor[2] + 1), BLOCK):
-                start = sample * setup.plane + block_start(setup, x, y)
-                if setup.whole_target:
+        for y in range(bottom, top, BLOCK):
+            start = sample * setup.plane + block_start(setup, left, y)
+            for x in range(left, right, BLOCK):
+                if is_whole:
                     store(buffer, start, lanes)
                 else:
-                    store_where(pixels_in_box(setup.scissor, x, y), buffer, start, lanes)
+                    store_where(pixels_in_box(scissor, x, y), buffer, start, lanes)
+                start += LANES  # a row's blocks lie end to end
 
 
 @kernel

@@ -152,8 +152,13 @@ def walk_blocks(
 
 
 @kernel
+def box_holds_tile(box: Array, left: int, bottom: int) -> bool:
+    return bool(box[0] <= left and box[1] <= bottom and box[2] >= left + TILE - 1 and box[3] >= bottom + TILE - 1)
+
+
+@kernel
 def covers_tile(box: Array, edges: tuple[Edge, Edge, Edge, Edge], left: int, bottom: int) -> bool:
-    if box[0] > left or box[1] > bottom or box[2] < left + TILE - 1 or box[3] < bottom + TILE - 1:
+    if not box_holds_tile(box, left, bottom):
         return False
     least = 0
     for edge in edges:
