@@ -81,7 +81,7 @@ class Executor:
         for render_pass, bound in zip(passes, bound_passes, strict=True):
             run = self._start(frame, render_pass, bound, rules)
             if type(pipeline) is Pipeline:  # nothing wants to look between the steps
-                run.run_through()
+                run.run_through(frame.passes.index(render_pass))
             else:
                 pipeline.run(run)
             for own in run.own_draws.values():

@@ -33,7 +33,7 @@ class BoundDraws:
 
     @functools.cached_property
     def workspace(self) -> Cache:
-        """Holds the arrays that the steps of this pass were last given."""
+        """Holds the arrays that the steps were last given, for each pass that has these draws."""
         return Cache()
 
     @functools.cached_property

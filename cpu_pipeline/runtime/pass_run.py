@@ -55,12 +55,15 @@ class PassRun:
     def setup(self) -> Setup:
         return self.uniforms.setup[0]
 
-    def run_through(self) -> None:
-        """Run every step, with no Python between them. The run has to be just as the executor made it."""
+    def run_through(self, place: int) -> None:
+        """Run every step, with no Python between them. The run has to be just as the executor made it.
+
+        Its arrays are kept under the pass's place in the frame, since several views may share the same bound draws.
+        """
         setup = self.uniforms.setup
         while True:
             key = self.scratch.growths, setup["scissor"].tobytes(), setup["tiles_x"].item()
-            sources, self.vertices, bins = self.bound.workspace.get(self.scratch, key, self._allocate_all)
+            sources, self.vertices, bins = self.bound.workspace.get(place, key, self._allocate_all)
             if self._run(Step.TRANSFORM, Step.DRAW, sources, bins, unchecked(run_steps)):
                 return
 

@@ -74,6 +74,16 @@ def test_kept_draws_follow_the_viewport_and_the_size():
         assert is_same(executor.render(frame), Executor(1).render(frame))
 
 
+def test_views_of_the_same_draws_each_keep_their_arrays(monkeypatch):
+    draws, executor = DrawList([Draw(confetti(600))]), Executor(2)
+    frame = Frame(SIZE, (CLEAR, Pass(draws, viewport=(0, 0, 100, 140)), Pass(draws, viewport=(100, 0, 100, 140))))
+    expected = Executor(1).render(frame, pipeline=StepByStep())
+    for _ in range(2):  # the scratch space grows during the first frame
+        executor.draw(frame)
+    monkeypatch.setattr("cpu_pipeline.runtime.pass_run.allocate_bins", lambda *_: pytest.fail("allocated again"))
+    assert is_same(executor.render(frame), expected)
+
+
 def test_the_steps_of_one_call_divide_its_time_by_their_ticks(monkeypatch):
     monkeypatch.setattr("time.perf_counter", iter([10.0, 11.0, 21.0]).__next__)
     statistics = Statistics()
