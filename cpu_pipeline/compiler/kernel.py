@@ -105,7 +105,10 @@ def unit(function: Function) -> Function:
 
 
 def rare_unit(function: Function) -> Function:
-    """A unit that the first picture need not wait for. `address_of` has to be called before any kernel calls it."""
+    """A unit that few frames need: the first picture does not wait for it, and its callers are tuned for skipping it.
+
+    `address_of` has to be called before any kernel calls it.
+    """
     return function if UNCOMPILED else cast(Function, Unit(_Outer(function, _INNER_OPTIONS), is_rare=True))
 
 

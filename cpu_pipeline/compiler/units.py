@@ -52,7 +52,7 @@ class Unit:
         return builder.load(variable)
 
     def emit_call(self, context: BaseContext, builder: ir.IRBuilder, _: Signature, args: list[ir.Value]) -> ir.Value:
-        return _call_address(context, builder, self.emit_address(builder), self.signature, args)
+        return _call_address(context, builder, self.emit_address(builder), self.signature, args, is_rare=self.is_rare)
 
 
 class Seam:
@@ -90,7 +90,13 @@ def _teach_numba(callee: Unit | Seam) -> None:
 
 
 def _call_address(
-    context: BaseContext, builder: ir.IRBuilder, address: ir.Value, called: Signature, args: list[ir.Value]
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    address: ir.Value,
+    called: Signature,
+    args: list[ir.Value],
+    *,
+    is_rare: bool = False,
 ) -> ir.Value:
     """Call machine code by Numba's convention: it writes its result and its exception to slots, and gives a status.
 
@@ -103,6 +109,8 @@ def _call_address(
         result, exception = (builder.alloca(slot.pointee) for slot in kind.args[:2])
     packed = context.get_arg_packer(called.args).as_arguments(builder, args)
     code = builder.call(builder.inttoptr(address, kind.as_pointer()), [result, exception, *packed])
+    if is_rare:  # the caller then saves its registers only on the way to this call
+        set.add(code.attributes, "cold")  # LLVM knows this attribute of a call, but llvmlite's own `add` does not
     status = convention._get_return_status(builder, code, builder.load(exception))
     with cgutils.if_unlikely(builder, status.is_error):
         convention.return_status_propagate(builder, status)

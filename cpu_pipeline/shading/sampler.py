@@ -19,7 +19,6 @@ from ..compiler.lanes import (
     floor,
     gather,
     gather_pairs,
-    lane,
     load,
     look_up,
     pack_mask,
@@ -221,15 +220,17 @@ def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Ve
     """Estimate the mean of the texels under the pixel's parallelogram, from two samples to a texel each way."""
     columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
     rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
-    most_columns = most_rows = 0
-    for index in range(LANES):
-        most_columns, most_rows = max(most_columns, int(lane(columns, index))), max(most_rows, int(lane(rows, index)))
     total = stack(0.0, 0.0, 0.0, 0.0)
-    for row in range(most_rows):
+    for row in range(MOST_AREA_TAPS):
+        if not pack_mask(rows > row):  # no pixel of the block has a row left
+            break
         row_centre = uv + uv_dy * ((row + 0.5) / rows - 0.5)
-        for column in range(most_columns):
+        for column in range(MOST_AREA_TAPS):
+            is_wanted = (columns > column) & (rows > row)
+            if not pack_mask(is_wanted):
+                break
             texel = nearest(texels, layer, row_centre + uv_dx * ((column + 0.5) / columns - 0.5))
-            total = total + select((columns > column) & (rows > row), texel, 0.0)
+            total = total + select(is_wanted, texel, 0.0)
     return total / (columns * rows)
 
 

@@ -1,0 +1,28 @@
+"""A frame loads the rare units that it calls. Each case has a process of its own, in which none is loaded yet."""
+
+import pytest
+
+from tests.helpers import python
+
+HALF_OF_A_GREY_TEXEL = """
+import numpy as np
+from cpu_pipeline import Draw, Frame, Layer, Material, Mesh, Pass, State, Surface, Texture
+from cpu_pipeline.executor import Executor
+from cpu_pipeline.frame.state import Blend
+from cpu_pipeline.frame.surface import Shading
+corners = np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)])
+texture = Texture(np.full((2, 2, 4), (200, 200, 200, 255), np.uint8), is_srgb={texture_is_srgb})
+surface = Surface(Shading.UNLIT, Material(diffuse=(1, 1, 1), opacity=0.5), base=Layer(texture))
+draw = Draw(Mesh(corners, np.array([[0, 1, 2]]), uvs=corners[:, :2]), surface=surface, state=State(blend=Blend(True)))
+frame = Frame((4, 4), (Pass((draw,), clear_color=(0, 0, 0), clear_depth=1.0),), is_srgb={picture_is_srgb})
+print(Executor().render(frame).color[0, 0, 0])
+"""
+
+
+@pytest.mark.parametrize(
+    ("texture_is_srgb", "picture_is_srgb", "expected"),
+    [(True, False, ((200 / 255 + 0.055) / 1.055) ** 2.4 / 2), (False, True, 1.055 * (100 / 255) ** (1 / 2.4) - 0.055)],
+)
+def test_either_end_of_the_srgb_curve_works_alone(texture_is_srgb, picture_is_srgb, expected):
+    result = python("-c", HALF_OF_A_GREY_TEXEL.format(texture_is_srgb=texture_is_srgb, picture_is_srgb=picture_is_srgb))
+    assert int(result.stdout) == pytest.approx(255 * expected, abs=1)
