@@ -10,9 +10,8 @@ from .rewriting import Rewriter
 from .rows import SHARED, SharedWord
 
 STEPS = Variable("steps", 1, Storage.GLOBAL)
-BLAMED = Variable(
-    "blamed loop", 2, Storage.GLOBAL
-)  # the number of the loop that has gone round the most; and how often
+# The number of the loop that has gone round the most, and how often it has.
+BLAMED = Variable("blamed loop", 2, Storage.GLOBAL)
 
 
 def may_not_end(*roots: ir.Function) -> bool:

@@ -26,9 +26,8 @@ def gouraud(uniforms: DrawUniforms, vertex_position: Vec, vertex_normal: Vec, co
 def phong(uniforms: DrawUniforms, images: Images, block: Block, point: Point, viewer: Vec) -> Lit:
     """Light each pixel, with the position and the normal that were interpolated to it."""
     surface, position = uniforms.surface, point.position
-    to_eye = (
-        position if surface.highlight == Highlight.NONE else normalize(viewer - position)
-    )  # only highlights need it
+    # Only highlights need the direction to the eye.
+    to_eye = position if surface.highlight == Highlight.NONE else normalize(viewer - position)
     incoming = no_light()
     for index in range(len(uniforms.lights)):
         light = uniforms.lights[index]

@@ -38,9 +38,7 @@ class GpuExecutor:
         self._gl = raw.RawGL(context)
         with driver_errors(context):
             self._gl.Disable(raw.DITHER)  # it is on by default, and each driver has its own pattern
-            self._gl.Disable(
-                raw.TEXTURE_CUBE_MAP_SEAMLESS
-            )  # how a driver filters across a cube's edges is its own affair
+            self._gl.Disable(raw.TEXTURE_CUBE_MAP_SEAMLESS)  # each driver filters across a cube's edges in its own way
             self.framebuffer = Targets(context, self._gl)
         self._programs = Programs(context)
         self._own_programs: weakref.WeakKeyDictionary[object, OwnProgram] = weakref.WeakKeyDictionary()

@@ -25,9 +25,8 @@ from .silhouette import Silhouette, silhouette
 # A point light's far cap is the caster scaled about the light by 1 / FAR_W. True infinity, w = 0, would have no
 # place in a parallel projection.
 FAR_W = 1e-4
-OFF_EDGES = (
-    np.array([0.31, 0.57, 0.83]) * 1e-9
-)  # keeps an eye that stands right under an edge from missing both its faces
+# This offset keeps an eye that stands right under an edge from missing both its faces.
+OFF_EDGES = np.array([0.31, 0.57, 0.83]) * 1e-9
 
 _COUNTING = State(depth_write=False, color_write=False)
 UP, DOWN = StencilOp.INCR_WRAP, StencilOp.DECR_WRAP
