@@ -106,12 +106,18 @@ def mix_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
 
 
 @kernel
-def nearest(texels: Array, layer: Addressed, uv: Vec) -> Vec:
+def nearest_texel(texels: Array, layer: Addressed, uv: Vec) -> Lanes:
+    """Fetch the packed texel in which a coordinate lies."""
     width, height = texels[layer.start + WIDTH], texels[layer.start + HEIGHT]
     x = minimum(to_int(wrap(layer.wrap_u, uv[0]) * splat(width)), width - 1)
     y = minimum(to_int(wrap(layer.wrap_v, uv[1]) * splat(height)), height - 1)
     first = layer.start + texels[layer.start + LEVEL_STARTS]
-    return texel_color(texels, layer.start, gather(texels, first + y * width + x))
+    return gather(texels, first + y * width + x)
+
+
+@kernel
+def nearest(texels: Array, layer: Addressed, uv: Vec) -> Vec:
+    return texel_color(texels, layer.start, nearest_texel(texels, layer, uv))
 
 
 @kernel
@@ -216,7 +222,7 @@ def trilinear(texels: Array, layer: Addressed, rules: Rules, uv: Vec, level: Lan
 
 
 @kernel
-def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Vec) -> Vec:
+def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Vec, is_srgb: bool) -> Vec:
     """Estimate the mean of the texels under the pixel's parallelogram, from two samples to a texel each way."""
     columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
     rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
@@ -229,8 +235,8 @@ def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Ve
             is_wanted = (columns > column) & (rows > row)
             if not pack_mask(is_wanted):
                 break
-            texel = nearest(texels, layer, row_centre + uv_dx * ((column + 0.5) / columns - 0.5))
-            total = total + select(is_wanted, texel, 0.0)
+            texel = unpack_color(nearest_texel(texels, layer, row_centre + uv_dx * ((column + 0.5) / columns - 0.5)))
+            total = total + select(is_wanted, to_linear(texel) if is_srgb else texel, 0.0)
     return total / (columns * rows)
 
 
@@ -240,7 +246,11 @@ def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_d
     if layer.filtering == Filter.NEAREST:
         color = nearest(texels, layer, uv)
     elif layer.filtering >= Filter.AREA:
-        color = area_average(texels, layer, uv, uv_dx, uv_dy)
+        # Each call is compiled to a loop of its own. One that never decodes keeps its values in registers.
+        if texels[layer.start + IS_SRGB]:
+            color = area_average(texels, layer, uv, uv_dx, uv_dy, True)
+        else:
+            color = area_average(texels, layer, uv, uv_dx, uv_dy, False)
     else:
         level = (
             mip_level(texels, layer, rules, uv_dx, uv_dy, 0.0) if layer.filtering == Filter.TRILINEAR else splat(0.0)
