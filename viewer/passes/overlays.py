@@ -7,7 +7,7 @@ import numpy as np
 
 from cpu_pipeline import Draw, Mesh, State
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import unit_rows
+from cpu_pipeline.frame.mesh import box_corners, unit_rows
 from cpu_pipeline.frame.state import Blend, Compare, Polygon
 from cpu_pipeline.frame.transforms import normal_matrices
 
@@ -44,6 +44,18 @@ def overlay_draws(scene: Scene) -> tuple[Draw, ...]:
             "lights", (scene.lights, state), lambda: tuple(light_marker(light, scene, state) for light in scene.lights)
         )
     return draws
+
+
+def overlay_corners(scene: Scene) -> Array | None:
+    """The corners of the overlays' boxes. None if no overlay reaches beyond the objects, as a wireframe does not."""
+    if not (scene.show.normals or scene.show.axes or scene.show.lights):
+        return None
+    draws = overlay_draws(scene)
+    return scene.arrangement.remember(
+        "overlay corners",
+        draws,
+        lambda: box_corners([draw.mesh for draw in draws], [draw.model for draw in draws]).reshape(-1, 3),
+    )
 
 
 def _wireframe(draw: Draw, scene: Scene) -> Draw:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Pass
+from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.frame.passes import DrawList
 from cpu_pipeline.frame.surface import Shadow, Triple
 
 from ..scene import Scene
@@ -75,10 +77,27 @@ def _shown_volumes(scene: Scene) -> tuple[Draw, ...]:
     return (*haze, *(draw for each in volumes for draw in each.outlines if shadow.show_silhouettes))
 
 
+def _ordered_draws(scene: Scene, lens: Lens) -> tuple[tuple[Draw, ...], Array | None]:
+    """A picture's draws and their runs: what is opaque, then what is see-through from back to front."""
+    shown, overlays, last = item_draws(scene), overlay_draws(scene), _shown_volumes(scene)
+    if scene.is_linear:
+        overlays, last = tuple(map(linear_draw, overlays)), tuple(map(linear_draw, last))
+    if not shown.see_through:  # then the order is the same from every camera
+        key = shown.opaque, overlays, last
+        return scene.arrangement.remember("picture draws", key, lambda: DrawList(shown.opaque + overlays + last)), None
+
+    first = shown.opaque + overlays
+    see_through, interleaved = back_to_front(shown.see_through, lens, scene.blending.sort)
+    runs = np.concatenate(
+        [whole_runs(first), interleaved + np.array([len(first), 0, 0]), whole_runs(last, len(first) + len(see_through))]
+    )
+    return first + see_through + last, runs
+
+
 def _picture_pass(
     scene: Scene, lens: Lens, maps: dict[int, LightMap], viewport: Rectangle | None, background: Triple
 ) -> Pass:
-    """What is opaque, then what is see-through from back to front."""
+    """Plan the pass that draws one view's colours."""
     masked = scene.render.shadows in MASK_TECHNIQUES
     lights = []
     for index, light in enumerate(scene.lights):
@@ -89,23 +108,10 @@ def _picture_pass(
             )
         )
 
-    shown, last = item_draws(scene), _shown_volumes(scene)
-    overlays, runs = overlay_draws(scene), None
-    if scene.is_linear:
-        overlays, last = tuple(map(linear_draw, overlays)), tuple(map(linear_draw, last))
-    if see_through := shown.see_through:
-        first = shown.opaque + overlays
-        see_through, interleaved = back_to_front(see_through, lens, scene.blending.sort)
-        runs = np.concatenate(
-            [
-                whole_runs(first),
-                interleaved + np.array([len(first), 0, 0]),
-                whole_runs(last, len(first) + len(see_through)),
-            ]
-        )
-    depth, others = scene.depth, overlays + see_through + last
+    draws, runs = _ordered_draws(scene, lens)
+    depth = scene.depth
     return Pass(
-        draws=shown.opaque + others if others else shown.opaque,
+        draws=draws,
         view=lens.view,
         projection=lens.projection,
         lights=tuple(lights),

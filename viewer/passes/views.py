@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.frame.surface import IDENTITY
 
 from ..scene import Scene
 from ..scene.camera import Lens, lens_of
 from ..scene.settings import Camera
-from .overlays import overlay_draws
+from .overlays import overlay_corners
 
 Rectangle = tuple[int, int, int, int]
 
@@ -38,7 +37,4 @@ def views_of(scene: Scene, size: tuple[int, int]) -> list[View]:
 def scene_lens(scene: Scene, camera: Camera, aspect: float) -> Lens:
     if scene.fills_picture:
         return Lens(IDENTITY, IDENTITY, near=1, far=-1, perspective=False)
-    overlays, corners = overlay_draws(scene), None
-    if scene.show.normals or scene.show.axes or scene.show.lights:
-        corners = box_corners([draw.mesh for draw in overlays], [draw.model for draw in overlays]).reshape(-1, 3)
-    return lens_of(camera, scene.arrangement, aspect, corners)
+    return lens_of(camera, scene.arrangement, aspect, overlay_corners(scene))
