@@ -78,10 +78,11 @@ class Executor:
         drawn = {each.depth_layer: each for each in passes if each.depth_layer is not None}
         for layer in drawn:  # in case the frame is cut short
             contents.pop(layer, None)
-        for render_pass, bound in zip(passes, bound_passes, strict=True):
-            run = self._start(frame, render_pass, bound, rules)
+        # Every pass is prepared before any is drawn, since drawing pushes this Python out of the processor's caches.
+        runs = [self._start(frame, each, bound, rules) for each, bound in zip(passes, bound_passes, strict=True)]
+        for run in runs:
             if type(pipeline) is Pipeline:  # nothing wants to look between the steps
-                run.run_through(frame.passes.index(render_pass))
+                run.run_through(frame.passes.index(run.render_pass))
             else:
                 pipeline.run(run)
             for own in run.own_draws.values():
