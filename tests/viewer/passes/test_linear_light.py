@@ -59,7 +59,9 @@ def test_vertex_colours_are_decoded_before_they_are_interpolated(middle):
     assert middle(ramp) == pytest.approx([level_of(decode(0.5) / 2), 188, 0], abs=1)
 
 
-@pytest.mark.parametrize("settings", [{"filter": "bilinear"}, {"filter": "trilinear", "uv_scale": 100}])
+@pytest.mark.parametrize(
+    "settings", [{"filter": "bilinear"}, {"filter": "trilinear", "uv_scale": 100}, {"filter": "area"}]
+)
 def test_texels_are_decoded_before_they_are_filtered(middle, tmp_path, settings):
     Image.fromarray(np.array([[0, 255]] * 2, np.uint8)).save(tmp_path / "two.png")
     assert middle(quad(texture=tmp_path / "two.png", shading="unlit", **settings)) == pytest.approx([188] * 3, abs=1)
