@@ -1,19 +1,29 @@
 """The scene's lights and fog, as the shaders want them."""
 
 import math
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 
 import cpu_pipeline
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import FogMode, Lighting, LightType
+from cpu_pipeline.frame.surface import FogMode, Lighting, LightType, Shadow
 
 from ..scene import Scene
 from ..scene.settings import Light
 from ..scene.transforms import moved_one, unit
 from .linear_light import working_color
 from .materials import mode
+
+
+class ShadowLookup(TypedDict, total=False):
+    """The fields of a Light that tell a fragment where to find its shadows."""
+
+    shadow: Shadow
+    shadow_layer: int
+    shadow_taps: int
+    shadow_view: Array
+    shadow_projection: Array
 
 
 def travel_direction(light: Light) -> Array:
@@ -25,7 +35,7 @@ def homogeneous_position(light: Light) -> Array:
     return np.array([*-travel_direction(light), 0.0] if light.type == "directional" else [*light.position, 1.0])
 
 
-def light_in_eye_space(scene: Scene, light: Light, view: Array, **shadow: Any) -> cpu_pipeline.Light:
+def light_in_eye_space(scene: Scene, light: Light, view: Array, **shadow: Unpack[ShadowLookup]) -> cpu_pipeline.Light:
     return cpu_pipeline.Light(
         type=mode(LightType, light.type),
         position=moved_one(view, light.position, 1),

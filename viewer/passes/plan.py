@@ -11,7 +11,7 @@ from ..scene import Scene
 from ..scene.camera import Lens
 from .antialiasing import antialiased
 from .inspection import inspected
-from .lights import light_in_eye_space, lighting_of
+from .lights import ShadowLookup, light_in_eye_space, lighting_of
 from .linear_light import linear_draw, working_color
 from .materials import item_draws
 from .observer.view import observer_frame
@@ -101,12 +101,12 @@ def _picture_pass(
     masked = scene.render.shadows in MASK_TECHNIQUES
     lights = []
     for index, light in enumerate(scene.lights):
-        shadow = lookup(maps[index], lens.view, scene.shadow.pcf) if index in maps else {}
-        lights.append(
-            light_in_eye_space(
-                scene, light, lens.view, **{"shadow": Shadow.MASK} if masked and light.shadows else shadow
-            )
-        )
+        shadow = ShadowLookup()
+        if masked and light.shadows:
+            shadow = ShadowLookup(shadow=Shadow.MASK)
+        elif index in maps:
+            shadow = lookup(maps[index], lens.view, scene.shadow.pcf)
+        lights.append(light_in_eye_space(scene, light, lens.view, **shadow))
 
     draws, runs = _ordered_draws(scene, lens)
     depth = scene.depth

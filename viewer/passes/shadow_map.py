@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..formats.limits import SHADOW_TEXELS
 from ..scene import Scene, settings
 from ..scene.transforms import box_projection, frustum, look_along, moved, scaling, translation
 from .casters import Casters, casters_of
-from .lights import travel_direction
+from .lights import ShadowLookup, travel_direction
 
 WIDEST_SPOT = 65  # a wider cone is better served by six faces
 DEPTH_RATIO = 5000
@@ -30,6 +30,7 @@ CUBE_FACES = [
 
 class LightMap(NamedTuple):
     passes: list[Pass]
+    first_layer: int  # of the depth texture; each pass draws the next
     lookup_view: Array  # from the world, with the constant part of the bias
     projection: Array
 
@@ -56,11 +57,11 @@ def shadow_maps(scene: Scene) -> dict[int, LightMap]:
     return maps
 
 
-def lookup(light_map: LightMap, view: Array, taps: int) -> dict[str, Any]:
+def lookup(light_map: LightMap, view: Array, taps: int) -> ShadowLookup:
     """The fields of a Light that find a fragment in its map."""
     return {
         "shadow": Shadow.CUBE if len(light_map.passes) == len(CUBE_FACES) else Shadow.MAP,
-        "shadow_layer": light_map.passes[0].depth_layer,
+        "shadow_layer": light_map.first_layer,
         "shadow_taps": taps,
         "shadow_view": light_map.lookup_view @ np.linalg.inv(view),
         "shadow_projection": light_map.projection,
@@ -109,7 +110,7 @@ def _light_map(casters: Casters, light: settings.Light, shadow: settings.Shadow,
         )
         for index, face in enumerate(views)
     ]
-    return LightMap(passes, towards_light @ view, projection)
+    return LightMap(passes, first_layer=layer, lookup_view=towards_light @ view, projection=projection)
 
 
 def _depth_span(corners: Array, light: settings.Light, half: float) -> tuple[float, float]:

@@ -75,6 +75,7 @@ def early_sample_tests(
 def draw_multisampled_tiles(
     uniforms: Uniforms, bins: Bins, varyings: FloatRows, images: Images, target: Target, batch: Batch, jobs: Jobs
 ) -> None:
+    """Do what `draw_tiles` does, but test each sample, and end each tile by resolving its samples into pixels."""
     setup, primitives, supplied = uniforms.setup[0], bins.primitives.records, bins.primitives.supplied
     starts, items, tiles = bins.starts, bins.items, bins.tiles
     while True:
