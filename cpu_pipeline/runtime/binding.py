@@ -14,6 +14,7 @@ from ..frame.passes import Draw, Pass
 from ..frame.state import SOLID_DASH, Compare, Polygon, State
 from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
 from ..shading.exact_area import exact_area_color
+from ..shading.sampler import area_filter
 from ..shading.uniforms import Binding, Timing
 from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
 from ..stages.layout import Span
@@ -75,6 +76,8 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     bindings["has_colors"] = [draw.mesh.colors is not None for draw in draws]
     bindings["timing"] = _timing(states, surfaces)
     bindings["derivatives"] = _needs_derivatives(surfaces)
+    if any((surfaces[layer]["filtering"] >= Filter.AREA).any() for layer in LAYERS):
+        address_of(area_filter)  # the exact filter falls back on it too, as on a line
     is_exact = (surfaces["base"]["filtering"] == Filter.EXACT_AREA) | (
         surfaces["second"]["filtering"] == Filter.EXACT_AREA
     )

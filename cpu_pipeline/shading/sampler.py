@@ -7,7 +7,7 @@ then its packed texels. `Layer.start` holds the header's position.
 from dataclasses import dataclass
 
 from ..compiler.arrays import Array, Ints
-from ..compiler.kernel import kernel, unit
+from ..compiler.kernel import kernel, rare_unit, unit
 from ..compiler.lanes import (
     LANES,
     Lanes,
@@ -240,17 +240,21 @@ def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Ve
     return total / (columns * rows)
 
 
+@rare_unit
+def area_filter(texels: Ints, layer: Layer, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
+    """Average with one of two copies of the loop. The copy that never decodes sRGB keeps its values in registers."""
+    if texels[layer.start + IS_SRGB]:
+        return area_average(texels, layer, uv, uv_dx, uv_dy, True)
+    return area_average(texels, layer, uv, uv_dx, uv_dy, False)
+
+
 @unit
 def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
     """The filtered colour at `uv`, which changes by these steps from pixel to pixel. This is GLSL's textureGrad."""
     if layer.filtering == Filter.NEAREST:
         color = nearest(texels, layer, uv)
     elif layer.filtering >= Filter.AREA:
-        # Each call is compiled to a loop of its own. One that never decodes keeps its values in registers.
-        if texels[layer.start + IS_SRGB]:
-            color = area_average(texels, layer, uv, uv_dx, uv_dy, True)
-        else:
-            color = area_average(texels, layer, uv, uv_dx, uv_dy, False)
+        color = area_filter(texels, layer, uv, uv_dx, uv_dy)
     else:
         level = (
             mip_level(texels, layer, rules, uv_dx, uv_dy, 0.0) if layer.filtering == Filter.TRILINEAR else splat(0.0)
