@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 MOST_BYTES = 2**20  # of a shader with all that it includes
 MOST_INCLUDE_DEPTH = 32
+MOST_LINES_READ = 2_000_000  # with a file counted each time that it is included
 MOST_TOKENS = 300_000  # after the macros have been expanded
-MOST_NESTING = 256  # of brackets, statements, macros' arguments and calls
+MOST_NESTING = 256  # of brackets, statements and macros' arguments
+MOST_CALL_DEPTH = 1024
 MOST_TERMS = 2000  # in one chain of operators
 MOST_WORDS = 2**16  # numbers in one variable, and in all the uniforms
 MOST_PRIVATE_WORDS = 8192  # numbers in all of one pixel's or one vertex's own variables
@@ -44,6 +46,16 @@ class Place(NamedTuple):
             max(self.column - WIDEST_EXCERPT // 2, 0) if len(line) > WIDEST_EXCERPT else len(line) - len(line.lstrip())
         )
         return [f"    {line[start : start + WIDEST_EXCERPT]}", "    " + " " * (self.column - 1 - start) + "^"]
+
+
+class ShaderWarning(NamedTuple):
+    """Something that works here, but was mended on the way in or would be refused elsewhere."""
+
+    message: str
+    place: Place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
 
 
 class ShaderError(Exception):

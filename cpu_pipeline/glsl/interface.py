@@ -2,13 +2,15 @@
 
 import difflib
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from . import ir
-from .errors import MOST_VARYINGS, MOST_WORDS, Place, ShaderError
+from .errors import MOST_VARYINGS, MOST_WORDS, Place, ShaderError, ShaderWarning
 from .lowering.context import Port
 from .lowering.library import QUAD_PIXEL
+from .lowering.precision import NAMED
 from .shader import Shader
 from .types import Basic, Opaque, leaves, spelled_out
 
@@ -131,6 +133,27 @@ def _check_legacy_colors(vertex: Shader, fragment: Shader) -> None:
             raise ShaderError(f"gl_{name}, gl_Front{name} and gl_Back{name} need the same qualifier", place)
 
 
+def link_warnings(vertex: Shader, fragment: Shader) -> Iterator[ShaderWarning]:
+    """Find what a strict linker refuses in two stages that the user has written."""
+    if not (vertex.source.file.is_own and fragment.source.file.is_own):
+        return
+    versions = vertex.dialect.version, fragment.dialect.version
+    if None not in versions and versions[0] != versions[1] and (vertex.dialect.is_es or fragment.dialect.is_es):
+        message = "strict compilers refuse to link GLSL {} with GLSL {}".format(*versions)
+        yield ShaderWarning(message, Place(fragment.source.file, 1, 1))
+    if not all(each.dialect.is_es or each.dialect.version is None for each in (vertex, fragment)):
+        return
+    words = {precision: word for word, precision in NAMED.items()}
+    for name, port in fragment.ports_of("uniform").items():
+        other = vertex.ports_of("uniform").get(name)
+        if other and port.precision and other.precision and port.precision != other.precision:
+            yield ShaderWarning(
+                f"the uniform '{fragment.dialect.original(name)}' is {words[port.precision]} here, but "
+                f"{words[other.precision]} in the vertex shader, which GLSL ES refuses to link: give it one precision",
+                port.place,
+            )
+
+
 def uniform_layout(*shaders: Shader) -> UniformLayout:
     """Give each uniform its words. One that both stages declare has the same ones in both."""
     layout = UniformLayout()
@@ -153,8 +176,9 @@ def uniform_layout(*shaders: Shader) -> UniformLayout:
     for shader, port in sorted(ports, key=lambda each: each[1].initial is not None):
         base, shown = layout.offsets[port.variable] + port.offset, shader.dialect.original(port.name)
         for path, kind, offset in leaves(port.type, ""):
-            layout.uniforms[shown + path] = Uniform(
-                name=shown + path,
+            name = shown + shader.dialect.original(path) if "." in path else shown + path
+            layout.uniforms[name] = Uniform(
+                name=name,
                 driver_name=port.name + path,
                 type=kind,
                 offset=base + offset,

@@ -135,8 +135,11 @@ def _vertex_entry(program: Program) -> ir.Function:
     entry, builder = _begin(shader)
     inputs, outputs = shader.ports_of("in"), shader.ports_of("out")
     for name, port in inputs.items():
-        rows, is_vector = program.attribute_rows.get(name, ()), isinstance(port.type, Basic) and port.type.columns == 1
-        defaults = [constant(word, is_vector and index == 3) for index, word in enumerate(port.type.words)]
+        rows, kind = program.attribute_rows.get(name, ()), port.type
+        # What nothing feeds is (0, 0, 0, 1), and so is each column of a matrix and each element of an array.
+        element = kind.element if isinstance(kind, ArrayOf) else kind
+        length = element.rows if isinstance(element, Basic) else 1
+        defaults = [constant(word, index % length == 3) for index, word in enumerate(kind.words)]
         given = [builder.load(INPUTS, row, word) for row, word in zip(rows, port.type.words, strict=False)]
         _fill(builder, port, given + defaults[len(given) :])
     _fill(builder, inputs.get("gl_VertexID"), [builder.load(OWN_ROWS, VertexRow.ID, "int")])

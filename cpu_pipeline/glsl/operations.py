@@ -75,6 +75,23 @@ def _neighbour(lanes: Array) -> Meaning:
     return Meaning("float", lambda x: x[..., lanes] if x.ndim else x, f"shufflevector F {{0}}, F poison, I <{picks}>")
 
 
+# Rounds to the nearest number that 16 bits can hold. Adding 0.75 does that for the tiny ones, whose steps are 2^-24.
+_TO_HALF = """T1 = call F @llvm.fabs.v16f32(F {0})
+    T2 = bitcast F T1 to I
+    T3 = lshr I T2, splat (i32 13)
+    T4 = and I T3, splat (i32 1)
+    T5 = add I T2, splat (i32 4095)
+    T6 = add I T5, T4
+    T7 = and I T6, splat (i32 -8192)
+    T8 = bitcast I T7 to F
+    T9 = fadd F T1, splat (float 0.75)
+    T10 = fsub F T9, splat (float 0.75)
+    T11 = fcmp ult F T1, splat (float 0x3F10000000000000)
+    T12 = select B T11, F T10, F T8
+    T13 = fcmp oge F T1, splat (float 65520.0)
+    T14 = select B T13, F splat (float 0x7FF0000000000000), F T12
+    call F @llvm.copysign.v16f32(F T14, F {0})"""
+
 OPERATIONS: dict[str, Meaning] = {
     "add": Meaning("float", np.add, "fadd F {0}, {1}"),
     "subtract": Meaning("float", np.subtract, "fsub F {0}, {1}"),
@@ -122,5 +139,8 @@ OPERATIONS: dict[str, Meaning] = {
     ),
     "float_bits": Meaning("int", lambda x: np.asarray(x).view(np.int32), "bitcast F {0} to I"),
     "bits_float": Meaning("float", lambda x: np.asarray(x).view(np.float32), "bitcast I {0} to F"),
+    "to_half": Meaning("float", lambda x: x.astype(np.float16).astype(np.float32), _TO_HALF),
+    "to_short": Meaning("int", lambda x: x << 16 >> 16, "T1 = shl I {0}, splat (i32 16)\nashr I T1, splat (i32 16)"),
+    "to_unsigned_short": Meaning("int", lambda x: x & 0xFFFF, "and I {0}, splat (i32 65535)"),
     **{side: _neighbour(lanes) for side, lanes in QUAD_SIDES.items()},
 }

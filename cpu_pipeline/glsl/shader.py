@@ -1,27 +1,47 @@
 """Compiles one stage: from its files to the IR, and to the text that the driver is given."""
 
 import contextlib
+import dataclasses
 import functools
 import re
 import sys
-from collections.abc import Mapping
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from . import ir
-from .errors import MOST_INCLUDE_DEPTH, MOST_NESTING, MOST_PRIVATE_WORDS, MOST_WORK, Place, ShaderError, SourceFile
+from .errors import (
+    MOST_CALL_DEPTH,
+    MOST_INCLUDE_DEPTH,
+    MOST_PRIVATE_WORDS,
+    MOST_WORK,
+    Place,
+    ShaderError,
+    ShaderWarning,
+    SourceFile,
+)
 from .lowering import library
 from .lowering.context import Body, Context, Overload, Port
 from .lowering.functions import declare_function
-from .lowering.variables import declare_variables
+from .lowering.precision import NAMED
+from .lowering.variables import declare_variables, set_default_precision
 from .parsing import syntax
 from .parsing.statements import Parser
+from .strictness import NOTHING, strict_edits, strict_warnings
 from .text.dialects import Dialect, Stage, dialect_of
+from .text.driver_text import agreed, edited_text, with_constant_sampler_indices
+from .text.pasting import paste_warnings
 from .text.preprocessor import INCLUDE, Includer, Preprocessor
-from .text.tokens import plain_code, tokens_of
-from .types import VOID
+from .text.tokens import comments_that_swallow_code, plain_code, tokens_of, without_comments
+from .types import VOID, Precision
 
 PYTHON_FRAMES = 20_000  # enough for the deepest nesting that the limits allow
 WRAPPED_MAIN = "mai_"  # what the shader's own main() is called, when another is put around it
+SWALLOWING = "this comment ends in a backslash, which makes the next line part of the comment"
+
+
+class NoMainError(ShaderError):
+    """The shader has no main() to start at."""
 
 
 def no_includes(name: str, place: Place) -> SourceFile:
@@ -39,6 +59,8 @@ class Source:
     after: str = ""  # if it has a main(), that is the shader's, and may call the file's own by WRAPPED_MAIN
     implicit: Mapping[str, str] = field(default_factory=dict)  # declarations, by name, for what it may use undeclared
     last: str = ""  # a debugger's lines, after all the others
+    is_for_webgl: bool = False
+    shortens: bool = False  # for the debugger: round mediump and lowp values to 16 bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +72,14 @@ class Shader:
     main: ir.Function
     used: set[ir.Variable]  # by anything that main() can reach
     written: set[ir.Variable]
-    driver_text: str
+    text_for_driver: Callable[[bool], str]  # given whether its variables are to start at zero
+    warnings: tuple[ShaderWarning, ...]
     files: list[SourceFile]  # in the order of their numbers in that text
     functions: list[syntax.Function]  # as they were parsed
+
+    @functools.cached_property
+    def driver_text(self) -> str:
+        return self.text_for_driver(self.dialect.is_for_webgl)
 
     def ports_of(self, role: str) -> dict[str, Port]:
         return {port.name: port for port in self.ports if port.role == role}
@@ -75,11 +102,49 @@ def compile_shader(source: Source) -> Shader:
         return _compile(source)
     except RecursionError:
         raise ShaderError(f"{source.file.name}: the code is nested too deeply") from None
+    except ShaderError as error:
+        raise _likelier_cause(source, error) or error from None
+
+
+def _likelier_cause(source: Source, error: ShaderError) -> ShaderError | None:
+    """Look for an accident of the text behind an error. A comment is blamed only if mending it mends the error."""
+    if not error.place:
+        return None
+    file = error.place.file
+    if entity := re.search(r"&(lt|gt|amp);", file.lines[min(error.place.line, len(file.lines)) - 1]):
+        sign = {"lt": "<", "gt": ">", "amp": "&"}[entity[1]]
+        return ShaderError(f"{entity[0]} is how HTML writes {sign}, and came with pasting: write {sign}", error.place)
+    for swallowing in _all_files(source):
+        for place in comments_that_swallow_code(swallowing)[:8]:
+            if not _fails_alike(_with_space_after(source, place), error):
+                return ShaderError(SWALLOWING, place)
+    return None
+
+
+def _with_space_after(source: Source, place: Place) -> Source:
+    lines = list(place.file.lines)
+    lines[place.line - 1] += " "
+    mended = SourceFile(place.file.name, "\n".join(lines))
+
+    def include(name: str, at: Place) -> SourceFile:
+        file = source.include(name, at._replace(file=place.file) if at.file == mended else at)
+        return mended if file == place.file else file
+
+    return dataclasses.replace(source, file=mended if source.file == place.file else source.file, include=include)
+
+
+def _fails_alike(source: Source, error: ShaderError) -> bool:
+    try:
+        _compile(source)
+    except ShaderError as other:
+        return other.message == error.message
+    return False
 
 
 def _compile(source: Source) -> Shader:
-    texts = _all_code(source)
+    texts = [plain_code(file) for file in _all_files(source)]
     dialect = dialect_of(source.stage, source.file, texts)
+    dialect.is_for_webgl = source.is_for_webgl
     code = "\n".join(texts)
     after = source.after
     if source.stage == "vertex" and re.search(r"\bgl_Front(Secondary)?Color\b", code) and not after:
@@ -103,6 +168,8 @@ def _compile(source: Source) -> Shader:
     context.call_built_in, context.built_in_names = library.call_built_in, library.sources()
     context.largest_indices = parser.largest_indices
     context.may_discard = any(token.text == "discard" for token in preprocessor.tokens)
+    context.shortens = source.shortens
+    context.default_precisions.update(_first_precisions(dialect, code))
     declared = _declare_on_demand(context, {**source.implicit, **_built_in_declarations(source.stage)})
     _lower(context, items)
     main = _checked_main(context, start)
@@ -116,8 +183,15 @@ def _compile(source: Source) -> Shader:
     written = {each.variable for each in instructions if isinstance(each, ir.Store)}
     used = written | {each.variable for each in instructions if isinstance(each, ir.Load)}
     _check_memory(used, start)
-    heading = ["#version 330 core", *["#extension GL_ARB_shading_language_packing : enable"] * ("2x16" in code)]
-    driver_text = "\n".join([*heading, *declared, *preprocessor.driver_lines, ""])
+
+    def text_for_driver(starts_at_zero: bool) -> str:
+        edits = [*strict_edits(preprocessor, parser), *(context.zeroing if starts_at_zero else ())]
+        body = edited_text(preprocessor.driver_lines, agreed(edits, preprocessor.tokens))
+        heading = ["#version 330 core", *_packing_functions(body), f"#define {NOTHING}", *declared]
+        return "\n".join([*heading, with_constant_sampler_indices(body, context.sampler_arrays), ""])
+
+    warnings = [*_text_warnings(preprocessor.files), *strict_warnings(preprocessor.tokens, parser, context)]
+    first_of_each = {each.message: each for each in reversed(warnings) if each.place.file.is_own}
     return Shader(
         source=source,
         dialect=dialect,
@@ -126,14 +200,37 @@ def _compile(source: Source) -> Shader:
         main=main,
         used=used,
         written=written,
-        driver_text=driver_text,
+        text_for_driver=text_for_driver,
+        warnings=tuple(first_of_each.values()),
         files=preprocessor.files,
         functions=[item for item in items if isinstance(item, syntax.Function)],
     )
 
 
-def _all_code(source: Source) -> list[str]:
-    """Gather the code of all the user's files that may be included, whatever the conditions around them."""
+def _first_precisions(dialect: Dialect, code: str) -> dict[str, Precision]:
+    """Give the precisions that hold until a shader states others."""
+    if dialect.is_es and dialect.stage == "fragment" and not dialect.is_for_webgl:
+        return {"int": Precision.MEDIUM}
+    # A shader that is meant for desktops and phones alike has its statement where only a phone reads it.
+    for_phones = re.search(r"#\s*if.*\bGL_ES\b[^;]*?\bprecision\s+(\w+p)\s+float", code)
+    return {"int": Precision.HIGH, "float": NAMED.get(for_phones[1] if for_phones else "", Precision.HIGH)}
+
+
+def _packing_functions(text: str) -> list[str]:
+    if not re.search(r"\b(un)?pack\w+2x16\b", text):
+        return []
+    return [(library.FOLDER / "packing-for-drivers.txt").read_text(encoding="utf-8")]
+
+
+def _text_warnings(files: list[SourceFile]) -> Iterator[ShaderWarning]:
+    for file in files:
+        if file.is_own:
+            yield from paste_warnings(file, without_comments(file))
+            yield from (ShaderWarning(SWALLOWING, place) for place in comments_that_swallow_code(file))
+
+
+def _all_files(source: Source) -> list[SourceFile]:
+    """Gather all the user's files that may be included, whatever the conditions around them."""
     found, waiting = {source.file: plain_code(source.file)}, [(source.file, 0)]
     while waiting:
         file, depth = waiting.pop()
@@ -142,7 +239,7 @@ def _all_code(source: Source) -> list[str]:
                 if (included := source.include(name, Place(file, 1, 1))) not in found and included.is_own:
                     found[included] = plain_code(included)
                     waiting.append((included, depth + 1))
-    return list(found.values())
+    return list(found)
 
 
 def _clamping_main(code: str) -> str:
@@ -159,6 +256,8 @@ def _lower(context: Context, items: list[syntax.Statement]) -> None:
         elif isinstance(item, syntax.Declaration):
             declare_variables(context, item)
             context.body.mentioned = {}
+        elif isinstance(item, syntax.DefaultPrecision):
+            set_default_precision(context, item)
 
 
 def _declare_on_demand(context: Context, declarations: Mapping[str, str]) -> list[str]:
@@ -171,9 +270,10 @@ def _declare_on_demand(context: Context, declarations: Mapping[str, str]) -> lis
         file = SourceFile("the built-in declarations", declarations[name], is_own=False)
         scopes, body = context.scopes, context.body
         context.scopes, context.body = scopes[:1], Body(context.global_body.builder)
-        was_constant, place = context.is_constant, context.builder.place
+        was_constant, place, precisions = context.is_constant, context.builder.place, context.default_precisions
+        context.default_precisions = ChainMap({"float": Precision.HIGH, "int": Precision.HIGH})
         _lower(context, Parser(tokens_of(file.text, file, 1), Place(file, 1, 1)).shader())
-        context.is_constant, context.builder.place = was_constant, place
+        context.is_constant, context.builder.place, context.default_precisions = was_constant, place, precisions
         context.scopes, context.body = scopes, body
         if not name.startswith("gl_"):
             for_driver.append(file.text)
@@ -189,7 +289,7 @@ def _checked_main(context: Context, start: Place) -> ir.Function:
     by_function: dict[ir.Function, Overload] = {each.function: each for each in overloads}
     main = next((each for each in overloads if each.function.name == "main" and each.is_defined), None)
     if main is None or main.parameters or main.result is not VOID:
-        raise ShaderError(
+        raise NoMainError(
             f"a {context.dialect.stage} shader needs a function 'void main()'", main.place if main else start
         )
     work: dict[ir.Function, int] = {}
@@ -199,11 +299,15 @@ def _checked_main(context: Context, start: Place) -> ir.Function:
         for each in ir.walk(function.body):
             total += 1
             if isinstance(each, ir.Call):
-                name, place = context.dialect.original(each.function.name), each.origin.place
-                if each.function in callers or len(callers) > MOST_NESTING:
-                    raise ShaderError(f"{name}() calls itself, and GLSL has no recursion", place)
+                name, place = each.function.name, each.origin.place
+                if each.function in callers:
+                    raise ShaderError(
+                        f"{context.dialect.original(name)}() calls itself, and GLSL has no recursion", place
+                    )
+                if len(callers) > MOST_CALL_DEPTH:
+                    raise ShaderError(f"the calls are nested more than the limit of {MOST_CALL_DEPTH:,} deep", place)
                 if each.function in by_function and not by_function[each.function].is_defined:
-                    raise ShaderError(f"{name}() is declared, but never defined", place)
+                    raise ShaderError(f"{context.dialect.original(name)}() is declared, but never defined", place)
                 if each.function not in work:
                     work[each.function] = measure(each.function, [*callers, each.function])
                 if (total := total + work[each.function]) > MOST_WORK:

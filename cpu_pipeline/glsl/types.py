@@ -2,9 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 FLOAT_WORD, INT_WORD, BOOL_WORD = "float", "int", "bool"  # an unsigned integer differs only in its operations
+
+
+class Precision(IntEnum):
+    """How exactly GLSL ES has to hold a number."""
+
+    NONE = 0  # of a literal or a bool
+    LOW = 1
+    MEDIUM = 2
+    HIGH = 3
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,12 @@ from pathlib import Path
 from ..errors import os_reason
 from .limits import FILE_BYTES, FormatError, check_limit
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
 _USUAL_FOLDERS = ("", "textures", "texture", "images", "maps")
 
 
@@ -36,16 +36,23 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def wide_encoding(data: bytes) -> str | None:
+    """Name the kind of UTF-16 or UTF-32 that a text is in, if it is in one."""
+    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
+        return marked
+    start = data[:16]
+    if len(start) >= 4 and not any(start[1::2]) and all(start[0::2]):
+        return "utf-16-le"
+    if len(start) >= 4 and not any(start[0::2]) and all(start[1::2]):
+        return "utf-16-be"
+    return None
+
+
 def narrowed(data: bytes) -> bytes:
     """Text with no byte-order mark and one byte to an ASCII character. Other data comes back unchanged."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    start = data[:16]
-    if encoding is None and len(start) >= 4:
-        if not any(start[1::2]) and all(start[0::2]):
-            encoding = "utf-16-le"
-        elif not any(start[0::2]) and all(start[1::2]):
-            encoding = "utf-16-be"
-    return data.decode(encoding, "replace").encode() if encoding else data.removeprefix(codecs.BOM_UTF8)
+    if encoding := wide_encoding(data):
+        data = data.decode(encoding, "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8)
 
 
 def plain_text(data: bytes) -> bytes:

@@ -9,7 +9,8 @@ from pathlib import Path
 from cpu_pipeline.glsl.errors import MOST_BYTES, Place, ShaderError, SourceFile
 
 from ..errors import RastertwinError
-from ..formats.files import decoded, is_network_address, plain_text, read_bytes
+from ..formats.encodings import text_of
+from ..formats.files import is_network_address, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..resources import shipped_folder
 
@@ -64,7 +65,7 @@ def read_text(path: Path) -> str:
     try:
         data = read_bytes(path)
         check_limit(len(data), MOST_BYTES, "bytes of shader")
-        return decoded(plain_text(data))
+        return text_of(data)
     except FormatError as error:
         raise RastertwinError(f"{path}: {error}") from None
 

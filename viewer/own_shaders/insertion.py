@@ -31,7 +31,8 @@ class Spot:
 
 def spots_in(statement: syntax.Statement | None, needs_braces: bool = False) -> Iterator[Spot]:
     """List a statement and those inside it, in the order of the text. A block counts only by what it holds."""
-    if statement and statement.end and statement.place.file.is_own and not isinstance(statement, syntax.Block):
+    is_step = not isinstance(statement, syntax.Block | syntax.DefaultPrecision)
+    if statement and statement.end and statement.place.file.is_own and is_step:
         yield Spot(statement, statement.place, statement.end, needs_braces)
     match statement:
         case syntax.Block(statements=inner) | syntax.Switch(body=inner):

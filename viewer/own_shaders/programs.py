@@ -1,5 +1,6 @@
 """From the files that a scene names to a linked program."""
 
+import contextlib
 import dataclasses
 import difflib
 import functools
@@ -9,8 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cpu_pipeline.glsl.errors import Place, SourceFile
+from cpu_pipeline.glsl.interface import link_warnings
 from cpu_pipeline.glsl.linking import Program, link
-from cpu_pipeline.glsl.shader import Shader, Source, compile_shader, declarations_in
+from cpu_pipeline.glsl.shader import NoMainError, Shader, Source, compile_shader, declarations_in
 from cpu_pipeline.glsl.text.dialects import Stage
 from cpu_pipeline.glsl.text.tokens import plain_code
 from cpu_pipeline.shading.varyings import ATTRIBUTES as ATTRIBUTE_ROWS
@@ -58,7 +60,7 @@ def load_shaders(vertex_name: str | None, fragment_name: str | None, drafts: Map
     warnings: list[str] = []
 
     def compiled(stage: Stage, name: str, after: str = "") -> Shader:
-        return compile_shader(_source(stage, files.read(path_of(name, stage)), files.include, after))
+        return _compiled(_source(stage, files.read(path_of(name, stage)), files.include, after))
 
     with shader_errors():
         vertex = (
@@ -80,9 +82,19 @@ def _source(stage: Stage, file: SourceFile, include: Callable[[str, Place], Sour
     code, before = plain_code(file), ""
     if re.search(rf"^\s*#\s*(el)?if.*\b{stage.upper()}_SHADER\b", code, re.MULTILINE):
         before = f"#define {stage.upper()}_SHADER 1\n"
-    if stage == "fragment" and re.search(r"\bmainImage\b", code) and not re.search(r"\bvoid\s+main\s*\(", code):
-        before, after = before + conventions.SHADERTOY_MACROS, conventions.SHADERTOY_MAIN
     return Source(stage, file, include, before, after, declarations_in(conventions.UNDECLARED, stage))
+
+
+def _compiled(source: Source) -> Shader:
+    """Compile a stage. A fragment shader with a mainImage() and no main() is one of Shadertoy's."""
+    code = plain_code(source.file)
+    if source.stage == "vertex" or not re.search(r"\bmainImage\b", code):
+        return compile_shader(source)
+    if re.search(r"\bvoid\s+main\s*\(", code):
+        with contextlib.suppress(NoMainError):  # an #if may keep it for another tool
+            return compile_shader(source)
+    before, after = source.before + conventions.SHADERTOY_MACROS, conventions.SHADERTOY_MAIN
+    return compile_shader(dataclasses.replace(source, before=before, after=after, is_for_webgl=True))
 
 
 @functools.lru_cache(maxsize=16)
@@ -103,10 +115,12 @@ def linked(
         else:
             nearest = difflib.get_close_matches(name, conventions.ATTRIBUTES, 1, 0)[0]
             shown, nearest = map(vertex.dialect.original, (name, nearest))
+            value = "(0, 0, 0, 1)" if port.type.name.partition("[")[0].endswith("4") else "zero"
             warnings.append(
-                f"{port.place}: nothing feeds the input '{shown}', so it is zero: did you mean '{nearest}'?"
+                f"{port.place}: nothing feeds the input '{shown}', so it is {value}: did you mean '{nearest}'?"
             )
     program = link(vertex, fragment, {name: ATTRIBUTE_ROWS[array] for name, array in attributes.items()})
+    warnings += map(str, (*vertex.warnings, *fragment.warnings, *link_warnings(vertex, fragment)))
     if "gl_Position" not in vertex.ports_of("out"):
         warnings.append(f"{vertex.source.file.name}: it never sets gl_Position, so nothing is drawn")
     if not (program.color_output and program.color_output.variable in fragment.written):

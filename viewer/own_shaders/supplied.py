@@ -17,7 +17,7 @@ SUPPLIED_ATTRIBUTES = {
     "rt_color": "colors",
     "rt_tangent": "tangents",
 }
-INTERPOLATION = ("flat", "noperspective", "centroid", "smooth")
+INTERPOLATION = ("flat", "noperspective", "smooth", "centroid")  # in the order that GLSL 3.30 asks for
 _VERTEX_HEADING = """#version 330 core
 in vec4 rt_position, rt_color, rt_tangent;
 in vec3 rt_normal;

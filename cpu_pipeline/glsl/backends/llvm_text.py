@@ -46,7 +46,7 @@ define internal void @scatter(ptr %start, {I} %words, {I} %values, {I} %wide_mas
 def _template(name: str, word: str) -> list[str]:
     types = {"F": F, "I": I, "B": B, "S": IN_REGISTERS[word]}
     text = re.sub(r"\b[FIBS]\b", lambda found: types[found[0]], OPERATIONS[name].llvm)
-    *steps, last = re.sub(r"\bT(\d)", r"{result}.\1", text).split("\n")
+    *steps, last = re.sub(r"\bT(\d+)", r"{result}.\1", text).split("\n")
     return [*steps, "{result} = " + last]
 
 

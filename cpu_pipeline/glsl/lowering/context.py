@@ -2,15 +2,18 @@
 
 import contextlib
 import difflib
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from .. import ir
 from ..builder import Builder
-from ..errors import Place, ShaderError
+from ..errors import Place, ShaderError, ShaderWarning
 from ..ir import TRUE, Storage, Variable
+from ..parsing import syntax
 from ..text.dialects import Dialect
-from ..types import Type
+from ..text.driver_text import Edit
+from ..types import Precision, Type
 from .operands import Operand, Reference, Words
 
 
@@ -22,6 +25,7 @@ class Symbol:
     watched: ir.Watched
     is_constant: bool = False  # it may stand in a constant expression
     may_be_redeclared: bool = False
+    precision: Precision = Precision.NONE
 
 
 @dataclass(eq=False)
@@ -31,6 +35,7 @@ class Overload:
     result: Type
     parameters: list[tuple[Type, str]]  # each with in, out or inout
     is_defined: bool = False
+    precision: Precision = Precision.NONE  # of its result
 
     @property
     def types(self) -> list[Type]:
@@ -50,6 +55,7 @@ class Port:
     initial: tuple[ir.Value, ...] | None = None
     block: str = ""  # the interface block that it is a member of
     offset: int = 0  # in the variable, which all the members of such a block may share
+    precision: Precision = Precision.NONE
 
 
 @dataclass(eq=False)
@@ -94,12 +100,26 @@ class Context:
         self.built_in_names: Iterable[str] = ()
         self.declare_implicitly: Callable[[str], bool] = lambda _: False  # True if it has declared that name
 
+        # What the driver's text needs, and what the user should hear of.
+        self.zeroing: list[Edit] = []
+        self.sampler_arrays: dict[str, int] = {}  # those whose index is no constant, with their lengths
+        self.warnings: list[ShaderWarning] = []
+
+        # See precision.py.
+        self.shortens = False
+        self.default_precisions = ChainMap[str, Precision]()  # by the name of the type, with a map for each scope
+        self.member_precisions: dict[str, Precision] = {}
+        self.precisions: dict[syntax.Expression, Precision] = {}
+
     @property
     def builder(self) -> Builder:
         return self.body.builder
 
     def error(self, message: str, place: Place | None = None) -> ShaderError:
         return ShaderError(message, place or self.builder.place)
+
+    def warn(self, message: str, place: Place | None = None) -> None:
+        self.warnings.append(ShaderWarning(message, place or self.builder.place))
 
     def find(self, name: str) -> Entry | None:
         for scope in reversed(self.scopes):
@@ -128,9 +148,11 @@ class Context:
 
     @contextlib.contextmanager
     def scope(self) -> Iterator[None]:
+        outer, self.default_precisions = self.default_precisions, self.default_precisions.new_child()
         self.scopes.append({})
         yield
         self.scopes.pop()
+        self.default_precisions = outer
 
     @contextlib.contextmanager
     def region(self) -> Iterator[None]:

@@ -38,6 +38,8 @@ def implicitly(context: Context, words: Words, target: Type, purpose: str) -> Wo
         is_whole = isinstance(source, Basic) and source.scalar == "int" and source.of("float") is target
         hint = ": this version of GLSL needs 1.0 rather than 1, or float(n)" * is_whole
         raise context.error(f"{purpose} should be {target.name}, but is {source.name}{hint}")
+    if context.dialect.is_for_webgl:
+        context.warn("Shadertoy refuses an integer where a float is wanted: write 1.0 rather than 1, or float(n)")
     return Words(target, tuple(converted(context.builder, each, source.scalar, "float") for each in words.values))
 
 

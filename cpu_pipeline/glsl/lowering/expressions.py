@@ -10,13 +10,19 @@ from . import operators, selection
 from .calls import best_overload, called
 from .context import Context, Symbol
 from .conversions import constructed, implicitly
-from .operands import Operand, Words
+from .operands import Operand, Reference, Words
+from .precision import declared_precision, precision_of, shortened
 
 UNSUPPORTED_TYPE = re.compile(r"[iu]?(sampler|image)(1D|2D|3D|Cube|Buffer)\w*|double|d(vec|mat)\d(x\d)?|atomic_uint")
 
 
 def value_of(context: Context, node: syntax.Expression) -> Words:
-    return context.read(lower(context, node))
+    return _read(context, lower(context, node), node)
+
+
+def _read(context: Context, operand: Operand, node: syntax.Expression) -> Words:
+    words = context.read(operand)
+    return shortened(context, words, precision_of(context, node)) if context.shortens else words
 
 
 def condition_of(context: Context, node: syntax.Expression) -> Words:
@@ -68,6 +74,8 @@ def lower(context: Context, node: syntax.Expression) -> Operand:
             was_constant, context.is_constant = context.is_constant, True
             index, is_constant = value_of(context, node.index), context.is_constant
             context.is_constant &= was_constant
+            if holds_sampler(whole.type) and not is_constant:
+                _note_sampler_array(context, node, whole.type)
             return selection.element(_at(context, node), whole, index, is_constant)
         case syntax.Increment():
             return _increment(context, node)
@@ -79,6 +87,13 @@ def lower(context: Context, node: syntax.Expression) -> Operand:
                 raise context.error(f"only an array has .length(), and this is {array.name}", node.place)
             context.is_constant = was_constant
             return Words(INT, (constant("int", array.length),))
+
+
+def _note_sampler_array(context: Context, node: syntax.Index, kind: Type) -> None:
+    if isinstance(kind, ArrayOf) and isinstance(node.whole, syntax.Name | syntax.Member):
+        context.sampler_arrays[node.whole.name] = kind.length
+        if context.dialect.version not in (None, "100", "110", "120"):
+            context.warn("strict compilers want a constant as the index of an array of samplers", node.place)
 
 
 def _at(context: Context, node: syntax.Node) -> Context:
@@ -139,7 +154,11 @@ def _assignment(context: Context, node: syntax.Assignment) -> Words:
         value = operators.binary(context, node.operator, context.read(target), value)
     if holds_sampler(target.type):
         raise context.error("a sampler cannot be assigned to")
-    context.write(target, value := implicitly(context, value, target.type, "the value that is assigned"))
+    value = implicitly(context, value, target.type, "the value that is assigned")
+    is_counter = isinstance(target, Reference) and target.variable.is_counter  # rounded, it might never get to its end
+    if context.shortens and not is_counter:
+        value = shortened(context, value, precision_of(context, node))
+    context.write(target, value)
     return value
 
 
@@ -171,7 +190,9 @@ def _call(context: Context, node: syntax.Call) -> Words:
     read: list[Words | None] = []
     for index, argument in enumerate(node.arguments):
         operands.append(lower(context, argument))
-        read.append(None if index in outputs or (name, index) == ("modf", 1) else context.read(operands[-1]))
+        read.append(
+            None if index in outputs or (name, index) == ("modf", 1) else _read(context, operands[-1], argument)
+        )
     types = [operand.type for operand in operands]
     overload = best_overload(_at(context, node), overloads, types)
     if overload is None or overload.types != types:
@@ -235,6 +256,10 @@ def _struct(context: Context, node: syntax.TypeName, declarations: list[syntax.D
                 raise context.error("each member needs a type, and a name of its own", declarator.place)
             members[declarator.name] = with_brackets(
                 context, kind, declarator.brackets, length=8 if node.is_block else None
+            )
+            precision = declared_precision(context, kind, declaration.qualifiers)
+            context.member_precisions[declarator.name] = max(
+                precision, context.member_precisions.get(declarator.name, precision)
             )
     struct = _within_limit(context, Struct(node.name or "struct", members), node.place)
     if not members:

@@ -11,8 +11,10 @@ from .context import Body, Context, Overload
 from .conversions import implicitly
 from .expressions import type_of, value_of, with_brackets
 from .operands import Operand, Reference, Words
+from .precision import declared_precision
 from .statements import breakable, lower_statements
-from .variables import declare_variable
+from .variables import checked_precision, declare_variable
+from .zeros import note_function
 
 RESULT = "the result"  # the name of the variable that holds what a function returns
 
@@ -29,7 +31,11 @@ def signature_of(context: Context, node: syntax.Function) -> Overload:
     result = type_of(context, node.result)
     if holds_sampler(result):
         raise context.error("a function cannot return a sampler", node.place)
-    return Overload(ir.Function(node.name, is_built_in=context.is_library), node.place, result, parameters)
+    function, precision = (
+        ir.Function(node.name, is_built_in=context.is_library),
+        declared_precision(context, result, node.qualifiers),
+    )
+    return Overload(function, node.place, result, parameters, precision=precision)
 
 
 def declare_function(context: Context, node: syntax.Function) -> None:
@@ -50,6 +56,7 @@ def declare_function(context: Context, node: syntax.Function) -> None:
     if node.body:
         overload.place = node.place
         define_function(context, node, node.body, overload)
+        note_function(context, node, overload)
 
 
 def define_function(context: Context, node: syntax.Function, block: syntax.Block, overload: Overload) -> None:
@@ -76,6 +83,7 @@ def _declare_parameters(context: Context, node: syntax.Function, overload: Overl
         if "const" in parameter.qualifiers:
             context.body.assigned = context.body.assigned - {name}
         symbol = declare_variable(context, name, kind, value, place)
+        symbol.precision = checked_precision(context, kind, parameter.qualifiers, place)
         if direction != "in":
             if isinstance(symbol.operand, Reference):  # lanes that have returned still hand it back
                 symbol.operand = dataclasses.replace(symbol.operand, region=None)

@@ -13,7 +13,7 @@ from .conversions import implicitly
 from .counting import counter_of, most_trips
 from .expressions import condition_of, lower, value_of, whole_constant_of
 from .operands import Words
-from .variables import declare_variables
+from .variables import declare_variables, set_default_precision
 
 MOST_SKIPS = 16  # in one block: places from which all the rest is skipped once every lane has left
 
@@ -40,6 +40,8 @@ def _statement(context: Context, node: syntax.Statement) -> None:
         case syntax.Declaration():
             declare_variables(context, node)
             context.step(node.place, node.end)
+        case syntax.DefaultPrecision():
+            set_default_precision(context, node)
         case syntax.Block():
             with context.scope():
                 lower_statements(context, node.statements)

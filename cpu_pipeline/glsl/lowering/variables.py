@@ -4,13 +4,19 @@ from .. import ir
 from ..errors import Place
 from ..ir import Storage, Variable
 from ..parsing import syntax
-from ..types import VOID, ArrayOf, Basic, Struct, Type, holds_sampler, leaves
+from ..types import VOID, ArrayOf, Basic, Precision, Struct, Type, holds_sampler, leaves
 from .context import Context, Port, Symbol
 from .conversions import implicitly
 from .expressions import constant_of, element_type_of, value_of, with_brackets
 from .operands import Operand, Reference, Words
+from .precision import NAMED, declared_precision, shortened
+from .zeros import note_unset_variable
 
 ROLES = {"in": "an input", "out": "", "uniform": "a uniform"}  # with why each cannot be changed
+
+
+def set_default_precision(context: Context, node: syntax.DefaultPrecision) -> None:
+    context.default_precisions[node.type_name] = NAMED[node.precision]
 
 
 def declare_variables(context: Context, node: syntax.Declaration) -> None:
@@ -27,17 +33,35 @@ def declare_variables(context: Context, node: syntax.Declaration) -> None:
         if declarator.initializer and is_fixed:
             value = constant_of(context, declarator.initializer, f"the value of a {role} variable")
         elif declarator.initializer:
+            context.is_constant = True
             value = value_of(context, declarator.initializer)
+            if context.dialect.is_es and len(context.scopes) == 1 and not context.is_constant:
+                context.warn("strict compilers of GLSL ES start a global variable only at a constant", declarator.place)
         context.builder.place = declarator.place
         kind = _type_of_variable(context, element, node, declarator, value)
         value = value and implicitly(context, value, kind, f"the value of '{declarator.name}'")
         if (role == "const" and not value) or (role in ("in", "out") and value):
             raise context.error(f"a variable that is '{role}' {'cannot have' if value else 'needs'} a first value")
+        precision = checked_precision(context, kind, node.qualifiers, declarator.place)
         if role in ROLES:
             _declare_port(context, declarator.name, kind, node.qualifiers, declarator.place, value)
-        else:
-            symbol = declare_variable(context, declarator.name, kind, value, declarator.place, is_constant=is_fixed)
-            symbol.may_be_redeclared = bool(declarator.brackets and not (declarator.brackets.length or value))
+            continue
+        value = value and shortened(context, value, precision)
+        symbol = declare_variable(context, declarator.name, kind, value, declarator.place, is_constant=is_fixed)
+        symbol.precision = precision
+        symbol.may_be_redeclared = bool(declarator.brackets and not (declarator.brackets.length or value))
+        if not (value or symbol.may_be_redeclared):
+            note_unset_variable(context, declarator, kind)
+
+
+def checked_precision(context: Context, kind: Type, qualifiers: dict[str, int | None], place: Place) -> Precision:
+    """Give the precision of a declaration. In a fragment shader of GLSL ES, floats have none unless it is stated."""
+    precision = declared_precision(context, kind, qualifiers)
+    if context.dialect.is_es and isinstance(kind, Basic) and kind.scalar == "float" and not precision:
+        context.warn(
+            "strict compilers of GLSL ES refuse a float with no precision: write 'precision highp float;'", place
+        )
+    return precision
 
 
 def _type_of_variable(
@@ -86,9 +110,11 @@ def _symbol(context: Context, name: str, operand: Operand, place: Place, is_cons
     return symbol
 
 
-def _port_variable(context: Context, name: str, kind: Type, role: str, place: Place) -> Variable:
+def _port_variable(
+    context: Context, name: str, kind: Type, role: str, place: Place, precision: Precision = Precision.NONE
+) -> Variable:
     variable = Variable(name, kind.size, Storage.UNIFORM if role == "uniform" else Storage.GLOBAL)
-    _symbol(context, name, Reference(kind, variable, read_only=ROLES[role]), place)
+    _symbol(context, name, Reference(kind, variable, read_only=ROLES[role]), place).precision = precision
     return variable
 
 
@@ -103,11 +129,13 @@ def _declare_port(
 ) -> None:
     role = next(role for role in ROLES if role in qualifiers)
     _check_port(context, name, kind, qualifiers, place)
-    variable = _port_variable(context, name, kind, role, place)
+    precision = declared_precision(context, kind, qualifiers)
+    if name.startswith("gl_"):
+        precision = Precision.MEDIUM if (name, context.dialect.version) == ("gl_FragCoord", "100") else Precision.HIGH
+    variable = _port_variable(context, name, kind, role, place, precision)
     known_as = f"{block}.{name}" if block and block != "gl_PerVertex" and role != "uniform" else name
-    context.ports.append(
-        Port(known_as, role, kind, variable, place, qualifiers, value.values if value else None, block)
-    )
+    initial = value.values if value else None
+    context.ports.append(Port(known_as, role, kind, variable, place, qualifiers, initial, block, precision=precision))
 
 
 def _check_port(context: Context, name: str, kind: Type, qualifiers: dict[str, int | None], place: Place) -> None:

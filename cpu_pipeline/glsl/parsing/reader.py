@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 
 from ..errors import MOST_NESTING, Place, ShaderError
-from ..text.tokens import END, NAME, Token
+from ..text.pasting import described
+from ..text.tokens import END, NAME, STRAY, Token
 from ..types import BUILT_IN_TYPES
 
 PRECISIONS = {"highp", "mediump", "lowp"}
@@ -50,7 +51,9 @@ class Reader:
     def expect(self, text: str) -> Token:
         if self.next.text == text:
             return self.take()
-        if text == ";" and self._position:  # it is missing where the statement ends, which is often a line earlier
+        if (
+            text == ";" and self._position and self.next.kind != STRAY
+        ):  # it is missing where the statement ends, which is often a line earlier
             place = self.last.place._replace(column=self.last.place.column + len(self.last.text))
             raise ShaderError(f"a ; is missing before {self._described()}", place)
         raise self.unexpected(f"'{text}'")
@@ -65,6 +68,8 @@ class Reader:
         return self.take()
 
     def unexpected(self, wanted: str) -> ShaderError:
+        if self.next.kind == STRAY:
+            return ShaderError(described(self.next.text), self.next.place)
         return ShaderError(f"expected {wanted}, but found {self._described()}", self.next.place)
 
     def _described(self) -> str:

@@ -15,11 +15,15 @@ FRAG_COORD_LAYOUTS = {"origin_upper_left", "pixel_center_integer"}
 class Parser(ExpressionParser):
     def __init__(self, tokens: list[Token], end: Place) -> None:
         super().__init__(Reader(tokens, end))
+        self.stray_semicolons: list[Token] = []  # outside every function and declaration
+        self.qualifier_lists: list[list[Token]] = []  # those with more than one, leaving layout() aside
 
     def shader(self) -> list[Statement]:
         """Parse all the tokens, as declarations and functions."""
         items = []
         while self.reader.next.kind != END:
+            if self.reader.next.text == ";":
+                self.stray_semicolons.append(self.reader.next)
             items.append(self._empty() or self._declaration())
         return items
 
@@ -30,13 +34,15 @@ class Parser(ExpressionParser):
         return statement
 
     def _empty(self) -> Statement | None:
-        """Parse what has no effect on the CPU: a lone semicolon, a default precision, or an invariant variable."""
+        """Parse what computes nothing: a lone semicolon, a default precision, or an invariant variable."""
         reader, place = self.reader, self.reader.next.place
         if reader.accept("precision"):
-            if reader.take().text not in PRECISIONS:
+            if reader.next.text not in PRECISIONS:
                 raise ShaderError("write: precision highp float;", place)
-            reader.take()
-        elif reader.next.text == "invariant" and reader.ahead(2).text in (";", ","):
+            default = syntax.DefaultPrecision(place, precision=reader.take().text, type_name=reader.take().text)
+            reader.expect(";")
+            return default
+        if reader.next.text == "invariant" and reader.ahead(2).text in (";", ","):
             reader.take()
             while reader.name() and reader.accept(","):
                 pass
@@ -151,7 +157,7 @@ class Parser(ExpressionParser):
             return syntax.Block(place, [])
         kind = self._type(may_be_block=bool(qualifiers.keys() & {"in", "out", "uniform"}))
         if reader.ahead(1).text == "(" and reader.next.kind == NAME:
-            return self._function(kind)
+            return self._function(kind, qualifiers)
         declarators = [] if reader.next.text == ";" else [self._declarator()]
         while declarators and reader.accept(","):
             declarators.append(self._declarator())
@@ -161,10 +167,17 @@ class Parser(ExpressionParser):
     def _qualifiers(self) -> dict[str, int | None]:
         reader = self.reader
         qualifiers: dict[str, int | None] = {}
+        words = []
         while reader.next.text in QUALIFIERS or reader.next.text in PRECISIONS or reader.next.text == "layout":
             if (token := reader.take()).text in qualifiers:
                 raise ShaderError(f"'{token.text}' is given twice", token.place)
-            qualifiers |= self._layout() if token.text == "layout" else {token.text: None}
+            if token.text == "layout":
+                qualifiers |= self._layout()
+            else:
+                qualifiers[token.text] = None
+                words.append(token)
+        if len(words) > 1:
+            self.qualifier_lists.append(words)
         return qualifiers
 
     def _layout(self) -> dict[str, int | None]:
@@ -214,12 +227,12 @@ class Parser(ExpressionParser):
     def _declarator(self) -> syntax.Declarator:
         name, brackets = self.reader.name(), self._one_dimension()
         if not self.reader.accept("="):
-            return syntax.Declarator(name.place, name.text, brackets)
+            return syntax.Declarator(name.place, name.text, brackets, follower=self.reader.next)
         if self.reader.next.text == "{":
             raise ShaderError("lists in braces came with GLSL 4.20: write float[](1.0, 2.0)", self.reader.next.place)
         return syntax.Declarator(name.place, name.text, brackets, self.assignment())
 
-    def _function(self, result: syntax.TypeName) -> syntax.Function:
+    def _function(self, result: syntax.TypeName, result_qualifiers: dict[str, int | None]) -> syntax.Function:
         reader, name = self.reader, self.reader.name()
         parameters: list[Declaration] = []
         reader.expect("(")
@@ -235,9 +248,12 @@ class Parser(ExpressionParser):
                 self.writing_functions.add(name.text)
         reader.expect(")")
         if reader.accept(";"):
-            return syntax.Function(name.place, result, name.text, parameters, None, set())
+            return syntax.Function(name.place, result, name.text, parameters, None, set(), result_qualifiers)
         self.assigned = set()
         with reader.nested():
-            body = self._block(reader.expect("{").place)
-        body.end = reader.last.place
-        return syntax.Function(name.place, result, name.text, parameters, body, self.assigned)
+            opening = reader.expect("{")
+            body = self._block(opening.place)
+        body.end, braces = reader.last.place, (opening, reader.last)
+        return syntax.Function(
+            name.place, result, name.text, parameters, body, self.assigned, result_qualifiers, braces
+        )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..errors import Place
+from ..text.tokens import Token
 
 
 @dataclass(eq=False)
@@ -105,6 +106,7 @@ class Declarator(Node):
     name: str
     brackets: Brackets | None = None
     initializer: Expression | None = None
+    follower: Token | None = None  # the comma or the semicolon after one that has no initializer
 
 
 @dataclass(eq=False)
@@ -122,6 +124,12 @@ class Declaration(Statement):
 @dataclass(eq=False)
 class Evaluation(Statement):
     expression: Expression
+
+
+@dataclass(eq=False)
+class DefaultPrecision(Statement):
+    precision: str
+    type_name: str
 
 
 @dataclass(eq=False)
@@ -172,3 +180,5 @@ class Function(Statement):
     parameters: list[Declaration]
     body: Block | None  # None in a prototype
     assigned: set[str]  # the names that its body may change
+    qualifiers: dict[str, int | None] = field(default_factory=dict)  # of its result
+    braces: tuple[Token, Token] | None = None  # around its body

@@ -34,8 +34,20 @@ LATER_FUNCTIONS = {
     "sinh cosh tanh asinh acosh atanh isnan isinf",
     140: "inverse",
     150: "determinant",
+    330: "floatBitsToInt floatBitsToUint intBitsToFloat uintBitsToFloat",
+    # Some drivers know these in every version, and ES has never had the noise functions.
+    400: "fma frexp ldexp bitCount bitfieldExtract bitfieldInsert bitfieldReverse findLSB findMSB textureGather "
+    "packUnorm4x8 unpackUnorm4x8 packSnorm4x8 unpackSnorm4x8 packUnorm2x16 unpackUnorm2x16 packSnorm2x16 "
+    "unpackSnorm2x16 packHalf2x16 unpackHalf2x16 noise1 noise2 noise3 noise4",
 }
-_TYPE = r"\b(?:void|float|int|bool|[ib]?vec[234]|mat[234]|sampler\w+)\s+"
+# No version that is read here has a use for these. Some compilers refuse them as names all the same.
+FUTURE_KEYWORDS = re.compile(
+    r"\b(patch|sample|subroutine|precise|resource|coherent|restrict|readonly|writeonly|buffer|shared)\b"
+)
+_TYPE = r"\b(?:void|float|u?int|bool|[ibu]?vec[234]|mat[234]|sampler\w+)\s+"
+_WORD = r"\b[A-Za-z_]\w*(?=(\s*\()?)"
+# A word, unless it is part of a file's name.
+_WORD_OR_INCLUDE = re.compile(rf"^[ \t]*\#[^\n]*include[ \t]*[\"<][^\n]*|{_WORD}", re.MULTILINE)
 
 
 @dataclass
@@ -43,6 +55,8 @@ class Dialect:
     stage: Stage
     version: str | None  # None if the shader does not say
     renamed: dict[str, str] = field(default_factory=dict)  # words of the shader's own, and what they become
+    is_compatibility: bool = False  # its #version asks for the profile that has kept the old words
+    is_for_webgl: bool = False  # as Shadertoy's shaders are, whose variables therefore start at zero
 
     @property
     def is_es(self) -> bool:
@@ -68,7 +82,7 @@ class Dialect:
         code = re.sub(
             r"\b(varying|in|out) +vec4 +gl_TexCoord *\[[^\]\n]*\] *;", lambda found: " " * len(found[0]), code
         )
-        return re.sub(r"\b[A-Za-z_]\w*(?=(\s*\()?)", self._word, code)
+        return _WORD_OR_INCLUDE.sub(self._word, code)
 
     def _word(self, found: re.Match[str]) -> str:
         word, is_call = found[0], found[1] is not None
@@ -88,10 +102,10 @@ class Dialect:
         return {"attribute": "in", "__VERSION__": "RT_VERSION_"}.get(word, word)
 
     def original(self, name: str) -> str:
-        """Give the word that the user wrote for one of 3.30's."""
+        """Give a name, such as `light.color`, in the words that the user wrote rather than in those of 3.30."""
         back = {new: old.rstrip("()") for old, new in self.renamed.items()}
         back |= {new: old for old, new in VERTEX_COLORS.items() if self.stage == "vertex"}
-        return back.get(name) or re.sub(r"^rt_(?=[A-Z])", "gl_", name)
+        return re.sub(r"\w+", lambda word: back.get(word[0]) or re.sub(r"^rt_(?=[A-Z])", "gl_", word[0]), name)
 
 
 # In a vertex shader gl_Color is an attribute, and gl_FrontColor is what the fragment shader then calls gl_Color.
@@ -106,6 +120,7 @@ VERTEX_COLORS = {
 def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
     """Read a shader's #version, and find the words in these texts that have since been taken by the language."""
     dialect = Dialect(stage, _version_of(file))
+    dialect.is_compatibility = bool(re.search(r"#\s*version.*compatibility", plain_code(file)))
     number = {"100": 110, "300 es": 330}.get(dialect.version or "") or int(dialect.version or 110)
     code = "\n".join(texts)
     declared = {word + bracket for word, bracket in re.findall(_TYPE + r"(\w+)\s*(\(?)", code)}
@@ -118,6 +133,9 @@ def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
             dialect.renamed[word + "()"] = _like(word)  # wherever it stands
         elif word in declared:
             dialect.renamed[word] = _like(word)  # except where the built-in function is called
+    outside_layouts = re.sub(r"\blayout\s*\([^)]*\)", "", code)
+    for word in set(FUTURE_KEYWORDS.findall(outside_layouts)):
+        dialect.renamed[word + "()"] = _like(word)
     return dialect
 
 

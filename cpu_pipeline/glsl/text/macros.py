@@ -20,7 +20,13 @@ class Macros:
     def __init__(self) -> None:
         self.defined: dict[str, Macro] = {}
         self.line_shift = self.file_number = 0  # what #line makes of __LINE__ and __FILE__
+        self.changes = 0  # how often a macro has been defined or removed
+        self.after_empty_arguments: list[Token] = []  # the comma or the bracket that ends each
         self._tokens_made = 0
+
+    def undefine(self, name: str) -> None:
+        if self.defined.pop(name, None):
+            self.changes += 1
 
     def define(self, name: Token, rest: list[Token]) -> None:
         parameters = None
@@ -34,6 +40,8 @@ class Macros:
             if not end or not is_list or len(set(parameters)) != (len(listed) + 2) // 2 * bool(listed):
                 raise ShaderError(f"the parameters of '{name.text}' should be different names in brackets", name.place)
         macro = Macro(parameters, tuple(rest))
+        if name.text not in self.defined:
+            self.changes += 1
         if self.defined.setdefault(name.text, macro).spelling != macro.spelling:
             raise ShaderError(f"the macro '{name.text}' is defined already, and differently", name.place)
 
@@ -51,13 +59,14 @@ class Macros:
             elif macro.parameters is None:
                 waiting += reversed(self._body(token, macro, {}, depth))
             elif waiting and waiting[-1].text == "(":
-                arguments = self._arguments(token, macro.parameters, waiting)
+                arguments = self._arguments(token, macro, waiting)
                 waiting += reversed(self._body(token, macro, arguments, depth))
             else:
                 done.append(token)
         return done
 
-    def _arguments(self, use: Token, parameters: tuple[str, ...], waiting: list[Token]) -> dict[str, list[Token]]:
+    def _arguments(self, use: Token, macro: Macro, waiting: list[Token]) -> dict[str, list[Token]]:
+        parameters, ends = macro.parameters or (), []
         arguments: list[list[Token]] = [[]]
         waiting.pop()
         level = 0
@@ -66,11 +75,14 @@ class Macros:
             level += (token.text == "(") - (token.text == ")")
             if token.text == "," and not level:
                 arguments.append([])
+                ends.append(token)
             else:
                 arguments[-1].append(token)
         if not waiting:
             raise ShaderError(f"the bracket after '{use.text}' is never closed", use.place)
-        waiting.pop()
+        ends.append(waiting.pop())
+        if parameters and not all(arguments) and not any(token.text == "##" for token in macro.body):
+            self.after_empty_arguments += [end for end, given in zip(ends, arguments, strict=True) if not given]
         self._count(sum(map(len, arguments)) // 4, use.place)  # reading them again and again is work too
         if len(arguments) != max(len(parameters), 1) or (arguments[0] and not parameters):
             raise ShaderError(f"'{use.text}' takes {len(parameters)} arguments, but has {len(arguments)}", use.place)
@@ -88,7 +100,7 @@ class Macros:
             if token.text == "##":
                 continue
             follows_glue, precedes_glue = texts[index] == "##", texts[index + 2] == "##"
-            tokens = arguments.get(token.text, [Token(token.kind, token.text, use.place)])
+            tokens = arguments.get(token.text, [Token(token.kind, token.text, use.place, in_macro=token.place)])
             if token.text in arguments and not (follows_glue or precedes_glue):
                 if token.text not in expanded:
                     expanded[token.text] = self.expand(tokens, depth + 1)
@@ -100,8 +112,8 @@ class Macros:
             made += tokens
         hidden = use.expanded_from | {use.text}
         return [
-            Token(each.kind, each.text, each.place, each.expanded_from | hidden if each.expanded_from else hidden)
-            for each in made
+            Token(kind, text, place, earlier | hidden if earlier else hidden, in_macro)
+            for kind, text, place, earlier, in_macro in made
         ]
 
     def _count(self, tokens: int, place: Place) -> None:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from ..errors import MOST_BYTES, MOST_INCLUDE_DEPTH, MOST_TOKENS, Place, ShaderError, SourceFile
+from ..errors import MOST_BYTES, MOST_INCLUDE_DEPTH, MOST_LINES_READ, MOST_TOKENS, Place, ShaderError, SourceFile
 from .conditions import evaluate
 from .macros import Macros
 from .tokens import NAME, Token, tokens_of, whole_number
@@ -28,6 +29,12 @@ EXTENSIONS = (
 )
 
 
+class DriverLine(NamedTuple):
+    text: str
+    file: SourceFile | None = None  # with the number, where it comes from
+    number: int = 0
+
+
 @dataclass
 class Conditional:
     place: Place
@@ -43,25 +50,30 @@ class Preprocessor:
         self._include, self._code_of = include, code_of
         self.macros = Macros()
         self.tokens: list[Token] = []
-        self.driver_lines: list[str] = []
+        self.driver_lines: list[DriverLine] = []
         self.files: list[SourceFile] = []  # in the order of their numbers in the driver's messages
         self._once: set[SourceFile] = set()
-        self._bytes = 0
+        self._lines: dict[SourceFile, list[str]] = {}
+        self._idle: dict[SourceFile, int] = {}  # files that added nothing, each with the macros' count of changes then
+        self._characters = self._lines_read = 0
 
     def read(self, file: SourceFile, depth: int = 0) -> None:
-        self._bytes += len(file.text) + 1
-        if self._bytes > MOST_BYTES:
-            raise ShaderError(f"{file.name}: a shader with its includes may have at most {MOST_BYTES:,} characters")
+        if file not in self._lines:
+            self._count_characters(file)
+            self._lines[file] = self._code_of(file).split("\n")
+        self._lines_read += len(self._lines[file])
+        if self._lines_read > MOST_LINES_READ:
+            raise ShaderError(f"{file.name}: the includes add up to more than {MOST_LINES_READ:,} lines")
         if file not in self.files:
             self.files.append(file)
         conditionals: list[Conditional] = []
         pending: list[Token] = []  # the use of a macro may span lines
         self._resume(file, 1)
-        for number, line in enumerate(self._code_of(file).split("\n"), start=1):
+        for number, line in enumerate(self._lines[file], start=1):
             is_active = not conditionals or conditionals[-1].is_active
             if not line.lstrip().startswith("#"):
                 pending += tokens_of(line, file, number) if is_active else ()
-                self.driver_lines.append(line)
+                self.driver_lines.append(DriverLine(line, file, number))
                 continue
             self._emit(pending)
             self._directive(line, tokens_of(line, file, number), conditionals, depth)
@@ -69,9 +81,14 @@ class Preprocessor:
         if conditionals:
             raise ShaderError("this #if has no #endif", conditionals[-1].place)
 
+    def _count_characters(self, file: SourceFile) -> None:
+        self._characters += len(file.text) + 1
+        if self._characters > MOST_BYTES:
+            raise ShaderError(f"{file.name}: a shader with its includes may have at most {MOST_BYTES:,} characters")
+
     def _resume(self, file: SourceFile, line: int) -> None:
         self.macros.line_shift, self.macros.file_number = 0, self.files.index(file)
-        self.driver_lines.append(f"#line {line} {self.macros.file_number}")
+        self.driver_lines.append(DriverLine(f"#line {line} {self.macros.file_number}"))
 
     def _emit(self, pending: list[Token]) -> None:
         self.tokens += self.macros.expand(pending)
@@ -84,7 +101,7 @@ class Preprocessor:
         is_active = not conditionals or conditionals[-1].is_active
         included = INCLUDE.match(line)
         is_ours = included or name in ("version", "extension", "pragma", "include")
-        self.driver_lines.append("" if is_ours else line)
+        self.driver_lines.append(DriverLine("" if is_ours else line, place.file, place.line))
         if name in ("if", "ifdef", "ifndef", "elif", "else", "endif"):
             self._branch(name, rest, place, conditionals)
         elif not is_active:
@@ -97,7 +114,7 @@ class Preprocessor:
             if name == "define":
                 self.macros.define(rest[0], rest[1:])
             else:
-                self.macros.defined.pop(rest[0].text, None)
+                self.macros.undefine(rest[0].text)
         else:
             self._remark(name, rest, place)
 
@@ -124,9 +141,21 @@ class Preprocessor:
             raise ShaderError(
                 f"includes are nested more than {MOST_INCLUDE_DEPTH} deep: does one include itself?", place
             )
-        if (file := self._include(name, place)) not in self._once:
-            self.read(file, depth + 1)
-            self._resume(place.file, place.line + 1)
+        file = self._include(name, place)
+        if file in self._once or self._idle.get(file) == self.macros.changes:
+            return
+        tokens, changes, lines = len(self.tokens), self.macros.changes, len(self.driver_lines)
+        was_read = file in self._lines
+        self.read(file, depth + 1)
+        if was_read and (len(self.tokens), self.macros.changes) == (tokens, changes):
+            # Its guard has kept all of it out, so it does not count again, and the driver need not read it again.
+            self._idle[file] = changes
+            del self.driver_lines[lines:]
+            self.macros.file_number = self.files.index(place.file)
+            return
+        if was_read:
+            self._count_characters(file)
+        self._resume(place.file, place.line + 1)
 
     def _remark(self, name: str, rest: list[Token], place: Place) -> None:
         """Carry out a directive that adds no text."""

@@ -1,9 +1,11 @@
 """The lexer: from text to lines of tokens."""
 
+import functools
 import re
 from typing import NamedTuple
 
 from ..errors import Place, ShaderError, SourceFile
+from .pasting import without_paste_marks
 
 NAME, NUMBER, SYMBOL, STRAY, END = "name", "number", "symbol", "stray", "end"
 
@@ -22,9 +24,21 @@ class Token(NamedTuple):
     text: str
     place: Place  # for one that a macro has made, that of the macro's use
     expanded_from: frozenset[str] = frozenset()  # these macros are not expanded in it again
+    in_macro: Place | None = None  # where it stands in a #define, if it comes from one
+
+    @property
+    def written_at(self) -> Place:
+        """The place of its very characters."""
+        return self.in_macro or self.place
 
 
+@functools.lru_cache(maxsize=256)
 def plain_code(file: SourceFile) -> str:
+    """Give a file's code, with no comments and without the marks that pasting has left in it."""
+    return without_paste_marks(without_comments(file))
+
+
+def without_comments(file: SourceFile) -> str:
     """Join continued lines and blank out the comments. All that is left keeps its line and its column."""
 
     def blanked(comment: re.Match[str]) -> str:
@@ -50,6 +64,19 @@ def _joined(text: str) -> str:
             lines += ["".join([*parts, line]), *[""] * len(parts)]
             parts = []
     return "\n".join([*lines, "".join(parts)] if parts else lines)
+
+
+def comments_that_swallow_code(file: SourceFile) -> list[Place]:
+    """Find each backslash at the end of a // comment that makes the next line, which looks like code, part of it."""
+    places = []
+    for comment in _COMMENT.finditer(file.text) if "\\\n" in file.text else ():
+        if comment[0].startswith("//") and comment[0].endswith("\\"):
+            line = file.text.count("\n", 0, comment.start()) + 1
+            following = "".join(file.lines[line : line + 1]).strip()
+            is_in_macro = file.lines[line - 1].lstrip().startswith("#") or file.lines[line - 2].endswith("\\")
+            if following and not following.startswith("//") and not is_in_macro:
+                places.append(Place(file, line, len(file.lines[line - 1])))
+    return places
 
 
 def tokens_of(line: str, file: SourceFile, number: int) -> list[Token]:
