@@ -7,6 +7,7 @@ import os
 import secrets
 import shutil
 import signal
+import stat
 import sys
 import threading
 import time
@@ -75,7 +76,7 @@ def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = 
         for name, content in files.items():
             target = (folder / name).resolve()
             written[target] = _hidden_beside(target)
-            written[target].write_bytes(content)
+            _write_like(written[target], content, target)
         _replace_together(written)
         made.clear()
     except OSError as error:
@@ -86,6 +87,23 @@ def write_files(folder: Path, files: dict[str, bytes], inputs: Iterable[Path] = 
         for remove in [part.unlink for part in written.values()] + [each.rmdir for each in reversed(made)]:
             with contextlib.suppress(OSError):
                 remove()
+
+
+def _write_like(part: Path, content: bytes, target: Path) -> None:
+    """Write the file that is to take a target's place, with that target's permissions and owner."""
+    if not target.exists():
+        part.write_bytes(content)
+        return
+    facts = target.stat()
+    part.touch(0o600)  # the target may be private, so its content must not be open to others even for a moment
+    part.write_bytes(content)
+    with part.open("r+b") as file:
+        os.fsync(file.fileno())  # or a loss of power could leave neither the old content nor the new
+    if sys.platform != "win32":  # there a mode is only the read-only flag, which makes the system refuse the change
+        with contextlib.suppress(OSError):
+            os.chown(part, facts.st_uid, facts.st_gid)
+        with contextlib.suppress(OSError):  # some file systems have no modes
+            part.chmod(stat.S_IMODE(facts.st_mode))
 
 
 def _hidden_beside(target: Path) -> Path:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeGuard
 
 from ..errors import RastertwinError
+from ..formats.encodings import rewritten, text_of
 from ..output import write_files
 from ..own_shaders.files import STAGE_SUFFIXES, examples, path_of
 from .patterns import PATTERNS
@@ -52,18 +53,30 @@ def scene_text(scene: Scene, folder: Path, copies: Mapping[Path, str] | None = N
     return _as_toml(_portable(table, scene, folder))
 
 
-def save_scene(scene: Scene, file: Path, replacing: tuple[Scene, str] | None = None) -> str:
-    """Write the keys that were given, and give the text. The rules that are left out still follow the driver.
+def save_scene(scene: Scene, file: Path, replacing: tuple[Scene, bytes] | None = None) -> bytes:
+    """Write the keys that were given, and give the file's content. Rules that are left out still follow the driver.
 
-    `replacing` is the scene that the file holds and its text, whose comments and layout are then kept.
+    `replacing` is the scene that the file holds and its content, whose comments, layout and encoding are then kept.
     """
     if file.suffix.lower() != ".toml":
         raise RastertwinError(f"cannot write {file}: the name of a scene file ends in .toml")
     table = _given_keys(scene, file.parent)
-    text = _edited(replacing[1], _given_keys(replacing[0], file.parent), table) if replacing else None
-    text = text or _as_toml(table)
-    write_files(file.parent, {file.name: text.encode()}, scene.arrangement.assets.files)
-    return text
+    content = _as_toml(table).encode()
+    if replacing:
+        old_scene, old_content = replacing
+        text = _edited(text_of(old_content), _given_keys(old_scene, file.parent), table) or _as_toml(table)
+        try:
+            content = rewritten(old_content, text)
+        except UnicodeEncodeError:  # TOML's own encoding holds everything
+            content = text.encode()
+    write_files(file.parent, {file.name: content}, scene.arrangement.assets.files)
+    return content
+
+
+def keys_with_full_paths(scene: Scene) -> Table:
+    """Give the keys that were given, in a form that means the same in any folder."""
+    table = scene.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+    return dict(with_paths(table, lambda name: str(scene.arrangement.assets.paths.get(name, Path(name).absolute()))))
 
 
 def _given_keys(scene: Scene, folder: Path) -> Table:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import RastertwinError, ShaderFault
-from ..formats.files import decoded, find_file, is_network_address, plain_text, read_bytes
+from ..formats.encodings import text_of
+from ..formats.files import find_file, is_network_address, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..formats.model import Progress
 from ..own_shaders.files import STAGE_SUFFIXES, examples
@@ -82,7 +83,7 @@ def read_scene(path: Path, progress: Progress = lambda _: None, drafts: object =
     try:
         data = read_bytes(path)
         check_limit(len(data), LARGEST_FILE, "bytes of scene file")
-        table = _parse(decoded(plain_text(data)))
+        table = _parse(text_of(data))
         if isinstance(version := table.get("version", VERSION), int) and version > VERSION:
             raise FormatError(f"it has version {version}, but this Rastertwin reads up to version {VERSION}")
         if "drafts" in table:  # it is a setting of a Scene, but not of a file
