@@ -2,7 +2,8 @@
 
 import dataclasses
 import functools
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING
 
 from .compiler.cores import default_thread_count
 from .compiler.records import to_records
@@ -18,6 +19,11 @@ from .runtime.pipeline import Pipeline
 from .runtime.statistics import Statistics
 from .runtime.workspace import allocate_batch
 from .shading.uniforms import Images, Uniforms
+
+if TYPE_CHECKING:
+    from .glsl.linking import Program
+
+SLOW_WORK = 1e10  # instructions; a pass whose shaders may take more tells its progress
 
 
 def _layer_rules(frame: Frame, rules: Rules) -> Rules:
@@ -43,6 +49,15 @@ def _binding_key(render_pass: Pass) -> Hashable:
     return draws, render_pass.runs is None, fog.mode, fog.per_vertex, render_pass.depth_layer is None, kinds
 
 
+def _may_be_slow(frame: Frame, run: PassRun) -> bool:
+    pixels = frame.size[0] * frame.size[1]
+    for index, own in run.own_draws.items():
+        of_vertex, of_fragment = own.program.instructions_run()
+        if of_vertex * len(run.render_pass.draws[index].mesh.positions) + of_fragment * pixels > SLOW_WORK:
+            return True
+    return False
+
+
 class Executor:
     """The CPU's stand-in for a driver.
 
@@ -53,6 +68,8 @@ class Executor:
         self.threads = threads or default_thread_count()
         self.framebuffer = Framebuffer(self.threads)
         self.statistics = Statistics()
+        self.loop_steps: dict[Program, int] = {}  # in the last frame: about the most that a pixel or a vertex took
+        self.was_slow = False  # whether the last frame had a pass that told its progress
         self._memory, self._scratch = Memory(), Scratch()
         self._batches = [allocate_batch() for _ in range(self.threads)]
         self._bound: dict[Hashable, BoundDraws] = {}
@@ -62,9 +79,15 @@ class Executor:
         self.draw(frame, rules, pipeline)
         return Buffers(self.framebuffer.read_color(), self.framebuffer.read_depth(), self.framebuffer.read_stencil())
 
-    def draw(self, frame: Frame, rules: Rules = Rules(), pipeline: Pipeline = Pipeline()) -> None:
-        """Draw into `self.framebuffer`."""
-        self.statistics = Statistics()
+    def draw(
+        self,
+        frame: Frame,
+        rules: Rules = Rules(),
+        pipeline: Pipeline = Pipeline(),
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
+        """Draw into `self.framebuffer`. During a slow pass, `progress` is told its share, and may raise to cancel."""
+        self.statistics, self.loop_steps, self.was_slow = Statistics(), {}, False
         self.framebuffer.prepare(frame)
         contents = self.framebuffer.layer_contents
         layer_rules = _layer_rules(frame, rules)
@@ -81,12 +104,15 @@ class Executor:
         # Every pass is prepared before any is drawn, since drawing pushes this Python out of the processor's caches.
         runs = [self._start(frame, each, bound, rules) for each, bound in zip(passes, bound_passes, strict=True)]
         for run in runs:
+            if progress and run.own_draws and _may_be_slow(frame, run):
+                run.progress, self.was_slow = progress, True
             if type(pipeline) is Pipeline:  # nothing wants to look between the steps
                 run.run_through(frame.passes.index(run.render_pass))
             else:
                 pipeline.run(run)
             for own in run.own_draws.values():
                 own.check_loops()
+                self.loop_steps[own.program] = max(own.loop_steps, self.loop_steps.get(own.program, 0))
         contents.update(drawn)
 
     def _bind(self, passes: list[Pass]) -> list[BoundDraws]:

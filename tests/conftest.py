@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 
@@ -21,6 +22,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+PROGRESS = re.compile(r"Compiling|[\w ,'-]+: (\d+% after )?\d+ s$")
 OUTSIDE_FILES = {
     "RASTERTWIN_CORPUS": "viewer/formats/test_corpus.py",
     "RASTERTWIN_PIGLIT": "cpu_pipeline/glsl/test_piglit.py",
@@ -97,7 +99,7 @@ def cli(capsys, tmp_path, monkeypatch):
         return (
             status,
             captured.out,
-            "".join(line for line in captured.err.splitlines(True) if not line.startswith("Compiling")),
+            "".join(line for line in captured.err.splitlines(True) if not PROGRESS.match(line)),
         )
 
     return run

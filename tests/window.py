@@ -59,6 +59,17 @@ class App:
         self.do("mousemove", *start, "mousedown", button, "mousemove", *middle)
         self.do("mousemove", *end, "mouseup", button)
 
+    def type_in_editor(self, line, index, text):
+        widget = "interface.findings.shader.editor.widget"
+        self.send("mousemove", 200, 400, "click", 1)
+        self.until("imgui.get_io().want_text_input")
+        self.ask(f"{widget}.set_cursor({widget}.DocPos({line - 1}, {index}))")
+        self.send("type", text)
+
+    def crash(self):
+        self.process.kill()
+        self.process.wait()
+
     def open(self, path):
         self.do("key", "ctrl+o")
         self.until("imgui.get_io().want_text_input")

@@ -57,6 +57,7 @@ def usage():
     return {
         "window": megabytes("self"),
         "worker": megabytes(window.session.dispatcher.link.process.pid),
+        "opengl": megabytes(window.session.dispatcher.gpu_link.process.pid),
         "objects": objects,
     }
 

@@ -10,7 +10,6 @@ from .errors import NoOpenGLError, RastertwinError
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
-    from concurrent.futures import ThreadPoolExecutor
 
     from numpy.typing import ArrayLike
 
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
 
     from .compare.report import Report
     from .exercises.user_file import Functions
+    from .gpu.owner import OwnerThread
     from .rendering.paths import Paths
     from .rendering.picture import Picture
     from .scene import Scene
@@ -107,13 +107,12 @@ def _with_paths(
             paths.use_stages(Path(stages) if isinstance(stages, str | os.PathLike) else stages)
             return work(paths)
 
-    return opengl_thread.submit(run).result() if needs_opengl else run()
+    return opengl_thread.call(run) if needs_opengl else run()
 
 
 @functools.cache
-def _drawing(_process: int) -> "tuple[threading.Lock, ThreadPoolExecutor, Paths]":
-    from concurrent.futures import ThreadPoolExecutor
-
+def _drawing(_process: int) -> "tuple[threading.Lock, OwnerThread, Paths]":
+    from .gpu.owner import OwnerThread
     from .rendering.paths import Paths
 
-    return threading.Lock(), ThreadPoolExecutor(1, thread_name_prefix="OpenGL"), Paths()
+    return threading.Lock(), OwnerThread(), Paths()

@@ -17,6 +17,10 @@ class DriverError(RastertwinError):
     """The OpenGL driver could not do what a frame asks of it."""
 
 
+class ContextLostError(DriverError):
+    """The system has reset the card, and all that was in the context is gone."""
+
+
 class StageError(RastertwinError):
     """A user's own stage failed. After the first line come the user's line of code and the input."""
 

@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import Annotated
 
 FINEST_LEVEL_BITS = 16  # from here on, the mip level's fraction is not rounded at all
+LARGEST_MULTIPLIED_POWER = 16
 
 Positions = tuple[tuple[int, int], ...]  # of a pixel's samples, in sixteenths from its lower left corner
 # The patterns that Direct3D and Vulkan call standard.
@@ -54,9 +55,18 @@ class Resolve(IntEnum):
     PAIRWISE = 2  # the mean of each two is rounded up, and so on until one is left
 
 
+class NegativePower(IntEnum):
+    """What pow() makes of a negative number, which GLSL leaves undefined. library/exponential.glsl knows these."""
+
+    NAN = 0
+    ZERO = 1
+    ABSOLUTE = 2  # it drops the sign first
+    SIGNED = 3  # as in C: the true power if the exponent is whole, and otherwise NaN
+
+
 @dataclass(frozen=True)
 class Rules:
-    """One driver's choices. The defaults are what llvmpipe was measured to do."""
+    """One driver's choices. The defaults are what llvmpipe was measured to do, except that no power is multiplied."""
 
     subpixel_bits: int = 8
     tie: TieRule = TieRule.BOTTOM_LEFT
@@ -82,6 +92,11 @@ class Rules:
     depth_mirror: tuple[float, float] = (1.0, 1.0)  # a sample's depth is taken at its offset from the centre times this
     sampled_line_shift: float = 0.0  # pixels, right and up: where a multisampled line's attributes are taken
     centroid_is_mean: bool = False  # of the covered samples' positions, rather than the first of them
+    mip_blend: float = 1.0  # the share of the way from one mip level to the next over which the two are mixed
+    keeps_clipped_points: bool = False  # a point whose centre is beside the view still draws its part that is inside
+    resolves_encoded: bool = False  # the samples of an sRGB buffer are averaged as they are, rather than as light
+    negative_power: NegativePower = NegativePower.NAN
+    multiplied_powers: int = 0  # bit n is set if pow(x, n), with a constant n, becomes a product
 
     def sample_positions(self, samples: int) -> Positions:
         return {1: ((8, 8),), 2: self.positions_of_2, 4: self.positions_of_4, 8: self.positions_of_8}[samples]

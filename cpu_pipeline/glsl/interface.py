@@ -9,7 +9,7 @@ from typing import NamedTuple
 from . import ir
 from .errors import MOST_VARYINGS, MOST_WORDS, Place, ShaderError, ShaderWarning
 from .lowering.context import Port
-from .lowering.library import QUAD_PIXEL
+from .lowering.library import RULES
 from .lowering.precision import NAMED
 from .shader import Shader
 from .types import Basic, Opaque, leaves, spelled_out
@@ -49,9 +49,9 @@ class Uniform:
 
 @dataclass
 class UniformLayout:
-    offsets: dict[ir.Variable, int] = field(default_factory=lambda: {QUAD_PIXEL: 0})
+    offsets: dict[ir.Variable, int] = field(default_factory=lambda: {RULES: 0})
     uniforms: dict[str, Uniform] = field(default_factory=dict)
-    size: int = 1
+    size: int = RULES.size
 
 
 def loaded_words(shader: Shader) -> set[tuple[ir.Variable, int]]:

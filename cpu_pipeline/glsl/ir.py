@@ -152,6 +152,7 @@ class Function:
     body: list[Instruction] = field(default_factory=list)
     results: tuple[Value, ...] = ()  # what it returns, and then its out parameters
     is_built_in: bool = False
+    parameter_types: tuple[Type, ...] = ()  # as GLSL has them; `parameters` are their single numbers
 
 
 _constants: dict[tuple[str, bytes], Constant] = {}

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from . import ir
 from .builder import Builder, whole
-from .errors import Place, ShaderError
+from .errors import MOST_LOOP_STEPS, Place, ShaderError
 from .interface import CLIP_W, FLAT, Uniform, UniformLayout, Varying, uniform_layout, varyings_between
 from .ir import FALSE, TRUE, Value, constant
 from .lowering.context import DISCARDED, Port
@@ -15,6 +15,7 @@ from .rows import INPUTS, OUTPUTS, OWN_ROWS, SHARED, FragmentRow, SharedWord, Ve
 from .shader import Shader
 from .step_limit import BLAMED, STEPS, StepCounter, may_not_end
 from .types import ArrayOf, Basic, Opaque
+from .workload import Workload, workload_of
 
 ONE, ZERO = constant("float", 1), constant("float", 0)
 
@@ -47,6 +48,15 @@ class Program:
     @cached_property
     def may_not_end(self) -> bool:
         return any(may_not_end(each.setup, each.main) for each in (self.vertex, self.fragment))
+
+    def instructions_run(self, loop_steps: int = MOST_LOOP_STEPS) -> tuple[float, float]:
+        """Give the most instructions that a vertex and a fragment can take, if their loops take so many steps."""
+        vertex, fragment = (each.at(loop_steps) for each in self._workloads)
+        return vertex, fragment
+
+    @cached_property
+    def _workloads(self) -> list[Workload]:
+        return [workload_of(each.setup, each.main) for each in (self.vertex, self.fragment)]
 
     @property
     def discards(self) -> bool:
@@ -112,15 +122,15 @@ def _run(program: Program, shader: Shader, builder: Builder, active: Value) -> N
     functions, counts_steps = [shader.setup, shader.main], may_not_end(shader.setup, shader.main)
     if counts_steps:
         functions = list(map(StepCounter(builder.place, program.loops).function, functions))
-        # Once a loop has proved endless there will be no picture, so nothing more is run.
-        is_sound = builder.operation("int_equal", builder.load(SHARED, SharedWord.ENDLESS_LOOP, "int"), whole(0))
-        active = builder.both(active, is_sound)
     has_loops = any(
         isinstance(each, ir.Loop)
         for root in functions
         for one in ir.functions_reached(root)
         for each in ir.walk(one.body)
     )
+    if has_loops:  # once one has proved endless, or the frame is cancelled, there will be no picture to run them for
+        reasons = [builder.load(SHARED, word, "int") for word in (SharedWord.ENDLESS_LOOP, SharedWord.CANCELLED)]
+        active = builder.both(active, builder.operation("int_equal", builder.operation("or", *reasons), whole(0)))
     builder.mask = active if has_loops else TRUE  # without loops, idle lanes do no harm
     for function in functions:
         builder.call(function, (), ())
@@ -128,6 +138,8 @@ def _run(program: Program, shader: Shader, builder: Builder, active: Value) -> N
     if counts_steps:
         blamed = builder.load(BLAMED, word="int")
         builder.store(SHARED, SharedWord.ENDLESS_LOOP, blamed, builder.operation("int_less", whole(0), blamed))
+        steps, most = builder.load(STEPS, word="int"), builder.load(SHARED, SharedWord.MOST_STEPS, "int")
+        builder.store(SHARED, SharedWord.MOST_STEPS, steps, builder.operation("int_less", most, steps))
 
 
 def _vertex_entry(program: Program) -> ir.Function:

@@ -42,7 +42,9 @@ class SharedWord(IntEnum):
 
     ENDLESS_LOOP = 0  # the number of one that has gone past the limit, counting from 1
     STEP_LIMIT = 1
-    END = 2
+    MOST_STEPS = 2  # about the most that one lane's loops have taken, where they are counted
+    CANCELLED = 3  # the picture is no longer wanted
+    END = 4
 
 
 SHARED = Variable("shared", SharedWord.END, Storage.SHARED)

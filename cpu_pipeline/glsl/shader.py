@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from . import ir
+from .constancy import Constancy
 from .errors import (
     MOST_CALL_DEPTH,
     MOST_INCLUDE_DEPTH,
@@ -74,6 +75,7 @@ class Shader:
     written: set[ir.Variable]
     text_for_driver: Callable[[bool], str]  # given whether its variables are to start at zero
     warnings: tuple[ShaderWarning, ...]
+    has_short_values: bool  # it may be meant for a phone, and says mediump or lowp or leaves its integers so
     files: list[SourceFile]  # in the order of their numbers in that text
     functions: list[syntax.Function]  # as they were parsed
 
@@ -174,12 +176,9 @@ def _compile(source: Source) -> Shader:
     _lower(context, items)
     main = _checked_main(context, start)
 
-    instructions = [
-        each
-        for root in (context.setup, main)
-        for function in ir.functions_reached(root)
-        for each in ir.walk(function.body)
-    ]
+    functions = [function for root in (context.setup, main) for function in ir.functions_reached(root)]
+    _mark_constant_powers(functions, context)
+    instructions = [each for function in functions for each in ir.walk(function.body)]
     written = {each.variable for each in instructions if isinstance(each, ir.Store)}
     used = written | {each.variable for each in instructions if isinstance(each, ir.Load)}
     _check_memory(used, start)
@@ -202,6 +201,7 @@ def _compile(source: Source) -> Shader:
         written=written,
         text_for_driver=text_for_driver,
         warnings=tuple(first_of_each.values()),
+        has_short_values=_has_short_values(dialect, code),
         files=preprocessor.files,
         functions=[item for item in items if isinstance(item, syntax.Function)],
     )
@@ -214,6 +214,13 @@ def _first_precisions(dialect: Dialect, code: str) -> dict[str, Precision]:
     # A shader that is meant for desktops and phones alike has its statement where only a phone reads it.
     for_phones = re.search(r"#\s*if.*\bGL_ES\b[^;]*?\bprecision\s+(\w+p)\s+float", code)
     return {"int": Precision.HIGH, "float": NAMED.get(for_phones[1] if for_phones else "", Precision.HIGH)}
+
+
+def _has_short_values(dialect: Dialect, code: str) -> bool:
+    if not dialect.is_es and dialect.version is not None:
+        return False
+    has_short_integers = dialect.version == "300 es" and dialect.stage == "fragment"
+    return has_short_integers or bool(re.search(r"\b(mediump|lowp)\b", code))
 
 
 def _packing_functions(text: str) -> list[str]:
@@ -317,6 +324,18 @@ def _checked_main(context: Context, start: Place) -> ir.Function:
     for root in (context.setup, main.function):
         measure(root, [root])
     return main.function
+
+
+def _mark_constant_powers(functions: list[ir.Function], context: Context) -> None:
+    """A driver may treat pow() in another way where it knows the exponent."""
+    users = [function for function in dict.fromkeys(functions) if not function.is_built_in]
+    calls = [each for function in users for each in ir.walk(function.body) if isinstance(each, ir.Call)]
+    powers = [call for call in calls if call.function.is_built_in and call.function.name == "pow"]
+    if powers:
+        constancy = Constancy(users, inputs={port.variable for port in context.ports})
+        for call in powers:
+            if constancy.is_constant(call.arguments[1]):
+                call.function = library.power_by_constant()
 
 
 def _check_memory(used: set[ir.Variable], start: Place) -> None:

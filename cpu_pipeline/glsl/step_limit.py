@@ -1,13 +1,12 @@
 """Makes sure that every shader ends. One whose loops cannot be shown to end gets a count of their steps."""
 
-import math
-
 from . import ir
 from .builder import whole
 from .errors import MOST_LOOP_STEPS, Place
 from .ir import Storage, Variable
 from .rewriting import Rewriter
 from .rows import SHARED, SharedWord
+from .workload import loop_steps
 
 STEPS = Variable("steps", 1, Storage.GLOBAL)
 # The number of the loop that has gone round the most, and how often it has.
@@ -16,21 +15,7 @@ BLAMED = Variable("blamed loop", 2, Storage.GLOBAL)
 
 def may_not_end(*roots: ir.Function) -> bool:
     """Say whether the loops may take more steps than the limit, as far as the text tells."""
-    steps: dict[ir.Function, float] = {}
-
-    def of_block(block: list[ir.Instruction]) -> float:
-        total = 0.0
-        for each in block:
-            if isinstance(each, ir.Loop):
-                total += (each.most_trips or math.inf) * (1 + of_block(each.head) + of_block(each.body))
-            elif isinstance(each, ir.Branch | ir.Call):
-                total += of_block(each.body) if isinstance(each, ir.Branch) else steps[each.function]
-        return total
-
-    for root in roots:
-        for function in ir.functions_reached(root):
-            steps[function] = of_block(function.body)
-    return sum(steps[root] for root in roots) > MOST_LOOP_STEPS
+    return loop_steps(*roots) > MOST_LOOP_STEPS
 
 
 class StepCounter(Rewriter):

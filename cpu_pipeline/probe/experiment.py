@@ -1,13 +1,16 @@
 """The pipeline run with changed copies of a frame's own shaders."""
 
-from collections.abc import Callable
+import dataclasses
+import functools
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
-from ..frame.passes import Frame
-from ..glsl.debugging.board import VERTEX_MARKS, Heading
+from ..frame.own_shaders import OwnShaders
+from ..frame.passes import Draw, Frame, Pass
+from ..glsl.debugging.board import VERTEX_MARKS, Heading, Mark
 from ..glsl.errors import MOST_LOOP_STEPS
 from ..glsl.linking import Program
 from ..glsl.rows import SharedWord
@@ -16,13 +19,35 @@ from ..runtime.own_shaders import code_addresses
 from ..runtime.pass_run import PassRun
 from ..runtime.pass_setup import block_count
 from ..runtime.pipeline import Pipeline
+from ..stages.layout import BLOCK
+
+
+def programs_of(frame: Frame) -> list[Program]:
+    """List the programs that draw into the picture. Those of the shadow maps are never changed."""
+    passes = [each for each in frame.passes if each.depth_layer is None]
+    return list(dict.fromkeys(own.program for each in passes for own in each.draw_list.with_own_shaders.values()))
 
 
 def changed_programs(frame: Frame, change: Callable[[Program], Program]) -> dict[Program, Program]:
-    """Change each program that draws into the picture. The shadow maps stay as they are."""
-    passes = [each for each in frame.passes if each.depth_layer is None]
-    programs = dict.fromkeys(own.program for each in passes for own in each.draw_list.with_own_shaders.values())
-    return {program: change(program) for program in programs}
+    return {program: change(program) for program in programs_of(frame)}
+
+
+def with_programs(frame: Frame, programs: Mapping[Program, Program]) -> Frame:
+    """Give the same frame with other programs, which have the same inputs, in the place of these."""
+
+    @functools.cache
+    def new_shaders(own: OwnShaders) -> OwnShaders:
+        return dataclasses.replace(own, program=programs[own.program])
+
+    def new_draw(draw: Draw) -> Draw:
+        if not draw.surface.own:
+            return draw
+        return dataclasses.replace(draw, surface=dataclasses.replace(draw.surface, own=new_shaders(draw.surface.own)))
+
+    def new_pass(each: Pass) -> Pass:
+        return dataclasses.replace(each, draws=tuple(map(new_draw, each.draws))) if each.depth_layer is None else each
+
+    return dataclasses.replace(frame, passes=tuple(map(new_pass, frame.passes)))
 
 
 class Experiment(Pipeline):
@@ -38,6 +63,12 @@ class Experiment(Pipeline):
         self.board[[Heading.MARKS, Heading.LAST_MARK]] = first_mark, len(self.marks) - 1
         self.board[[Heading.WATCHED, Heading.FOCUS]] = -1
         self.board[SharedWord.STEP_LIMIT] = MOST_LOOP_STEPS
+
+    def want_only(self, x: Array, y: Array) -> None:
+        """Let a program with errors in it spare all blocks but those of these pixels, with y up."""
+        blocks = self.marks[VERTEX_MARKS:].reshape(block_count(self._size[1]), -1, LANES)
+        blocks[:] = Mark.UNWANTED
+        blocks[y // BLOCK, x // BLOCK] = 0
 
     def pixel_marks(self) -> Array:
         return to_image(self.marks[VERTEX_MARKS:], self._size)

@@ -10,12 +10,13 @@ from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..glsl import ir
 from ..glsl.backends.interpreter import Interpreter, Values, as_bits
-from ..glsl.errors import MOST_LOOP_STEPS, MOST_VARYINGS
+from ..glsl.errors import MOST_VARYINGS
 from ..glsl.lowering.context import DISCARDED
 from ..glsl.operations import QUAD_SIDES
 from ..glsl.rows import SHARED, FragmentRow, VertexRow
 from ..glsl.shader import Shader
 from ..glsl.types import ArrayOf, Basic, Struct, Type, leaves
+from ..runtime.own_shaders import shared_words
 from .capture import Capture
 from .steps import Shown, Step, Trace
 
@@ -36,8 +37,7 @@ class _Counts:
 
 class Tracer(Interpreter):
     def __init__(self, capture: Capture, rows: tuple[Array, Array, Array], lane: int) -> None:
-        shared = np.array([0, MOST_LOOP_STEPS], np.int32)
-        super().__init__(capture.draw.memory(*rows) | {SHARED: shared}, capture.draw.sample)
+        super().__init__(capture.draw.memory(*rows) | {SHARED: shared_words()}, capture.draw.sample)
         self._lane, self._counts = lane, _Counts()
         self.trace = Trace()
 

@@ -17,7 +17,7 @@ from ..glsl.errors import MOST_LOOP_STEPS, ShaderError
 from ..glsl.interface import CENTROID, SMOOTH
 from ..glsl.ir import Variable
 from ..glsl.linking import Program
-from ..glsl.lowering.library import QUAD_PIXEL
+from ..glsl.lowering.library import RULE_NAMES, RULES
 from ..glsl.rows import INPUTS, OUTPUTS, OWN_ROWS, SHARED, SharedWord
 from ..shading.own import own_fragment_shader, own_vertex_shader
 from ..shading.texture_unit import Environment, Request, answer_request, texture_unit
@@ -102,6 +102,14 @@ class OwnDraw:
     def forget_endless_loop(self) -> None:
         self.shared[SharedWord.ENDLESS_LOOP] = 0
 
+    def cancel(self) -> None:
+        """Let the shaders skip their loops from now on. Any thread may call this while they run."""
+        self.shared[SharedWord.CANCELLED] = 1
+
+    @property
+    def loop_steps(self) -> int:
+        return int(self.shared[SharedWord.MOST_STEPS])
+
     def check_loops(self) -> None:
         if number := self.shared[SharedWord.ENDLESS_LOOP]:
             message = f"this loop is endless, or takes more than the limit of {MOST_LOOP_STEPS:,} steps"
@@ -118,15 +126,24 @@ def own_draws(frame: Frame, render_pass: Pass, setup: Setup, images: Images, mem
         environments[name] = array.ctypes.data
     if any(own.samplers for own in shaders.values()):
         environments["texture_unit"] = address_of(texture_unit)
-    shared = {own.program: np.array([0, MOST_LOOP_STEPS], np.int32) for own in shaders.values()}
+    shared = {own.program: shared_words() for own in shaders.values()}
     samplers = {own: _sampler_records(own, memory) for own in set(shaders.values())}
+    rules = [getattr(setup.rules, name) for name in RULE_NAMES]
     draws = {}
     for place, (index, own) in enumerate(shaders.items()):
         words = np.zeros(own.program.layout.size, np.int32)
         given = render_pass.uniform_words.get(index, words)[: len(words)]
-        words[: len(given)], words[own.program.layout.offsets[QUAD_PIXEL]] = given, setup.rules.quad_pixel
+        words[: len(given)] = given
+        words[: RULES.size] = rules
         draws[index] = OwnDraw(own, words, shared[own.program], samplers[own], environments[place : place + 1])
     return draws
+
+
+def shared_words() -> Array:
+    """Give the words through which a program that is not being debugged is steered."""
+    words = np.zeros(SharedWord.END, np.int32)
+    words[SharedWord.STEP_LIMIT] = MOST_LOOP_STEPS
+    return words
 
 
 def _sampler_records(own: OwnShaders, memory: Memory) -> Records[Sampler]:

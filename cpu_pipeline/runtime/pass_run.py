@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..compiler.arrays import Array
+from ..compiler.jobs import TAKEN
 from ..compiler.kernel import unchecked
 from ..frame.passes import Pass
 from ..shading.uniforms import Images, Setup, Uniforms
@@ -16,7 +17,7 @@ from ..stages.vertex import VERTICES_IN_JOB
 from .binding import BoundDraws
 from .memory import Memory, Scratch
 from .statistics import STAGE_OF_STEP, Statistics
-from .threads import share, share_steps
+from .threads import Watcher, share, share_steps
 from .workspace import (
     NO_SOURCES,
     NO_VERTICES,
@@ -50,6 +51,7 @@ class PassRun:
     statistics: Statistics
     vertices: Vertices = NO_VERTICES
     own_draws: "dict[int, OwnDraw]" = field(default_factory=dict)  # by their indices
+    progress: Callable[[float], None] | None = None  # for a pass that may be slow; it may raise to cancel
 
     @property
     def setup(self) -> Setup:
@@ -104,6 +106,17 @@ class PassRun:
         primitives = allocate_primitives(self.bound, sources, self.scratch)
         return sources, allocate_vertices(self.bound, self.scratch), self._bins(primitives)
 
+    def _watcher(self, progress: Callable[[float], None], tiles: int) -> Watcher:
+        def look(counters: Array) -> None:
+            begun = counters[Step.DRAW, :, TAKEN].sum()
+            progress(float(np.clip((begun - len(self.batches)) / max(tiles, 1), 0, 0.99)))
+
+        def cancel() -> None:
+            for own in self.own_draws.values():
+                own.cancel()
+
+        return Watcher(look, cancel)
+
     def _run(
         self, first: Step, last: Step, sources: Sources, bins: Bins, steps: Callable[..., bool] = run_steps
     ) -> bool:
@@ -115,6 +128,7 @@ class PassRun:
             lambda counters, thread: steps(int(first), int(last), data, self.batches[thread], counters, thread),
             steps=len(jobs_by_step),
             threads=min(len(self.batches), max(jobs_by_step[first : last + 1])),
+            watcher=self._watcher(self.progress, len(bins.tiles)) if self.progress and last == Step.DRAW else None,
         )
         self.statistics.lap_steps(first, ticks[first : last + 1])
         if first == Step.DRAW:

@@ -5,6 +5,8 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from ..compiler.jobs import COUNTER_COLUMNS, TICKS, Jobs
 from ..compiler.lanes import UNCOMPILED
 
 FIRST_NAP, LONGEST_NAP = 1e-4, 2e-3  # seconds
+LOOK_EVERY = 0.05
 
 Work = Callable[[Jobs], None]
 
@@ -77,7 +80,14 @@ def share(work: Work, threads: int) -> None:
         _idle_teams.append(team)
 
 
-def share_steps(work: Callable[[Array, int], bool], steps: int, threads: int) -> Array:
+class Watcher(NamedTuple):
+    """Follows slow work from the caller's thread. If `look` raises, `cancel` has to bring the work to a quick end."""
+
+    look: Callable[[Array], None]  # given the counters
+    cancel: Callable[[], None]
+
+
+def share_steps(work: Callable[[Array, int], bool], steps: int, threads: int, watcher: Watcher | None = None) -> Array:
     """Share work that has several steps, and give the processor's ticks that the caller spent in each.
 
     `work(counters, thread)` gets a table of counters for each step. It returns False if it has given up waiting for a
@@ -95,5 +105,16 @@ def share_steps(work: Callable[[Array, int], bool], steps: int, threads: int) ->
         finally:
             departed.append(jobs.thread)
 
-    share(persist, threads)
+    if watcher is None:
+        share(persist, threads)
+        return counters[:, 0, TICKS]
+    with ThreadPoolExecutor(1, thread_name_prefix="kernel") as leader:
+        done = leader.submit(share, persist, threads)
+        try:
+            while wait([done], LOOK_EVERY).not_done:
+                watcher.look(counters)
+        except BaseException:
+            watcher.cancel()
+            raise
+        done.result()
     return counters[:, 0, TICKS]

@@ -212,6 +212,8 @@ def trilinear(texels: Array, layer: Addressed, rules: Rules, uv: Vec, level: Lan
     finer = to_int(level)
     coarser = minimum(finer + 1, texels[layer.start + LAST_LEVEL])
     share = level - to_float(finer)
+    if rules.mip_blend < 1.0:  # near a whole level only that one is read, which saves a card four texels
+        share = clamp((share - 0.5) / rules.mip_blend + 0.5, 0.0, 255.0 / 256.0)
     if bits > 8 or is_srgb:  # linear light needs more than a byte
         exact = bilinear(texels, layer, bits, uv, finer)
         return mix(exact, bilinear(texels, layer, bits, uv, coarser), share) if pack_mask(share > 0.0) else exact

@@ -17,7 +17,7 @@ from .layout import Count, Primitive, Primitives, Sources, Vertices
 from .polygons import ONE, ZERO, load_polygon, setup_polygon, snap_polygon
 from .snap import Corner
 from .triangles import setup_triangle
-from .vertex import NOT_FINITE
+from .vertex import NOT_FINITE, SIDE_PLANES
 
 
 @kernel
@@ -47,14 +47,15 @@ def assemble_run(
     setup, binding, state = uniforms.setup[0], uniforms.bindings[draw], uniforms.states[draw]
     size, positions, outcodes = binding.corners, vertices.positions, vertices.outcodes
     plain = size == 3 and state.polygon == Polygon.FILL
+    planes = ~SIDE_PLANES if size == 1 and setup.rules.keeps_clipped_points else ~0
     at = counts[Count.EMITTED.value]
     for position in range(first, end):
         source = position if binding.order < 0 else order[binding.order + position]
         start = binding.indices + source * size
         i, j, k = indices[start], indices[start + (size > 1)], indices[start + size - 1]
         corners = (binding.vertices + i, binding.vertices + j, binding.vertices + k)
-        crossed = outcodes[corners[0]] | outcodes[corners[1]] | outcodes[corners[2]]
-        if crossed & NOT_FINITE or outcodes[corners[0]] & outcodes[corners[1]] & outcodes[corners[2]]:
+        crossed = (outcodes[corners[0]] | outcodes[corners[1]] | outcodes[corners[2]]) & planes
+        if crossed & NOT_FINITE or crossed & outcodes[corners[0]] & outcodes[corners[1]] & outcodes[corners[2]]:
             counts[Count.OUTSIDE.value] += 1
             continue
         if at + MOST_CORNERS > len(out):

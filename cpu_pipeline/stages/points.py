@@ -6,10 +6,13 @@ from .layout import Primitive, Shape
 from .snap import Corner, set_box, set_corner, set_snapped, snap
 
 LARGEST_POINT = 255.0  # pixels
+FURTHEST_CENTRE = 16384.0  # pixels; one that has not been clipped may be too far off to snap
 
 
 @large_kernel
 def setup_point(out: Primitive, setup: Setup, pixels: float, centre: Corner) -> bool:
+    if not (abs(centre.x) < FURTHEST_CENTRE and abs(centre.y) < FURTHEST_CENTRE):
+        return False
     size = round((min(float(pixels), LARGEST_POINT) if pixels > 1 else 1.0) * (1 << int(setup.rules.subpixel_bits)))
     left = snap(setup, centre.x + setup.rules.point_offset[0]) - size // 2
     bottom = snap(setup, centre.y + setup.rules.point_offset[1]) - size // 2

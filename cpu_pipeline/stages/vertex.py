@@ -11,6 +11,7 @@ from .layout import Sources, Vertices
 
 VERTICES_IN_JOB = 512
 NOT_FINITE = 1 << 6  # in an outcode, beside the six planes
+SIDE_PLANES = 0b1111
 
 call_vertex_shader = seam(vertex_shader)
 

@@ -13,6 +13,7 @@ from tests.helpers import ROOT, SAMPLE_SCENES
 DRIVERS = {
     "strict": ("llvmpipe", 1),
     "mesa": ("llvmpipe", 1),
+    "brilinear": ("llvmpipe", 0.9),
     "softpipe": ("softpipe", 0.9),
     "swiftshader": ("SwiftShader", 0.9),
 }
@@ -80,7 +81,14 @@ def test_random_programs_agree_with_the_newest_mesa(monkeypatch):
 
 def test_the_default_rules_are_those_of_the_newest_mesa():
     facts = json.loads(on_driver("mesa", "-m", "viewer", "doctor", "--json").stdout)
-    assert facts["rules"] == viewer.load().rules.model_dump(mode="json")
+    assert facts["rules"] == viewer.load().rules.model_dump(mode="json") | {"multiplied_powers": [0, 1, 2, 3, 4]}
+
+
+@pytest.mark.parametrize("driver", ["mesa", "softpipe", "swiftshader"])
+def test_each_driver_s_undefined_results_are_explained(driver):
+    files = ["tests/viewer/compare/test_shader_lines.py", "tests/viewer/compare/test_rules.py"]
+    result = on_driver(driver, "-m", "pytest", "-q", *files, "-k", "on_this_driver or as_this_driver")
+    assert result.returncode == 0, result.stdout
 
 
 def test_what_a_driver_cannot_draw_gets_one_message():

@@ -132,14 +132,14 @@ def _user_row(bench: Bench, scene: Scene) -> Row:
     return _paired("a user's NumPy triangle", whole_frame, "its calls", lambda _: seconds_of(calls_alone), bench.turns)
 
 
-def _drawing(executor: Executor, scene: Scene, size: Size, *pipeline: Pipeline, name: str = "") -> Timed:
+def _drawing(executor: Executor, scene: Scene, size: Size, pipeline: Pipeline = Pipeline(), *, name: str = "") -> Timed:
     """A function that times one turn's frame.
 
     As against OpenGL, a frame's time runs from the moved Scene: planning counts, and editing the Scene does not.
     """
     rules = rules_of(scene)
     return lambda turn: seconds_of(
-        lambda moved: executor.draw(plan(moved, size), rules, *pipeline), at_turn(scene, turn, name)
+        lambda moved: executor.draw(plan(moved, size), rules, pipeline), at_turn(scene, turn, name)
     )
 
 

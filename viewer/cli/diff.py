@@ -109,7 +109,7 @@ def diff(
     result = report.as_dict()
     lines = [report.verdict, *(f"{count:9,}  {PHRASES[key]}" for key, count in report.causes.items() if count)]
     lines.append("{} against {}, {}x{}".format(report.first.title, report.second.title, *report.size))
-    if report.outcome == Outcome.LEGAL:
+    if report.outcome == Outcome.LEGAL and not report.passed:
         lines.append("To let such differences pass, add --budget-counts unexplained")
     if flip:
         result["flip"] = flip_map(report.first.image, report.second.image)[1]

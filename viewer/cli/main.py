@@ -10,7 +10,7 @@ import click
 from ..errors import RastertwinError, ShaderFault, StageError, printable
 from ..output import prepare_streams
 from ..resources import shipped_folder
-from . import bench, check, debug, diff, doctor, info, pixel, render, scenes, view
+from . import bench, check, debug, diff, doctor, info, pixel, render, scenes, starter, view
 
 
 class Commands(click.Group):
@@ -54,7 +54,7 @@ for _command in (
     pixel.pixel,
     debug.debug,
     check.check,
-    check.starter,
+    starter.starter,
     scenes.scenes,
     doctor.doctor,
     bench.bench,

@@ -61,16 +61,37 @@ def shader_changes(names: tuple[str, ...]) -> dict[str, object]:
     return {f"shader.{stage}": name for stage, name in given.items()}
 
 
+def only_once(_context: click.Context, _option: click.Parameter, files: tuple[Path, ...]) -> Path | None:
+    """Refuse a second file, which click would silently put in the first one's place."""
+    if len(files) > 1:
+        raise click.BadParameter(f"it takes one file here, but is given {' and '.join(map(str, files))}")
+    return files[0] if files else None
+
+
 source_argument = click.argument("source", required=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
-stages_option = click.option("--stages", type=FILE, metavar="FILE.py", help="Your own clip, line and triangle.")
+stages_option = click.option(
+    "--stages",
+    type=FILE,
+    multiple=True,
+    callback=only_once,
+    metavar="FILE.py",
+    help="Your own clip, line and triangle.",
+)
 rules_option = click.option(
     "--driver-rules/--no-driver-rules",
     default=None,
     help="Take every rule from the driver, or none. By default a comparison measures those that the scene leaves out.",
 )
-reference_option = click.option("--reference", type=FILE, metavar="IMAGE", help="Stands in for the OpenGL picture.")
+reference_option = click.option(
+    "--reference",
+    type=FILE,
+    multiple=True,
+    callback=only_once,
+    metavar="IMAGE",
+    help="Stands in for the OpenGL picture.",
+)
 
 
 @dataclass

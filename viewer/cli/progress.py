@@ -1,68 +1,124 @@
 """Progress and warnings, on standard error."""
 
+import contextlib
 import sys
+import threading
 import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Self
 
 import click
 
 from ..errors import printable
+from ..exercises.time_limit import is_being_debugged
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 PATIENCE = 0.4  # seconds before a bar is worth showing
+LONG_WAIT = 2.0  # seconds after which any work is shown, even if it tells nothing of itself
 LOG_EVERY = 5.0  # seconds between lines, where there is no terminal to draw a bar on
+TICK = 0.1
+UNNAMED = "Working"
 
 
 class Terminal:
+    """Inside a `with`, a thread shows that the command is alive, whatever the command itself is busy with."""
+
     def __init__(self) -> None:
         self.results = sys.stdout
+        self._lock = threading.RLock()
+        self._ended = threading.Event()
         self._bar: Progress | None = None
-        self._what = ""
-        self._since = time.monotonic()
-        self._drawn = 0.0
+        self._what = UNNAMED
+        self._share: float | None = None
+        self._began = self._told = self._since = time.monotonic()  # the command; its last news; the present task
+        self._next_line = self._began + LONG_WAIT
+        self._is_paused = False
 
     def __enter__(self) -> Self:
+        threading.Thread(target=self._tick, name="progress", daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.clear()
+        with self._lock:
+            self._ended.set()
+            self.clear()
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        self._is_paused = True
+        yield
+        self._is_paused = False
 
     def clear(self) -> None:
+        """Make room for other output."""
+        with self._lock:
+            self._since = self._told = time.monotonic()
+            self._next_line = max(self._next_line, self._since + LONG_WAIT)
+            self._what, self._share = UNNAMED, None
+            self._stop_bar()
+
+    def note(self, text: str) -> None:
+        with self._lock:
+            self._stop_bar()
+            click.echo(printable(text), err=True)
+
+    def progress(self, what: str, share: float | None) -> None:
+        """Say what is being done. With no share, the wait is long and of unknown length, and is shown at once."""
+        with self._lock:
+            self._told = time.monotonic()
+            if what != self._what:
+                was_shown = self._bar is not None
+                self._stop_bar()
+                self._since = self._told - PATIENCE if share is None or was_shown else self._told
+                if share is None and not sys.stderr.isatty():
+                    self._next_line = self._told + LOG_EVERY
+                    self.note(what)
+            self._what, self._share = what, share
+
+    def _stop_bar(self) -> None:
         if self._bar:
             self._bar.stop()
             self._bar = None
 
-    def note(self, text: str) -> None:
-        self.clear()
-        click.echo(printable(text), err=True)
+    def _tick(self) -> None:
+        while not self._ended.wait(TICK):
+            with self._lock:
+                # A debugger that a user's stage has started needs the terminal for its prompt.
+                if not (self._ended.is_set() or self._is_paused or self._has_debugger()):
+                    self._show(time.monotonic())
 
-    def progress(self, what: str, share: float | None) -> None:
-        """Show what is being done. With no share, the wait is long and of unknown length."""
-        now, fresh = time.monotonic(), what != self._what
-        if fresh:
-            self.clear()
-            self._what, self._since = what, now
+    @staticmethod
+    def _has_debugger() -> bool:
+        return is_being_debugged(sys._current_frames().get(threading.main_thread().ident or 0))
+
+    def _show(self, now: float) -> None:
+        if self._share == 1 and now > self._told + LONG_WAIT:  # that is done, and something else is taking the time
+            self._stop_bar()
+            self._what, self._share = UNNAMED, None
+        is_unnamed = self._what == UNNAMED
         if not sys.stderr.isatty():
-            if (fresh and share is None) or (share is not None and now - self._since > LOG_EVERY):
-                self._since = now
-                self.note(what if share is None else f"{what}: {share:.0%}")
-        elif share is None or now - self._since > PATIENCE:
-            self._bar = self._bar or _start_bar(what, share)
-            self._bar.update(self._bar.task_ids[0], completed=share or 0)
-            if share is not None and now > self._drawn + 0.1:  # from this thread, so that it spares a debugger's prompt
-                self._drawn = now
-                self._bar.refresh()
+            # On a busy machine even the imports take a while, and that is not worth a line in a log.
+            is_starting = is_unnamed and now < self._began + 2 * LONG_WAIT and time.process_time() < LONG_WAIT
+            if now > self._next_line and not is_starting:
+                self._next_line = now + LOG_EVERY
+                done = "" if self._share is None else f"{self._share:.0%} after "
+                self.note(f"{self._what}: {done}{now - self._began:.0f} s")
+        elif now > self._since + (LONG_WAIT if is_unnamed else PATIENCE) or (now > self._next_line and not is_unnamed):
+            self._bar = self._bar or _start_bar(self._what, self._share)
+            self._bar.update(self._bar.task_ids[0], completed=self._share or 0, refresh=True)
 
 
 def _start_bar(what: str, share: float | None) -> "Progress":
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress, TimeElapsedColumn
 
     bar = Progress(
+        *Progress.get_default_columns(),
+        TimeElapsedColumn(),  # it moves on even while one slow tile holds the share up
         console=Console(stderr=True),
-        auto_refresh=share is None,
+        auto_refresh=False,
         transient=True,
         redirect_stdout=False,
         redirect_stderr=False,

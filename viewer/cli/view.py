@@ -79,7 +79,8 @@ def view(
             driver_rules=driver_rules,
             stages=stages,
         )
-        Window(launch).run()
+        with request.terminal.paused():  # the window shows its own progress
+            Window(launch).run()
         return
     except NoWindowError as error:
         reason = str(error)

@@ -20,7 +20,8 @@ class Cause(IntEnum):
     ALGORITHM = 10
     SETTINGS = 11
     MISTAKE = 12
-    UNEXPLAINED = 13
+    DRIVER_LIMIT = 13
+    UNEXPLAINED = 14
 
     @property
     def key(self) -> str:
@@ -51,6 +52,7 @@ _LEGEND = {
     Cause.ALGORITHM: ("the chosen algorithm", (190, 140, 80)),
     Cause.SETTINGS: ("the settings", (110, 160, 250)),
     Cause.MISTAKE: ("the named mistake", (255, 130, 60)),
+    Cause.DRIVER_LIMIT: ("a limit of the driver's", (170, 60, 30)),
     Cause.UNEXPLAINED: ("unexplained", (255, 40, 70)),
 }
 PHRASES = {cause.key: phrase for cause, (phrase, _) in _LEGEND.items()}

@@ -98,9 +98,9 @@ def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, repo
         without = paths.cpu_picture(scene, picture.size, own=False)
         ours = pixel_errors(without.image, picture.image).ravel()[pixels] <= tolerance
     if picture.chosen and ours.any():
-        causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture.image, pixels[ours], tolerance).departs()
+        causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture, pixels[ours], tolerance).departs()
     if not ours.all():
-        search = Search(paths, scene, picture.image, pixels[~ours], tolerance)
+        search = Search(paths, scene, picture, pixels[~ours], tolerance)
         causes[~ours] = search.run()
-        report.blamed |= {line: np.concatenate(blamed) for line, blamed in search.lines.items()}
+        report.blamed |= search.lines
     return causes

@@ -14,11 +14,13 @@ from ..rendering.settings import pipeline_rules
 from ..scene import Scene
 from ..scene.schema import table_of
 from ..scene.settings import Rules
+from .direct_probes import direct_pictures, fit_direct_rules
 from .metrics import pixel_errors
 from .probes import PROBES, probe_frames
 from .sample_probes import fit_sample_rules, sample_pictures
 
 LARGEST_COUNTED = 4  # levels; a few pixels that go to another primitive must not outvote all the rest
+WRONG_LEVELS, MOST_WRONG_SHARE = 8, 0.02  # a value does not fit if so many of its probe's pixels are so far off
 
 RuleTable = dict[str, object]  # keys of [rules], with their values
 
@@ -36,7 +38,7 @@ def probe_pictures(paths: Paths) -> dict[str, Array]:
     for key, frame in probe_frames().items():
         paths.gpu.draw(frame)
         pictures[key] = paths.gpu.framebuffer.read_color()
-    return pictures | sample_pictures(paths.gpu)
+    return pictures | sample_pictures(paths.gpu) | direct_pictures(paths.gpu)
 
 
 def _keys_by_probe() -> list[list[str]]:
@@ -45,22 +47,31 @@ def _keys_by_probe() -> list[list[str]]:
 
 
 def fit_rules(paths: Paths, pictures: dict[str, Array]) -> Measured:
-    """Rule by rule, the value under which the CPU path comes closest to a driver's pictures of the probes."""
+    """Rule by rule, the value under which the CPU path comes closest to a driver's pictures of the probes.
+
+    Where even that value does not fit, the driver does something that no rule describes, and the default stays.
+    """
 
     def errors(key: str, rules: Rules) -> Array:
         paths.cpu.draw(probe_frames()[key], pipeline_rules(rules))
         return pixel_errors(pictures[key], paths.cpu.framebuffer.read_color())
 
-    rules = Rules.model_validate(fit_sample_rules(pictures))
+    def closest(keys: list[str], start: Rules) -> Rules:
+        best, least_error = start, math.inf
+        for values in itertools.product(*(PROBES[key].values for key in keys)):
+            tried = start.model_copy(update=dict(zip(keys, values, strict=True)))
+            if (error := int(np.minimum(errors(keys[0], tried), LARGEST_COUNTED).sum())) < least_error:
+                best, least_error = tried, error
+            if least_error == 0:
+                break
+        return best
+
+    rules = Rules.model_validate(fit_sample_rules(pictures) | fit_direct_rules(pictures))
     with paths.compiling_shown():
         for keys in _keys_by_probe():
-            least_error = math.inf
-            for values in itertools.product(*(PROBES[key].values for key in keys)):
-                tried = rules.model_copy(update=dict(zip(keys, values, strict=True)))
-                if (error := int(np.minimum(errors(keys[0], tried), LARGEST_COUNTED).sum())) < least_error:
-                    rules, least_error = tried, error
-                if least_error == 0:
-                    break
+            best = closest(keys, rules)
+            if np.mean(errors(keys[0], best) > WRONG_LEVELS) <= MOST_WRONG_SHARE:
+                rules = best
         return Measured(
             rules.model_dump(mode="json"), {key: int(np.count_nonzero(errors(key, rules))) for key in PROBES}
         )

@@ -8,6 +8,7 @@ from cpu_pipeline import Frame
 from cpu_pipeline.compiler.arrays import Array
 
 from ..passes import plan
+from ..passes.antialiasing import enlarged_draw
 from ..passes.materials import item_draws
 from ..rendering.buffers import shown_buffer
 from ..rendering.paths import Paths
@@ -34,7 +35,7 @@ def nothing_shows(paths: Paths, scene: Scene, picture: Picture) -> bool:
         scene = scene.updated({"render.shadows": "none"})
 
     def drawn(frame: Frame) -> Array:
-        paths.cpu.draw(frame, rules_of(scene))
+        paths.cpu.draw(frame, rules_of(scene), progress=paths.telling("Looking for the model"))
         return shown_buffer(scene, frame, paths.cpu.framebuffer)
 
     frame = plan(scene, picture.size)
@@ -44,6 +45,7 @@ def nothing_shows(paths: Paths, scene: Scene, picture: Picture) -> bool:
 
 def _without_subjects(frame: Frame, scene: Scene) -> Frame:
     subjects = set(item_draws(scene).every[: len(scene.arrangement.subjects)])
+    subjects |= {enlarged_draw(draw, frame.supersampling) for draw in subjects if frame.supersampling > 1}
     passes = tuple(
         dataclasses.replace(
             each, draws=tuple(draw for draw in each.draws if (draw.original or draw) not in subjects), runs=None

@@ -1,36 +1,23 @@
 """Finds evidence: a legal run of the pipeline that gives a differing pixel the other picture's colour."""
 
-import itertools
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from cpu_pipeline import Frame, Rules
+from cpu_pipeline import Rules
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.nudge import NudgedPipeline
-from cpu_pipeline.runtime.pass_setup import tile_count
 from cpu_pipeline.runtime.pipeline import Pipeline
-from cpu_pipeline.stages.layout import TILE
 
 from ..rendering.buffers import shown_buffer
 from ..rendering.paths import Paths
+from ..rendering.picture import Picture
 from ..rendering.settings import rules_of
 from ..scene import Scene
 from .causes import Cause, ShaderLine
 from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of
-
-if TYPE_CHECKING:
-    from cpu_pipeline.probe.experiment import Experiment
+from .tiles import tiles_under
 
 FEW = 300
 LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted only if they explain this many
-
-
-def _tiles_under(frame: Frame, x: Array, y: Array) -> Array:
-    """Give a column for each pixel, with y up. A supersampled one may have each corner in another tile."""
-    factor, tiles_x = frame.supersampling, tile_count(frame.size[0])
-    corners = itertools.product({0, factor - 1}, repeat=2)
-    return np.array([(y * factor + up) // TILE * tiles_x + (x * factor + right) // TILE for right, up in corners])
 
 
 class Search:
@@ -39,16 +26,17 @@ class Search:
     `causes` starts as UNEXPLAINED, and NONE means that the plain run gives that colour.
     """
 
-    def __init__(self, paths: Paths, scene: Scene, image: Array, pixels: Array, tolerance: int) -> None:
+    def __init__(self, paths: Paths, scene: Scene, picture: Picture, pixels: Array, tolerance: int) -> None:
         self._paths, self._scene, self._tolerance, self._pixels = paths, scene, tolerance, pixels
+        self._picture, image = picture, picture.image
         height, width = image.shape[:2]
         self._frame = paths.frame(scene, (width, height))
         self._wanted = image.reshape(-1, 4)[pixels, :3].astype(np.int16)
-        self._tiles = _tiles_under(self._frame, pixels % width, height - 1 - pixels // width)
+        self._tiles = tiles_under(self._frame, pixels)
         self._driver = Trial()
         self._open = np.arange(len(pixels))
         self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
-        self.lines: dict[ShaderLine, list[Array]] = {}  # with the pixels that each is blamed for
+        self.lines: dict[ShaderLine, Array] = {}  # with the pixels that each is blamed for
 
     def departs(self) -> Array:
         """Which of the pixels the plain run does not give."""
@@ -57,17 +45,25 @@ class Search:
     def run(self) -> Array:
         self._settle(self.matches(self._colors(Trial())), Cause.NONE)
         if self._scene.has_own_shaders and len(self._open):  # first, since noise would match any other trial by chance
-            from .shader_lines import ErrorSearch, blame_undefined
-
-            blame_undefined(self._frame, self)
-            if len(self._open):
-                ErrorSearch(self._frame, self).run()
+            self._blame_shaders()
         freedoms = freedoms_of(self._frame)
         self._search(freedoms, adopting=True)
         if self._driver != Trial() and self._only_stragglers():  # a choice may have been adopted by chance
             self._driver = Trial()
             self._search(freedoms, adopting=False)
         return self.causes
+
+    def _blame_shaders(self) -> None:
+        """Go on from there with what has been learnt of how the other picture's shaders were run."""
+        from .shader_lines import blame_lines
+        from .shader_lines.evidence import Evidence
+
+        evidence = Evidence(self._paths, self._scene, self._frame, self._picture, self.places, self._tolerance)
+        blame_lines(evidence)
+        self._frame, self._wanted = evidence.frame, evidence.wanted.reshape(-1, 3)[self._pixels]
+        for line, blamed in evidence.blamed.items():
+            self.lines[line] = np.flatnonzero(blamed)
+            self._settle(blamed.ravel()[self.places], line.cause)
 
     def _only_stragglers(self) -> bool:
         """The costly searches only ever explain a few. Where many pixels are left, something is really wrong."""
@@ -102,31 +98,20 @@ class Search:
         return np.flatnonzero(np.bincount(self._tiles[:, self._open].ravel()))
 
     def _draw(self, rules: Rules, pipeline: Pipeline) -> None:
-        self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
-        self._paths.cpu.draw(self._frame, rules, pipeline)
+        def tell(_share_of_frame: float = 0) -> None:
+            self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
+
+        tell()
+        self._paths.cpu.draw(self._frame, rules, pipeline, tell)
 
     @property
     def places(self) -> Array:
         """The open pixels, each counted through the whole picture."""
         return np.asarray(self._pixels[self._open])
 
-    def within(self, picture: Array) -> Array:
-        """Say for each open pixel whether any part of it is set in a picture of the frame's size."""
-        (width, height), factor = self._frame.picture_size, self._frame.supersampling
-        return np.asarray(picture.reshape(height, factor, width, factor).any(axis=(1, 3)).ravel()[self.places])
-
-    def draw(self, experiment: "Experiment") -> None:
-        experiment.tiles = self._open_tiles()
-        self._draw(rules_of(self._scene), experiment)
-
     def drawn_colors(self) -> Array:
         image = shown_buffer(self._scene, self._frame, self._paths.cpu.framebuffer)
         return image.reshape(-1, 4)[self.places, :3].astype(np.int16)
-
-    def blame(self, matched: Array, line: ShaderLine) -> None:
-        if matched.any():
-            self.lines.setdefault(line, []).append(self.places[matched])
-            self._settle(matched, line.cause)
 
     def matches(self, low: Array, high: Array | None = None) -> Array:
         wanted, high = self._wanted[self._open], low if high is None else high

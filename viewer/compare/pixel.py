@@ -14,6 +14,8 @@ from ..rendering.ray_tree import TracedRay
 from ..rendering.settings import rules_of
 from ..scene.scene import Scene
 
+INSPECTING = "Inspecting the pixel"
+
 
 @dataclass(frozen=True)
 class StoredValues:
@@ -68,10 +70,10 @@ def pixel_history(paths: Paths, scene: Scene, size: Size, x: int, y: int, rays: 
     with paths.compiling_shown(), shader_errors():
         for up, right in itertools.product(range(factor), repeat=2):
             recorder = Recorder(x * factor + right, (size[1] - 1 - y) * factor + up, paths.pipeline(scene))
-            paths.cpu.draw(frame, rules_of(scene), recorder)
+            paths.cpu.draw(frame, rules_of(scene), recorder, paths.telling(INSPECTING))
             _add_part(history, recorder.events, recorder.samples)
         if factor > 1:  # each recorder has drawn only its own part
-            paths.cpu.draw(frame, rules_of(scene), paths.pipeline(scene))
+            paths.cpu.draw(frame, rules_of(scene), paths.pipeline(scene), paths.telling(INSPECTING))
     for event in history.events:
         event.corners = [[across / factor, size[1] - up / factor] for across, up in event.corners]
     for sample in history.samples:

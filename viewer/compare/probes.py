@@ -98,6 +98,11 @@ def _points() -> list[Draw]:
     return [_colored(centres, state=State(depth_compare=Compare.ALWAYS, point_size=3))]
 
 
+def _points_beside_the_view() -> list[Draw]:
+    centres = np.array([[(-1.2, 20.3)], [(SIDE + 1.2, 40.3)], [(20.3, -1.2)], [(40.3, SIDE + 1.2)]])
+    return [_colored(centres, state=State(depth_compare=Compare.ALWAYS, point_size=9))]
+
+
 def _close_depths() -> list[Draw]:
     """Pairs of squares at depths that differ in a 16-bit buffer only if they are rounded to the nearest step."""
     squares = _cells(12) + QUAD_CORNERS * 8
@@ -177,11 +182,13 @@ PROBES = {
     "lines": Probe(_short_lines, _named("lines")),
     "line_attributes": Probe(_short_lines, _named("line_attributes")),
     "point_offset": Probe(_points, [(x / 8, y / 8) for x in (0, 1, -1) for y in (0, 1, -1)]),
+    "clipped_points": Probe(_points_beside_the_view, _named("clipped_points")),
     "depth_rounding": Probe(_close_depths, _named("depth_rounding"), DepthFormat.BITS_16),
     "filter_bits": Probe(_magnified, (16, *range(12, 3, -1))),
     "srgb_filter_bits": Probe(functools.partial(_magnified, is_srgb=True), (16, 8, 7, 6, 5, 4)),
     "mip_logarithm": Probe(_growing_footprints, _named("mip_logarithm")),
     "mip_bits": Probe(_growing_footprints, (16, *range(7, 1, -1))),
+    "mip_blend": Probe(_growing_footprints, [eighths / 8 for eighths in range(8, 1, -1)]),
     "mip_footprint": Probe(_slanted_footprints, _named("mip_footprint")),
     "derivatives": Probe(functools.partial(_foreshortened, Mapping.PLANAR), _named("derivatives")),
     "mip_per": Probe(functools.partial(_foreshortened, Mapping.UV), _named("mip_per")),
@@ -204,3 +211,11 @@ def probe_frames() -> dict[str, Frame]:
         )
         frames[key] = Frame((SIDE, SIDE), (only_pass,))
     return frames
+
+
+@functools.cache
+def half_covered_pixel() -> Frame:
+    """A frame of one black pixel, whose left half is white."""
+    projection = box_projection(0, 1, 0, 1, -1, 1)
+    only_pass = Pass((_colored(_rectangles(0, 0, 0.5, 1)),), projection=projection, clear_color=(0, 0, 0))
+    return Frame((1, 1), (only_pass,))

@@ -175,11 +175,14 @@ class Report:
 
     @property
     def outcome(self) -> Outcome:
-        if self.passed:
+        """Pictures that pass only because their differences are explained are not said to match."""
+        if self.passed and self.over_tolerance * 100 <= self.budget * self.pixels:
             return Outcome.MATCH
-        if self.legal:
+        causes = self.cause_map[self.cause_map != Cause.UNEXPLAINED] if self.passed else self.cause_map
+        gravest = causes.max(initial=Cause.NONE)
+        if self.comparable and gravest < Cause.ALGORITHM:
             return Outcome.LEGAL
-        is_faulty = self.mistakes or self.cause_map.max() > Cause.SETTINGS
+        is_faulty = self.mistakes or gravest > Cause.SETTINGS
         return Outcome.DIFFERENT if is_faulty else Outcome.INTENDED
 
     @property

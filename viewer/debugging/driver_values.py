@@ -96,7 +96,8 @@ def ask_driver(paths: Paths, scene: Scene, size: Size, questions: Questions) -> 
     colors = np.nan_to_num([plain, read(-1, 0)]).clip(0, 1)
     is_drawn = plain[0] != np.float32(NOT_REACHED)  # it may be discarded, or miss the pixel's centre
     values: dict[int, dict[str, Shown | None]] = {}
-    for question in questions.asked if is_drawn else ():
+    for index, question in enumerate(questions.asked if is_drawn else ()):
+        paths.progress("Reading the driver's values", index / len(questions.asked))
         if (number := numbers.get(Reading(*question.place, question.name))) is not None:
             answer = read(number, question.visit)
             value = None if answer[0] == np.float32(NOT_REACHED) else answer[: question.size].squeeze().tolist()

@@ -1,15 +1,18 @@
 """Searches a whole picture for what its shaders leave undefined.
 
-A fault reaches a pixel if another value in the place of its result gives that pixel another colour or depth.
+A fault reaches a pixel if another value in the place of its result gives that pixel another colour or depth. Only
+the values that cards are known to give are tried.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from cpu_pipeline import Frame
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.compiler.lanes import LANES
-from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Mark
+from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Mark, Substitute
 from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
 from cpu_pipeline.glsl.errors import ShaderError
 from cpu_pipeline.probe.experiment import Experiment
@@ -21,8 +24,9 @@ from ..rendering.picture import Size
 from ..rendering.settings import rules_of
 from ..scene import Scene
 from .findings import Finding, Findings
+from .short_values import ShortValues
 from .tracing import as_drawn_for_debugging
-from .trials import HARMLESS, SUBSTITUTES, FaultTrials, Substitute
+from .trials import FaultTrials, mended
 
 SEARCHING = "Searching the shaders"
 
@@ -66,19 +70,31 @@ class _Search:
         faults = [*filter(None, [endless]), *(each for each in committed if each.misuse != ENDLESS_LOOP)]
         found: list[Finding] = []
         if faults:
-            self._trials = FaultTrials(self._frame, self._draw, faults, every.step_limit)
+            self._trials = FaultTrials(self._frame, self._draw, every.with_hidden(faults), every.step_limit)
         for index, fault in enumerate(faults):
             self._share = (index + 1) / (len(faults) + 1)
             found += filter(None, [self._examine(fault)])
+        if not endless:
+            found += self._short_values()
         return Findings(sorted(found, key=lambda each: (not each.visible, each.file, each.line)), self._reached)
 
-    def _draw(self, experiment: Experiment) -> None:
+    def _draw(self, frame: Frame, experiment: Experiment) -> None:
+        self._tell()
+        self._paths.cpu.draw(frame, self._rules, experiment, self._tell)
+
+    def _tell(self, _share_of_frame: float = 0) -> None:
         self._paths.progress(SEARCHING, self._share)
-        self._paths.cpu.draw(self._frame, self._rules, experiment)
+
+    def _short_values(self) -> Iterator[Finding]:
+        values = ShortValues(self._frame, self._draw, self._paths.cpu.framebuffer.read_color)
+        for fault, changed in values.harmful_lines():
+            self._reached |= changed
+            count, message = int(changed.sum()), _message(fault, np.zeros(0))
+            yield Finding(fault.misuse.kind.value, fault.file, fault.line, count, count, _first_of(changed), message)
 
     def _endless_loop(self) -> Fault | None:
         try:
-            self._paths.cpu.draw(self._frame, self._rules)
+            self._paths.cpu.draw(self._frame, self._rules, progress=self._tell)
         except ShaderError as error:
             if error.place is None:
                 raise
@@ -92,12 +108,12 @@ class _Search:
             color=framebuffer.read_color().view(np.int32)[..., 0],
             depth=framebuffer.read_depth(),
             marks=experiment.pixel_marks(),
-            vertices=np.flatnonzero(experiment.marks[:VERTEX_MARKS] & Mark.FAULT),
+            vertices=self._trials.committing_vertices,
         )
 
     def _examine(self, fault: Fault) -> Finding | None:
         """Other faults get a harmless value too: one's NaN may hide this one's, or be all that brings it about."""
-        others = {each: HARMLESS for each in self._trials.numbers if each != fault and not each.misuse.is_tolerated}
+        others = mended(each for each in self._trials.numbers if each != fault)
         settings = [{}, others] if others and fault.misuse != ENDLESS_LOOP else [{}]
         starts = [self._outcome(fault, each) for each in settings]
         in_vertices = all(len(each.vertices) for each in starts)
@@ -108,7 +124,7 @@ class _Search:
         if fault.misuse == ENDLESS_LOOP:
             visible = self._unfinished = possible
         for setting, start in zip(settings, starts, strict=True):
-            for substitute in () if fault.misuse.is_tolerated else SUBSTITUTES:
+            for substitute in () if fault.misuse.comfort else fault.misuse.results:
                 if not np.array_equal(visible, possible):
                     visible |= possible & self._outcome(fault, setting | {fault: substitute}).differs_from(start)
         self._reached |= visible
@@ -138,5 +154,5 @@ def _first_of(pixels: Array) -> tuple[int, int] | None:
 def _message(fault: Fault, numbers: Array) -> str:
     misuse = fault.misuse
     example = misuse.example.format(*(str(each).removesuffix(".0") for each in numbers))  # all of a float's digits
-    tolerance = " Nearly every card does what was meant." * misuse.is_tolerated
-    return f"Line {fault.line} {misuse.deed}{f': {example}' * bool(example)}.{tolerance} {misuse.cure}"
+    deed = f"{misuse.deed}: {example}" if example else misuse.deed
+    return " ".join(filter(None, [f"Line {fault.line} {deed}.", misuse.comfort, misuse.cure]))

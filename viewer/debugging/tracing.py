@@ -48,7 +48,7 @@ def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], 
     scene, event = as_drawn_for_debugging(scene), event if scene.supersampling == 1 else -1
     recorder = Recorder(pixel[0], size[1] - 1 - pixel[1], paths.pipeline(scene), allows_endless_loops=True)
     with paths.compiling_shown():
-        paths.cpu.draw(frame := paths.frame(scene, size), rules_of(scene), recorder)
+        paths.cpu.draw(frame := paths.frame(scene, size), rules_of(scene), recorder, paths.telling("Tracing the pixel"))
         index = event if 0 <= event < len(recorder.events) else _most_telling(recorder)
         if index is None or not (capture := recorder.captures[index]):
             return None

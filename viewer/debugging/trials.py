@@ -7,35 +7,39 @@ import numpy as np
 
 from cpu_pipeline import Frame
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.glsl.debugging.board import Choice, Entry, Heading
+from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Entry, Heading, Mark, Substitute
 from cpu_pipeline.glsl.debugging.checker import FaultTable
 from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
-from cpu_pipeline.glsl.debugging.instrument import with_checks
+from cpu_pipeline.glsl.debugging.instrument import OF_UNDEFINED, Checkers, with_checks
 from cpu_pipeline.glsl.errors import MOST_LOOP_STEPS
 from cpu_pipeline.glsl.rows import SharedWord
 from cpu_pipeline.probe.experiment import Experiment, changed_programs
 
-Substitute = tuple[Choice, float]
-Drawing = Callable[[Experiment], None]  # draws the frame through this pipeline
+Drawing = Callable[[Frame, Experiment], None]
 
-# What cards give for an undefined result, the likeliest first.
-SUBSTITUTES: tuple[Substitute, ...] = (
-    *((Choice.VALUE, value) for value in (0.0, 1.0, math.nan)),
-    *((Choice.REPAIRED, value) for value in (1.0, 0.0, -1.0)),
-    *((Choice.VALUE, value) for value in (-1.0, 1e6, 0.3)),
-)
-HARMLESS: Substitute = (Choice.VALUE, 0.625)
 STEPS_FOR_PICTURE = 300_000_000  # shared among the pixels, since a substitute may make a loop endless
 FEWEST_STEPS = 1000
+
+
+def mended(faults: Iterable[Fault]) -> dict[Fault, Substitute]:
+    """Give each fault a finite result, so that its NaN neither hides another fault nor brings one about."""
+    return {each: each.misuse.results[0] for each in faults if each.misuse.results and not each.misuse.comfort}
 
 
 class FaultTrials:
     """A frame with checks in its shaders: for all that could be undefined, or for the given faults alone."""
 
-    def __init__(self, frame: Frame, draw: Drawing, faults: Iterable[Fault] | None = None, step_limit: int = 0) -> None:
-        self._draw = draw
+    def __init__(
+        self,
+        frame: Frame,
+        draw: Drawing,
+        faults: Iterable[Fault] | None = None,
+        step_limit: int = 0,
+        checkers: Checkers = OF_UNDEFINED,
+    ) -> None:
+        self._frame, self._draw = frame, draw
         table = FaultTable({fault: number for number, fault in enumerate(faults or ())}, is_closed=faults is not None)
-        programs = changed_programs(frame, lambda program: with_checks(program, table))
+        programs = changed_programs(frame, lambda program: with_checks(program, table, checkers))
         self.numbers = table.numbers
         self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), frame.size)
         self.step_limit = step_limit or int(
@@ -54,7 +58,7 @@ class FaultTrials:
             entries.view(np.float32)[self.numbers[fault], Entry.VALUE] = value
         experiment.board[Heading.WATCHED] = self.numbers[watched] if watched else -1
         experiment.board[[Heading.FOCUS, SharedWord.STEP_LIMIT]] = focus, self.step_limit
-        self._draw(experiment)
+        self._draw(self._frame, experiment)
         return [fault for fault, number in self.numbers.items() if entries[number, Entry.HAS_HAPPENED]]
 
     def run_until_loops_end(self) -> list[Fault]:
@@ -64,6 +68,23 @@ class FaultTrials:
             self.step_limit = min(4 * self.step_limit, MOST_LOOP_STEPS)
             committed = self.run()
         return committed
+
+    def with_hidden(self, committed: list[Fault]) -> list[Fault]:
+        """Add the faults that are committed only once these are mended, because they are given a NaN until then."""
+        if not mended(committed):
+            return committed
+        hidden = self.run(substitutes=mended(self.numbers))
+        return [*committed, *(each for each in hidden if each not in committed and each.misuse != ENDLESS_LOOP)]
+
+    @property
+    def committing_vertices(self) -> Array:
+        """The marks of the vertices that have committed the watched fault."""
+        return np.flatnonzero(self.experiment.marks[:VERTEX_MARKS] & Mark.FAULT)
+
+    @property
+    def committing_pixels(self) -> Array:
+        """For each pixel of the frame, whether the watched fault may bear on it. A vertex's may bear on any."""
+        return np.asarray(self.experiment.pixel_marks() & Mark.FAULT != 0) | bool(len(self.committing_vertices))
 
     @property
     def noted_numbers(self) -> Array:

@@ -10,7 +10,7 @@ from types import FrameType
 Handler = Callable[[int, FrameType | None], None]
 
 
-def _is_being_debugged(frame: FrameType | None) -> bool:
+def is_being_debugged(frame: FrameType | None) -> bool:
     while frame and frame.f_globals.get("__name__") != "bdb":
         frame = frame.f_back
     return frame is not None or getattr(sys.gettrace(), "__module__", "") == "bdb"
@@ -61,7 +61,7 @@ def time_limit(seconds: float) -> contextlib.AbstractContextManager[None]:
     """Raises TimeoutError inside the block, on the main thread only. 0 is no limit, and a debugger lifts it."""
 
     def expire(_signal: int, frame: FrameType | None) -> None:
-        if not _is_being_debugged(frame):
+        if not is_being_debugged(frame):
             raise TimeoutError(f"did not finish in {seconds:g} s")
 
     if not seconds or threading.current_thread() is not threading.main_thread():

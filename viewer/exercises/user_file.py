@@ -2,6 +2,7 @@
 
 import bdb
 import contextlib
+import difflib
 import itertools
 import linecache
 import sys
@@ -70,6 +71,20 @@ class UserStages:
         self.most_rows = 2**22
         self.stages = {name: self._guarded(name, function) for name, function in functions.items()}
 
+    @property
+    def missing(self) -> list[str]:
+        return [name for name in ROWS if name not in self.stages]
+
+    def describe_missing(self) -> str:
+        """Say which stages were not found. That is no fault, unless one was meant to be there."""
+        if not self.missing:
+            return ""
+        names = [f"{name}(){self._hint_for(name)}" for name in self.missing]
+        return f"Not found, and so not checked: {' and '.join(names)}."
+
+    def _hint_for(self, stage: str) -> str:
+        return ""
+
     def _file_of(self, function: Callable[..., object]) -> tuple[str, str]:
         """Give the name by which Python knows a function's file, and the name by which the user does."""
         name = getattr(getattr(function, "__code__", None), "co_filename", "your function")
@@ -111,9 +126,17 @@ class StagesFile(UserStages):
         except (Exception, SystemExit) as error:
             raise _failure(error, "loading it", file=self._file) from None
         found = {stage: function for stage in ROWS if callable(function := getattr(module, stage, None))}
+        functions = (name for name, value in vars(module).items() if getattr(value, "__module__", "") == MODULE)
+        self._other_names = [name for name in functions if name not in ROWS]
         if not found:
-            raise StageError(f"{path}: it defines none of clip, line and triangle")
+            hints = "".join(self._hint_for(stage) for stage in ROWS)
+            raise StageError(f"{path}: it defines none of clip, line and triangle{hints}")
         super().__init__(found)
+
+    def _hint_for(self, stage: str) -> str:
+        alike = [name for name in self._other_names if stage in name.lower()]
+        alike += difflib.get_close_matches(stage, self._other_names, n=1, cutoff=0.7)
+        return f" (is {alike[0]} meant to be {stage}?)" if alike else ""
 
     def _file_of(self, function: Callable[..., object]) -> tuple[str, str]:
         return self._file

@@ -2,6 +2,8 @@
 
 import dataclasses
 import weakref
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import moderngl
 import numpy as np
@@ -15,16 +17,24 @@ from cpu_pipeline.frame.surface import LAYERS
 
 from . import raw
 from .failures import driver_errors
+from .multisample import two_stage_program
 from .own_program import OwnProgram, unit_of
+from .parts import LIGHT_WORK, Area, Pacer
 from .programs import Program, Programs, Variant, variant_of
 from .resources import Resources
 from .targets import Targets
+
+if TYPE_CHECKING:
+    from cpu_pipeline.glsl.linking import Program as LinkedProgram
 
 # In the order of Factor and of Equation.
 _FACTORS = (0, 1, 0x300, 0x301, 0x306, 0x307, 0x302, 0x303, 0x304, 0x305, 0x8001, 0x8002, 0x8003, 0x8004, 0x308)
 FACTORS = dict(zip(Factor, _FACTORS, strict=True))
 EQUATIONS = dict(zip(Equation, (0x8006, 0x800A, 0x800B, 0x8007, 0x8008), strict=True))
 MANY_PRIMITIVES = 20_000
+BUILT_IN_WORK = 300  # instructions for a pixel, as the Pacer counts them
+PRIMITIVE_WORK = 1000  # for a primitive, besides its vertex shader
+LIKELY_LOOP_STEPS = 1000  # for a program whose loops have not been counted
 CULL_FACES = {Cull.BACK: "back", Cull.FRONT: "front", Cull.BOTH: "front_and_back"}
 
 
@@ -43,6 +53,9 @@ class GpuExecutor:
         self._programs = Programs(context)
         self._own_programs: weakref.WeakKeyDictionary[object, OwnProgram] = weakref.WeakKeyDictionary()
         self._resources = Resources(context, self._gl)
+        self.loop_steps: weakref.WeakKeyDictionary[LinkedProgram, int] = weakref.WeakKeyDictionary()  # as counted
+        self._pacer = Pacer(self._gl.Finish, lambda _: None)
+        self._draws_done = 0
 
     @property
     def object_count(self) -> int:
@@ -53,8 +66,16 @@ class GpuExecutor:
         self.draw(frame)
         return Buffers(self.framebuffer.read_color(), self.framebuffer.read_depth(), self.framebuffer.read_stencil())
 
-    def draw(self, frame: Frame) -> None:
-        """Draw into `self.framebuffer`, and wait until the driver is done."""
+    def draw(self, frame: Frame, progress: Callable[[float], None] = lambda _: None) -> None:
+        """Draw into `self.framebuffer`, and wait until the driver is done.
+
+        Between the parts of a heavy frame, `progress` is told its share, and may raise to cancel.
+        """
+
+        def on_part(share: float) -> None:
+            progress((self._draws_done - 1 + share) / sum(len(each.schedule) for each in frame.passes))
+
+        self._pacer, self._draws_done = Pacer(self._gl.Finish, on_part), 0
         with driver_errors(self.context):
             self._draw(frame)
 
@@ -74,10 +95,23 @@ class GpuExecutor:
             gl.Enable(raw.SCISSOR_TEST)
             gl.ClearColor(*[blank] * 4)
             gl.Clear(raw.COLOR_BIT)
-            self._draw_own(draw, draw.surface.own, render_pass.uniform_words[index], 0, draw.count)
+            self._pacer = Pacer(gl.Finish, lambda _: None)
+            self._draw_own(draw, draw.surface.own, render_pass.uniform_words[index], range(draw.count), (*pixel, 1, 1))
             gl.Disable(raw.SCISSOR_TEST)
             self.context.clear_samplers()
             return np.frombuffer(target.read((*pixel, 1, 1), components=4, dtype="f4"), np.float32)
+
+    def probe_row(self, shader_file: str, width: int, **uniforms: float) -> Array:
+        """Draw one row of pixels with a shader of ours, and give its bytes by column and channel."""
+        context = self.context
+        with driver_errors(context):
+            program = two_stage_program(context, shader_file)
+            for name, value in uniforms.items():
+                program[name] = value
+            (target := context.framebuffer([context.texture((width, 1), 4)])).use()
+            self._set_state(State(), widened=False)
+            context.vertex_array(program, []).render(vertices=3)
+            return np.frombuffer(target.read(components=4), np.uint8).reshape(width, 4)
 
     def _draw(self, frame: Frame) -> None:
         self.context.gc()
@@ -86,6 +120,8 @@ class GpuExecutor:
         try:
             for render_pass in frame.passes:
                 if render_pass.depth_layer is None or contents.get(render_pass.depth_layer) is not render_pass:
+                    if render_pass.depth_layer is not None:  # in case the frame is cut short
+                        contents.pop(render_pass.depth_layer, None)
                     self._begin_pass(frame, render_pass)
                     self._draw_pass(frame, render_pass)
                     if render_pass.depth_layer is not None:
@@ -93,6 +129,7 @@ class GpuExecutor:
         finally:
             self._set_state(State(), widened=False)
             self._gl.Disable(raw.SCISSOR_TEST)
+            self._gl.Disable(raw.PROGRAM_POINT_SIZE)
             self.context.clear_samplers()
         self.framebuffer.finish()
         self._gl.Finish()  # unlike moderngl's, it lets other threads run
@@ -121,12 +158,15 @@ class GpuExecutor:
         stride = render_pass.transforms.itemsize
         programs: dict[Variant, Program] = {}
         last, state, fresh = None, None, False
+        area = frame.viewport_of(render_pass)
+        is_large = area[2] * area[3] * frame.samples * BUILT_IN_WORK > LIGHT_WORK
         for index, first, count in render_pass.schedule.tolist():
+            self._draws_done += 1
             if not count:
                 continue
             draw = render_pass.draws[index]
             if own := draw.surface.own:
-                self._draw_own(draw, own, render_pass.uniform_words[index], first, count)
+                self._draw_own(draw, own, render_pass.uniform_words[index], range(first, first + count), area)
                 last = state = None
                 continue
             # Copies of an object differ only in their matrices.
@@ -147,24 +187,47 @@ class GpuExecutor:
                     self._set_state(draw.state, program.widened)
                 self._bind_textures(draw)
             program.write("transforms", transforms[index * stride : (index + 1) * stride])
-            geometry.draw(program, draw.order, first, count, self._gl if fresh or count > MANY_PRIMITIVES else None)
+            if is_large or count * PRIMITIVE_WORK > LIGHT_WORK:
+                for run in self._parts(
+                    range(first, first + count), area, PRIMITIVE_WORK, BUILT_IN_WORK * frame.samples
+                ):
+                    geometry.draw(program, draw.order, run.start, len(run), self._gl)
+            else:
+                geometry.draw(program, draw.order, first, count, self._gl if fresh or count > MANY_PRIMITIVES else None)
             fresh = False
 
-    def _draw_own(self, draw: Draw, own: OwnShaders, words: Array, first: int, count: int) -> None:
+    def _parts(self, primitives: range, area: Area, primitive_work: float, pixel_work: float) -> Iterator[range]:
+        """Give the runs of primitives to make a draw in, each with the scissor set to one part of the area."""
+        for run in self._pacer.runs(len(primitives), primitive_work, lambda _start, length: length):
+            for part in self._pacer.areas(area, pixel_work):
+                if part != area:
+                    self._gl.Enable(raw.SCISSOR_TEST)
+                    self._gl.Scissor(*part)
+                yield primitives[run.start : run.stop]
+            self._gl.Scissor(*area)
+
+    def _draw_own(self, draw: Draw, own: OwnShaders, words: Array, primitives: range, area: Area) -> None:
         if own.program not in self._own_programs:
             self._own_programs[own.program] = OwnProgram(self.context, self._gl, own.program)
         program, geometry = self._own_programs[own.program], self._resources.geometry(draw)
         program.write(own, words)
+        self._resources.load(draw.textures)
         for index, sampler in enumerate(own.samplers):
             if sampler.texture:
                 self._resources.bind_layer(sampler, sampler.texture, unit_of(own, index))
         self._set_state(draw.state, widened=False)
         self._gl.switch(raw.PROGRAM_POINT_SIZE, own.program.sizes_points)
+        of_vertex, of_fragment = own.program.instructions_run(self.loop_steps.get(own.program, LIKELY_LOOP_STEPS))
+        # Each call numbers its primitives from 0, so a draw whose shader reads that number is never cut into runs.
+        is_numbered = "gl_PrimitiveID" in own.program.fragment.ports_of("in")
+        of_primitive = 0 if is_numbered else PRIMITIVE_WORK + of_vertex * draw.mesh.corners
         with geometry.feeding(program, draw.mesh, own.attributes, self._gl):
-            geometry.draw(program, draw.order, first, count, self._gl)
+            for run in self._parts(primitives, area, of_primitive, of_fragment):
+                geometry.draw(program, draw.order, run.start, len(run), self._gl)
         self._gl.Disable(raw.PROGRAM_POINT_SIZE)
 
     def _bind_textures(self, draw: Draw) -> None:
+        self._resources.load(draw.textures)
         for unit, (name, texture) in enumerate(zip(LAYERS, draw.textures, strict=True)):
             if texture:
                 self._resources.bind_layer(getattr(draw.surface, name), texture, unit)

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import moderngl
 
-from ..errors import DriverError
+from ..errors import ContextLostError, DriverError
 
 MOST_QUEUED_ERRORS = 16
 # After these nothing is drawn. moderngl causes the other kinds itself, harmlessly, by asking for what a driver lacks.
 FATAL_ERRORS = {
     "GL_OUT_OF_MEMORY": "is out of memory",
     "GL_INVALID_FRAMEBUFFER_OPERATION": "cannot draw into a framebuffer of this kind",
-    "GL_UNKNOWN_ERROR": "has lost its context",
 }
+LOST_CONTEXT = ("GL_CONTEXT_LOST", "GL_UNKNOWN_ERROR")  # older versions of moderngl have no name for it
 
 
 def _first_complaint(log: str) -> str:
@@ -33,12 +33,20 @@ def _first_complaint(log: str) -> str:
 @contextlib.contextmanager
 def driver_errors(context: moderngl.Context) -> Iterator[None]:
     """Raise a DriverError for moderngl's exceptions, and for the failures that OpenGL only notes."""
+    renderer = context.info["GL_RENDERER"]
     try:
         yield
     except moderngl.Error as error:
-        raise DriverError(f"the driver ({context.info['GL_RENDERER']}) {_first_complaint(str(error))}") from None
+        _raise_noted_error(context, renderer)  # after a reset everything fails, with any message
+        raise DriverError(f"the driver ({renderer}) {_first_complaint(str(error))}") from None
+    _raise_noted_error(context, renderer)
+
+
+def _raise_noted_error(context: moderngl.Context, renderer: str) -> None:
     for _ in range(MOST_QUEUED_ERRORS):
         if (noted := context.error) == "GL_NO_ERROR":
             break
+        if noted in LOST_CONTEXT:
+            raise ContextLostError(f"the driver ({renderer}) has lost its context: the system has reset the card")
         if noted in FATAL_ERRORS:
-            raise DriverError(f"the driver ({context.info['GL_RENDERER']}) {FATAL_ERRORS[noted]}")
+            raise DriverError(f"the driver ({renderer}) {FATAL_ERRORS[noted]}")

@@ -11,7 +11,7 @@ from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.frame.own_shaders import Image, OwnShaders
 from cpu_pipeline.glsl.errors import Place, ShaderError
 from cpu_pipeline.glsl.interface import Uniform
-from cpu_pipeline.glsl.types import Basic
+from cpu_pipeline.glsl.types import ArrayOf, Basic
 
 from ..errors import shader_errors
 from .programs import DEPTH_LAYERS_UNIT, LIGHT_MASK_UNIT
@@ -55,6 +55,12 @@ class OwnProgram:
             self._owners[uniform.offset : uniform.offset + uniform.type.size] = index
         self._samplers = [each.offset for each in program.samplers]
         self._written: Array | None = None
+        self.integer_inputs = [  # their locations; nothing feeds them
+            location + index
+            for name, port in program.vertex.ports_of("in").items()
+            if "int" in port.type.words and (location := gl.GetAttribLocation(self.linked.glo, name.encode())) >= 0
+            for index in range(port.type.length if isinstance(port.type, ArrayOf) else 1)
+        ]
 
     def write(self, own: OwnShaders, words: Array) -> None:
         """Set the uniforms that differ from those of the last draw."""

@@ -114,6 +114,8 @@ _SIGNATURES = {
     "ReadBuffer": "i",
     "UseProgram": "i",
     "VertexAttrib4f": "iffff",
+    "VertexAttribI4i": "iiiii",
+    "GetAttribLocation": "ip",
     "GetUniformLocation": "ip",
     "GetUniformIndices": "iipp",
     "GetActiveUniformsiv": "iipip",
@@ -135,7 +137,7 @@ class RawGL:
         for name, arguments in _SIGNATURES.items():
             if not (address := load("gl" + name)):
                 raise NoOpenGLError(f"this driver lacks gl{name}, which is part of OpenGL 3.3")
-            result = ctypes.c_int if name == "GetUniformLocation" else None
+            result = ctypes.c_int if name.endswith("Location") else None
             setattr(self, name, prototype(result, *(_ARGUMENTS[code] for code in arguments))(address))
 
     def __getattr__(self, name: str) -> Callable[..., int]:

@@ -2,7 +2,7 @@
 
 import contextlib
 import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import moderngl
 import numpy as np
@@ -57,7 +57,9 @@ class Geometry:
     def feeding(self, program: OwnProgram, mesh: Mesh, attributes: Mapping[str, str], gl: RawGL) -> Iterator[None]:
         """Connect the mesh's arrays to the inputs of a user's vertex shader. One that it lacks is white, or zero."""
         built_in = {BUILT_IN_INPUTS[name]: (buffer, layout) for buffer, layout, name in self._attributes}
-        used, constant = [], []
+        used, constant = [], list(program.integer_inputs)
+        for location in constant:  # the default is of floats, whose bits an integer would get
+            gl.VertexAttribI4i(location, 0, 0, 0, 1)
         for name, array in attributes.items():
             member, values = program.linked.get(name, None), getattr(mesh, array)
             if isinstance(member, moderngl.Attribute) and values is None:
@@ -69,9 +71,11 @@ class Geometry:
                 used.append((*(built_in | self._more)[array], name))
         if program not in self._arrays:
             self._arrays[program] = self._context.vertex_array(program.linked, used, self._index_buffer)
-        yield
-        for location in constant:  # these values belong to the context, so the next program would get them too
-            gl.VertexAttrib4f(location, 0, 0, 0, 1)
+        try:
+            yield
+        finally:
+            for location in constant:  # these values belong to the context, so the next program would get them too
+                gl.VertexAttrib4f(location, 0, 0, 0, 1)
 
     def draw(
         self, program: Program | OwnProgram, order: Array | None, first: int, count: int, gl: RawGL | None
@@ -115,9 +119,13 @@ class Resources:
             geometry = self._geometry[faces or draw.mesh] = Geometry(self._context, draw.mesh, faces)
         return geometry
 
+    def load(self, textures: Iterable[Texture | None]) -> None:
+        """Upload a draw's textures before any of them is bound: moderngl binds each new one to a unit of its choice."""
+        for texture in textures:
+            if texture and texture not in self._textures:
+                self._textures[texture] = self._upload(texture, self._context.default_texture_unit)
+
     def bind_layer(self, layer: Layer | Sampler, texture: Texture, unit: int) -> None:
-        if texture not in self._textures:
-            self._textures[texture] = self._upload(texture, unit)
         self._textures[texture].use(unit)
         key = (layer.filtering, layer.wrap_u, layer.wrap_v)
         if key not in self._samplers:

@@ -32,16 +32,17 @@ def _enlarged(render_pass: Pass, factor: int) -> Pass:
     area = render_pass.viewport
     viewport = area and (area[0] * factor, area[1] * factor, area[2] * factor, area[3] * factor)
     return dataclasses.replace(
-        render_pass, viewport=viewport, draws=tuple(_enlarged_draw(draw, factor) for draw in render_pass.draws)
+        render_pass, viewport=viewport, draws=tuple(enlarged_draw(draw, factor) for draw in render_pass.draws)
     )
 
 
-def _enlarged_draw(draw: Draw, factor: int) -> Draw:
+def enlarged_draw(draw: Draw, factor: int) -> Draw:
+    """Give the draw that stands for this one in a supersampled frame. Its points and lines are wider."""
     state, surface = draw.state, draw.surface
     if draw.mesh.corners == 3 and state.polygon == Polygon.FILL:
         return draw
     if draw.original and draw.order is not None:
-        return _enlarged_draw(draw.original, factor).reordered(draw.order)
+        return enlarged_draw(draw.original, factor).reordered(draw.order)
     known = _enlarged_draws.setdefault(draw, {})
     if factor not in known:
         width = 1 if surface.own else state.line_width * factor

@@ -14,7 +14,7 @@ from cpu_pipeline import Frame
 from cpu_pipeline.runtime.cache import Cache
 from cpu_pipeline.swap.choices import Choices
 
-from ..errors import RastertwinError, shader_errors
+from ..errors import ContextLostError, RastertwinError, shader_errors
 from ..exercises.user_file import Functions, StagesFile, UserStages, read_source
 from ..passes import plan
 from ..passes.observer.view import observer_frame
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 Progress = Callable[[str, float | None], None]
 IGNORES_SHADERS = "The ray tracer ignores shaders, and draws the materials as they are."
 COMPILING = "Compiling kernels, which is done only once"
+DRAWING_ON_CPU, DRAWING_ON_DRIVER = "Drawing on the CPU", "Drawing through OpenGL"
+LOOKING_FOR_ENDLESS_LOOPS = "Making sure that the loops end"
 
 
 def quiet(_what: str, _share: float | None) -> None:
@@ -116,21 +118,33 @@ class Paths:
             picture = self._ray_picture(scene, size) if is_traced else self.cpu_picture(scene, size)
         return picture if picture.path == path else dataclasses.replace(picture, path=path)
 
-    def rule_out_endless_loops(self, scene: Scene, frame: Frame) -> float:
-        """Draw a frame on the CPU first if its loops may not end, since a card would hang. Gives the seconds."""
-        shaders = (own for each in frame.passes for own in each.draw_list.with_own_shaders.values())
-        if not (scene.has_own_shaders and any(own.program.may_not_end for own in shaders)):
-            return 0.0
+    def telling(self, what: str) -> Callable[[float], None]:
+        """Give the function through which an executor tells its progress."""
+        return lambda share: self.progress(what, share)
+
+    def draw_on_driver(self, scene: Scene, frame: Frame) -> float:
+        """Draw a frame through OpenGL. Gives the seconds that it took to make sure that this is safe.
+
+        A card would hang in an endless loop, so a frame whose loops may not end is drawn on the CPU first.
+        """
         start = time.perf_counter()
-        with self.compiling_shown(), shader_errors():
-            self.cpu.draw(frame, rules_of(scene))
-        return time.perf_counter() - start
+        shaders = (own for each in frame.passes for own in each.draw_list.with_own_shaders.values())
+        if scene.has_own_shaders and any(own.program.may_not_end for own in shaders):
+            with self.compiling_shown(), shader_errors():
+                self.cpu.draw(frame, rules_of(scene), progress=self.telling(LOOKING_FOR_ENDLESS_LOOPS))
+            self.gpu.loop_steps.update(self.cpu.loop_steps)
+        seconds = time.perf_counter() - start
+        try:
+            self.gpu.draw(frame, self.telling(DRAWING_ON_DRIVER))
+        except ContextLostError:
+            del self.gpu  # the next picture gets a new one
+            raise
+        return seconds
 
     def _gpu_picture(self, scene: Scene, size: Size) -> Picture:
         gpu, start = self.gpu, time.perf_counter()
         frame = self.frame(scene, size)
-        start += self.rule_out_endless_loops(scene, frame)
-        gpu.draw(frame)
+        start += self.draw_on_driver(scene, frame)
         seconds = time.perf_counter() - start
         return Picture("gpu", gpu.renderer, shown_buffer(scene, frame, gpu.framebuffer), seconds)
 
@@ -141,7 +155,8 @@ class Paths:
         start = time.perf_counter()
         if user:
             user.most_rows = 4 * size[0] * size[1] + 2**16
-        cpu.draw(frame := self.frame(scene, size, algorithms=True), rules_of(scene), pipeline)
+        frame = self.frame(scene, size, algorithms=True)
+        cpu.draw(frame, rules_of(scene), pipeline, self.telling(DRAWING_ON_CPU))
         seconds = time.perf_counter() - start
         departures = departures_of(scene, user.stages if user else {})
         names = departures + ([f"{', '.join(user.stages)} of {user.title}"] if user else [])

@@ -5,7 +5,7 @@ import functools
 import typing
 
 import cpu_pipeline
-from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, Resolve, TieRule
+from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, NegativePower, Resolve, TieRule
 from cpu_pipeline.frame.surface import LAYERS, Filter
 from cpu_pipeline.swap.choices import Choices, textbook_stage
 
@@ -48,6 +48,11 @@ def pipeline_rules(rules: settings.Rules) -> cpu_pipeline.Rules:
         sampled_line_shift=rules.sampled_line_shift,
         resolve=mode(Resolve, rules.resolve),
         centroid_is_mean=rules.centroid == "mean",
+        mip_blend=rules.mip_blend,
+        keeps_clipped_points=rules.clipped_points == "kept",
+        resolves_encoded=rules.srgb_resolve == "encoded",
+        negative_power=mode(NegativePower, rules.negative_power),
+        multiplied_powers=sum(1 << exponent for exponent in set(rules.multiplied_powers)),
     )
 
 

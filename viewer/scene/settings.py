@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cpu_pipeline.frame.rules import STANDARD_POSITIONS
+from cpu_pipeline.frame.rules import LARGEST_MULTIPLIED_POWER, STANDARD_POSITIONS
 
 from .values import (
     SMALLEST,
@@ -60,6 +60,7 @@ DerivativesName = Literal["fine", "bottom-left", "bottom-right", "top-left", "to
 Offset = Annotated[Number, Field(ge=-0.5, le=0.5)]
 Sixteenths = Annotated[Whole, Field(ge=0, le=15)]
 Spot = tuple[Sixteenths, Sixteenths]
+Exponent = Annotated[Whole, Field(ge=0, le=LARGEST_MULTIPLIED_POWER)]
 Plane = tuple[Number, Number, Number, Number]
 MOST_PLANES = 16
 ViewName = Literal["front", "back", "left", "right", "top", "bottom"]
@@ -307,6 +308,21 @@ class Rules(Section):
         "nearest", "The samples' mean is rounded once; or the mean of each two is rounded up, until one is left."
     )
     centroid: Literal["first", "mean"] = setting("first", "Which of the covered samples' positions `centroid` takes.")
+    mip_blend: Number = setting(
+        1.0, "Two mip levels are mixed over this share of the way between them. Under 1 is called brilinear.", 0.1, 1
+    )
+    clipped_points: Literal["dropped", "kept"] = setting(
+        "dropped", "Whether a wide point whose centre is beside the view still draws its part that is inside."
+    )
+    srgb_resolve: Literal["linear", "encoded"] = setting(
+        "linear", "In linear light, a pixel's samples are averaged as light, or as the sRGB bytes that hold them."
+    )
+    negative_power: Literal["nan", "zero", "absolute", "signed"] = setting(
+        "nan", "What a shader's `pow` gives for a negative number. Signed is the true power, if the exponent is whole."
+    )
+    multiplied_powers: tuple[Exponent, ...] = setting(
+        (), "The constant exponents for which the driver multiplies instead, so that a negative number works."
+    )
 
 
 class Stages(Section):

@@ -86,13 +86,32 @@ class Events:
         name = "" if symbol is None else self._keys.symbol_string(symbol)  # on macOS, keys outside ASCII have none
         io = self._io(None if name[1:] in MODIFIERS else modifiers)
         if known := EDITING_KEYS.get(name) or MODIFIERS.get(name[1:]):
-            io.add_key_event(getattr(imgui.Key, known), down)
+            self._forward_key(getattr(imgui.Key, known), down, modifiers)
         if name and down:
             control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
             shift = modifiers & self._keys.MOD_SHIFT
             name = "Enter" if "ENTER" in name or name == "RETURN" else name.removeprefix("NUM_").strip("_").title()
             self._interface.press("Ctrl+" * bool(control) + "Shift+" * bool(shift) + name, typing=io.want_text_input)
         return True  # pyglet would close the window on Escape
+
+    def _forward_key(self, key: imgui.Key, down: bool, modifiers: int) -> None:
+        """macOS sends no release for a key while Cmd is held. ImGui would repeat that key, and miss its next press."""
+        io, is_modifier = imgui.get_io(), key.name in MODIFIERS.values()
+        if is_modifier:
+            io.add_key_event(key, down)
+            if key == imgui.Key.mod_ctrl and not down:
+                self._release_editing_keys()
+            return
+        io.add_key_event(key, False)  # ImGui ignores this unless it took the key for held
+        if down:
+            io.add_key_event(key, True)
+        if modifiers & self._keys.MOD_COMMAND:
+            io.add_key_event(key, False)
+
+    @staticmethod
+    def _release_editing_keys() -> None:
+        for name in EDITING_KEYS.values():
+            imgui.get_io().add_key_event(getattr(imgui.Key, name), False)
 
     def on_key_release(self, symbol: int | None, modifiers: int) -> bool:
         return self.on_key_press(symbol, modifiers, down=False)
@@ -127,8 +146,7 @@ class Events:
 
     def forget_held_keys(self) -> None:
         """Take every key as released. A window that loses the focus, or is made anew, may never hear that they are."""
-        io = self._io(modifiers=0)
-        for name in EDITING_KEYS.values():
-            io.add_key_event(getattr(imgui.Key, name), False)
+        self._io(modifiers=0)
+        self._release_editing_keys()
         if sys.platform == "linux":  # pyglet would take the key's next press for a repeat, and drop it
             cast("XlibWindow", self._window).pressed_keys.clear()

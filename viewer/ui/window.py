@@ -10,6 +10,7 @@ import moderngl
 from imgui_bundle import imgui
 
 from ..gpu.context import INSTALL_HINT, REQUIRED_VERSION
+from . import macos
 from .events import Events
 from .launch import Launch, NoWindowError
 from .state.preferences import Preferences
@@ -70,6 +71,8 @@ class Window:
         self.session = Session(launch, self.wake)
         self.preferences = Preferences.load()
         self._remembered = self.preferences.model_copy(deep=True)
+        if sys.platform == "darwin":
+            macos.let_quitting_ask()
         self.native.set_minimum_size(*LEAST_SIZE)
         self.native.draw = self._step  # whenever pyglet would draw, we draw only if something has changed
         self.shell.exit_key = self.shell.fullscreen_key = None
@@ -128,7 +131,7 @@ class Window:
         if self.interface.dialogs.quitting:
             self._app.exit()
             return
-        longest = WATCH_SECONDS if self.session.watches_files else math.inf
+        longest = WATCH_SECONDS if self.session.needs_polling else math.inf
         self._schedule_step(0 if self.pending_frames else min(self._next_frame - time.monotonic(), longest))
 
     def _advance(self) -> None:
@@ -152,7 +155,7 @@ class Window:
             self.native.set_fullscreen(preferences.fullscreen)
             self.events.forget_held_keys()
             if not preferences.fullscreen:
-                self.native.set_size(*self._windowed_size)
+                macos.set_size_in_pixels(self.native, *self._windowed_size)
             self.pending_frames = SETTLING_FRAMES + 1
         width, height = self.native.get_framebuffer_size()
         wanted = max(float(self.native.scale), 1.0) * preferences.text_scale

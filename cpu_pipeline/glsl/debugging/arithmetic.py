@@ -1,86 +1,133 @@
 """Checks operators and built-in functions: for arguments outside their domains, and for NaN and infinity."""
 
-import math
 from collections.abc import Sequence
 
 from .. import ir
 from ..builder import whole
+from ..constancy import Constancy
 from ..errors import Place
 from ..ir import FALSE, Value, constant
-from ..rows import OWN_ROWS, FragmentRow
+from ..rows import OWN_ROWS, FragmentRow, VertexRow
 from . import faults
 from .board import Choice, Mark
 from .checker import ZERO, Checker, Site
 from .domains import Domain, domains_of
 
-INFINITY = constant("float", math.inf)
-LARGE = 1e18  # stands in for an overflow: larger than any ordinary number, and yet it can be squared
 SYMBOLS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
 MAY_OVERFLOW = ("exp", "exp2", "pow", "sinh", "cosh", "dot", "length", "distance", "cross", "determinant", "mix")
 MAY_FAIL = ("normalize", "inverse", "mod", "tan")
 
 
 class ArithmeticChecker(Checker):
+    _constancy: Constancy
+
+    def entry(self, old: ir.Function) -> ir.Function:
+        functions = [each for each in ir.functions_reached(old) if not each.is_built_in]
+        self._constancy = Constancy(functions, inputs={port.variable for port in self.shader.ports})
+        return super().entry(old)
+
     def instruction(self, each: ir.Instruction) -> None:
         if isinstance(each, ir.Call) and each.function.is_built_in and each.origin.place.file.is_own:
             self._built_in(each)
             return
+        if isinstance(each, ir.Store) and self._is_position(each):
+            self._position(each)
         super().instruction(each)
         if isinstance(each, ir.Operation) and each.origin.place.file.is_own:
             with self.added_code():
                 (self._on_floats if each.name in SYMBOLS else self._on_integers)(each)
         elif isinstance(each, ir.Store) and self._is_color(each):
-            self.mark(Mark.COLOR_NOT_FINITE, self.builder.inverse(self._are_finite([self.value(each.value)])))
+            self.mark(Mark.COLOR_NOT_FINITE, self.builder.inverse(self.are_finite([self.value(each.value)])))
 
     def _is_color(self, store: ir.Store) -> bool:
         return self.stage == "fragment" and store.variable is OWN_ROWS and 0 <= store.offset - FragmentRow.COLOR < 3
 
-    def _are_finite(self, values: Sequence[Value]) -> Value:
-        operation = self.builder.operation
-        floats = [each for each in values if each.word == "float"]
-        return self.builder.both(*(operation("less", operation("abs", each), INFINITY) for each in floats))
+    def _is_position(self, store: ir.Store) -> bool:
+        return self.stage == "vertex" and store.variable is OWN_ROWS and 0 <= store.offset - VertexRow.POSITION < 4
+
+    def _position(self, store: ir.Store) -> None:
+        functions = ir.functions_reached(self.shader.main)
+        steps = [each for function in functions for each in ir.walk(function.body) if isinstance(each, ir.Step)]
+        if places := [step.origin.place for step in steps if "gl_Position" in step.written]:
+            with self.added_code() as builder:
+                lanes = builder.inverse(self.are_finite([self.value(store.value)]))
+                self.substitute(self.report(faults.POSITION_NOT_FINITE, places[-1], lanes), store.value)
 
     def _arises(self, results: Sequence[Value], given: Sequence[Value]) -> Value:
         """Find the lanes in which something that is not finite comes of what is."""
-        return self.builder.both(self.builder.inverse(self._are_finite(results)), self._are_finite(given))
+        return self.builder.both(self.builder.inverse(self.are_finite(results)), self.are_finite(given))
 
     def _on_floats(self, operation: ir.Operation) -> None:
         builder, given, place = self.builder, self.values(operation.operands), operation.origin.place
         lanes = self._arises([self.value(operation)], given)
         if operation.name == "divide":
-            by_zero = builder.operation("equal", given[1], ZERO)
-            self.substitute(self.report(faults.DIVISION_BY_ZERO, place, builder.both(lanes, by_zero), given), operation)
+            by_zero, of_zero = (builder.operation("equal", each, ZERO) for each in reversed(given))
+            both_zero, only_divisor = (
+                builder.both(by_zero, of_zero),
+                builder.both(lanes, by_zero, builder.inverse(of_zero)),
+            )
             lanes = builder.both(lanes, builder.inverse(by_zero))
+            is_known = [self._constancy.is_constant(each) for each in operation.operands]
+            misuse = faults.DIVISION_BY_CONSTANT_ZERO if is_known == [False, True] else faults.DIVISION_BY_ZERO
+            self._stop_at_large(self.report(misuse, place, only_divisor, given), [operation])
+            self.substitute(self.report(faults.ZERO_BY_ZERO, place, both_zero, given), operation)
         self._overflow(f"{{0}} {SYMBOLS[operation.name]} {{1}}", place, lanes, given, [operation])
 
     def _overflow(
         self, example: str, place: Place, lanes: Value, given: Sequence[Value], results: Sequence[Value]
     ) -> None:
-        """A card may stop at a large number rather than go to infinity, but it keeps the sign."""
-        if site := self.report(faults.overflow(example), place, lanes, given):
-            for result in results:
-                is_negative = self.builder.operation("less", self.value(result), ZERO)
-                large = (constant("float", sign * LARGE) for sign in (-1, 1))
-                self.substitute(site, result, self.builder.operation("select", is_negative, *large))
+        site = self.report(faults.overflow(example), place, lanes, given)
+        if self.table.is_closed:  # nearly every instruction could overflow, so a substitute for each would cost much
+            self._stop_at_large(site, results)
+
+    def _stop_at_large(self, site: Site | None, results: Sequence[Value]) -> None:
+        for result in results if site else ():
+            is_negative = self.builder.operation("less", self.value(result), ZERO)
+            ends = (constant("float", sign * faults.LARGE) for sign in (-1, 1))
+            large = self.builder.operation("select", is_negative, *ends)
+            self.substitute(site, result, large, self.builder.operation("negate", large))
 
     def _on_integers(self, operation: ir.Operation) -> None:
         build, given, name = self.builder.operation, self.values(operation.operands), operation.name
-        misuses = {}
+
+        def check(misuse: faults.Misuse, lanes: Value, *ways: Value) -> None:
+            self.substitute(self.report(misuse, operation.origin.place, lanes, given), operation, *ways)
+
         if name.endswith("int_divide"):
-            misuses[faults.WHOLE_DIVISION_BY_ZERO] = build("int_equal", given[1], whole(0))
+            check(faults.WHOLE_DIVISION_BY_ZERO, build("int_equal", given[1], whole(0)))
         elif "shift" in name:
-            misuses[faults.LONG_SHIFT] = build("uint_less", whole(31), given[1])
+            opposite = "int_shift_right" if name == "shift_left" else "shift_left"
+            other_way = build(opposite, given[0], build("int_subtract", whole(0), given[1]))
+            check(faults.LONG_SHIFT, build("uint_less", whole(31), given[1]), other_way)
         elif name in ("float_to_int", "float_to_uint"):
-            limit = constant("float", 2.0**31 if name == "float_to_int" else 2.0**32)
-            is_large = build("less", limit, build("abs", given[0]))
-            misuses[faults.TOO_LARGE_FOR_INT] = self.builder.both(is_large, self._are_finite(given))
+            limit, least, most = (2.0**31, -(2**31), 2**31 - 1) if name == "float_to_int" else (2.0**32, 0, -1)
+            is_large = self.builder.both(
+                build("at_most", constant("float", limit), build("abs", given[0])), self.are_finite(given)
+            )
+            check(
+                faults.TOO_LARGE_FOR_INT,
+                is_large,
+                build("select", build("less", given[0], ZERO), whole(least), whole(most)),
+            )
             if name == "float_to_uint":
-                misuses[faults.NEGATIVE_TO_UINT] = build("at_most", given[0], constant("float", -1))
+                check(faults.NEGATIVE_TO_UINT, build("at_most", given[0], constant("float", -1)))
         elif division := _division_behind_remainder(operation):
             given = self.values(division.operands)
-            misuses[faults.NEGATIVE_REMAINDER] = build("int_less", build("or", *given), whole(0))
-        for misuse, lanes in misuses.items():
-            self.substitute(self.report(misuse, operation.origin.place, lanes, given), operation)
+            check(
+                faults.NEGATIVE_REMAINDER,
+                build("int_less", build("or", *given), whole(0)),
+                *self._remainders(operation, *given),
+            )
+
+    def _remainders(self, ours: Value, number: Value, divisor: Value) -> tuple[Value, Value]:
+        """Give the remainder that has the divisor's sign, and that of the same bits taken as unsigned."""
+        build, ours = self.builder.operation, self.value(ours)
+        signs_differ = build("int_less", build("xor", ours, divisor), whole(0))
+        needs_more = self.builder.both(signs_differ, self.builder.inverse(build("int_equal", ours, whole(0))))
+        floored = build("select", needs_more, build("int_add", ours, divisor), ours)
+        return floored, build(
+            "int_subtract", number, build("int_multiply", build("uint_divide", number, divisor), divisor)
+        )
 
     def _built_in(self, call: ir.Call) -> None:
         name, given, place = call.function.name, self.values(call.arguments), call.origin.place
@@ -103,21 +150,27 @@ class ArithmeticChecker(Checker):
                 else:
                     site = self.report(faults.not_finite(name), place, lanes, given)
                     for result in call.results:
-                        self.substitute(site, result)
+                        self.substitute(site, result, given[0])
 
     def _call_with_repairs(self, call: ir.Call, sites: list[tuple[Site, Domain]]) -> None:
-        builder, arguments = self.builder, list(self.values(call.arguments))
-        repaired = [(site, domain.repair, self.where_chosen(site, Choice.REPAIRED)) for site, domain in sites]
-        for _, repair, lanes in repaired:
-            if repair:
-                arguments[0] = builder.operation("select", lanes, repair(builder, arguments[0]), arguments[0])
+        builder, given = self.builder, self.values(call.arguments)
+        arguments, repairs = list(given), {}
+        with self.added_code():
+            for site, domain in sites:
+                if domain.repair:
+                    lanes = repairs[site] = self.where_chosen(site, Choice.REPAIRED)
+                    pairs = zip(domain.repair(builder, given), arguments, strict=True)
+                    arguments = [
+                        new if new is old else builder.operation("select", lanes, new, old) for new, old in pairs
+                    ]
         builder.append(ir.Call(call.function, tuple(arguments), call.results, builder.origin))
-        for site, repair, lanes in repaired:
-            (result,) = call.results
-            if repair:
-                scaled = builder.operation("multiply", self.value(result), self.chosen_value(site))
-                self.replace(result, builder.operation("select", lanes, scaled, self.value(result)))
-            self.substitute(site, result)
+        with self.added_code():
+            for site, domain in sites:
+                (result,) = call.results
+                if site in repairs and result.word == "float":
+                    scaled = builder.operation("multiply", self.value(result), self.chosen_value(site))
+                    self.replace(result, builder.operation("select", repairs[site], scaled, self.value(result)))
+                self.substitute(site, result, *(given[index] for index in domain.ways))
 
 
 def _division_behind_remainder(operation: ir.Operation) -> ir.Operation | None:

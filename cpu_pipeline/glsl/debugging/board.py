@@ -5,6 +5,7 @@ one for each vertex, by the low bits of its index, and then one for each pixel.
 """
 
 from enum import IntEnum
+from typing import NamedTuple
 
 from ..rows import SharedWord
 
@@ -34,12 +35,20 @@ class Choice(IntEnum):
     OURS = 0
     VALUE = 1
     REPAIRED = 2  # the result for the nearest good argument, times VALUE; or an array's element number VALUE
+    FIRST_WAY = 3  # other ways of working the result out, which depend on the fault
+    SECOND_WAY = 4
+
+
+class Substitute(NamedTuple):
+    choice: Choice
+    value: float = 0.0
 
 
 class Mark(IntEnum):
     FAULT = 1
     TESTED = 2  # isnan() or isinf() has said yes
     COLOR_NOT_FINITE = 4
+    UNWANTED = 8  # set from outside: a program with errors in it spares this pixel its loops
 
 
 def entry_of(number: int, field: Entry) -> int:

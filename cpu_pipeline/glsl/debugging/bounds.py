@@ -1,15 +1,13 @@
-"""Checks the indices of arrays, vectors and matrices, and the coordinates of texelFetch()."""
+"""Checks the indices of arrays, vectors and matrices."""
 
 from .. import ir
-from ..builder import whole
 from ..ir import Value
 from ..linking import Program
 from ..shader import Shader
 from . import faults
 from .board import Choice
-from .checker import ZERO, Checker, FaultTable, Site
+from .checker import Checker, FaultTable, Site
 
-ASKS_FOR_SIZE = 4  # the kind of request, as in library/textures.glsl
 INDEXING = ("int_multiply", "int_add", "int_equal", "select")  # these lead from an index to an element
 
 
@@ -28,8 +26,6 @@ class BoundsChecker(Checker):
                 self._index(each)
             elif isinstance(each, ir.Operation) and each.name in INDEXING:
                 self._follow(each)
-            elif isinstance(each, ir.Call) and each.function.is_built_in and each.function.name == "texelFetch":
-                self._fetch(each)
 
     def _index(self, bounded: ir.Operation) -> None:
         build, (index, last) = self.builder.operation, self.values(bounded.operands)
@@ -55,15 +51,3 @@ class BoundsChecker(Checker):
         else:  # a card may drop the write
             mask = builder.both(self.value(access.mask), builder.inverse(self.where_chosen(site, Choice.VALUE)))
             builder.store(access.variable, access.offset, self.value(access.value), mask, self.value(index))
-
-    def _fetch(self, call: ir.Call) -> None:
-        builder, (sampler, x, y, *_, level) = self.builder, self.values(call.arguments)
-        if not call.origin.place.file.is_own:
-            return
-        request = (sampler, whole(ASKS_FOR_SIZE), *[ZERO] * 3, builder.operation("int_to_float", level), *[ZERO] * 8)
-        builder.append(size := ir.Sample(request, tuple(Value("float") for _ in range(4))))
-        sides = [builder.operation("float_to_int", side) for side in size.results[:2]]
-        is_inside = builder.both(*(builder.operation("uint_less", *pair) for pair in zip((x, y), sides, strict=True)))
-        site = self.report(faults.OUTSIDE_TEXTURE, call.origin.place, builder.inverse(is_inside), (x, y))
-        for result in call.results:
-            self.substitute(site, result)

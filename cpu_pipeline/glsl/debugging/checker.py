@@ -2,7 +2,8 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,22 +13,24 @@ from ..errors import Place, SourceFile
 from ..ir import FALSE, Value, constant
 from ..linking import Program
 from ..lowering.context import DISCARDED
+from ..lowering.conversions import converted
 from ..rewriting import Rewriter
 from ..rows import OWN_ROWS, SHARED, FragmentRow, VertexRow
 from ..shader import Shader
-from .board import NUMBERS_NOTED, VERTEX_MARKS, Choice, Entry, Heading, Mark, entry_of
+from .board import NUMBERS_NOTED, VERTEX_MARKS, Choice, Entry, Heading, Mark, Substitute, entry_of
 from .faults import Fault, Misuse
 
 OUR_CODE = Place(SourceFile("the debugger", "", is_own=False), 1, 1)  # no check looks at what another has added
-ZERO = constant("float", 0)
+ZERO, INFINITY = constant("float", 0), constant("float", math.inf)
 
 
 @dataclass
 class FaultTable:
-    """Numbers the faults. An open table takes in all that could happen. Only a closed one has substitutes."""
+    """Numbers the faults. An open table takes in all that could happen. A closed one has only those given."""
 
     numbers: dict[Fault, int] = field(default_factory=dict)
     is_closed: bool = False
+    fixed: Mapping[int, Substitute] | None = None  # by number: built into the program, which then needs no board
 
     def number_of(self, fault: Fault) -> int | None:
         return self.numbers.get(fault) if self.is_closed else self.numbers.setdefault(fault, len(self.numbers))
@@ -38,6 +41,7 @@ class Site(NamedTuple):
 
     number: int
     lanes: Value
+    misuse: Misuse
 
 
 class Checker(Rewriter):
@@ -46,45 +50,77 @@ class Checker(Rewriter):
         self.program, self.shader, self.table = program, shader, table
         self.stage = shader.dialect.stage
 
+    def entry(self, old: ir.Function) -> ir.Function:
+        """Give the checked copy of a stage's entry, and of all that it calls."""
+        return self.function(old)
+
     @contextlib.contextmanager
     def added_code(self) -> Iterator[Builder]:
         place, self.builder.place = self.builder.place, OUR_CODE
         yield self.builder
         self.builder.place = place
 
-    def report(self, misuse: Misuse, place: Place, lanes: Value, numbers: Sequence[Value] = ()) -> Site | None:
-        """Add the code that reports a fault in those of the running lanes. Gives its Site, if the table is closed."""
+    def are_finite(self, values: Sequence[Value]) -> Value:
+        operation = self.builder.operation
+        floats = [each for each in values if each.word == "float"]
+        return self.builder.both(*(operation("less", operation("abs", each), INFINITY) for each in floats))
+
+    def site(self, misuse: Misuse, place: Place, lanes: Value) -> Site | None:
+        """Give the Site of a fault in those of the running lanes, unless the table has no place for it."""
         if not place.file.is_own or lanes is FALSE:
             return None
         if (number := self.table.number_of(Fault(misuse, place.file.name, place.line))) is None:
             return None
-        with self.added_code() as builder, builder.branch(lanes := builder.both(builder.mask, lanes)):
-            floats = [each if each.word == "float" else builder.operation("int_to_float", each) for each in numbers]
-            builder.call(_reporter(self.stage), [whole(number), *[*floats, ZERO, ZERO, ZERO][:NUMBERS_NOTED]], ())
-        return Site(number, lanes) if self.table.is_closed else None
+        return Site(number, self.builder.both(self.builder.mask, lanes), misuse)
+
+    def report(self, misuse: Misuse, place: Place, lanes: Value, numbers: Sequence[Value] = ()) -> Site | None:
+        """Give a fault's Site, and add the code that reports it."""
+        if (site := self.site(misuse, place, lanes)) and self.table.fixed is None:
+            with self.added_code() as builder, builder.branch(site.lanes):
+                floats = [converted(builder, each, each.word, "float") for each in numbers[:NUMBERS_NOTED]]
+                noted = [*floats, ZERO, ZERO, ZERO][:NUMBERS_NOTED]
+                builder.call(_reporter(self.stage), [whole(site.number), *noted], ())
+        return site
 
     def mark(self, mark: Mark, lanes: Value) -> None:
-        if self.table.is_closed:
+        if self.table.is_closed and self.table.fixed is None:
             with self.added_code() as builder, builder.branch(builder.both(builder.mask, lanes)):
                 builder.call(_marker(self.stage), [whole(mark)], ())
 
     def where_chosen(self, site: Site, choice: Choice) -> Value:
-        builder = self.builder
-        chosen = builder.load(SHARED, entry_of(site.number, Entry.CHOICE), "int")
-        return builder.both(site.lanes, builder.operation("int_equal", chosen, whole(choice)))
+        if self.table.fixed is not None:
+            return site.lanes if self.table.fixed[site.number].choice == choice else FALSE
+        with self.added_code() as builder:
+            chosen = builder.load(SHARED, entry_of(site.number, Entry.CHOICE), "int")
+            return builder.both(site.lanes, builder.operation("int_equal", chosen, whole(choice)))
 
     def chosen_value(self, site: Site, word: str = "float") -> Value:
         with self.added_code() as builder:
-            value = builder.load(SHARED, entry_of(site.number, Entry.VALUE), "float")
+            if self.table.fixed is None:
+                value = builder.load(SHARED, entry_of(site.number, Entry.VALUE), "float")
+            else:
+                value = constant("float", self.table.fixed[site.number].value)
             if word == "bool":
                 return builder.operation("less", ZERO, value)
             return builder.operation("float_to_int", value) if word == "int" else value
 
-    def substitute(self, site: Site | None, result: Value, other: Value | None = None) -> None:
-        """Let the board put its value, or this other one, in the place of an instruction's result."""
-        if site:
-            lanes, other = self.where_chosen(site, Choice.VALUE), other or self.chosen_value(site, result.word)
-            self.replace(result, self.builder.operation("select", lanes, other, self.value(result)))
+    def substitute(self, site: Site | None, result: Value, *ways: Value) -> None:
+        """Let the board put its value in the place of an instruction's result, or that of one of these other ways."""
+        if not site:
+            return
+        used = {each.choice for each in site.misuse.results + site.misuse.seldom}
+        others = {
+            choice: way
+            for choice, way in zip((Choice.FIRST_WAY, Choice.SECOND_WAY), ways, strict=False)
+            if choice in used
+        }
+        if Choice.VALUE in used:
+            others[Choice.VALUE] = self.chosen_value(site, result.word)
+        with self.added_code() as builder:
+            for choice, other in others.items():
+                self.replace(
+                    result, builder.operation("select", self.where_chosen(site, choice), other, self.value(result))
+                )
 
 
 def _place_of_mark(builder: Builder, stage: str) -> tuple[Value, Value]:
@@ -92,10 +128,15 @@ def _place_of_mark(builder: Builder, stage: str) -> tuple[Value, Value]:
     if stage == "vertex":
         index = builder.operation("and", builder.load(OWN_ROWS, VertexRow.ID, "int"), whole(VERTEX_MARKS - 1))
         return index, builder.both(builder.mask, builder.load(OWN_ROWS, VertexRow.ACTIVE))
-    index = builder.operation("int_add", builder.load(OWN_ROWS, FragmentRow.PIXEL, "int"), whole(VERTEX_MARKS))
     is_kept = builder.inverse(builder.load(DISCARDED))
     lanes = builder.both(builder.mask, builder.load(OWN_ROWS, FragmentRow.COVERED), is_kept)
-    return builder.operation("bounded", index, builder.load(SHARED, Heading.LAST_MARK, "int")), lanes
+    return pixel_mark(builder), lanes
+
+
+def pixel_mark(builder: Builder) -> Value:
+    """Give each lane's mark in a fragment shader, counted from the first."""
+    index = builder.operation("int_add", builder.load(OWN_ROWS, FragmentRow.PIXEL, "int"), whole(VERTEX_MARKS))
+    return builder.operation("bounded", index, builder.load(SHARED, Heading.LAST_MARK, "int"))
 
 
 def _function(name: str, *words: str) -> tuple[ir.Function, Builder]:

@@ -29,28 +29,41 @@ class ControlChecker(Checker):
             self.report(faults.ENDLESS_LOOP, place, self.builder.operation("int_equal", blamed, whole(number)))
 
     def _derivative(self, call: ir.Call) -> None:
+        name, place = call.function.name, call.origin.place
         with self.added_code() as builder:
-            is_here = builder.both(builder.mask, builder.inverse(builder.load(DISCARDED)))
-            has_left = builder.both(builder.inverse(is_here), builder.load(OWN_ROWS, FragmentRow.ACTIVE))
-            left = builder.operation("select", has_left, constant("float", 1), ZERO)
-            for sides in (("left", "right"), ("lower", "upper")):
-                left = builder.operation("add", *(builder.operation(side, left) for side in sides))
-            is_torn = builder.operation("less", ZERO, left)
-            site = self.report(faults.derivative(call.function.name), call.origin.place, is_torn)
-        if site and call.function.name not in FRAGMENT_ONLY:
-            self._sample_with_any_neighbours(call, Site(site.number, has_left))
-        else:
+            is_active, is_discarded = builder.load(OWN_ROWS, FragmentRow.ACTIVE), builder.load(DISCARDED)
+            discarded = builder.both(is_active, is_discarded)
+            elsewhere = builder.both(is_active, builder.inverse(builder.mask), builder.inverse(is_discarded))
+            absences, reasons = [], {False: elsewhere, True: discarded} if self.program.discards else {False: elsewhere}
+            for after_discard, lanes in reasons.items():
+                misuse = faults.derivative(name, after_discard=after_discard)
+                if site := self.report(misuse, place, self._in_quads_of(lanes)):
+                    absences.append((site, lanes))
+        if name in FRAGMENT_ONLY:
             super().instruction(call)
-            self.substitute(site, call.results[0])
+            for site, _ in absences:
+                self.substitute(site, call.results[0])
+        else:
+            self._sample_with_any_neighbours(call, [site._replace(lanes=lanes) for site, lanes in absences])
 
-    def _sample_with_any_neighbours(self, call: ir.Call, absent: Site) -> None:
+    def _in_quads_of(self, lanes: Value) -> Value:
+        """Find the lanes that share a 2x2 quad with one of these."""
+        build = self.builder.operation
+        count = build("select", lanes, constant("float", 1), ZERO)
+        for sides in (("left", "right"), ("lower", "upper")):
+            count = build("add", *(build(side, count) for side in sides))
+        return build("less", ZERO, count)
+
+    def _sample_with_any_neighbours(self, call: ir.Call, absences: list[Site]) -> None:
         """The lanes that have left may hold any coordinates, and the mip level follows from those."""
-        builder, lanes = self.builder, self.where_chosen(absent, Choice.VALUE)
-        arguments = [
-            builder.operation("select", lanes, self.chosen_value(absent), each) if each.word == "float" else each
-            for each in self.values(call.arguments)
-        ]
-        builder.append(ir.Call(call.function, tuple(arguments), call.results, builder.origin))
+        builder, arguments = self.builder, self.values(call.arguments)
+        for absent in absences:
+            lanes, garbage = self.where_chosen(absent, Choice.VALUE), self.chosen_value(absent)
+            arguments = tuple(
+                builder.operation("select", lanes, garbage, each) if each.word == "float" else each
+                for each in arguments
+            )
+        builder.append(ir.Call(call.function, arguments, call.results, builder.origin))
 
 
 def _needs_neighbours(function: ir.Function) -> bool:

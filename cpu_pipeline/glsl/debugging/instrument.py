@@ -1,6 +1,7 @@
 """Makes the changed copies of a program."""
 
 import dataclasses
+from collections.abc import Mapping, Sequence
 
 from .. import ir
 from ..builder import whole
@@ -9,11 +10,17 @@ from ..rewriting import Rewriter
 from ..rows import SHARED
 from ..shader import Shader
 from .arithmetic import ArithmeticChecker
+from .board import Substitute
 from .bounds import BoundsChecker
-from .checker import OUR_CODE, FaultTable
+from .checker import OUR_CODE, Checker, FaultTable
 from .control import ControlChecker
+from .faults import Fault
 from .precision import ErrorTable, Perturber
+from .sampling import SamplingChecker
 from .unset import UnsetChecker
+
+Checkers = Sequence[type[Checker]]
+OF_UNDEFINED: Checkers = (UnsetChecker, BoundsChecker, SamplingChecker, ControlChecker, ArithmeticChecker)
 
 
 class IndexGuard(Rewriter):
@@ -29,16 +36,22 @@ class IndexGuard(Rewriter):
             super().instruction(each)
 
 
-def with_checks(program: Program, table: FaultTable) -> Program:
+def with_checks(program: Program, table: FaultTable, checkers: Checkers = OF_UNDEFINED) -> Program:
     """Give a copy that reports the faults of the table."""
 
     def checked(shader: Shader, entry: ir.Function) -> ir.Function:
-        for checker in (UnsetChecker, BoundsChecker, ControlChecker, ArithmeticChecker):
-            entry = checker(program, shader, table).function(entry)
-        return IndexGuard(OUR_CODE).function(entry) if table.is_closed else entry
+        for checker in checkers:
+            entry = checker(program, shader, table).entry(entry)
+        return IndexGuard(OUR_CODE).function(entry)
 
     vertex, fragment = map(checked, (program.vertex, program.fragment), program.entries)
     return dataclasses.replace(program, changed_entries=(vertex, fragment))
+
+
+def with_results(program: Program, results: Mapping[Fault, Substitute], checkers: Checkers = OF_UNDEFINED) -> Program:
+    """Give a copy that always has these results for these faults, as one particular card would."""
+    numbers = {fault: number for number, fault in enumerate(results)}
+    return with_checks(program, FaultTable(numbers, is_closed=True, fixed=dict(enumerate(results.values()))), checkers)
 
 
 def with_errors(program: Program, table: ErrorTable) -> Program:

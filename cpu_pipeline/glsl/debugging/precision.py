@@ -8,14 +8,15 @@ from ..builder import whole
 from ..errors import Place
 from ..ir import Constant, Value, constant
 from ..rewriting import Rewriter
-from ..rows import SHARED
+from ..rows import OWN_ROWS, SHARED, FragmentRow
 from ..shader import Shader
-from .board import Heading
-from .checker import OUR_CODE, ZERO
+from .board import Heading, Mark
+from .checker import OUR_CODE, ZERO, pixel_mark
 
 ULP = 2.0**-23  # a float's last place, relative to its size
 ROUND_BITS, MANTISSA_BITS = 0xFF, 0x7FFFFF
 LARGE_FACTOR = 1000
+ACTIVE_PIXELS = ("fragment", OWN_ROWS, FragmentRow.ACTIVE)
 
 
 class Allowance(NamedTuple):
@@ -53,6 +54,7 @@ class InexactLine:
 class ErrorTable:
     lines: dict[tuple[str, int], InexactLine] = field(default_factory=dict)  # by file and line
     count: int = 0
+    coarse: set[int] = field(default_factory=set)  # the numbers of the errors that may be more than a few roundings
 
     def line_at(self, place: Place) -> InexactLine:
         return self.lines.setdefault((place.file.name, place.line), InexactLine())
@@ -61,7 +63,7 @@ class ErrorTable:
 class Perturber(Rewriter):
     def __init__(self, shader: Shader, table: ErrorTable) -> None:
         super().__init__(OUR_CODE)
-        self._table = table
+        self._table, self._stage = table, shader.dialect.stage
         inputs = shader.ports_of("in").values() if shader.dialect.stage == "fragment" else ()
         self._varyings = {port.variable for port in inputs if "flat" not in port.qualifiers and port.name[:3] != "gl_"}
         self._counts: set[Value] = set()  # a loop whose counter is off might not end
@@ -74,6 +76,8 @@ class Perturber(Rewriter):
     def instruction(self, each: ir.Instruction) -> None:
         if not (isinstance(each, ir.Operation | ir.Load | ir.Call) and each.origin.place.file.is_own):
             super().instruction(each)
+            if isinstance(each, ir.Load) and (self._stage, each.variable, each.offset) == ACTIVE_PIXELS:
+                self.replace(each, self.builder.both(self.value(each), self._is_wanted()))
         elif isinstance(each, ir.Call) and each.function.is_built_in:
             self._built_in(each)
         else:
@@ -82,6 +86,12 @@ class Perturber(Rewriter):
                 self._operation(each)
             elif isinstance(each, ir.Load) and each.variable in self._varyings:
                 self.replace(each, self._off(self.value(each), INTERPOLATED))
+
+    def _is_wanted(self) -> Value:
+        builder = self.builder
+        index = builder.operation("int_add", pixel_mark(builder), builder.load(SHARED, Heading.MARKS, "int"))
+        marks = builder.load(SHARED, 0, "int", index)
+        return builder.operation("int_equal", builder.operation("and", marks, whole(Mark.UNWANTED)), whole(0))
 
     def _operation(self, operation: ir.Operation) -> None:
         result = self.value(operation)
@@ -121,6 +131,8 @@ class Perturber(Rewriter):
         build, table = self.builder.operation, self._table
         table.line_at(self.builder.place).numbers.append(table.count)
         share = self.builder.load(SHARED, Heading.TABLE + table.count, "float")
+        if allowance.relative + allowance.absolute > 4 * ULP:
+            table.coarse.add(table.count)
         table.count += 1
         relative, absolute = (constant("float", each) for each in allowance[:2])
         off = build("fma", build("fma", build("abs", value), relative, absolute), share, value)

@@ -73,6 +73,8 @@ class UnsetChecker(Checker):
             port = self._ports.get(load.variable)
             misuse = faults.unset_output(name if port else "fragColor")
             place = port.place if port and port.place.file.is_own else self._start()
+        if self.shader.dialect.is_for_webgl:
+            misuse = faults.in_webgl(misuse)
         self.substitute(self.report(misuse, place, self.builder.inverse(is_set)), load)
 
     def _start(self) -> Place:

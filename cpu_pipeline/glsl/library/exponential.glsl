@@ -28,7 +28,31 @@ float log2(float x) {
 
 float exp(float x) { return exp2(x * 1.44269504); }
 float log(float x) { return log2(x) * 0.69314718; }
-float pow(float x, float y) { return x == 0.0 && y == 0.0 ? 0.0 : exp2(log2(x) * y); }
+
+float _power_of_size(float x, float y) { return x == 0.0 && y == 0.0 ? 0.0 : exp2(log2(__abs(x)) * y); }
+
+// GLSL leaves the power of a negative number undefined. The rule is one of NegativePower, in frame/rules.py.
+float _power_of_negative(float size, float y, int rule) {
+    float nan = __bits_float(0x7FC00000);
+    float signed = y != __floor(y) ? nan : fract(0.5 * y) == 0.0 ? size : -size;
+    return rule == 0 ? nan : rule == 1 ? 0.0 : rule == 2 ? size : signed;
+}
+
+float pow(float x, float y) {
+    float power = _power_of_size(x, y);
+    if (x < 0.0) power = _power_of_negative(power, y, __negative_power());
+    return power;
+}
+
+// A driver's compiler turns some whole, constant powers into products.
+float _pow_by_constant(float x, float y) {
+    float power = _power_of_size(x, y);
+    if (x < 0.0) {
+        bool is_multiplied = y == float(int(y) & 31) && (__multiplied_powers() >> int(y) & 1) == 1;
+        power = _power_of_negative(power, y, is_multiplied ? 3 : __negative_power());
+    }
+    return power;
+}
 
 float sinh(float x) { return 0.5 * (exp(x) - exp(-x)); }
 float cosh(float x) { return 0.5 * (exp(x) + exp(-x)); }

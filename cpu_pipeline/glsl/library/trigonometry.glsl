@@ -17,7 +17,8 @@ float _sine(float angle, int more) {
     float cosine = tail * square * square - 0.5 * square + 1.0;
     int turned = eighths + 2 * more;
     float size = (turned & 2) == 0 ? sine : cosine;
-    size = size > 1.0 ? 1.0 : size < -1.0 ? -1.0 : size;  // as it would not be for an angle that is too large
+    // The series runs away, even to NaN, for an angle that is too large. Only one that is no number may give NaN.
+    size = (size < 1.0 ? (size > -1.0 ? size : -1.0) : 1.0) + (angle - angle);
     return __bits_float(__float_bits(size) ^ (turned & 4) << 29);
 }
 

@@ -26,6 +26,7 @@ class Symbol:
     is_constant: bool = False  # it may stand in a constant expression
     may_be_redeclared: bool = False
     precision: Precision = Precision.NONE
+    is_filled_here: bool = False  # by the shader's own statements, unlike an input, a uniform or a parameter
 
 
 @dataclass(eq=False)

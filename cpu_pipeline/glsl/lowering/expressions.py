@@ -11,7 +11,7 @@ from .calls import best_overload, called
 from .context import Context, Symbol
 from .conversions import constructed, implicitly
 from .operands import Operand, Reference, Words
-from .precision import declared_precision, precision_of, shortened
+from .precision import declared_precision, precision_of, shortened, was_shortened_when_stored, with_short_square
 
 UNSUPPORTED_TYPE = re.compile(r"[iu]?(sampler|image)(1D|2D|3D|Cube|Buffer)\w*|double|d(vec|mat)\d(x\d)?|atomic_uint")
 
@@ -22,7 +22,9 @@ def value_of(context: Context, node: syntax.Expression) -> Words:
 
 def _read(context: Context, operand: Operand, node: syntax.Expression) -> Words:
     words = context.read(operand)
-    return shortened(context, words, precision_of(context, node)) if context.shortens else words
+    if context.shortens and not was_shortened_when_stored(context, node):
+        return shortened(context, words, precision_of(context, node))
+    return words
 
 
 def condition_of(context: Context, node: syntax.Expression) -> Words:
@@ -198,7 +200,7 @@ def _call(context: Context, node: syntax.Call) -> Words:
     if overload is None or overload.types != types:
         given = [words or operand for words, operand in zip(read, operands, strict=True)]
         if result := context.call_built_in(context, name, given):
-            return result
+            return with_short_square(context, node, [each for each in read if each], result)
     if overload is None:
         raise _no_such_function(context, node, types, [each.types for each in overloads])
     context.is_constant = False

@@ -31,11 +31,12 @@ def signature_of(context: Context, node: syntax.Function) -> Overload:
     result = type_of(context, node.result)
     if holds_sampler(result):
         raise context.error("a function cannot return a sampler", node.place)
-    function, precision = (
-        ir.Function(node.name, is_built_in=context.is_library),
-        declared_precision(context, result, node.qualifiers),
+    function = ir.Function(
+        node.name, is_built_in=context.is_library, parameter_types=tuple(kind for kind, _ in parameters)
     )
-    return Overload(function, node.place, result, parameters, precision=precision)
+    return Overload(
+        function, node.place, result, parameters, precision=declared_precision(context, result, node.qualifiers)
+    )
 
 
 def declare_function(context: Context, node: syntax.Function) -> None:

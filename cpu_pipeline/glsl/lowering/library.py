@@ -4,6 +4,7 @@ Three things there are not GLSL. `vecN` stands for each size of vector and for f
 name that begins with two underscores is an operation of the IR. A function of scalars serves vectors too.
 """
 
+import dataclasses
 import functools
 import itertools
 import re
@@ -26,7 +27,8 @@ from .operands import Operand, Reference, Words
 from .selection import element
 
 FOLDER = Path(__file__).parents[1] / "library"
-QUAD_PIXEL = ir.Variable("quad pixel", 1, ir.Storage.UNIFORM)  # as in Rules
+RULE_NAMES = ("quad_pixel", "negative_power", "multiplied_powers")  # the Rules that shaders follow
+RULES = ir.Variable("rules", len(RULE_NAMES), ir.Storage.UNIFORM)
 # The arguments that may be scalars while the others are vectors.
 SCALAR_ARGUMENTS = {
     "mod": (1,),
@@ -96,6 +98,17 @@ def call_built_in(context: Context, name: str, arguments: list[Operand]) -> Word
         return _by_components(context, name, list(itertools.compress(parsed, is_for_scalars)), arguments)
 
 
+@functools.cache
+def power_by_constant() -> ir.Function:
+    """Give the pow() for a call whose exponent is a constant."""
+    with _lock:
+        context, node, overload = _parsed(sources()["_pow_by_constant"][0], "fragment")
+        assert node.body
+        if not overload.is_defined:
+            define_function(context, node, node.body, overload)
+    return dataclasses.replace(overload.function, name="pow")
+
+
 def _choose(
     context: Context, parsed: list[tuple[Context, syntax.Function, Overload]], arguments: list[Operand]
 ) -> Overload | None:
@@ -132,8 +145,8 @@ def _primitive(context: Context, name: str, arguments: list[Words]) -> Words:
     if name == "sample":
         builder.append(sample := ir.Sample(values, tuple(ir.Value("float") for _ in range(4))))
         return Words(vector("float", 4), sample.results)
-    if name == "quad_pixel":
-        return context.read(Reference(vector("int", 1), QUAD_PIXEL))
+    if name in RULE_NAMES:
+        return context.read(Reference(vector("int", 1), RULES, RULE_NAMES.index(name)))
     if name == "is_fragment":
         return Words(vector("bool", 1), (ir.constant("bool", context.dialect.stage == "fragment"),))
     if name == "transposed" and isinstance(kind := arguments[0].type, Basic):

@@ -4,9 +4,11 @@ GLSL ES lets `mediump` and `lowp` numbers be that short. An operation has the hi
 a literal has none. A desktop driver ignores all this, and so does the CPU path, except when the debugger asks.
 """
 
+import functools
+import math
 from collections.abc import Mapping
 
-from ..ir import Constant
+from ..ir import Constant, constant
 from ..parsing import syntax
 from ..types import ArrayOf, Basic, Opaque, Precision, Type, leaves
 from .context import Context, Symbol
@@ -65,6 +67,14 @@ def _precision_of(context: Context, node: syntax.Expression) -> Precision:
     return Precision.NONE
 
 
+def was_shortened_when_stored(context: Context, node: syntax.Expression) -> bool:
+    """Then the line that reads it is not to blame."""
+    while isinstance(node, syntax.Member | syntax.Index):
+        node = node.whole
+    symbol = context.find(node.name) if isinstance(node, syntax.Name) else None
+    return isinstance(symbol, Symbol) and symbol.is_filled_here and bool(symbol.precision)
+
+
 def shortened(context: Context, words: Words, precision: Precision) -> Words:
     """Round a value to 16 bits, if the debugger has asked for that and its precision allows it."""
     if not (context.shortens and precision in (Precision.LOW, Precision.MEDIUM)):
@@ -76,3 +86,19 @@ def shortened(context: Context, words: Words, precision: Precision) -> Words:
                 if not isinstance(values[index], Constant):
                     values[index] = context.builder.operation(SHORTENINGS[leaf.scalar], values[index])
     return Words(words.type, tuple(values))
+
+
+def with_short_square(context: Context, node: syntax.Call, arguments: list[Words], result: Words) -> Words:
+    """Let length(), distance() and normalize() fail as in 16 bits, where the square of 256 overflows."""
+    name, build = node.callee.name, context.builder.operation
+    if not (context.shortens and name in ("length", "distance", "normalize")):
+        return result
+    if precision_of(context, node) not in (Precision.LOW, Precision.MEDIUM):
+        return result
+    vector = arguments[0] if name == "normalize" else result
+    square = functools.reduce(
+        functools.partial(build, "add"), [build("multiply", each, each) for each in vector.values]
+    )
+    is_finite = build("less", build("to_half", square), constant("float", math.inf))
+    failed = constant("float", 0 if name == "normalize" else math.inf)
+    return Words(result.type, tuple(build("select", is_finite, each, failed) for each in result.values))

@@ -48,7 +48,7 @@ def declare_variables(context: Context, node: syntax.Declaration) -> None:
             continue
         value = value and shortened(context, value, precision)
         symbol = declare_variable(context, declarator.name, kind, value, declarator.place, is_constant=is_fixed)
-        symbol.precision = precision
+        symbol.precision, symbol.is_filled_here = precision, True
         symbol.may_be_redeclared = bool(declarator.brackets and not (declarator.brackets.length or value))
         if not (value or symbol.may_be_redeclared):
             note_unset_variable(context, declarator, kind)

@@ -4,10 +4,11 @@ from ...compiler.arrays import Array
 from ...compiler.kernel import kernel
 from ...compiler.lanes import Lanes, floor, load, pack_mask, stack, store
 from ...frame.rules import Resolve
+from ...shading.sampler import unpack_color
 from ...shading.uniforms import Setup
 from ..depth_stencil import block_start
 from ..layout import BLOCK, TILE
-from ..merge import stored_levels, to_stored
+from ..merge import pack_color, stored_levels, to_stored
 
 
 @kernel
@@ -43,13 +44,17 @@ def resolved(setup: Setup, buffer: Array, start: int) -> Lanes:
         differing |= pack_mask(load(buffer, sample * setup.plane + start) != first)
     if not differing:  # true of all blocks but those on an edge
         return first
-    if setup.rules.resolve == Resolve.PAIRWISE and not setup.is_srgb:
-        return pairwise_mean(setup, buffer, start)
     total = stack(0.0, 0.0, 0.0, 0.0)
+    if setup.is_srgb and not setup.rules.resolves_encoded:
+        for sample in range(setup.samples):
+            total = total + stored_levels(setup, buffer, sample * setup.plane + start)
+        return to_stored(setup, total * (1.0 / setup.samples))
+    if setup.rules.resolve == Resolve.PAIRWISE:
+        return pairwise_mean(setup, buffer, start)
     for sample in range(setup.samples):
-        total = total + stored_levels(setup, buffer, sample * setup.plane + start)
+        total = total + unpack_color(load(buffer, sample * setup.plane + start))
     mean = total * (1.0 / setup.samples)
-    return to_stored(setup, floor(mean) if setup.rules.resolve == Resolve.DOWN and not setup.is_srgb else mean)
+    return pack_color(floor(mean) if setup.rules.resolve == Resolve.DOWN else mean)
 
 
 @kernel

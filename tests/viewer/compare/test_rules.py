@@ -14,10 +14,12 @@ from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm
 from cpu_pipeline.frame.surface import Shading
 from tests.helpers import SOFTPIPE, needs_mesa, python, report_on
 from viewer.compare.causes import Cause
+from viewer.compare.direct_probes import direct_pictures, fit_direct_rules
 from viewer.compare.driver import fit_rules, probe_pictures
 from viewer.compare.probes import PROBES, probe_frames
 from viewer.compare.report import Outcome
 from viewer.compare.sample_probes import fit_sample_rules, sample_pictures
+from viewer.gpu import raw
 from viewer.rendering.picture import Picture
 from viewer.rendering.settings import rules_of
 from viewer.scene import Scene
@@ -107,9 +109,78 @@ def test_a_point_moves_by_the_offset(paths):
     assert np.argwhere(moved.T).tolist() == [[8, 7], [8, 8], [9, 7], [9, 8]]
 
 
+@pytest.mark.parametrize(("level", "mixed"), [(1.2, 1.0), (1.4, 1.3), (1.5, 1.5), (1.8, 2.0)])
+def test_a_shortened_blend_mixes_two_levels_only_near_their_middle(paths, level, mixed):
+    seen = mip_level(paths, (2**level, 0), (0, 0), logarithm=Logarithm.EXACT, mip_blend=0.5)
+    assert seen == pytest.approx(mixed, abs=0.02)
+
+
+@pytest.mark.parametrize(("is_kept", "pixels"), [(False, 0), (True, 2 * 6)])
+def test_a_point_whose_centre_is_beside_the_view(paths, is_kept, pixels):
+    centres = np.array([(-1.0, 8.0, 0), (1e12, 8.0, 0), (8.0, 8.0, 5)])
+    draw = Draw(Mesh(centres, np.arange(3)[:, None]), surface=WHITE, state=State(point_size=6))
+    assert np.count_nonzero(drawn(paths, draw, keeps_clipped_points=is_kept).color[..., 0]) == pixels
+
+
+@pytest.mark.parametrize(
+    ("rules", "by_constant", "by_uniform"),
+    [
+        ({}, None, None),
+        ({"multiplied_powers": [3]}, -0.125, None),
+        ({"multiplied_powers": [2], "negative_power": "zero"}, 0, 0),
+        ({"negative_power": "absolute"}, 0.125, 0.125),
+        ({"negative_power": "signed"}, -0.125, -0.125),
+    ],
+)
+def test_each_rule_for_the_power_of_a_negative_number(shaded, paths, rules, by_constant, by_uniform):
+    text = """uniform float three = 3.0, x = -0.5;
+    float raised(float base, float exponent) { return pow(base, exponent); }
+    void main() { float n = 1.0 + 2.0; gl_FragColor = 0.5 + vec4(raised(x, n), pow(x, three), 0.0, 0.0); }"""
+    red, green = paths.picture(shaded(text, rules=rules), "cpu", (4, 4)).image[0, 0, :2]
+    assert [red, green] == [0 if power is None else round(255 * (0.5 + power)) for power in (by_constant, by_uniform)]
+
+
+@pytest.mark.parametrize("exponent", ["1.0", "2.0", "3.0", "4.0", "5.0", "2.5", "2.0 + iTime"])
+def test_the_cpu_path_takes_powers_as_this_driver_does(shaded, gl, exponent):
+    text = f"void mainImage(out vec4 c, vec2 p) {{ c = vec4(0.5 + 0.5 * pow(p.x / 32.0 - 1.0, {exponent})); }}"
+    assert report_on(gl, shaded(text), (64, 8)).over_tolerance == 0
+
+
+def test_a_probe_that_no_value_fits_leaves_the_default(paths):
+    pictures = {key: paths.cpu.render(frame).color for key, frame in probe_frames().items()}
+    for key in ("mip_logarithm", "mip_bits", "mip_blend", "mip_footprint", "derivatives", "mip_per"):
+        pictures[key] = paths.cpu.render(probe_frames()[key], Rules(level_bias=0.37)).color
+    assert fit_rules(paths, pictures).rules == Scene().rules.model_dump(mode="json")
+
+
+def test_a_driver_that_resolves_srgb_as_it_is_encoded(gl, monkeypatch):
+    resolve = raw.RawGL.resolve
+
+    def as_before_opengl_4_4(self, *arguments):
+        self.Disable(raw.FRAMEBUFFER_SRGB)
+        resolve(self, *arguments)
+
+    monkeypatch.setattr(raw.RawGL, "resolve", as_before_opengl_4_4)
+    scene = viewer.load().updated({"render.samples": 4, "render.linear": True})
+    measured = fit_rules(gl, probe_pictures(gl)).rules
+    assert measured["srgb_resolve"] == "encoded"
+    assert report_on(gl, scene.updated({"rules": measured}), SIZE).passed
+    unmeasured = report_on(gl, scene.updated({"rules": measured | {"srgb_resolve": "linear"}}), SIZE)
+    assert unmeasured.outcome == Outcome.LEGAL
+
+
+def test_passing_by_explanations_is_not_called_a_match(paths):
+    scene = viewer.load("affine")
+    card = Picture("reference", "", paths.picture(scene.updated({"rules.mip_footprint": "sum"}), "cpu", SIZE).image)
+    report = report_on(paths, scene, SIZE, (card, "cpu"), budget_counts="unexplained")
+    assert report.passed
+    assert "differ only as drivers may" in report.verdict
+
+
 def test_every_rule_has_a_probe(gl):
     sampled = {*fit_sample_rules(sample_pictures(gl.gpu)), "positions_of_2", "positions_of_8"}  # if it has those
-    assert set(PROBES) | sampled == set(Scene().rules.model_dump())
+    direct = set(fit_direct_rules(direct_pictures(gl.gpu)))
+    assert set(PROBES) | sampled | direct == set(Scene().rules.model_dump())
 
 
 @settings(max_examples=settings.default.max_examples // 4, phases=[Phase.generate])
@@ -124,9 +195,9 @@ def test_the_probes_find_rules_that_draw_as_any_card_does(paths, rules):
 
 
 def test_the_default_rules_are_those_measured_on_llvmpipe(gl):
-    expected = Scene().rules.model_dump(mode="json")
+    expected = Scene().rules.model_dump(mode="json") | {"multiplied_powers": [0, 1, 2, 3, 4]}
     if "Mesa 22." in gl.gpu.context.info["GL_VERSION"]:  # it colours multisampled lines half a pixel off
-        expected["sampled_line_shift"] = 0.5
+        expected |= {"sampled_line_shift": 0.5, "multiplied_powers": [0, 1, 2, 4]}
     assert "llvmpipe" not in gl.gpu.renderer or fit_rules(gl, probe_pictures(gl)).rules == expected
 
 

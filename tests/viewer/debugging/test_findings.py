@@ -30,7 +30,7 @@ PLANTED = {
     "acos": ("", "v = acos(x - 1.0) / 4.0;", "domain", LEFT),
     "atan": ("", "v = atan(max(x, 0.0), 0.0);", "domain", LEFT),
     "clamp": ("", "v = clamp(0.3, 0.0, x);", "domain", LEFT),
-    "equal edges": ("", "v = smoothstep(0.0, max(x, 0.0), 0.1);", "domain", LEFT),
+    "equal edges": ("", "v = smoothstep(0.0, max(x, 0.0), 0.0);", "domain", LEFT),
     "integer division": ("", "v = float(1 / (i / 16));", "domain", LEFT),
     "remainder": ("", "v = float((i - 16) % 3);", "domain", LEFT),
     "shift": ("", "v = float(1 >> (i - 16));", "domain", LEFT),
@@ -58,6 +58,14 @@ PLANTED = {
     "fwidth after a return": ("color = vec4(0.0); if (odd) return;", "v = fwidth(x);", "derivative", LEFT),
     "a mip level": ("", "if (odd) v = texture(image, gl_FragCoord.xy / 900.0).r;", "derivative", LEFT),
     "in a loop": ("", "for (int n = 0; n < i % 2; n++) v += dFdy(x);", "derivative", LEFT),
+    "a mip level after a discard": (
+        "if (odd) discard;",
+        "v = texture(image, gl_FragCoord.xy / 900.0).r;",
+        "derivative",
+        LEFT,
+    ),
+    "a division by a constant zero": ("float k = 0.0;", "v = min(abs(x) / k, 0.5);", "not-finite", 2 * LEFT),
+    "coordinates with no direction": ("", "v = textureProj(image, vec3(0.3, 0.3, max(x, 0.0))).r;", "not-finite", LEFT),
     "while": ("", "while (x < 0.0) v = 1.0 - v;", "endless", LEFT),
     "a float that is never met": ("", "for (float t = 0.0; t != 1.0; t += 0.1) v = t;", "endless", 2 * LEFT),
 }
@@ -74,6 +82,8 @@ SOUND = {
     "a uniform branch": "if (zero == 0) v = dFdx(x) + texture(image, vec2(x)).r;",
     "an explicit level": "if (odd) v = textureLod(image, vec2(x), 0.0).r;",
     "a long loop": "for (int n = zero; n < 20000; n++) v = 1.0 - v;",
+    "a choice by mix()": "v = mix(0.25, atan(x, 1.0), odd);",
+    "a sine of a huge angle": "v = abs(sin(x * 1e25));",
     "a remainder written out": "int n = i - 16; v = float(n - n / 3 * 3);",
 }
 NOTES = {
@@ -82,6 +92,13 @@ NOTES = {
     "not chosen": "float w = sqrt(x); v = x > 0.0 ? w : 0.0;",
     "tested": "v = 0.0 / max(x, 0.0); if (isnan(v)) v = 0.2;",
     "an overflow that is divided by": "v = 1.0 / (1.0 + exp(-300.0 * x));",
+    "antialiasing where nothing changes": "float d = max(x, 0.0), w = fwidth(d); v = smoothstep(0.5 - w, 0.5 + w, d);",
+    "the same by hand": "float d = max(x, 0.0); v = clamp((d - 0.5) / fwidth(d), 0.0, 1.0);",
+    "an infinity that only enters min": "v = min(0.7, 1.0 / max(x, 0.0));",
+    "infinity as a constant": "v = min(1.0 / 0.0, abs(x));",
+    "a segment of no length": "float a = max(x, 0.0); v = 0.2 + a * clamp(a * x / (a * a), 0.0, 1.0);",
+    "a logarithm of zero that exp undoes": "v = exp(2.0 * log(max(x, 0.0)));",
+    "tanh of much": "v = tanh(100.0 * x);",
     "reversed edges": "v = smoothstep(0.5, -0.5, x);",
 }
 
@@ -119,6 +136,24 @@ def test_two_faults_do_not_hide_each_other(search):
     assert [(each.line, each.visible) for each in found] == [(LINE - 1, LEFT), (LINE, LEFT)]
 
 
+@pytest.mark.parametrize("second", ["v = sqrt(-1.0 - w) + 0.3;", "v = max(0.1 * pow(-1.0 - w, 1.5), 0.0);"])
+def test_a_nan_is_not_harmless_because_it_feeds_another_fault(search, second):
+    (finding,) = [each for each in search("float w = sqrt(x - 2.0);", second) if each.line == LINE - 1]
+    assert finding.visible == 2 * LEFT
+
+
+def test_a_derivative_after_a_discard_names_the_discard(search):
+    (finding,) = search("if (odd) discard;", "v = dFdx(x);")
+    assert "discarded" in finding.message
+
+
+def test_shadertoy_s_unset_variables_are_a_note(shaded, paths):
+    text = "void mainImage(out vec4 c, vec2 p) {\nfloat sum;\nc -= c - sum - 0.5;\n}"
+    found = find_undefined(paths, shaded(text), SIZE).found
+    assert [(each.kind, each.line, each.visible) for each in found] == [("uninitialized", 3, 0)] * 2
+    assert "WebGL" in found[0].message
+
+
 def test_what_only_follows_from_a_fault_is_not_reported(search):
     assert [each.kind for each in search("float w;", "v = 0.1 / w;")] == ["uninitialized"]
 
@@ -133,7 +168,6 @@ def test_the_message_has_the_values_at_the_first_pixel(search):
     [
         "#version 330\nout vec4 c;\nvoid main() { if (gl_FragCoord.x > 16.0) c = vec4(1.0); }",
         "\nvoid main() { if (gl_FragCoord.x > 16.0) gl_FragColor = vec4(1.0); }",
-        "\nvoid mainImage(out vec4 c, vec2 p) { if (p.x > 16.0) c = vec4(1.0); }",
     ],
 )
 def test_an_output_that_is_left_unset(shaded, paths, text):

@@ -234,3 +234,33 @@ def test_print_and_breakpoint_work(tmp_path):
     plain, as_json = (python(*arguments, *more, stdin="p corners.shape\nc\nc\n") for more in ([], ["--json"]))
     assert plain.returncode == 0 and "hello" in plain.stdout and "(3, 2)" in plain.stdout
     assert json.loads(as_json.stdout)["events"] == [] and "hello" in as_json.stderr
+
+
+RIGHT_TRIANGLE = "from cpu_pipeline.textbook.triangles.edge_table import edge_table as triangle\n"
+
+
+def test_a_stage_that_is_not_found_is_named(cli, tmp_path):
+    (tmp_path / "a.py").write_text(RIGHT_TRIANGLE + "def draw_line(ends):\n    return []\n")
+    status, output, _ = cli("check", "--stages", "a.py")
+    assert status == 0
+    assert "All" not in output
+    assert "Not found, and so not checked: clip() and line() (is draw_line meant to be line?)." in output
+    assert json.loads(cli("check", "--stages", "a.py", "--json")[1])["missing"] == ["clip", "line"]
+    assert cli("check", "--stages", "a.py", "--require", "triangle,line")[0] == 1
+
+
+def test_each_file_of_stages_is_checked(cli, tmp_path):
+    texts = {"wrong.py": "def triangle(corners):\n    return []\n", "broken.py": "def (", "right.py": RIGHT_TRIANGLE}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    status, output, _ = cli("check", *(word for name in texts for word in ("--stages", name)), "--json")
+    assert status == 1
+    results = [(each["file"], each["passed"]) for each in json.loads(output)["files"]]
+    assert results == [("wrong.py", False), ("broken.py", False), ("right.py", True)]
+
+
+@pytest.mark.parametrize("option", ["--stages", "--reference"])
+def test_a_second_file_never_takes_the_first_one_s_place(cli, option):
+    status, _, errors = cli("diff", option, "first", option, "second")
+    assert status == 2
+    assert "first and second" in errors

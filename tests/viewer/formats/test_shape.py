@@ -10,6 +10,7 @@ from tests.helpers import quad, report_on, scene_of
 from tests.viewer.formats import writers
 from tests.viewer.formats.looks import FACES, FROM_BEHIND, SQUARE, VERTICES, middle, near, picture
 from tests.viewer.formats.writers import Gltf
+from viewer.compare.emptiness import nothing_shows
 from viewer.scene import shapes
 from viewer.scene.info import describe
 from viewer.scene.objects import ShapeName
@@ -124,6 +125,27 @@ def test_a_picture_without_the_model_says_so(gl, changes):
     assert not report_on(gl, scene, (64, 48)).nothing_shows
     report = report_on(gl, scene.updated(changes), (64, 48))
     assert report.nothing_shows and "Nothing of the model shows" in report.verdict and report.passed
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"render.samples": 4},
+        {"render.linear": True},
+        {"object.0.material.opacity": 0.5},
+        {"render.shadows": "planar"},
+    ],
+)
+@pytest.mark.parametrize("kind", ["points", "lines", "wire"])
+def test_points_and_lines_show_under_supersampling(paths, kind, changes):
+    indices = {"points": [0, 1, 2], "lines": [[0, 1]], "wire": [[0, 1, 2]]}[kind]
+    geometry = {"vertices": [[0, 0, 0], [1, 0, 0], [0, 1, 0]], "triangles" if kind == "wire" else kind: indices}
+    render = {"supersampling": 2, "point_size": 4, "polygon": "line", "cull": "none"}
+    scene = scene_of({"geometry": geometry}, render=render).updated(changes)
+    assert not nothing_shows(paths, scene, paths.picture(scene, "cpu", (64, 48)))
+    turned_away = scene.updated({"camera.eye": [0, 0, 5], "camera.target": [0, 0, 9]})
+    assert nothing_shows(paths, turned_away, paths.picture(turned_away, "cpu", (64, 48)))
 
 
 @pytest.mark.parametrize("name", choices_in(ShapeName))

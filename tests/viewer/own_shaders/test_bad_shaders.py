@@ -70,7 +70,7 @@ def test_a_wild_index_stays_inside_its_array(shaded, paths):
 
 
 def test_an_endless_loop_never_reaches_the_driver(shaded, gl, monkeypatch):
-    monkeypatch.setattr(gl.gpu, "draw", lambda _: pytest.fail("the driver was given it"))
+    monkeypatch.setattr(gl.gpu, "draw", lambda *_: pytest.fail("the driver was given it"))
     with pytest.raises(ShaderFault, match="endless"):
         gl.picture(shaded(None, "void main() { gl_Position = vec4(0); for (;;) gl_Position.x += 1.0; }"), "gpu", (8, 8))
 

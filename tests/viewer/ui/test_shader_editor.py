@@ -12,10 +12,8 @@ FAULT = "document.shader_texts.fault"
 
 
 def type_at(app, line, index, text):
-    widget = "interface.findings.shader.editor.widget"
-    app.do("mousemove", 200, 400, "click", 1)
-    app.ask(f"{widget}.set_cursor({widget}.DocPos({line - 1}, {index}))")
-    app.do("type", text)
+    app.type_in_editor(line, index, text)
+    app.settle()
 
 
 def test_typing_draws_and_an_error_keeps_the_last_picture(start, tmp_path):

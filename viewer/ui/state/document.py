@@ -1,23 +1,29 @@
 """The scene that is open, the user's changes to it, and its file."""
 
 import dataclasses
+import functools
 import math
+import os
 import time
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from pathlib import Path
 
-from ...formats.files import decoded, plain_text
+from cpu_pipeline.runtime.cache import Cache
+
+from ...errors import ShaderFault
 from ...own_shaders.files import STAGE_SUFFIXES, path_of
 from ...resources import is_shipped
-from ...scene.saving import save_scene
-from ...scene.scene import Scene, build_scene
+from ...scene.saving import keys_with_full_paths, save_scene
+from ...scene.scene import Scene, build_scene, changed_table
 from ...scene.scene_file import IMAGE_KEYS
 from ...scene.schema import table_of
 from ...scene.versus import Versus, versus_of
-from .loader import Loader, OnDisk, Opened
+from .loader import Edited, Loader, OnDisk, Opened
+from .recovery import Unsaved, UnsavedShader
 from .revisions import Gestures, Revision, Revisions
 from .shader_texts import ShaderText, ShaderTexts, full_path
+from .toggles import work_in
 from .watch import FileWatch
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tga", ".ppm")
@@ -44,6 +50,10 @@ class Document:
         self.last_drawn: Scene | None = None
         self._changes_on_opening: Mapping[str, object] = {}
         self._saved_edition = 0
+        self._saved_work: Callable[[], dict[str, object]] = dict  # as `work_in` gives it; only an edit needs it
+        self._judged = Cache()
+        self._keeps_shader_edits = False  # when the scene has been read again
+        self._edits_at_opening = self.edits  # when it was last asked to open something
 
     @property
     def scene(self) -> Scene | None:
@@ -55,8 +65,38 @@ class Document:
 
     @property
     def has_unsaved_edits(self) -> bool:
-        """Whether a user's own scene file lacks some edit. A model or a built-in scene is only ever tried out."""
-        return bool(self.on_disk and self.revisions and self.revisions.present.edition != self._saved_edition)
+        """Whether the scene has edits that would be missed. Toggles count only if it has a file of its own."""
+        if not self.revisions or (present := self.revisions.present).edition == self._saved_edition:
+            return False
+        if self.on_disk:
+            return True
+        key = present.edition, self._saved_work
+        return self._judged.get("has work", key, lambda: work_in(present.scene) != self._saved_work())
+
+    @property
+    def edits(self) -> object:
+        """A value that changes with each edit that is not saved."""
+        edition = self.revisions.present.edition if self.revisions and self.has_unsaved_edits else None
+        return edition, [(each.path, each.text) for each in self.shader_texts.unsaved]
+
+    @property
+    def was_edited_while_opening(self) -> bool:
+        """Whether there are edits that nobody was asked about, since they came after the question."""
+        return bool(self.scene and self.unsaved_names) and self.edits != self._edits_at_opening
+
+    def unsaved(self) -> Unsaved | None:
+        """Gather what would be lost if the window ended now."""
+        if not self.unsaved_names:
+            return None
+        is_file = self.source and os.path.lexists(self.source)
+        return Unsaved(
+            names=self.unsaved_names,
+            source=str(full_path(self.source)) if self.source and is_file else self.source,
+            scene=keys_with_full_paths(self.scene) if self.scene else None,
+            shaders={
+                str(each.path): UnsavedShader(saved=each.saved, text=each.text) for each in self.shader_texts.unsaved
+            },
+        )
 
     @property
     def unsaved_names(self) -> list[str]:
@@ -67,17 +107,27 @@ class Document:
         if self.scene and source and Path(source).suffix.lower() in IMAGE_SUFFIXES:
             self.loader.read_reference(Path(source))
         else:
-            self._changes_on_opening = changes
+            self._changes_on_opening, self._edits_at_opening = changes, self.edits
             self.source = self.source if self.scene else source  # to try again, should its shader have a fault
             self.loader.open(source, changes)
 
-    def reload(self) -> None:
+    def reload(self, keep_shader_edits: bool = False) -> None:
+        self._keeps_shader_edits, self._edits_at_opening = keep_shader_edits, self.edits
         self.loader.open(self.source, self._changes_on_opening, again=True)
+
+    def restore(self, unsaved: Unsaved) -> None:
+        """Begin to open what a crash has left behind. `restore_shaders` has to follow, once that is over."""
+        self._changes_on_opening, self._edits_at_opening = {}, self.edits
+        self.loader.restore(unsaved)
+
+    def restore_shaders(self, unsaved: Unsaved) -> None:
+        for path, each in unsaved.shaders.items():
+            self.shader_texts.restore(Path(path), each.saved, each.text)
 
     def take_opened(self, opened: Opened) -> None:
         self.generation += 1
-        scene = opened.scene
-        is_new_texts = bool(self.scene or opened.again or opened.source != self.source)
+        scene, keeps_texts = opened.scene, opened.again and self._keeps_shader_edits
+        is_new_texts = bool(self.scene or opened.again or opened.source != self.source) and not keeps_texts
         if opened.again and self.revisions and self.scene and self.as_opened:
             if scene.camera == self.as_opened.camera:  # the file has not moved it, so it stays where the user did
                 scene = scene.updated({"camera": self.scene.camera})
@@ -86,11 +136,18 @@ class Document:
             self.revisions, self.last_drawn = Revisions(Revision(scene, self.generation)), None
             self.opened += 1
         self.source, self.on_disk, self.as_opened = opened.source, opened.on_disk, opened.scene
-        self._saved_edition = self.revisions.present.edition
+        self._note_saved(self.revisions.present)
+        if opened.restored and opened.restored.model_dump() != scene.model_dump():
+            self.revisions.add(Revision(opened.restored, self.generation))
         self.versus, self.shader_texts = None, ShaderTexts() if is_new_texts else self.shader_texts
         self.shader_texts.fault = None
+        if keeps_texts and self.shader_texts.unsaved:
+            self.shader_texts.due = 0
         self.compiler.cancel()
         self._settle()
+
+    def _note_saved(self, revision: Revision) -> None:
+        self._saved_edition, self._saved_work = revision.edition, functools.cache(lambda: work_in(revision.scene))
 
     def compile_when_due(self) -> None:
         """Begin to compile the editor's texts. If a fault in them has kept the scene from opening, try that again."""
@@ -109,21 +166,32 @@ class Document:
             self.shader_texts.fault = None
             self._replace(_with_files_of(self.scene, compiled))
 
-    def save_shader(self, file: ShaderText, path: Path) -> None:
+    def save_shader(self, file: ShaderText, path: Path, as_unicode: bool = False) -> None:
         """Write a shader. If that gives it another name, the scene uses it by that name from then on."""
-        self.shader_texts.save(file, path := full_path(str(path)))
+        self.shader_texts.save(file, path := full_path(str(path)), as_unicode)
         if not (scene := self.scene) or path == file.path:
             return
         tables = ["shader", *(f"object.{index}.material.shader" for index in range(len(scene.objects)))]
         names = {f"{table}.{stage}": scene.value(f"{table}.{stage}") for table in tables for stage in STAGE_SUFFIXES}
         users = [key for key, name in names.items() if name and path_of(name, key.rpartition(".")[2]) == file.path]
-        self.change({**dict.fromkeys(users, str(path)), "drafts": self.shader_texts.drafts})
+        renamed, saved_work = dict.fromkeys(users, str(path)), self._saved_work
+        self._saved_work = lambda: saved_work() | renamed  # a new name alone is not worth a scene file
+        changes = {**renamed, "drafts": self.shader_texts.drafts}
+        try:
+            self.take_edited(scene.updated(changes))  # at once, since the scene may be the next thing to be saved
+        except ShaderFault:
+            self.change(changes)
 
     def take_refreshed(self, loaded: Scene) -> None:
         """Use the files that a scene has read anew. The settings may have moved on while it did."""
         if self.revisions and self.scene:
             self.generation += 1
             self._replace(_with_files_of(self.scene, loaded))
+
+    def take_loaded_edit(self, edited: Edited) -> None:
+        """Make an edit whose files have been read. Other edits may have been made in the meantime, and they stay."""
+        if self.scene:
+            self.take_edited(build_scene(changed_table(self.scene, edited.changes), edited.scene.arrangement))
 
     def take_edited(self, scene: Scene, kind: Change = Change.EDIT) -> None:
         if not self.revisions:
@@ -169,7 +237,7 @@ class Document:
         if revisions and self.last_drawn and any(each.scene is self.last_drawn for each in revisions.past):
             while revisions.present.scene is not self.last_drawn:
                 revisions.undo()
-            revisions.future.clear()
+            del revisions.future[:1]  # the last change goes for good, and those before it can be redone
         if self.last_drawn:
             self._replace(self.last_drawn)
 
@@ -179,9 +247,10 @@ class Document:
             return
         scene, old = self.scene.updated(changes), self.on_disk
         is_update = old and old.path == path.absolute() and not old.has_changed()
-        text = save_scene(scene, path, (old.scene, decoded(plain_text(old.content))) if old and is_update else None)
-        self.source, self.on_disk = str(path), OnDisk(path.absolute(), text.encode(), scene)
-        self._saved_edition, self._changes_on_opening, self.as_opened = self.revisions.present.edition, {}, scene
+        content = save_scene(scene, path, (old.scene, old.content) if old and is_update else None)
+        self.source, self.on_disk = str(path), OnDisk(path.absolute(), content, scene)
+        self._changes_on_opening, self.as_opened = {}, scene
+        self._note_saved(self.revisions.present)
         self._settle()
 
     def follow_files(self) -> bool:
@@ -191,7 +260,7 @@ class Document:
         changed, own = set(self.watch.changed()), self.on_disk
         is_rewritten = bool(own and own.path in changed and own.has_changed())
         if is_rewritten and not self.has_unsaved_edits:
-            self.reload()
+            self.reload(keep_shader_edits=True)
             return True
         if changed - {own and own.path}:
             self.loader.refresh(self.scene)

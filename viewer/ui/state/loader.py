@@ -1,5 +1,6 @@
 """Reads files on a thread of its own, so that the window goes on working."""
 
+import dataclasses
 import os
 import threading
 from collections.abc import Callable, Mapping
@@ -17,6 +18,7 @@ from ...scene import load
 from ...scene.scene import Scene, build_scene
 from ...scene.schema import table_of
 from ...scene.versus import versus_of
+from .recovery import Unsaved
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Opened:
     scene: Scene
     on_disk: OnDisk | None  # unless the source is a model or a built-in scene
     again: bool = False  # it was open already, and has been read anew
+    restored: Scene | None = None  # the same scene with the edits that a crash has left behind
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Edited:
     """The open scene, after a change that needed a file."""
 
     scene: Scene
+    changes: Mapping[str, object]
 
 
 @dataclass(frozen=True)
@@ -96,12 +100,21 @@ def _content_of_scene_file(source: str | None) -> bytes | None:
         return None
 
 
+def _opened(source: str | None, changes: Mapping[str, object], progress: Progress, again: bool = False) -> Opened:
+    content = _content_of_scene_file(source)
+    is_scene_file = content is not None
+    scene = load(source, progress, {"drafts": changes.get("drafts")} if is_scene_file else changes)
+    on_disk = OnDisk(Path(source).absolute(), content, scene) if source and content is not None else None
+    return Opened(source, _prepared(scene.updated(changes) if is_scene_file else scene), on_disk, again)
+
+
 class _Load:
     """One request. Only its own thread writes to it."""
 
     def __init__(self) -> None:
         self.share = 0.0
         self.result: Loaded | None = None
+        self.changes: Mapping[str, object] = {}  # if it is an edit
 
 
 class Loader:
@@ -120,12 +133,25 @@ class Loader:
         return self._newest.share if self._newest else None
 
     def open(self, source: str | None, changes: Mapping[str, object], again: bool = False) -> None:
+        self._start(lambda progress: _opened(source, changes, progress, again))
+
+    def restore(self, unsaved: Unsaved) -> None:
+        """Open a source with edits that were never saved. If the source has gone, the edited scene stands in for it."""
+
+        def with_texts(drafts: dict[str, str], progress: Progress) -> Opened:
+            if unsaved.scene is None:
+                return _opened(unsaved.source, {"drafts": drafts}, progress)
+            restored = _prepared(build_scene(unsaved.scene | {"drafts": drafts}, progress=progress))
+            try:
+                return dataclasses.replace(_opened(unsaved.source, {"drafts": drafts}, progress), restored=restored)
+            except RastertwinError:
+                return Opened(unsaved.source, Scene(), on_disk=None, restored=restored)
+
         def work(progress: Progress) -> Opened:
-            content = _content_of_scene_file(source)
-            is_scene_file = content is not None
-            scene = load(source, progress, {"drafts": changes.get("drafts")} if is_scene_file else changes)
-            on_disk = OnDisk(Path(source).absolute(), content, scene) if source and content is not None else None
-            return Opened(source, _prepared(scene.updated(changes) if is_scene_file else scene), on_disk, again)
+            try:
+                return with_texts({path: each.text for path, each in unsaved.shaders.items()}, progress)
+            except ShaderFault:  # the crash came in the middle of a sentence
+                return with_texts({path: each.saved for path, each in unsaved.shaders.items()}, progress)
 
         self._start(work)
 
@@ -133,7 +159,9 @@ class Loader:
         self._start(lambda progress: Refreshed(_prepared(build_scene(table_of(scene), progress=progress))))
 
     def edit(self, scene: Scene, changes: Mapping[str, object]) -> None:
-        self._start(lambda _: Edited(_prepared(scene.updated(changes))))
+        """An edit that is still on its way is made as well."""
+        changes = {**(self._newest.changes if self._newest else {}), **changes}
+        self._start(lambda _: Edited(_prepared(scene.updated(changes)), changes)).changes = changes
 
     def compile(self, scene: Scene, drafts: Mapping[str, str]) -> None:
         self._start(lambda _: Compiled(_prepared(scene.updated({"drafts": drafts}))))
@@ -151,7 +179,7 @@ class Loader:
             return result
         return None
 
-    def _start(self, work: Callable[[Progress], Loaded]) -> None:
+    def _start(self, work: Callable[[Progress], Loaded]) -> _Load:
         request = self._newest = _Load()
 
         def progress(share: float) -> None:
@@ -166,3 +194,4 @@ class Loader:
             self._wake()
 
         threading.Thread(target=run, name="loading", daemon=True).start()
+        return request

@@ -41,5 +41,9 @@ class Preferences(BaseModel):
         self.text_scale = TEXT_SCALES[min(max(index + steps, 0), len(TEXT_SCALES) - 1)]
 
 
+def configuration_folder() -> Path:
+    return Path(os.environ.get("RASTERTWIN_CONFIG") or platformdirs.user_config_dir("rastertwin"))
+
+
 def _file() -> Path:
-    return Path(os.environ.get("RASTERTWIN_CONFIG") or platformdirs.user_config_dir("rastertwin")) / "window.json"
+    return configuration_folder() / "window.json"

@@ -48,12 +48,13 @@ class Results:
         self.pictures: dict[int, tuple[int, Picture]] = {}  # each side's newest, with its job's number
         self.observed: Picture | None = None
         self.checks: tuple[Check, ...] = ()
+        self.missing_stages = ""
         self.comparison: Comparison | None = None
         self.history: History | None = None
         self.traced: Traced | None = None
         self.driver_asked: DriverAsked | None = None
         self.searched: Searched | None = None
-        self.failure = ""  # why the worker has no picture of the present job
+        self.failure = ""  # why there is no comparison of the present job
         self.status: Working | None = None
 
     def take(self, result: Result) -> None:
@@ -67,8 +68,8 @@ class Results:
                 self._keep_if_newer(job, side, picture)
             case Observed(picture):
                 self.observed = picture
-            case Checked(checks):
-                self.checks = checks
+            case Checked(checks, missing):
+                self.checks, self.missing_stages = checks, missing
             case Compared(job, pictures):
                 self.comparison = Comparison(result)
                 if any(self._is_out_of_step(*each) for each in enumerate(pictures)):

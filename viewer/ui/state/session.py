@@ -21,24 +21,27 @@ from ..workers.jobs import Errand, Extras, Job, MeasureRules, Wanted
 from ..workers.messages import (
     Compared,
     Drawn,
-    Finished,
+    DriverFailed,
     Message,
     Refused,
+    Result,
     RulesMeasured,
     Saved,
     StageFailed,
     Warned,
     WorkerEnded,
-    Working,
 )
 from .debugger import Debugger
 from .document import Change, Document
 from .loader import Compiled, Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
+from .recovery import LeftBehind, Recovery
 from .results import Results
 from .shader_texts import ShaderText
 from .watch import FileWatch
 
 CLOSING_SECONDS = 3  # to finish a screenshot that was asked for
+KEEPING_SECONDS = 0.2  # between two copies of the unsaved edits
+CANCELLED = "Cancelled. Any change draws it again."
 
 
 class Session:
@@ -69,6 +72,12 @@ class Session:
         self.driver_rules: RuleTable | None = None
         self.notice, self.notice_is_bad = "", False
         self._shown_share: float | None = None  # of the loading
+
+        self._recovery = Recovery()
+        self.left_behind = self._recovery.newest_left_behind()  # until it has been offered back
+        self.discards_edits = False  # the user has said so, on quitting
+        self._restoring: LeftBehind | None = None
+        self._kept_edits, self._kept_at = self.document.edits, 0.0
         self.open(launch.source, launch.changes | ({"window.versus": as_table(launch.versus)} if launch.versus else {}))
 
     @property
@@ -124,8 +133,15 @@ class Session:
         return bool(job and job.scene is self.scene and (is_compared or self.results.failure))
 
     @property
-    def watches_files(self) -> bool:
-        return bool(self.stages_watch or self.document.watch or self.document.shader_texts.watch)
+    def needs_polling(self) -> bool:
+        """Whether `update` has to be called from time to time, even though nothing has happened."""
+        watches_files = self.stages_watch or self.document.watch or self.document.shader_texts.watch
+        return bool(watches_files or self.dispatcher.is_busy or self._kept_edits != self.document.edits)
+
+    @property
+    def can_cancel(self) -> bool:
+        is_loading = self.scene is not None and self.document.loader.share is not None
+        return is_loading or self.results.status is not None
 
     def is_current(self, job: int) -> bool:
         return self.dispatcher.is_current(job)
@@ -144,6 +160,10 @@ class Session:
         """Begin to open a source. Someone who is checking their own work wants no contrast in the way."""
         is_checking = self.launch.stages or (self.launch.reference and not self.scene)
         self.document.open(source, {**({"window.versus": None} if is_checking else {}), **(changes or {})})
+
+    def restore(self, left_behind: LeftBehind) -> None:
+        self._restoring = left_behind
+        self.document.restore(left_behind.unsaved)
 
     def change(self, changes: Mapping[str, object], kind: Change = Change.EDIT) -> None:
         """Set dotted keys of the scene, or say why that cannot be done."""
@@ -164,8 +184,10 @@ class Session:
 
     def undo(self, redo: bool = False) -> None:
         with self._saying_errors():
-            word = "redo" if redo else "undo"
-            self.say(f"{word.title()}ne." if self.document.undo(redo) else f"There is nothing to {word}.")
+            if self.document.undo(redo):
+                self.say("Redone." if redo else "Undone.")
+            else:
+                self.say("There is nothing to redo." if redo else "There is nothing to undo.")
 
     def save(self, path: Path) -> bool:
         """Write the scene file, with what the panes show. True if that worked."""
@@ -180,9 +202,9 @@ class Session:
             self.say(f"Saved {path.absolute()}")
         return not self.notice_is_bad
 
-    def save_shader(self, file: ShaderText, path: Path) -> bool:
+    def save_shader(self, file: ShaderText, path: Path, as_unicode: bool = False) -> bool:
         with self._saying_errors():
-            self.document.save_shader(file, path)
+            self.document.save_shader(file, path, as_unicode)
             self.say(f"Saved {path.absolute()}")
         return not self.notice_is_bad
 
@@ -209,8 +231,17 @@ class Session:
             self.say(str(error), bad=True)
 
     def cancel(self) -> None:
-        self.dispatcher.stop()
-        self.results.status, self.results.failure = None, "Cancelled. Any change draws it again."
+        """Give up whatever is slow: the reading of a file, or else the workers' present job."""
+        if self.scene and self.document.loader.share is not None:
+            self.document.loader.cancel()
+            self._restoring = None
+        elif self.dispatcher.is_busy:
+            self.dispatcher.cancel()
+            self.is_playing = False
+            if self.is_up_to_date:
+                self.say(CANCELLED)
+            else:
+                self.results.failure = CANCELLED
 
     def update(self) -> bool:
         """Take in what has arrived, and send off what has changed. True if there is news to show."""
@@ -234,18 +265,36 @@ class Session:
             )
             news = True
         if stages_changed := bool(self.stages_watch.changed()):
-            is_compiling = self.results.status is not None and self.results.status.share is None
-            if self.dispatcher.is_busy and not is_compiling:  # the old file may have an endless loop
-                self.cancel()
-        return self._submit(redraw=stages_changed) or news
+            worker = self.dispatcher.link
+            if worker.present and not worker.is_compiling:  # the old file may have an endless loop
+                worker.replace()
+        news = self._submit(redraw=stages_changed) or news
+        self.dispatcher.keep_moving()
+        status, self.results.status = self.results.status, self.dispatcher.status
+        if time.monotonic() > self._kept_at + KEEPING_SECONDS:
+            self._keep_edits()
+        return news or status != self.results.status
+
+    def _keep_edits(self) -> None:
+        """Bring the copy of the unsaved edits up to date, which is there in case of a crash."""
+        if (edits := self.document.edits) != self._kept_edits:
+            self._kept_edits, self._kept_at = edits, time.monotonic()
+            try:
+                self._recovery.keep(self.document.unsaved())
+            except RastertwinError as error:
+                self.say(f"A crash would lose your edits: {error}", bad=True)
 
     def close(self) -> None:
+        if self.discards_edits:
+            self._recovery.keep(None)
+        else:
+            self._keep_edits()
         deadline = time.monotonic() + CLOSING_SECONDS
-        while self.dispatcher.errands and time.monotonic() < deadline:
+        while (self.dispatcher.errands or not self._messages.empty()) and time.monotonic() < deadline:
             with contextlib.suppress(queue.Empty):
-                if isinstance(message := self._messages.get(timeout=0.05), Saved | Finished):
+                if isinstance(message := self._messages.get(timeout=0.05), Saved):
                     self._take_message(message)
-        self.dispatcher.stop()
+        self.dispatcher.close()
 
     def _post(self, message: Message) -> None:
         self._messages.put(message)
@@ -272,7 +321,6 @@ class Session:
             number=0,
             generation=self.document.generation,
             scene=self.scene,
-            versus=self.document.versus,
             wanted=wanted,
             extras=self._extras(self.scene),
             driver_rules=self.driver_rules,
@@ -304,7 +352,8 @@ class Session:
     def _take_loaded(self, loaded: Loaded) -> None:
         match loaded:
             case NotLoaded(reason, fault):
-                self._refuse(reason, fault, fatal=self.scene is None)
+                self._refuse(reason, fault, fatal=self.scene is None and not self._restoring)
+                self._finish_restoring(is_whole=False)
             case Compiled(scene):
                 with self._saying_errors():
                     self.document.take_compiled(scene)
@@ -312,19 +361,47 @@ class Session:
             case ReferenceRead(picture):
                 self.reference = picture
                 self.show_path(0, "reference")
-            case Edited(scene):
-                self.document.take_edited(scene)
+            case Edited():
+                with self._saying_errors():
+                    self.document.take_loaded_edit(loaded)
             case Refreshed(scene):
                 with self._saying_errors():
                     self.document.take_refreshed(scene)
                     self.say("The scene's files have been read again.")
-            case Opened(_, scene, again=again):
-                self.document.take_opened(loaded)
-                self.say(f"{self.document.name} has been read again." * again)
-                if not again:
-                    self._show_as_it_says(scene)
-                for warning in scene.warnings:
-                    print(printable(f"warning: {warning}"), file=sys.stderr, flush=True)
+            case Opened() if self.document.was_edited_while_opening:
+                self._restoring = None
+                self.say(
+                    f"{Path(loaded.source or 'default').name} was not opened, to keep your latest edits.", bad=True
+                )
+            case Opened():
+                self._take_opened(loaded)
+
+    def _take_opened(self, opened: Opened) -> None:
+        self.document.take_opened(opened)
+        scene = opened.restored or opened.scene
+        if opened.again:
+            self.say(f"{self.document.name} has been read again.")
+        else:
+            self.say("")
+            self._show_as_it_says(scene)
+        for warning in scene.warnings:
+            print(printable(f"warning: {warning}"), file=sys.stderr, flush=True)
+        self._finish_restoring(is_whole=True)
+
+    def _finish_restoring(self, is_whole: bool) -> None:
+        """The file that a crash has left behind goes only when this window has its own copy of all that it holds."""
+        left_behind, self._restoring = self._restoring, None
+        if not left_behind:
+            return
+        self.document.restore_shaders(left_behind.unsaved)
+        self._keep_edits()
+        if not is_whole:
+            self.say(
+                f"The scene's edits stay in {left_behind.file}, since it cannot be opened: {self.notice}", bad=True
+            )
+        elif not self.notice_is_bad:
+            left_behind.delete()
+            self.say("Your edits are back. They are not saved yet.")
 
     def _show_as_it_says(self, scene: Scene) -> None:
         """Set the panes for a scene that has just been opened. The command line's choices come first."""
@@ -340,15 +417,10 @@ class Session:
     def _take_message(self, message: Message) -> None:
         results = self.results
         match message:
-            case Working():
-                results.status, self.dispatcher.is_busy = message, True
-            case Finished():
-                results.status = None
-                self.dispatcher.note_finished(message)
             case RulesMeasured(rules, replace_own):
                 self.driver_rules = rules
                 if replace_own:
-                    self.change({"rules": rules})
+                    self.change({"rules": rules}, Change.LOOK)
                     self.say("The CPU path now follows the driver's measured rules.")
             case Saved(what, place):
                 self.say(f"Saved {what} in {place.absolute()}")
@@ -363,13 +435,17 @@ class Session:
             case StageFailed(job, reason):
                 if self.is_current(job):
                     results.failure = reason
+            case DriverFailed(job, reason):
+                self.say(reason, bad=True)
+                if self.is_current(job):
+                    results.failure = f"{reason} Any change draws it again."
             case WorkerEnded(exit_status):
-                if not self.dispatcher.link.process:
-                    self.cancel()
+                if not self.dispatcher.is_busy:
                     results.failure = f"The CPU process ended with status {exit_status}. Any change starts it again."
-            case _:
+            case _ if isinstance(message, Result):  # the others only wake the window, which then asks for the status
                 results.take(message)
                 if isinstance(message, Compared) and self.dispatcher.job and self.is_current(message.job):
+                    self.dispatcher.pictured = message.job
                     self.document.last_drawn = self.dispatcher.job.scene
 
     def _refuse(self, reason: str, fault: ShaderFault | None, fatal: bool) -> None:

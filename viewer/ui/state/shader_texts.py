@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import RastertwinError, ShaderFault
+from ...formats.encodings import encoding_of, rewritten
+from ...formats.files import read_bytes
 from ...output import write_files
 from ...own_shaders.files import read_text
 from ...resources import is_shipped
@@ -31,6 +33,21 @@ class ShaderText:
     @property
     def is_edited(self) -> bool:
         return self.text != self.saved
+
+    def content(self, as_unicode: bool = False) -> bytes:
+        """Give the bytes to save. A character that the file's own encoding lacks raises a RastertwinError."""
+        try:
+            old = read_bytes(self.path)
+        except RastertwinError:
+            old = b""
+        text = self.text.encode(errors="replace").decode()
+        try:
+            return rewritten(old.decode(encoding_of(old), "replace").encode() if as_unicode else old, text)
+        except UnicodeEncodeError as error:
+            lacking = error.object[error.start]
+            raise RastertwinError(
+                f"{self.path.name} is in the encoding {encoding_of(old)}, which has no {lacking}"
+            ) from None
 
 
 class ShaderTexts:
@@ -79,12 +96,17 @@ class ShaderTexts:
                     changed.append(file)
         return changed
 
-    def save(self, file: ShaderText, path: Path) -> None:
-        """Write a file's text, with the line ends that its target has."""
-        text = file.text
-        with contextlib.suppress(OSError):
-            text = text.replace("\n", "\r\n") if b"\r\n" in path.read_bytes() else text
-        write_files(path.parent, {path.name: text.encode(errors="replace")})
+    def restore(self, path: Path, saved: str, text: str) -> None:
+        """Take back the edits that a file had when a window crashed."""
+        on_disk = saved
+        with contextlib.suppress(RastertwinError):
+            on_disk = read_text(path)
+        self.files[path], self.due = ShaderText(path, on_disk, text, has_conflict=on_disk not in (saved, text)), 0
+        self._watch_files()
+
+    def save(self, file: ShaderText, path: Path, as_unicode: bool = False) -> None:
+        """Write a file's text, in the encoding and with the line ends that it was read with."""
+        write_files(path.parent, {path.name: file.content(as_unicode)})
         if path == file.path:
             file.saved, file.has_conflict = file.text, False
         else:

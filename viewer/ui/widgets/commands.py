@@ -69,7 +69,7 @@ class Commands:
         dialogs = self._dialogs
         return [
             Command("Open a file...", ("Ctrl+O",), dialogs.browse, while_typing=True),
-            Command("Read the files again", ("Ctrl+R",), self._session.document.reload, while_typing=True),
+            Command("Read the files again", ("Ctrl+R",), dialogs.reload, while_typing=True),
             Command("Save the scene and its shaders", ("Ctrl+S",), dialogs.save, while_typing=True),
             Command("Save the scene as...", ("Ctrl+Shift+S",), dialogs.save_as, while_typing=True),
             Command("Save the screenshot diff", ("F12", "Ctrl+D"), self.screenshot, while_typing=True),
@@ -84,6 +84,7 @@ class Commands:
             Command("Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), partial(self._session.undo, redo=True)),
             Command("Move lights and objects", ("G",), self._toggle_gizmo),
             Command("Stand a Z-up model up", ("U",), self._turn_up_axis),
+            Command("Cancel the slow picture", ("Ctrl+Period",), self._session.cancel, while_typing=True),
             Command("Search the settings", ("Ctrl+F",), self._search),
         ]
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from imgui_bundle import imgui
 
+from ...errors import RastertwinError
 from ...resources import is_shipped
 from ..state.document import IMAGE_SUFFIXES
 from ..state.session import Session
@@ -62,8 +63,26 @@ class Dialogs:
         else:
             self._leave_scene(opening)
 
+    def reload(self) -> None:
+        self._leave_scene(self._session.document.reload)
+
     def quit(self) -> None:
-        self._leave_scene(partial(setattr, self, "quitting", True))
+        def leave() -> None:
+            self.quitting = self._session.discards_edits = True
+
+        self._leave_scene(leave)
+
+    def offer_what_was_left_behind(self) -> None:
+        """Once the window has opened its own scene, offer back the edits that a crash has left."""
+        session = self._session
+        if (left_behind := session.left_behind) and not self.name and session.document.loader.share is None:
+            session.left_behind = None
+            answers: dict[str, Action] = {
+                "Restore them": partial(self._leave_scene, partial(session.restore, left_behind)),
+                "Discard them": left_behind.delete,
+            }
+            names = " and ".join(left_behind.unsaved.names)
+            self._ask("Recover your edits", f"Rastertwin ended before the edits to {names} were saved.", answers)
 
     def save(self, then: Action = _nothing) -> None:
         """Save the edited shaders, and the scene if it has edits too. With no such shader, save the scene."""
@@ -73,9 +92,19 @@ class Dialogs:
             return
         file = unsaved[0]
 
-        def write(path: Path) -> None:
-            if self._session.save_shader(file, path):
-                self.save(then) if unsaved[1:] or document.has_unsaved_edits else then()
+        def write(path: Path, as_unicode: bool = False) -> None:
+            try:
+                file.content(as_unicode)
+            except RastertwinError as error:
+                self._ask("Another encoding", f"{error}.", {"Use UTF-8": partial(write, path, as_unicode=True)})
+                return
+            # Someone who saves a shader as they type is not asked each time for a scene file's name.
+            saves_scene = document.has_unsaved_edits and (document.on_disk or then is not _nothing)
+            if self._session.save_shader(file, path, as_unicode):
+                if unsaved[1:] or saves_scene:
+                    self.save(then)
+                else:
+                    then()
 
         rename = partial(self._pick_new_path, Path.cwd() / file.path.name, write)
         if is_shipped(file.path):

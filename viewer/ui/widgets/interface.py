@@ -59,6 +59,7 @@ class Interface:
             session, preferences, playback=self.playback, panes=self.panes, panel=self.panel, dialogs=self.dialogs
         )
         self.areas: dict[AreaName, Box] = {}
+        self.status_places: dict[str, tuple[float, ...]] = {}
         self._opened, self._layout = 0, ""
 
     @property
@@ -97,7 +98,7 @@ class Interface:
         for divider in layout.dividers:
             self._draw_divider(divider)
         with _window("status", Box(0, screen.y - foot, screen.x, foot)):
-            draw_status_line(session, self.preferences)
+            self.status_places = draw_status_line(session, self.preferences)
         self.dialogs.draw(lambda: draw_help(session, self.commands))
 
     def _follow_session(self) -> None:
@@ -109,6 +110,7 @@ class Interface:
             self._opened, self.session.is_playing, self.panes.gizmo.selected = document.opened, False, ""
             self.panes.magnifier.reset()
         self.playback.tick()
+        self.dialogs.offer_what_was_left_behind()
 
     def _picture_size(self) -> Size | None:
         """Choose the size that fills the largest pane. The others show the same picture smaller."""

@@ -4,19 +4,9 @@ import sys
 
 from ...scene import Scene
 from ...scene.schema import choices_in, field_at
+from ..state.toggles import TOGGLES
 
-SETTINGS = {
-    "M": ("Shading", "render.shading"),
-    "C": ("Culling", "render.cull"),
-    "F": ("Fog", "fog.mode"),
-    "B": ("Blending", "render.blend"),
-    "S": ("Shadows", "render.shadows"),
-    "W": ("Polygons", "render.polygon"),
-    "T": ("Textures", "render.textures"),
-    "P": ("Projection", "camera.projection"),
-    "A": ("Samples", "render.samples"),
-    "I": ("Linear light", "render.linear"),
-}
+SETTINGS = TOGGLES
 ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
 
 

@@ -110,9 +110,9 @@ class Panes:
             theme.one_line(picture.renderer, theme.DIM)
             self._show(PANES[side], self._with_findings(side, picture), body)
         self._interact(PANES[side], body, picture)
-        if lagging and session.pair[side] != "gpu" and session.results.failure:
+        if lagging and session.results.failure:
             draw_notice(session.results.failure, body, theme.BAD, mono=True)
-        elif lagging and session.pair[side] != "gpu" and session.results.status:
+        elif lagging and session.results.status and (session.pair[side] != "gpu" or session.dispatcher.gpu_link.status):
             draw_notice(session.results.status.what + "...", body)
         elif session.document.shader_texts.fault:
             words = "The last good picture." if picture else "The shader has an error."

@@ -9,22 +9,26 @@ from . import theme
 from .theme import em
 
 
-def draw_status_line(session: Session, preferences: Preferences) -> None:
+def draw_status_line(session: Session, preferences: Preferences) -> dict[str, tuple[float, ...]]:
+    """Draw the line, and give the corners of its buttons."""
+    places: dict[str, tuple[float, ...]] = {}
     imgui.set_cursor_pos_y(0)
     imgui.align_text_to_frame_padding()
+    if session.can_cancel:  # it comes first, so that it stays in its place while the words change
+        is_clicked = imgui.button("Cancel")
+        places["Cancel"] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+        if is_clicked:
+            session.cancel()
+        imgui.same_line()
     loading = session.document.loader.share
     if status := (session.results.status if loading is None else Working("Loading", loading)):
         imgui.progress_bar(-imgui.get_time() / 3 if status.share is None else status.share, (em(9), 0), "")
         imgui.same_line()
         theme.text(status.what, wrap=False)
         imgui.same_line()
-    is_slow = session.launch.stages or (session.results.status and session.results.status.share is not None)
-    if is_slow and (session.dispatcher.errands or not session.is_up_to_date):
-        if imgui.button("Cancel"):
-            session.cancel()
-        imgui.same_line()
     color = theme.BAD if session.notice_is_bad else theme.INK if session.notice else theme.DIM
     theme.one_line(session.notice or hint(session, preferences), color)
+    return places
 
 
 def hint(session: Session, preferences: Preferences) -> str:

@@ -36,7 +36,7 @@ def verdict_color(session: Session, comparison: Comparison) -> theme.Color:
 
 
 def draw_verdict(session: Session) -> None:
-    _draw_checks(session.results.checks)
+    _draw_checks(session.results.checks, session.results.missing_stages)
     comparison = session.results.comparison
     if not comparison:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
@@ -57,7 +57,7 @@ def draw_verdict(session: Session) -> None:
     _histogram(comparison, session.tolerance)
 
 
-def _draw_checks(checks: Sequence[Check]) -> None:
+def _draw_checks(checks: Sequence[Check], missing: str) -> None:
     """Name the first mistake in a user's own stages. The later checks often fail only because of it."""
     if not checks:
         return
@@ -72,6 +72,8 @@ def _draw_checks(checks: Sequence[Check]) -> None:
             imgui.tree_pop()
     else:
         theme.text(f"Your stages pass {sum(check.passed for check in checks)} of {len(checks)} checks.", theme.GOOD)
+    if missing:
+        theme.text(missing, theme.WARNING)
     imgui.separator()
 
 

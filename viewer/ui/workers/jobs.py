@@ -1,4 +1,4 @@
-"""What the window asks of the OpenGL thread and the worker process."""
+"""What the window asks of its two worker processes."""
 
 import collections
 import threading
@@ -14,7 +14,8 @@ from ...passes.observer.draws import RaySegment
 from ...rendering.picture import Picture, Size
 from ...scene.presentation import Observer
 from ...scene.scene import Scene
-from ...scene.versus import Versus
+
+PATIENCE = 0.4  # seconds that a picture may take before a newer job cancels it; any less, and none might ever end
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,17 @@ Errand = Screenshot | Export | MeasureRules  # these have to be done even if the
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One comparison. The OpenGL thread fills in the last three fields as it passes the job on."""
+    """One comparison. The last three fields are filled in on its way from the OpenGL process to the CPU's."""
 
     number: int  # grows whenever the pictures change
     generation: int  # grows whenever files are to be read again
     scene: Scene
-    versus: Versus | None
     wanted: Wanted
     extras: Extras = Extras()
     driver_rules: RuleTable | None = None  # once they have been measured
     errand: Errand | None = None
+    ticket: int = 0  # grows with each job that is sent
+    is_forewarning: bool = False  # it is still with OpenGL: give up older work, load its files, and do no more
     gpu_pictures: dict[int, Picture] = field(default_factory=dict)  # by their sides
     gpu_pixel: StoredValues | None = None
     probes: dict[str, Array] = field(default_factory=dict)
@@ -84,9 +86,6 @@ class Job:
     @property
     def is_errand(self) -> bool:
         return self.errand is not None
-
-    def scene_of(self, side: int) -> Scene:
-        return self.versus.scene if self.versus and side else self.scene
 
 
 class Mailbox:
@@ -102,6 +101,10 @@ class Mailbox:
                 self._jobs = collections.deque(each for each in self._jobs if each.is_errand)
             self._jobs.append(job)
             self._changed.notify_all()
+
+    def clear(self) -> None:
+        with self._changed:
+            self._jobs.clear()
 
     def wait(self, seconds: float | None = 0) -> bool:
         """Whether a job is waiting, or comes within that time."""

@@ -1,4 +1,4 @@
-"""What the OpenGL thread and the worker process tell the window. `job` is the number of the Job that it is about."""
+"""What the worker processes tell the window. `job` is the number of the Job that it is about."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Self
 from cpu_pipeline.compiler.arrays import Array
 
 from ...compare.driver import RuleTable
-from ...compare.pixel import History
+from ...compare.pixel import History, StoredValues
 from ...compare.report import Outcome
 from ...debugging.driver_values import DriverValues, Questions
 from ...debugging.findings import Findings
@@ -16,6 +16,7 @@ from ...debugging.tracing import PixelTraces
 from ...errors import ShaderFault, describe_failure
 from ...exercises.findings import Check
 from ...rendering.picture import Picture
+from .jobs import Job
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Checked:
     """A user's own stages have been through `rastertwin check`."""
 
     checks: tuple[Check, ...]
+    missing: str = ""  # says which stages were not found
 
 
 @dataclass(frozen=True)
@@ -117,11 +119,44 @@ class Working:
 
 
 @dataclass(frozen=True)
-class Finished:
+class Began:
+    ticket: int
+
+
+@dataclass(frozen=True)
+class Ended:
     """The worker has nothing more to do for this job."""
 
+    ticket: int
+
+
+@dataclass(frozen=True)
+class Compiling:
+    """The worker has begun to compile kernels, which would be a pity to break off; or it is done with that."""
+
+    is_compiling: bool
+
+
+@dataclass(frozen=True)
+class DriverDone:
+    """OpenGL has done its part of a job, and has sent its pictures."""
+
+    ticket: int
+    pixel: StoredValues | None
+    probes: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class ContextLost:
+    reason: str
+
+
+@dataclass(frozen=True)
+class DriverFailed:
+    """The driver has crashed or lost its context, so this job has no picture from it."""
+
     job: int
-    was_errand: bool
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -159,9 +194,11 @@ class StageFailed:
 @dataclass(frozen=True)
 class WorkerEnded:
     exit_status: int
+    lost: list[Job]  # the one that it was at, and those that were waiting
 
 
 Debugged = Traced | DriverAsked | Searched
 Result = Drawn | Observed | Checked | Compared | Explained | FlipMeasured | PixelInspected | Debugged
-Message = Result | RulesMeasured | Working | Finished | Saved | Warned | Refused | StageFailed | WorkerEnded
+OfProcess = Began | Working | Compiling | Ended | WorkerEnded | DriverDone | ContextLost
+Message = Result | OfProcess | RulesMeasured | Saved | Warned | Refused | StageFailed | DriverFailed
 Post = Callable[[Message], None]
