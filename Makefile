@@ -3,7 +3,7 @@ PYTHON ?= python3
 TASK := $(PYTHON) .ci/make.py
 BIN := .venv/bin
 
-.PHONY: run test lint install test-drivers test-windows test-arm bench docs clean
+.PHONY: run test lint install test-drivers test-windows test-arm test-oldest bench docs clean
 
 run:
 	@$(TASK) run $(ARGS)
@@ -28,6 +28,10 @@ test-windows: install
 
 test-arm: install
 	$(BIN)/pytest tests/platforms/test_arm.py $(ARGS)
+
+test-oldest: install
+	@sh .ci/system-packages
+	.ci/oldest -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
 
 bench: install
 	$(BIN)/pip install --quiet embreex

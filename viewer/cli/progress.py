@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from types import FrameType
 from typing import TYPE_CHECKING, Self
 
 import click
@@ -83,15 +84,16 @@ class Terminal:
             self._bar = None
 
     def _tick(self) -> None:
+        last = time.monotonic()
         while not self._ended.wait(TICK):
             with self._lock:
+                now, frame = time.monotonic(), sys._current_frames().get(threading.main_thread().ident or 0)
+                if self._what == UNNAMED and _is_importing(frame):
+                    self._next_line += now - last  # on a busy machine that takes a while, but is not worth a line
+                last = now
                 # A debugger that a user's stage has started needs the terminal for its prompt.
-                if not (self._ended.is_set() or self._is_paused or self._has_debugger()):
-                    self._show(time.monotonic())
-
-    @staticmethod
-    def _has_debugger() -> bool:
-        return is_being_debugged(sys._current_frames().get(threading.main_thread().ident or 0))
+                if not (self._ended.is_set() or self._is_paused or is_being_debugged(frame)):
+                    self._show(now)
 
     def _show(self, now: float) -> None:
         if self._share == 1 and now > self._told + LONG_WAIT:  # that is done, and something else is taking the time
@@ -99,15 +101,19 @@ class Terminal:
             self._what, self._share = UNNAMED, None
         is_unnamed = self._what == UNNAMED
         if not sys.stderr.isatty():
-            # On a busy machine even the imports take a while, and that is not worth a line in a log.
-            is_starting = is_unnamed and now < self._began + 2 * LONG_WAIT and time.process_time() < LONG_WAIT
-            if now > self._next_line and not is_starting:
+            if now > self._next_line:
                 self._next_line = now + LOG_EVERY
                 done = "" if self._share is None else f"{self._share:.0%} after "
                 self.note(f"{self._what}: {done}{now - self._began:.0f} s")
         elif now > self._since + (LONG_WAIT if is_unnamed else PATIENCE) or (now > self._next_line and not is_unnamed):
             self._bar = self._bar or _start_bar(self._what, self._share)
             self._bar.update(self._bar.task_ids[0], completed=self._share or 0, refresh=True)
+
+
+def _is_importing(frame: FrameType | None) -> bool:
+    while frame and not frame.f_code.co_filename.startswith("<frozen importlib"):
+        frame = frame.f_back
+    return frame is not None
 
 
 def _start_bar(what: str, share: float | None) -> "Progress":

@@ -40,6 +40,7 @@ def _create_window() -> "BaseWindow":
         import pyglet
 
         pyglet.options["shadow_window"] = False
+        pyglet.options.dpi_scaling = "platform"  # the default of older versions hides a Retina screen's scale
         with warnings.catch_warnings(action="ignore", category=PendingDeprecationWarning):  # about its use of PyGLM
             from moderngl_window.context.pyglet import Window
 

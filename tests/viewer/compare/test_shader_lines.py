@@ -192,21 +192,25 @@ LONG_LOOPS = {
     "one loop": "for (int i = 0; i < 100000; i++) sum += step;",
     "two nested": "for (int i = 0; i < 400; i++) for (int j = 0; j < 250; j++) sum += step;",
     "uneven": "for (int i = 0; i < 300; i++) for (int j = 0; j < 330 - int(gl_FragCoord.x); j++) sum += step;",
-    "deep branches": "".join(
-        f"if (gl_FragCoord.x > {96 - k}.0 / 8.0) sum = {k}.0 * 1e3 * step; else " for k in range(96)
-    )
-    + "{}",
 }
+DEEP_BRANCHES = "".join(f"if (gl_FragCoord.x > {96 - k}.0 / 8.0) sum = {k}.0 * 1e3 * step; else " for k in range(96))
 
 
-@pytest.mark.parametrize("name", LONG_LOOPS)
-def test_what_goes_past_a_limit_on_this_driver(shaded, gl, name):
-    text = (
-        f"uniform float step = 1e-5;\nvoid main() {{ float sum = 0.0;\n{LONG_LOOPS[name]}\ngl_FragColor = vec4(sum); }}"
-    )
+def check_limit(shaded, gl, statement):
+    text = f"uniform float step = 1e-5;\nvoid main() {{ float sum = 0.0;\n{statement}\ngl_FragColor = vec4(sum); }}"
     report = report_on(gl, shaded(text), (16, 4))
     assert blamed(report) == ({(3, "driver_limit")} if report.over_tolerance else set())
     assert report.legal == report.passed
+
+
+@pytest.mark.parametrize("name", LONG_LOOPS)
+def test_a_loop_that_goes_past_a_limit_on_this_driver(shaded, gl, name):
+    check_limit(shaded, gl, LONG_LOOPS[name])
+
+
+def test_branches_that_go_past_llvmpipe_s_limit(shaded, gl):
+    """Softpipe crashes on these, so unlike the loops they are not tried on every driver."""
+    check_limit(shaded, gl, DEEP_BRANCHES + "{}")
 
 
 def test_a_long_loop_excuses_a_reference_only_if_it_gives_that_colour(shaded):

@@ -14,7 +14,8 @@ from .undefined import line_of
 
 MOST_TRIALS, FEWEST_FOR_NOISE = 64, 16
 PATIENCE = 8  # trials in a row that cover nothing more
-TRIALS_FOR_NAMING = 6
+TRIALS_FOR_NAMING = 8
+LAST_BITS = 2.0**-12  # of the error that is allowed to sin() and its kin
 STRAGGLERS = 0.1  # the share of the pixels that may lie outside all the trials by chance
 CELL = 16  # pixels on a side, over which noise is averaged
 Lines = list[tuple[tuple[str, int], InexactLine]]
@@ -94,15 +95,19 @@ class _ErrorSearch:
             self._name_lines(lines, legal)
 
     def _picture(self, lines: Lines, trial: int) -> Array:
-        """The largest errors come first: all one way, and then all the other. The rest are random."""
-        numbers, shares = (
-            [number for _, line in lines for number in line.numbers],
-            self._experiment.table.view(np.float32),
-        )
+        """The largest errors come first, one way and then the other, and next the least. The rest are random."""
+        numbers = [number for _, line in lines for number in line.numbers]
+        coarse = [number for number in numbers if number in self._table.coarse]
+        shares, sign = self._experiment.table.view(np.float32), -1 if trial % 2 else 1
         shares[:] = 0
-        shares[numbers] = 1 - 2 * trial if trial < 2 else self._random.uniform(-1, 1, len(numbers))
-        if trial % 4 == 3:  # most drivers are far more exact than they have to be
-            shares[list(self._table.coarse)] *= 10 ** -self._random.uniform(1, 3)
+        if trial < 2:
+            shares[numbers] = sign
+        elif trial < 4 and coarse:  # a driver whose sin() differs from ours only in the last bits
+            shares[coarse] = sign * LAST_BITS
+        else:
+            shares[numbers] = self._random.uniform(-1, 1, len(numbers))
+            if trial % 4 == 3:  # most drivers are far more exact than they have to be
+                shares[coarse] *= 10 ** -self._random.uniform(1, 3)
         self._evidence.draw(self._evidence.frame, self._experiment)
         return self._evidence.drawn()
 

@@ -64,7 +64,10 @@ class Server:
 
     def send(self, message: Message) -> None:
         with self._sending:
-            pipes.send(message, self._replies)
+            try:
+                pipes.send(message, self._replies)
+            except OSError:
+                os._exit(0)  # the window has gone
 
     def progress(self, what: str, share: float | None) -> None:
         """Tell the window what is being done. With no share, that is compiling kernels, which nothing can cancel."""
@@ -114,7 +117,4 @@ def run_process(make_server: Callable[[BinaryIO], Server]) -> None:
             os._exit(0)  # the window has gone
 
     threading.Thread(target=listen, daemon=True).start()
-    try:
-        server.serve()
-    except BrokenPipeError:
-        os._exit(0)
+    server.serve()
