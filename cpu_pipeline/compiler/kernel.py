@@ -5,7 +5,7 @@
 | `kernel`, `macro` | kernels | into each caller |
 | `large_kernel` | kernels | once for each entry or unit that reaches it |
 | `unit` | kernels | on its own, for the types that its annotations name |
-| `rare_unit` | kernels | likewise, but only when Python asks for its address |
+| `rare_unit` | kernels | likewise, but only when it is first called |
 | `entry` | Python | on its own, for the types that it is called with |
 | `compiled` | Python, and others of its kind | likewise; it alone may make arrays and lists |
 """
@@ -105,11 +105,8 @@ def unit(function: Function) -> Function:
 
 
 def rare_unit(function: Function) -> Function:
-    """A unit that few frames need: the first picture does not wait for it, and its callers are tuned for skipping it.
-
-    `address_of` has to be called before any kernel calls it.
-    """
-    return function if UNCOMPILED else cast(Function, Unit(_Outer(function, _INNER_OPTIONS), is_rare=True))
+    """A unit that few frames need: the first picture does not wait for it, and its callers are tuned to skip it."""
+    return function if UNCOMPILED else cast(Function, Unit(_Outer(function, _INNER_OPTIONS), load_late=address_of))
 
 
 def entry(function: Function) -> Function:
@@ -136,7 +133,7 @@ def seam(usual: Callable[Parameters, Result]) -> Callable[Concatenate[int, Param
     return call
 
 
-def address_of(function: Callable[..., object]) -> int:
+def address_of(function: Callable[..., object] | Unit) -> int:
     """Compile or load a unit, and give the number that sends a seam to it."""
     if not isinstance(function, Unit):
         _uncompiled_units[id(function)] = function

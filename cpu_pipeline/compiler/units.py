@@ -2,10 +2,14 @@
 
 A caller needs to know only a unit's signature. So the two can be compiled at the same time, in different processes,
 and a change to one leaves the other's machine code as it is.
+
+A rare unit is not loaded with its callers. The first call finds no address, and asks Python to load the unit.
 """
 
 import ctypes
 import functools
+import traceback
+from collections.abc import Callable
 
 from llvmlite import binding, ir
 from numba import types
@@ -22,17 +26,29 @@ ADDRESS = ir.IntType(64)
 
 
 class Unit:
-    """Stands for the function in the kernels that call it."""
+    """Stands for the function in the kernels that call it. A rare unit is given a `load_late` function."""
 
-    def __init__(self, dispatcher: Dispatcher, *, is_rare: bool = False) -> None:
-        self.dispatcher, self.is_rare = dispatcher, is_rare
+    def __init__(self, dispatcher: Dispatcher, load_late: "Callable[[Unit], object] | None" = None) -> None:
+        self.dispatcher, self.is_rare, self._load_late = dispatcher, load_late is not None, load_late
         self.__name__ = f"{dispatcher.py_func.__module__}.{dispatcher.py_func.__qualname__}"
         self.address = ctypes.c_int64(0)  # of its machine code, once that is loaded; callers read it here
         binding.add_symbol(self.__name__, ctypes.addressof(self.address))
+        if self.is_rare:
+            self._loader = ctypes.CFUNCTYPE(None)(self._load_for_kernel)
+            self._loader_address = ctypes.cast(self._loader, ctypes.c_void_p)
+            binding.add_symbol(f"{self.__name__}.load", ctypes.addressof(self._loader_address))
         _teach_numba(self)
 
     def __call__(self, *_: object) -> None:
         raise TypeError(f"only a kernel can call {self.__name__}")
+
+    def _load_for_kernel(self) -> None:
+        """No exception can pass through machine code. The kernel raises one itself if the address is still 0."""
+        assert self._load_late
+        try:
+            self._load_late(self)
+        except Exception:
+            traceback.print_exc()
 
     @functools.cached_property
     def signature(self) -> Signature:
@@ -46,13 +62,24 @@ class Unit:
             self.address.value = compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
 
     def emit_address(self, builder: ir.IRBuilder) -> ir.Value:
-        variable = builder.module.globals.get(self.__name__) or ir.GlobalVariable(
-            builder.module, ADDRESS, self.__name__
-        )
-        return builder.load(variable)
+        return _load_symbol(builder, self.__name__)
 
     def emit_call(self, context: BaseContext, builder: ir.IRBuilder, _: Signature, args: list[ir.Value]) -> ir.Value:
+        if self.is_rare:
+            self._emit_loading(context, builder)
         return _call_address(context, builder, self.emit_address(builder), self.signature, args, is_rare=self.is_rare)
+
+    def _emit_loading(self, context: BaseContext, builder: ir.IRBuilder) -> None:
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, self.emit_address(builder))):
+            loader = _load_symbol(builder, f"{self.__name__}.load")
+            builder.call(builder.inttoptr(loader, ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
+            with cgutils.if_unlikely(builder, cgutils.is_null(builder, self.emit_address(builder))):
+                context.call_conv.return_user_exc(builder, RuntimeError, (f"{self.__name__} could not be loaded",))
+
+
+def _load_symbol(builder: ir.IRBuilder, name: str) -> ir.Value:
+    """Read the address that Python keeps under this name."""
+    return builder.load(builder.module.globals.get(name) or ir.GlobalVariable(builder.module, ADDRESS, name))
 
 
 class Seam:

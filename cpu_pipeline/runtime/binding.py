@@ -8,13 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiler.arrays import Array
-from ..compiler.kernel import address_of
 from ..compiler.records import Records, empty_records, records_from_bytes
 from ..frame.passes import Draw, Pass
 from ..frame.state import SOLID_DASH, Compare, Polygon, State
 from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
-from ..shading.exact_area import exact_area_color
-from ..shading.sampler import area_filter
 from ..shading.uniforms import Binding, Timing
 from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
 from ..stages.layout import Span
@@ -76,13 +73,9 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     bindings["has_colors"] = [draw.mesh.colors is not None for draw in draws]
     bindings["timing"] = _timing(states, surfaces)
     bindings["derivatives"] = _needs_derivatives(surfaces)
-    if any((surfaces[layer]["filtering"] >= Filter.AREA).any() for layer in LAYERS):
-        address_of(area_filter)  # the exact filter falls back on it too, as on a line
     is_exact = (surfaces["base"]["filtering"] == Filter.EXACT_AREA) | (
         surfaces["second"]["filtering"] == Filter.EXACT_AREA
     )
-    if is_exact.any():
-        address_of(exact_area_color)
     bindings["wants_weights"] = is_exact & (bindings["corners"] == 3) & (states["polygon"] == Polygon.FILL)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
     if render_pass.draw_list.with_own_shaders:

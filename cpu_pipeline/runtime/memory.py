@@ -9,12 +9,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..compiler.arrays import Array
-from ..compiler.kernel import address_of
 from ..compiler.lanes import LANES
 from ..compiler.records import Item, Records, record_type
 from ..frame.mesh import Mesh
 from ..frame.texture import CubeTexture, Texture
-from ..shading.srgb import to_linear
 from ..shading.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_COLOR, IN_POSITION
 
 Resource = TypeVar("Resource")
@@ -104,8 +102,6 @@ def _write_texels(texture: Texture, out: Array) -> None:
     height, width = texture.texels.shape[:2]
     out[:3] = width, height, len(texture.levels) - 1
     out[TEXTURE_HEADER - 1] = texture.is_srgb
-    if texture.is_srgb:
-        address_of(to_linear)  # the sampler is about to call this rare unit
     start = TEXTURE_HEADER
     for index, level in enumerate(texture.levels):
         out[3 + index] = start

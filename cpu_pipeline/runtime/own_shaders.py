@@ -22,7 +22,6 @@ from ..glsl.rows import INPUTS, OUTPUTS, OWN_ROWS, SHARED, SharedWord
 from ..shading.own import own_fragment_shader, own_vertex_shader
 from ..shading.texture_unit import Environment, Request, answer_request, texture_unit
 from ..shading.uniforms import Binding, Images, Setup, Timing
-from ..stages.interpolate import interpolate_own
 from .memory import Memory, texel_count
 
 _machine_code: weakref.WeakKeyDictionary[Program, tuple[object, tuple[int, int]]] = weakref.WeakKeyDictionary()
@@ -45,7 +44,6 @@ def code_addresses(program: Program) -> tuple[int, int]:
 
 def bind_own_shaders(render_pass: Pass, bindings: Records[Binding]) -> None:
     """Fill in what stays the same from frame to frame."""
-    address_of(interpolate_own)
     for index, own in render_pass.draw_list.with_own_shaders.items():
         program, binding = own.program, bindings[index]
         kinds = Counter(varying.kind for varying in program.varyings)

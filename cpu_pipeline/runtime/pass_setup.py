@@ -13,7 +13,6 @@ from ..frame.passes import DepthFormat, Frame, Pass
 from ..frame.rules import MOST_SAMPLES, Rules
 from ..frame.srgb import encoded
 from ..frame.surface import Fog, Lighting
-from ..shading.srgb import to_display, to_linear
 from ..shading.uniforms import Setup
 from ..stages.layout import BLOCK, TILE
 
@@ -108,9 +107,6 @@ def _packed(steady: _Steady) -> bytes:
         resolves=steady.resolves,
         is_srgb=steady.is_srgb,
     )
-    if steady.is_srgb:  # the merge stage is about to call these rare units
-        address_of(to_linear)
-        address_of(to_display)
     if steady.samples > 1:
         from ..stages.multisample.tiles import draw_multisampled_tiles  # it is compiled only when it is wanted
 

@@ -1,4 +1,4 @@
-"""A frame loads the rare units that it calls. Each case has a process of its own, in which none is loaded yet."""
+"""A rare unit is loaded when it is first called. Each case has a process of its own, in which none is loaded yet."""
 
 import pytest
 
