@@ -5,13 +5,13 @@ Importing this package loads only plain data; Numba comes in with the executor.
 
 import sys
 
+from .classic.frame import Buffers, DepthFormat, Draw, Frame, Pass
+from .classic.mesh import Mesh
+from .classic.surface import Fog, Layer, Light, Lighting, Material, Surface
+from .classic.texture import Texture
+from .commands.rules import Rules
+from .commands.state import State
 from .former_names import FormerNames
-from .frame.mesh import Mesh
-from .frame.passes import Buffers, DepthFormat, Draw, Frame, Pass
-from .frame.rules import Rules
-from .frame.state import State
-from .frame.surface import Fog, Layer, Light, Lighting, Material, Surface
-from .frame.texture import Texture
 
 sys.meta_path.append(FormerNames())
 

@@ -5,11 +5,12 @@ import functools
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
+from .classic.frame import Buffers, Draw, Frame, Pass
+from .classic.shaders.uniforms import Images, Uniforms
+from .classic.surface import MAX_LIGHTS, Light
+from .commands.rules import Rules
 from .compiler.cores import default_thread_count
 from .compiler.records import to_records
-from .frame.passes import Buffers, Draw, Frame, Pass
-from .frame.rules import Rules
-from .frame.surface import MAX_LIGHTS, Light
 from .runtime.binding import BoundDraws, bind_draws, with_orders
 from .runtime.framebuffer import Framebuffer
 from .runtime.memory import Memory, Scratch
@@ -18,7 +19,6 @@ from .runtime.pass_setup import bind_setup
 from .runtime.pipeline import Pipeline
 from .runtime.statistics import Statistics
 from .runtime.workspace import allocate_batch
-from .shading.uniforms import Images, Uniforms
 
 if TYPE_CHECKING:
     from .glsl.linking import Program
@@ -141,8 +141,8 @@ class Executor:
         images = Images(memory.texels.data, framebuffer.layers.ravel(), framebuffer.light_mask)
         target = framebuffer.target_of(render_pass)
         own = {}
-        if render_pass.draw_list.with_own_shaders:
-            from .runtime.own_shaders import own_draws
+        if render_pass.draw_list.with_user_shaders:
+            from .runtime.glsl_draws import own_draws
 
             own = own_draws(frame, render_pass, setup[0], images, memory)
             uniforms = uniforms._replace(bindings=bound.bindings.copy())

@@ -7,10 +7,17 @@ import sys
 from types import ModuleType
 
 PRESENT_NAMES = {
-    "mesh": "frame.mesh",
-    "rules": "frame.rules",
-    "state": "frame.state",
-    "surface": "frame.surface",
+    "frame.mesh": "classic.mesh",
+    "frame.passes": "classic.frame",
+    "frame.rules": "commands.rules",
+    "frame.srgb": "commands.srgb",
+    "frame.state": "commands.state",
+    "frame.surface": "classic.surface",
+    "frame.texture": "classic.texture",
+    "mesh": "classic.mesh",
+    "rules": "commands.rules",
+    "state": "commands.state",
+    "surface": "classic.surface",
     "textbook.barycentric": "textbook.triangles.barycentric",
     "textbook.bresenham": "textbook.lines.bresenham",
     "textbook.bsp": "textbook.visibility.bsp",
@@ -44,8 +51,10 @@ PRESENT_NAMES = {
     "textbook.texture_forward": "textbook.mapping.forward",
     "textbook.view_culling": "textbook.culling.view_volume",
     "textbook.warnock": "textbook.visibility.warnock",
-    "texture": "frame.texture",
+    "texture": "classic.texture",
 }
+# Each package that has gone, and the module that has the names which it offered itself.
+FORMER_PACKAGES = {"frame": "classic.frame"}
 
 
 class FormerNames(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -53,8 +62,14 @@ class FormerNames(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def find_spec(self, name: str, *_: object) -> importlib.machinery.ModuleSpec | None:
         package, _dot, rest = name.partition(".")
-        return importlib.machinery.ModuleSpec(name, self) if package == __package__ and rest in PRESENT_NAMES else None
+        if package != __package__ or rest not in PRESENT_NAMES | FORMER_PACKAGES:
+            return None
+        return importlib.machinery.ModuleSpec(name, self, is_package=rest in FORMER_PACKAGES)
 
     def exec_module(self, module: ModuleType) -> None:
-        present_name = PRESENT_NAMES[module.__name__.partition(".")[2]]
-        sys.modules[module.__name__] = importlib.import_module(f"{__package__}.{present_name}")
+        name = module.__name__.partition(".")[2]
+        present = importlib.import_module(f"{__package__}.{(PRESENT_NAMES | FORMER_PACKAGES)[name]}")
+        if name in FORMER_PACKAGES:
+            vars(module).update((key, value) for key, value in vars(present).items() if not key.startswith("_"))
+        else:
+            sys.modules[module.__name__] = present

@@ -14,16 +14,16 @@ import numpy as np
 from pyrr import matrix44
 
 from cpu_pipeline import Draw, Frame, Material, Mesh, Pass, State, Surface, Texture
+from cpu_pipeline.classic.shaders.varyings import IN_TANGENT
+from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.classic.texture import Filter, Wrap
+from cpu_pipeline.classic.user_shaders import Image, Sampler, UserShaders
+from cpu_pipeline.commands.state import Compare, Polygon
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.own_shaders import Image, OwnShaders, Sampler
-from cpu_pipeline.frame.state import Compare, Polygon
-from cpu_pipeline.frame.surface import Shading
-from cpu_pipeline.frame.texture import Filter, Wrap
 from cpu_pipeline.glsl.errors import ShaderError, SourceFile
 from cpu_pipeline.glsl.linking import link
 from cpu_pipeline.glsl.shader import Source, compile_shader
 from cpu_pipeline.runtime.framebuffer import to_image
-from cpu_pipeline.shading.varyings import IN_TANGENT
 
 LEFT_OUT = {
     "geometry shaders": r"\[(geometry|compute|tessellation)",
@@ -126,7 +126,7 @@ class Player:
             scalar = getattr(uniform.type, "scalar", "int")
             numbers = [bits(str(each), scalar) for each in ([] if given is None else given)][: uniform.type.size]
             words[uniform.offset :][: len(numbers)] = numbers
-        own = OwnShaders(program, {}, tuple(self.textures.get(unit, Sampler()) for unit in range(8)))
+        own = UserShaders(program, {}, tuple(self.textures.get(unit, Sampler()) for unit in range(8)))
         draw = Draw(mesh, surface=Surface(Shading.UNLIT, own=own), state=self.state)
         self.passes.append(Pass((draw,), uniform_words={0: words.view(np.int32)}))
 

@@ -64,6 +64,7 @@ RELEASED = {
         "weiler_atherton",
         "window_to_viewport",
     ],
+    "cpu_pipeline.frame": ["Buffers", "DepthFormat", "Draw", "Frame", "Pass"],
     "cpu_pipeline.executor": ["Executor"],
 }
 

@@ -47,7 +47,7 @@ def shader_errors() -> Iterator[None]:
         yield
     except ShaderError as error:
         file, line, column = error.place or (None, 0, 0)
-        raise ShaderFault(str(error), file.name if file and file.is_own else "", line, column) from None
+        raise ShaderFault(str(error), file.name if file and file.is_users else "", line, column) from None
 
 
 def describe_failure(error: Exception) -> str:

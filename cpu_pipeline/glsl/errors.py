@@ -24,7 +24,7 @@ WIDEST_EXCERPT = 160
 class SourceFile:
     name: str  # as the user knows it
     text: str
-    is_own: bool = True  # the user wrote it, rather than Rastertwin
+    is_users: bool = True  # the user wrote it, rather than Rastertwin
 
     @cached_property
     def lines(self) -> list[str]:

@@ -129,13 +129,13 @@ def _check_legacy_colors(vertex: Shader, fragment: Shader) -> None:
             port for port in [fragment.ports_of("in").get(f"rt_{name}")] if port and port.variable in fragment.used
         ]
         if len({frozenset(port.qualifiers.keys() & {"flat", "smooth", "noperspective"}) for port in ports}) > 1:
-            place = max(ports, key=lambda port: port.place.file.is_own).place
+            place = max(ports, key=lambda port: port.place.file.is_users).place
             raise ShaderError(f"gl_{name}, gl_Front{name} and gl_Back{name} need the same qualifier", place)
 
 
 def link_warnings(vertex: Shader, fragment: Shader) -> Iterator[ShaderWarning]:
     """Find what a strict linker refuses in two stages that the user has written."""
-    if not (vertex.source.file.is_own and fragment.source.file.is_own):
+    if not (vertex.source.file.is_users and fragment.source.file.is_users):
         return
     versions = vertex.dialect.version, fragment.dialect.version
     if None not in versions and versions[0] != versions[1] and (vertex.dialect.is_es or fragment.dialect.is_es):

@@ -11,7 +11,7 @@ from .interface import CLIP_W, FLAT, Uniform, UniformLayout, Varying, uniform_la
 from .ir import FALSE, TRUE, Value, constant
 from .lowering.context import DISCARDED, Port
 from .operations import QUAD_SIDES
-from .rows import INPUTS, OUTPUTS, OWN_ROWS, SHARED, FragmentRow, SharedWord, VertexRow
+from .rows import FIXED_ROWS, INPUTS, OUTPUTS, SHARED, FragmentRow, SharedWord, VertexRow
 from .shader import Shader
 from .step_limit import BLAMED, STEPS, StepCounter, may_not_end
 from .types import ArrayOf, Basic, Opaque
@@ -154,17 +154,17 @@ def _vertex_entry(program: Program) -> ir.Function:
         defaults = [constant(word, index % length == 3) for index, word in enumerate(kind.words)]
         given = [builder.load(INPUTS, row, word) for row, word in zip(rows, port.type.words, strict=False)]
         _fill(builder, port, given + defaults[len(given) :])
-    _fill(builder, inputs.get("gl_VertexID"), [builder.load(OWN_ROWS, VertexRow.ID, "int")])
-    _run(program, shader, builder, builder.load(OWN_ROWS, VertexRow.ACTIVE))
+    _fill(builder, inputs.get("gl_VertexID"), [builder.load(FIXED_ROWS, VertexRow.ID, "int")])
+    _run(program, shader, builder, builder.load(FIXED_ROWS, VertexRow.ACTIVE))
 
     def output(port: Port | None, word: int) -> Value:
         return builder.load(port.variable, port.offset + word, port.type.words[word]) if port else ZERO
 
     position = [output(outputs.get("gl_Position"), axis) for axis in range(4)]
     for axis, value in enumerate(position):
-        builder.store(OWN_ROWS, VertexRow.POSITION + axis, value)
+        builder.store(FIXED_ROWS, VertexRow.POSITION + axis, value)
     if program.sizes_points:
-        builder.store(OWN_ROWS, VertexRow.POINT_SIZE, output(outputs["gl_PointSize"], 0))
+        builder.store(FIXED_ROWS, VertexRow.POINT_SIZE, output(outputs["gl_PointSize"], 0))
     builder.store(OUTPUTS, CLIP_W, position[3])
     for row, varying in enumerate(program.varyings, start=CLIP_W + 1):
         value = output(varying.source, varying.word)
@@ -179,7 +179,7 @@ def _fragment_entry(program: Program) -> ir.Function:
     inputs = shader.ports_of("in")
 
     def own(row: int, word: str = "float") -> Value:
-        return builder.load(OWN_ROWS, row, word)
+        return builder.load(FIXED_ROWS, row, word)
 
     inverse_w = builder.operation("divide", ONE, builder.load(INPUTS, CLIP_W, "float"))
     for row, varying in enumerate(program.varyings, start=CLIP_W + 1):
@@ -202,8 +202,8 @@ def _fragment_entry(program: Program) -> ir.Function:
         value = (
             builder.load(color.variable, channel, "float") if color and is_given else constant("float", channel == 3)
         )
-        builder.store(OWN_ROWS, FragmentRow.COLOR + channel, value)
+        builder.store(FIXED_ROWS, FragmentRow.COLOR + channel, value)
     if depth := _written(shader, "gl_FragDepth"):
-        builder.store(OWN_ROWS, FragmentRow.NEW_DEPTH, builder.load(depth.variable, 0, "float"))
-    builder.store(OWN_ROWS, FragmentRow.DISCARDED, builder.load(DISCARDED) if program.discards else FALSE)
+        builder.store(FIXED_ROWS, FragmentRow.NEW_DEPTH, builder.load(depth.variable, 0, "float"))
+    builder.store(FIXED_ROWS, FragmentRow.DISCARDED, builder.load(DISCARDED) if program.discards else FALSE)
     return entry

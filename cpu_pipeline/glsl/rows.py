@@ -33,7 +33,7 @@ class FragmentRow(IntEnum):
 
 
 INPUTS = Variable("inputs", 0, Storage.ROWS)  # the mesh's attributes, or the interpolated varyings
-OWN_ROWS = Variable("own rows", FragmentRow.END, Storage.ROWS)  # by VertexRow or FragmentRow
+FIXED_ROWS = Variable("own rows", FragmentRow.END, Storage.ROWS)  # by VertexRow or FragmentRow
 OUTPUTS = Variable("outputs", MOST_VARYINGS, Storage.ROWS)  # a vertex shader's varyings
 
 

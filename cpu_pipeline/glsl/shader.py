@@ -158,11 +158,11 @@ def _compile(source: Source) -> Shader:
     preprocessor = Preprocessor(source.include, dialect.code_of)
     preprocessor.files.append(source.file)  # it is number 0
     preprocessor.read(
-        SourceFile("the lines before the shader", dialect.defines(is_legacy) + source.before, is_own=False)
+        SourceFile("the lines before the shader", dialect.defines(is_legacy) + source.before, is_users=False)
     )
     preprocessor.read(source.file)
     if after or source.last:
-        preprocessor.read(SourceFile("the lines after the shader", f"{after}\n{source.last}", is_own=False))
+        preprocessor.read(SourceFile("the lines after the shader", f"{after}\n{source.last}", is_users=False))
 
     start = Place(source.file, 1, 1)
     context, parser = Context(dialect, start), Parser(preprocessor.tokens, start)
@@ -190,7 +190,7 @@ def _compile(source: Source) -> Shader:
         return "\n".join([*heading, with_constant_sampler_indices(body, context.sampler_arrays), ""])
 
     warnings = [*_text_warnings(preprocessor.files), *strict_warnings(preprocessor.tokens, parser, context)]
-    first_of_each = {each.message: each for each in reversed(warnings) if each.place.file.is_own}
+    first_of_each = {each.message: each for each in reversed(warnings) if each.place.file.is_users}
     return Shader(
         source=source,
         dialect=dialect,
@@ -231,7 +231,7 @@ def _packing_functions(text: str) -> list[str]:
 
 def _text_warnings(files: list[SourceFile]) -> Iterator[ShaderWarning]:
     for file in files:
-        if file.is_own:
+        if file.is_users:
             yield from paste_warnings(file, without_comments(file))
             yield from (ShaderWarning(SWALLOWING, place) for place in comments_that_swallow_code(file))
 
@@ -243,7 +243,7 @@ def _all_files(source: Source) -> list[SourceFile]:
         file, depth = waiting.pop()
         for name in INCLUDE.findall(found[file]) if "include" in found[file] and depth < MOST_INCLUDE_DEPTH else ():
             with contextlib.suppress(ShaderError):  # the preprocessor reports it, if it matters
-                if (included := source.include(name, Place(file, 1, 1))) not in found and included.is_own:
+                if (included := source.include(name, Place(file, 1, 1))) not in found and included.is_users:
                     found[included] = plain_code(included)
                     waiting.append((included, depth + 1))
     return list(found)
@@ -274,7 +274,7 @@ def _declare_on_demand(context: Context, declarations: Mapping[str, str]) -> lis
     def declare(name: str) -> bool:
         if name not in declarations:
             return False
-        file = SourceFile("the built-in declarations", declarations[name], is_own=False)
+        file = SourceFile("the built-in declarations", declarations[name], is_users=False)
         scopes, body = context.scopes, context.body
         context.scopes, context.body = scopes[:1], Body(context.global_body.builder)
         was_constant, place, precisions = context.is_constant, context.builder.place, context.default_precisions

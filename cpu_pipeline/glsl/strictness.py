@@ -99,18 +99,20 @@ def _of_words(tokens: Sequence[Token], dialect: Dialect) -> Iterator[ShaderWarni
     version = dialect.version
     is_old, is_core = version in ("100", "110", "120"), version in ("150", "330", "300 es")
     missing = NEW_WORDS if is_old else OLD_WORDS if is_core and not dialect.is_compatibility else {}
-    lines = {file: plain_code(file).split("\n") for file in {token.written_at.file for token in tokens} if file.is_own}
+    lines = {
+        file: plain_code(file).split("\n") for file in {token.written_at.file for token in tokens} if file.is_users
+    }
     for token in tokens:
         file, line, column = place = token.written_at
-        if not file.is_own:
+        if not file.is_users:
             continue
         word = token.text
         if token.kind == NAME and (written := re.match(r"\w+", lines[file][line - 1][column - 1 :][:40])):
             word = written[0]
-        is_users = token.text in dialect.renamed.values()
-        if is_users and FUTURE_KEYWORDS.fullmatch(word):
+        is_renamed = token.text in dialect.renamed.values()
+        if is_renamed and FUTURE_KEYWORDS.fullmatch(word):
             yield ShaderWarning(f"'{word}' is a keyword of later GLSL, which some drivers refuse as a name", place)
-        elif word in missing and not is_users:
+        elif word in missing and not is_renamed:
             yield ShaderWarning(f"GLSL {version} has no {word}, so strict compilers refuse it: {missing[word]}", place)
         elif token.kind == NUMBER and version in ("100", "110") and re.fullmatch(r"[\d.eE+-]+[fF]", word):
             yield ShaderWarning(f"GLSL {version} has no suffix f for numbers, so strict compilers refuse it", place)

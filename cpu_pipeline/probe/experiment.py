@@ -6,16 +6,16 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..classic.frame import Draw, Frame, Pass
+from ..classic.user_shaders import UserShaders
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
-from ..frame.own_shaders import OwnShaders
-from ..frame.passes import Draw, Frame, Pass
 from ..glsl.debugging.board import VERTEX_MARKS, Heading, Mark
 from ..glsl.errors import MOST_LOOP_STEPS
 from ..glsl.linking import Program
 from ..glsl.rows import SharedWord
 from ..runtime.framebuffer import to_image
-from ..runtime.own_shaders import code_addresses
+from ..runtime.glsl_draws import code_addresses
 from ..runtime.pass_run import PassRun
 from ..runtime.pass_setup import block_count
 from ..runtime.pipeline import Pipeline
@@ -25,7 +25,7 @@ from ..stages.layout import BLOCK
 def programs_of(frame: Frame) -> list[Program]:
     """List the programs that draw into the picture. Those of the shadow maps are never changed."""
     passes = [each for each in frame.passes if each.depth_layer is None]
-    return list(dict.fromkeys(own.program for each in passes for own in each.draw_list.with_own_shaders.values()))
+    return list(dict.fromkeys(own.program for each in passes for own in each.draw_list.with_user_shaders.values()))
 
 
 def changed_programs(frame: Frame, change: Callable[[Program], Program]) -> dict[Program, Program]:
@@ -36,7 +36,7 @@ def with_programs(frame: Frame, programs: Mapping[Program, Program]) -> Frame:
     """Give the same frame with other programs, which have the same inputs, in the place of these."""
 
     @functools.cache
-    def new_shaders(own: OwnShaders) -> OwnShaders:
+    def new_shaders(own: UserShaders) -> UserShaders:
         return dataclasses.replace(own, program=programs[own.program])
 
     def new_draw(draw: Draw) -> Draw:

@@ -4,22 +4,22 @@ import copy
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Timing
+from ..classic.shaders.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, OWN, UV, WEIGHTS, row_bits
+from ..classic.surface import MAX_LIGHTS, FogMode, Shading
+from ..commands.state import SOLID_DASH, Compare, Cull
 from ..compiler.arrays import Array
 from ..compiler.kernel import address_of
 from ..compiler.lanes import LANES
 from ..compiler.records import changed
-from ..frame.state import SOLID_DASH, Compare, Cull
-from ..frame.surface import MAX_LIGHTS, FogMode, Shading
 from ..runtime.memory import aligned
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
 from ..runtime.workspace import allocate_batch
-from ..shading.uniforms import Timing
-from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, OUT_COLOR, OWN, UV, WEIGHTS, row_bits
 from ..stages.layout import BLOCK, TILE, Bins, Primitives, Shape, Target
-from .capture import Capture
 from .events import Event, LightTerms, Sample
 from .recording import SEEN_FOG, SEEN_LIGHTS, SEEN_NORMAL, SEEN_UV, recording_shader
+from .shader_inputs import ShaderInputs
 from .spaces import add_spaces
 
 
@@ -29,7 +29,9 @@ class Recorder(Pipeline):
     def __init__(self, x: int, y: int, inner: Pipeline = Pipeline(), *, allows_endless_loops: bool = False) -> None:
         self.x, self.y, self.inner, self._allows_endless_loops = x, y, inner, allows_endless_loops
         self.events: list[Event] = []
-        self.captures: list[Capture | None] = []  # for each event: all that its own shaders were given, if it has any
+        self.captures: list[
+            ShaderInputs | None
+        ] = []  # for each event: all that its own shaders were given, if it has any
         self.samples: list[Sample] = []
 
     def run(self, run: PassRun) -> None:
@@ -64,7 +66,7 @@ class _PixelRun:
             [*(aligned(buffer.shape, buffer.dtype) for buffer in run.target[:3]), run.target.cleared]
         )
         self.recorded = allocate_batch()
-        self.captures: dict[int, Capture] = {}
+        self.captures: dict[int, ShaderInputs] = {}
         self._depths: dict[int, float] = {}  # of the last primitive that was looked at, by sample
         # Also interpolate what the picture can do without.
         factors = row_bits(FACTORS, 2 * len(run.uniforms.lights))
@@ -181,7 +183,7 @@ class _PixelRun:
         self._depths = depths
         add_spaces(event, self.run, primitive)
         if own := self.run.own_draws.get(event.draw):
-            self.captures[id(event)] = capture = Capture.of(
+            self.captures[id(event)] = capture = ShaderInputs.of(
                 own, self.run, primitive, self.recorded.blocks[0], self.lane
             )
             capture.describe(event, float(self.run.setup.depth_steps))

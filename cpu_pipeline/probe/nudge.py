@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Setup, Uniforms
+from ..classic.surface import LAYERS, Filter, Mapping
 from ..compiler.arrays import Array
 from ..compiler.records import Records
-from ..frame.surface import LAYERS, Filter, Mapping
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
-from ..shading.uniforms import Setup, Uniforms
 from ..stages.layout import Primitive, Primitives, Shape
 
 Pair = tuple[float, float]

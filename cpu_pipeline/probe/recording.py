@@ -1,16 +1,16 @@
 """A fragment shader that also writes down the terms behind its colour. It enters through the seam."""
 
+from ..classic.shaders.fragment import fog_at_fragment, fragment_shader, normals_of
+from ..classic.shaders.lighting import light_factors
+from ..classic.shaders.shadow import light_share
+from ..classic.shaders.texture import layer_footprint
+from ..classic.shaders.uniforms import DrawUniforms, Images
+from ..classic.shaders.varyings import EYE, FACTORS, SPARE, Block
+from ..classic.surface import Shading
 from ..compiler.kernel import kernel, unit
 from ..compiler.lanes import Vec, load, stack, store
 from ..compiler.records import Records
-from ..frame.surface import Shading
-from ..shading.builtins import load3, normalize, store3
-from ..shading.fragment import fog_at_fragment, fragment_shader, normals_of
-from ..shading.lighting import light_factors
-from ..shading.shadow import light_share
-from ..shading.texture import layer_footprint
-from ..shading.uniforms import DrawUniforms, Images
-from ..shading.varyings import EYE, FACTORS, SPARE, Block
+from ..compiler.vectors import load3, normalize, store3
 
 # The rows that it adds to a fragment's. Each light has its diffuse factor, its specular one and its unshadowed share.
 SEEN_NORMAL = SPARE

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..classic.shaders.varyings import CLIP
 from ..compiler.arrays import Array
 from ..runtime.pass_run import PassRun
-from ..shading.varyings import CLIP
 from ..stages.layout import Primitive
 from .events import Event
 

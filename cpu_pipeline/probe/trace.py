@@ -16,8 +16,8 @@ from ..glsl.operations import QUAD_SIDES
 from ..glsl.rows import SHARED, FragmentRow, VertexRow
 from ..glsl.shader import Shader
 from ..glsl.types import ArrayOf, Basic, Struct, Type, leaves
-from ..runtime.own_shaders import shared_words
-from .capture import Capture
+from ..runtime.glsl_draws import shared_words
+from .shader_inputs import ShaderInputs
 from .steps import Shown, Step, Trace
 
 MOST_STEPS = 20_000
@@ -36,7 +36,7 @@ class _Counts:
 
 
 class Tracer(Interpreter):
-    def __init__(self, capture: Capture, rows: tuple[Array, Array, Array], lane: int) -> None:
+    def __init__(self, capture: ShaderInputs, rows: tuple[Array, Array, Array], lane: int) -> None:
         super().__init__(capture.draw.memory(*rows) | {SHARED: shared_words()}, capture.draw.sample)
         self._lane, self._counts = lane, _Counts()
         self.trace = Trace()
@@ -54,7 +54,7 @@ class Tracer(Interpreter):
             raise TooLong
         is_running = self._in_lane(self.read(step.origin.mask, values)) and not self.words_of(DISCARDED)[0, self._lane]
         is_heading_of_main = not (step.watched or self.trace.steps)
-        if not (is_running and place.file.is_own) or (is_heading_of_main and step is self.calls[-1].body[0]):
+        if not (is_running and place.file.is_users) or (is_heading_of_main and step is self.calls[-1].body[0]):
             return
         shown: dict[str, Shown] = {}
         probed: list[str] = []
@@ -106,8 +106,8 @@ def _named(name: str, kind: Type, bits: Array) -> Iterator[tuple[str, Shown]]:
         yield from [(name, [value for _, value in named])] if isinstance(kind.element, Basic) else named
 
 
-def fragment_trace(capture: Capture) -> Trace:
-    program, rows, lane = capture.draw.program, capture.own_rows.copy(), capture.lane
+def fragment_trace(capture: ShaderInputs) -> Trace:
+    program, rows, lane = capture.draw.program, capture.fixed_rows.copy(), capture.lane
     corner_of_quad = QUAD_SIDES["left"][QUAD_SIDES["lower"]]
     rows.view(np.int32)[FragmentRow.ACTIVE] *= corner_of_quad == corner_of_quad[lane]
     tracer = Tracer(capture, (capture.varyings, rows, rows), lane)
@@ -118,7 +118,7 @@ def fragment_trace(capture: Capture) -> Trace:
     return trace
 
 
-def vertex_trace(capture: Capture, corner: int) -> Trace:
+def vertex_trace(capture: ShaderInputs, corner: int) -> Trace:
     program = capture.draw.program
     rows, outputs = np.zeros((VertexRow.END, LANES), np.float32), np.zeros((1 + MOST_VARYINGS, LANES), np.float32)
     rows.view(np.int32)[[VertexRow.ID, VertexRow.ACTIVE], corner] = capture.vertex_ids[corner], -1

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Annotated, NamedTuple
 
+from ..classic.shaders.uniforms import Images, Uniforms
+from ..classic.shaders.varyings import Block
 from ..compiler.arrays import Array
 from ..compiler.records import Floats3, Matrix4, Records
-from ..shading.uniforms import Images, Uniforms
-from ..shading.varyings import Block
 from ..stages.layout import Primitive
 from .tree import Waiting
 from .world import Structure, World

@@ -2,12 +2,12 @@
 
 import math
 
+from ..classic.surface import LightType, Shadow
+from ..commands.state import Compare
 from ..compiler.arrays import float32
 from ..compiler.kernel import kernel, large_kernel
 from ..compiler.lanes import Vec, lane, pack_mask, splat, stack, vec
-from ..frame.state import Compare
-from ..frame.surface import LightType, Shadow
-from ..shading.builtins import dot, normalize, rgb, rgba, transform, turn
+from ..compiler.vectors import dot, normalize, rgb, rgba, transform, turn
 from ..stages.depth_stencil import passes
 from .cast import FAR, cast
 from .intersect import Hit

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
+from ..classic.shaders.fragment import Shaded, surface_color
+from ..classic.shaders.mapping import sphere_uv
+from ..classic.shaders.uniforms import DrawUniforms, Images, uniforms_of
+from ..classic.shaders.varyings import EYE, NORMAL, SIDE, UV, Block
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel, large_kernel, unit
 from ..compiler.lanes import ALL_LANES, Lanes, Vec, Vec3, lane, rint, select, splat, stack, store
-from ..shading.builtins import cross, dot, maximum, normalize, rgb, rgba, store3, transform, turn
-from ..shading.fragment import Shaded, surface_color
-from ..shading.mapping import sphere_uv
-from ..shading.uniforms import DrawUniforms, Images, uniforms_of
-from ..shading.varyings import EYE, NORMAL, SIDE, UV, Block
+from ..compiler.vectors import cross, dot, maximum, normalize, rgb, rgba, store3, transform, turn
 from ..stages.interpolate import interpolate
 from .intersect import Hit, Triple
 from .layout import Tracing

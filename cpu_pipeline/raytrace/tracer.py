@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..classic.shaders.varyings import EYE, FACTORS, LIT, NORMAL, Block, row_bits
+from ..classic.surface import MAX_LIGHTS, Shading, Shadow
+from ..commands.srgb import to_display
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, changed, empty_records, to_records
-from ..frame.srgb import to_display
-from ..frame.surface import MAX_LIGHTS, Shading, Shadow
 from ..runtime.cache import Cache, geometry_of
 from ..runtime.memory import aligned, aligned_records
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
 from ..runtime.threads import share
-from ..shading.varyings import EYE, FACTORS, LIT, NORMAL, Block, row_bits
 from ..stages.layout import BLOCK, Primitive
 from ..swap.choices import Progress
 from . import sampling

@@ -12,7 +12,7 @@ from ..compiler.arrays import Array, float32
 from ..compiler.kernel import kernel
 from ..compiler.lanes import LANES, Lanes, lane, load, lowest_bit, pack_mask, splat
 from ..compiler.records import Records
-from ..shading.builtins import maximum, minimum
+from ..compiler.vectors import maximum, minimum
 from .intersect import Hit, Ray, hit_items, inverse
 from .world import Kind, Structure, World
 

@@ -5,12 +5,14 @@ A stack stands in for the recursion. Each ray carries its share of the pixel, so
 Whitted's own sum is I = local + ks R + kt T. By default the three shares add up to 1 instead, so no light is made.
 """
 
+from ..classic.shaders.fog import fog_visibility
+from ..classic.shaders.fragment import Shaded
+from ..classic.surface import FogMode
 from ..compiler.arrays import Array, float32
 from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import entry, kernel, large_kernel
 from ..compiler.lanes import Lanes, Vec, lane, lane_index, select, splat, sqrt, stack, to_float, vec
-from ..frame.surface import FogMode
-from ..shading.builtins import (
+from ..compiler.vectors import (
     dot,
     load3,
     maximum,
@@ -24,8 +26,6 @@ from ..shading.builtins import (
     transform,
     turn,
 )
-from ..shading.fog import fog_visibility
-from ..shading.fragment import Shaded
 from ..stages.cull import is_culled
 from .cast import FAR
 from .intersect import Hit

@@ -6,10 +6,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from ..classic.frame import Draw
+from ..classic.mesh import box_corners
 from ..compiler.arrays import Array, ArrayLayout, FloatRows, Floats, IntRows, Ints
 from ..compiler.lanes import LANES
-from ..frame.mesh import box_corners
-from ..frame.passes import Draw
 
 PADDING = 4e-6  # of the scene's size, around each box: the triangle test rounds differently from the box test
 

@@ -7,13 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..classic.frame import Draw, Pass
+from ..classic.shaders.uniforms import Binding, Timing
+from ..classic.shaders.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
+from ..classic.surface import (
+    LAYERS,
+    ColorSpace,
+    Filter,
+    FogMode,
+    Highlight,
+    LightType,
+    Mapping,
+    Shading,
+    Shadow,
+    Surface,
+)
+from ..commands.state import SOLID_DASH, Compare, Polygon, State
 from ..compiler.arrays import Array
 from ..compiler.records import Records, empty_records, records_from_bytes
-from ..frame.passes import Draw, Pass
-from ..frame.state import SOLID_DASH, Compare, Polygon, State
-from ..frame.surface import LAYERS, ColorSpace, Filter, FogMode, Highlight, LightType, Mapping, Shading, Shadow, Surface
-from ..shading.uniforms import Binding, Timing
-from ..shading.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
 from ..stages.layout import Span
 from .cache import Cache
 from .memory import Memory, whole_lanes
@@ -78,8 +89,8 @@ def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
     )
     bindings["wants_weights"] = is_exact & (bindings["corners"] == 3) & (states["polygon"] == Polygon.FILL)
     bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
-    if render_pass.draw_list.with_own_shaders:
-        from .own_shaders import bind_own_shaders
+    if render_pass.draw_list.with_user_shaders:
+        from .glsl_draws import bind_own_shaders
 
         bind_own_shaders(render_pass, bindings)
     return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar, cast
 
-from ..frame.passes import Draw, DrawList
+from ..classic.frame import Draw, DrawList
 
 Result = TypeVar("Result")
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from ..classic.frame import DepthFormat, Frame, Pass
+from ..commands.supersampling import averaged, picked
 from ..compiler.arrays import Array
 from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import entry
 from ..compiler.lanes import LANES
-from ..frame.passes import DepthFormat, Frame, Pass
-from ..frame.supersampling import averaged, picked
 from ..stages.layout import BLOCK, TILE, Target
 from .memory import aligned
 from .pass_setup import block_count, depth_steps, plane_length, tile_count

@@ -8,12 +8,12 @@ from typing import Generic, TypeVar, cast
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..classic.mesh import Mesh
+from ..classic.shaders.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_COLOR, IN_POSITION
+from ..classic.texture import CubeTexture, Texture
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..compiler.records import Item, Records, record_type
-from ..frame.mesh import Mesh
-from ..frame.texture import CubeTexture, Texture
-from ..shading.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_COLOR, IN_POSITION
 
 Resource = TypeVar("Resource")
 Amount = TypeVar("Amount", int, Array)

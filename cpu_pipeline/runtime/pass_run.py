@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..classic.frame import Pass
+from ..classic.shaders.uniforms import Images, Setup, Uniforms
 from ..compiler.arrays import Array
 from ..compiler.jobs import TAKEN
 from ..compiler.kernel import unchecked
-from ..frame.passes import Pass
-from ..shading.uniforms import Images, Setup, Uniforms
 from ..stages.layout import Batch, Bins, PassData, Primitives, Sources, Step, Target, Vertices
 from ..stages.sequence import run_steps, run_vertex_stage
 from ..stages.vertex import VERTICES_IN_JOB
@@ -29,7 +29,7 @@ from .workspace import (
 )
 
 if TYPE_CHECKING:
-    from .own_shaders import OwnDraw
+    from .glsl_draws import OwnDraw
 
 
 @dataclass

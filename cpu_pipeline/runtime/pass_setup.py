@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..classic.frame import DepthFormat, Frame, Pass
+from ..classic.shaders.uniforms import Setup
+from ..classic.surface import Fog, Lighting
+from ..commands.rules import MOST_SAMPLES, Rules
+from ..commands.srgb import encoded
 from ..compiler.kernel import address_of
 from ..compiler.records import Records, records_from_bytes, to_records
-from ..frame.passes import DepthFormat, Frame, Pass
-from ..frame.rules import MOST_SAMPLES, Rules
-from ..frame.srgb import encoded
-from ..frame.surface import Fog, Lighting
-from ..shading.uniforms import Setup
 from ..stages.layout import BLOCK, TILE
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Setup
+from ..classic.shaders.varyings import POSITION_ROWS, Block
+from ..commands.rules import MOST_SAMPLES
 from ..compiler.arrays import Array
 from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.records import empty_records
-from ..frame.rules import MOST_SAMPLES
-from ..shading.uniforms import Setup
-from ..shading.varyings import POSITION_ROWS, Block
 from ..stages.clip import MOST_CORNERS
 from ..stages.fragments import BLOCKS_IN_CALL
 from ..stages.layout import TILE, Batch, Bins, Count, Fragments, Primitive, Primitives, Sources, Span, Vertices

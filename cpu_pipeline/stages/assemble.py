@@ -3,14 +3,14 @@
 Each job fills its own row of the output, so submission order survives any number of threads.
 """
 
+from ..classic.shaders.uniforms import Uniforms
+from ..classic.shaders.varyings import WINDOW
+from ..commands.state import Polygon
 from ..compiler.arrays import Array, FloatTables, float32
 from ..compiler.jobs import Jobs, next_job, piece_containing
 from ..compiler.kernel import kernel, unit
 from ..compiler.lanes import prefetch
 from ..compiler.records import Records
-from ..frame.state import Polygon
-from ..shading.uniforms import Uniforms
-from ..shading.varyings import WINDOW
 from .binning import note_tiles
 from .clip import MOST_CORNERS, clip_line, clip_polygon
 from .layout import Count, Primitive, Primitives, Sources, Vertices

@@ -2,11 +2,11 @@
 
 import math
 
+from ..classic.shaders.uniforms import Setup
+from ..commands.state import State
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
 from ..compiler.lanes import LANES, Lanes, lane_index, splat, store, store_where
-from ..frame.state import State
-from ..shading.uniforms import Setup
 from .depth_stencil import block_start
 from .layout import BLOCK, TILE, Target
 from .raster import box_holds_tile, pixels_in_box

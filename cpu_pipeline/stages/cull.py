@@ -1,7 +1,7 @@
 """Which side of a triangle is seen, and whether that side is drawn."""
 
+from ..commands.state import Cull, State
 from ..compiler.kernel import kernel
-from ..frame.state import Cull, State
 
 
 @kernel

@@ -1,5 +1,7 @@
 """The stencil test and the depth test."""
 
+from ..classic.shaders.uniforms import Setup
+from ..commands.state import Compare, State, StencilOp
 from ..compiler.kernel import kernel
 from ..compiler.lanes import (
     ALL_LANES,
@@ -16,9 +18,7 @@ from ..compiler.lanes import (
     to_float,
     unpack_mask,
 )
-from ..frame.state import Compare, State, StencilOp
-from ..shading.builtins import saturate
-from ..shading.uniforms import Setup
+from ..compiler.vectors import saturate
 from .layout import BLOCK, Fragments, Primitive, Supplied, Target
 from .raster import block_x, block_y
 

@@ -1,14 +1,14 @@
 """The fragment stage: interpolate the varyings, run the shader, and merge its colours into the picture."""
 
+from ..classic.shaders.fragment import fragment_shader
+from ..classic.shaders.uniforms import DrawUniforms, Images, Setup, Timing, Uniforms, uniforms_of
+from ..classic.shaders.varyings import LIT, NORMAL, OUT_COLOR, OWN, SIDE_ROWS
+from ..commands.state import State
 from ..compiler.arrays import Array, FloatRows
 from ..compiler.kernel import kernel, seam, unit
 from ..compiler.lanes import ALL_LANES, load, lowest_bit, select, splat, stack, unpack_mask
-from ..frame.state import State
+from ..compiler.vectors import load3, load4
 from ..glsl.rows import FragmentRow
-from ..shading.builtins import load3, load4
-from ..shading.fragment import fragment_shader
-from ..shading.uniforms import DrawUniforms, Images, Setup, Timing, Uniforms, uniforms_of
-from ..shading.varyings import LIT, NORMAL, OUT_COLOR, OWN, SIDE_ROWS
 from .depth_stencil import block_start, depth_stencil_test, passes, stored_depth, window_depth
 from .interpolate import interpolate, interpolate_own, perspective_weights, window_weights
 from .layout import Batch, Primitive, Primitives, Target

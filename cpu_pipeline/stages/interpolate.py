@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Binding, DrawUniforms, Setup
+from ..classic.shaders.varyings import LIT, NORMAL, OWN, OWN_VARYINGS, SIDE, SIDE_ROWS, WEIGHTS, Block
 from ..compiler.arrays import Array, FloatRows
 from ..compiler.kernel import kernel, rare_unit
 from ..compiler.lanes import (
@@ -22,8 +24,6 @@ from ..compiler.lanes import (
     unpack_mask,
 )
 from ..glsl.rows import FragmentRow
-from ..shading.uniforms import Binding, DrawUniforms, Setup
-from ..shading.varyings import LIT, NORMAL, OWN, OWN_VARYINGS, SIDE, SIDE_ROWS, WEIGHTS, Block
 from .layout import Primitive, Shape
 from .raster import block_x, block_y
 

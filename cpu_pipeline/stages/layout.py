@@ -10,6 +10,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Images, Uniforms
+from ..classic.shaders.varyings import Block
 from ..compiler.arrays import (
     Array,
     Doubles,
@@ -23,8 +25,6 @@ from ..compiler.arrays import (
     ShortTables,
 )
 from ..compiler.records import Floats3, Ints3, Ints4, Records, empty_records
-from ..shading.uniforms import Images, Uniforms
-from ..shading.varyings import Block
 
 BLOCK = 4
 TILE = 64  # a row of a tile is 16 blocks, so one step over lanes finds those that a primitive touches

@@ -1,14 +1,14 @@
 """The last stage: blend a block's colours into the 8-bit colour buffer."""
 
+from ..classic.shaders.uniforms import Setup
+from ..commands.rules import Rules
+from ..commands.state import Blend, Equation, Factor
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
 from ..compiler.lanes import Lanes, Vec, load, rint, stack, store_where, to_int, unpack_mask, vec
-from ..frame.rules import Rules
-from ..frame.state import Blend, Equation, Factor
-from ..shading.builtins import clamp, maximum, minimum, saturate
-from ..shading.sampler import unpack_color
-from ..shading.srgb import to_display, to_linear
-from ..shading.uniforms import Setup
+from ..compiler.vectors import clamp, maximum, minimum, saturate
+from ..texturing.rgba8 import unpack_color
+from ..texturing.srgb import to_display, to_linear
 
 
 @kernel

@@ -2,12 +2,12 @@
 
 from numpy import float64
 
+from ..classic.shaders.uniforms import Setup
+from ..classic.shaders.varyings import CLIP, POINT_SIZE, WINDOW
+from ..commands.state import Polygon, State
 from ..compiler.arrays import Array, FloatRows, float32
 from ..compiler.kernel import kernel, large_kernel, unit
 from ..compiler.records import Records
-from ..frame.state import Polygon, State
-from ..shading.uniforms import Setup
-from ..shading.varyings import CLIP, POINT_SIZE, WINDOW
 from .clip import MOST_CORNERS
 from .cull import faces_back, is_culled
 from .layout import Primitive

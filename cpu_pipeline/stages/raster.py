@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Setup
+from ..classic.surface import Surface
+from ..commands.state import SOLID_DASH
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
 from ..compiler.lanes import ALL_LANES, Lanes, lane_index, lowest_bit, pack_mask, to_long
 from ..compiler.records import Records
-from ..frame.state import SOLID_DASH
-from ..frame.surface import Surface
-from ..shading.uniforms import Setup
 from .layout import BLOCK, TILE, Fragments, Primitive, Shape, Supplied
 
 

@@ -1,10 +1,10 @@
 """The pipeline from top to bottom. Every thread runs through it, and they deal out each step's jobs among them."""
 
+from ..classic.shaders.uniforms import Uniforms
 from ..compiler.arrays import Array
 from ..compiler.jobs import TICKS, Jobs, all_finished
 from ..compiler.kernel import entry, seam
 from ..compiler.lanes import clock
-from ..shading.uniforms import Uniforms
 from .assemble import assemble, overflowed
 from .binning import bin_primitives, start_lists
 from .layout import Batch, PassData, Sources, Step, Vertices

@@ -1,10 +1,10 @@
 """Draws the picture tile by tile. A tile belongs to one thread, which takes its primitives in submission order."""
 
+from ..classic.shaders.uniforms import Images, Timing, Uniforms
 from ..compiler.arrays import FloatRows
 from ..compiler.jobs import Jobs, next_job
 from ..compiler.kernel import kernel, unit
 from ..compiler.lanes import LANES, prefetch, store_where, unpack_mask
-from ..shading.uniforms import Images, Timing, Uniforms
 from .clear import clear_tile, mark_drawn
 from .depth_stencil import block_start, depth_stencil_test, stored_depth, window_depth
 from .fragments import shade_batch

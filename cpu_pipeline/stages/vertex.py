@@ -1,12 +1,12 @@
 """Vertex stage: run the shader on each vertex once, then find its outcode and its place in the window."""
 
+from ..classic.shaders.uniforms import Setup, Uniforms, uniforms_of
+from ..classic.shaders.varyings import CLIP, WINDOW, VertexRange
+from ..classic.shaders.vertex import vertex_shader
 from ..compiler.jobs import Jobs, next_job, piece_containing
 from ..compiler.kernel import kernel, seam, unit
 from ..compiler.lanes import LANES, Lanes, Vec, fma, lane_index, select, store, vec
-from ..shading.builtins import load4, rgb, rgba, store4
-from ..shading.uniforms import Setup, Uniforms, uniforms_of
-from ..shading.varyings import CLIP, WINDOW, VertexRange
-from ..shading.vertex import vertex_shader
+from ..compiler.vectors import load4, rgb, rgba, store4
 from .layout import Sources, Vertices
 
 VERTICES_IN_JOB = 512

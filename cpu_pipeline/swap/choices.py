@@ -4,8 +4,8 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..commands.rules import TieRule
 from ..compiler.arrays import Array
-from ..frame.rules import TieRule
 
 Stage = Callable[[Array], Array]
 Progress = Callable[[str, float], None]  # it may raise, to cancel

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..classic.frame import Draw
+from ..classic.mesh import box_corners
 from ..compiler.arrays import Array
-from ..frame.mesh import box_corners
-from ..frame.passes import Draw
 from ..runtime.binding import only_draws
 from ..runtime.cache import Cache, geometry_of
 from ..runtime.pass_run import PassRun
@@ -40,7 +40,7 @@ def cull_objects(run: PassRun, method: str, trees: Cache) -> Array:
     search = trees.get("culling", (method, geometry_of(render_pass.draw_list)), lambda: _build_search(method, draws))
     volume = ViewVolume(WIDER @ render_pass.projection @ render_pass.view)
     shown = run.bound.states["depth_clamp"] != 0  # they have no near and far planes, and may reach to infinity
-    shown[[index for index, own in render_pass.draw_list.with_own_shaders.items() if own.moves_vertices]] = True
+    shown[[index for index, own in render_pass.draw_list.with_user_shaders.items() if own.moves_vertices]] = True
     shown[np.concatenate(search(volume))] = True
     run.schedule, run.bound = (
         run.schedule[shown[run.schedule[:, 0]]],

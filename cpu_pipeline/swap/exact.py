@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ..classic.frame import Frame, Pass
+from ..classic.shaders.uniforms import Setup
+from ..commands.rules import Rules
+from ..commands.state import State
 from ..compiler.arrays import Array, float32
 from ..compiler.kernel import entry, kernel
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, empty_records, to_records
-from ..frame.passes import Frame, Pass
-from ..frame.rules import Rules
-from ..frame.state import State
 from ..runtime.pass_setup import bind_setup
-from ..shading.uniforms import Setup
 from ..stages.clip import MOST_CORNERS, clip_polygon
 from ..stages.layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
 from ..stages.lines import setup_line

@@ -4,13 +4,13 @@ import itertools
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Uniforms
+from ..classic.shaders.varyings import CLIP
 from ..compiler.arrays import Array
 from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.kernel import entry
 from ..compiler.records import Records, empty_records, joined
 from ..runtime.pass_run import PassRun
-from ..shading.uniforms import Uniforms
-from ..shading.varyings import CLIP
 from ..stages.assemble import label
 from ..stages.clip import MOST_CORNERS, PLANES, clip_polygon, copy_corner, plane_distance
 from ..stages.layout import Count, Primitive

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Timing
+from ..commands.state import Compare
 from ..compiler.arrays import Array
 from ..compiler.records import Records, changed, joined
-from ..frame.state import Compare
 from ..runtime.cache import Cache
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
-from ..shading.uniforms import Timing
 from ..stages.layout import Primitive, Primitives, Shape
 from . import visibility
 from .choices import Choices, Progress

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Setup
 from ..compiler.arrays import Array
 from ..compiler.kernel import entry
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, empty_records, joined
 from ..runtime.pass_run import PassRun
-from ..shading.uniforms import Setup
 from ..stages.layout import BLOCK, Fragments, Primitive, Primitives, Shape, Supplied
 from ..stages.raster import set_fragments
 from .choices import Choices, Progress, Stage, WholeArrays

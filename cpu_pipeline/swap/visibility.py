@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
+from ..classic.shaders.uniforms import Timing
+from ..commands.state import Polygon
 from ..compiler.arrays import Array
 from ..compiler.records import Records, joined
-from ..frame.state import Polygon
 from ..runtime.cache import Cache, geometry_of
 from ..runtime.pass_run import PassRun
-from ..shading.uniforms import Timing
 from ..stages.layout import Primitive
 from ..textbook.visibility import bsp, painter
 from ..textbook.visibility.warnock import warnock

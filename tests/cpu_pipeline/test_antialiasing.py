@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import viewer
+from cpu_pipeline.commands.rules import STANDARD_POSITIONS
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.rules import STANDARD_POSITIONS
 from tests.helpers import FACING, quad, report_on, scene_of
 from viewer.compare.pixel import pixel_history
 from viewer.compare.sample_probes import fit_sample_rules, sample_pictures

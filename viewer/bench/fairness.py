@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpu_pipeline import Frame
+from cpu_pipeline.classic.surface import LightType
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import LightType
 
 from ..compare.metrics import pixel_errors
 from ..passes import plan

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..debugging.search import find_undefined
 from ..debugging.tracing import trace_pixel
-from ..own_shaders.files import examples
 from ..rendering.picture import Size
 from ..scene import load
+from ..user_shaders.files import examples
 from .frames import against_opengl
 from .measure import Bench, Row, growth_of_memory, in_turns, race, row_of, seconds_of
 

@@ -50,7 +50,7 @@ def debug(
     found = find_undefined(paths, scene, size).found
     result: dict[str, object] = {"size": size, "findings": list(map(dataclasses.asdict, found)), "steps": []}
     lines = [line for finding in found for line in text.finding_lines(finding)]
-    lines = lines or ["Nothing is undefined." if scene.has_own_shaders else "The scene has no shader of your own."]
+    lines = lines or ["Nothing is undefined." if scene.has_user_shaders else "The scene has no shader of your own."]
     if traces:
         values = None
         if driver:

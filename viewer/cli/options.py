@@ -50,7 +50,7 @@ def shader_changes(names: tuple[str, ...]) -> dict[str, object]:
     """Turn the files of --shader into a scene's keys."""
     if not names:
         return {}
-    from ..own_shaders.files import stages_in
+    from ..user_shaders.files import stages_in
 
     given: dict[str, str] = {}
     for name in names:

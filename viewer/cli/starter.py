@@ -20,7 +20,7 @@ WHOLE_PICTURE_EXAMPLES = ("noise", "ray-march")
 @click.option("--shader", "example", metavar="NAME", help="Write out this example shader instead.")
 def starter(file: Path | None, example: str | None) -> None:
     """Write a commented file to start from: of stages, or an example shader."""
-    from ..own_shaders.files import STAGE_SUFFIXES, examples
+    from ..user_shaders.files import STAGE_SUFFIXES, examples
 
     if file and not example and str(file) in examples():
         file, example = None, str(file)

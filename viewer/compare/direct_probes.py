@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cpu_pipeline.commands.rules import LARGEST_MULTIPLIED_POWER
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.rules import LARGEST_MULTIPLIED_POWER
 
 from ..errors import DriverError
 from .probes import half_covered_pixel

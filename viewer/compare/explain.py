@@ -44,7 +44,7 @@ class Search:
 
     def run(self) -> Array:
         self._settle(self.matches(self._colors(Trial())), Cause.NONE)
-        if self._scene.has_own_shaders and len(self._open):  # first, since noise would match any other trial by chance
+        if self._scene.has_user_shaders and len(self._open):  # first, since noise would match any other trial by chance
             self._blame_shaders()
         freedoms = freedoms_of(self._frame)
         self._search(freedoms, adopting=True)

@@ -7,9 +7,9 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from cpu_pipeline import Draw, Frame, Rules
-from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, TieRule
-from cpu_pipeline.frame.state import Compare, Polygon
-from cpu_pipeline.frame.surface import LAYERS, Filter, LightType
+from cpu_pipeline.classic.surface import LAYERS, Filter, LightType
+from cpu_pipeline.commands.rules import FootprintMeasure, Logarithm, TieRule
+from cpu_pipeline.commands.state import Compare, Polygon
 from cpu_pipeline.probe.nudge import CLIPPING_ERROR, Nudge
 
 from .causes import Cause

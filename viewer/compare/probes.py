@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Layer, Mesh, Pass, State, Surface, Texture
+from cpu_pipeline.classic.surface import Filter, Highlight, Mapping, Material, Shading
+from cpu_pipeline.commands.state import Blend, Compare
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Blend, Compare
-from cpu_pipeline.frame.surface import Filter, Highlight, Mapping, Material, Shading
 
 from ..passes.materials import plain_surface
 from ..scene.schema import choices_in

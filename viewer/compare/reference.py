@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cpu_pipeline.commands.srgb import to_display
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.srgb import to_display
 
 from ..errors import RastertwinError
 from ..formats.files import read_bytes

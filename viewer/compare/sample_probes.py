@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cpu_pipeline.commands.rules import STANDARD_POSITIONS
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.rules import STANDARD_POSITIONS
 
 from ..errors import DriverError
 

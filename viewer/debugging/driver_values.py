@@ -66,9 +66,9 @@ def questions_about(which: Fragment, trace: Trace) -> Questions:
 
 
 def ask_driver(paths: Paths, scene: Scene, size: Size, questions: Questions) -> DriverValues:
-    from ..own_shaders.probes import NOT_REACHED, Reading, with_readings
-    from ..passes.own.dressing import Dressing
-    from ..passes.own.uniforms import with_uniforms
+    from ..passes.user_shaders.dressing import Dressing
+    from ..passes.user_shaders.uniforms import with_uniforms
+    from ..user_shaders.probes import NOT_REACHED, Reading, with_readings
 
     scene, which = as_drawn_for_debugging(scene), questions.which
     paths.picture(scene, "gpu", size)  # for the shadows that the shader may read

@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 def find_undefined(paths: Paths, scene: Scene, size: Size) -> Findings:
-    if not scene.has_own_shaders:
+    if not scene.has_user_shaders:
         return Findings([], np.zeros(size[::-1], bool))
     with paths.compiling_shown():
         return _Search(paths, as_drawn_for_debugging(scene), size).run()

@@ -43,7 +43,7 @@ def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], 
     from cpu_pipeline.probe.trace import fragment_trace, vertex_trace
 
     check_pixel(*pixel, size)
-    if not scene.has_own_shaders:
+    if not scene.has_user_shaders:
         return None
     scene, event = as_drawn_for_debugging(scene), event if scene.supersampling == 1 else -1
     recorder = Recorder(pixel[0], size[1] - 1 - pixel[1], paths.pipeline(scene), allows_endless_loops=True)

@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, Pass, State, Surface, textbook
+from cpu_pipeline.classic.surface import Combine, Filter, Highlight, Shading, Wrap
+from cpu_pipeline.commands.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Compare, Stencil, StencilOp, StencilOps
-from cpu_pipeline.frame.surface import Combine, Filter, Highlight, Shading, Wrap
 from cpu_pipeline.textbook.polygons.properties import contains, exact
 
 from ..scene import Scene

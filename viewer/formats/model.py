@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from cpu_pipeline import Layer, Mesh, Texture
+from cpu_pipeline.classic.surface import IDENTITY, Triple
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import IDENTITY, Triple
 
 from .folders import DiskFile, File
 from .images import decode_texture

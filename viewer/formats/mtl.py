@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 
 from cpu_pipeline import Layer
-from cpu_pipeline.frame.surface import Triple, Wrap
+from cpu_pipeline.classic.surface import Triple, Wrap
 
 from .files import decoded, plain_text
 from .folders import File

@@ -9,11 +9,11 @@ import moderngl
 import numpy as np
 
 from cpu_pipeline import Buffers, Draw, Frame, Light, Lighting, Pass, State
+from cpu_pipeline.classic.surface import LAYERS
+from cpu_pipeline.classic.user_shaders import UserShaders
+from cpu_pipeline.commands.state import Cull, Equation, Factor, Polygon
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.compiler.records import to_records
-from cpu_pipeline.frame.own_shaders import OwnShaders
-from cpu_pipeline.frame.state import Cull, Equation, Factor, Polygon
-from cpu_pipeline.frame.surface import LAYERS
 
 from . import raw
 from .failures import driver_errors
@@ -206,7 +206,7 @@ class GpuExecutor:
                 yield primitives[run.start : run.stop]
             self._gl.Scissor(*area)
 
-    def _draw_own(self, draw: Draw, own: OwnShaders, words: Array, primitives: range, area: Area) -> None:
+    def _draw_own(self, draw: Draw, own: UserShaders, words: Array, primitives: range, area: Area) -> None:
         if own.program not in self._own_programs:
             self._own_programs[own.program] = OwnProgram(self.context, self._gl, own.program)
         program, geometry = self._own_programs[own.program], self._resources.geometry(draw)

@@ -13,10 +13,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from cpu_pipeline.classic.surface import LAYERS, Light, Lighting, Surface
+from cpu_pipeline.classic.transforms import Transforms
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.compiler.records import field_types, is_record_class, record_type
-from cpu_pipeline.frame.surface import LAYERS, Light, Lighting, Surface
-from cpu_pipeline.frame.transforms import Transforms
 
 from ..resources import shipped_folder
 

@@ -5,9 +5,9 @@ from functools import cached_property
 import moderngl
 import numpy as np
 
+from cpu_pipeline.commands.rules import STANDARD_POSITIONS
+from cpu_pipeline.commands.state import Compare
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.rules import STANDARD_POSITIONS
-from cpu_pipeline.frame.state import Compare
 
 from ..errors import DriverError
 from . import glsl, raw

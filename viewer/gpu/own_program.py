@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import moderngl
 import numpy as np
 
+from cpu_pipeline.classic.user_shaders import Image, UserShaders
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.own_shaders import Image, OwnShaders
 from cpu_pipeline.glsl.errors import Place, ShaderError
 from cpu_pipeline.glsl.interface import Uniform
 from cpu_pipeline.glsl.types import ArrayOf, Basic
@@ -25,7 +25,7 @@ FIRST_OWN_UNIT = DEPTH_LAYERS_UNIT + 1
 PLACE = re.compile(r"(\d+)[:(](\d+)\)?(?:\((\d+)\))?\s*:\s*(.*)")
 
 
-def unit_of(own: OwnShaders, index: int) -> int:
+def unit_of(own: UserShaders, index: int) -> int:
     """Choose the texture unit for one of a draw's samplers."""
     fixed = {Image.DEPTH_LAYERS: DEPTH_LAYERS_UNIT, Image.LIGHT_MASK: LIGHT_MASK_UNIT}
     return fixed.get(own.samplers[index].image, FIRST_OWN_UNIT + index)
@@ -62,7 +62,7 @@ class OwnProgram:
             for index in range(port.type.length if isinstance(port.type, ArrayOf) else 1)
         ]
 
-    def write(self, own: OwnShaders, words: Array) -> None:
+    def write(self, own: UserShaders, words: Array) -> None:
         """Set the uniforms that differ from those of the last draw."""
         words = words.copy()
         words[self._samplers] = [unit_of(own, index) for index in words[self._samplers]]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import moderngl
 
 from cpu_pipeline import Draw, Light, Lighting, Surface
-from cpu_pipeline.frame.state import SOLID_DASH, Polygon
-from cpu_pipeline.frame.surface import LAYERS
+from cpu_pipeline.classic.surface import LAYERS
+from cpu_pipeline.commands.state import SOLID_DASH, Polygon
 
 from ..errors import DriverError
 from . import glsl

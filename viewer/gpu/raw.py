@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from cpu_pipeline import DepthFormat
+from cpu_pipeline.commands.state import Compare, Stencil, StencilOp
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Compare, Stencil, StencilOp
 
 from ..errors import NoOpenGLError
 

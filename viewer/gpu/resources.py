@@ -8,9 +8,9 @@ import moderngl
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Mesh, Texture
+from cpu_pipeline.classic.texture import CubeTexture, Filter
+from cpu_pipeline.classic.user_shaders import Sampler
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.own_shaders import Sampler
-from cpu_pipeline.frame.texture import CubeTexture, Filter
 
 from ..errors import RastertwinError
 from .own_program import OwnProgram

@@ -7,8 +7,8 @@ import moderngl
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Frame, Pass
+from cpu_pipeline.commands.supersampling import averaged, picked
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.supersampling import averaged, picked
 
 from ..errors import RastertwinError
 from . import raw

@@ -4,7 +4,7 @@ import dataclasses
 import weakref
 
 from cpu_pipeline import Draw, Frame, Pass
-from cpu_pipeline.frame.state import Polygon
+from cpu_pipeline.commands.state import Polygon
 
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE

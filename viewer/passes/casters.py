@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cpu_pipeline import Draw, State
+from cpu_pipeline.classic.mesh import box_corners
+from cpu_pipeline.commands.state import Compare
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import box_corners
-from cpu_pipeline.frame.state import Compare
 from cpu_pipeline.runtime.cache import Cache
 
 from ..scene import Scene

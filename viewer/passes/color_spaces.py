@@ -6,8 +6,8 @@ import weakref
 import numpy as np
 
 from cpu_pipeline import Mesh
+from cpu_pipeline.classic.surface import ColorSpace
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import ColorSpace
 
 from ..scene.values import RGB_TO_YIQ
 

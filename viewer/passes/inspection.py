@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from cpu_pipeline import Draw, Frame, Layer, Lighting, Mesh, Pass
+from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.commands.state import Blend, Compare
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Blend, Compare
-from cpu_pipeline.frame.surface import Shading
 
 from ..scene import Scene
 from ..scene.settings import Inspect
@@ -111,7 +111,7 @@ def _overdraw(draw: Draw, _index: int) -> Draw:
 
 def _probed(inspect: Inspect, draw: Draw, _index: int) -> Draw:
     """Show what goes on in a draw's own shaders. Any other draw is black."""
-    from .own.draws import probed_shaders
+    from .user_shaders.draws import probed_shaders
 
     solid = _solid(draw)
     if own := probed_shaders(draw, inspect):

@@ -12,8 +12,8 @@ from enum import IntEnum
 from functools import partial
 
 from cpu_pipeline import Draw, Pass, State, Surface
-from cpu_pipeline.frame.passes import DrawList
-from cpu_pipeline.frame.state import Blend, Compare, Cull, Factor
+from cpu_pipeline.classic.frame import DrawList
+from cpu_pipeline.commands.state import Blend, Compare, Cull, Factor
 
 from ..scene import Scene
 from ..scene.camera import Lens

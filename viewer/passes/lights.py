@@ -6,8 +6,8 @@ from typing import TypedDict, Unpack
 import numpy as np
 
 import cpu_pipeline
+from cpu_pipeline.classic.surface import FogMode, Lighting, LightType, Shadow
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import FogMode, Lighting, LightType, Shadow
 
 from ..scene import Scene
 from ..scene.settings import Light

@@ -7,8 +7,8 @@ import weakref
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Mesh, Surface
-from cpu_pipeline.frame.srgb import to_linear
-from cpu_pipeline.frame.surface import Triple
+from cpu_pipeline.classic.surface import Triple
+from cpu_pipeline.commands.srgb import to_linear
 
 from ..formats.model import triple
 from ..scene import Scene

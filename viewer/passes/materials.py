@@ -10,11 +10,21 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
+from cpu_pipeline.classic.frame import DrawList
+from cpu_pipeline.classic.mesh import box_corners
+from cpu_pipeline.classic.surface import (
+    ColorSpace,
+    Combine,
+    Filter,
+    Highlight,
+    Mapping,
+    Projector,
+    Shading,
+    Triple,
+    Wrap,
+)
+from cpu_pipeline.commands.state import Blend, Compare, Cull, Equation, Factor, Polygon
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import box_corners
-from cpu_pipeline.frame.passes import DrawList
-from cpu_pipeline.frame.state import Blend, Compare, Cull, Equation, Factor, Polygon
-from cpu_pipeline.frame.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Triple, Wrap
 
 from ..formats.model import BLACK, WHITE, Model, triple
 from ..scene import Scene
@@ -79,8 +89,8 @@ def item_draws(scene: Scene) -> ItemDraws:
                 draw = dataclasses.replace(draw, to_mapping=_mapping_space(item.model)[0] @ item.part.matrix)
             draws.append(draw)
         classic = tuple(draws)
-        if scene.has_own_shaders:
-            from .own.draws import dressed_draws
+        if scene.has_user_shaders:
+            from .user_shaders.draws import dressed_draws
 
             draws = dressed_draws(scene, classic)
         opaque, see_through = (tuple(draw for draw in draws if draw.state.blend.enabled == on) for on in (False, True))
@@ -88,7 +98,7 @@ def item_draws(scene: Scene) -> ItemDraws:
 
     settings = (scene.render, scene.blending, scene.depth, scene.show, scene.is_linear)
     return scene.arrangement.remember(
-        "draws", (*settings, scene.has_own_shaders and (scene.shader.uniforms, scene.ambient)), compute
+        "draws", (*settings, scene.has_user_shaders and (scene.shader.uniforms, scene.ambient)), compute
     )
 
 

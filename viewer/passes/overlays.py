@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from cpu_pipeline import Draw, Mesh, State
+from cpu_pipeline.classic.mesh import box_corners, unit_rows
+from cpu_pipeline.classic.transforms import normal_matrices
+from cpu_pipeline.commands.state import Blend, Compare, Polygon
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import box_corners, unit_rows
-from cpu_pipeline.frame.state import Blend, Compare, Polygon
-from cpu_pipeline.frame.transforms import normal_matrices
 
 from ..scene import Scene
 from ..scene.settings import Light

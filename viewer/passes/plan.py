@@ -3,9 +3,9 @@
 import numpy as np
 
 from cpu_pipeline import DepthFormat, Draw, Frame, Pass
+from cpu_pipeline.classic.frame import DrawList
+from cpu_pipeline.classic.surface import Shadow, Triple
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.passes import DrawList
-from cpu_pipeline.frame.surface import Shadow, Triple
 
 from ..scene import Scene
 from ..scene.camera import Lens
@@ -34,9 +34,9 @@ def plan(scene: Scene, size: tuple[int, int], algorithms: bool = False) -> Frame
     if scene.observer:
         return observer_frame(scene, scene.observer, size)
     frame = antialiased(inspected(whole_frame(scene, size, algorithms), scene), scene)
-    if not scene.has_own_shaders:
+    if not scene.has_user_shaders:
         return frame
-    from .own.uniforms import with_uniforms
+    from .user_shaders.uniforms import with_uniforms
 
     return with_uniforms(frame, scene)
 

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from cpu_pipeline import Frame, Pass
-from cpu_pipeline.frame.surface import Shading, Shadow
+from cpu_pipeline.classic.surface import Shading, Shadow
 
 from ..scene import Scene
 from .inspection import inspected

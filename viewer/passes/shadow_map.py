@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Pass
+from cpu_pipeline.classic.surface import Shadow
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import Shadow
 
 from ..errors import RastertwinError
 from ..formats.limits import SHADOW_TEXELS

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Pass, State
+from cpu_pipeline.classic.frame import DrawList
+from cpu_pipeline.classic.transforms import normal_matrices
+from cpu_pipeline.commands.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.passes import DrawList
-from cpu_pipeline.frame.state import Compare, Stencil, StencilOp, StencilOps
-from cpu_pipeline.frame.transforms import normal_matrices
 
 from ..formats.welding import distinct_rows
 from ..scene import Scene

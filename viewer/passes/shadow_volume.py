@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Mesh, Pass, State
+from cpu_pipeline.commands.state import Blend, Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Blend, Compare, Stencil, StencilOp, StencilOps
 
 from ..scene import Scene
 from ..scene.arrangement import bounding_sphere

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cpu_pipeline import Draw
+from cpu_pipeline.commands.state import Polygon
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Polygon
 
 from ..scene.camera import Lens
 

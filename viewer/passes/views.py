@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cpu_pipeline.frame.surface import IDENTITY
+from cpu_pipeline.classic.surface import IDENTITY
 
 from ..scene import Scene
 from ..scene.camera import Lens, lens_of

@@ -72,7 +72,7 @@ def _replay(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
 
 def _time(scene: Scene, _size: Size, frames: int) -> Iterator[Scene]:
     """Let the shaders' time run, at the speed at which the frames are shown."""
-    if not scene.has_own_shaders:
+    if not scene.has_user_shaders:
         raise RastertwinError("only a shader knows the time, and this scene has none: give one with --shader")
     start = scene.shader.time or 0.0
     return (scene.updated({"shader.time": start + index * MILLISECONDS["time"] / 1000}) for index in range(frames))

@@ -119,7 +119,7 @@ def why_empty(scene: Scene, image: Array) -> str:
 
 def _why_no_shader_shows(scene: Scene) -> str:
     inspect = scene.inspect
-    if not scene.has_own_shaders:
+    if not scene.has_user_shaders:
         return f"The {inspect.buffer} buffer looks into a shader of your own, and the scene has none."
     if inspect.buffer == "variable" and not inspect.variable:
         return (

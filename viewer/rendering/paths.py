@@ -128,8 +128,8 @@ class Paths:
         A card would hang in an endless loop, so a frame whose loops may not end is drawn on the CPU first.
         """
         start = time.perf_counter()
-        shaders = (own for each in frame.passes for own in each.draw_list.with_own_shaders.values())
-        if scene.has_own_shaders and any(own.program.may_not_end for own in shaders):
+        shaders = (own for each in frame.passes for own in each.draw_list.with_user_shaders.values())
+        if scene.has_user_shaders and any(own.program.may_not_end for own in shaders):
             with self.compiling_shown(), shader_errors():
                 self.cpu.draw(frame, rules_of(scene), progress=self.telling(LOOKING_FOR_ENDLESS_LOOPS))
             self.gpu.loop_steps.update(self.cpu.loop_steps)
@@ -180,8 +180,8 @@ class Paths:
         seconds = time.perf_counter() - start
         return Picture(
             path="ray",
-            renderer=f"Whitted, {scene.ray.structure}" + ", which ignores shaders" * scene.has_own_shaders,
-            notice=IGNORES_SHADERS * scene.has_own_shaders,
+            renderer=f"Whitted, {scene.ray.structure}" + ", which ignores shaders" * scene.has_user_shaders,
+            notice=IGNORES_SHADERS * scene.has_user_shaders,
             image=shown_buffer(scene, frame, cpu.framebuffer),
             seconds=seconds,
             counters=dict(cpu.statistics.primitives),

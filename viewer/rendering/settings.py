@@ -5,8 +5,8 @@ import functools
 import typing
 
 import cpu_pipeline
-from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm, NegativePower, Resolve, TieRule
-from cpu_pipeline.frame.surface import LAYERS, Filter
+from cpu_pipeline.classic.surface import LAYERS, Filter
+from cpu_pipeline.commands.rules import FootprintMeasure, Logarithm, NegativePower, Resolve, TieRule
 from cpu_pipeline.swap.choices import Choices, textbook_stage
 
 from ..exercises.findings import Stage

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cpu_pipeline import Mesh, Texture
+from cpu_pipeline.classic.mesh import box_corners
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import box_corners
 from cpu_pipeline.runtime.cache import Cache
 
 from ..errors import RastertwinError
@@ -23,7 +23,7 @@ from .shapes import primitive_count
 from .transforms import copy_offsets, object_matrix
 
 if TYPE_CHECKING:
-    from ..own_shaders.programs import LinkedShaders
+    from ..user_shaders.programs import LinkedShaders
 
 FLOOR_RADII = 2.5  # the floor's half width, in radii of the objects
 FLOOR_MATERIAL = Material(diffuse=(0.5, 0.52, 0.56), shader=Shader(enabled=False))

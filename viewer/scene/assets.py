@@ -23,7 +23,7 @@ from .schema import nearest
 from .shapes import shape
 
 if TYPE_CHECKING:
-    from ..own_shaders.programs import LinkedShaders
+    from ..user_shaders.programs import LinkedShaders
 
 Loaded = TypeVar("Loaded")
 
@@ -90,8 +90,8 @@ class Assets:
         return self._once(("bulk", model), find)
 
     def shaders(self, names: tuple[str | None, str | None], drafts: Mapping[str, str]) -> "LinkedShaders":
-        from ..own_shaders.files import examples
-        from ..own_shaders.programs import load_shaders
+        from ..user_shaders.files import examples
+        from ..user_shaders.programs import load_shaders
 
         vertex, fragment = (name if not name or name in examples() else str(self._path(name)) for name in names)
         key = ("shaders", vertex, fragment)

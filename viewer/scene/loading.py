@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from ..errors import RastertwinError
 from ..formats.model import Progress
-from ..own_shaders.files import SHADER_SUFFIXES, stages_in
 from ..resources import shipped_folder
+from ..user_shaders.files import SHADER_SUFFIXES, stages_in
 from .camera import eye_and_target
 from .scene import Scene, build_scene
 from .scene_file import read_scene

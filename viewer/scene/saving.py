@@ -9,7 +9,7 @@ from typing import Any, TypeGuard
 from ..errors import RastertwinError
 from ..formats.encodings import rewritten, text_of
 from ..output import write_files
-from ..own_shaders.files import STAGE_SUFFIXES, examples, path_of
+from ..user_shaders.files import STAGE_SUFFIXES, examples, path_of
 from .patterns import PATTERNS
 from .scene import Scene
 from .scene_file import VERSION, with_paths

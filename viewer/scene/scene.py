@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, ValidationError, model_validator
 
-from cpu_pipeline.frame.surface import MAX_LIGHTS
+from cpu_pipeline.classic.surface import MAX_LIGHTS
 
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE
@@ -110,7 +110,7 @@ class Scene(Section):
         return own.over(self.shader) if own else self.shader
 
     @property
-    def has_own_shaders(self) -> bool:
+    def has_user_shaders(self) -> bool:
         return bool(self.arrangement.shaders)
 
     @property
@@ -149,7 +149,7 @@ class Scene(Section):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was left out of the model files, and what a shader asks for in vain."""
-        if not self.has_own_shaders:
+        if not self.has_user_shaders:
             return self.arrangement.warnings
         from .uniforms import shader_warnings
 

@@ -12,7 +12,7 @@ from ..formats.encodings import text_of
 from ..formats.files import find_file, is_network_address, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..formats.model import Progress
-from ..own_shaders.files import STAGE_SUFFIXES, examples
+from ..user_shaders.files import STAGE_SUFFIXES, examples
 from .patterns import PATTERNS
 from .scene import Scene, build_scene
 from .shader import with_image_names

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cpu_pipeline.frame.rules import LARGEST_MULTIPLIED_POWER, STANDARD_POSITIONS
+from cpu_pipeline.commands.rules import LARGEST_MULTIPLIED_POWER, STANDARD_POSITIONS
 
 from .values import (
     SMALLEST,

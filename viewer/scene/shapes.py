@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpu_pipeline import Mesh
+from cpu_pipeline.classic.mesh import unit_rows
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import unit_rows
 
 from .transforms import Vector
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cpu_pipeline.classic.surface import Triple
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import Triple
 
 from ..formats.model import Z_UP_TO_Y_UP
 from .objects import Object

@@ -12,8 +12,8 @@ from cpu_pipeline.glsl.interface import Uniform
 from cpu_pipeline.glsl.types import Basic, Opaque
 
 from ..errors import RastertwinError
-from ..own_shaders.conventions import known_uniforms, quantity_of, sampler_measured_by
-from ..own_shaders.supplied import SUPPLIED_UNIFORMS
+from ..user_shaders.conventions import known_uniforms, quantity_of, sampler_measured_by
+from ..user_shaders.supplied import SUPPLIED_UNIFORMS
 
 if TYPE_CHECKING:
     from .scene import Scene
@@ -120,7 +120,7 @@ def _warnings(scene: "Scene", files: tuple[str | None, str | None], given: Mappi
     unfed = [each for each in shaders.program.uniforms if not (each.name in values or each.initial or is_fed(each))]
     for uniform in list({each.name.partition("[")[0]: each for each in reversed(unfed)}.values())[:MOST_WARNINGS]:
         nearest = difflib.get_close_matches(uniform.name, known_uniforms(), 1, 0)[0]
-        where = f"{uniform.place}: " * uniform.place.file.is_own
+        where = f"{uniform.place}: " * uniform.place.file.is_users
         state = "black" if isinstance(uniform.type, Opaque) else "zero"
         cure = f"set it, or did you mean '{nearest}'?"
         yield f"{where}nothing feeds the uniform '{uniform.name}', so it is {state}: {cure}"

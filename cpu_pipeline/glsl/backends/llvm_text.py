@@ -15,7 +15,7 @@ from ...compiler.lanes import LANES
 from .. import ir
 from ..ir import TRUE, Constant, Storage, Value, Variable
 from ..operations import OPERATIONS
-from ..rows import INPUTS, OUTPUTS, OWN_ROWS
+from ..rows import FIXED_ROWS, INPUTS, OUTPUTS
 from .inlining import inlined_functions, weight
 
 F, I, B = (f"<{LANES} x {number}>" for number in ("float", "i32", "i1"))  # noqa: E741
@@ -24,7 +24,7 @@ IN_MEMORY = {"float": F, "int": I, "bool": I}
 CHEAP_BRANCH = 8  # instructions that cost less than asking whether any lane needs them
 REQUEST_ROWS = 64  # room for a texture unit's Request
 SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared, ptr %own, i64 %stride"
-ROWS = {INPUTS: ("%inputs", "%input_stride"), OWN_ROWS: ("%own", "%stride"), OUTPUTS: ("%outputs", "%stride")}
+ROWS = {INPUTS: ("%inputs", "%input_stride"), FIXED_ROWS: ("%own", "%stride"), OUTPUTS: ("%outputs", "%stride")}
 
 # Lanes with indices of their own are rare and take much code, so they go through these.
 HELPERS = f"""

@@ -7,7 +7,7 @@ from ..builder import whole
 from ..constancy import Constancy
 from ..errors import Place
 from ..ir import FALSE, Value, constant
-from ..rows import OWN_ROWS, FragmentRow, VertexRow
+from ..rows import FIXED_ROWS, FragmentRow, VertexRow
 from . import faults
 from .board import Choice, Mark
 from .checker import ZERO, Checker, Site
@@ -27,23 +27,23 @@ class ArithmeticChecker(Checker):
         return super().entry(old)
 
     def instruction(self, each: ir.Instruction) -> None:
-        if isinstance(each, ir.Call) and each.function.is_built_in and each.origin.place.file.is_own:
+        if isinstance(each, ir.Call) and each.function.is_built_in and each.origin.place.file.is_users:
             self._built_in(each)
             return
         if isinstance(each, ir.Store) and self._is_position(each):
             self._position(each)
         super().instruction(each)
-        if isinstance(each, ir.Operation) and each.origin.place.file.is_own:
+        if isinstance(each, ir.Operation) and each.origin.place.file.is_users:
             with self.added_code():
                 (self._on_floats if each.name in SYMBOLS else self._on_integers)(each)
         elif isinstance(each, ir.Store) and self._is_color(each):
             self.mark(Mark.COLOR_NOT_FINITE, self.builder.inverse(self.are_finite([self.value(each.value)])))
 
     def _is_color(self, store: ir.Store) -> bool:
-        return self.stage == "fragment" and store.variable is OWN_ROWS and 0 <= store.offset - FragmentRow.COLOR < 3
+        return self.stage == "fragment" and store.variable is FIXED_ROWS and 0 <= store.offset - FragmentRow.COLOR < 3
 
     def _is_position(self, store: ir.Store) -> bool:
-        return self.stage == "vertex" and store.variable is OWN_ROWS and 0 <= store.offset - VertexRow.POSITION < 4
+        return self.stage == "vertex" and store.variable is FIXED_ROWS and 0 <= store.offset - VertexRow.POSITION < 4
 
     def _position(self, store: ir.Store) -> None:
         functions = ir.functions_reached(self.shader.main)

@@ -15,12 +15,12 @@ from ..linking import Program
 from ..lowering.context import DISCARDED
 from ..lowering.conversions import converted
 from ..rewriting import Rewriter
-from ..rows import OWN_ROWS, SHARED, FragmentRow, VertexRow
+from ..rows import FIXED_ROWS, SHARED, FragmentRow, VertexRow
 from ..shader import Shader
 from .board import NUMBERS_NOTED, VERTEX_MARKS, Choice, Entry, Heading, Mark, Substitute, entry_of
 from .faults import Fault, Misuse
 
-OUR_CODE = Place(SourceFile("the debugger", "", is_own=False), 1, 1)  # no check looks at what another has added
+OUR_CODE = Place(SourceFile("the debugger", "", is_users=False), 1, 1)  # no check looks at what another has added
 ZERO, INFINITY = constant("float", 0), constant("float", math.inf)
 
 
@@ -67,7 +67,7 @@ class Checker(Rewriter):
 
     def site(self, misuse: Misuse, place: Place, lanes: Value) -> Site | None:
         """Give the Site of a fault in those of the running lanes, unless the table has no place for it."""
-        if not place.file.is_own or lanes is FALSE:
+        if not place.file.is_users or lanes is FALSE:
             return None
         if (number := self.table.number_of(Fault(misuse, place.file.name, place.line))) is None:
             return None
@@ -126,16 +126,16 @@ class Checker(Rewriter):
 def _place_of_mark(builder: Builder, stage: str) -> tuple[Value, Value]:
     """Give each lane's mark, counted from the first, and the lanes that count: not those that only give derivatives."""
     if stage == "vertex":
-        index = builder.operation("and", builder.load(OWN_ROWS, VertexRow.ID, "int"), whole(VERTEX_MARKS - 1))
-        return index, builder.both(builder.mask, builder.load(OWN_ROWS, VertexRow.ACTIVE))
+        index = builder.operation("and", builder.load(FIXED_ROWS, VertexRow.ID, "int"), whole(VERTEX_MARKS - 1))
+        return index, builder.both(builder.mask, builder.load(FIXED_ROWS, VertexRow.ACTIVE))
     is_kept = builder.inverse(builder.load(DISCARDED))
-    lanes = builder.both(builder.mask, builder.load(OWN_ROWS, FragmentRow.COVERED), is_kept)
+    lanes = builder.both(builder.mask, builder.load(FIXED_ROWS, FragmentRow.COVERED), is_kept)
     return pixel_mark(builder), lanes
 
 
 def pixel_mark(builder: Builder) -> Value:
     """Give each lane's mark in a fragment shader, counted from the first."""
-    index = builder.operation("int_add", builder.load(OWN_ROWS, FragmentRow.PIXEL, "int"), whole(VERTEX_MARKS))
+    index = builder.operation("int_add", builder.load(FIXED_ROWS, FragmentRow.PIXEL, "int"), whole(VERTEX_MARKS))
     return builder.operation("bounded", index, builder.load(SHARED, Heading.LAST_MARK, "int"))
 
 

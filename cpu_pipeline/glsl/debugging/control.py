@@ -7,7 +7,7 @@ from ..builder import whole
 from ..ir import Value, constant
 from ..lowering.context import DISCARDED
 from ..lowering.library import FRAGMENT_ONLY
-from ..rows import OWN_ROWS, SHARED, FragmentRow, SharedWord
+from ..rows import FIXED_ROWS, SHARED, FragmentRow, SharedWord
 from . import faults
 from .board import Choice
 from .checker import ZERO, Checker, Site
@@ -31,7 +31,7 @@ class ControlChecker(Checker):
     def _derivative(self, call: ir.Call) -> None:
         name, place = call.function.name, call.origin.place
         with self.added_code() as builder:
-            is_active, is_discarded = builder.load(OWN_ROWS, FragmentRow.ACTIVE), builder.load(DISCARDED)
+            is_active, is_discarded = builder.load(FIXED_ROWS, FragmentRow.ACTIVE), builder.load(DISCARDED)
             discarded = builder.both(is_active, is_discarded)
             elsewhere = builder.both(is_active, builder.inverse(builder.mask), builder.inverse(is_discarded))
             absences, reasons = [], {False: elsewhere, True: discarded} if self.program.discards else {False: elsewhere}

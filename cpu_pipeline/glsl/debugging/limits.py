@@ -44,7 +44,7 @@ class LimitChecker(Checker):
         return checked
 
     def instruction(self, each: ir.Instruction) -> None:
-        if self.builder.place.file.is_own:
+        if self.builder.place.file.is_users:
             self._last_place = self.builder.place
         if isinstance(each, ir.Loop):
             self._has_gone_round[id(each)] = self.builder.temporary("has gone round", [ir.FALSE])

@@ -8,7 +8,7 @@ from ..builder import whole
 from ..errors import Place
 from ..ir import Constant, Value, constant
 from ..rewriting import Rewriter
-from ..rows import OWN_ROWS, SHARED, FragmentRow
+from ..rows import FIXED_ROWS, SHARED, FragmentRow
 from ..shader import Shader
 from .board import Heading, Mark
 from .checker import OUR_CODE, ZERO, pixel_mark
@@ -16,7 +16,7 @@ from .checker import OUR_CODE, ZERO, pixel_mark
 ULP = 2.0**-23  # a float's last place, relative to its size
 ROUND_BITS, MANTISSA_BITS = 0xFF, 0x7FFFFF
 LARGE_FACTOR = 1000
-ACTIVE_PIXELS = ("fragment", OWN_ROWS, FragmentRow.ACTIVE)
+ACTIVE_PIXELS = ("fragment", FIXED_ROWS, FragmentRow.ACTIVE)
 
 
 class Allowance(NamedTuple):
@@ -74,7 +74,7 @@ class Perturber(Rewriter):
         return super().function(old)
 
     def instruction(self, each: ir.Instruction) -> None:
-        if not (isinstance(each, ir.Operation | ir.Load | ir.Call) and each.origin.place.file.is_own):
+        if not (isinstance(each, ir.Operation | ir.Load | ir.Call) and each.origin.place.file.is_users):
             super().instruction(each)
             if isinstance(each, ir.Load) and (self._stage, each.variable, each.offset) == ACTIVE_PIXELS:
                 self.replace(each, self.builder.both(self.value(each), self._is_wanted()))

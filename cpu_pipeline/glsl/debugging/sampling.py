@@ -13,7 +13,7 @@ OPAQUE_BLACK = [constant("float", channel) for channel in (0, 0, 0, 1)]
 class SamplingChecker(Checker):
     def instruction(self, each: ir.Instruction) -> None:
         super().instruction(each)
-        if isinstance(each, ir.Call) and each.function.is_built_in and each.origin.place.file.is_own:
+        if isinstance(each, ir.Call) and each.function.is_built_in and each.origin.place.file.is_users:
             with self.added_code():
                 if each.function.name == "texelFetch":
                     self._fetch(each)

@@ -69,10 +69,10 @@ class UnsetChecker(Checker):
             return
         name, place = self.shader.dialect.original(load.variable.name), load.origin.place
         misuse = faults.NO_RETURN if name == RESULT else faults.unset(name)
-        if not place.file.is_own:  # the pipeline is taking an output
+        if not place.file.is_users:  # the pipeline is taking an output
             port = self._ports.get(load.variable)
             misuse = faults.unset_output(name if port else "fragColor")
-            place = port.place if port and port.place.file.is_own else self._start()
+            place = port.place if port and port.place.file.is_users else self._start()
         if self.shader.dialect.is_for_webgl:
             misuse = faults.in_webgl(misuse)
         self.substitute(self.report(misuse, place, self.builder.inverse(is_set)), load)
@@ -81,4 +81,4 @@ class UnsetChecker(Checker):
         """Find the heading of the user's outermost function, such as main() or mainImage()."""
         functions = reversed(ir.functions_reached(self.shader.main))
         places = (each.origin.place for function in functions for each in function.body if isinstance(each, ir.Step))
-        return next((place for place in places if place.file.is_own), self.builder.place)
+        return next((place for place in places if place.file.is_users), self.builder.place)

@@ -1,4 +1,4 @@
-// Textures. Every form comes down to one request to the texture unit, in shading/texture_unit.py. Its rows are the
+// Textures. Every form comes down to one request to the texture unit, in texturing/requests.py. Its rows are the
 // sampler, the kind of request, the coordinates, a level or a bias, two derivatives, and an offset in texels.
 
 mat2x3 _no_steps() { return mat2x3(0.0); }

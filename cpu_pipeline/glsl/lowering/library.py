@@ -70,7 +70,7 @@ def _instances(text: str, arguments: list[Operand]) -> str:
 
 @functools.cache
 def _parsed(text: str, stage: str) -> tuple[Context, syntax.Function, Overload]:
-    file = SourceFile("the built-in functions", text, is_own=False)
+    file = SourceFile("the built-in functions", text, is_users=False)
     tokens = [token for number, line in enumerate(file.lines, 1) for token in tokens_of(line, file, number)]
     (node,) = Parser(tokens, Place(file, 1, 1)).shader()
     assert isinstance(node, syntax.Function)

@@ -76,7 +76,7 @@ class Dialect:
 
     def code_of(self, file: SourceFile) -> str:
         code = plain_code(file)
-        if not file.is_own:
+        if not file.is_users:
             return code
         # Each stage may give gl_TexCoord a size of its own, which 3.30 would not link.
         code = re.sub(

@@ -1,10 +1,10 @@
 """Varyings that are declared `centroid`. A pixel's centre may lie outside the primitive, but its centroid does not."""
 
+from ...classic.shaders.uniforms import DrawUniforms, Setup
+from ...classic.shaders.varyings import OWN_VARYINGS, Block
 from ...compiler.arrays import Array
 from ...compiler.kernel import kernel, large_kernel
 from ...compiler.lanes import Vec, select, stack, store_where, unpack_mask
-from ...shading.uniforms import DrawUniforms, Setup
-from ...shading.varyings import OWN_VARYINGS, Block
 from ..interpolate import between_vertices, perspective_weights, vertex_columns, window_weights
 from ..layout import Fragments, Primitive
 from .coverage import sample_mask

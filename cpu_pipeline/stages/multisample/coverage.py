@@ -1,10 +1,10 @@
 """Which samples lie inside a primitive. A sample's edge function differs from the centre's only by a constant."""
 
+from ...classic.shaders.uniforms import Setup
 from ...compiler.arrays import Array
 from ...compiler.kernel import kernel
 from ...compiler.lanes import Lanes, lane_index, pack_mask, to_long
 from ...compiler.records import Records
-from ...shading.uniforms import Setup
 from ..layout import BLOCK, Batch, Primitive, Shape
 from ..raster import Edge, across_block, edge_at, edge_of, walk_blocks
 

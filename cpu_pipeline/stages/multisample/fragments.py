@@ -1,13 +1,13 @@
 """Tests each sample, shades each pixel once, and merges that colour into the samples that have passed."""
 
+from ...classic.shaders.uniforms import DrawUniforms, Images, Setup, Timing, Uniforms, uniforms_of
+from ...classic.shaders.varyings import OUT_COLOR, OWN, Block
+from ...commands.state import State
 from ...compiler.arrays import Array, FloatRows
 from ...compiler.kernel import kernel, unit
 from ...compiler.lanes import Lanes, fma, load, splat, store_where, to_float, unpack_mask
-from ...frame.state import State
+from ...compiler.vectors import load4, saturate
 from ...glsl.rows import FragmentRow
-from ...shading.builtins import load4, saturate
-from ...shading.uniforms import DrawUniforms, Images, Setup, Timing, Uniforms, uniforms_of
-from ...shading.varyings import OUT_COLOR, OWN, Block
 from ..depth_stencil import depth_stencil_test, passes, stored_depth, window_depth
 from ..fragments import call_fragment_shader, gather_blocks
 from ..layout import Batch, Fragments, Primitive, Primitives, Supplied, Target

@@ -1,11 +1,11 @@
 """The resolve: a pixel's colour is the mean of its samples'."""
 
+from ...classic.shaders.uniforms import Setup
+from ...commands.rules import Resolve
 from ...compiler.arrays import Array
 from ...compiler.kernel import kernel
 from ...compiler.lanes import Lanes, floor, load, pack_mask, stack, store
-from ...frame.rules import Resolve
-from ...shading.sampler import unpack_color
-from ...shading.uniforms import Setup
+from ...texturing.rgba8 import unpack_color
 from ..depth_stencil import block_start
 from ..layout import BLOCK, TILE
 from ..merge import pack_color, stored_levels, to_stored

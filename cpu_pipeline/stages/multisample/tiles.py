@@ -1,10 +1,10 @@
 """Draws the picture tile by tile, with several samples in each pixel."""
 
+from ...classic.shaders.uniforms import Images, Setup, Timing, Uniforms
 from ...compiler.arrays import FloatRows
 from ...compiler.jobs import Jobs, next_job
 from ...compiler.kernel import kernel, unit
 from ...compiler.lanes import ALL_LANES, lane, load, lowest_bit, pack_mask, store_where, unpack_mask
-from ...shading.uniforms import Images, Setup, Timing, Uniforms
 from ..clear import clear_tile, mark_drawn
 from ..depth_stencil import block_start, depth_stencil_test, stored_depth
 from ..layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Supplied, Target

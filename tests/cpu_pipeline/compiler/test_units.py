@@ -83,7 +83,7 @@ def test_a_change_reaches_only_the_units_that_depend_on_it(tmp_path):
     before = fingerprints()
     assert changed_by("stages/merge.py", "whole[1] << 8", "whole[1] << 9") == {"shade_batch"}
     assert changed_by("stages/lines.py", "float32(1.001)", "float32(1.002)") == {"setup_polygon"}
-    assert changed_by("shading/fog.py", "(fog.end - depth)", "(depth - fog.end)") == {
+    assert changed_by("classic/shaders/fog.py", "(fog.end - depth)", "(depth - fog.end)") == {
         "vertex_shader",
         "fragment_shader",
     }

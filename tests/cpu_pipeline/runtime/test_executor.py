@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpu_pipeline import Draw, Frame, Lighting, Material, Mesh, Pass, Rules, State, Surface
+from cpu_pipeline.classic.frame import DrawList
+from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.classic.transforms import FEW_MATRICES
+from cpu_pipeline.commands.state import Blend, Compare, Factor, Polygon
 from cpu_pipeline.compiler.records import to_records
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.passes import DrawList
-from cpu_pipeline.frame.state import Blend, Compare, Factor, Polygon
-from cpu_pipeline.frame.surface import Shading
-from cpu_pipeline.frame.transforms import FEW_MATRICES
 from cpu_pipeline.runtime.pass_setup import bind_setup
 from cpu_pipeline.runtime.pipeline import Pipeline
 from cpu_pipeline.runtime.statistics import Statistics

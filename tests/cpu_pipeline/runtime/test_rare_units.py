@@ -8,8 +8,8 @@ HALF_OF_A_GREY_TEXEL = """
 import numpy as np
 from cpu_pipeline import Draw, Frame, Layer, Material, Mesh, Pass, State, Surface, Texture
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.state import Blend
-from cpu_pipeline.frame.surface import Shading
+from cpu_pipeline.commands.state import Blend
+from cpu_pipeline.classic.surface import Shading
 corners = np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)])
 texture = Texture(np.full((2, 2, 4), (200, 200, 200, 255), np.uint8), is_srgb={texture_is_srgb})
 surface = Surface(Shading.UNLIT, Material(diffuse=(1, 1, 1), opacity=0.5), base=Layer(texture))
@@ -23,9 +23,9 @@ import itertools
 import numpy as np
 from cpu_pipeline import Draw, Frame, Layer, Mesh, Pass, Surface
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.surface import LAYERS
-from cpu_pipeline.frame.texture import Filter, Texture
-from cpu_pipeline.shading.sampler import area_filter
+from cpu_pipeline.classic.surface import LAYERS
+from cpu_pipeline.classic.texture import Filter, Texture
+from cpu_pipeline.texturing.rgba8 import area_filter
 
 corners, grey = np.array([[-1, -1, 0], [1, -1, 0], [0, 1, 0.0]]), Texture(np.full((2, 2, 4), 128, np.uint8))
 line = Mesh(corners, np.array([[0, 2]]), normals=corners * 0 + (0, 0, 1), uvs=corners[:, :2])

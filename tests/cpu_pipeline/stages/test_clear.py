@@ -6,9 +6,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from cpu_pipeline import Draw, Frame, Material, Mesh, Pass, State, Surface
+from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.commands.state import Compare
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.state import Compare
-from cpu_pipeline.frame.surface import Shading
 from cpu_pipeline.stages.layout import TILE
 
 WIDTH, HEIGHT = 3 * TILE + 9, 2 * TILE + 30

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import viewer
 from cpu_pipeline import Draw, Frame, Material, Mesh, Pass, Rules, State, Surface
+from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.commands.rules import TieRule
+from cpu_pipeline.commands.state import Blend, Compare, Cull, Factor, Stencil, StencilOp, StencilOps
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.frame.rules import TieRule
-from cpu_pipeline.frame.state import Blend, Compare, Cull, Factor, Stencil, StencilOp, StencilOps
-from cpu_pipeline.frame.surface import Shading
 from cpu_pipeline.swap.exact import ExactStages
 from tests.helpers import python
 from viewer.passes import plan

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import viewer
 from cpu_pipeline import DepthFormat, Draw, Frame, Layer, Material, Mesh, Pass, Rules, State, Surface, Texture, textbook
-from cpu_pipeline.frame.rules import FootprintMeasure, Logarithm
-from cpu_pipeline.frame.surface import Shading
+from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.commands.rules import FootprintMeasure, Logarithm
 from tests.helpers import SOFTPIPE, needs_mesa, python, report_on
 from viewer.compare.causes import Cause
 from viewer.compare.direct_probes import direct_pictures, fit_direct_rules

@@ -7,7 +7,7 @@ import pytest
 import viewer
 from tests.helpers import quad
 from viewer.debugging.search import find_undefined
-from viewer.own_shaders.files import examples
+from viewer.user_shaders.files import examples
 
 SIZE = (32, 16)
 LEFT = 16 * 16  # pixels in which x is negative

@@ -10,7 +10,7 @@ from cpu_pipeline.probe import trace
 from viewer.debugging.driver_values import ask_driver, first_parting, questions_about
 from viewer.debugging.tracing import trace_pixel
 from viewer.errors import RastertwinError
-from viewer.own_shaders.files import examples
+from viewer.user_shaders.files import examples
 
 SIZE = (16, 8)
 LOOP = """#version 330 core

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Layer, Texture
+from cpu_pipeline.classic.surface import Triple
+from cpu_pipeline.commands.srgb import to_display, to_linear
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.srgb import to_display, to_linear
-from cpu_pipeline.frame.surface import Triple
 
 from ..images import at_common_size
 from ..model import AlphaMode, ExtraMap, FileMaterial, MapName, Reading, triple

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cpu_pipeline.classic.mesh import unit_rows
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import unit_rows
 
 from ..limits import INSTANCES, NODE_DEPTH, FormatError, check_limit
 from .container import GltfData, Json, extension, numbers

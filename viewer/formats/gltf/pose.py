@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cpu_pipeline.classic.mesh import unit_rows
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import unit_rows
 
 from ..limits import FormatError
 from .container import GltfData, Json

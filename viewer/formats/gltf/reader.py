@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Mesh
+from cpu_pipeline.classic.surface import IDENTITY
+from cpu_pipeline.commands.srgb import to_display
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.srgb import to_display
-from cpu_pipeline.frame.surface import IDENTITY
 
 from ..limits import INSTANCES, PRIMITIVES, FormatError, check_limit
 from ..model import LARGEST_COORDINATE, FileMaterial, Part, Reading

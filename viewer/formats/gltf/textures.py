@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from cpu_pipeline import Layer, Texture
-from cpu_pipeline.frame.surface import Filter, Wrap
+from cpu_pipeline.classic.surface import Filter, Wrap
 
 from ..limits import FormatError
 from ..model import ExtraMap, Reading, triple

@@ -12,8 +12,8 @@ from urllib.parse import unquote
 import numpy as np
 
 from cpu_pipeline import Layer
+from cpu_pipeline.classic.surface import Wrap
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.surface import Wrap
 
 from ..folders import ZipArchive
 from ..limits import FormatError

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from cpu_pipeline import Mesh
+from cpu_pipeline.classic.mesh import unit_rows
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import unit_rows
 
 from ..model import Part
 from ..text import ranges

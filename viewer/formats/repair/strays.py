@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cpu_pipeline.classic.mesh import box_corners
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import box_corners
 
 from ..model import Part
 

@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 
 from cpu_pipeline import Mesh
+from cpu_pipeline.classic.mesh import unit_rows
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.mesh import unit_rows
 
 
 def with_tangents(mesh: Mesh) -> Mesh:

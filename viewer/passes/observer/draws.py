@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_pipeline import Draw, Material, Mesh, State, Surface
+from cpu_pipeline.classic.surface import Highlight, Shading
+from cpu_pipeline.commands.state import Blend, Polygon
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Blend, Polygon
-from cpu_pipeline.frame.surface import Highlight, Shading
 
 from ...scene import Scene
 from ...scene.camera import Lens

@@ -5,8 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from cpu_pipeline import Draw
+from cpu_pipeline.commands.state import Cull
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.frame.state import Cull
 
 from .spaces import homogeneous
 

@@ -12,13 +12,13 @@ from pathlib import Path
 from cpu_pipeline.runtime.cache import Cache
 
 from ...errors import ShaderFault
-from ...own_shaders.files import STAGE_SUFFIXES, path_of
 from ...resources import is_shipped
 from ...scene.saving import keys_with_full_paths, save_scene
 from ...scene.scene import Scene, build_scene, changed_table
 from ...scene.scene_file import IMAGE_KEYS
 from ...scene.schema import table_of
 from ...scene.versus import Versus, versus_of
+from ...user_shaders.files import STAGE_SUFFIXES, path_of
 from .loader import Edited, Loader, OnDisk, Opened
 from .recovery import Unsaved, UnsavedShader
 from .revisions import Gestures, Revision, Revisions

@@ -45,7 +45,7 @@ def listings() -> dict[str, tuple[Listing, ...]]:
     """Each shading function that has twins, as its GLSL and its Python; and then each textbook file."""
     found: dict[str, tuple[Listing, ...]] = {}
     for glsl in sorted(shipped_folder("shaders").glob("*.glsl"), key=lambda file: (file.stem != "models", file.stem)):
-        if (python := PIPELINE / "shading" / f"{glsl.stem}.py").exists():
+        if (python := PIPELINE / "classic" / "shaders" / f"{glsl.stem}.py").exists():
             twins = _glsl_functions(glsl.read_text(encoding="utf-8"))
             for name, text in _python_functions(python.read_text(encoding="utf-8")).items():
                 if twin := twins.get(GLSL_NAMES.get(name, name)):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...passes.observer.spaces import WINDOW, keys_for, progress_of
-from ...passes.own.quantities import FRAME_RATE
+from ...passes.user_shaders.quantities import FRAME_RATE
 from ...scene.uniforms import uses_time
 from .document import Change
 from .session import Session
@@ -47,7 +47,7 @@ class Playback:
 
             position = end if scene.canvas.step is None else min(scene.canvas.step, end)
             return Timeline(position, end, 1, max(end / REPLAY_SECONDS, SLOWEST_REPLAY), seek)
-        if scene.has_own_shaders and uses_time(scene):
+        if scene.has_user_shaders and uses_time(scene):
             now = scene.shader.time or 0.0
             span = (max(now, 0) // TIME_SPAN + 1) * TIME_SPAN
             return Timeline(now, span, 1 / FRAME_RATE, 1, self._set_time, is_endless=True)

@@ -342,7 +342,7 @@ class Session:
         return Extras(
             pixel=self.pixel,
             side=side,
-            event=self.chosen_event if scene.has_own_shaders else -1,
+            event=self.chosen_event if scene.has_user_shaders else -1,
             questions=self.debugger.questions if self.pixel and "gpu" in self.pair else None,
             flip=self.wants_flip,
             observer=observer,
@@ -407,8 +407,8 @@ class Session:
         """Set the panes for a scene that has just been opened. The command line's choices come first."""
         if self.document.opened > 1:
             self.reference = None  # it was a picture of the last scene
-        has_own_stages = self.launch.stages is not None  # the ray tracer would not use them
-        self.pair = self.launch.pair or (None if has_own_stages else scene.window.paths) or DEFAULT_PAIR
+        has_user_stages = self.launch.stages is not None  # the ray tracer would not use them
+        self.pair = self.launch.pair or (None if has_user_stages else scene.window.paths) or DEFAULT_PAIR
         if self.reference:
             self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
         self.pixel, self._own_observer = None, Observer()

@@ -11,9 +11,9 @@ from ...errors import RastertwinError, ShaderFault
 from ...formats.encodings import encoding_of, rewritten
 from ...formats.files import read_bytes
 from ...output import write_files
-from ...own_shaders.files import read_text
 from ...resources import is_shipped
 from ...scene import Scene
+from ...user_shaders.files import read_text
 from .watch import FileWatch
 
 TYPING_PAUSE = 0.15  # seconds after the last key, before the text is compiled

@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 
 from ...errors import os_reason, printable
 from ...formats import ARCHIVES, READERS
-from ...own_shaders.files import SHADER_SUFFIXES
+from ...user_shaders.files import SHADER_SUFFIXES
 from ..state.document import IMAGE_SUFFIXES
 from . import theme
 from .theme import em

@@ -82,7 +82,7 @@ class Panel:
     def _first(self, scene: Scene, controls: Controls) -> None:
         featured = lookup.featured(scene, {letter: key for letter, (_, key) in keys.SETTINGS.items()})
         everyday = _everyday(scene)
-        if scene.has_own_shaders and self._session.size:
+        if scene.has_user_shaders and self._session.size:
             draw_uniforms(controls, self._session.size)
             imgui.separator()
         for key in featured:

@@ -151,7 +151,7 @@ class Dispatcher:
 
 def _may_hang(job: Job) -> bool:
     """Only a shader of the user's can keep a compiler, a driver or a search from looking up."""
-    return job.scene.has_own_shaders and not job.is_errand
+    return job.scene.has_user_shaders and not job.is_errand
 
 
 def _shaders_of(job: Job) -> list[object]:

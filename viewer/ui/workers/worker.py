@@ -98,7 +98,7 @@ class Worker(Server):
         self.safe_until = 0.0
         if not self.jobs.wait(CALM):
             self._explain(self._report)
-            if self.scene.has_own_shaders and self._searched != job.number and not self.jobs.wait(SEARCH_CALM):
+            if self.scene.has_user_shaders and self._searched != job.number and not self.jobs.wait(SEARCH_CALM):
                 self._search(job)
 
     def _check_stages(self, job: Job) -> None:

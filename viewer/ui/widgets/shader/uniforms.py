@@ -12,8 +12,8 @@ from cpu_pipeline.glsl.types import Basic
 
 from ....errors import RastertwinError, printable
 from ....passes.materials import item_draws
-from ....passes.own.dressing import Dressing
 from ....passes.plan import plan
+from ....passes.user_shaders.dressing import Dressing
 from ....rendering.picture import Size
 from ....scene import Scene
 from ....scene.uniforms import by_uniform, from_words, is_fed
@@ -68,7 +68,7 @@ def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:
 
 def _as_drawn(scene: Scene, dressing: Dressing, size: Size) -> Array:
     for each in reversed(plan(scene, size).passes):
-        for index, own in each.draw_list.with_own_shaders.items():
+        for index, own in each.draw_list.with_user_shaders.items():
             if isinstance(own, Dressing) and own.item is dressing.item and own.program is dressing.program:
                 return each.uniform_words[index]
     return dressing.words

@@ -1,0 +1,1 @@
+"""The texture unit. It has no GLSL twin, because in OpenGL it is the driver's."""

@@ -1,0 +1,120 @@
+"""The textures that a user's shaders sample."""
+
+import functools
+import typing
+import weakref
+from collections.abc import Mapping
+
+import numpy as np
+
+from cpu_pipeline import Layer, Surface, Texture
+from cpu_pipeline.classic.mesh import unit_rows
+from cpu_pipeline.classic.texture import CubeTexture, Filter, Wrap
+from cpu_pipeline.classic.user_shaders import Image, Sampler
+from cpu_pipeline.glsl.interface import Uniform
+
+from ...errors import RastertwinError
+from ...formats.limits import FormatError
+from ...formats.model import FileMaterial, MapName
+from ...scene import Scene
+from ...scene.uniforms import SAMPLER_KEYS
+from ...user_shaders.conventions import quantity_of
+
+WHITE, BLACK, LEVEL = (255, 255, 255, 255), (0, 0, 0, 255), (128, 128, 255, 255)
+LARGEST_FACE = 1024  # of a cube that is made from a panorama
+FILTERS = {"nearest": Filter.NEAREST, "bilinear": Filter.BILINEAR, "trilinear": Filter.TRILINEAR}
+WRAPS = {"repeat": Wrap.REPEAT, "clamp": Wrap.CLAMP, "mirror": Wrap.MIRROR}
+# LearnOpenGL's materials have either colours or textures under these names.
+COLOR_MAPS = {"diffuse": "base map", "specular": "specular map"}
+
+_cubes: weakref.WeakKeyDictionary[Texture, dict[tuple[int, ...], CubeTexture]] = weakref.WeakKeyDictionary()
+
+
+@functools.cache
+def one_texel(color: tuple[int, ...]) -> Texture:
+    return Texture(np.array([[color]], np.uint8))
+
+
+def sampler_for(uniform: Uniform, given: object, surface: Surface, own: FileMaterial, scene: Scene) -> Sampler:
+    """Choose what a sampler reads: what the scene gives it, or else what its name stands for, or else black."""
+    quantity = quantity_of(uniform.name)[0] or ""
+    if uniform.type.name == "sampler2DArray" or quantity == "light mask":
+        return Sampler(Image.LIGHT_MASK if uniform.type.name == "sampler2D" else Image.DEPTH_LAYERS)
+    table = given if isinstance(given, dict) else {"texture": given}
+    layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, own)
+    is_srgb = scene.is_linear and quantity in ("base map", "diffuse", "glow map", "environment")
+    is_cube = uniform.type.name == "samplerCube"
+    try:
+        return _sampler(table, layer, scene.arrangement.textures, is_cube=is_cube, is_srgb=is_srgb)
+    except (KeyError, ValueError):
+        wanted = "a panorama's name, or six square images of one size" if is_cube else "an image's name"
+        raise RastertwinError(
+            f"shader.uniforms.{uniform.name}: it is {uniform.type.name}, and needs {wanted}; or a table of that "
+            f"`texture` with a `filter` ({', '.join(FILTERS)}) and a `wrap` ({', '.join(WRAPS)})"
+        ) from None
+
+
+def _sampler(
+    table: Mapping[str, object], layer: Layer, images: Mapping[str, Texture], *, is_cube: bool, is_srgb: bool
+) -> Sampler:
+    """Follow a user's table. What it leaves out comes from the material's layer."""
+    if names := table.get("texture"):
+        textures = [images[str(name)] for name in (names if isinstance(names, list) else [names])]
+        textures = [each.as_srgb for each in textures] if is_srgb else textures
+        layer = Layer(filtering=Filter.TRILINEAR)
+    else:
+        textures = [layer.texture or one_texel(BLACK)]
+    if len(textures) not in (1, 6 if is_cube else 1) or table.keys() - SAMPLER_KEYS:
+        raise ValueError
+    filtering = FILTERS[str(table["filter"])] if "filter" in table else min(layer.filtering, Filter.TRILINEAR)
+    if is_cube:
+        return Sampler(Image.CUBE, _cube(textures), filtering, Wrap.CLAMP, Wrap.CLAMP)
+    wrap_u, wrap_v = [WRAPS[str(table["wrap"])]] * 2 if "wrap" in table else (layer.wrap_u, layer.wrap_v)
+    return Sampler(Image.TEXTURE, textures[0], filtering, wrap_u, wrap_v)
+
+
+def _layer_of(quantity: str, surface: Surface, own: FileMaterial) -> Layer:
+    """Find a material's map. One that it lacks is a single texel that changes nothing."""
+    name = quantity.removesuffix(" map")
+    layer = {"base": surface.base, "glow": surface.glow_map, "environment": surface.environment}.get(name, Layer())
+    if name == "normal" and surface.bump.texture:
+        layer = Layer(_normal_map(surface.bump.texture, surface.bump_strength), surface.bump.filtering)
+    elif name in typing.get_args(MapName) and (extra := own.maps.get(typing.cast(MapName, name))):
+        try:
+            layer = extra.layer
+        except FormatError as error:
+            raise RastertwinError(f"the model's {quantity}: {error}") from None
+    if layer.texture or not quantity.endswith(" map"):
+        return layer
+    return Layer(one_texel(LEVEL if name == "normal" else WHITE), Filter.NEAREST)
+
+
+@functools.lru_cache(maxsize=4)
+def _normal_map(slopes: Texture, strength: float) -> Texture:
+    leaning = (128.0 - slopes.texels[..., :2]) / 127 * strength
+    normals = unit_rows(np.dstack([leaning, np.ones(leaning.shape[:2])]))
+    return Texture(np.dstack([np.rint(127.5 + 127.5 * normals), slopes.texels[..., 3]]).astype(np.uint8))
+
+
+def _cube(textures: list[Texture]) -> CubeTexture:
+    """Make a cube of six images or of a panorama. In a cube, OpenGL has each face's top row first."""
+    known, key = _cubes.setdefault(textures[0], {}), tuple(map(id, textures))
+    if key not in known:
+        faces = [Texture(each.texels[::-1]) for each in textures] if len(textures) == 6 else _faces_of(textures[0])
+        known.clear()
+        known[key] = CubeTexture([face.as_srgb for face in faces] if textures[0].is_srgb else faces)
+    return known[key]
+
+
+def _faces_of(panorama: Texture) -> list[Texture]:
+    height, width = panorama.texels.shape[:2]
+    side = min(max(width // 4, 1), LARGEST_FACE)
+    t, s = (2 * np.indices((side, side)) + 1) / side - 1
+    one = np.ones_like(s)
+    faces = []
+    for x, y, z in ((one, -t, -s), (-one, -t, s), (s, one, t), (s, -one, -t), (s, -t, one), (-s, -t, -one)):
+        u, v = 0.5 + np.arctan2(x, z) / (2 * np.pi), 0.5 + np.arctan2(y, np.hypot(x, z)) / np.pi
+        faces.append(
+            Texture(panorama.texels[(v * height).astype(int).clip(0, height - 1), (u * width).astype(int) % width])
+        )
+    return faces

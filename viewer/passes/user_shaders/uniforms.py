@@ -1,0 +1,86 @@
+"""Gives the draws of a pass the values of their own shaders' uniforms."""
+
+import dataclasses
+
+import numpy as np
+
+from cpu_pipeline import Frame, Pass
+from cpu_pipeline.compiler.arrays import Array
+
+from ...scene import Scene
+from ...scene.uniforms import as_words
+from ...user_shaders.conventions import LIGHT_STRUCTS
+from .dressing import Dressing, Fed
+from .quantities import IDLE_LIGHT, OF_DRAW, OF_LIGHT, OF_MOMENT, Moment
+
+
+def with_uniforms(frame: Frame, scene: Scene) -> Frame:
+    passes = tuple(_fed(each, scene, frame.size) if each.draw_list.with_user_shaders else each for each in frame.passes)
+    return dataclasses.replace(frame, passes=passes)
+
+
+def _fed(render_pass: Pass, scene: Scene, size: tuple[int, int]) -> Pass:
+    known: dict[tuple[object, ...], Array | None] = {}  # the objects mostly share their shaders' settings
+    of_dressing: dict[Dressing, tuple[Array, list[Fed]]] = {}
+    words = {}
+    for index, own in render_pass.draw_list.with_user_shaders.items():
+        assert isinstance(own, Dressing)
+        if own not in of_dressing:
+            moment = Moment(scene, scene.shader_of(own.item), render_pass, size)
+            of_dressing[own] = (
+                _for_pass(own, moment, known),
+                [each for each in own.changing if each.quantity in OF_DRAW],
+            )
+        words[index] = of_dressing[own][0].copy()
+        for fed in of_dressing[own][1]:
+            _put(words[index], fed, _packed(fed, OF_DRAW[fed.quantity](render_pass, render_pass.draws[index])))
+    return dataclasses.replace(render_pass, draws=render_pass.draw_list, uniform_words=words)
+
+
+def _for_pass(own: Dressing, moment: Moment, known: dict[tuple[object, ...], Array | None]) -> Array:
+    words, lights, settings = own.words.copy(), moment.render_pass.lights, moment.settings
+    for fed in own.changing:
+        if fed.index >= len(lights) and fed.quantity in OF_LIGHT:
+            if fed.quantity in IDLE_LIGHT:
+                _put(words, fed, _packed(fed, IDLE_LIGHT[fed.quantity]))
+            continue
+        if fed.quantity.endswith(" product") and fed.index < len(lights):
+            term = fed.quantity.split()[0]
+            _put(
+                words,
+                fed,
+                _packed(
+                    fed, np.multiply(lights[fed.index].color, getattr(own.classic.material, term)) * (term != "ambient")
+                ),
+            )
+        elif fed.quantity not in OF_DRAW:
+            if (key := (fed.uniform, settings.time, settings.mouse)) not in known:
+                known[key] = _packed(fed, _value(fed, moment))
+            _put(words, fed, known[key])
+    return words
+
+
+def _value(fed: Fed, moment: Moment) -> object:
+    if fed.quantity in OF_MOMENT:
+        return OF_MOMENT[fed.quantity](moment)
+    kind = LIGHT_STRUCTS.get(fed.uniform.name.partition(".")[0].replace(f"[{fed.index}]", "[]"))
+    lights = [light for light in moment.render_pass.lights if kind in (None, light.type.name.lower())]
+    if fed.quantity in OF_LIGHT and fed.index < len(lights):
+        return OF_LIGHT[fed.quantity](moment, lights[fed.index])
+    return IDLE_LIGHT.get(fed.quantity)
+
+
+def _packed(fed: Fed, value: object) -> Array | None:
+    """Pack a value, unless the uniform that has its name is of quite another type."""
+    if value is None or (np.ndim(np.asarray(value)) == 2) != (fed.kind.columns > 1):
+        return None
+    name = fed.uniform.name
+    if name.startswith("gl_") and fed.kind.columns > 1:  # such as gl_ModelViewMatrixInverseTranspose
+        matrix = np.linalg.pinv(np.asarray(value)) if "Inverse" in name else np.asarray(value)
+        value = matrix.T if "Transpose" in name else matrix
+    return as_words(value, fed.kind)
+
+
+def _put(words: Array, fed: Fed, packed: Array | None) -> None:
+    if packed is not None:
+        words[fed.uniform.offset : fed.uniform.offset + len(packed)] = packed

@@ -1,0 +1,113 @@
+"""Finds and reads shader files and their includes."""
+
+import functools
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from cpu_pipeline.glsl.errors import MOST_BYTES, Place, ShaderError, SourceFile
+
+from ..errors import RastertwinError
+from ..formats.encodings import text_of
+from ..formats.files import is_network_address, read_bytes
+from ..formats.limits import FormatError, check_limit
+from ..resources import shipped_folder
+
+STAGE_SUFFIXES = {"vertex": (".vert", ".vs", ".vsh", ".glslv"), "fragment": (".frag", ".fs", ".fsh", ".glslf")}
+OTHER_STAGES = {
+    ".geom": "geometry",
+    ".gs": "geometry",
+    ".tesc": "tessellation",
+    ".tese": "tessellation",
+    ".comp": "compute",
+}
+SHADER_SUFFIXES = (*STAGE_SUFFIXES["vertex"], *STAGE_SUFFIXES["fragment"], ".glsl", *OTHER_STAGES)
+OUR_INCLUDE = "rastertwin.glsl"
+
+
+@functools.cache
+def examples() -> dict[str, dict[str, Path]]:
+    """The built-in examples by name, each with its file for one stage or for both."""
+    found: dict[str, dict[str, Path]] = {}
+    for stage, suffixes in STAGE_SUFFIXES.items():
+        for path in sorted((shipped_folder("shaders") / "examples").glob("*" + suffixes[0])):
+            found.setdefault(path.stem, {})[stage] = path
+    return found
+
+
+def path_of(name: str, stage: str) -> Path:
+    """Find the file that a scene names for a stage. A word may be an example's name."""
+    if name not in examples():
+        return Path(name)
+    if stage not in examples()[name]:
+        raise RastertwinError(f"the example '{name}' has no {stage} shader")
+    return examples()[name][stage]
+
+
+def stages_in(name: str) -> dict[str, str]:
+    """Say which stages a file or an example is for, as the keys of `[shader]`."""
+    path = Path(name)
+    if name in examples() and not os.path.isfile(name):  # noqa: PTH113  (never raises)
+        return dict.fromkeys(examples()[name], name)
+    if not path.suffix and not os.path.lexists(path):
+        raise RastertwinError(f"{name}: no such file or example: the examples are {', '.join(sorted(examples()))}")
+    text, name = read_text(path), f"./{name}" if name in examples() else name
+    if other := OTHER_STAGES.get(path.suffix.lower()):
+        raise RastertwinError(f"{name}: {other} shaders are not supported")
+    if "VERTEX_SHADER" in text and "FRAGMENT_SHADER" in text:
+        return dict.fromkeys(STAGE_SUFFIXES, name)
+    by_suffix = [stage for stage, suffixes in STAGE_SUFFIXES.items() if path.suffix.lower() in suffixes]
+    return {by_suffix[0] if by_suffix else "vertex" if re.search(r"\bgl_Position\s*[.=]", text) else "fragment": name}
+
+
+def read_text(path: Path) -> str:
+    try:
+        data = read_bytes(path)
+        check_limit(len(data), MOST_BYTES, "bytes of shader")
+        return text_of(data)
+    except FormatError as error:
+        raise RastertwinError(f"{path}: {error}") from None
+
+
+class ShaderFiles:
+    """Reads the files of one program. `drafts` has the texts that stand in for some of them, by their full paths."""
+
+    def __init__(self, drafts: Mapping[str, str]) -> None:
+        self._drafts = drafts
+        self.paths: dict[SourceFile, Path] = {}
+        self._files: dict[Path, SourceFile] = {}
+        self._roots: dict[SourceFile, Path] = {}  # the folder that each one's includes have to stay under
+
+    def read(self, path: Path, root: Path | None = None) -> SourceFile:
+        full = Path(os.path.abspath(path))  # noqa: PTH100  (it follows no link)
+        if full not in self._files:
+            text = self._drafts[str(full)] if str(full) in self._drafts else read_text(path)
+            name = full.relative_to(Path.cwd()) if full.is_relative_to(Path.cwd()) else full
+            file = self._files[full] = SourceFile(str(name), text)
+            self.paths[file], self._roots[file] = full, root or full.parent.resolve()
+        return self._files[full]
+
+    def include(self, name: str, place: Place) -> SourceFile:
+        if name == OUR_INCLUDE:
+            return our_include()
+        root, relative = self._roots.get(place.file), name.replace("\\", "/")
+        if root is None or is_network_address(name) or "\0" in name:
+            raise ShaderError(f"'{name}' cannot be included", place)
+        candidates = [Path(os.path.realpath(folder / relative)) for folder in (self.paths[place.file].parent, root)]
+        inside = [each for each in candidates if each.is_relative_to(root)]
+        if not inside:
+            raise ShaderError(
+                f"'{name}' lies outside the shader's own folder, and includes have to stay inside it", place
+            )
+        try:
+            return self.read(next((each for each in inside if os.path.lexists(each)), inside[0]), root)
+        except RastertwinError as error:
+            raise ShaderError(f"cannot include {error}", place) from None
+
+
+@functools.cache
+def our_include() -> SourceFile:
+    return SourceFile(
+        OUR_INCLUDE, (shipped_folder("shaders") / OUR_INCLUDE).read_text(encoding="utf-8"), is_users=False
+    )
