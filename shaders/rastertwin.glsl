@@ -55,6 +55,7 @@ uniform bool rt_receives_shadows;
 uniform float rt_mask_mark;
 uniform int rt_samples;
 uniform sampler2D rt_light_mask;
+uniform sampler2DMS rt_light_mask_samples;  // the same, where it has several samples
 uniform sampler2DArray rt_depth_layers;
 
 // As shadow_map_share() in shadow.glsl.
@@ -89,12 +90,13 @@ float rt_map_share(int index, vec3 position) {
 float rt_shadow(int index, vec3 position) {
     if (!rt_receives_shadows || rt_shadows[index].kind == 0) return 1.0;
     if (rt_shadows[index].kind != 1) return rt_map_share(index, position);
-    float own_mark = rt_mask_mark + (rt_material.two_sided && !gl_FrontFacing ? 1.0 : 0.0);
+    float wanted_mark = rt_mask_mark + (rt_material.two_sided && !gl_FrontFacing ? 1.0 : 0.0);
     int shadowed = 0;
     for (int each = 0; each < 8 && each < rt_samples; each++) {  // as mask_share() in shadow.glsl
-        ivec2 texel = ivec2(gl_FragCoord.xy) * ivec2(rt_samples, 1) + ivec2(each, 0);
-        ivec3 mask = ivec3(texelFetch(rt_light_mask, texel, 0).rgb * 255.0 + 0.5);
-        int unlit = rt_mask_mark == 0.0 ? mask.r : float(mask.b) == own_mark ? mask.g : 0;
+        ivec2 at = ivec2(gl_FragCoord.xy);
+        vec4 texel = rt_samples > 1 ? texelFetch(rt_light_mask_samples, at, each) : texelFetch(rt_light_mask, at, 0);
+        ivec3 mask = ivec3(texel.rgb * 255.0 + 0.5);
+        int unlit = rt_mask_mark == 0.0 ? mask.r : float(mask.b) == wanted_mark ? mask.g : 0;
         shadowed += (unlit >> index) & 1;
     }
     return 1.0 - float(shadowed) / float(rt_samples);

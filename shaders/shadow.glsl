@@ -1,7 +1,13 @@
 // Whether a light reaches a fragment: by the light mask, or by comparing depths with a shadow map.
 
-uniform sampler2D light_mask;
-uniform sampler2DArray depth_layers;
+#if MULTISAMPLED_MASK
+uniform sampler2DMS rt_light_mask_samples;
+#define LIGHT_MASK rt_light_mask_samples
+#else
+uniform sampler2D rt_light_mask;
+#define LIGHT_MASK rt_light_mask
+#endif
+uniform sampler2DArray rt_depth_layers;
 
 // The point as the camera of the face that it is seen through sees it, and that face in w.
 vec4 cube_face(vec3 p) {
@@ -26,7 +32,7 @@ float shadow_map_share(Light light, vec3 position) {
     vec3 window = clip.xyz * (0.5 / clip.w) + 0.5;
     float depth = min(window.z, 1.0);
 
-    int taps = light.shadow_taps, size = textureSize(depth_layers, 0).x;
+    int taps = light.shadow_taps, size = textureSize(rt_depth_layers, 0).x;
     vec2 corner = clamp(window.xy * float(size) - 0.5 * float(taps - 1), -16.0, float(size) + 16.0);
     ivec2 first = ivec2(floor(corner));
     vec2 fraction = fract(corner);
@@ -34,7 +40,7 @@ float shadow_map_share(Light light, vec3 position) {
     for (int row = 0; row < taps; row++) {
         for (int column = 0; column < taps; column++) {
             ivec2 texel = clamp(first + ivec2(column, row), 0, size - 1);
-            float nearest = texelFetch(depth_layers, ivec3(texel, layer), 0).r;
+            float nearest = texelFetch(rt_depth_layers, ivec3(texel, layer), 0).r;
             float weight = tap_weight(column, taps, fraction.x) * tap_weight(row, taps, fraction.y);
             total += depth <= nearest ? weight : 0.0;
         }
@@ -45,16 +51,16 @@ float shadow_map_share(Light light, vec3 position) {
 // A bit for each light that does not reach the fragment.
 int masked_lights(ivec3 mask, bool back) {
     if (surface.mask_mark == 0.0) return mask.r;
-    float own_mark = surface.mask_mark + (back ? 1.0 : 0.0);  // softpipe gets int(back) wrong
-    return float(mask.b) == own_mark ? mask.g : 0;
+    float wanted_mark = surface.mask_mark + (back ? 1.0 : 0.0);  // softpipe gets int(back) wrong
+    return float(mask.b) == wanted_mark ? mask.g : 0;
 }
 
-// The share of the pixel's samples that the light mask leaves lit. They lie side by side in it.
+// The share of the pixel's samples that the light mask leaves lit.
 float mask_share(int index, bool back) {
     int samples = lighting.mask_samples, shadowed = 0;
     for (int each = 0; each < samples; each++) {
-        ivec2 texel = ivec2(gl_FragCoord.xy) * ivec2(samples, 1) + ivec2(each, 0);
-        shadowed += (masked_lights(ivec3(texelFetch(light_mask, texel, 0).rgb * 255.0 + 0.5), back) >> index) & 1;
+        vec3 texel = texelFetch(LIGHT_MASK, ivec2(gl_FragCoord.xy), each).rgb;  // with one sample, this is level 0
+        shadowed += (masked_lights(ivec3(texel * 255.0 + 0.5), back) >> index) & 1;
     }
     return 1.0 - float(shadowed) / float(samples);
 }

@@ -1,13 +1,16 @@
-"""A Frame is plain data at the level of OpenGL. An executor turns it into Buffers."""
+"""A Frame of the classic pipeline. `to_commands` turns it into what the executors run."""
 
 import copy
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
+from ..cache import Cache
+from ..commands.shown import Buffers as Buffers  # released programs find it here
 from ..commands.state import State
 from ..compiler.arrays import Array
 from ..compiler.records import Records, empty_records, to_records
@@ -56,9 +59,7 @@ class Draw:
 
     @cached_property
     def textures(self) -> tuple[Texture | None, ...]:
-        """The texture of each layer, or of each sampler of its own shaders."""
-        if own := self.surface.own:
-            return tuple(sampler.texture for sampler in own.samplers)
+        """The texture of each layer."""
         return tuple(getattr(self.surface, layer).texture for layer in LAYERS)
 
     @cached_property
@@ -69,25 +70,19 @@ class Draw:
     def surface_bytes(self) -> bytes:
         return _packed(self.surface)
 
-    @cached_property
-    def state_bytes(self) -> bytes:
-        return _packed(self.state)
-
 
 @functools.lru_cache(maxsize=64)
-def _packed(value: Surface | State) -> bytes:
-    return to_records(type(value), [value]).tobytes()
+def _packed(surface: Surface) -> bytes:
+    return to_records(Surface, [surface]).tobytes()
 
 
 class DrawList(tuple[Draw, ...]):
     """Draws, and what follows from them alone. A list that is kept spares each new Pass a walk through them."""
 
-    def __hash__(self) -> int:
-        return self._hash
-
     @cached_property
-    def _hash(self) -> int:
-        return super().__hash__()
+    def kept(self) -> Cache:
+        """Holds what others have made of these draws."""
+        return Cache()
 
     @cached_property
     def models(self) -> Array:
@@ -105,12 +100,8 @@ class DrawList(tuple[Draw, ...]):
 
     @cached_property
     def with_user_shaders(self) -> dict[int, UserShaders]:
-        """The shaders of the draws that have their own, by the draws' indices."""
-        return {index: draw.surface.own for index, draw in enumerate(self) if draw.surface.own}
-
-    @cached_property
-    def has_base_texture(self) -> bool:
-        return any(draw.surface.base.texture or draw.surface.own for draw in self)
+        """The users' shaders, by their draws' indices."""
+        return {index: draw.surface.shaders for index, draw in enumerate(self) if draw.surface.shaders}
 
     @cached_property
     def whole_runs(self) -> Array:
@@ -118,6 +109,11 @@ class DrawList(tuple[Draw, ...]):
         runs[:, 0] = np.arange(len(runs))
         runs[:, 2] = [draw.count for draw in self]
         return runs
+
+
+def geometry_of(draws: Sequence[Draw]) -> object:
+    """A key that is equal while the draws keep their meshes and their places."""
+    return (draws if isinstance(draws, DrawList) else DrawList(draws)).geometry
 
 
 def _one_by_one(side_by_side: Array) -> Array:
@@ -144,7 +140,7 @@ class Pass:
     to_light_mask: bool = False  # colour goes there instead; bit i of red says that light i does not reach the pixel
     swappable: bool = True  # whether other stages may take the built-in ones' place
     name: str = ""
-    uniform_words: dict[int, Array] = field(default_factory=dict)  # int32, for each draw with shaders of its own
+    uniform_words: dict[int, Array] = field(default_factory=dict)  # int32, for each draw with a user's shaders
 
     @property
     def draws_picture(self) -> bool:
@@ -196,12 +192,3 @@ class Frame:
     def viewport_of(self, render_pass: Pass) -> tuple[int, int, int, int]:
         width, height = self.size if render_pass.depth_layer is None else (self.layer_size, self.layer_size)
         return render_pass.viewport or (0, 0, width, height)
-
-
-@dataclass(frozen=True, eq=False)
-class Buffers:
-    """What a frame left behind, top row first."""
-
-    color: Array  # uint8 (height, width, 4), opaque
-    depth: Array  # float32, 0 to 1
-    stencil: Array  # uint8

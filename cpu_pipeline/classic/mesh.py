@@ -1,12 +1,17 @@
 """Geometry as OpenGL takes it: arrays of vertex attributes, and indices into them."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ..commands.buffers import Buffer
+from ..commands.geometry import Attribute, Constant, Geometry
+from ..commands.topology import LISTS
 from ..compiler.arrays import Array
 
+MISSING = {"colors": (1.0, 1.0, 1.0, 1.0), "tangents": (0.0, 0.0, 0.0, 0.0)}  # what stands in for these arrays
 _BOX_CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T
 
 
@@ -44,6 +49,29 @@ class Mesh:
         """The number of vertices in each primitive: 1, 2 or 3."""
         return int(self.indices.shape[1])
 
+    def geometry(self, arrays: Mapping[str, str]) -> Geometry:
+        """Give the mesh as a draw call takes it. `arrays` names the array for each input of a vertex shader."""
+        if (key := tuple(arrays.items())) not in self._geometries:
+            attributes = {name: self._attribute(array) for name, array in arrays.items()}
+            indices = self.indices.reshape(-1).view(np.uint32)
+            self._geometries[key] = Geometry(attributes, LISTS[self.corners], indices=indices)
+        return self._geometries[key]
+
+    def _attribute(self, array: str) -> Attribute | Constant:
+        if (values := getattr(self, array)) is None:
+            return MISSING.get(array, (0.0, 0.0, 0.0, 1.0))
+        if array not in self._attributes:
+            self._attributes[array] = Attribute(Buffer(values), values.shape[1])
+        return self._attributes[array]
+
+    @cached_property
+    def _geometries(self) -> dict[Hashable, Geometry]:
+        return {}
+
+    @cached_property
+    def _attributes(self) -> dict[str, Attribute]:
+        return {}
+
     @cached_property
     def bounds(self) -> Array:
         """The lowest and the highest corner of the box around the positions."""
@@ -77,7 +105,8 @@ class Mesh:
             colors = self.colors
             if colors is not None:
                 colors = self._mean_of_corners(colors) if mean_color else colors[self.indices[:, 2]]
-            self._faces[mean_color] = Mesh(self.centroids, np.empty((0, 1), np.int32), self.face_normals, colors)
+            points = np.arange(len(self.indices), dtype=np.int32)[:, None]
+            self._faces[mean_color] = Mesh(self.centroids, points, self.face_normals, colors)
         return self._faces[mean_color]
 
     def unwelded(self) -> "Mesh":

@@ -6,9 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
+from ..commands.samplers import Wrap
 from ..commands.state import SOLID_DASH, Compare
 from ..compiler.records import Matrix3, Matrix4
-from .texture import Filter, Texture, Wrap
+from .texture import Filter, Texture
 from .user_shaders import UserShaders
 
 MAX_LIGHTS = 8
@@ -167,7 +168,7 @@ class Layer:
     u_row: Triple = (1.0, 0.0, 0.0)  # the UV transform, applied to (u, v, 1)
     v_row: Triple = (0.0, 1.0, 0.0)
     turn: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)  # a quaternion, into the intermediate surface's axes
-    start: int = field(default=0, init=False, repr=False)  # in a record: where the CPU executor keeps the texture
+    slot: int = field(default=0, init=False, repr=False)  # in a record: its texture's place among those of the pass
 
 
 LAYERS = ("base", "second", "environment", "bump", "glow_map")
@@ -202,7 +203,7 @@ class Surface:
     # Light of the surface's own, added after the textures. OpenGL's `material.emission` comes before them.
     glow: Triple = (0.0, 0.0, 0.0)
     glow_map: Layer = Layer()
-    own: UserShaders | None = None  # if they are given, they take the place of all the above
+    shaders: UserShaders | None = None  # if they are given, they take the place of all the above
     glows: bool = field(init=False)
 
     def __post_init__(self) -> None:

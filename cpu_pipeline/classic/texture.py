@@ -6,6 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..commands.formats import RGBA8, SRGB8_ALPHA8
+from ..commands.images import Image, ImageKind
+from ..commands.samplers import Filtering, Sampler, Wrap
 from ..commands.srgb import decoded, encoded
 from ..compiler.arrays import Array
 
@@ -18,10 +21,12 @@ class Filter(IntEnum):
     EXACT_AREA = 4
 
 
-class Wrap(IntEnum):
-    REPEAT = 0
-    CLAMP = 1
-    MIRROR = 2
+# How OpenGL is asked for each filter: within a level, and between levels.
+FILTERINGS = {
+    Filter.NEAREST: (Filtering.NEAREST, None),
+    Filter.BILINEAR: (Filtering.LINEAR, None),
+    Filter.TRILINEAR: (Filtering.LINEAR, Filtering.LINEAR),
+}
 
 
 class Texture:
@@ -44,6 +49,19 @@ class Texture:
             halved = _halve_rows(_halve_rows(last).swapaxes(0, 1)).swapaxes(0, 1)
             levels.append(np.ascontiguousarray(encoded(halved) if self.is_srgb else np.rint(halved), np.uint8))
         return levels
+
+    @cached_property
+    def image(self) -> Image:
+        return self._image_of(ImageKind.TWO_D, [level[None] for level in self.levels])
+
+    def _image_of(self, kind: ImageKind, levels: list[Array]) -> Image:
+        layers, height, width, _ = levels[0].shape
+        image_format = SRGB8_ALPHA8 if self.is_srgb else RGBA8
+        return Image(kind, image_format, (width, height), layers, len(levels), texels=tuple(levels))
+
+    def sampler(self, filtering: Filter, wrap_u: Wrap, wrap_v: Wrap) -> Sampler:
+        within, between = FILTERINGS[min(filtering, Filter.TRILINEAR)]
+        return Sampler(self.image, within, within, between, (wrap_u, wrap_v, Wrap.REPEAT))
 
     @cached_property
     def as_srgb(self) -> "Texture":
@@ -72,6 +90,11 @@ class CubeTexture(Texture):
             raise ValueError("a cube needs six square faces of one size")
         super().__init__(faces[0].texels, faces[0].is_srgb)
         self.faces = tuple(faces)
+
+    @cached_property
+    def image(self) -> Image:
+        levels = zip(*(face.levels for face in self.faces), strict=True)
+        return self._image_of(ImageKind.CUBE, [np.stack(faces) for faces in levels])
 
 
 def _halve_rows(image: Array) -> Array:

@@ -1,35 +1,13 @@
-"""A user's own shaders, as a draw carries them."""
+"""A user's shaders, in the place of a Surface's built-in ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import IntEnum
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .texture import Filter, Texture, Wrap
+from ..commands.samplers import Sampler
 
 if TYPE_CHECKING:
-    from ..glsl.linking import Program
-
-
-class Image(IntEnum):
-    """What a sampler reads."""
-
-    NOTHING = 0  # it gives opaque black
-    TEXTURE = 1
-    CUBE = 2
-    DEPTH_LAYERS = 3
-    LIGHT_MASK = 4
-
-
-@dataclass(frozen=True)
-class Sampler:
-    image: Image = Image.NOTHING
-    texture: Texture | None = None  # a CubeTexture, for a cube
-    filtering: Filter = Filter.TRILINEAR
-    wrap_u: Wrap = Wrap.REPEAT
-    wrap_v: Wrap = Wrap.REPEAT
-    start: int = field(default=0, init=False, repr=False)  # in a record: where the CPU executor keeps the texture
-    face_size: int = field(default=0, init=False, repr=False)  # and how far apart a cube's faces are there
+    from ..glsl.program import Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +16,7 @@ class UserShaders:
 
     program: "Program"
     attributes: Mapping[str, str]  # for each input that is fed, the Mesh's array that feeds it
-    samplers: tuple[Sampler, ...]  # a sampler's uniform holds its index here
+    samplers: Mapping[str, Sampler]
     moves_vertices: bool = True  # they may land elsewhere than the draw's matrices would put them
     may_bend: bool = True  # what is flat need not stay so
 

@@ -97,6 +97,8 @@ class Rules:
     resolves_encoded: bool = False  # the samples of an sRGB buffer are averaged as they are, rather than as light
     negative_power: NegativePower = NegativePower.NAN
     multiplied_powers: int = 0  # bit n is set if pow(x, n), with a constant n, becomes a product
+    truncated_floats: bool = True  # a float with fewer than 32 bits is rounded towards zero when it is drawn
+    most_anisotropy: int = 16  # the most samples along a slanted footprint, whatever a sampler allows
 
     def sample_positions(self, samples: int) -> Positions:
         return {1: ((8, 8),), 2: self.positions_of_2, 4: self.positions_of_4, 8: self.positions_of_8}[samples]

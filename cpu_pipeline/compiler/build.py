@@ -38,11 +38,11 @@ class Build:
 
     def finish(self) -> None:
         while unit := self._take():
-            unit.load()
+            unit.compile()
         for busy in self._busy:
             with busy:
                 pass
-        for unit in self._units:
+        for unit in reversed(self._units):  # callers come first in the list, and a running kernel may call one at once
             unit.load()
 
     def close(self) -> None:

@@ -70,8 +70,8 @@ def dependencies_of(root: Dispatcher) -> Dependencies:
     kernels, units = [root], {}
     for kernel in kernels:  # the list grows while it is walked
         for value in _globals_used(kernel.py_func):
-            if isinstance(value, Unit | Seam):
-                units[value.usual if isinstance(value, Seam) else value] = True
+            if isinstance(value, Unit):
+                units[value] = True
             elif isinstance(value, Dispatcher) and value not in kernels:
                 kernels.append(value)
     fingerprint = hashlib.sha256("\n".join(map(_own_text, kernels)).encode()).hexdigest()[:16]

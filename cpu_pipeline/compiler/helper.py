@@ -23,7 +23,7 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         print("ready", flush=True)
-        pkgutil.resolve_name(names.get()).load()
+        pkgutil.resolve_name(names.get()).compile()
 
 
 if __name__ == "__main__":

@@ -122,15 +122,29 @@ def compiled(function: Function) -> Function:
     return function if UNCOMPILED else cast(Function, _Outer(function, _OPTIONS))
 
 
-def seam(usual: Callable[Parameters, Result]) -> Callable[Concatenate[int, Parameters], Result]:
-    """A call whose first argument picks what is called: 0 is this unit, and `address_of` gives another's number."""
-    if isinstance(usual, Unit):
-        return cast("Callable[Concatenate[int, Parameters], Result]", Seam(usual))
+def seam(prototype: Callable[Parameters, Result]) -> Callable[Concatenate[int, Parameters], Result]:
+    """A call to any unit with the prototype's annotations. Its first argument is what `address_of` gives for that."""
+    if not UNCOMPILED:
+        return cast("Callable[Concatenate[int, Parameters], Result]", Seam(prototype))
 
     def call(address: int, /, *args: Parameters.args, **keywords: Parameters.kwargs) -> Result:
-        return cast(Result, _uncompiled_units.get(address, usual)(*args, **keywords))
+        return cast(Result, _uncompiled_units[address](*args, **keywords))
 
     return call
+
+
+def load_together(*functions: Callable[..., object] | Unit) -> None:
+    """Compile or load these units, and the units that they and these entries call, side by side."""
+    units = [each for each in functions if isinstance(each, Unit)]
+    callers = [each.dispatcher for each in units] + [each for each in functions if isinstance(each, _Outer)]
+    units += [unit for caller in callers for unit in units_needed_by(caller)]
+    if not all(unit.address.value for unit in units):
+        with (
+            global_compiler_lock,
+            _no_garbage_collection(),
+            contextlib.closing(Build([*dict.fromkeys(units)])) as build,
+        ):
+            build.finish()
 
 
 def address_of(function: Callable[..., object] | Unit) -> int:
@@ -139,11 +153,7 @@ def address_of(function: Callable[..., object] | Unit) -> int:
         _uncompiled_units[id(function)] = function
         return id(function)
     if not function.address.value:
-        with (
-            global_compiler_lock,
-            contextlib.closing(Build([function, *units_needed_by(function.dispatcher)])) as build,
-        ):
-            build.finish()
+        load_together(function)
     return function.address.value
 
 

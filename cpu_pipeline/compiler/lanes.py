@@ -6,6 +6,7 @@ like GLSL's vec2 to vec4. The functions here define the meaning in NumPy, and ru
 """
 
 import ctypes
+import math
 import os
 import threading
 import time
@@ -21,6 +22,7 @@ UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "") not in ("", "0")
 
 LANES = 16
 ALL_LANES = (1 << LANES) - 1  # as a packed mask
+ANY_LENGTH = 1 << 31  # of an array at an address, whose indices are known to be good
 
 Lanes = Array  # shape (16,): float32, int32, int64 or bool
 Vec = Array  # shape (rows, 16)
@@ -164,11 +166,17 @@ def words_at(address: int, count: int) -> Array:
     return np.ctypeslib.as_array((ctypes.c_int32 * count).from_address(int(address)))
 
 
+def array_at(address: int, shape: tuple[int, ...], dtype: "np.dtype[Any]") -> Any:
+    """The array of any shape and type, even of records, that lies at an address."""
+    memory = (ctypes.c_char * (math.prod(map(int, shape)) * dtype.itemsize)).from_address(int(address))
+    return np.frombuffer(memoryview(memory), dtype).reshape(shape)
+
+
 def run_code(
-    address: int, environment: int, inputs: Array, own: Array, outputs: Array, columns: tuple[int, int]
+    address: int, environment: int, inputs: Array, fixed: Array, outputs: Array, columns: tuple[int, int]
 ) -> None:
     """Call a user's compiled shader for 16 lanes, from one column of the inputs and from one of the other two on."""
-    INTERPRETED[address](environment, inputs[:, columns[0] :], own[:, columns[1] :], outputs[:, columns[1] :])
+    INTERPRETED[address](environment, inputs[:, columns[0] :], fixed[:, columns[1] :], outputs[:, columns[1] :])
 
 
 def prefetch(array: Array, index: int) -> None:

@@ -340,15 +340,28 @@ def _words_at(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args:
     return array._getvalue()
 
 
+@_lowers(lanes.array_at, lambda _, shape, dtype: types.Array(dtype.dtype, len(shape), "C"))
+def _array_at(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
+    array = context.make_array(sig.return_type)(context, builder)
+    given = zip(cgutils.unpack_tuple(builder, args[1]), sig.args[1], strict=True)
+    shape = [context.cast(builder, side, kind, types.intp) for side, kind in given]
+    strides = [context.get_constant(types.intp, context.get_abi_sizeof(array.data.type.pointee))]
+    for side in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], side))
+    data = builder.inttoptr(args[0], array.data.type)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
 @_lowers(lanes.run_code, lambda *_: types.none)
 def _run_code(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     arrays = [context.make_array(sig.args[index])(context, builder, args[index]) for index in (2, 3, 4)]
     first, second = cgutils.unpack_tuple(builder, args[5])
-    inputs, own, outputs = (
+    inputs, fixed, outputs = (
         builder.gep(each.data, [at]) for each, at in zip(arrays, (first, second, second), strict=True)
     )
     strides = [builder.extract_value(each.strides, 0) for each in arrays]
-    given = [builder.inttoptr(args[1], cgutils.voidptr_t), inputs, strides[0], own, outputs, strides[1]]
+    given = [builder.inttoptr(args[1], cgutils.voidptr_t), inputs, strides[0], fixed, outputs, strides[1]]
     kind = ir.FunctionType(ir.VoidType(), [each.type for each in given])
     builder.call(builder.inttoptr(args[0], kind.as_pointer()), given)
     return context.get_dummy_value()

@@ -17,6 +17,7 @@ Item = TypeVar("Item")
 Matrix3 = Annotated[Array, "f4", (3, 3)]
 Matrix4 = Annotated[Array, "f4", (4, 4)]
 Floats3 = Annotated[Array, "f4", (3,)]
+Floats4 = Annotated[Array, "f4", (4,)]
 Ints3 = Annotated[Array, "i4", (3,)]
 Ints4 = Annotated[Array, "i4", (4,)]
 Long = Annotated[int, "i8", ()]

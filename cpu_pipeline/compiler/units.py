@@ -54,12 +54,15 @@ class Unit:
     def signature(self) -> Signature:
         return signature_of(self.dispatcher.py_func)
 
-    def load(self) -> None:
+    def compile(self) -> None:
         """Take its machine code from the cache, or compile it."""
-        if not self.address.value:
-            self.dispatcher.compile(self.signature)
-            compiled = self.dispatcher.overloads[self.signature.args]
-            self.address.value = compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
+        self.dispatcher.compile(self.signature)
+
+    def load(self) -> None:
+        """Let kernels call it. The units that it calls have to be loaded first."""
+        self.compile()
+        compiled = self.dispatcher.overloads[self.signature.args]
+        self.address.value = compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
 
     def emit_address(self, builder: ir.IRBuilder) -> ir.Value:
         return _load_symbol(builder, self.__name__)
@@ -83,26 +86,26 @@ def _load_symbol(builder: ir.IRBuilder, name: str) -> ir.Value:
 
 
 class Seam:
-    """A call that goes to a unit, or to any machine code with the same signature.
+    """A call to any machine code that has the signature of a prototype. Its first argument is that code's address."""
 
-    Its first argument is the address of that code, or 0 for the unit itself.
-    """
-
-    def __init__(self, usual: Unit) -> None:
-        self.usual = usual
-        self.__name__ = f"seam of {usual.__name__}"
+    def __init__(self, prototype: Callable[..., object]) -> None:
+        self._prototype = prototype
+        self.__name__ = f"seam of {prototype.__name__}"
         _teach_numba(self)
 
     def __call__(self, *_: object) -> None:
         raise TypeError(f"only a kernel can call the {self.__name__}")
 
     @functools.cached_property
+    def _called(self) -> Signature:
+        return signature_of(self._prototype)
+
+    @functools.cached_property
     def signature(self) -> Signature:
-        return signature(self.usual.signature.return_type, types.int64, *self.usual.signature.args)
+        return signature(self._called.return_type, types.int64, *self._called.args)
 
     def emit_call(self, context: BaseContext, builder: ir.IRBuilder, _: Signature, args: list[ir.Value]) -> ir.Value:
-        address = builder.select(cgutils.is_null(builder, args[0]), self.usual.emit_address(builder), args[0])
-        return _call_address(context, builder, address, self.usual.signature, args[1:])
+        return _call_address(context, builder, args[0], self._called, args[1:])
 
 
 def _teach_numba(callee: Unit | Seam) -> None:

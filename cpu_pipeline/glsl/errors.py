@@ -16,7 +16,8 @@ MOST_PRIVATE_WORDS = 8192  # numbers in all of one pixel's or one vertex's own v
 MOST_INSTRUCTIONS = 100_000  # in a shader's IR
 MOST_WORK = 20_000_000  # instructions for one pixel, with every call followed and each loop counted once
 MOST_LOOP_STEPS = 1_000_000  # for one pixel or one vertex, over all its loops
-MOST_VARYINGS = 128  # numbers that pass from the vertex to the fragment shader
+MOST_VARYINGS = 128  # numbers that pass from one stage to the next
+MOST_EMITTED_VERTICES = 1024  # by a geometry shader, for one primitive
 WIDEST_EXCERPT = 160
 
 
@@ -67,3 +68,11 @@ class ShaderError(Exception):
 
     def __str__(self) -> str:
         return "\n".join([f"{self.place}: {self.message}", *self.place.excerpt()]) if self.place else self.message
+
+
+class LinkError(ShaderError):
+    """Each file is sound by itself, but the files or the stages do not fit together."""
+
+
+class NoMainError(LinkError):
+    """The shader has no main() to start at."""

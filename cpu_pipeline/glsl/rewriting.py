@@ -33,6 +33,10 @@ class Rewriter:
         """Let all that follows use another value in place of this one."""
         self._values[old] = new
 
+    def replace_function(self, old: ir.Function, new: ir.Function) -> None:
+        """Let each call of one function call another."""
+        self._functions[old] = new
+
     def block(self, instructions: list[Instruction]) -> None:
         for each in instructions:
             self.builder.count = 0  # the limit is for what a user writes

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from .errors import ShaderWarning
 from .lowering.context import Context
 from .parsing.statements import Parser
-from .text.dialects import FUTURE_KEYWORDS, Dialect
+from .text.dialects import FUTURE_KEYWORDS, VERSIONS, Dialect
 from .text.driver_text import Edit
 from .text.preprocessor import Preprocessor
 from .text.tokens import NAME, NUMBER, Token, plain_code
 
 # Before GLSL 4.20, qualifiers have to come in this order.
 QUALIFIER_ORDER = (
+    "precise",
     "invariant",
     *("flat", "smooth", "noperspective"),
     "centroid",
@@ -82,7 +83,7 @@ def strict_warnings(tokens: Sequence[Token], parser: Parser, context: Context) -
     """List the warnings about one stage. Many may have the same message."""
     for semicolon in parser.stray_semicolons:
         yield ShaderWarning("strict compilers refuse a lone ; outside a function, so it is left out", semicolon.place)
-    for words in parser.qualifier_lists:
+    for words in parser.qualifier_lists if context.dialect.core_version < 420 else ():
         if [word.text for word in words] != (wanted := _in_order(words)):
             message = f"strict compilers take these qualifiers only in the order '{' '.join(wanted)}'"
             yield ShaderWarning(message, words[0].place)
@@ -97,7 +98,7 @@ def _in_order(words: Sequence[Token]) -> list[str]:
 def _of_words(tokens: Sequence[Token], dialect: Dialect) -> Iterator[ShaderWarning]:
     """Look at each word as the user wrote it, before it was turned into GLSL 3.30."""
     version = dialect.version
-    is_old, is_core = version in ("100", "110", "120"), version in ("150", "330", "300 es")
+    is_old, is_core = version in ("100", "110", "120"), version is not None and VERSIONS[version] >= 150
     missing = NEW_WORDS if is_old else OLD_WORDS if is_core and not dialect.is_compatibility else {}
     lines = {
         file: plain_code(file).split("\n") for file in {token.written_at.file for token in tokens} if file.is_users

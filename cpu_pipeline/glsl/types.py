@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
+from ..commands.images import ImageKind
+
 FLOAT_WORD, INT_WORD, BOOL_WORD = "float", "int", "bool"  # an unsigned integer differs only in its operations
 
 
@@ -51,6 +53,13 @@ class Opaque:
         return (INT_WORD,) * self.size
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SamplerType(Opaque):
+    image_kind: ImageKind
+    scalar: str  # of the texels that it gives
+    is_shadow: bool = False  # it compares a depth with a reference, and gives the share that passes
+
+
 @dataclass(frozen=True)
 class ArrayOf:
     element: "Type"
@@ -58,7 +67,8 @@ class ArrayOf:
 
     @property
     def name(self) -> str:
-        return f"{self.element.name}[{self.length}]"
+        innermost, bracket, lengths = self.element.name.partition("[")
+        return f"{innermost}[{self.length}]{bracket}{lengths}"
 
     @cached_property
     def size(self) -> int:
@@ -93,14 +103,34 @@ _PREFIXES = {"float": "", "int": "i", "uint": "u", "bool": "b"}
 _BASIC = [Basic(scalar, scalar) for scalar in _PREFIXES]
 _BASIC += [Basic(f"{prefix}vec{rows}", scalar, rows) for scalar, prefix in _PREFIXES.items() for rows in (2, 3, 4)]
 _BASIC += [
-    Basic(f"mat{columns}" + f"x{rows}" * (rows != columns), "float", rows, columns)
+    Basic(f"mat{columns}" if rows == columns else f"mat{columns}x{rows}", "float", rows, columns)
     for columns in (2, 3, 4)
     for rows in (2, 3, 4)
 ]
 _BY_SHAPE = {(each.scalar, each.rows, each.columns): each for each in _BASIC}
 FLOAT, INT, UINT, BOOL = _BASIC[:4]
 VOID = Opaque("void", 0)
-SAMPLERS = (Opaque("sampler2D"), Opaque("samplerCube"), Opaque("sampler2DArray"))
+_SAMPLED = {
+    "1D": ImageKind.ONE_D,
+    "2D": ImageKind.TWO_D,
+    "3D": ImageKind.THREE_D,
+    "Cube": ImageKind.CUBE,
+    "2DRect": ImageKind.RECTANGLE,
+    "1DArray": ImageKind.ONE_D_ARRAY,
+    "2DArray": ImageKind.TWO_D_ARRAY,
+    "Buffer": ImageKind.BUFFER,
+    "2DMS": ImageKind.MULTISAMPLE,
+    "2DMSArray": ImageKind.MULTISAMPLE_ARRAY,
+}
+SAMPLERS = [
+    SamplerType(f"{_PREFIXES[scalar]}sampler{ending}", image_kind=image_kind, scalar=scalar)
+    for scalar in ("float", "int", "uint")
+    for ending, image_kind in _SAMPLED.items()
+]
+SAMPLERS += [
+    SamplerType(f"sampler{ending}Shadow", image_kind=_SAMPLED[ending], scalar="float", is_shadow=True)
+    for ending in ("1D", "2D", "Cube", "2DRect", "1DArray", "2DArray")
+]
 
 BUILT_IN_TYPES: dict[str, Type] = {each.name: each for each in _BASIC} | {each.name: each for each in (VOID, *SAMPLERS)}
 BUILT_IN_TYPES |= {f"mat{side}x{side}": _BY_SHAPE["float", side, side] for side in (2, 3, 4)}
@@ -128,10 +158,21 @@ def leaves(kind: Type, name: str, offset: int = 0) -> Iterator[tuple[str, Basic 
         yield name, kind, offset
 
 
+def innermost(kind: Type) -> Type:
+    """Give the type of an array's elements, however many dimensions it has. Any other type stays as it is."""
+    return innermost(kind.element) if isinstance(kind, ArrayOf) else kind
+
+
+def lengths_of(kind: Type) -> tuple[int, ...]:
+    """Give an array's length in each dimension, from the outermost on."""
+    return (kind.length, *lengths_of(kind.element)) if isinstance(kind, ArrayOf) else ()
+
+
 def holds_sampler(kind: Type) -> bool:
-    if isinstance(kind, ArrayOf):
-        return holds_sampler(kind.element)
-    return any(map(holds_sampler, kind.members.values())) if isinstance(kind, Struct) else kind in SAMPLERS
+    element = innermost(kind)
+    if isinstance(element, Struct):
+        return any(map(holds_sampler, element.members.values()))
+    return isinstance(element, SamplerType)
 
 
 def spelled_out(kind: Type) -> str:

@@ -41,7 +41,7 @@ class Event:
     blend: str | None = None
     spaces: dict[str, list[Numbers]] = field(default_factory=dict)  # its own vertices, from "object" to "window"
     matrices: dict[str, list[Numbers]] = field(default_factory=dict)  # model, view, projection and viewport, as rows
-    inputs: dict[str, Numbers] = field(default_factory=dict)  # the varyings that a shader of its own has read
+    inputs: dict[str, Numbers] = field(default_factory=dict)  # the varyings that a GLSL program has read
     samples: dict[int, str | None] = field(default_factory=dict)  # those that it covers, with what rejected each
 
 

@@ -1,59 +1,53 @@
-"""The pipeline run with changed copies of a frame's own shaders."""
+"""The pipeline run with changed copies of a frame's GLSL programs."""
 
 import dataclasses
-import functools
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..classic.frame import Draw, Frame, Pass
-from ..classic.user_shaders import UserShaders
+from ..commands import Command, CommandList, DrawCall, RenderPass
+from ..commands.draws import Program as AnyProgram
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..glsl.debugging.board import VERTEX_MARKS, Heading, Mark
 from ..glsl.errors import MOST_LOOP_STEPS
-from ..glsl.linking import Program
+from ..glsl.program import Program
 from ..glsl.rows import SharedWord
-from ..runtime.framebuffer import to_image
-from ..runtime.glsl_draws import code_addresses
+from ..runtime.blocks import block_count, to_image
+from ..runtime.glsl_shaders import running_glsl
 from ..runtime.pass_run import PassRun
-from ..runtime.pass_setup import block_count
 from ..runtime.pipeline import Pipeline
 from ..stages.layout import BLOCK
 
 
-def programs_of(frame: Frame) -> list[Program]:
-    """List the programs that draw into the picture. Those of the shadow maps are never changed."""
-    passes = [each for each in frame.passes if each.depth_layer is None]
-    return list(dict.fromkeys(own.program for each in passes for own in each.draw_list.with_user_shaders.values()))
+def programs_of(commands: CommandList) -> list[Program]:
+    """List the GLSL programs whose pixels are the picture's. Those of a shadow map, say, are never changed."""
+    programs = (program for each in commands.passes if commands.is_seen(each) for program in each.calls.programs)
+    return [program for program in dict.fromkeys(programs) if isinstance(program, Program)]
 
 
-def changed_programs(frame: Frame, change: Callable[[Program], Program]) -> dict[Program, Program]:
-    return {program: change(program) for program in programs_of(frame)}
+def changed_programs(commands: CommandList, change: Callable[[Program], Program]) -> dict[AnyProgram, Program]:
+    return {program: change(program) for program in programs_of(commands)}
 
 
-def with_programs(frame: Frame, programs: Mapping[Program, Program]) -> Frame:
-    """Give the same frame with other programs, which have the same inputs, in the place of these."""
+def with_programs(commands: CommandList, programs: Mapping[AnyProgram, Program]) -> CommandList:
+    """Give the same commands with other programs, which have the same inputs, in the place of these."""
 
-    @functools.cache
-    def new_shaders(own: UserShaders) -> UserShaders:
-        return dataclasses.replace(own, program=programs[own.program])
+    def new_draw(draw: DrawCall) -> DrawCall:
+        return dataclasses.replace(draw, program=programs[draw.program]) if draw.program in programs else draw
 
-    def new_draw(draw: Draw) -> Draw:
-        if not draw.surface.own:
-            return draw
-        return dataclasses.replace(draw, surface=dataclasses.replace(draw.surface, own=new_shaders(draw.surface.own)))
+    def new_command(each: Command) -> Command:
+        if isinstance(each, RenderPass) and commands.is_seen(each):
+            return dataclasses.replace(each, draws=tuple(map(new_draw, each.draws)), content_key=None)
+        return each
 
-    def new_pass(each: Pass) -> Pass:
-        return dataclasses.replace(each, draws=tuple(map(new_draw, each.draws))) if each.depth_layer is None else each
-
-    return dataclasses.replace(frame, passes=tuple(map(new_pass, frame.passes)))
+    return dataclasses.replace(commands, commands=tuple(map(new_command, commands.commands)))
 
 
 class Experiment(Pipeline):
     """Draws with other programs, which share one board. A loop that does not end is left, and is no error."""
 
-    def __init__(self, programs: dict[Program, Program], table_size: int, size: tuple[int, int]) -> None:
+    def __init__(self, programs: Mapping[AnyProgram, Program], table_size: int, size: tuple[int, int]) -> None:
         self._programs, self._size = programs, size
         self.tiles: Array | None = None  # if given, only these are drawn
         first_mark = Heading.TABLE + table_size
@@ -73,12 +67,10 @@ class Experiment(Pipeline):
     def pixel_marks(self) -> Array:
         return to_image(self.marks[VERTEX_MARKS:], self._size)
 
+    def stand_in(self, program: AnyProgram) -> tuple[Program, Array] | None:
+        return (self._programs[program], self.board) if program in self._programs else None
+
     def run(self, run: PassRun) -> None:
-        is_picture = run.render_pass.depth_layer is None
-        code = run.uniforms.bindings["own"]  # a pass with shaders of its own has a copy
-        for index, own in run.own_draws.items() if is_picture else ():
-            own.switch_to(program := self._programs[own.program], self.board)
-            code["vertex"][index], code["fragment"][index] = code_addresses(program)
-        run.draw(run.bin(self.primitives(run), self.tiles if is_picture else None))
-        for own in run.own_draws.values():
-            own.forget_endless_loop()
+        if glsl := running_glsl(run.running):
+            glsl.allows_endless_loops = True
+        run.draw(run.bin(self.primitives(run), self.tiles if run.commands.is_local(run.render_pass) else None))

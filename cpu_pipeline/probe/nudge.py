@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Setup, Uniforms
+from ..classic.on_cpu import change_uniforms, uniforms_in
 from ..classic.surface import LAYERS, Filter, Mapping
+from ..classic.to_commands import classic_pass
+from ..commands import CommandList, RenderPass
 from ..compiler.arrays import Array
 from ..compiler.records import Records
+from ..runtime.glsl_shaders import running_glsl
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
+from ..stages.bindings import Setup
 from ..stages.layout import Primitive, Primitives, Shape
 
 Pair = tuple[float, float]
@@ -43,34 +47,44 @@ class Nudge:
 
 
 class NudgedPipeline(Pipeline):
-    """A pipeline that makes the errors of one Nudge, and draws only the given tiles of the picture."""
+    """A pipeline that makes the errors of one Nudge. Where that is enough, it draws only the given tiles."""
 
     def __init__(self, nudge: Nudge, tiles: Array) -> None:
         self.nudge, self.tiles = nudge, tiles
-        self.keeps_layers = nudge.map_shift == STILL and not nudge.map_scatter
+
+    def draws_plainly(self, render_pass: RenderPass) -> bool:
+        return not (render_pass.framebuffer.has_colors or self.nudge.map_shift != STILL or self.nudge.map_scatter)
 
     def run(self, run: PassRun) -> None:
-        nudge, is_map = self.nudge, run.render_pass.depth_layer is not None
-        setup = run.uniforms.setup.copy()
+        nudge, is_map = self.nudge, is_depth_map(run.commands, run.render_pass)
+        setup = run.tables.setup.copy()
         setup["offset"][0, :2] += nudge.map_shift if is_map else nudge.shift
-        setup["keeps_empty"] = (any(nudge.line_ties) and not is_map) << Shape.LINE
-        run.uniforms = run.uniforms._replace(setup=setup)
+        setup["keeps_empty"] = 1 << Shape.LINE if any(nudge.line_ties) and not is_map else 0
+        run.change(setup=setup)
         if is_map:
             primitives = self.primitives(run)
             scattered = Nudge(seed=nudge.seed, scatter=nudge.map_scatter)
             run.draw(run.bin(_nudged_primitives(run, primitives, scattered) if nudge.map_scatter else primitives))
             return
-        run.uniforms = _nudged_shading(run.uniforms, run.images.texels, nudge)
-        for own in run.own_draws.values():
-            own.environment["texel_error"], own.environment["error_is_for_nearest"] = nudge.texel, nudge.nearest
+        _nudge_classic_shading(run, nudge)
+        for draw in glsl.draws.values() if (glsl := running_glsl(run.running)) else ():
+            draw.environment["texel_error"], draw.environment["error_is_for_nearest"] = nudge.texel, nudge.nearest
         primitives = self.primitives(run)
         amounts = (nudge.depth, nudge.scatter, nudge.line_scatter, nudge.line_colors, nudge.counting_depth)
         if any(amounts + nudge.line + nudge.line_ties + nudge.point + nudge.interpolation):
             primitives = _nudged_primitives(run, primitives, nudge)
-        run.draw(run.bin(primitives, self.tiles))
+        run.draw(run.bin(primitives, self.tiles if run.commands.is_local(run.render_pass) else None))
 
 
-def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms:
+def is_depth_map(commands: CommandList, render_pass: RenderPass) -> bool:
+    """Say whether a pass draws only depths, for another to look up."""
+    return not (render_pass.framebuffer.has_colors or commands.is_local(render_pass))
+
+
+def _nudge_classic_shading(run: PassRun, nudge: Nudge) -> None:
+    uniforms, shared = uniforms_in(run), classic_pass(run.render_pass)
+    if uniforms is None or shared is None:
+        return
     surfaces, lights = uniforms.surfaces.copy(), uniforms.lights.copy()
     generated = np.zeros(len(surfaces), bool)
     for name in LAYERS:
@@ -78,17 +92,19 @@ def _nudged_shading(uniforms: Uniforms, texels: Array, nudge: Nudge) -> Uniforms
         layer["filtering"] = np.minimum(layer["filtering"], Filter.TRILINEAR)  # no driver has the area filter
         reached = (layer["texture"] != 0) & ((layer["filtering"] == Filter.NEAREST) == nudge.nearest)
         generated |= reached & (layer["mapping"] != Mapping.UV)
-        for axis, row in enumerate(("u_row", "v_row")):
-            layer[row][:, 2] += reached * nudge.texel[axis] / np.maximum(texels[layer["start"] + axis], 1)
+        for index in np.flatnonzero(reached) if any(nudge.texel) else ():
+            height, width = getattr(shared.draws[index].surface, name).texture.texels.shape[:2]
+            layer["u_row"][index, 2] += np.float64(nudge.texel[0] / width)
+            layer["v_row"][index, 2] += np.float64(nudge.texel[1] / height)
     surfaces["alpha_reference"] += nudge.threshold / 255
     lights["cos_cutoff"] += nudge.threshold * 1e-6
-    steps = (*np.divide(nudge.shadow_texel, uniforms.setup[0].layer_size), nudge.threshold * 4 / DEPTH_STEPS)
+    steps = (*np.divide(nudge.shadow_texel, uniforms.layer_size), nudge.threshold * 4 / DEPTH_STEPS)
     for axis, step in enumerate(steps):
         lights["shadow_projection"][:, axis] += 2 * step * lights["shadow_projection"][:, 3]
     transforms = uniforms.transforms.copy()
     for name in ("eye_to_mapping", "normal_to_mapping"):
         transforms[name][generated, :3, 2] += transforms[name][generated, :3, :3] @ np.array(nudge.varyings, np.float32)
-    return uniforms._replace(surfaces=surfaces, lights=lights, transforms=transforms)
+    change_uniforms(run, surfaces=surfaces, lights=lights, transforms=transforms)
 
 
 def _between_centres(lines: Records[Primitive], setup: Setup, ties: Pair) -> Records[Primitive]:
@@ -119,11 +135,11 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
     slope = np.abs(listed["depth"][:, 1:]).sum(axis=1)
     is_line, is_point = listed["shape"] == Shape.LINE, listed["shape"] == Shape.POINT
     if any(nudge.line_ties) and setup.samples == 1:
-        thin = is_line & (run.uniforms.states["line_width"][listed["draw"]] == 1)
+        thin = is_line & (run.tables.states["line_width"][listed["draw"]] == 1)
         listed[thin] = _between_centres(listed[thin], setup, nudge.line_ties)
-    if not run.render_pass.draws_picture:
+    if (shared := classic_pass(run.render_pass)) and not shared.draws_picture:
         # What counts in the stencil has to stay watertight, but for the rounding of the corners that clipping makes.
-        counting = run.uniforms.states["stencil"]["enabled"][listed["draw"]]
+        counting = run.tables.states["stencil"]["enabled"][listed["draw"]]
         listed["depth_offset"] += counting * (nudge.counting_depth * slope + np.sign(nudge.counting_depth) * rounding)
         errors *= np.array([[1], [1], [0]]) * (0 < nudge.scatter <= CLIPPING_ERROR)
     listed["depth_offset"] += nudge.depth * errors[2] * (rounding + slope * SLOPE_ERROR)

@@ -10,13 +10,12 @@ from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..glsl import ir
 from ..glsl.backends.interpreter import Interpreter, Values, as_bits
-from ..glsl.errors import MOST_VARYINGS
 from ..glsl.lowering.context import DISCARDED
 from ..glsl.operations import QUAD_SIDES
 from ..glsl.rows import SHARED, FragmentRow, VertexRow
 from ..glsl.shader import Shader
 from ..glsl.types import ArrayOf, Basic, Struct, Type, leaves
-from ..runtime.glsl_draws import shared_words
+from ..runtime.glsl_draw import shared_words
 from .shader_inputs import ShaderInputs
 from .steps import Shown, Step, Trace
 
@@ -36,8 +35,8 @@ class _Counts:
 
 
 class Tracer(Interpreter):
-    def __init__(self, capture: ShaderInputs, rows: tuple[Array, Array, Array], lane: int) -> None:
-        super().__init__(capture.draw.memory(*rows) | {SHARED: shared_words()}, capture.draw.sample)
+    def __init__(self, inputs: ShaderInputs, rows: tuple[Array, Array, Array], lane: int) -> None:
+        super().__init__(inputs.draw.memory(*rows) | {SHARED: shared_words()}, inputs.draw.sample)
         self._lane, self._counts = lane, _Counts()
         self.trace = Trace()
 
@@ -106,23 +105,23 @@ def _named(name: str, kind: Type, bits: Array) -> Iterator[tuple[str, Shown]]:
         yield from [(name, [value for _, value in named])] if isinstance(kind.element, Basic) else named
 
 
-def fragment_trace(capture: ShaderInputs) -> Trace:
-    program, rows, lane = capture.draw.program, capture.fixed_rows.copy(), capture.lane
+def fragment_trace(inputs: ShaderInputs) -> Trace:
+    program, rows, lane = inputs.draw.program, inputs.fixed_rows.copy(), inputs.lane
     corner_of_quad = QUAD_SIDES["left"][QUAD_SIDES["lower"]]
     rows.view(np.int32)[FragmentRow.ACTIVE] *= corner_of_quad == corner_of_quad[lane]
-    tracer = Tracer(capture, (capture.varyings, rows, rows), lane)
-    trace = tracer.follow(program.entries[1])
+    tracer = Tracer(inputs, (inputs.varyings, rows, rows), lane)
+    trace = tracer.follow(program.entries[-1])
     if trace.is_whole and not tracer.words_of(DISCARDED)[0, lane]:
         trace.result = rows[FragmentRow.COLOR :][:4, lane].tolist()
         _end_with_outputs(tracer, program.fragment)
     return trace
 
 
-def vertex_trace(capture: ShaderInputs, corner: int) -> Trace:
-    program = capture.draw.program
-    rows, outputs = np.zeros((VertexRow.END, LANES), np.float32), np.zeros((1 + MOST_VARYINGS, LANES), np.float32)
-    rows.view(np.int32)[[VertexRow.ID, VertexRow.ACTIVE], corner] = capture.vertex_ids[corner], -1
-    tracer = Tracer(capture, (capture.attributes, rows, outputs), corner)
+def vertex_trace(inputs: ShaderInputs, corner: int) -> Trace:
+    program = inputs.draw.program
+    rows, outputs = np.zeros((VertexRow.END, LANES), np.float32), np.zeros((program.vertex_rows, LANES), np.float32)
+    rows.view(np.int32)[[VertexRow.ID, VertexRow.ACTIVE], corner] = inputs.vertex_ids[corner], -1
+    tracer = Tracer(inputs, (inputs.attributes, rows, outputs), corner)
     trace = tracer.follow(program.entries[0])
     if trace.is_whole:
         trace.result = rows[VertexRow.POSITION :][:4, corner].tolist()
@@ -131,7 +130,7 @@ def vertex_trace(capture: ShaderInputs, corner: int) -> Trace:
 
 
 def _end_with_outputs(tracer: Tracer, shader: Shader) -> None:
-    """Let the last step show all that the user's own code hands on, whichever line has set it."""
+    """Let the last step show all that the user's code hands on, whichever line has set it."""
     for port in shader.ports_of("out").values() if tracer.trace.steps else ():
         name = shader.dialect.original(port.name)
         if port.variable in shader.written and not port.block and name in shader.source.file.text:

@@ -1,18 +1,21 @@
 """The records and arrays of a ray's tree.
 
-A ray travels with fifteen neighbours, one in each of the other lanes. Only it is cast. They meet the plane of whatever
-it hits, and so give the shaders the derivatives that a 4x4 block of pixels would.
+A ray travels with fifteen neighbours, one in each of the other lanes. Only the one in `cast_lane` is cast. The others
+meet the plane of whatever it hits, and so give the shaders the derivatives that a 4x4 block of pixels would.
 """
 
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Annotated, NamedTuple
 
-from ..classic.shaders.uniforms import Images, Uniforms
-from ..classic.shaders.varyings import Block
+from ..classic.shaders.uniforms import Images
+from ..classic.surface import Light, Lighting, Surface
+from ..classic.transforms import Transforms
 from ..compiler.arrays import Array
 from ..compiler.records import Floats3, Matrix4, Records
+from ..stages.bindings import Tables
 from ..stages.layout import Primitive
+from ..stages.shaders import Block
 from .tree import Waiting
 from .world import Structure, World
 
@@ -83,9 +86,12 @@ class Logged:
 class Tracing(NamedTuple):
     """All that a thread needs. The fields from `stack` on are its own."""
 
-    uniforms: Uniforms
+    tables: Tables
+    lighting: Records[Lighting]  # one
+    lights: Records[Light]
+    surfaces: Records[Surface]
+    transforms: Records[Transforms]
     varyings: Array
-    indices: Array
     traits: Records[Traits]
     views: Records[View]
     world: World

@@ -6,18 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..classic.shaders.varyings import EYE, FACTORS, LIT, NORMAL, Block, row_bits
-from ..classic.surface import MAX_LIGHTS, Shading, Shadow
+from ..cache import Cache
+from ..classic.frame import Pass, geometry_of
+from ..classic.on_cpu import change_uniforms, uniforms_in
+from ..classic.shaders.uniforms import Images
+from ..classic.shaders.varyings import EYE, FACTORS, LIT, NORMAL, row_bits
+from ..classic.surface import MAX_LIGHTS, Light, Lighting, Shading, Shadow, Surface
+from ..classic.to_commands import classic_pass
+from ..commands.limits import CommandError
 from ..commands.srgb import to_display
 from ..compiler.arrays import Array
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, changed, empty_records, to_records
-from ..runtime.cache import Cache, geometry_of
-from ..runtime.memory import aligned, aligned_records
+from ..runtime.allocation import aligned, aligned_records
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
 from ..runtime.threads import share
 from ..stages.layout import BLOCK, Primitive
+from ..stages.sequence import run_vertex_stage
+from ..stages.shaders import Block
 from ..swap.choices import Progress
 from . import sampling
 from .cast import build_structure, new_stack
@@ -58,6 +65,8 @@ class RayTracer(Pipeline):
     `traits` has one entry for each draw. With a `pixel` (y up), only its centre is traced, into `log`.
     """
 
+    ENTRIES = (run_vertex_stage, trace_samples)
+
     def __init__(
         self,
         traits: Sequence[Traits],
@@ -77,7 +86,10 @@ class RayTracer(Pipeline):
         left, bottom, right, top = run.setup.scissor.tolist()
         if self.pixel and not (left <= self.pixel[0] <= right and bottom <= self.pixel[1] <= top):
             return
-        threads, options = self._prepare(run), self.options
+        classic = classic_pass(run.render_pass)
+        if classic is None or classic.draw_list.with_user_shaders:
+            raise CommandError("the ray tracer draws only the built-in program")
+        threads, options = self._prepare(run, classic), self.options
         width, height, done = right + 1 - left, top + 1 - bottom, 0
         planned = width * height * (options.samples**2 if options.sampling == "grid" else 1)
 
@@ -109,16 +121,16 @@ class RayTracer(Pipeline):
         else:
             levels = min(options.samples, 4) if options.sampling == "adaptive" else 0
             pixels = sampling.by_corners(trace, width, height, levels, options.contrast)
-        self._store(run, pixels, left, bottom)
+        self._store(run, classic.projection, pixels, left, bottom)
         counts = np.sum([each.counts for each in threads], axis=0).tolist()
         run.statistics.primitives.update(
             {f"{kind.name.lower()} rays": counts[kind] for kind in RayKind} | {"tests": counts[TESTS]}
         )
         run.statistics.lap("trace")
 
-    def _geometry(self, run: PassRun) -> tuple[World, Structure]:
-        draws = run.render_pass.draws
-        exact = self.traits["is_sphere"][: len(run.render_pass.draws)].tolist()
+    def _geometry(self, classic: Pass) -> tuple[World, Structure]:
+        draws = classic.draws
+        exact = self.traits["is_sphere"][: len(draws)].tolist()
 
         def built() -> tuple[Array, World, Structure]:
             self.progress("Building the structure", 0)
@@ -133,32 +145,38 @@ class RayTracer(Pipeline):
         self.origins = world.origins
         return world, structure
 
-    def _prepare(self, run: PassRun) -> list[Tracing]:
-        world, structure = self._geometry(run)
+    def _prepare(self, run: PassRun, classic: Pass) -> list[Tracing]:
+        world, structure = self._geometry(classic)
         run.statistics.lap("build")
-        uniforms = run.uniforms
-        traits = self.traits[: len(run.render_pass.draws)]
-        lit = np.isin(uniforms.surfaces["shading"], (Shading.FLAT, Shading.GOURAUD, Shading.PHONG))
-        receives = lit & (traits["receives"] != 0) & (uniforms.lights["shadow"] == Shadow.TRACED).any()
-        factors = row_bits(FACTORS, 2 * len(uniforms.lights))
-        rows = uniforms.bindings["varyings"] | row_bits(EYE, 3) | row_bits(NORMAL, 3)
-        run.uniforms = uniforms._replace(
-            bindings=changed(uniforms.bindings, varyings=rows | factors * (rows >> LIT & 1), wants_weights=False),
-            surfaces=changed(uniforms.surfaces, receives_shadows=receives, affine=False),
+        traits, lights = self.traits[: len(classic.draws)], to_records(Light, classic.lights)
+        surfaces, textures = empty_records(Surface, 0), np.empty(0, np.int64)
+        if uniforms := uniforms_in(run):  # a pass that only clears has none
+            lit = np.isin(uniforms.surfaces["shading"], (Shading.FLAT, Shading.GOURAUD, Shading.PHONG))
+            receives = lit & (traits["receives"] != 0) & (lights["shadow"] == Shadow.TRACED).any()
+            surfaces, textures = changed(uniforms.surfaces, receives_shadows=receives, affine=False), uniforms.textures
+            change_uniforms(run, surfaces=surfaces)
+        bindings = changed(run.tables.bindings, wants_weights=False)
+        rows = bindings["varyings"][:, 0]
+        rows |= (
+            row_bits(EYE, 3) | row_bits(NORMAL, 3) | np.where(rows >> LIT & 1, row_bits(FACTORS, 2 * len(lights)), 0)
         )
+        run.change(bindings=bindings)
         run.transform()
-        views = self._view(run)
+        views = self._view(run, classic)
         return [
             Tracing(
-                uniforms=run.uniforms,
+                tables=run.tables,
+                lighting=to_records(Lighting, [classic.lighting]),
+                lights=lights,
+                surfaces=surfaces,
+                transforms=classic.transforms,
                 varyings=run.vertices.varyings,
-                indices=run.memory.indices.data,
                 traits=traits,
                 views=views,
                 world=world,
                 structure=structure,
                 stack=new_stack(structure),
-                images=run.images._replace(depth_layers=np.ones(MAX_LIGHTS, np.float32)),
+                images=Images(textures, np.ones(MAX_LIGHTS, np.float32), 1, np.empty(0, np.int32)),
                 pending=empty_records(Pending, 2 * self.options.deepest + 3),
                 blocks=aligned_records(Block, 1),
                 primitives=empty_records(Primitive, 1),
@@ -168,12 +186,11 @@ class RayTracer(Pipeline):
             for _ in run.batches
         ]
 
-    def _view(self, run: PassRun) -> Records[View]:
+    def _view(self, run: PassRun, render_pass: Pass) -> Records[View]:
         """Derive the camera's rays from its matrices.
 
         The rays are the lines that the projection takes to single pixels, so every projection works.
         """
-        render_pass = run.render_pass
         half_width, half_height, _ = run.setup.scale.tolist()
         to_eye = render_pass.view.copy()
         to_eye[:3, 3] += to_eye[:3, :3] @ self.centre
@@ -199,8 +216,8 @@ class RayTracer(Pipeline):
         )
         return to_records(View, [view])
 
-    def _store(self, run: PassRun, pixels: Array, left: int, bottom: int) -> None:
-        setup, projection = run.setup, run.render_pass.projection
+    def _store(self, run: PassRun, projection: Array, pixels: Array, left: int, bottom: int) -> None:
+        setup = run.setup
         y, x = np.ogrid[bottom : bottom + pixels.shape[0], left : left + pixels.shape[1]]
         places = (y // BLOCK * int(setup.blocks_x) * LANES + y % BLOCK * BLOCK) + (x // BLOCK * LANES + x % BLOCK)
         levels = np.full((*places.shape, 4), 255, np.uint8)
@@ -210,7 +227,8 @@ class RayTracer(Pipeline):
         ndc_z = (offset - scale * pixels[..., 3]) / (w_offset - w_scale * pixels[..., 3])
         depth = ndc_z * setup.scale[2] + setup.offset[2]
         run.target.color[places] = levels.view("<i4")[..., 0]
-        run.target.stencil[places] = 0
+        if len(run.target.stencil):
+            run.target.stencil[places] = 0
         for cleared in run.target.cleared:
             cleared[:] = np.nan
         run.target.depth[places] = depth.clip(0, 1) * setup.depth_steps

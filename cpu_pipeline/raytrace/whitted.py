@@ -61,18 +61,18 @@ def set_ray(
 
 
 @kernel
-def first_seen(tracing: Tracing, ray: Pending, origin: Vec, direction: Vec, own: int) -> tuple[Hit, Contact]:
+def first_seen(tracing: Tracing, ray: Pending, origin: Vec, direction: Vec, cast_lane: int) -> tuple[Hit, Contact]:
     """Find the first surface that a ray sees.
 
     Rays from the eye pass through culled faces, as the rasteriser's view does.
     """
     hit = passed = Hit(ray.after_distance, ray.after_thing + 0)
     while True:
-        hit = next_hit(tracing, origin, direction, hit, ray.limit, own)
+        hit = next_hit(tracing, origin, direction, hit, ray.limit, cast_lane)
         if hit.thing < 0:
             return hit, Contact(-1, origin, origin, False, 0.0)
-        contact = contact_at(tracing, hit, origin, direction, own)
-        culled = ray.level == 0 and is_culled(tracing.uniforms.states[contact.draw], contact.back)
+        contact = contact_at(tracing, hit, origin, direction, cast_lane)
+        culled = ray.level == 0 and is_culled(tracing.tables.states[contact.draw], contact.back)
         if not (culled or met_again(tracing, passed, hit)):
             return hit, contact
 
@@ -86,14 +86,14 @@ def own_color(tracing: Tracing, shaded: Shaded, opacity: float, mirrored: float,
     color = saturate(shaded.base * (1 - mirrored) + shaded.highlight) * opacity + shaded.highlight * (
         (1 - opacity) * glassy
     )
-    fog = tracing.uniforms.setup[0].lighting.fog
+    fog = tracing.lighting[0].fog
     if fog.mode == FogMode.OFF:
         return color
     return mix(vec(fog.color) * (opacity * (1 - mirrored)), color, fog_visibility(fog, splat(depth)))
 
 
 @large_kernel
-def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> tuple[Vec, float, int]:
+def follow(tracing: Tracing, count: int, depth_per_length: float, cast_lane: int) -> tuple[Vec, float, int]:
     """Take the last of `count` pending rays. Gives what it adds, the depth of its hit, and the new count."""
     view, pending, ray = tracing.views[0], tracing.pending, tracing.pending[count - 1]
     origin, direction = load3(ray.origin, 0, 0), load3(ray.direction, 0, 0)
@@ -103,27 +103,29 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
     start_depth = ray.depth
     limit = ray.limit
     count = count - 1
-    hit, contact = first_seen(tracing, ray, origin, direction, own)
-    place = log_ray(tracing, ray.kind, ray.parent, weight, origin, direction, hit, own)
+    hit, contact = first_seen(tracing, ray, origin, direction, cast_lane)
+    place = log_ray(tracing, ray.kind, ray.parent, weight, origin, direction, hit, cast_lane)
     color, depth = vec(view.background), 1.0 * view.far
     if hit.thing >= 0:
         draw = contact.draw
         facing = contact.facing
         depth = start_depth + hit.distance * depth_per_length
-        surface, index = tracing.uniforms.surfaces[draw], tracing.traits[draw].refraction
+        surface, index = tracing.surfaces[draw], tracing.traits[draw].refraction
         # The way the ray came is known to be free, so new rays start a little back along it. None can leak out.
-        slope = max(abs(lane(dot(direction, facing), own)), 1e-6)
+        slope = max(abs(lane(dot(direction, facing), cast_lane)), 1e-6)
         before = contact.points - direction * min(contact.margin / slope, 0.5 * hit.distance)
         viewer = rgb(transform(view.to_eye, rgba(origin, 1.0))) if level else stack(0.0, 0.0, 0.0)
         shaded = shade_contact(tracing, draw, viewer)
-        if surface.receives_shadows and trace_shadows(tracing, before, turn(view.from_eye, shaded.normal), own, place):
-            contact_at(tracing, hit, origin, direction, own)
+        if surface.receives_shadows and trace_shadows(
+            tracing, before, turn(view.from_eye, shaded.normal), cast_lane, place
+        ):
+            contact_at(tracing, hit, origin, direction, cast_lane)
             shaded = shade_contact(tracing, draw, viewer)
             tracing.images.depth_layers[:] = 1
 
-        opacity = opacity_of(tracing, draw, lane(shaded.alpha, own))
-        normal = smooth_normal(tracing, contact, shaded, own)
-        solid = opacity > 0 or tracing.uniforms.states[draw].blend.enabled != 0  # else the alpha test left a hole
+        opacity = opacity_of(tracing, draw, lane(shaded.alpha, cast_lane))
+        normal = smooth_normal(tracing, contact, shaded, cast_lane)
+        solid = opacity > 0 or tracing.tables.states[draw].blend.enabled != 0  # else the alpha test left a hole
         mirrored = surface.material.reflectivity * (solid and not surface.environment.texture) * 1.0
         if view.keeps_local and solid:
             color, passing = own_color(tracing, shaded, 1.0, 0.0, False, depth), 1.0 - opacity
@@ -140,7 +142,7 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
                 ray.after_distance = hit.distance
                 ray.after_thing = hit.thing
                 count = count + 1
-        elif lane(cos_squared, own) < 0:
+        elif lane(cos_squared, cast_lane) < 0:
             mirrored += passing
         elif weight * passing > least_weight and level < view.deepest:
             beyond = contact.points - facing * contact.margin
@@ -155,7 +157,7 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, own: int) -> t
             pending[new].excess = excess
     if place >= 0:
         logged = tracing.log[place].color
-        logged[0], logged[1], logged[2] = of_lane(color * weight, own)
+        logged[0], logged[1], logged[2] = of_lane(color * weight, cast_lane)
     return color * weight, depth, count
 
 
@@ -171,12 +173,15 @@ def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jo
         if first >= len(samples):
             break
         for sample in range(first, min(first + SAMPLES_IN_JOB, len(samples))):
-            own, tests = lanes[sample], tracing.counts[TESTS]
-            across, up = to_float((lane_index() & 3) - (own & 3)), to_float((lane_index() >> 2) - (own >> 2))
+            cast_lane, tests = lanes[sample], tracing.counts[TESTS]
+            across, up = (
+                to_float((lane_index() & 3) - (cast_lane & 3)),
+                to_float((lane_index() >> 2) - (cast_lane >> 2)),
+            )
             at = stack(across * view.spacing + samples[sample, 0], up * view.spacing + samples[sample, 1], 1.0)
             span = turn(view.span, at)
             scale = 1.0 / (view.far - view.near)
-            length = lane(sqrt(dot(span * scale, span * scale)), own)
+            length = lane(sqrt(dot(span * scale, span * scale)), cast_lane)
             set_ray(
                 tracing.pending[0],
                 RayKind.PRIMARY.value,
@@ -188,9 +193,9 @@ def trace_samples(tracing: Tracing, samples: Array, lanes: Array, out: Array, jo
                 -1,
             )
             tracing.pending[0].limit, tracing.pending[0].excess = float32(length / scale), 1.0
-            total, out[sample, 3], count = follow(tracing, 1, 1.0 / length, own)
+            total, out[sample, 3], count = follow(tracing, 1, 1.0 / length, cast_lane)
             while count:
-                color, _, count = follow(tracing, count, 1.0 / length, own)
+                color, _, count = follow(tracing, count, 1.0 / length, cast_lane)
                 total = total + color
-            out[sample, 0], out[sample, 1], out[sample, 2] = of_lane(saturate(total), own)
+            out[sample, 0], out[sample, 1], out[sample, 2] = of_lane(saturate(total), cast_lane)
             out[sample, 4] = tracing.counts[TESTS] - tests

@@ -2,32 +2,25 @@
 
 import dataclasses
 import functools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..classic.frame import Draw, Pass
-from ..classic.shaders.uniforms import Binding, Timing
-from ..classic.shaders.varyings import COLOR, EYE, FACTORS, FOG, LIT, NORMAL, UV, VARYING_ROWS, row_bits
-from ..classic.surface import (
-    LAYERS,
-    ColorSpace,
-    Filter,
-    FogMode,
-    Highlight,
-    LightType,
-    Mapping,
-    Shading,
-    Shadow,
-    Surface,
-)
-from ..commands.state import SOLID_DASH, Compare, Polygon, State
+from ..cache import Cache
+from ..commands.limits import MOST_VERTICES, require
+from ..commands.passes import Framebuffer, RenderPass
+from ..commands.state import ALL_CHANNELS, Compare, State
+from ..commands.topology import without_neighbours
 from ..compiler.arrays import Array
 from ..compiler.records import Records, empty_records, records_from_bytes
+from ..stages.bindings import Binding, Timing
 from ..stages.layout import Span
-from .cache import Cache
-from .memory import Memory, whole_lanes
+from .allocation import address_in, whole_lanes
+from .memory import Fetched
+from .programs import Shaders
+
+NO_ORDER = np.empty(0, np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +29,9 @@ class BoundDraws:
 
     bindings: Records[Binding]
     states: Records[State]
-    surfaces: Records[Surface]
     spans: Records[Span]
-    order: Array
+    fetched: list[Fetched]  # for each span; the records hold only their addresses
+    order: Array = dataclasses.field(default_factory=lambda: NO_ORDER)
 
     @functools.cached_property
     def workspace(self) -> Cache:
@@ -55,52 +48,101 @@ class BoundDraws:
 
     @functools.cached_property
     def varying_rows(self) -> int:
-        return max(VARYING_ROWS, self.bindings["own"]["rows"].max(initial=0).item())
+        return int(self.bindings["vertex_rows"].max(initial=0))
 
     @functools.cached_property
     def has_outlines(self) -> bool:
         """Whether a triangle may become three lines or three points."""
         return bool(self.states["polygon"].any())
 
+    @functools.cached_property
+    def discards_primitives(self) -> bool:
+        return bool(self.states["discards_primitives"].any())
 
-def bind_draws(render_pass: Pass, memory: Memory) -> BoundDraws:
-    """Lay out the records of a pass's draws. The pass's meshes and textures must already be in `memory`."""
+
+def bind_draws(render_pass: RenderPass, kinds: Iterable[Shaders], emitted: Mapping[int, Fetched]) -> BoundDraws:
+    """Lay out the records of a pass's draws. Those in `emitted` have the vertices that a geometry shader has made."""
     draws = render_pass.draws
     states = records_from_bytes(State, (draw.state_bytes for draw in draws))
-    surfaces = records_from_bytes(Surface, (draw.surface_bytes for draw in draws))
-    if render_pass.depth_layer is not None:
-        states["color_write"] = states["stencil"]["enabled"] = False
-    states["exact_lines"] |= (states["line_width"] != 1) | (surfaces["dash"] != SOLID_DASH)
-    for slot, layer in enumerate(LAYERS):
-        for index in np.flatnonzero(surfaces[layer]["texture"]):
-            if texture := draws[index].textures[slot]:
-                surfaces[layer]["start"][index] = memory.texels.offsets[texture]
-    if not any(light.shadow != Shadow.NONE for light in render_pass.lights):
-        surfaces["receives_shadows"] = False
+    _leave_out_what_is_missing(states, render_pass.framebuffer)
+    bindings, vertices, faces = empty_records(Binding, len(draws)), dict(emitted), {}
+    for shaders in kinds:
+        shaders.bind(bindings, states)
+        for index in shaders.indices:
+            if index not in emitted:
+                vertices[index], faces[index] = shaders.vertices(index)
+    of_draws = [_only_corners(vertices[index]) for index in range(len(draws))]
+    of_faces = {index: each for index, each in sorted(faces.items()) if each}
 
-    bindings = empty_records(Binding, len(draws))
-    bindings["corners"] = [draw.mesh.corners for draw in draws]
-    bindings["indices"] = [memory.indices.offsets[draw.mesh] for draw in draws]
-    bindings["has_colors"] = [draw.mesh.colors is not None for draw in draws]
-    bindings["timing"] = _timing(states, surfaces)
-    bindings["derivatives"] = _needs_derivatives(surfaces)
-    is_exact = (surfaces["base"]["filtering"] == Filter.EXACT_AREA) | (
-        surfaces["second"]["filtering"] == Filter.EXACT_AREA
-    )
-    bindings["wants_weights"] = is_exact & (bindings["corners"] == 3) & (states["polygon"] == Polygon.FILL)
-    bindings["varyings"] = _varying_rows(render_pass, surfaces, bindings) * (bindings["timing"] != Timing.NEVER)
-    if render_pass.draw_list.with_user_shaders:
-        from .glsl_draws import bind_own_shaders
-
-        bind_own_shaders(render_pass, bindings)
-    return BoundDraws(bindings, states, surfaces, _spans(draws, bindings, memory), _orders(draws, bindings))
+    bindings["corners"] = [each.primitives.shape[1] for each in of_draws]
+    bindings["indices"] = [address_in(each.primitives) for each in of_draws]
+    bindings["per_instance"] = [max(each.per_instance, 1) for each in of_draws]
+    bindings["vertex_count"] = [each.vertex_count for each in of_draws]
+    bindings["provoking"] = np.where(states["first_vertex_provokes"], 0, 2)
+    bindings["order"] = -1
+    bindings["sizes_points"] &= states["shader_sizes_points"]
+    bindings["clip_distances"] &= states["clip_distances"]
+    states["exact_lines"] |= states["line_width"] != 1
+    _choose_merging(bindings, states, render_pass.framebuffer)
+    fetched = [*of_draws, *of_faces.values()]
+    return BoundDraws(bindings, states, _spans(fetched, list(of_faces), bindings), fetched)
 
 
-def with_orders(bound: BoundDraws, render_pass: Pass) -> BoundDraws:
-    if render_pass.runs is None:
+def _only_corners(fetched: Fetched) -> Fetched:
+    if fetched.primitives.shape[1] <= 3:
+        return fetched
+    return fetched._replace(primitives=np.ascontiguousarray(without_neighbours(fetched.primitives)))
+
+
+def _leave_out_what_is_missing(states: Records[State], framebuffer: Framebuffer) -> None:
+    """A test whose buffer is missing always passes."""
+    if not framebuffer.has_colors:
+        states["color_write"] = False
+    if not framebuffer.has_stencil:
+        states["stencil"]["enabled"] = False
+    if not framebuffer.depth_stencil:
+        states["depth_compare"], states["depth_write"] = Compare.ALWAYS, False
+
+
+def _choose_merging(bindings: Records[Binding], states: Records[State], framebuffer: Framebuffer) -> None:
+    """A draw may wait for the depth to be settled only if it hides all that was drawn before it."""
+    blend, wanted = states["blend"], sum(1 << index for index, each in enumerate(framebuffer.colors) if each)
+    has_every_channel = (states["channels"][:, : len(framebuffer.colors)] & ALL_CHANNELS == ALL_CHANNELS).all(axis=1)
+    writes_all = has_every_channel & (bindings["outputs"] & wanted == wanted)
+    timing = np.where(writes_all & (blend["enabled"] == 0), Timing.DEFERRED, Timing.AFTER_TESTS)
+    timing[states["color_write"] == 0] = Timing.NEVER
+    if framebuffer.samples > 1:
+        timing[states["alpha_to_coverage"] != 0] = Timing.BEFORE_TESTS
+    bindings["timing"] = np.maximum(bindings["timing"], timing)
+    is_blended_plainly = (blend["alpha"] == 0) & (blend["has_second_source"] == 0) & (blend["outputs"] & 1 == 1)
+    bindings["merges_plainly"] = writes_all & is_blended_plainly & (framebuffer.plain_color is not None)
+
+
+def _spans(fetched: list[Fetched], with_faces: list[int], bindings: Records[Binding]) -> Records[Span]:
+    """Give each draw's vertices, and then some draws' faces, their columns in the vertex stage's output."""
+    sizes, draws = whole_lanes(np.array([each.vertex_count for each in fetched], np.int64)), len(bindings)
+    require(sizes.sum() <= 2 * MOST_VERTICES, f"a pass has more than {MOST_VERTICES:,} vertices")
+    spans = empty_records(Span, len(fetched))
+    spans["draw"] = [*range(draws), *with_faces]
+    spans["attributes"] = [address_in(each.attributes) for each in fetched]
+    spans["rows"] = [each.attributes.shape[0] for each in fetched]
+    spans["columns"] = [each.attributes.shape[1] for each in fetched]
+    spans["end"] = np.cumsum(sizes)
+    spans["first"] = spans["end"] - sizes
+    spans["are_faces"][draws:] = True
+    bindings["vertices"] = spans["first"][:draws]
+    bindings["faces"] = -1
+    bindings["faces"][with_faces] = spans["first"][draws:]
+    return spans
+
+
+def with_orders(bound: BoundDraws, orders: Mapping[int, Array]) -> BoundDraws:
+    if not orders:
         return bound
     bindings = bound.bindings.copy()
-    return dataclasses.replace(bound, order=_orders(render_pass.draws, bindings), bindings=bindings)
+    bindings["order"][list(orders)] = np.cumsum([0, *map(len, orders.values())])[:-1]
+    order = np.concatenate(list(orders.values()), dtype=np.int32, casting="unsafe")
+    return dataclasses.replace(bound, order=order, bindings=bindings)
 
 
 def only_draws(bound: BoundDraws, bindings: Records[Binding], wanted: Array) -> BoundDraws:
@@ -116,72 +158,3 @@ def only_draws(bound: BoundDraws, bindings: Records[Binding], wanted: Array) -> 
     bindings["vertices"][wanted] = spans["first"][:count]
     bindings["faces"][spans["draw"][count:]] = spans["first"][count:]
     return dataclasses.replace(bound, spans=spans, bindings=bindings)
-
-
-def _timing(states: Records[State], surfaces: Records[Surface]) -> Array:
-    timing = np.where(states["blend"]["enabled"], Timing.AFTER_TESTS, Timing.DEFERRED) * states["color_write"]
-    return np.where(surfaces["alpha_compare"] != Compare.ALWAYS, Timing.BEFORE_TESTS, timing)
-
-
-def _needs_derivatives(surfaces: Records[Surface]) -> Array:
-    needed: Array = surfaces["bump"]["texture"] != 0
-    for layer in LAYERS:
-        needed |= (surfaces[layer]["texture"] != 0) & (surfaces[layer]["filtering"] >= Filter.TRILINEAR)
-    return needed
-
-
-def _varying_rows(render_pass: Pass, surfaces: Records[Surface], bindings: Records[Binding]) -> Array:
-    """A bit for each row that a draw's fragment shader reads. The others are neither stored nor interpolated."""
-
-    def rows(first: int, count: int, wanted: ArrayLike) -> Array:
-        return row_bits(first, count) * np.asarray(wanted, bool)
-
-    fog, shading = render_pass.lighting.fog, surfaces["shading"]
-    textured = {layer: surfaces[layer]["texture"] != 0 for layer in LAYERS}
-    from_mesh = np.any([textured[layer] & (surfaces[layer]["mapping"] == Mapping.UV) for layer in LAYERS], axis=0)
-    generated = np.any([surfaces[layer]["mapping"] != Mapping.UV for layer in LAYERS], axis=0)
-    mapped = generated | textured["environment"] | textured["bump"]
-    local_lights = any(light.type != LightType.DIRECTIONAL for light in render_pass.lights)
-    place_matters = (surfaces["highlight"] != Highlight.NONE) | (surfaces["receives_shadows"] != 0) | local_lights
-    at_vertices = (shading == Shading.FLAT) | (shading == Shading.GOURAUD)
-    relit = at_vertices & ((surfaces["receives_shadows"] != 0) | (surfaces["color_space"] != ColorSpace.RGB))
-    return (
-        rows(UV, 2, from_mesh)
-        | rows(UV + 2, 1, from_mesh & surfaces["affine"])
-        | rows(FOG if fog.per_vertex else EYE + 2, 1, fog.mode != FogMode.OFF)
-        | rows(EYE + 2, 1, bindings["wants_weights"])
-        | rows(EYE, 3, mapped | relit | ((shading == Shading.PHONG) & place_matters))
-        | rows(NORMAL, 3, mapped | (shading >= Shading.PHONG) | surfaces["material"]["kay"])
-        | rows(COLOR, 4, bindings["has_colors"])
-        | rows(LIT, 6, at_vertices)
-        | rows(FACTORS, 2 * len(render_pass.lights), relit)
-    )
-
-
-def _spans(draws: tuple[Draw, ...], bindings: Records[Binding], memory: Memory) -> Records[Span]:
-    """Give each draw's vertices, and then each flat draw's faces, their columns in the vertex stage's output."""
-    flat = [index for index, draw in enumerate(draws) if draw.surface.shading == Shading.FLAT]
-    meshes = [draw.mesh for draw in draws] + [faces for index in flat if (faces := draws[index].faces)]
-    sizes = whole_lanes(np.array([len(mesh.positions) for mesh in meshes], np.int64))
-    spans = empty_records(Span, len(meshes))
-    spans["draw"] = [*range(len(draws)), *flat]
-    spans["source"] = [memory.attributes.offsets[mesh] for mesh in meshes]
-    spans["end"] = np.cumsum(sizes)
-    spans["first"] = spans["end"] - sizes
-    spans["lit"] = True
-    spans["lit"][flat] = False
-    bindings["vertices"] = spans["first"][: len(draws)]
-    bindings["faces"] = -1
-    bindings["faces"][flat] = spans["first"][len(draws) :]
-    return spans
-
-
-def _orders(draws: tuple[Draw, ...], bindings: Records[Binding]) -> Array:
-    orders, start = [np.empty(0, np.int32)], 0
-    bindings["order"] = -1
-    for index, draw in enumerate(draws):
-        if draw.order is not None:
-            bindings["order"][index] = start
-            orders.append(draw.order)
-            start += len(draw.order)
-    return np.concatenate(orders, dtype=np.int32, casting="unsafe")

@@ -1,12 +1,12 @@
-"""What stands behind the shaders' seam when a draw has shaders of its own: it calls their machine code."""
+"""The units through which the stages call a GLSL program's machine code."""
 
-from ..classic.shaders.uniforms import DrawUniforms, Images
-from ..classic.shaders.varyings import OUT_COLOR, OWN, OWN_VARYINGS, Block, VertexRange
 from ..compiler.arrays import FloatRows
-from ..compiler.kernel import kernel, unit
+from ..compiler.jobs import Jobs, next_job
+from ..compiler.kernel import entry, kernel, unit
 from ..compiler.lanes import (
     LANES,
     Lanes,
+    array_at,
     bits_float,
     float_bits,
     lane_index,
@@ -18,9 +18,12 @@ from ..compiler.lanes import (
     to_float,
     unpack_mask,
 )
-from ..compiler.records import Records
-from ..compiler.vectors import load4, store4
-from ..glsl.rows import FragmentRow, VertexRow
+from ..compiler.records import Records, record_type
+from ..glsl.rows import EmittedRow, FragmentRow, VertexRow
+from ..stages.shaders import FIXED, Block, ShaderCall, VertexRange
+from ..texturing.descriptors import Environment
+
+ENVIRONMENT = record_type(Environment)
 
 
 @kernel
@@ -37,30 +40,54 @@ def whole_quads(mask: int) -> int:
 
 
 @unit
-def own_vertex_shader(
-    uniforms: DrawUniforms, vertices: VertexRange, attributes: FloatRows, positions: FloatRows, varyings: FloatRows
+def glsl_vertex_shader(
+    call: ShaderCall, vertices: VertexRange, attributes: FloatRows, positions: FloatRows, varyings: FloatRows
 ) -> None:
-    own = uniforms.binding.own
+    code = array_at(call.environment, (1,), ENVIRONMENT)[0].vertex_code
     for offset in range(0, vertices.size, LANES):
-        column, ids = vertices.column + offset, lane_index() + (vertices.first + offset)
-        store(positions[VertexRow.ID.value], column, bits_float(ids))
-        store(positions[VertexRow.ACTIVE.value], column, as_word(ids < own.vertex_count))
-        run_code(own.vertex, own.environment, attributes, positions, varyings, (vertices.source + offset, column))
+        column, numbers = vertices.column + offset, lane_index() + (vertices.first + offset)
+        store(positions[VertexRow.ID.value], column, bits_float(numbers))
+        store(positions[VertexRow.ACTIVE.value], column, as_word(numbers < call.binding.vertex_count))
+        run_code(code, call.environment, attributes, positions, varyings, (vertices.first + offset, column))
 
 
 @unit
-def own_fragment_shader(uniforms: DrawUniforms, images: Images, blocks: Records[Block]) -> None:
-    """Write the OUT_COLOR rows of each block, and take the pixels that are discarded out of its mask."""
-    own = uniforms.binding.own
+def glsl_fragment_shader(call: ShaderCall, blocks: Records[Block]) -> None:
+    code = array_at(call.environment, (1,), ENVIRONMENT)[0].fragment_code
     for index in range(len(blocks)):
         block = blocks[index]
-        rows = block.varyings[OWN:]
-        active = whole_quads(block.mask) if uniforms.binding.derivatives else block.mask
+        rows = block.varyings[FIXED:]
+        active = whole_quads(block.mask) if call.binding.derivatives else block.mask
         store(rows[FragmentRow.X.value], 0, to_float((lane_index() & 3) + block.x) + 0.5)
         store(rows[FragmentRow.Y.value], 0, to_float((lane_index() >> 2) + block.y) + 0.5)
         store(rows[FragmentRow.PIXEL.value], 0, bits_float(lane_index() + block.start))
         store(rows[FragmentRow.COVERED.value], 0, as_word(unpack_mask(block.mask)))
         store(rows[FragmentRow.ACTIVE.value], 0, as_word(unpack_mask(active)))
-        run_code(own.fragment, own.environment, block.varyings[OWN_VARYINGS:], rows, rows, (0, 0))
-        store4(block.varyings, OUT_COLOR, 0, load4(rows, FragmentRow.COLOR.value, 0))
+        run_code(code, call.environment, block.varyings[0:], rows, rows, (0, 0))
         block.mask &= pack_mask(float_bits(load(rows[FragmentRow.DISCARDED.value], 0)) == 0)
+
+
+@unit
+def pass_on_emitted(
+    call: ShaderCall, vertices: VertexRange, emitted: FloatRows, positions: FloatRows, varyings: FloatRows
+) -> None:
+    """Stand in for the vertex shader of a draw whose geometry shader has made its vertices already."""
+    for offset in range(0, vertices.size, LANES):
+        source, column = vertices.first + offset, vertices.column + offset
+        for row in range(EmittedRow.END.value):
+            store(positions[row], column, load(emitted[row], source))
+        for row in range(call.binding.vertex_rows):
+            store(varyings[row], column, load(emitted[EmittedRow.END.value + row], source))
+
+
+@entry
+def run_on_columns(
+    code: int, environment: int, inputs: FloatRows, fixed: FloatRows, outputs: FloatRows, jobs: Jobs
+) -> None:
+    """Run a shader outside any pass, for every column of its rows."""
+    groups = fixed.shape[1] // LANES
+    while True:
+        group = next_job(jobs, groups)
+        if group >= groups:
+            break
+        run_code(code, environment, inputs, fixed, outputs, (group * LANES, group * LANES))

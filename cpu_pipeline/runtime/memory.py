@@ -1,145 +1,107 @@
-"""The software driver's memory: meshes and textures are copied once into a few flat arrays that kernels can index."""
+"""The CPU executor's memory. It keeps each image, buffer and geometry for as long as the original lives."""
 
-import math
 import weakref
-from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar, cast
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from ..classic.mesh import Mesh
-from ..classic.shaders.varyings import ATTRIBUTE_ROWS, ATTRIBUTES, IN_COLOR, IN_POSITION
-from ..classic.texture import CubeTexture, Texture
+from ..commands.buffers import Buffer
+from ..commands.formats import Number
+from ..commands.geometry import Geometry
+from ..commands.images import Image, Slice
+from ..commands.program_inputs import VertexInput
 from ..compiler.arrays import Array
-from ..compiler.lanes import LANES
-from ..compiler.records import Item, Records, record_type
-
-Resource = TypeVar("Resource")
-Amount = TypeVar("Amount", int, Array)
-TEXTURE_HEADER = 4 + LANES  # see shading/sampler.py
-CACHE_LINES = 128  # bytes in the pair that a processor fetches together
+from ..stages.fetch import fetch_attributes, select_vertices
+from .allocation import aligned, staggered
+from .blocks import to_image
+from .encoding import as_colors, as_texels
+from .storage import OPAQUE, StoredImage
 
 
-def whole_lanes(count: Amount) -> Amount:
-    """Round up to a multiple of 16."""
-    return -(-count // LANES) * LANES
+class Fetched(NamedTuple):
+    """A draw's vertices, as the vertex stage takes them."""
 
-
-def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """Allocate zeros on cache lines of their own, so that threads do not disturb each other.
-
-    Pages that are never touched cost no memory.
-    """
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 2 * CACHE_LINES, np.uint8)
-    start = -raw.ctypes.data % CACHE_LINES
-    return np.ndarray(shape, dtype, raw, start)
-
-
-def aligned_records(cls: type[Item], count: int) -> Records[Item]:
-    return cast("Records[Item]", aligned((count,), record_type(cls)))
-
-
-def staggered(columns: int) -> int:
-    """A row length of an odd number of cache lines, so that the rows do not evict each other."""
-    return int(whole_lanes(columns)) | LANES
-
-
-class Arena(Generic[Resource]):
-    """Resources side by side along the last axis of one array. When it is full it starts again with those in use."""
-
-    def __init__(
-        self,
-        rows: tuple[int, ...],
-        dtype: DTypeLike,
-        size_of: Callable[[Resource], int],
-        write: Callable[[Resource, Array], None],
-    ) -> None:
-        self.data = aligned((*rows, LANES), dtype)
-        self.offsets: weakref.WeakKeyDictionary[Resource, int] = weakref.WeakKeyDictionary()
-        self.restarts = 0
-        self._size_of, self._write, self._used = size_of, write, LANES
-
-    def load(self, resources: Iterable[Resource]) -> None:
-        wanted = dict.fromkeys(resources)
-        missing = [resource for resource in wanted if resource not in self.offsets]
-        if self._used + sum(whole_lanes(self._size_of(resource)) for resource in missing) > self.data.shape[-1]:
-            needed = sum(whole_lanes(self._size_of(resource)) for resource in wanted)
-            self.data = aligned((*self.data.shape[:-1], staggered(needed * 3 // 2 + 2**16)), self.data.dtype)
-            self.offsets.clear()
-            self.restarts += 1
-            self._used, missing = LANES, list(wanted)  # offset 0 is kept free, to mean "none"
-        for resource in missing:
-            size = self._size_of(resource)
-            self._write(resource, self.data[..., self._used : self._used + size])
-            self.offsets[resource] = self._used
-            self._used += whole_lanes(size)
-
-
-def _write_attributes(mesh: Mesh, out: Array) -> None:
-    out[IN_POSITION + 3] = out[IN_COLOR : IN_COLOR + 4] = 1  # unless the mesh has a w, and colours
-    for name, rows in ATTRIBUTES.items():
-        if (values := getattr(mesh, name)) is not None:
-            out[rows.start : rows.start + values.shape[1]] = values.T
-
-
-def _write_indices(mesh: Mesh, out: Array) -> None:
-    out[:] = mesh.indices.ravel()
-
-
-def texel_count(texture: Texture) -> int:
-    if isinstance(texture, CubeTexture):
-        return sum(map(texel_count, texture.faces))
-    return TEXTURE_HEADER + sum(level.size // 4 for level in texture.levels) + 1  # texels are read in pairs
-
-
-def _write_texels(texture: Texture, out: Array) -> None:
-    if isinstance(texture, CubeTexture):
-        for face, part in zip(texture.faces, np.split(out, len(texture.faces)), strict=True):
-            _write_texels(face, part)
-        return
-    height, width = texture.texels.shape[:2]
-    out[:3] = width, height, len(texture.levels) - 1
-    out[TEXTURE_HEADER - 1] = texture.is_srgb
-    start = TEXTURE_HEADER
-    for index, level in enumerate(texture.levels):
-        out[3 + index] = start
-        out[start : start + level.size // 4] = level.view("<i4").ravel()
-        start += level.size // 4
+    attributes: Array  # a row for each number, and a column for each vertex
+    vertex_count: int
+    primitives: Array  # int32: a row for each, with its vertices' columns
+    per_instance: int  # primitives
+    numbers: range | Array = range(0)  # in their buffers, of one instance's vertices
 
 
 class Memory:
-    def __init__(self) -> None:
-        self.attributes = Arena[Mesh](
-            (ATTRIBUTE_ROWS,), np.float32, lambda mesh: len(mesh.positions), _write_attributes
-        )
-        self.indices = Arena[Mesh]((), np.int32, lambda mesh: mesh.indices.size, _write_indices)
-        self.texels = Arena[Texture]((), np.int32, texel_count, _write_texels)
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self._images: weakref.WeakKeyDictionary[Image, StoredImage] = weakref.WeakKeyDictionary()
+        self._written: weakref.WeakKeyDictionary[Buffer, Array] = weakref.WeakKeyDictionary()
+        self._fetched: weakref.WeakKeyDictionary[Geometry, dict[Hashable, Fetched]] = weakref.WeakKeyDictionary()
+        self.buffer_writes = 0
 
-    @property
-    def restarts(self) -> int:
-        """A count that changes whenever the offsets that were handed out stop being valid."""
-        return self.attributes.restarts + self.indices.restarts + self.texels.restarts
+    def stored(self, image: Image) -> StoredImage:
+        stored = self._images.get(image)
+        if stored is None:
+            stored = self._images[image] = StoredImage(image)
+            if image.buffer:
+                stored.write(0, (0, 0, 0), _texels_in(self.content_of(image.buffer), image))
+        return stored
+
+    def content_of(self, buffer: Buffer) -> Array:
+        return self._written.get(buffer, buffer.content)
+
+    def content_to_change(self, buffer: Buffer) -> Array:
+        """Give a buffer's bytes, and forget all that was made of them."""
+        self.buffer_writes += 1
+        for image in [each for each in self._images if each.buffer is buffer]:
+            del self._images[image]
+        for geometry in [each for each in self._fetched if buffer in each.buffers]:
+            del self._fetched[geometry]
+        if buffer not in self._written:
+            self._written[buffer] = buffer.content.copy()
+        return self._written[buffer]
+
+    def fetched(self, geometry: Geometry, inputs: tuple[VertexInput, ...], first_provokes: bool) -> Fetched:
+        known = self._fetched.setdefault(geometry, {})
+        if (key := (inputs, first_provokes)) not in known:
+            numbers, primitives = select_vertices(geometry, first_provokes)
+            count = len(numbers) * geometry.instances
+            attributes = aligned((sum(each.components for each in inputs), staggered(count)), np.float32)
+            if count:
+                fetch_attributes(geometry, numbers, inputs, self.content_of, attributes)
+            known[key] = Fetched(attributes, count, primitives, len(primitives) // max(geometry.instances, 1), numbers)
+        return known[key]
+
+    def read(self, part: Slice) -> Array:
+        """Give texels as commands/formats.py describes them. Several samples are resolved, as by a Blit."""
+        layers = slice(None) if part.layer is None else slice(part.layer, part.layer + 1)
+        samples, image_format = self.stored(part.image).read(part.level, layers), part.image.format
+        if len(samples) == 1 or image_format.is_integer or image_format.is_depth:
+            return np.asarray(samples[0])
+        return as_texels(as_colors(samples, image_format).mean(axis=0), image_format, truncates=False)
+
+    def read_buffer(self, buffer: Buffer) -> Array:
+        return self.content_of(buffer).copy()
+
+    def read_opaque(self, part: Slice) -> Array:
+        stored, place, (width, height) = self.stored(part.image), (part.level, part.layer or 0, 0), part.size
+        packed = to_image(stored.lanes(*place), part.size, self.threads, OPAQUE, stored.cleared(*place))
+        return packed.view(np.uint8).reshape(height, width, 4)
+
+    def copy_of(self, resource: Image | Buffer) -> Array:
+        return self.read_buffer(resource) if isinstance(resource, Buffer) else self.stored(resource).words.copy()
+
+    def restore(self, resource: Image | Buffer, copy: Array) -> None:
+        if isinstance(resource, Buffer):
+            self.content_to_change(resource)[:] = copy
+        else:
+            self.stored(resource).words[:] = copy
+            self.stored(resource).forget_contents()
 
 
-class Scratch:
-    """Working space that is kept from frame to frame, since fresh pages are slow. Its content is undefined."""
-
-    def __init__(self) -> None:
-        self._arrays: dict[str, Array] = {}
-        self.growths = 0
-
-    def size_of(self, name: str) -> int:
-        """The most elements that have been asked for."""
-        return len(self._arrays[name]) * 8 // 9 if name in self._arrays else 0
-
-    def array(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-        size = math.prod(shape)
-        if name not in self._arrays or len(self._arrays[name]) < size:
-            self._arrays[name] = aligned((size + size // 8,), dtype)
-            self.growths += 1
-        return self._arrays[name][:size].reshape(shape)
-
-    def records(self, name: str, cls: type[Item], count: int) -> Records[Item]:
-        return cast("Records[Item]", self.array(name, (count,), record_type(cls)))
+def _texels_in(content: Array, image: Image) -> Array:
+    """Read a buffer's bytes as the texels of an image that shows it."""
+    image_format, size = image.format, image.format.bits[0] // 8
+    letter = {Number.FLOAT: "f", Number.INT: "i"}.get(image_format.number, "u")
+    numbers = np.frombuffer(content, f"<{letter}{size}", image.size[0] * image_format.channels)
+    if image_format.number == Number.UNORM and not image_format.is_bytes:
+        numbers = numbers / image_format.steps[0]
+    return numbers.astype(image_format.dtype).reshape(1, 1, -1, image_format.channels)

@@ -1,21 +1,23 @@
 """One pass on its way through the pipeline: in one go, or step by step so that it can be watched or replaced."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..classic.frame import Pass
-from ..classic.shaders.uniforms import Images, Setup, Uniforms
+from ..commands.command_list import CommandList
+from ..commands.passes import RenderPass
 from ..compiler.arrays import Array
 from ..compiler.jobs import TAKEN
 from ..compiler.kernel import unchecked
+from ..stages.bindings import Setup, Tables
 from ..stages.layout import Batch, Bins, PassData, Primitives, Sources, Step, Target, Vertices
 from ..stages.sequence import run_steps, run_vertex_stage
 from ..stages.vertex import VERTICES_IN_JOB
+from .allocation import Scratch
 from .binding import BoundDraws
-from .memory import Memory, Scratch
+from .memory import Memory
+from .programs import Running
 from .statistics import STAGE_OF_STEP, Statistics
 from .threads import Watcher, share, share_steps
 from .workspace import (
@@ -28,41 +30,43 @@ from .workspace import (
     sources_of,
 )
 
-if TYPE_CHECKING:
-    from .glsl_draws import OwnDraw
-
 
 @dataclass
 class PassRun:
     """A pass that is bound and ready to run.
 
-    The records in `uniforms` and `bound` outlive the frame, so replace them with copies and never change them.
+    The records in `tables` and `bound` outlive the frame, so replace them with copies and never change them.
     """
 
-    render_pass: Pass
-    schedule: Array
-    uniforms: Uniforms
-    bound: BoundDraws
-    images: Images
-    target: Target
+    commands: CommandList
+    submitted: RenderPass
+    render_pass: RenderPass  # the same, or else that pass for one layer of its framebuffer
     memory: Memory
+    schedule: Array
+    tables: Tables
+    bound: BoundDraws
+    running: dict[str, Running]  # by the kind of program
+    target: Target
     scratch: Scratch
     batches: list[Batch]  # one for each thread
     statistics: Statistics
     vertices: Vertices = NO_VERTICES
-    own_draws: "dict[int, OwnDraw]" = field(default_factory=dict)  # by their indices
     progress: Callable[[float], None] | None = None  # for a pass that may be slow; it may raise to cancel
 
     @property
     def setup(self) -> Setup:
-        return self.uniforms.setup[0]
+        return self.tables.setup[0]
+
+    def change(self, **tables: Array) -> None:
+        """Put other records in the place of some of the tables."""
+        self.tables = self.tables._replace(**tables)  # type: ignore[arg-type]
 
     def run_through(self, place: int) -> None:
         """Run every step, with no Python between them. The run has to be just as the executor made it.
 
         Its arrays are kept under the pass's place in the frame, since several views may share the same bound draws.
         """
-        setup = self.uniforms.setup
+        setup = self.tables.setup
         while True:
             key = self.scratch.growths, setup["scissor"].tobytes(), setup["tiles_x"].item()
             sources, self.vertices, bins = self.bound.workspace.get(place, key, self._allocate_all)
@@ -73,7 +77,7 @@ class PassRun:
         """Run the vertex stage, into `self.vertices`."""
         self.vertices, sources = allocate_vertices(self.bound, self.scratch), self._sources()
         threads = min(len(self.batches), self.bound.vertex_count // VERTICES_IN_JOB)
-        share(lambda jobs: run_vertex_stage(self.uniforms, sources, self.vertices, jobs), threads)
+        share(lambda jobs: run_vertex_stage(self.tables, sources, self.vertices, jobs), threads)
         self.statistics.lap(STAGE_OF_STEP[Step.TRANSFORM])
 
     def assemble(self) -> Primitives:
@@ -96,7 +100,7 @@ class PassRun:
         self._run(Step.DRAW, Step.DRAW, NO_SOURCES, bins)
 
     def _sources(self) -> Sources:
-        return sources_of(self.bound, self.schedule, self.memory)
+        return sources_of(self.bound, self.schedule)
 
     def _bins(self, primitives: Primitives) -> Bins:
         return allocate_bins(primitives, self.setup, self.scratch, len(self.batches))
@@ -112,8 +116,8 @@ class PassRun:
             progress(float(np.clip((begun - len(self.batches)) / max(tiles, 1), 0, 0.99)))
 
         def cancel() -> None:
-            for own in self.own_draws.values():
-                own.cancel()
+            for each in self.running.values():
+                each.cancel()
 
         return Watcher(look, cancel)
 
@@ -123,7 +127,7 @@ class PassRun:
         """Run these steps on all threads. False if they ran out of room, of which the next try will have more."""
         vertex_jobs, shares = self.bound.vertex_count // VERTICES_IN_JOB, len(bins.cursors)
         jobs_by_step = (vertex_jobs, len(bins.primitives.counts), shares, 1, shares, len(bins.tiles))
-        data = PassData(self.uniforms, self.images, sources, self.vertices, bins, self.target)
+        data = PassData(self.tables, sources, self.vertices, bins, self.target)
         ticks = share_steps(
             lambda counters, thread: steps(int(first), int(last), data, self.batches[thread], counters, thread),
             steps=len(jobs_by_step),

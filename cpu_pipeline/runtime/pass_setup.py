@@ -1,114 +1,84 @@
-"""What holds for a whole pass, as a Setup record: the viewport, the clears, the rules and the lighting."""
+"""What holds for a whole pass, as a Setup record: the viewport, the clears and the rules."""
 
-import dataclasses
 import functools
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..classic.frame import DepthFormat, Frame, Pass
-from ..classic.shaders.uniforms import Setup
-from ..classic.surface import Fog, Lighting
+from ..commands.passes import Area, Color, RenderPass
 from ..commands.rules import MOST_SAMPLES, Rules
 from ..commands.srgb import encoded
-from ..compiler.kernel import address_of
 from ..compiler.records import Records, records_from_bytes, to_records
-from ..stages.layout import BLOCK, TILE
+from ..stages.bindings import Setup
+from .blocks import block_count, plane_length, tile_count
 
 
-class _Steady(NamedTuple):
-    """What a Setup is made from, but for what a moving camera changes. Packing it once saves 1 to 4% of a frame."""
+class Conditions(NamedTuple):
+    """What a Setup is made from. Packing it once saves 1 to 4% of a frame."""
 
-    target: tuple[int, ...]
-    viewport: tuple[int, ...]
-    layer_size: int
-    depth_format: DepthFormat
-    depth_range: tuple[float, ...]
-    clear_color: tuple[float, ...] | None
-    clear_depth: float | None
-    clear_stencil: bool
-    ambient: tuple[float, ...]
-    fog: Fog
+    size: tuple[int, int]
+    viewport: Area
     rules: Rules
-    samples: int
-    resolves: bool
-    is_srgb: bool
+    depth_steps: int = 1
+    depth_range: tuple[float, ...] = (0.0, 1.0)
+    clear_color: Color | None = None
+    clear_depth: float | None = None
+    clear_stencil: int | None = None
+    samples: int = 1
+    resolves: bool = False
+    is_srgb: bool = False
 
 
-def tile_count(pixels: int) -> int:
-    return -(-pixels // TILE)
-
-
-def block_count(pixels: int) -> int:
-    return -(-pixels // BLOCK)
-
-
-def plane_length(size: Sequence[int]) -> int:
-    """The values in a buffer of this size, for one sample."""
-    return block_count(size[0]) * block_count(size[1]) * BLOCK * BLOCK
-
-
-def depth_steps(depth_format: DepthFormat) -> int:
-    return max(2**depth_format - 1, 1)
-
-
-def bind_setup(frame: Frame, render_pass: Pass, rules: Rules) -> Records[Setup]:
-    to_picture, lighting, color = render_pass.depth_layer is None, render_pass.lighting, render_pass.clear_color
-    steady = _Steady(
-        target=tuple(frame.size) if to_picture else (frame.layer_size, frame.layer_size),
-        viewport=tuple(frame.viewport_of(render_pass)),
-        layer_size=frame.layer_size,
-        depth_format=render_pass.depth_format,
-        depth_range=tuple(render_pass.depth_range),
-        clear_color=tuple(color) if to_picture and color is not None else None,
-        clear_depth=render_pass.clear_depth,
-        clear_stencil=to_picture and render_pass.clear_stencil,
-        ambient=tuple(lighting.ambient),
-        fog=lighting.fog,
-        rules=rules,
-        samples=frame.samples if to_picture else 1,
-        resolves=frame.samples > 1 and render_pass.draws_picture,
-        is_srgb=frame.is_srgb and render_pass.draws_picture,
+def conditions_of(render_pass: RenderPass, rules: Rules) -> Conditions:
+    framebuffer, (colors, depth, stencil) = render_pass.framebuffer, render_pass.clears
+    color, depth_buffer = framebuffer.plain_color, framebuffer.depth_stencil
+    return Conditions(
+        framebuffer.size,
+        render_pass.area,
+        rules,
+        depth_buffer.image.format.steps[0] if depth_buffer else 1,
+        render_pass.depth_range,
+        colors[0] if color and colors else None,
+        depth if depth_buffer else None,
+        stencil if framebuffer.has_stencil else None,
+        framebuffer.samples,
+        framebuffer.resolve is not None,
+        color is not None and color.image.format.is_srgb and framebuffer.encodes_srgb,
     )
-    setup = records_from_bytes(Setup, [_packed(steady)])
-    setup["lighting"]["eye_to_world"] = lighting.eye_to_world
-    return setup
+
+
+def setup_of(conditions: Conditions) -> Records[Setup]:
+    return records_from_bytes(Setup, [_packed(conditions)])
 
 
 @functools.lru_cache(maxsize=128)
-def _packed(steady: _Steady) -> bytes:
-    (target_width, target_height), (left, bottom, width, height) = steady.target, steady.viewport
+def _packed(given: Conditions) -> bytes:
+    (target_width, target_height), (left, bottom, width, height) = given.size, given.viewport
     right, top = min(left + width, target_width) - 1, min(bottom + height, target_height) - 1
-    (near, far), steps = steady.depth_range, depth_steps(steady.depth_format)
-    (red, green, blue), clear_depth = steady.ambient, steady.clear_depth or 0.0
-    clear_levels = np.array([*(steady.clear_color or (0, 0, 0)), 1], np.float32).clip(0, 1) * 255
-    clear_levels = encoded(clear_levels) if steady.is_srgb else np.rint(clear_levels)
-    offsets = np.array(steady.rules.sample_positions(steady.samples)) / 16 - 0.5
+    (near, far), steps, clear_depth = given.depth_range, given.depth_steps, min(max(given.clear_depth or 0.0, 0), 1)
+    clear_levels = np.nan_to_num(np.array(given.clear_color or (0, 0, 0, 0), np.float32)).clip(0, 1) * 255
+    clear_levels = encoded(clear_levels) if given.is_srgb else np.rint(clear_levels)
+    offsets = np.array(given.rules.sample_positions(given.samples)) / 16 - 0.5
+    scissor = (max(left, 0), max(bottom, 0), right, top)
     setup = Setup(
-        lighting=Lighting((red, green, blue), steady.fog),
-        rules=dataclasses.replace(steady.rules, blend_in_bytes=False) if steady.is_srgb else steady.rules,
+        rules=given.rules,
         scale=np.array([width / 2, height / 2, (far - near) / 2]),
         offset=np.array([left + width / 2, bottom + height / 2, (far + near) / 2]),
-        scissor=np.array([max(left, 0), max(bottom, 0), right, top]),
-        whole_target=steady.viewport == (0, 0, *steady.target),
+        scissor=np.array(scissor if scissor[0] <= right and scissor[1] <= top else (0, 0, -1, -1)),
+        whole_target=given.viewport == (0, 0, *given.size),
         tiles_x=tile_count(target_width),
         blocks_x=block_count(target_width),
         depth_steps=steps,
-        layer_size=steady.layer_size,
-        layer_blocks_x=block_count(steady.layer_size),
-        clears=np.array([steady.clear_color is not None, steady.clear_depth is not None, steady.clear_stencil]),
+        depth_range=(min(near, far), max(near, far)),
+        clears=np.array([each is not None for each in (given.clear_color, given.clear_depth, given.clear_stencil)]),
         clear_color=int(clear_levels.astype(np.uint8).view("<i4")[0]),
         clear_depth=round(clear_depth * steps) if steps > 1 else clear_depth,
-        samples=steady.samples,
+        clear_stencil=given.clear_stencil or 0,
+        samples=given.samples,
         sample_offsets=np.resize(offsets, (MOST_SAMPLES, 2)),
-        sample_reach=int(np.abs(offsets).max() * 2**steady.rules.subpixel_bits),
-        plane=plane_length(steady.target),
-        resolves=steady.resolves,
-        is_srgb=steady.is_srgb,
+        sample_reach=int(np.abs(offsets).max() * 2**given.rules.subpixel_bits),
+        plane=plane_length(given.size),
+        resolves=given.resolves,
+        is_srgb=given.is_srgb,
     )
-    if steady.samples > 1:
-        from ..stages.multisample.tiles import draw_multisampled_tiles  # it is compiled only when it is wanted
-
-        setup.draw_tiles = address_of(draw_multisampled_tiles)
     return to_records(Setup, [setup]).tobytes()

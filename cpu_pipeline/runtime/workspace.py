@@ -2,30 +2,29 @@
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Setup
-from ..classic.shaders.varyings import POSITION_ROWS, Block
 from ..commands.rules import MOST_SAMPLES
 from ..compiler.arrays import Array
 from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.records import empty_records
+from ..glsl.rows import VertexRow
+from ..stages.bindings import Setup
 from ..stages.clip import MOST_CORNERS
 from ..stages.fragments import BLOCKS_IN_CALL
 from ..stages.layout import TILE, Batch, Bins, Count, Fragments, Primitive, Primitives, Sources, Span, Vertices
 from ..stages.polygons import POLYGON_SHAPE
+from ..stages.shaders import Block
 from ..stages.tiles import BATCH_SIZE
 from ..stages.winners import DRAW_BUCKETS
+from .allocation import Scratch, aligned, aligned_records, staggered
 from .binding import BoundDraws
-from .memory import Memory, Scratch, aligned, aligned_records, staggered
-from .pass_setup import tile_count
+from .blocks import tile_count
 
 SMALLEST_JOB, LARGEST_JOB = 256, 2048  # primitives, in assembly
 PRIMITIVES_WORTH_A_SHARE = 1500  # in binning
 
 NO_SOURCES = Sources(
-    attributes=np.empty((0, 0), np.float32),
     spans=empty_records(Span, 0),
     span_ends=np.empty(0, np.int64),
-    indices=np.empty(0, np.int32),
     order=np.empty(0, np.int32),
     runs=np.empty((0, 3), np.int64),
     run_ends=np.empty(0, np.int64),
@@ -49,15 +48,13 @@ def allocate_batch() -> Batch:
     )
 
 
-def sources_of(bound: BoundDraws, schedule: Array, memory: Memory) -> Sources:
+def sources_of(bound: BoundDraws, schedule: Array) -> Sources:
     runs = np.ascontiguousarray(schedule, np.int64)
     ends = np.add.accumulate(runs[:, 2])
     total = ends.item(-1) if len(ends) else 0
     return Sources(
-        attributes=memory.attributes.data,
         spans=bound.spans,
         span_ends=bound.span_ends,
-        indices=memory.indices.data,
         order=bound.order,
         runs=runs,
         run_ends=ends,
@@ -69,7 +66,7 @@ def sources_of(bound: BoundDraws, schedule: Array, memory: Memory) -> Sources:
 def allocate_vertices(bound: BoundDraws, scratch: Scratch) -> Vertices:
     columns = staggered(bound.vertex_count)
     return Vertices(
-        positions=scratch.array("positions", (POSITION_ROWS, columns), np.float32),
+        positions=scratch.array("positions", (VertexRow.END, columns), np.float32),
         outcodes=scratch.array("outcodes", (columns,), np.int32),
         varyings=scratch.array("varyings", (bound.varying_rows, columns), np.float32),
     )

@@ -2,11 +2,11 @@
 
 import math
 
-from ..classic.shaders.uniforms import Setup
 from ..commands.state import State
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
 from ..compiler.lanes import LANES, Lanes, lane_index, splat, store, store_where
+from .bindings import Setup
 from .depth_stencil import block_start
 from .layout import BLOCK, TILE, Target
 from .raster import box_holds_tile, pixels_in_box
@@ -43,7 +43,8 @@ def clear_tile(setup: Setup, target: Target, tile: int, left: int, bottom: int) 
     if setup.clears[1]:
         _clear(setup, target.depth, target.cleared[1], setup.clear_depth, splat(setup.clear_depth), tile, left, bottom)
     if setup.clears[2]:
-        _clear(setup, target.stencil, target.cleared[2], 0.0, zeros, tile, left, bottom)
+        stencil = zeros + setup.clear_stencil
+        _clear(setup, target.stencil, target.cleared[2], setup.clear_stencil * 1.0, stencil, tile, left, bottom)
 
 
 @kernel

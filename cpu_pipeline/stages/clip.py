@@ -8,12 +8,15 @@ from ..compiler.arrays import Array
 from ..compiler.kernel import kernel, large_kernel
 
 PLANES = 6
-MOST_CORNERS = 16  # each plane adds one corner to a convex polygon; the rest is room for rounding
+DISTANCE = 8  # the column that holds a distance which a shader has given; that counts as a seventh plane
+MOST_CORNERS = 20  # each plane adds one corner to a convex polygon; the rest is room for rounding
 
 
 @kernel
 def plane_distance(polygon: Array, corner: int, plane: int) -> float:
     """How far inside the plane a corner is. The planes are right, left, top, bottom, near, far."""
+    if plane == PLANES:
+        return polygon[corner, DISTANCE]
     coordinate, w = polygon[corner, plane >> 1], polygon[corner, 3]
     return w - coordinate if plane == 0 or plane == 2 or plane == 5 else w + coordinate
 
@@ -33,7 +36,7 @@ def copy_corner(polygon: Array, corner: int, out: Array, row: int) -> None:
 @large_kernel
 def clip_polygon(polygon: Array, count: int, planes: int, spare: Array) -> int:
     """Sutherland-Hodgman, in place, against the planes whose bits are set. Gives the number of corners left."""
-    for plane in range(PLANES):
+    for plane in range(PLANES + 1):
         if not planes >> plane & 1:
             continue
         kept = 0
@@ -63,9 +66,11 @@ def clip_polygon(polygon: Array, count: int, planes: int, spare: Array) -> int:
 def clip_line(ends: Array, planes: int, spare: Array) -> int:
     """Liang-Barsky, in place. Gives 2, or 0 if nothing is left."""
     from_start = from_end = ends[0, 0] - ends[0, 0]  # zero, in the array's own precision
-    for plane in range(PLANES):
+    for plane in range(PLANES + 1):
         if planes >> plane & 1:
             start, end = plane_distance(ends, 0, plane), plane_distance(ends, 1, plane)
+            if start < 0 and end < 0:
+                return 0
             if start < 0:
                 from_start = max(from_start, start / (start - end))
             if end < 0:

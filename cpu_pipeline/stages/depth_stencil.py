@@ -1,7 +1,6 @@
 """The stencil test and the depth test."""
 
-from ..classic.shaders.uniforms import Setup
-from ..commands.state import Compare, State, StencilOp
+from ..commands.state import Compare, State, StencilOp, StencilTest
 from ..compiler.kernel import kernel
 from ..compiler.lanes import (
     ALL_LANES,
@@ -18,7 +17,9 @@ from ..compiler.lanes import (
     to_float,
     unpack_mask,
 )
-from ..compiler.vectors import saturate
+from ..compiler.vectors import clamp, maximum, minimum, saturate
+from .bindings import Setup
+from .coverage import Coverage
 from .layout import BLOCK, Fragments, Primitive, Supplied, Target
 from .raster import block_x, block_y
 
@@ -53,16 +54,41 @@ def window_depth(primitive: Primitive, fragments: Fragments, supplied: Supplied)
 
 
 @kernel
-def stored_depth(setup: Setup, depth: Lanes) -> Lanes:
+def sample_depth(setup: Setup, primitive: Primitive, fragments: Fragments, supplied: Supplied, sample: int) -> Lanes:
+    """Depth is taken at each sample, so that two surfaces that pass through each other meet in a smooth line too."""
+    if fragments.supplied >= 0:
+        return window_depth(primitive, fragments, supplied)
+    offset, mirror = setup.sample_offsets[sample], setup.rules.depth_mirror
+    x = to_float(block_x() + fragments.x) + (offset[0] * mirror[0] + 0.5)
+    y = to_float(block_y() + fragments.y) + (offset[1] * mirror[1] + 0.5)
+    return fma(primitive.depth[2], y, fma(primitive.depth[1], x, primitive.corner_depth)) + primitive.depth_offset
+
+
+@kernel
+def depth_at(
+    setup: Setup, primitive: Primitive, fragments: Fragments, supplied: Supplied, coverage: Coverage, sample: int
+) -> Lanes:
+    if coverage is None:
+        return window_depth(primitive, fragments, supplied)
+    return sample_depth(setup, primitive, fragments, supplied, sample)
+
+
+@kernel
+def stored_depth(setup: Setup, state: State, depth: Lanes) -> Lanes:
     """Round depths as the buffer would store them."""
-    depth = saturate(depth)
+    depth = clamp(depth, setup.depth_range[0], setup.depth_range[1]) if state.depth_clamp else saturate(depth)
     if setup.depth_steps == 1:
         return depth
     return floor(depth * setup.depth_steps) if setup.rules.truncated_depth else rint(depth * setup.depth_steps)
 
 
 @kernel
-def apply_stencil_op(op: int, reference: int, stored: Lanes, where: int) -> Lanes:
+def reference_of(test: StencilTest) -> int:
+    return min(max(test.reference, 0), 255)
+
+
+@kernel
+def apply_stencil_op(op: int, test: StencilTest, stored: Lanes, where: int) -> Lanes:
     if op == StencilOp.KEEP:
         return stored
     if op == StencilOp.INCR_WRAP:
@@ -71,9 +97,13 @@ def apply_stencil_op(op: int, reference: int, stored: Lanes, where: int) -> Lane
         changed = stored - 1
     elif op == StencilOp.INVERT:
         changed = ~stored
+    elif op == StencilOp.INCR:
+        changed = minimum(stored + 1, 255)
+    elif op == StencilOp.DECR:
+        changed = maximum(stored - 1, 0)
     else:
-        changed = (stored & 0) + (reference if op == StencilOp.REPLACE else 0)
-    return select(unpack_mask(where), changed & 255, stored)
+        changed = (stored & 0) + (reference_of(test) if op == StencilOp.REPLACE else 0)
+    return select(unpack_mask(where), stored ^ ((stored ^ changed) & (test.write_mask & 255)), stored)
 
 
 @kernel
@@ -83,12 +113,13 @@ def depth_stencil_test(state: State, back: int, target: Target, start: int, dept
     stencil = state.stencil
     if stencil.enabled:
         stored = load(target.stencil, start)
-        admitted = mask & passes(stencil.compare, stencil.reference, stored)
+        test = stencil.of_back if back else stencil.of_front
+        admitted = mask & passes(test.compare, reference_of(test) & test.read_mask, stored & test.read_mask)
         survivors &= admitted
         ops = stencil.back if back else stencil.front
-        stored = apply_stencil_op(ops.stencil_fail, stencil.reference, stored, mask & ~admitted)
-        stored = apply_stencil_op(ops.depth_fail, stencil.reference, stored, admitted & ~survivors)
-        store(target.stencil, start, apply_stencil_op(ops.depth_pass, stencil.reference, stored, survivors))
+        stored = apply_stencil_op(ops.stencil_fail, test, stored, mask & ~admitted)
+        stored = apply_stencil_op(ops.depth_fail, test, stored, admitted & ~survivors)
+        store(target.stencil, start, apply_stencil_op(ops.depth_pass, test, stored, survivors))
     if state.depth_write:
         store_where(unpack_mask(survivors), target.depth, start, depth)
     return survivors

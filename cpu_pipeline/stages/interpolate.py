@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Binding, DrawUniforms, Setup
-from ..classic.shaders.varyings import LIT, NORMAL, OWN, OWN_VARYINGS, SIDE, SIDE_ROWS, WEIGHTS, Block
-from ..compiler.arrays import Array, FloatRows
+from ..commands.state import State
+from ..compiler.arrays import Array
 from ..compiler.kernel import kernel, rare_unit
 from ..compiler.lanes import (
     ALL_LANES,
     FloatLanes,
     Lanes,
     Vec,
-    Vec3,
     bits_float,
     fma,
     lane_index,
@@ -24,8 +22,16 @@ from ..compiler.lanes import (
     unpack_mask,
 )
 from ..glsl.rows import FragmentRow
+from .bindings import ROW_WORDS, ROWS_IN_WORD, Binding, Setup
 from .layout import Primitive, Shape
 from .raster import block_x, block_y
+from .shaders import (
+    FIXED,
+    SIDE,
+    WEIGHTS,
+    Block,
+    ShaderCall,
+)
 
 Columns = tuple[np.uint32, np.uint32, np.uint32]
 
@@ -75,23 +81,31 @@ def _write_row(out: Array, row: int, value: Lanes, mask: int) -> None:
 
 
 @kernel
+def row_at_vertices(binding: Binding, is_back: bool, row: int) -> int:
+    """Find the row in which the vertices hold one of a fragment's varyings."""
+    return row + binding.back_offset if is_back and row >= binding.first_sided_row else row
+
+
+@kernel
 def interpolate(
-    binding: Binding, primitive: Primitive, back: bool, weights: Vec, varyings: Array, out: Array, mask: int
+    binding: Binding, primitive: Primitive, is_back: bool, weights: Vec, varyings: Array, out: Array, mask: int
 ) -> None:
     """Write the rows that the draw's shader reads, in the lanes of the mask."""
-    rows, columns = binding.varyings, vertex_columns(primitive)
-    side_offset = SIDE_ROWS if back else 0
-    first_flat_row = NORMAL if binding.faces >= 0 else SIDE  # no varying is as far on as SIDE, so then none is flat
-    while rows:
-        row = lowest_bit(rows)
-        rows &= rows - 1
-        values = varyings[row + side_offset if row >= LIT else row]
-        if row >= first_flat_row:  # a flat face has these once, in a column of its own
-            value = splat(values[binding.faces + primitive.source])
-        else:
-            value = between_vertices(values, columns, weights)
-        _write_row(out, row, value, mask)
-    _write_row(out, SIDE, splat(-1.0 if back else 1.0), mask)
+    columns = vertex_columns(primitive)
+    for word in range(ROW_WORDS):
+        rows = binding.varyings[word]
+        while rows:
+            row = word * ROWS_IN_WORD + lowest_bit(rows)
+            rows &= rows - 1
+            values = varyings[row_at_vertices(binding, is_back, row)]
+            if row < binding.first_flat_row:
+                value = between_vertices(values, columns, weights)
+            elif binding.faces >= 0:
+                value = splat(values[binding.faces + primitive.source])
+            else:
+                value = splat(values[primitive.vertices[binding.provoking]])
+            _write_row(out, row, value, mask)
+    _write_row(out, SIDE, splat(-1.0 if is_back else 1.0), mask)
     if binding.wants_weights:
         for corner in range(3):
             _write_row(out, WEIGHTS + corner, weights[corner], mask)
@@ -106,27 +120,17 @@ def _point_coordinates(setup: Setup, primitive: Primitive, x: int, y: int) -> Ve
 
 
 @rare_unit
-def interpolate_own(
-    uniforms: DrawUniforms,
-    primitive: Primitive,
-    weights: Vec3,
-    depth: FloatLanes,
-    varyings: FloatRows,
-    block: Block,
-    mask: int,
+def write_facts(
+    call: ShaderCall, state: State, primitive: Primitive, depth: FloatLanes, block: Block, mask: int
 ) -> None:
-    """Write all that a user's own fragment shader reads of a primitive, in the lanes of the mask."""
-    own, out, columns = uniforms.binding.own, block.varyings, vertex_columns(primitive)
-    for row in range(own.centroid_rows):
-        _write_row(out, OWN_VARYINGS + row, between_vertices(varyings[row], columns, weights), mask)
-    for row in range(own.centroid_rows, own.rows):  # a flat varying is that of the last vertex
-        _write_row(out, OWN_VARYINGS + row, splat(varyings[row, primitive.vertices[2]]), mask)
-    none = lane_index() & 0
-    _write_row(out, OWN + FragmentRow.DEPTH.value, depth, mask)
-    _write_row(out, OWN + FragmentRow.IS_FRONT.value, bits_float(none + (0 if primitive.back else -1)), mask)
-    _write_row(out, OWN + FragmentRow.PRIMITIVE.value, bits_float(none + primitive.source), mask)
+    """Write what a shader may want to know of a fragment, besides its varyings."""
+    out, number = block.varyings[FIXED:], primitive.source % call.binding.per_instance
+    _write_row(out, FragmentRow.DEPTH.value, depth, mask)
+    _write_row(out, FragmentRow.PRIMITIVE.value, bits_float((lane_index() & 0) + number), mask)
     inside = stack(0.0, 0.0)
     if primitive.shape == Shape.POINT:
-        inside = _point_coordinates(uniforms.setup, primitive, block.x, block.y)
-    for axis in range(2):
-        _write_row(out, OWN + FragmentRow.POINT_COORD.value + axis, inside[axis], mask)
+        inside = _point_coordinates(call.setup, primitive, block.x, block.y)
+    _write_row(out, FragmentRow.POINT_COORD.value, inside[0], mask)
+    _write_row(
+        out, FragmentRow.POINT_COORD.value + 1, 1.0 - inside[1] if state.sprite_origin_is_lower else inside[1], mask
+    )

@@ -10,8 +10,6 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Images, Uniforms
-from ..classic.shaders.varyings import Block
 from ..compiler.arrays import (
     Array,
     Doubles,
@@ -24,7 +22,11 @@ from ..compiler.arrays import (
     Longs,
     ShortTables,
 )
-from ..compiler.records import Floats3, Ints3, Ints4, Records, empty_records
+from ..compiler.records import Floats3, Floats4, Ints3, Ints4, Long, Records, empty_records
+from .bindings import Tables
+from .shaders import (
+    Block,
+)
 
 BLOCK = 4
 TILE = 64  # a row of a tile is 16 blocks, so one step over lanes finds those that a primitive touches
@@ -63,11 +65,13 @@ class Count(IntEnum):
 class Span:
     """Vertices of one draw, in groups of 16."""
 
+    attributes: Long  # the address of an array with so many rows and columns
+    rows: int
+    columns: int
     draw: int
-    source: int
-    first: int
+    first: int  # column of the vertex stage's output
     end: int
-    lit: int  # false for the corners of flat faces
+    are_faces: int
 
 
 @dataclass
@@ -75,7 +79,7 @@ class Primitive:
     """A clipped triangle, or the four-cornered outline of a line or a point, ready to be rasterised."""
 
     draw: int
-    source: int  # its index in the mesh
+    source: int  # its index in its draw
     shape: int
     back: int
     box: Ints4  # the pixels it may cover: left, bottom, right, top, inclusive
@@ -103,12 +107,10 @@ class Fragments:
 
 
 class Sources(NamedTuple):
-    """The meshes, and which of their vertices and primitives a pass submits."""
+    """The vertices and the primitives that a pass submits."""
 
-    attributes: FloatRows
     spans: Records[Span]
     span_ends: Longs
-    indices: Ints
     order: Ints  # of the primitives, for the draws that have one of their own
     runs: LongRows  # rows of (draw, first primitive, count)
     run_ends: Longs  # the running totals of those counts
@@ -124,13 +126,29 @@ class Vertices(NamedTuple):
     varyings: FloatRows
 
 
+@dataclass
+class Output:
+    """One of the colours that a pass draws into, of any format."""
+
+    address: Long  # or 0, if the framebuffer has none in this place
+    number: int
+    channels: int
+    is_bytes: int
+    is_srgb: int
+    bits: Ints4  # of each channel; of a float, those of its mantissa
+    steps: Floats4
+
+
 class Target(NamedTuple):
     """The buffers that a pass draws into."""
 
-    color: Ints  # red in the lowest byte
+    color: Ints  # if it has only one, of four bytes; red is the lowest
     depth: Floats  # a whole number of steps, or the depth itself
     stencil: Ints
-    cleared: tuple[Doubles, Doubles, Doubles]  # for each buffer and tile: the value that it holds all over, or NaN
+    resolved: Ints
+    # For each of those four and each tile: the value that the tile holds all over, or NaN.
+    cleared: tuple[Doubles, Doubles, Doubles, Doubles]
+    outputs: Records[Output]
 
 
 class Supplied(NamedTuple):
@@ -201,8 +219,7 @@ class Batch(NamedTuple):
 class PassData(NamedTuple):
     """All that the threads of a pass share, in the order in which the steps fill it in."""
 
-    uniforms: Uniforms
-    images: Images
+    tables: Tables
     sources: Sources
     vertices: Vertices
     bins: Bins

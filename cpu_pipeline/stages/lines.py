@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Setup
 from ..commands.state import State
 from ..compiler.arrays import float32
 from ..compiler.kernel import kernel, large_kernel
+from .bindings import Setup
 from .layout import Primitive, Shape
 from .snap import HALF, Corner, set_box, set_corner, set_snapped, snap
 

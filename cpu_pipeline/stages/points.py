@@ -1,7 +1,7 @@
 """Point set-up. A point is a square about its snapped centre, with the same attributes all over."""
 
-from ..classic.shaders.uniforms import Setup
 from ..compiler.kernel import large_kernel
+from .bindings import Setup
 from .layout import Primitive, Shape
 from .snap import Corner, set_box, set_corner, set_snapped, snap
 

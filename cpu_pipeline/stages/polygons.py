@@ -2,22 +2,28 @@
 
 from numpy import float64
 
-from ..classic.shaders.uniforms import Setup
-from ..classic.shaders.varyings import CLIP, POINT_SIZE, WINDOW
+from ..commands.limits import MOST_CLIP_DISTANCES
 from ..commands.state import Polygon, State
-from ..compiler.arrays import Array, FloatRows, float32
-from ..compiler.kernel import kernel, large_kernel, unit
+from ..compiler.arrays import Array, FloatRows, FloatTables, float32
+from ..compiler.kernel import kernel, large_kernel, rare_unit, unit
 from ..compiler.records import Records
-from .clip import MOST_CORNERS
+from .bindings import Setup
+from .clip import DISTANCE, MOST_CORNERS, PLANES, clip_line, clip_polygon
 from .cull import faces_back, is_culled
 from .layout import Primitive
 from .lines import setup_line
 from .points import setup_point
+from .shaders import (
+    CLIP,
+    CLIP_DISTANCE,
+    POINT_SIZE,
+    WINDOW,
+)
 from .snap import Corner, on_grid
 from .triangles import CULLED, READY, setup_triangle
 
 SIZE = 7  # a corner is x, y, z, w, three weights, and its size if it is drawn as a point
-POLYGON_SHAPE = (2, MOST_CORNERS, SIZE + 1)  # the polygon and the clipper's spare
+POLYGON_SHAPE = (2, MOST_CORNERS, DISTANCE + 1)  # the polygon and the clipper's spare
 FURTHEST_SNAPPED = 2**20  # pixels; beyond it a float32 is coarser than any sub-pixel grid
 ZERO, ONE = float32(0), float32(1)
 
@@ -100,6 +106,27 @@ def load_polygon(positions: Array, corners: tuple[int, int, int], point_size: fl
             polygon[index, axis] = positions[CLIP + axis, corners[index]]
         for source in range(3):
             polygon[index, 4 + source] = source == index
+
+
+@rare_unit
+def clip_by_distances(
+    positions: FloatRows, corners: tuple[int, int, int], crossed: int, scratch: FloatTables, size: int, count: int
+) -> int:
+    """Cut a triangle or a line where the shader's clip distances reach 0. Gives the number of corners left."""
+    polygon, spare = scratch[0], scratch[1]
+    for index in range(MOST_CLIP_DISTANCES):
+        if crossed >> index & 1 and count:
+            distances = positions[CLIP_DISTANCE + index]
+            for corner in range(count):
+                polygon[corner, DISTANCE] = 0
+                for source in range(3):
+                    polygon[corner, DISTANCE] += polygon[corner, 4 + source] * distances[corners[source]]
+            count = (
+                clip_polygon(polygon, count, 1 << PLANES, spare)
+                if size == 3
+                else clip_line(polygon, 1 << PLANES, spare)
+            )
+    return count
 
 
 @kernel

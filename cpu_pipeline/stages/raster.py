@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Setup
-from ..classic.surface import Surface
-from ..commands.state import SOLID_DASH
 from ..compiler.arrays import Array
 from ..compiler.kernel import kernel
 from ..compiler.lanes import ALL_LANES, Lanes, lane_index, lowest_bit, pack_mask, to_long
 from ..compiler.records import Records
+from .bindings import Pattern, Setup
 from .layout import BLOCK, TILE, Fragments, Primitive, Shape, Supplied
 
 
@@ -88,24 +86,19 @@ def pixels_in_box(box: Array, x: int, y: int) -> Lanes:
 
 
 @kernel
-def pattern_mask(surface: Surface, primitive: Primitive, x: int, y: int) -> int:
+def pattern_mask(pattern: Pattern, primitive: Primitive, x: int, y: int) -> int:
     """The pixels that the polygon stipple or the dash pattern keeps."""
     kept = 0
     start_x, start_y = int(np.floor(primitive.x[0] + 1 / 512)), int(np.floor(primitive.y[0] + 1 / 512))
     for index in range(BLOCK * BLOCK):
         pixel_x, pixel_y, bit = x + (index & 3), y + (index >> 2), 1
-        if primitive.shape == Shape.TRIANGLE and surface.stippled:
-            bit = int(np.int64(surface.stipple[pixel_y & 31])) >> (31 - (pixel_x & 31))
+        if primitive.shape == Shape.TRIANGLE and pattern.is_stippled:
+            bit = int(np.int64(pattern.stipple[pixel_y & 31])) >> (31 - (pixel_x & 31))
         elif primitive.shape == Shape.LINE:
             steps = abs(pixel_x - start_x) if primitive.gradients[0, 0] else abs(pixel_y - start_y)
-            bit = surface.dash >> (steps // surface.dash_repeat & 15)
+            bit = pattern.dash >> (steps // pattern.dash_repeat & 15)
         kept |= (bit & 1) << index
     return kept
-
-
-@kernel
-def is_patterned(surface: Surface) -> bool:
-    return bool(surface.stippled or surface.dash != SOLID_DASH)
 
 
 @kernel

@@ -1,42 +1,40 @@
 """The pipeline from top to bottom. Every thread runs through it, and they deal out each step's jobs among them."""
 
-from ..classic.shaders.uniforms import Uniforms
 from ..compiler.arrays import Array
 from ..compiler.jobs import TICKS, Jobs, all_finished
-from ..compiler.kernel import entry, seam
+from ..compiler.kernel import entry
 from ..compiler.lanes import clock
 from .assemble import assemble, overflowed
+from .bindings import Tables
 from .binning import bin_primitives, start_lists
 from .layout import Batch, PassData, Sources, Step, Vertices
-from .tiles import draw_tiles
+from .tiles import draw_multisampled_tiles, draw_tiles
 from .vertex import transform_vertices
-
-call_draw_tiles = seam(draw_tiles)  # or multisample/tiles.py
 
 
 @entry
 def run_steps(first: int, last: int, data: PassData, batch: Batch, counters: Array, thread: int) -> bool:
     """Run these steps of a pass. False if this thread gave up waiting for the others, and should be called again."""
-    uniforms, images, sources, vertices, bins, target = data
+    tables, sources, vertices, bins, target = data
     for step in range(first, last + 1):
         began = clock()
         jobs = Jobs(counters[step], thread)
         if step == Step.TRANSFORM:
-            transform_vertices(uniforms, sources, vertices, jobs)
+            transform_vertices(tables, sources, vertices, jobs)
         elif step == Step.ASSEMBLE:
-            assemble(uniforms, sources, vertices, bins.primitives, batch.polygon, jobs)
+            assemble(tables, sources, vertices, bins.primitives, batch.polygon, jobs)
         elif step == Step.COUNT:
-            bin_primitives(bins, uniforms.setup[0].tiles_x, False, jobs)
+            bin_primitives(bins, tables.setup[0].tiles_x, False, jobs)
         elif step == Step.ALLOT:
             start_lists(bins, jobs)
         elif step == Step.LIST:
             if overflowed(bins.primitives) or bins.starts[-1] > len(bins.items):
                 break  # nothing is drawn yet, so the caller can make room and start again
-            bin_primitives(bins, uniforms.setup[0].tiles_x, True, jobs)
+            bin_primitives(bins, tables.setup[0].tiles_x, True, jobs)
+        elif tables.setup[0].samples == 1:
+            draw_tiles(tables, bins, vertices.varyings, target, batch, jobs)
         else:
-            call_draw_tiles(
-                uniforms.setup[0].draw_tiles, uniforms, bins, vertices.varyings, images, target, batch, jobs
-            )
+            draw_multisampled_tiles(tables, bins, vertices.varyings, target, batch, jobs)
         may_go_on = step == last or all_finished(jobs)
         counters[step, thread, TICKS] += clock() - began
         if not may_go_on:
@@ -45,6 +43,6 @@ def run_steps(first: int, last: int, data: PassData, batch: Batch, counters: Arr
 
 
 @entry
-def run_vertex_stage(uniforms: Uniforms, sources: Sources, vertices: Vertices, jobs: Jobs) -> None:
+def run_vertex_stage(tables: Tables, sources: Sources, vertices: Vertices, jobs: Jobs) -> None:
     """Run the first step alone. The ray tracer needs no more, and so need not wait for the rest to compile."""
-    transform_vertices(uniforms, sources, vertices, jobs)
+    transform_vertices(tables, sources, vertices, jobs)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Setup
 from ..compiler.arrays import float32
 from ..compiler.kernel import kernel
+from .bindings import Setup
 from .layout import Primitive
 
 HALF = float32(0.5)

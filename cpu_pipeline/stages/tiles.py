@@ -1,16 +1,24 @@
 """Draws the picture tile by tile. A tile belongs to one thread, which takes its primitives in submission order."""
 
-from ..classic.shaders.uniforms import Images, Timing, Uniforms
-from ..compiler.arrays import FloatRows
+from ..compiler.arrays import Array, FloatRows
 from ..compiler.jobs import Jobs, next_job
-from ..compiler.kernel import kernel, unit
-from ..compiler.lanes import LANES, prefetch, store_where, unpack_mask
+from ..compiler.kernel import kernel, rare_unit, unit
+from ..compiler.lanes import (
+    ALL_LANES,
+    LANES,
+    prefetch,
+    store_where,
+    unpack_mask,
+)
+from .bindings import Tables, Timing
 from .clear import clear_tile, mark_drawn
-from .depth_stencil import block_start, depth_stencil_test, stored_depth, window_depth
-from .fragments import shade_batch
-from .layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Supplied, Target
-from .raster import is_patterned, pattern_mask, rasterize, set_fragments, take_supplied
-from .winners import collect_winners, group_by_draw
+from .coverage import Coverage, covered, find_fragments, note_covered, sample_count
+from .depth_stencil import block_start, depth_at, depth_stencil_test, stored_depth
+from .fragments import shade_batch, shade_multisampled_batch
+from .layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Primitives, Supplied, Target
+from .raster import pattern_mask, set_fragments
+from .resolve import resolve_tile
+from .winners import collect_winners, group_by_draw, winners_start
 
 BATCH_SIZE = BLOCKS_IN_TILE * (LANES + 1)  # a different primitive at every pixel, and room for one more
 PREFETCH_DISTANCE = 6  # primitives; a tile's lie far apart in memory
@@ -18,62 +26,105 @@ PREFETCH_DISTANCE = 6  # primitives; a tile's lie far apart in memory
 
 @kernel
 def early_tests(
-    uniforms: Uniforms, primitive: Primitive, supplied: Supplied, target: Target, batch: Batch, first: int, end: int
+    tables: Tables,
+    primitive: Primitive,
+    supplied: Supplied,
+    target: Target,
+    batch: Batch,
+    coverage: Coverage,
+    first: int,
+    end: int,
 ) -> int:
     """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
-    setup, surface, state = uniforms.setup[0], uniforms.surfaces[primitive.draw], uniforms.states[primitive.draw]
-    timing = uniforms.bindings[primitive.draw].timing
-    patterned = is_patterned(surface)
+    setup, binding, state = tables.setup[0], tables.bindings[primitive.draw], tables.states[primitive.draw]
+    timing, is_patterned, samples = binding.timing, binding.pattern.is_used, sample_count(setup, coverage)
     count = first
     for index in range(first, end):
-        fragments = batch.fragments[index]
-        x, y, mask = fragments.x, fragments.y, int(fragments.mask)
-        if patterned:
-            mask &= pattern_mask(surface, primitive, x, y)
-        if timing != Timing.BEFORE_TESTS:
-            depth = stored_depth(setup, window_depth(primitive, fragments, supplied))
-            mask = depth_stencil_test(state, primitive.back, target, block_start(setup, x, y), depth, mask)
-        if timing == Timing.DEFERRED:
-            start = ((y & (TILE - 1)) * (TILE // BLOCK) + (x & (TILE - 1))) * BLOCK
-            store_where(unpack_mask(mask), batch.winners, start, fragments.primitive)
-        elif timing != Timing.NEVER and mask:
-            set_fragments(batch.fragments[count], x, y, fragments.primitive, mask, fragments.supplied)
+        fragments, pixels = batch.fragments[index], 0
+        x, y = fragments.x, fragments.y
+        kept = pattern_mask(binding.pattern, primitive, x, y) if is_patterned else ALL_LANES
+        for sample in range(samples):
+            mask = covered(batch, coverage, index, sample) & kept
+            if samples > 1 and not state.sample_mask >> sample & 1:
+                mask = 0
+            if mask and timing != Timing.BEFORE_TESTS:
+                depth = stored_depth(setup, state, depth_at(setup, primitive, fragments, supplied, coverage, sample))
+                start = sample * setup.plane + block_start(setup, x, y)
+                mask = depth_stencil_test(state, primitive.back, target, start, depth, mask)
+                if timing == Timing.DEFERRED:
+                    store_where(unpack_mask(mask), batch.winners, winners_start(sample, x, y), fragments.primitive)
+            note_covered(coverage, count, sample, mask)
+            pixels |= mask
+        if timing > Timing.DEFERRED and pixels:
+            set_fragments(batch.fragments[count], x, y, fragments.primitive, pixels, fragments.supplied)
             count += 1
     return count
 
 
-@unit
-def draw_tiles(
-    uniforms: Uniforms, bins: Bins, varyings: FloatRows, images: Images, target: Target, batch: Batch, jobs: Jobs
+@kernel
+def shade_fragments(
+    tables: Tables,
+    primitives: Primitives,
+    varyings: Array,
+    target: Target,
+    batch: Batch,
+    coverage: Coverage,
+    count: int,
 ) -> None:
-    """Clear each tile, rasterise and test its primitives one by one, and shade their fragments in batches."""
-    setup, primitives, supplied = uniforms.setup[0], bins.primitives.records, bins.primitives.supplied
-    starts, items, tiles = bins.starts, bins.items, bins.tiles
-    while True:
-        job = next_job(jobs, len(tiles))
-        if job >= len(tiles):
-            break
-        tile = tiles[job]
-        left, bottom = tile % setup.tiles_x * TILE, tile // setup.tiles_x * TILE
-        clear_tile(setup, target, tile, left, bottom)
-        count, end = 0, starts[tile + 1]
-        for item in range(starts[tile], end):
-            primitive = primitives[items[item]]
-            prefetch(primitives, items[min(item + PREFETCH_DISTANCE, end - 1)])
-            mark_drawn(uniforms.states[primitive.draw], target, tile)
-            if len(supplied.ranges) and supplied.ranges[items[item], 0] >= 0:
-                fresh = take_supplied(supplied, primitive.box, items[item], left, bottom, batch.fragments, count)
-            else:
-                fresh = rasterize(setup, primitives, items[item], left, bottom, batch.fragments, count)
-            count = early_tests(uniforms, primitive, supplied, target, batch, count, fresh)
+    if coverage is None:
+        shade_batch(tables, primitives, varyings, target, batch, count)
+    else:
+        shade_multisampled_batch(tables, primitives, varyings, target, batch, count)
 
-            # Shade what has gathered when the timing changes, the tile ends or the batch is full.
-            timing = uniforms.bindings[primitive.draw].timing
-            last = item + 1 == end or uniforms.bindings[primitives[items[item + 1]].draw].timing != timing
-            if last and timing == Timing.DEFERRED:
-                count = collect_winners(batch, left, bottom)
-                if primitive.draw != primitives[items[starts[tile]]].draw:  # the tile has several draws
-                    group_by_draw(primitives, batch, count)
-            if count and (last or count >= BLOCKS_IN_TILE):
-                shade_batch(uniforms, bins.primitives, varyings, images, target, batch, count)
-                count = 0
+
+@kernel
+def draw_tile(
+    tables: Tables, bins: Bins, varyings: Array, target: Target, batch: Batch, coverage: Coverage, tile: int
+) -> None:
+    """Clear a tile, rasterise and test its primitives one by one, and shade their fragments in batches."""
+    setup, primitives, items = tables.setup[0], bins.primitives.records, bins.items
+    left, bottom = tile % setup.tiles_x * TILE, tile // setup.tiles_x * TILE
+    rows = TILE if sample_count(setup, coverage) == 1 else BLOCK  # of pixels, whose winners fit into the batch
+    clear_tile(setup, target, tile, left, bottom)
+    count, start, end = 0, bins.starts[tile], bins.starts[tile + 1]
+    for item in range(start, end):
+        primitive = primitives[items[item]]
+        prefetch(primitives, items[min(item + PREFETCH_DISTANCE, end - 1)])
+        mark_drawn(tables.states[primitive.draw], target, tile)
+        fresh = find_fragments(setup, bins.primitives, items[item], left, bottom, batch, coverage, count)
+        count = early_tests(tables, primitive, bins.primitives.supplied, target, batch, coverage, count, fresh)
+
+        # Shade what has gathered when the timing changes, the tile ends or the batch is full.
+        timing = tables.bindings[primitive.draw].timing
+        is_last = item + 1 == end or tables.bindings[primitives[items[item + 1]].draw].timing != timing
+        if is_last and timing == Timing.DEFERRED:
+            for y in range(bottom, bottom + TILE, rows):
+                winners = collect_winners(setup, batch, coverage, left, y, y + rows)
+                if rows == TILE and primitive.draw != primitives[items[start]].draw:  # the tile has several draws
+                    group_by_draw(primitives, batch, winners)
+                shade_fragments(tables, bins.primitives, varyings, target, batch, coverage, winners)
+        elif count and (is_last or count >= BLOCKS_IN_TILE):
+            shade_fragments(tables, bins.primitives, varyings, target, batch, coverage, count)
+            count = 0
+    if setup.resolves:
+        resolve_tile(setup, target, tile, left, bottom)
+
+
+@unit
+def draw_tiles(tables: Tables, bins: Bins, varyings: FloatRows, target: Target, batch: Batch, jobs: Jobs) -> None:
+    while True:
+        job = next_job(jobs, len(bins.tiles))
+        if job >= len(bins.tiles):
+            break
+        draw_tile(tables, bins, varyings, target, batch, None, bins.tiles[job])
+
+
+@rare_unit
+def draw_multisampled_tiles(
+    tables: Tables, bins: Bins, varyings: FloatRows, target: Target, batch: Batch, jobs: Jobs
+) -> None:
+    while True:
+        job = next_job(jobs, len(bins.tiles))
+        if job >= len(bins.tiles):
+            break
+        draw_tile(tables, bins, varyings, target, batch, batch.coverage, bins.tiles[job])

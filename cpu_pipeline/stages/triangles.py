@@ -2,10 +2,10 @@
 
 import math
 
-from ..classic.shaders.uniforms import Setup
 from ..commands.state import State
 from ..compiler.arrays import float32
 from ..compiler.kernel import kernel
+from .bindings import Setup
 from .cull import faces_back, is_culled
 from .layout import Primitive, Shape
 from .snap import HALF, Corner, on_grid, set_box, set_corner, set_snapped, snap

@@ -1,19 +1,28 @@
 """Vertex stage: run the shader on each vertex once, then find its outcode and its place in the window."""
 
-from ..classic.shaders.uniforms import Setup, Uniforms, uniforms_of
-from ..classic.shaders.varyings import CLIP, WINDOW, VertexRange
-from ..classic.shaders.vertex import vertex_shader
+import numpy as np
+
+from ..commands.limits import MOST_CLIP_DISTANCES
 from ..compiler.jobs import Jobs, next_job, piece_containing
-from ..compiler.kernel import kernel, seam, unit
-from ..compiler.lanes import LANES, Lanes, Vec, fma, lane_index, select, store, vec
+from ..compiler.kernel import kernel, unit
+from ..compiler.lanes import LANES, Lanes, Vec, array_at, fma, lane_index, load, select, store, vec
 from ..compiler.vectors import load4, rgb, rgba, store4
+from .bindings import Setup, Tables
 from .layout import Sources, Vertices
+from .shaders import (
+    CLIP,
+    CLIP_DISTANCE,
+    WINDOW,
+    VertexRange,
+    call_for,
+    call_vertex_shader,
+)
 
 VERTICES_IN_JOB = 512
 NOT_FINITE = 1 << 6  # in an outcode, beside the six planes
+FIRST_CLIP_DISTANCE = 7  # the bit, likewise
 SIDE_PLANES = 0b1111
-
-call_vertex_shader = seam(vertex_shader)
+FLOAT = np.dtype(np.float32)
 
 
 @kernel
@@ -37,8 +46,20 @@ def place_in_window(setup: Setup, depth_clamp: bool, out: Vertices, column: int)
     store(out.outcodes, column, outcode(clip, depth_clamp))
 
 
+@kernel
+def note_clip_distances(switched_on: int, out: Vertices, column: int) -> None:
+    """A shader can add planes of its own. A vertex is outside one if its distance is negative, or NaN."""
+    code = load(out.outcodes, column)
+    for index in range(MOST_CLIP_DISTANCES):
+        if switched_on >> index & 1:
+            distance = load(out.positions[CLIP_DISTANCE + index], column)
+            code = select(distance >= 0.0, code, code | (1 << FIRST_CLIP_DISTANCE + index))
+            code = select(abs(distance) < 1e38, code, code | NOT_FINITE)
+    store(out.outcodes, column, code)
+
+
 @unit
-def transform_vertices(uniforms: Uniforms, sources: Sources, out: Vertices, jobs: Jobs) -> None:
+def transform_vertices(tables: Tables, sources: Sources, out: Vertices, jobs: Jobs) -> None:
     """Run the vertex stage.
 
     The draws' vertices lie end to end, so one job may take in several small draws, or a part of a large one.
@@ -54,17 +75,12 @@ def transform_vertices(uniforms: Uniforms, sources: Sources, out: Vertices, jobs
         index = piece_containing(ends, first)
         while first < job_end:
             span, end = sources.spans[index], min(ends[index], job_end)
-            own = uniforms_of(uniforms, span.draw)
-            vertices = VertexRange(
-                source=span.source + first - span.first,
-                column=first,
-                size=end - first,
-                first=first - span.first,
-                lit=span.lit != 0,
-            )
-            call_vertex_shader(
-                own.binding.vertex_shader, own, vertices, sources.attributes, out.positions, out.varyings
-            )
+            call = call_for(tables, span.draw)
+            vertices = VertexRange(first - span.first, first, end - first, span.are_faces != 0)
+            attributes = array_at(span.attributes, (span.rows, span.columns), FLOAT)
+            call_vertex_shader(call.binding.vertex_shader, call, vertices, attributes, out.positions, out.varyings)
             for column in range(first, end, LANES):
-                place_in_window(own.setup, uniforms.states[span.draw].depth_clamp, out, column)
+                place_in_window(call.setup, tables.states[span.draw].depth_clamp, out, column)
+                if call.binding.clip_distances:
+                    note_clip_distances(call.binding.clip_distances, out, column)
             first, index = end, index + 1

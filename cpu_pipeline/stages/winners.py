@@ -1,28 +1,57 @@
 """Opaque fragments wait until their tile's depth is settled. Then only the one that has won each pixel is shaded."""
 
 from ..compiler.kernel import kernel
-from ..compiler.lanes import LANES, lane, load, lowest_bit, pack_mask, store
+from ..compiler.lanes import lane, load, lowest_bit, pack_mask, store
 from ..compiler.records import Records
-from .layout import BLOCK, BLOCKS_IN_TILE, Batch, Fragments, Primitive
+from .bindings import Setup
+from .coverage import Coverage, covered, note_covered, sample_count
+from .layout import BLOCK, TILE, Batch, Fragments, Primitive
 from .raster import set_fragments
 
 DRAW_BUCKETS = 64  # a power of two; draws that share a bucket only cost more calls to the shader
 
 
 @kernel
-def collect_winners(batch: Batch, left: int, bottom: int) -> int:
-    """Turn the primitives that won the tile's pixels into Fragments, and forget them."""
+def winners_start(sample: int, x: int, y: int) -> int:
+    """Where a block's winners lie in the batch."""
+    return sample * TILE * TILE + ((y & (TILE - 1)) * (TILE // BLOCK) + (x & (TILE - 1))) * BLOCK
+
+
+@kernel
+def take_winner(setup: Setup, batch: Batch, coverage: Coverage, primitive: int, x: int, y: int, count: int) -> None:
+    """Make a Fragments of all that a primitive has won in one block."""
+    pixels = 0
+    for sample in range(sample_count(setup, coverage)):
+        mask = pack_mask(load(batch.winners, winners_start(sample, x, y)) == primitive)
+        note_covered(coverage, count, sample, mask)
+        pixels |= mask
+    set_fragments(batch.fragments[count], x, y, primitive, pixels, -1)
+
+
+@kernel
+def was_taken(batch: Batch, coverage: Coverage, first: int, end: int, sample: int) -> int:
+    """The pixels whose winner at this sample is among these Fragments."""
+    taken = 0
+    for index in range(first, end):
+        taken |= covered(batch, coverage, index, sample)
+    return taken
+
+
+@kernel
+def collect_winners(setup: Setup, batch: Batch, coverage: Coverage, left: int, bottom: int, top: int) -> int:
+    """Turn the primitives that won the pixels of some rows of a tile into Fragments, and forget them."""
     count = 0
-    for block in range(BLOCKS_IN_TILE):
-        winners = load(batch.winners, block * LANES)
-        waiting = pack_mask(winners >= 0)
-        store(batch.winners, block * LANES, winners | -1)
-        while waiting:
-            primitive = lane(winners, lowest_bit(waiting))
-            mask = pack_mask(winners == primitive)
-            x, y = left + (block & 15) * BLOCK, bottom + (block >> 4) * BLOCK
-            set_fragments(batch.fragments[count], x, y, primitive, mask, -1)
-            count, waiting = count + 1, waiting & ~mask
+    for y in range(bottom, top, BLOCK):
+        for x in range(left, left + TILE, BLOCK):
+            first = count
+            for sample in range(sample_count(setup, coverage)):
+                winners = load(batch.winners, winners_start(sample, x, y))
+                waiting = pack_mask(winners >= 0) & ~was_taken(batch, coverage, first, count, sample)
+                while waiting:
+                    take_winner(setup, batch, coverage, lane(winners, lowest_bit(waiting)), x, y, count)
+                    waiting &= ~covered(batch, coverage, count, sample)
+                    count += 1
+                store(batch.winners, winners_start(sample, x, y), winners | -1)
     return count
 
 

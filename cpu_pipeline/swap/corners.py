@@ -19,7 +19,7 @@ def twice_area(x: Array, y: Array) -> Array:
 
 def submitted_order(run: PassRun, listed: Records[Primitive]) -> Array:
     """Set-up makes every triangle counter-clockwise. These indices bring back the order in which it came."""
-    clockwise = listed["back"] != run.uniforms.states["clockwise_front"][listed["draw"]]
+    clockwise = listed["back"] != run.tables.states["clockwise_front"][listed["draw"]]
     clockwise &= twice_area(listed["snapped_x"], listed["snapped_y"]) != 0
     order = np.where(clockwise[:, None], (0, 2, 1), (2, 0, 1))
     return np.where((listed["shape"] == Shape.TRIANGLE)[:, None], order, (0, 1, 2))

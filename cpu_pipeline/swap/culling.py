@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..classic.frame import Draw
+from ..cache import Cache
+from ..classic.frame import Draw, Pass, geometry_of
 from ..classic.mesh import box_corners
 from ..compiler.arrays import Array
 from ..runtime.binding import only_draws
-from ..runtime.cache import Cache, geometry_of
 from ..runtime.pass_run import PassRun
 from ..textbook.culling.bsp import build_bsp, visible_in_bsp
 from ..textbook.culling.bvh import build_bvh
@@ -34,19 +34,19 @@ def _build_search(method: str, draws: tuple[Draw, ...]) -> Callable[[ViewVolume]
     return functools.partial(visible, BOX_TREES[method](boxes, objects), boxes)
 
 
-def cull_objects(run: PassRun, method: str, trees: Cache) -> Array:
+def cull_objects(run: PassRun, render_pass: Pass, method: str, trees: Cache) -> Array:
     """Drop the draws that lie outside the view volume from a run. Gives a flag for each draw that is left."""
-    render_pass, draws = run.render_pass, run.render_pass.draws
+    draws = render_pass.draws
     search = trees.get("culling", (method, geometry_of(render_pass.draw_list)), lambda: _build_search(method, draws))
     volume = ViewVolume(WIDER @ render_pass.projection @ render_pass.view)
     shown = run.bound.states["depth_clamp"] != 0  # they have no near and far planes, and may reach to infinity
-    shown[[index for index, own in render_pass.draw_list.with_user_shaders.items() if own.moves_vertices]] = True
-    shown[np.concatenate(search(volume))] = True
-    run.schedule, run.bound = (
-        run.schedule[shown[run.schedule[:, 0]]],
-        only_draws(run.bound, run.uniforms.bindings, shown),
+    shown[[index for index, shaders in render_pass.draw_list.with_user_shaders.items() if shaders.moves_vertices]] = (
+        True
     )
-    run.uniforms = run.uniforms._replace(bindings=run.bound.bindings)
+    shown[np.concatenate(search(volume))] = True
+    run.schedule = run.schedule[shown[run.schedule[:, 0]]]
+    run.bound = only_draws(run.bound, run.tables.bindings, shown)
+    run.change(bindings=run.bound.bindings)
     run.statistics.primitives.update(
         {"objects": len(draws), "objects culled": int((~shown).sum()), "culling tests": volume.tests}
     )

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from ..classic.frame import Frame, Pass
-from ..classic.shaders.uniforms import Setup
 from ..commands.rules import Rules
 from ..commands.state import State
 from ..compiler.arrays import Array, float32
 from ..compiler.kernel import entry, kernel
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, empty_records, to_records
-from ..runtime.pass_setup import bind_setup
+from ..runtime.pass_setup import Conditions, setup_of
+from ..stages.bindings import Setup
 from ..stages.clip import MOST_CORNERS, clip_polygon
 from ..stages.layout import BLOCK, BLOCKS_IN_TILE, TILE, Fragments, Primitive
 from ..stages.lines import setup_line
@@ -53,12 +52,12 @@ class ExactStages:
     """The built-in triangle, line and clip stages, for shapes within one tile at the origin."""
 
     def __init__(self, rules: Rules = Rules()) -> None:
-        self._uniforms = bind_setup(Frame((TILE, TILE), ()), Pass(), rules), to_records(State, [State()])
+        self._records = setup_of(Conditions((TILE, TILE), (0, 0, TILE, TILE), rules)), to_records(State, [State()])
 
     def triangle(self, corners: Array) -> Array:
         primitives = empty_records(Primitive, 1)
         fragments = empty_records(Fragments, BLOCKS_IN_TILE + 1)
-        fragments = fragments[: _cover(*self._uniforms, np.ascontiguousarray(corners), primitives, fragments)]
+        fragments = fragments[: _cover(*self._records, np.ascontiguousarray(corners), primitives, fragments)]
         block, lane = np.nonzero(fragments["mask"][:, None] >> np.arange(LANES) & 1)
         pixels = np.column_stack([fragments["x"][block] + lane % BLOCK, fragments["y"][block] + lane // BLOCK])
         primitive = primitives[0]

@@ -4,17 +4,17 @@ import itertools
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Uniforms
-from ..classic.shaders.varyings import CLIP
 from ..compiler.arrays import Array
 from ..compiler.jobs import COUNTER_COLUMNS
 from ..compiler.kernel import entry
 from ..compiler.records import Records, empty_records, joined
 from ..runtime.pass_run import PassRun
 from ..stages.assemble import label
+from ..stages.bindings import Tables
 from ..stages.clip import MOST_CORNERS, PLANES, clip_polygon, copy_corner, plane_distance
 from ..stages.layout import Count, Primitive
 from ..stages.polygons import SIZE, setup_polygon
+from ..stages.shaders import CLIP
 from .choices import Progress, Stage
 
 SIDE_PLANES, ALL_PLANES = 0b001111, 0b111111
@@ -23,9 +23,11 @@ CALLS_BETWEEN_REPORTS = 64
 
 def vertex_columns(run: PassRun, draws: Array, sources: Array) -> Array:
     """The three columns in which the vertex stage left each triangle's corners."""
-    bindings = run.uniforms.bindings
-    starts = bindings["indices"][draws] + 3 * sources.astype(np.int64)
-    return np.asarray(run.memory.indices.data[starts[:, None] + np.arange(3)] + bindings["vertices"][draws, None])
+    columns, by_draw = np.empty((len(draws), 3), np.int64), np.argsort(draws, kind="stable")
+    distinct, starts = np.unique(draws[by_draw], return_index=True)
+    for draw, places in zip(distinct, np.split(by_draw, starts[1:]), strict=False):
+        columns[places] = run.bound.fetched[draw].primitives[sources[places]]
+    return np.asarray(columns + run.tables.bindings["vertices"][draws, None])
 
 
 def clip_positions(run: PassRun, columns: Array) -> Array:
@@ -34,7 +36,7 @@ def clip_positions(run: PassRun, columns: Array) -> Array:
 
 @entry
 def _assemble(
-    uniforms: Uniforms,
+    tables: Tables,
     labels: Array,
     starts: Array,
     corners: Array,
@@ -53,12 +55,12 @@ def _assemble(
         crossed = 0
         for corner in range(count):
             copy_corner(corners, starts[piece] + corner, polygon, corner)
-            polygon[corner, SIZE] = uniforms.states[draw].point_size
+            polygon[corner, SIZE] = tables.states[draw].point_size
             for plane in range(PLANES):
                 crossed |= (plane_distance(polygon, corner, plane) < 0) << plane
-        crossed &= SIDE_PLANES if uniforms.states[draw].depth_clamp else planes
+        crossed &= SIDE_PLANES if tables.states[draw].depth_clamp else planes
         count = clip_polygon(polygon, count, crossed, scratch[1])
-        written = setup_polygon(out, at, uniforms.setup[0], uniforms.states[draw], 3, polygon, count)
+        written = setup_polygon(out, at, tables.setup[0], tables.states[draw], 3, polygon, count)
         counts[Count.OUTSIDE.value] += count == 0
         counts[Count.CLIPPED.value] += count > 0 and crossed != 0
         counts[Count.CULLED.value] += written < 0
@@ -94,7 +96,7 @@ def assemble_pieces(
         out = empty_records(Primitive, room)
         origins = np.empty(room, np.int64)
         counts = np.zeros(COUNTER_COLUMNS, np.int64)
-        if (count := _assemble(run.uniforms, labels, starts, corners, planes, scratch, out, origins, counts)) >= 0:
+        if (count := _assemble(run.tables, labels, starts, corners, planes, scratch, out, origins, counts)) >= 0:
             return out[:count], origins[:count], counts.tolist()
         room *= 2
 
@@ -102,7 +104,7 @@ def assemble_pieces(
 def assemble_schedule(run: PassRun, schedule: Array, clip: Stage | None, progress: Progress) -> Records[Primitive]:
     """The Primitives of these runs, in order. Another clipper gets every triangle, whether or not it needs cutting."""
     listed = [empty_records(Primitive, 0)]
-    bindings = run.uniforms.bindings
+    bindings = run.tables.bindings
     whole = run.schedule
     for swapped, group in itertools.groupby(schedule, lambda row: bool(clip and bindings["corners"][row[0]] == 3)):
         runs = np.array(list(group))

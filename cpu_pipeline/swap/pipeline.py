@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Timing
+from ..cache import Cache
+from ..classic.frame import Pass
+from ..classic.on_cpu import change_uniforms, uniforms_in
+from ..classic.to_commands import classic_pass
 from ..commands.state import Compare
 from ..compiler.arrays import Array
 from ..compiler.records import Records, changed, joined
-from ..runtime.cache import Cache
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
+from ..stages.bindings import Timing
 from ..stages.layout import Primitive, Primitives, Shape
 from . import visibility
 from .choices import Choices, Progress
@@ -22,40 +25,40 @@ class SwappedPipeline(Pipeline):
         self.choices, self.trees, self.progress = choices, trees, progress
 
     def primitives(self, run: PassRun) -> Primitives:
-        choices = self.choices
-        if not (run.render_pass.draws_picture and run.render_pass.swappable and len(run.schedule)):
+        choices, classic = self.choices, classic_pass(run.render_pass)
+        if not (classic and classic.draws_picture and classic.swappable and len(run.schedule)):
             return super().primitives(run)
-        shown = (
-            cull_objects(run, choices.culling, self.trees) if choices.culling else np.ones(len(run.bound.states), bool)
-        )
+        shown = np.ones(len(classic.draws), bool)
+        if choices.culling:
+            shown = cull_objects(run, classic, choices.culling, self.trees)
         if choices == Choices(culling=choices.culling):
             return super().primitives(run)
 
         # Another rasteriser may find pixels where ours finds none.
         keeps_empty = bool(choices.triangle) << Shape.TRIANGLE | bool(choices.line) << Shape.LINE
-        run.uniforms = run.uniforms._replace(setup=changed(run.uniforms.setup, keeps_empty=keeps_empty))
-        if choices.window_weights and choices.triangle:  # affine textures undo a correction that is not made
-            run.uniforms = run.uniforms._replace(surfaces=changed(run.uniforms.surfaces, affine=False))
+        run.change(setup=changed(run.tables.setup, keeps_empty=keeps_empty))
+        if choices.window_weights and choices.triangle and (uniforms := uniforms_in(run)):
+            change_uniforms(run, surfaces=changed(uniforms.surfaces, affine=False))  # there is no correction to undo
         run.transform()
         governed = visibility.governed_draws(run) & bool(choices.visibility)
-        ordered = self._in_painting_order(run, governed, shown)
+        ordered = self._in_painting_order(run, classic, governed, shown)
         rest = assemble_schedule(run, run.schedule[~governed[run.schedule[:, 0]]], choices.clip, self.progress)
         supplier = Supplier(run, joined([ordered, rest]), self.progress)
         owners = visibility.warnock_owners(run, ordered, self.progress) if choices.visibility == "warnock" else None
         primitives = supplier.primitives(choices, owners, len(ordered))
 
-        states = run.uniforms.states.copy()
-        bindings = run.uniforms.bindings.copy()
+        states = run.tables.states.copy()
+        bindings = run.tables.bindings.copy()
         states["depth_compare"][governed] = Compare.ALWAYS  # depth is still stored, for what is drawn afterwards
         if len(primitives.supplied.ranges):  # supplied weights do not survive until a deferred shading
             bindings["timing"][bindings["timing"] == Timing.DEFERRED] = Timing.AFTER_TESTS
-        run.uniforms = run.uniforms._replace(states=states, bindings=bindings)
+        run.change(states=states, bindings=bindings)
         return primitives
 
-    def _in_painting_order(self, run: PassRun, governed: Array, shown: Array) -> Records[Primitive]:
+    def _in_painting_order(self, run: PassRun, classic: Pass, governed: Array, shown: Array) -> Records[Primitive]:
         method, clip = self.choices.visibility, self.choices.clip
         if method == "bsp":
-            return visibility.bsp_order(run, governed, shown, self.trees, clip, self.progress)
+            return visibility.bsp_order(run, classic, governed, shown, self.trees, clip, self.progress)
         listed = assemble_schedule(run, run.schedule[governed[run.schedule[:, 0]]], clip, self.progress)
         if method == "painter":
             return visibility.centroid_order(run, listed)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Setup
 from ..compiler.arrays import Array
 from ..compiler.kernel import entry
 from ..compiler.lanes import LANES
 from ..compiler.records import Records, empty_records, joined
 from ..runtime.pass_run import PassRun
+from ..stages.bindings import Setup
 from ..stages.layout import BLOCK, Fragments, Primitive, Primitives, Shape, Supplied
 from ..stages.raster import set_fragments
 from .choices import Choices, Progress, Stage, WholeArrays
@@ -139,7 +139,7 @@ class Supplier:
     def _add(self, places: Array, counts: Array, rows: Array) -> None:
         rows = np.ascontiguousarray(rows, np.float64)
         given = (
-            self._run.uniforms.setup,
+            self._run.tables.setup,
             self._listed,
             self._order,
             self._depths,
@@ -159,7 +159,7 @@ class Supplier:
 
         A wide line repeats each pixel along its minor axis, as in OpenGL.
         """
-        widths = self._run.uniforms.states["line_width"][self._listed["draw"][places]]
+        widths = self._run.tables.states["line_width"][self._listed["draw"][places]]
         minor = 1 - np.abs(corners[places, 1] - corners[places, 0]).argmax(axis=1)
         copies = widths.repeat(counts)
         rows = np.column_stack([rows[:, :2], 1 - rows[:, 2], rows[:, 2], np.zeros(len(rows))]).repeat(copies, axis=0)

@@ -4,12 +4,13 @@ import itertools
 
 import numpy as np
 
-from ..classic.shaders.uniforms import Timing
+from ..cache import Cache
+from ..classic.frame import Pass, geometry_of
 from ..commands.state import Polygon
 from ..compiler.arrays import Array
 from ..compiler.records import Records, joined
-from ..runtime.cache import Cache, geometry_of
 from ..runtime.pass_run import PassRun
+from ..stages.bindings import Timing
 from ..stages.layout import Primitive
 from ..textbook.visibility import bsp, painter
 from ..textbook.visibility.warnock import warnock
@@ -26,9 +27,9 @@ def governed_draws(run: PassRun) -> Array:
 
     Lines, points and what has holes or is blended come afterwards, by the z-buffer.
     """
-    bindings, uniforms = run.uniforms.bindings, run.uniforms
-    filled = (bindings["corners"] == 3) & (uniforms.states["polygon"] == Polygon.FILL)
-    return np.asarray(filled & (bindings["timing"] == Timing.DEFERRED) & (uniforms.surfaces["stippled"] == 0))
+    bindings = run.tables.bindings
+    filled = (bindings["corners"] == 3) & (run.tables.states["polygon"] == Polygon.FILL)
+    return np.asarray(filled & (bindings["timing"] == Timing.DEFERRED) & (bindings["pattern"]["is_stippled"] == 0))
 
 
 def centroid_order(run: PassRun, listed: Records[Primitive]) -> Records[Primitive]:
@@ -64,10 +65,10 @@ def split_order(run: PassRun, listed: Records[Primitive], progress: Progress) ->
 
 
 def bsp_order(
-    run: PassRun, governed: Array, shown: Array, trees: Cache, clip: Stage | None, progress: Progress
+    run: PassRun, classic: Pass, governed: Array, shown: Array, trees: Cache, clip: Stage | None, progress: Progress
 ) -> Records[Primitive]:
     indices = np.flatnonzero(governed)
-    draws = [run.render_pass.draws[index] for index in indices]
+    draws = [classic.draws[index] for index in indices]
     origin = draws[0].model[:3, 3] if draws else np.zeros(3)  # far from it, the planes would lose their precision
 
     def built() -> tuple[bsp.Tree, Array, Array]:
@@ -86,8 +87,8 @@ def bsp_order(
         return tree, owners, numbers - (np.cumsum(counts) - counts)[owners]
 
     tree, owners, sources = trees.get("bsp", geometry_of(draws), built)
-    eye = np.linalg.pinv(run.render_pass.projection) @ (0, 0, -1, 0)  # the centre of projection
-    eye = np.linalg.inv(run.render_pass.view) @ eye
+    eye = np.linalg.pinv(classic.projection) @ (0, 0, -1, 0)  # the centre of projection
+    eye = np.linalg.inv(classic.view) @ eye
     order = bsp.back_to_front(tree.planes, tree.children, tree.starts, eye - np.append(origin, 0) * eye[3])
     order = order[shown[indices[owners[order]]]]
     run.statistics.lap("walk the tree")

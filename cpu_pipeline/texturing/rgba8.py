@@ -1,23 +1,20 @@
-"""The texture unit: wrapping and filtering. This file has no GLSL twin, because there the driver does it.
+"""Wrapping and filtering for the usual texture: two dimensions, and four bytes to a texel.
 
-A loaded texture is a header (width, height, last level, where each level starts, whether it is sRGB), and
-then its packed texels. `Layer.start` holds the header's position.
+Such a texture is one array of words. It has a header (width, height, last level, where each level starts, whether it
+is sRGB), and then its packed texels, row by row.
 """
 
-from dataclasses import dataclass
+from typing import Protocol
 
-from ..classic.surface import Filter, Layer, Wrap
-from ..commands.rules import FINEST_LEVEL_BITS, FootprintMeasure, Logarithm, Rules
-from ..compiler.arrays import Array, Ints
-from ..compiler.kernel import kernel, rare_unit, unit
+from ..commands.rules import Rules
+from ..commands.samplers import Wrap
+from ..compiler.arrays import Array
+from ..compiler.kernel import kernel
 from ..compiler.lanes import (
     LANES,
     Lanes,
     Value,
     Vec,
-    Vec2,
-    Vec4,
-    float_bits,
     floor,
     gather,
     gather_pairs,
@@ -27,31 +24,28 @@ from ..compiler.lanes import (
     rint,
     select,
     splat,
-    sqrt,
     stack,
     to_float,
     to_int,
 )
-from ..compiler.vectors import TINY, clamp, log2, maximum, minimum, mix, saturate
+from ..compiler.vectors import clamp, maximum, minimum, mix, saturate
+from .levels import level_of_detail, share_of_coarser
 from .srgb import to_linear
 
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
 IS_SRGB = LEVEL_STARTS + LANES
+HEADER_WORDS = IS_SRGB + 1
 EVEN_BYTES = 0x00FF00FF
-MOST_AREA_TAPS = 64  # along each side of the footprint
 
 
-@dataclass
-class Addressing:
-    """The part of a Layer that the sampler reads."""
+class Wrapping(Protocol):
+    """A record that says what lies outside a texture. None of these has a border colour."""
 
-    filtering: int
-    wrap_u: int
-    wrap_v: int
-    start: int
+    @property
+    def wrap_u(self) -> int: ...
 
-
-Addressed = Layer | Addressing
+    @property
+    def wrap_v(self) -> int: ...
 
 
 @kernel
@@ -65,9 +59,9 @@ def unpack_color(packed: Lanes) -> Vec:
 
 
 @kernel
-def texel_color(texels: Array, start: int, packed: Lanes) -> Vec:
-    """Unpack texels of the texture at `start`. Those of an sRGB one are decoded, before any filter mixes them."""
-    return to_linear(unpack_color(packed)) if texels[start + IS_SRGB] else unpack_color(packed)
+def texel_color(texels: Array, packed: Lanes) -> Vec:
+    """Unpack some of a texture's texels. Those of an sRGB one are decoded, before any filter mixes them."""
+    return to_linear(unpack_color(packed)) if texels[IS_SRGB] else unpack_color(packed)
 
 
 @kernel
@@ -106,31 +100,31 @@ def mix_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
 
 
 @kernel
-def nearest_texel(texels: Array, layer: Addressed, uv: Vec) -> Lanes:
+def nearest_texel(texels: Array, sampler: Wrapping, uv: Vec) -> Lanes:
     """Fetch the packed texel in which a coordinate lies."""
-    width, height = texels[layer.start + WIDTH], texels[layer.start + HEIGHT]
-    x = minimum(to_int(wrap(layer.wrap_u, uv[0]) * splat(width)), width - 1)
-    y = minimum(to_int(wrap(layer.wrap_v, uv[1]) * splat(height)), height - 1)
-    first = layer.start + texels[layer.start + LEVEL_STARTS]
+    width, height = texels[WIDTH], texels[HEIGHT]
+    x = minimum(to_int(wrap(sampler.wrap_u, uv[0]) * splat(width)), width - 1)
+    y = minimum(to_int(wrap(sampler.wrap_v, uv[1]) * splat(height)), height - 1)
+    first = texels[LEVEL_STARTS]
     return gather(texels, first + y * width + x)
 
 
 @kernel
-def nearest(texels: Array, layer: Addressed, uv: Vec) -> Vec:
-    return texel_color(texels, layer.start, nearest_texel(texels, layer, uv))
+def nearest(texels: Array, sampler: Wrapping, uv: Vec) -> Vec:
+    return texel_color(texels, nearest_texel(texels, sampler, uv))
 
 
 @kernel
-def four_texels(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
+def four_texels(texels: Array, sampler: Wrapping, bits: int, uv: Vec, level: Lanes) -> tuple[Lanes, ...]:
     """Fetch the four texels around a wrapped coordinate, the lower two first.
 
     After them come the weights of the right and of the upper ones.
     """
-    start = layer.start + look_up(load(texels, layer.start + LEVEL_STARTS), level)
-    width = maximum(texels[layer.start + WIDTH] >> level, 1)
-    height = maximum(texels[layer.start + HEIGHT] >> level, 1)
-    left, right, across = neighbours(layer.wrap_u, uv[0], width, bits)
-    below, above, upward = neighbours(layer.wrap_v, uv[1], height, bits)
+    start = look_up(load(texels, LEVEL_STARTS), level)
+    width = maximum(texels[WIDTH] >> level, 1)
+    height = maximum(texels[HEIGHT] >> level, 1)
+    left, right, across = neighbours(sampler.wrap_u, uv[0], width, bits)
+    below, above, upward = neighbours(sampler.wrap_v, uv[1], height, bits)
     below, above = start + below * width, start + above * width
     lower, upper = gather_pairs(texels, below + left), gather_pairs(texels, above + left)
     if pack_mask(right != left + 1):  # at the image's border
@@ -139,127 +133,44 @@ def four_texels(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lane
 
 
 @kernel
-def bilinear_in_bytes(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> Lanes:
-    a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
+def bilinear_in_bytes(texels: Array, sampler: Wrapping, bits: int, uv: Vec, level: Lanes) -> Lanes:
+    a, b, c, d, across, upward = four_texels(texels, sampler, bits, uv, level)
     across, upward = across << (8 - bits), upward << (8 - bits)
     return mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward)
 
 
 @kernel
-def bilinear(texels: Array, layer: Addressed, bits: int, uv: Vec, level: Lanes) -> Vec:
-    a, b, c, d, across, upward = four_texels(texels, layer, bits, uv, level)
+def bilinear(texels: Array, sampler: Wrapping, bits: int, uv: Vec, level: Lanes) -> Vec:
+    a, b, c, d, across, upward = four_texels(texels, sampler, bits, uv, level)
     s, t = to_float(across) / (1 << bits), to_float(upward) / (1 << bits)
-    lower = mix(texel_color(texels, layer.start, a), texel_color(texels, layer.start, b), s)
-    return mix(lower, mix(texel_color(texels, layer.start, c), texel_color(texels, layer.start, d), s), t)
+    lower = mix(texel_color(texels, a), texel_color(texels, b), s)
+    return mix(lower, mix(texel_color(texels, c), texel_color(texels, d), s), t)
 
 
 @kernel
-def in_texels(texels: Array, layer: Addressed, step: Vec) -> Vec:
-    return step * stack(splat(texels[layer.start + WIDTH]), splat(texels[layer.start + HEIGHT]))
+def in_texels(texels: Array, step: Vec) -> Vec:
+    return step * stack(splat(texels[WIDTH]), splat(texels[HEIGHT]))
 
 
 @kernel
-def squared_length(step: Vec) -> Lanes:
-    return step[0] * step[0] + step[1] * step[1]
+def mip_level(texels: Array, rules: Rules, uv_dx: Vec, uv_dy: Vec, bias: Value) -> Lanes:
+    """The level at which a texel is about as large as the pixel."""
+    level = level_of_detail(rules, in_texels(texels, uv_dx), in_texels(texels, uv_dy), bias)
+    return clamp(level, 0.0, splat(texels[LAST_LEVEL]))
 
 
 @kernel
-def squared_footprint(measure: int, dx: Vec, dy: Vec) -> Lanes:
-    """The square of a pixel's size in texels, from the steps to its neighbours on the right and above."""
-    if measure == FootprintMeasure.LONGER_SIDE:
-        return maximum(squared_length(dx), squared_length(dy))
-    if measure == FootprintMeasure.ELLIPSE:
-        mean = (squared_length(dx) + squared_length(dy)) * 0.5
-        area = dx[0] * dy[1] - dx[1] * dy[0]
-        return mean + sqrt(maximum(mean * mean - area * area, 0.0))
-    largest = maximum(abs(dx), abs(dy))
-    size = largest[0] + largest[1] if measure == FootprintMeasure.SUM else maximum(largest[0], largest[1])
-    return size * size
-
-
-@kernel
-def linear_log2(x: Lanes) -> Lanes:
-    """A float's bits, read as a number, are its log2: exact at powers of two, and linear between them."""
-    return to_float(float_bits(x) - (127 << 23)) * (1.0 / (1 << 23))
-
-
-@kernel
-def log2_of_root(logarithm: int, squared: Lanes) -> Lanes:
-    if logarithm == Logarithm.LINEAR_IN_SQUARE:
-        return linear_log2(squared) * 0.5
-    if logarithm == Logarithm.LINEAR_IN_FOURTH_POWER:
-        return linear_log2(squared * squared) * 0.25
-    if logarithm == Logarithm.LINEAR:
-        return linear_log2(sqrt(squared))
-    return log2(maximum(squared, TINY)) * 0.5
-
-
-@kernel
-def mip_level(texels: Array, layer: Addressed, rules: Rules, uv_dx: Vec, uv_dy: Vec, bias: Value) -> Lanes:
-    """The level at which a texel is about as large as the pixel: log2 of the pixel's size in texels."""
-    squared = squared_footprint(rules.footprint, in_texels(texels, layer, uv_dx), in_texels(texels, layer, uv_dy))
-    level = log2_of_root(rules.logarithm, squared) + (bias + rules.level_bias)
-    if rules.level_bits < FINEST_LEVEL_BITS:
-        level = floor(level * (1 << rules.level_bits)) / (1 << rules.level_bits)
-    return clamp(level, 0.0, splat(texels[layer.start + LAST_LEVEL]))
-
-
-@kernel
-def trilinear(texels: Array, layer: Addressed, rules: Rules, uv: Vec, level: Lanes) -> Vec:
-    uv = stack(wrap(layer.wrap_u, uv[0]), wrap(layer.wrap_v, uv[1]))
-    is_srgb = texels[layer.start + IS_SRGB] != 0
+def trilinear(texels: Array, sampler: Wrapping, rules: Rules, uv: Vec, level: Lanes) -> Vec:
+    uv = stack(wrap(sampler.wrap_u, uv[0]), wrap(sampler.wrap_v, uv[1]))
+    is_srgb = texels[IS_SRGB] != 0
     bits = int(rules.srgb_filter_bits if is_srgb else rules.filter_bits)
     finer = to_int(level)
-    coarser = minimum(finer + 1, texels[layer.start + LAST_LEVEL])
-    share = level - to_float(finer)
-    if rules.mip_blend < 1.0:  # near a whole level only that one is read, which saves a card four texels
-        share = clamp((share - 0.5) / rules.mip_blend + 0.5, 0.0, 255.0 / 256.0)
+    coarser = minimum(finer + 1, texels[LAST_LEVEL])
+    share = share_of_coarser(rules, level - to_float(finer))
     if bits > 8 or is_srgb:  # linear light needs more than a byte
-        exact = bilinear(texels, layer, bits, uv, finer)
-        return mix(exact, bilinear(texels, layer, bits, uv, coarser), share) if pack_mask(share > 0.0) else exact
-    color = bilinear_in_bytes(texels, layer, bits, uv, finer)
+        exact = bilinear(texels, sampler, bits, uv, finer)
+        return mix(exact, bilinear(texels, sampler, bits, uv, coarser), share) if pack_mask(share > 0.0) else exact
+    color = bilinear_in_bytes(texels, sampler, bits, uv, finer)
     if pack_mask(share > 0.0):
-        color = mix_bytes(color, bilinear_in_bytes(texels, layer, bits, uv, coarser), to_int(share * 256.0))
+        color = mix_bytes(color, bilinear_in_bytes(texels, sampler, bits, uv, coarser), to_int(share * 256.0))
     return unpack_color(color)
-
-
-@kernel
-def area_average(texels: Array, layer: Addressed, uv: Vec, uv_dx: Vec, uv_dy: Vec, is_srgb: bool) -> Vec:
-    """Estimate the mean of the texels under the pixel's parallelogram, from two samples to a texel each way."""
-    columns = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dx))), 4.0, MOST_AREA_TAPS))
-    rows = rint(clamp(2.0 * sqrt(squared_length(in_texels(texels, layer, uv_dy))), 4.0, MOST_AREA_TAPS))
-    total = stack(0.0, 0.0, 0.0, 0.0)
-    for row in range(MOST_AREA_TAPS):
-        if not pack_mask(rows > row):  # no pixel of the block has a row left
-            break
-        row_centre = uv + uv_dy * ((row + 0.5) / rows - 0.5)
-        for column in range(MOST_AREA_TAPS):
-            is_wanted = (columns > column) & (rows > row)
-            if not pack_mask(is_wanted):
-                break
-            texel = unpack_color(nearest_texel(texels, layer, row_centre + uv_dx * ((column + 0.5) / columns - 0.5)))
-            total = total + select(is_wanted, to_linear(texel) if is_srgb else texel, 0.0)
-    return total / (columns * rows)
-
-
-@rare_unit
-def area_filter(texels: Ints, layer: Layer, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
-    """Average with one of two copies of the loop. The copy that never decodes sRGB keeps its values in registers."""
-    if texels[layer.start + IS_SRGB]:
-        return area_average(texels, layer, uv, uv_dx, uv_dy, True)
-    return area_average(texels, layer, uv, uv_dx, uv_dy, False)
-
-
-@unit
-def sample(texels: Ints, layer: Layer, rules: Rules, uv: Vec2, uv_dx: Vec2, uv_dy: Vec2) -> Vec4:
-    """The filtered colour at `uv`, which changes by these steps from pixel to pixel. This is GLSL's textureGrad."""
-    if layer.filtering == Filter.NEAREST:
-        color = nearest(texels, layer, uv)
-    elif layer.filtering >= Filter.AREA:
-        color = area_filter(texels, layer, uv, uv_dx, uv_dy)
-    else:
-        level = (
-            mip_level(texels, layer, rules, uv_dx, uv_dy, 0.0) if layer.filtering == Filter.TRILINEAR else splat(0.0)
-        )
-        color = trilinear(texels, layer, rules, uv, level)
-    return color * (1.0 / 255.0)

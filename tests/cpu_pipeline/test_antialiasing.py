@@ -132,7 +132,7 @@ def test_no_stale_colour_is_left_where_an_object_has_been(paths):
 
 
 def test_a_count_that_the_driver_lacks_gets_a_message(gl):
-    lacking = min({2, 4, 8} - set(gl.gpu.framebuffer.multisampling.counts))
+    lacking = min({2, 4, 8} - set(gl.gpu.abilities.sample_counts))
     with pytest.raises(DriverError, match=f"render.samples is {lacking}, but the driver"):
         gl.picture(triangle(render__samples=lacking), "gpu", SIZE)
     assert gl.picture(triangle(), "gpu", SIZE).image.any()

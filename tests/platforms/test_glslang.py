@@ -35,7 +35,7 @@ def complaints(program, folder):
 def test_the_driver_s_text_of_a_user_s_shader_is_valid(shaded, tmp_path, name):
     (shaders,) = shaded(GREY[name]).arrangement.shaders.values()
     vertex, fragment = shaders.program.vertex, shaders.program.fragment
-    assert complaints([("vert", vertex.driver_text), ("frag", fragment.driver_text)], tmp_path) == ""
+    assert complaints([("vert", vertex.driver_texts[0]), ("frag", fragment.driver_texts[0])], tmp_path) == ""
 
 
 @pytest.mark.parametrize("name", REFUSED_ELSEWHERE)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from cpu_pipeline import Frame
 from cpu_pipeline.classic.surface import LightType
+from cpu_pipeline.classic.to_commands import to_commands
 from cpu_pipeline.compiler.arrays import Array
 
 from ..compare.metrics import pixel_errors
@@ -125,7 +126,7 @@ def _row(bench: Bench, name: str) -> Row:
     def turn(index: int) -> tuple[float, float]:
         frame = plan(at_turn(scene, index), size)
         _ = frame.passes[0].transforms, frame.passes[0].schedule
-        return seconds_of(gpu.draw, frame), seconds_of(plain.draw, frame)
+        return seconds_of(gpu.draw, to_commands(frame)), seconds_of(plain.draw, frame)
 
     pairs = in_turns(turn, bench.turns)
     differing = 100 * float((pixel_errors(plain.read(), gpu.framebuffer.read_color()) > 2).mean())

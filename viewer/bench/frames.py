@@ -9,6 +9,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from cpu_pipeline import Frame
+from cpu_pipeline.classic.to_commands import to_commands
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.executor import Executor
 from cpu_pipeline.runtime.pipeline import Pipeline
@@ -39,11 +40,11 @@ def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: fl
         frame = plan(moved, size)
         for each in frame.passes:
             _ = each.transforms, each.schedule  # made on first use, which would charge them to one path alone
+        commands = to_commands(frame)
         planning = time.perf_counter() - start
-        own_frame = plan(moved, size, algorithms=True) if scene.figures else frame
-        return planning + seconds_of(paths.cpu.draw, own_frame, rules_of(scene), pipeline), planning + seconds_of(
-            paths.gpu.draw, frame
-        )
+        for_cpu = to_commands(plan(moved, size, algorithms=True)) if scene.figures else commands
+        on_cpu = seconds_of(paths.cpu.draw, for_cpu, rules_of(scene), pipeline)
+        return planning + on_cpu, planning + seconds_of(paths.gpu.draw, commands)
 
     pairs = in_turns(turn, bench.turns)
     differing = 100 * float(

@@ -97,7 +97,7 @@ def doctor(scenes: bool, size: tuple[int, int], as_json: bool) -> int:
         else:
             facts |= {"renderer": driver["GL_RENDERER"], "vendor": driver["GL_VENDOR"], "opengl": driver["GL_VERSION"]}
             facts["limits"] = {name: driver[key] for name, key in LIMITS.items()}
-            facts["limits"]["samples"] = max(paths.gpu.framebuffer.multisampling.counts, default=1)
+            facts["limits"]["samples"] = max(paths.gpu.abilities.sample_counts, default=1)
             facts |= measure_rules(paths)._asdict()
             paragraphs.append(_rule_lines(measure_rules(paths)))
             if scenes:

@@ -46,11 +46,11 @@ def compare(
 def report_of(scene: Scene, pictures: tuple[Picture, Picture], limits: Limits, versus: Versus | None = None) -> Report:
     """Compare two pictures, with no causes yet. A first picture of another size is scaled, and cannot pass."""
     first, second = pictures
-    own_size, size = first.size, second.size
-    report = Report(scene, first if own_size == size else resized(first, size), second, limits, versus)
-    if own_size != size:
+    first_size, size = first.size, second.size
+    report = Report(scene, first if first_size == size else resized(first, size), second, limits, versus)
+    if first_size != size:
         report.comparable = False
-        report.mistakes = ["has another size ({}x{}, not {}x{})".format(*own_size, *size)]
+        report.mistakes = ["has another size ({}x{}, not {}x{})".format(*first_size, *size)]
     return report
 
 
@@ -95,12 +95,13 @@ def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, repo
     causes, tolerance = np.zeros(len(pixels), np.uint8), report.tolerance
     ours = np.full(len(pixels), picture.path in ("cpu", "ray") and not picture.by_user)
     if picture.by_user and picture.chosen:
-        without = paths.cpu_picture(scene, picture.size, own=False)
+        without = paths.cpu_picture(scene, picture.size, with_user_stages=False)
         ours = pixel_errors(without.image, picture.image).ravel()[pixels] <= tolerance
+    drawing = paths.drawing(scene, picture.size)
     if picture.chosen and ours.any():
-        causes[ours] = Cause.ALGORITHM * Search(paths, scene, picture, pixels[ours], tolerance).departs()
+        causes[ours] = Cause.ALGORITHM * Search(paths, drawing, picture, pixels[ours], tolerance).departs()
     if not ours.all():
-        search = Search(paths, scene, picture, pixels[~ours], tolerance)
+        search = Search(paths, drawing, picture, pixels[~ours], tolerance)
         causes[~ours] = search.run()
         report.blamed |= search.lines
     return causes

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cpu_pipeline.classic.to_commands import to_commands
 from cpu_pipeline.commands.rules import LARGEST_MULTIPLIED_POWER
 from cpu_pipeline.compiler.arrays import Array
 
@@ -22,9 +23,9 @@ def direct_pictures(gpu: "GpuExecutor") -> dict[str, Array]:
     """A driver that fails at one of these can still draw all the rest."""
     pictures = {}
     with contextlib.suppress(DriverError):
-        pictures["negative_power"] = gpu.probe_row("power_probe.glsl", LARGEST_MULTIPLIED_POWER + 2, base=-1.1)
+        pictures["negative_power"] = gpu.probes.row("power_probe.glsl", LARGEST_MULTIPLIED_POWER + 2, base=-1.1)
     with contextlib.suppress(DriverError):
-        gpu.draw(dataclasses.replace(half_covered_pixel(), samples=4, is_srgb=True))
+        gpu.draw(to_commands(dataclasses.replace(half_covered_pixel(), samples=4, is_srgb=True)))
         pictures["srgb_resolve"] = gpu.framebuffer.read_color()
     return pictures
 

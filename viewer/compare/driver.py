@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpu_pipeline.classic.to_commands import to_commands
 from cpu_pipeline.compiler.arrays import Array
 
 from ..rendering.paths import Paths
@@ -36,7 +37,7 @@ _measured: weakref.WeakKeyDictionary[Paths, Measured] = weakref.WeakKeyDictionar
 def probe_pictures(paths: Paths) -> dict[str, Array]:
     pictures = {}
     for key, frame in probe_frames().items():
-        paths.gpu.draw(frame)
+        paths.gpu.draw(to_commands(frame))
         pictures[key] = paths.gpu.framebuffer.read_color()
     return pictures | sample_pictures(paths.gpu) | direct_pictures(paths.gpu)
 

@@ -3,15 +3,14 @@
 import numpy as np
 
 from cpu_pipeline import Rules
+from cpu_pipeline.classic.program import CLASSIC
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.nudge import NudgedPipeline
 from cpu_pipeline.runtime.pipeline import Pipeline
 
-from ..rendering.buffers import shown_buffer
+from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
-from ..rendering.settings import rules_of
-from ..scene import Scene
 from .causes import Cause, ShaderLine
 from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of
 from .tiles import tiles_under
@@ -26,13 +25,11 @@ class Search:
     `causes` starts as UNEXPLAINED, and NONE means that the plain run gives that colour.
     """
 
-    def __init__(self, paths: Paths, scene: Scene, picture: Picture, pixels: Array, tolerance: int) -> None:
-        self._paths, self._scene, self._tolerance, self._pixels = paths, scene, tolerance, pixels
-        self._picture, image = picture, picture.image
-        height, width = image.shape[:2]
-        self._frame = paths.frame(scene, (width, height))
-        self._wanted = image.reshape(-1, 4)[pixels, :3].astype(np.int16)
-        self._tiles = tiles_under(self._frame, pixels)
+    def __init__(self, paths: Paths, drawing: Drawing, picture: Picture, pixels: Array, tolerance: int) -> None:
+        self._paths, self._drawing, self._tolerance, self._pixels = paths, drawing, tolerance, pixels
+        self._picture, self._commands = picture, drawing.commands
+        self._wanted = picture.image.reshape(-1, 4)[pixels, :3].astype(np.int16)
+        self._tiles = tiles_under(self._commands, pixels)
         self._driver = Trial()
         self._open = np.arange(len(pixels))
         self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
@@ -44,9 +41,10 @@ class Search:
 
     def run(self) -> Array:
         self._settle(self.matches(self._colors(Trial())), Cause.NONE)
-        if self._scene.has_user_shaders and len(self._open):  # first, since noise would match any other trial by chance
+        has_glsl = any(each.calls.by_kind.keys() - {CLASSIC.kind} for each in self._commands.passes)
+        if has_glsl and len(self._open):  # first, since noise would match any other trial by chance
             self._blame_shaders()
-        freedoms = freedoms_of(self._frame)
+        freedoms = freedoms_of(self._commands)
         self._search(freedoms, adopting=True)
         if self._driver != Trial() and self._only_stragglers():  # a choice may have been adopted by chance
             self._driver = Trial()
@@ -58,9 +56,9 @@ class Search:
         from .shader_lines import blame_lines
         from .shader_lines.evidence import Evidence
 
-        evidence = Evidence(self._paths, self._scene, self._frame, self._picture, self.places, self._tolerance)
+        evidence = Evidence(self._paths, self._drawing, self._picture, self.places, self._tolerance)
         blame_lines(evidence)
-        self._frame, self._wanted = evidence.frame, evidence.wanted.reshape(-1, 3)[self._pixels]
+        self._commands, self._wanted = evidence.commands, evidence.wanted.reshape(-1, 3)[self._pixels]
         for line, blamed in evidence.blamed.items():
             self.lines[line] = np.flatnonzero(blamed)
             self._settle(blamed.ravel()[self.places], line.cause)
@@ -70,8 +68,9 @@ class Search:
         return 0 < len(self._open) <= max(FEW, len(self._pixels) // 20)
 
     def _search(self, freedoms: list[Freedom], adopting: bool) -> None:
-        for cause, choices in driver_choices(self._frame):
-            self._adopt_best(cause, choices, LINE_SHARE * (cause == Cause.LINE) if adopting else 1)
+        for cause, choices in driver_choices(self._commands):
+            least_share = LINE_SHARE if cause == Cause.LINE else 0
+            self._adopt_best(cause, choices, least_share if adopting else 1)
         for freedom in freedoms:
             self._try(freedom, Trial())
         # Two at once: the pixel goes to the other triangle, and that one is filtered differently too.
@@ -90,7 +89,7 @@ class Search:
         """Run one trial, and give its colours at the pixels that are still open."""
         if not len(self._open):
             return self._wanted[:0]
-        rules, nudge = (self._driver | trial).applied(rules_of(self._scene))
+        rules, nudge = (self._driver | trial).applied(self._drawing.rules)
         self._draw(rules, NudgedPipeline(nudge, self._open_tiles()))
         return self.drawn_colors()
 
@@ -102,7 +101,7 @@ class Search:
             self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
 
         tell()
-        self._paths.cpu.draw(self._frame, rules, pipeline, tell)
+        self._paths.cpu.draw(self._commands, rules, pipeline, tell)
 
     @property
     def places(self) -> Array:
@@ -110,7 +109,7 @@ class Search:
         return np.asarray(self._pixels[self._open])
 
     def drawn_colors(self) -> Array:
-        image = shown_buffer(self._scene, self._frame, self._paths.cpu.framebuffer)
+        image = self._drawing.show(self._paths.cpu.framebuffer)
         return image.reshape(-1, 4)[self.places, :3].astype(np.int16)
 
     def matches(self, low: Array, high: Array | None = None) -> Array:

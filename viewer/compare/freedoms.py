@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from cpu_pipeline import Draw, Frame, Rules
-from cpu_pipeline.classic.surface import LAYERS, Filter, LightType
+from cpu_pipeline import Rules
+from cpu_pipeline.commands import CommandList
 from cpu_pipeline.commands.rules import FootprintMeasure, Logarithm, TieRule
-from cpu_pipeline.commands.state import Compare, Polygon
 from cpu_pipeline.probe.nudge import CLIPPING_ERROR, Nudge
 
 from .causes import Cause
+from .features import features_of
 
 SNAP = 1 / 16  # pixels: a driver needs only 4 sub-pixel bits
 TEXEL = 1 / 32  # texels: a filter weight of 4 bits, rounded
@@ -61,68 +61,46 @@ def _varying_errors() -> list[Trial]:
     return [Trial(nudge={"varyings": error}) for size in sizes for error in itertools.product((size, -size), repeat=3)]
 
 
-def _has(frame: Frame, corners: int, polygon: Polygon) -> bool:
-    return any(draw.mesh.corners == corners or draw.state.polygon == polygon for draw in _picture_draws(frame))
-
-
-def _picture_draws(frame: Frame) -> list[Draw]:
-    return [draw for each in frame.passes if each.depth_layer is None for draw in each.draws]
-
-
-def _filters(frame: Frame) -> set[Filter]:
-    surfaces = {draw.surface for draw in _picture_draws(frame)}
-    layers = [getattr(surface, name) for surface in surfaces for name in LAYERS]
-    samplers = [sampler for surface in surfaces if surface.own for sampler in surface.own.samplers]
-    return {each.filtering for each in (*layers, *samplers) if each.texture}
-
-
 def _each(rule: str, values: Iterable[object]) -> list[Trial]:
     return [Trial({rule: value}) for value in values]
 
 
-def driver_choices(frame: Frame) -> list[tuple[Cause, list[Trial]]]:
-    """The choices that a driver makes once for the whole picture, as far as they can change this frame."""
-    filters, either = _filters(frame), (False, True)
-    has_lines, has_mip_levels = _has(frame, 2, Polygon.LINE), max(filters, default=0) > Filter.BILINEAR
-    takes_derivatives = any(
-        own.program.takes_derivatives for draw in _picture_draws(frame) if (own := draw.surface.own)
-    )
+def driver_choices(commands: CommandList) -> list[tuple[Cause, list[Trial]]]:
+    """The choices that a driver makes once for the whole picture, as far as they can change what is drawn."""
+    has, either = features_of(commands), (False, True)
     corners = [
         Trial({"snapped_interpolation": snapped, "snap_before_clipping": early})
         for snapped, early in ((False, False), (True, False), (True, True))
     ]
     candidates = [
-        (has_lines, Cause.LINE, _moves("line_ties", [(0, 0), *DIAGONALS], 1)),
+        (has.lines, Cause.LINE, _moves("line_ties", [(0, 0), *DIAGONALS], 1)),
         (True, Cause.EDGE, _each("subpixel_bits", (4, 5, 6, 7, 8, 10, 12, 16))),
         (True, Cause.EDGE, _each("tie", TieRule)),
         (True, Cause.EDGE, corners),
-        (_has(frame, 1, Polygon.POINT), Cause.EDGE, _each("keeps_clipped_points", either)),
-        (frame.samples > 1 and frame.is_srgb, Cause.BLEND, _each("resolves_encoded", either)),
-        (has_lines, Cause.LINE, _each("projected_lines", either)),
-        (frame.samples > 1, Cause.EDGE, _each("centroid_is_mean", either)),
+        (has.points, Cause.EDGE, _each("keeps_clipped_points", either)),
+        (has.srgb_resolve, Cause.BLEND, _each("resolves_encoded", either)),
+        (has.lines, Cause.LINE, _each("projected_lines", either)),
+        (has.several_samples, Cause.EDGE, _each("centroid_is_mean", either)),
         (True, Cause.DEPTH_TIE, _each("truncated_depth", either)),
-        (bool(filters - {Filter.NEAREST}), Cause.FILTER, _each("filter_bits", (4, 6, 8, 16))),
-        (has_mip_levels, Cause.FILTER, _each("footprint", FootprintMeasure)),
-        (has_mip_levels, Cause.FILTER, _each("logarithm", Logarithm)),
-        (has_mip_levels, Cause.FILTER, _each("mip_blend", (1.0, 0.75, 0.5, 0.25))),
-        (bool(filters) or takes_derivatives, Cause.FILTER, _each("quad_pixel", range(-1, 4))),
-        (has_mip_levels, Cause.FILTER, _each("level_per_pixel", either)),
-        (any(draw.state.blend.enabled for draw in _picture_draws(frame)), Cause.BLEND, _each("blend_in_bytes", either)),
+        (has.linear_filter, Cause.FILTER, _each("filter_bits", (4, 6, 8, 16))),
+        (has.mip_levels, Cause.FILTER, _each("footprint", FootprintMeasure)),
+        (has.mip_levels, Cause.FILTER, _each("logarithm", Logarithm)),
+        (has.mip_levels, Cause.FILTER, _each("mip_blend", (1.0, 0.75, 0.5, 0.25))),
+        (has.derivatives, Cause.FILTER, _each("quad_pixel", range(-1, 4))),
+        (has.mip_levels, Cause.FILTER, _each("level_per_pixel", either)),
+        (has.blending, Cause.BLEND, _each("blend_in_bytes", either)),
+        (has.small_floats, Cause.BLEND, _each("truncated_floats", either)),
+        (has.anisotropy, Cause.FILTER, _each("most_anisotropy", (16, 8, 4, 2, 1))),
     ]
     return [(cause, trials) for applies, cause, trials in candidates if applies]
 
 
-def freedoms_of(frame: Frame) -> list[Freedom]:
-    """The freedoms that this frame leaves room for, the narrowest first."""
-    draws, filters = _picture_draws(frame), _filters(frame)
-    has_lines, has_points = _has(frame, 2, Polygon.LINE), _has(frame, 1, Polygon.POINT)
-    has_threshold = (
-        any(draw.surface.alpha_compare != Compare.ALWAYS or draw.state.stencil.enabled for draw in draws)
-        or any(light.type == LightType.SPOT for each in frame.passes for light in each.lights)
-        or frame.layer_count > 0
-    )
-    levels = [Trial({"level_bias": bias}) for bias in LEVELS] * (max(filters, default=0) > Filter.BILINEAR)
-    generated = _varying_errors() * any(draw.generates_coordinates for draw in draws)
+def freedoms_of(commands: CommandList) -> list[Freedom]:
+    """The freedoms that these commands leave room for, the narrowest first."""
+    has = features_of(commands)
+    levels = _each("level_bias", LEVELS) if has.mip_levels else []
+    levels += _each("most_anisotropy", (16, 1)) if has.anisotropy else []
+    generated = _varying_errors() if has.generated_coordinates else []
     nearest = [trial | Trial(nudge={"nearest": True}) for trial in _moves("texel", COMPASS, TEXEL) + generated]
     smooth = levels + _moves("texel", DIAGONALS, TEXEL) + generated[:8]
     thresholds = [Trial(nudge={"threshold": size}) for size in (1, -1)]
@@ -138,22 +116,22 @@ def freedoms_of(frame: Frame) -> list[Freedom]:
     minified = _moves("interpolation", DIAGONALS, SNAP / 64, SNAP / 16)
     candidates = [
         (True, Freedom(Cause.DEPTH_TIE, Reach.EACH, _seeded("depth", 1, 4))),
-        (Filter.NEAREST in filters, Freedom(Cause.TEXEL, Reach.EACH, nearest)),
-        (filters - {Filter.NEAREST}, Freedom(Cause.FILTER, Reach.BETWEEN, smooth)),
-        (has_threshold, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds + counted)),
-        (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
+        (has.nearest_filter, Freedom(Cause.TEXEL, Reach.EACH, nearest)),
+        (has.linear_filter, Freedom(Cause.FILTER, Reach.BETWEEN, smooth)),
+        (has.thresholds, Freedom(Cause.THRESHOLD, Reach.EACH, thresholds + counted)),
+        (has.depth_maps, Freedom(Cause.THRESHOLD, Reach.BETWEEN, thresholds + in_maps)),
         (True, Freedom(Cause.EDGE, Reach.EACH, edges)),
-        (Filter.BILINEAR in filters, Freedom(Cause.EDGE, Reach.BETWEEN, minified)),
+        (has.linear_filter_without_levels, Freedom(Cause.EDGE, Reach.BETWEEN, minified)),
         (
-            has_points,
+            has.points,
             Freedom(Cause.EDGE, Reach.EACH, _moves("point", DIAGONALS, POINT - SNAP / 16, POINT, POINT + SNAP / 16)),
         ),
-        (has_threshold, Freedom(Cause.EDGE, Reach.EACH, _seeded("scatter", CLIPPING_ERROR, seeds=24))),
-        (frame.layer_count, Freedom(Cause.THRESHOLD, Reach.EACH, _seeded("map_scatter", CLIPPING_ERROR, seeds=16))),
-        (has_lines, Freedom(Cause.LINE, Reach.EACH, lines)),
-        (has_lines, Freedom(Cause.LINE, Reach.BETWEEN, [Trial(nudge={"line_colors": by}) for by in (-0.5, 0.5)])),
+        (has.thresholds, Freedom(Cause.EDGE, Reach.EACH, _seeded("scatter", CLIPPING_ERROR, seeds=24))),
+        (has.depth_maps, Freedom(Cause.THRESHOLD, Reach.EACH, _seeded("map_scatter", CLIPPING_ERROR, seeds=16))),
+        (has.lines, Freedom(Cause.LINE, Reach.EACH, lines)),
+        (has.lines, Freedom(Cause.LINE, Reach.BETWEEN, [Trial(nudge={"line_colors": by}) for by in (-0.5, 0.5)])),
     ]
     freedoms = [freedom for applies, freedom in candidates if applies]
-    if frame.samples > 1 or frame.supersampling > 1:  # each sample goes its own way, so any mixture is legal too
+    if has.several_samples or commands.supersampling > 1:  # each sample goes its own way, so any mixture is legal too
         return [each._replace(reach=Reach.BETWEEN) for each in freedoms]
     return freedoms

@@ -3,16 +3,20 @@
 import dataclasses
 import itertools
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+from cpu_pipeline.commands.shown import ShownBuffers
 from cpu_pipeline.probe.events import Event, Sample
 
 from ..errors import shader_errors
-from ..rendering.buffers import ReadableBuffers
+from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Size, check_pixel
 from ..rendering.ray_tree import TracedRay
-from ..rendering.settings import rules_of
 from ..scene.scene import Scene
+
+if TYPE_CHECKING:
+    from cpu_pipeline.runtime.pipeline import Pipeline
 
 INSPECTING = "Inspecting the pixel"
 
@@ -51,7 +55,7 @@ class History:
         return {key: value for key, value in dataclasses.asdict(self).items() if key != "rays" or value is not None}
 
 
-def stored_at(framebuffer: ReadableBuffers, x: int, y: int) -> StoredValues:
+def stored_at(framebuffer: ShownBuffers, x: int, y: int) -> StoredValues:
     return StoredValues(
         color=framebuffer.read_color()[y, x, :3].tolist(),
         depth=float(framebuffer.read_depth()[y, x]),
@@ -61,19 +65,24 @@ def stored_at(framebuffer: ReadableBuffers, x: int, y: int) -> StoredValues:
 
 def pixel_history(paths: Paths, scene: Scene, size: Size, x: int, y: int, rays: bool = False) -> History:
     """Find every primitive that touches pixel (x, y), counted from the top left, and perhaps its tree of rays."""
-    from cpu_pipeline.probe.history import Recorder
-
     check_pixel(x, y, size)
     tree = paths.ray_tree(scene, size, x, y) if rays and not scene.observer else None
-    frame = paths.frame(scene, size, algorithms=True)
-    factor, history = frame.supersampling, History((x, y), size, [], StoredValues([], 0, 0), rays=tree)
+    history = history_of(paths, paths.drawing(scene, size, algorithms=True), x, y, paths.pipeline(scene))
+    return dataclasses.replace(history, rays=tree)
+
+
+def history_of(paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeline") -> History:
+    from cpu_pipeline.probe.history import Recorder
+
+    commands, rules, size = drawing.commands, drawing.rules, drawing.commands.picture_size
+    factor, history = commands.supersampling, History((x, y), size, [], StoredValues([], 0, 0))
     with paths.compiling_shown(), shader_errors():
         for up, right in itertools.product(range(factor), repeat=2):
-            recorder = Recorder(x * factor + right, (size[1] - 1 - y) * factor + up, paths.pipeline(scene))
-            paths.cpu.draw(frame, rules_of(scene), recorder, paths.telling(INSPECTING))
+            recorder = Recorder(x * factor + right, (size[1] - 1 - y) * factor + up, pipeline)
+            paths.cpu.draw(commands, rules, recorder, paths.telling(INSPECTING))
             _add_part(history, recorder.events, recorder.samples)
         if factor > 1:  # each recorder has drawn only its own part
-            paths.cpu.draw(frame, rules_of(scene), paths.pipeline(scene), paths.telling(INSPECTING))
+            paths.cpu.draw(commands, rules, pipeline, paths.telling(INSPECTING))
     for event in history.events:
         event.corners = [[across / factor, size[1] - up / factor] for across, up in event.corners]
     for sample in history.samples:

@@ -44,11 +44,10 @@ def sample_pictures(gpu: "GpuExecutor") -> dict[str, Array]:
     cut[:, 2] = (np.arange(SIDE).repeat(3) * (1 + 1 / SIDE) - 0.5 / SIDE - cut[:, 0]) / 4
     line = np.array([(x, MIDDLE + 0.5, -0.5, 1, 1, 1) for x in (1, SIDE - 1)])
     drawings = (narrowing, narrowing[:, LYING], cut, cut[:, LYING], noise, line)
-    multisampling = gpu.framebuffer.multisampling
     with contextlib.suppress(DriverError), driver_errors(gpu.context):
         return {
-            f"positions_of_{count}": np.array([multisampling.probe(each, SIDE, count) for each in drawings])
-            for count in multisampling.counts
+            f"positions_of_{count}": np.array([gpu.probes.samples(each, SIDE, count) for each in drawings])
+            for count in gpu.abilities.sample_counts
         }
     return {}  # a driver whose multisampling fails can still draw all the rest
 

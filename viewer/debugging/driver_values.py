@@ -1,6 +1,5 @@
 """Reads the driver's own values along a fragment's trace, and finds the first line at which the two paths part."""
 
-import dataclasses
 import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.steps import Shown, Step, Trace
 
+from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Size
 from ..scene import Scene
@@ -66,33 +66,26 @@ def questions_about(which: Fragment, trace: Trace) -> Questions:
 
 
 def ask_driver(paths: Paths, scene: Scene, size: Size, questions: Questions) -> DriverValues:
-    from ..passes.user_shaders.dressing import Dressing
-    from ..passes.user_shaders.uniforms import with_uniforms
+    return values_on_driver(paths, paths.drawing(as_drawn_for_debugging(scene), size), questions)
+
+
+def values_on_driver(paths: Paths, drawing: Drawing, questions: Questions) -> DriverValues:
     from ..user_shaders.probes import NOT_REACHED, Reading, with_readings
+    from .one_fragment import OneFragment
 
-    scene, which = as_drawn_for_debugging(scene), questions.which
-    paths.picture(scene, "gpu", size)  # for the shadows that the shader may read
-    frame, pixel = paths.frame(scene, size), (which.pixel[0], size[1] - 1 - which.pixel[1])
-    render_pass = frame.passes[which.render_pass]
-    draw = render_pass.draws[which.draw]
-    own = draw.surface.own
-    assert isinstance(own, Dressing)
-    shaders, numbers = with_readings(
-        own.shaders, tuple({Reading(*each.place, each.name): 0 for each in questions.asked})
-    )
-
-    # The one primitive alone, as it is and with the probes.
-    alone = dataclasses.replace(draw, order=np.array([which.primitive]))
-    probed = dataclasses.replace(alone, surface=dataclasses.replace(draw.surface, own=own.with_shaders(shaders)))
-    pair = dataclasses.replace(render_pass, draws=(alone, probed), runs=None)
-    (pair,) = with_uniforms(dataclasses.replace(frame, passes=(pair,)), scene).passes
-    wanted = pair.uniform_words[1][shaders.program.layout.uniforms["rt_probe_wanted"].offset :][:2]
+    which, commands = questions.which, drawing.commands
+    paths.draw_on_driver(drawing)  # for the images that the shader may read
+    pixel = which.pixel[0], commands.size[1] - 1 - which.pixel[1]
+    fragment = OneFragment(commands.passes[which.render_pass], which.draw, which.primitive, pixel)
+    readings = tuple({Reading(*each.place, each.name): 0 for each in questions.asked})
+    probed, numbers = with_readings(fragment.program, readings)
+    uniforms = fragment.uniforms_for(probed)
 
     def read(number: int, visit: int) -> Array:
-        wanted[:] = number, visit
-        return paths.gpu.shade_pixel(frame, pair, 1, pixel, NOT_REACHED)
+        uniforms[probed.layout.uniforms["rt_probe_wanted"].offset :][:2] = number, visit
+        return fragment.shade(paths.gpu, probed, uniforms)
 
-    plain = paths.gpu.shade_pixel(frame, pair, 0, pixel, NOT_REACHED)
+    plain = fragment.shade(paths.gpu, fragment.program, fragment.uniforms_for(fragment.program))
     colors = np.nan_to_num([plain, read(-1, 0)]).clip(0, 1)
     is_drawn = plain[0] != np.float32(NOT_REACHED)  # it may be discarded, or miss the pixel's centre
     values: dict[int, dict[str, Shown | None]] = {}

@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_pipeline import Frame
+from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.compiler.lanes import LANES
 from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Mark, Substitute
 from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
 from cpu_pipeline.glsl.errors import ShaderError
 from cpu_pipeline.probe.experiment import Experiment
-from cpu_pipeline.runtime.pass_setup import block_count
+from cpu_pipeline.runtime.blocks import block_count
 from cpu_pipeline.stages.layout import BLOCK
 
+from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Size
-from ..rendering.settings import rules_of
 from ..scene import Scene
 from .findings import Finding, Findings
 from .short_values import ShortValues
@@ -52,25 +52,30 @@ class Outcome(NamedTuple):
 def find_undefined(paths: Paths, scene: Scene, size: Size) -> Findings:
     if not scene.has_user_shaders:
         return Findings([], np.zeros(size[::-1], bool))
+    return undefined_in(paths, paths.drawing(as_drawn_for_debugging(scene), size))
+
+
+def undefined_in(paths: Paths, drawing: Drawing) -> Findings:
     with paths.compiling_shown():
-        return _Search(paths, as_drawn_for_debugging(scene), size).run()
+        return _Search(paths, drawing).run()
 
 
 class _Search:
-    def __init__(self, paths: Paths, scene: Scene, size: Size) -> None:
-        self._paths, self._frame, self._rules = paths, paths.frame(scene, size), rules_of(scene)
+    def __init__(self, paths: Paths, drawing: Drawing) -> None:
+        self._paths, self._commands, self._rules = paths, drawing.commands, drawing.rules
+        size = drawing.commands.picture_size
         self._share = 0.0
         self._reached = np.zeros(size[::-1], bool)
         self._unfinished = np.zeros(size[::-1], bool)  # what follows an endless loop means nothing
 
     def run(self) -> Findings:
         endless = self._endless_loop()
-        every = FaultTrials(self._frame, self._draw)
+        every = FaultTrials(self._commands, self._draw)
         committed = every.run() if endless else every.run_until_loops_end()
         faults = [*filter(None, [endless]), *(each for each in committed if each.misuse != ENDLESS_LOOP)]
         found: list[Finding] = []
         if faults:
-            self._trials = FaultTrials(self._frame, self._draw, every.with_hidden(faults), every.step_limit)
+            self._trials = FaultTrials(self._commands, self._draw, every.with_hidden(faults), every.step_limit)
         for index, fault in enumerate(faults):
             self._share = (index + 1) / (len(faults) + 1)
             found += filter(None, [self._examine(fault)])
@@ -78,15 +83,15 @@ class _Search:
             found += self._short_values()
         return Findings(sorted(found, key=lambda each: (not each.visible, each.file, each.line)), self._reached)
 
-    def _draw(self, frame: Frame, experiment: Experiment) -> None:
+    def _draw(self, commands: CommandList, experiment: Experiment) -> None:
         self._tell()
-        self._paths.cpu.draw(frame, self._rules, experiment, self._tell)
+        self._paths.cpu.draw(commands, self._rules, experiment, self._tell)
 
     def _tell(self, _share_of_frame: float = 0) -> None:
         self._paths.progress(SEARCHING, self._share)
 
     def _short_values(self) -> Iterator[Finding]:
-        values = ShortValues(self._frame, self._draw, self._paths.cpu.framebuffer.read_color)
+        values = ShortValues(self._commands, self._draw, lambda: self._paths.cpu.framebuffer.read_color())
         for fault, changed in values.harmful_lines():
             self._reached |= changed
             count, message = int(changed.sum()), _message(fault, np.zeros(0))
@@ -94,7 +99,7 @@ class _Search:
 
     def _endless_loop(self) -> Fault | None:
         try:
-            self._paths.cpu.draw(self._frame, self._rules, progress=self._tell)
+            self._paths.cpu.draw(self._commands, self._rules, progress=self._tell)
         except ShaderError as error:
             if error.place is None:
                 raise
@@ -141,7 +146,7 @@ class _Search:
         )
 
     def _mark_of(self, pixel: tuple[int, int]) -> int:
-        (width, height), (x, down) = self._frame.size, pixel
+        (width, height), (x, down) = self._commands.size, pixel
         y = height - 1 - down
         return VERTEX_MARKS + (y // BLOCK * block_count(width) + x // BLOCK) * LANES + y % BLOCK * BLOCK + x % BLOCK
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from cpu_pipeline import Frame
+from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.debugging.faults import Fault
 from cpu_pipeline.glsl.debugging.shortening import ShorteningChecker, may_be_shortened, with_shortening
 from cpu_pipeline.probe.experiment import changed_programs, programs_of, with_programs
 
-from .trials import Drawing, FaultTrials
+from .trials import FaultTrials, Redraw
 
 UNSEEN_LEVELS = 4
 # Any rounding moves an edge across some pixel's centre, so a change counts only where this many lie in a 3x3 square.
@@ -21,11 +21,11 @@ LEAST_SHARE = 0.002  # of the picture
 class ShortValues:
     """A frame in which each line can be given 16 bits. `read` gives the picture that was drawn last."""
 
-    def __init__(self, frame: Frame, draw: Drawing, read: Callable[[], Array]) -> None:
+    def __init__(self, commands: CommandList, draw: Redraw, read: Callable[[], Array]) -> None:
         self._read = read
         self.faults: list[Fault] = []  # one for each line that has such values
-        if any(map(may_be_shortened, programs_of(frame))):
-            shortened = with_programs(frame, changed_programs(frame, with_shortening))
+        if any(map(may_be_shortened, programs_of(commands))):
+            shortened = with_programs(commands, changed_programs(commands, with_shortening))
             self._trials = FaultTrials(shortened, draw, checkers=[ShorteningChecker])
             self._trials.step_limit *= 4
             self.faults = list(self._trials.numbers)

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 from cpu_pipeline.probe.steps import Trace
 
+from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Size, check_pixel
-from ..rendering.settings import rules_of
 from ..scene import Scene
 
 if TYPE_CHECKING:
     from cpu_pipeline.probe.history import Recorder
+    from cpu_pipeline.runtime.pipeline import Pipeline
 
 
 @dataclass(frozen=True)
@@ -39,31 +40,38 @@ def as_drawn_for_debugging(scene: Scene) -> Scene:
 
 def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], event: int = -1) -> PixelTraces | None:
     """Trace the fragment with this place in the pixel's history, or else the one that won. None if it has no shader."""
-    from cpu_pipeline.probe.history import Recorder
-    from cpu_pipeline.probe.trace import fragment_trace, vertex_trace
-
     check_pixel(*pixel, size)
     if not scene.has_user_shaders:
         return None
     scene, event = as_drawn_for_debugging(scene), event if scene.supersampling == 1 else -1
-    recorder = Recorder(pixel[0], size[1] - 1 - pixel[1], paths.pipeline(scene), allows_endless_loops=True)
+    return traces_at(paths, paths.drawing(scene, size), pixel, paths.pipeline(scene), event)
+
+
+def traces_at(
+    paths: Paths, drawing: Drawing, pixel: tuple[int, int], pipeline: "Pipeline", event: int = -1
+) -> PixelTraces | None:
+    from cpu_pipeline.probe.history import Recorder
+    from cpu_pipeline.probe.trace import fragment_trace, vertex_trace
+
+    commands = drawing.commands
+    recorder = Recorder(pixel[0], commands.size[1] - 1 - pixel[1], pipeline, allows_endless_loops=True)
     with paths.compiling_shown():
-        paths.cpu.draw(frame := paths.frame(scene, size), rules_of(scene), recorder, paths.telling("Tracing the pixel"))
+        paths.cpu.draw(commands, drawing.rules, recorder, paths.telling("Tracing the pixel"))
         index = event if 0 <= event < len(recorder.events) else _most_telling(recorder)
-        if index is None or not (capture := recorder.captures[index]):
+        if index is None or not (inputs := recorder.shader_inputs[index]):
             return None
         chosen = recorder.events[index]
         return PixelTraces(
-            which=Fragment(pixel, frame.passes.index(capture.render_pass), chosen.draw, chosen.primitive),
+            which=Fragment(pixel, commands.passes.index(inputs.render_pass), chosen.draw, chosen.primitive),
             name=chosen.name,
-            fragment=fragment_trace(capture),
-            vertices={vertex: vertex_trace(capture, corner) for corner, vertex in enumerate(capture.vertex_ids)},
+            fragment=fragment_trace(inputs),
+            vertices={vertex: vertex_trace(inputs, corner) for corner, vertex in enumerate(inputs.vertex_ids)},
         )
 
 
 def _most_telling(recorder: "Recorder") -> int | None:
-    """Find the fragment that won. If that has no shader of its own, one that was discarded may be why it shows."""
+    """Find the fragment that won. If that has no GLSL, one that was discarded may be why it shows."""
     shaded = [(index, event) for index, event in enumerate(recorder.events) if event.color]
     won = [index for index, event in shaded if not event.rejected_by][-1:]
     discarded = [index for index, event in shaded if event.rejected_by == "discard"]
-    return next((index for index in won + discarded[::-1] if recorder.captures[index]), None)
+    return next((index for index in won + discarded[::-1] if recorder.shader_inputs[index]), None)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from cpu_pipeline import Frame
+from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Entry, Heading, Mark, Substitute
 from cpu_pipeline.glsl.debugging.checker import FaultTable
@@ -15,7 +15,7 @@ from cpu_pipeline.glsl.errors import MOST_LOOP_STEPS
 from cpu_pipeline.glsl.rows import SharedWord
 from cpu_pipeline.probe.experiment import Experiment, changed_programs
 
-Drawing = Callable[[Frame, Experiment], None]
+Redraw = Callable[[CommandList, Experiment], None]
 
 STEPS_FOR_PICTURE = 300_000_000  # shared among the pixels, since a substitute may make a loop endless
 FEWEST_STEPS = 1000
@@ -31,19 +31,19 @@ class FaultTrials:
 
     def __init__(
         self,
-        frame: Frame,
-        draw: Drawing,
+        commands: CommandList,
+        draw: Redraw,
         faults: Iterable[Fault] | None = None,
         step_limit: int = 0,
         checkers: Checkers = OF_UNDEFINED,
     ) -> None:
-        self._frame, self._draw = frame, draw
+        self._commands, self._draw = commands, draw
         table = FaultTable({fault: number for number, fault in enumerate(faults or ())}, is_closed=faults is not None)
-        programs = changed_programs(frame, lambda program: with_checks(program, table, checkers))
+        programs = changed_programs(commands, lambda program: with_checks(program, table, checkers))
         self.numbers = table.numbers
-        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), frame.size)
+        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), commands.size)
         self.step_limit = step_limit or int(
-            np.clip(STEPS_FOR_PICTURE // math.prod(frame.size), FEWEST_STEPS, MOST_LOOP_STEPS)
+            np.clip(STEPS_FOR_PICTURE // math.prod(commands.size), FEWEST_STEPS, MOST_LOOP_STEPS)
         )
 
     def run(
@@ -58,7 +58,7 @@ class FaultTrials:
             entries.view(np.float32)[self.numbers[fault], Entry.VALUE] = value
         experiment.board[Heading.WATCHED] = self.numbers[watched] if watched else -1
         experiment.board[[Heading.FOCUS, SharedWord.STEP_LIMIT]] = focus, self.step_limit
-        self._draw(self._frame, experiment)
+        self._draw(self._commands, experiment)
         return [fault for fault, number in self.numbers.items() if entries[number, Entry.HAS_HAPPENED]]
 
     def run_until_loops_end(self) -> list[Fault]:

@@ -5,7 +5,8 @@ import dataclasses
 import numpy as np
 
 from cpu_pipeline import Draw, Layer, Material, Mesh, Pass, State, Surface, textbook
-from cpu_pipeline.classic.surface import Combine, Filter, Highlight, Shading, Wrap
+from cpu_pipeline.classic.surface import Combine, Filter, Highlight, Shading
+from cpu_pipeline.commands.samplers import Wrap
 from cpu_pipeline.commands.state import Compare, Stencil, StencilOp, StencilOps
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.textbook.polygons.properties import contains, exact

@@ -6,7 +6,8 @@ import re
 from dataclasses import dataclass, field
 
 from cpu_pipeline import Layer
-from cpu_pipeline.classic.surface import Triple, Wrap
+from cpu_pipeline.classic.surface import Triple
+from cpu_pipeline.commands.samplers import Wrap
 
 from .files import decoded, plain_text
 from .folders import File

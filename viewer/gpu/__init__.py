@@ -1,1 +1,1 @@
-"""Runs a Frame through OpenGL."""
+"""Runs commands through OpenGL. `executor.py` is the way in."""

@@ -37,12 +37,13 @@ def driver_errors(context: moderngl.Context) -> Iterator[None]:
     try:
         yield
     except moderngl.Error as error:
-        _raise_noted_error(context, renderer)  # after a reset everything fails, with any message
+        raise_noted_error(context)  # after a reset everything fails, with any message
         raise DriverError(f"the driver ({renderer}) {_first_complaint(str(error))}") from None
-    _raise_noted_error(context, renderer)
+    raise_noted_error(context)
 
 
-def _raise_noted_error(context: moderngl.Context, renderer: str) -> None:
+def raise_noted_error(context: moderngl.Context) -> None:
+    renderer = context.info["GL_RENDERER"]
     for _ in range(MOST_QUEUED_ERRORS):
         if (noted := context.error) == "GL_NO_ERROR":
             break

@@ -30,6 +30,13 @@ class Pacer:
             self._wait(0)
         self._pending += work
 
+    def takes_whole(self, work_of_primitives: float, work_of_pixels: float) -> bool:
+        """Say whether a draw is light enough to be given in one go. If it is, its work is noted."""
+        if work_of_primitives > LIGHT_WORK or work_of_pixels > LIGHT_WORK:
+            return False
+        self.add(work_of_primitives + work_of_pixels)
+        return True
+
     def _wait(self, share: float) -> None:
         self._finish()
         self._pending = 0.0

@@ -1,100 +1,100 @@
-"""Compiled shader programs, one for each combination of modes in use."""
+"""Has the driver compile and link a program, and says how a kind of program takes part in a draw."""
 
-import contextlib
-from collections import OrderedDict
+import ctypes
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-import moderngl
+from cpu_pipeline.commands import Geometry, ImageKind, RenderPass, State
 
-from cpu_pipeline import Draw, Light, Lighting, Surface
-from cpu_pipeline.classic.surface import LAYERS
-from cpu_pipeline.commands.state import SOLID_DASH, Polygon
+from . import constants as GL
+from .raw import RawGL
 
-from ..errors import DriverError
-from . import glsl
-
-SAMPLERS = (*(f"{layer}_image" for layer in LAYERS), "light_mask", "depth_layers")
-LIGHT_MASK_UNIT, DEPTH_LAYERS_UNIT = len(LAYERS), len(LAYERS) + 1
-MOST_PROGRAMS = 96
-WIDENED_VERTICES = 12  # a triangle's three edges, as parallelograms
+LONGEST_LOG = 2**14  # bytes
+PRIMITIVE_WORK = 1000  # instructions for a primitive besides its shaders, as the Pacer counts them
 
 
-class Variant(NamedTuple):
-    """What a draw asks of its program."""
+class Refusal(Exception):
+    """The driver will not compile a stage. With no stage, it will not link them."""
 
-    surface: bytes
-    has_colors: bool
-    corners: int
-    filled: bool
-    widened: bool  # its lines go through the geometry shader
-
-
-def variant_of(draw: Draw) -> Variant:
-    corners, state = draw.mesh.corners, draw.state
-    has_lines = corners == 2 or (corners == 3 and state.polygon == Polygon.LINE)
-    return Variant(
-        glsl.modes_of(Surface, draw.surface_bytes),
-        draw.mesh.colors is not None,
-        corners,
-        corners == 3 and state.polygon == Polygon.FILL,
-        has_lines and (state.exact_lines or state.line_width != 1 or draw.surface.dash != SOLID_DASH),
-    )
+    def __init__(self, stage: str | None, log: str) -> None:
+        lines = [line.strip() for line in log.splitlines() if line.strip()] or ["it gives no reason"]
+        self.stage, self.complaint = stage, next((line for line in lines if "error" in line.lower()), lines[-1])
+        super().__init__(self.complaint)
 
 
-class Program:
-    def __init__(self, context: moderngl.Context, variant: Variant, lighting: bytes, lights: bytes) -> None:
-        defines = {"HAS_COLORS": variant.has_colors, "CORNERS": variant.corners, "FILLED": variant.filled}
-        macros, uniforms = glsl.preamble(
-            variant.surface, lighting, lights, {**defines, "WIDENED": int(variant.widened)}
-        )
-        self.widened = variant.widened
-        if variant.widened and context.info["GL_MAX_GEOMETRY_OUTPUT_VERTICES"] < WIDENED_VERTICES:
-            raise DriverError(
-                f"the driver ({context.info['GL_RENDERER']}) has no geometry shader, which wide and dashed lines need"
-            )
-        self.linked = context.program(
-            vertex_shader=macros + uniforms + glsl.source("vertex.glsl"),
-            geometry_shader=macros + glsl.source("lines.glsl") if variant.widened else None,
-            fragment_shader=macros + uniforms + glsl.source("fragment.glsl"),
-        )
-        for unit, name in enumerate(SAMPLERS):
-            self.set(name, unit)
-        arrays = {
-            name: self.linked.get(f"{name}_data", None) for name in ("surface", "lighting", "lights", "transforms")
-        }
-        self._arrays = {
-            name: (array, array.array_length * 16)
-            for name, array in arrays.items()
-            if isinstance(array, moderngl.Uniform)
-        }
-        self._written: dict[str, bytes] = {}
-
-    def set(self, name: str, value: object) -> None:
-        with contextlib.suppress(KeyError):  # the compiler drops what a variant does not use
-            self.linked[name] = value
-
-    def write(self, name: str, records: bytes) -> None:
-        if name in self._arrays and self._written.get(name) != records:
-            array, size = self._arrays[name]
-            array.write(records[:size].ljust(size, b"\0"))
-            self._written[name] = records
+class Input(NamedTuple):
+    location: int
+    is_integer: bool
 
 
-class Programs:
-    """The compiled programs, of which the most recently used are kept."""
+class DriverProgram:
+    """A program in the driver. Making one leaves it in use. `texts` has the files of each stage."""
 
-    def __init__(self, context: moderngl.Context) -> None:
-        self._context = context
-        self._programs: OrderedDict[tuple[Variant, bytes, bytes], Program] = OrderedDict()
+    output_mask = 1  # a bit for each colour that it writes
+    clip_distances = 0  # likewise
+    sizes_points = False
 
-    def __len__(self) -> int:
-        return len(self._programs)
+    def __init__(self, gl: RawGL, texts: Mapping[str, Sequence[str]]) -> None:
+        self.gl, self._object = gl, gl.create("Program")
+        self.name = self._object.name
+        self.inputs: dict[str, Input] = {}  # by the names of the attributes that feed them
+        self.samplers: dict[str, ImageKind] = {}  # by the names that commands use, in the order of their texture units
+        for stage, files in texts.items():
+            for text in files:
+                self._attach(stage, text)
+        self.before_linking()
+        gl.LinkProgram(self.name)
+        if not gl.answer(gl.GetProgramiv, self.name, GL.LINK_STATUS):
+            raise Refusal(None, _log_of(gl.GetProgramInfoLog, self.name))
+        gl.UseProgram(self.name)
 
-    def get(self, variant: Variant, lighting: bytes, lights: bytes) -> Program:
-        key = (variant, glsl.modes_of(Lighting, lighting), glsl.modes_of(Light, lights))
-        if key not in self._programs:
-            self._programs[key] = Program(self._context, *key)
-            if len(self._programs) > MOST_PROGRAMS:
-                self._programs.popitem(last=False)
-        self._programs.move_to_end(key)
-        return self._programs[key]
+    def before_linking(self) -> None:
+        """Tell the linker what the texts do not say."""
+
+    def _attach(self, stage: str, text: str) -> None:
+        gl = self.gl
+        shader = gl.CreateShader(GL.STAGES[stage])
+        gl.ShaderSource(shader, 1, ctypes.byref(ctypes.c_char_p(text.encode())), None)
+        gl.CompileShader(shader)
+        gl.AttachShader(self.name, shader)
+        gl.DeleteShader(shader)  # it lives for as long as the program does
+        if not gl.answer(gl.GetShaderiv, shader, GL.COMPILE_STATUS):
+            raise Refusal(stage, _log_of(gl.GetShaderInfoLog, shader))
+
+    def location_of(self, uniform: str) -> int:
+        """A uniform that the compiler has dropped is at -1, where OpenGL ignores what is written."""
+        return self.gl.GetUniformLocation(self.name, uniform.encode())
+
+    def add_input(self, attribute: str, name_in_text: str, is_integer: bool = False, slot: int = 0) -> None:
+        if (location := self.gl.GetAttribLocation(self.name, name_in_text.encode())) >= 0:
+            self.inputs[attribute] = Input(location + slot, is_integer)
+
+    def add_sampler(self, name: str, name_in_text: str, kind: ImageKind) -> None:
+        if (location := self.location_of(name_in_text)) >= 0:
+            self.gl.Uniform1i(location, len(self.samplers))
+            self.samplers[name] = kind
+
+
+def _log_of(read_log: Callable[..., int], name: int) -> str:
+    log = ctypes.create_string_buffer(LONGEST_LOG)
+    read_log(name, LONGEST_LOG, None, log)
+    return log.value.decode(errors="replace")
+
+
+class DriverDraw(NamedTuple):
+    """A draw as the driver is to make it. Its geometry has the same primitives as the command's."""
+
+    program: DriverProgram
+    geometry: Geometry
+    state: State
+    primitive_work: float  # the most instructions for each; with 0 the draw is never cut into runs
+    pixel_work: float
+
+
+class DriverShaders(ABC):
+    """Runs one kind of program through the driver. cpu_pipeline/runtime/programs.py has its twin."""
+
+    @abstractmethod
+    def use(self, render_pass: RenderPass, index: int, is_in_use: DriverProgram | None) -> DriverDraw:
+        """Put a draw's program into use, with all its uniforms. `is_in_use` is the one that this pass has used last."""

@@ -45,7 +45,7 @@ def enlarged_draw(draw: Draw, factor: int) -> Draw:
         return enlarged_draw(draw.original, factor).reordered(draw.order)
     known = _enlarged_draws.setdefault(draw, {})
     if factor not in known:
-        width = 1 if surface.own else state.line_width * factor
+        width = 1 if surface.shaders else state.line_width * factor
         known[factor] = dataclasses.replace(
             draw,
             state=dataclasses.replace(state, line_width=width, point_size=state.point_size * factor),

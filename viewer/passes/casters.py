@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cpu_pipeline import Draw, State
+from cpu_pipeline.cache import Cache
 from cpu_pipeline.classic.mesh import box_corners
 from cpu_pipeline.commands.state import Compare
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.runtime.cache import Cache
 
 from ..scene import Scene
 from ..scene.settings import Light
@@ -46,7 +46,7 @@ class Casters:
         normals = np.cross(edges[:, (1, 2, 0)], edges[:, (2, 0, 1)])
         normals = normals[np.arange(len(draws)), np.linalg.norm(normals, axis=2).argmax(axis=1)]
         areas = np.linalg.norm(normals, axis=1)
-        areas *= [not (draw.surface.own and draw.surface.own.may_bend) for draw in draws]
+        areas *= [not (draw.surface.shaders and draw.surface.shaders.may_bend) for draw in draws]
         flat = np.flatnonzero((np.abs(np.linalg.det(edges)) <= FLAT_ENOUGH * areas**1.5) & (areas > 0))
         largest = flat[np.argsort(-areas[flat])][:MOST_SHEETS].tolist()
         self._sheets = [self._sheet(index, normals[index] / areas[index]) for index in largest]
@@ -98,7 +98,10 @@ def casters_of(scene: Scene) -> Casters:
         receivers = scene.arrangement.corners.reshape(-1, 3)
         key = (
             receivers.tobytes(),
-            *((draw.mesh, draw.model.tobytes(), draw.surface_bytes, draw.textures, draw.surface.own) for draw in draws),
+            *(
+                (draw.mesh, draw.model.tobytes(), draw.surface_bytes, draw.textures, draw.surface.shaders)
+                for draw in draws
+            ),
         )
         return _in_use.get(key) or _in_use.setdefault(key, Casters(draws, receivers))
 
@@ -115,6 +118,6 @@ _STATES = {mirrored: State(clockwise_front=mirrored, color_write=False) for mirr
 
 def _depth_only(draw: Draw, mirrored: bool) -> Draw:
     surface = _SOLID
-    if draw.surface.own or draw.surface.alpha_compare != Compare.ALWAYS:
+    if draw.surface.shaders or draw.surface.alpha_compare != Compare.ALWAYS:
         surface = dataclasses.replace(coverage_surface(draw.surface), stippled=False)
     return dataclasses.replace(draw, surface=surface, state=_STATES[mirrored])

@@ -71,19 +71,19 @@ def _solid(draw: Draw) -> Draw:
         draw.state, blend=Blend(), depth_write=draw.state.depth_write or draw.state.blend.enabled
     )
     surface = dataclasses.replace(draw.surface, alpha_compare=Compare.ALWAYS)
-    painted = dataclasses.replace(coverage_surface(surface), own=surface.own and surface.own.painted)
+    painted = dataclasses.replace(coverage_surface(surface), shaders=surface.shaders and surface.shaders.painted)
     return dataclasses.replace(draw, state=state, surface=painted)
 
 
 def _normals(draw: Draw, _index: int) -> Draw:
-    solid, own = _solid(draw), draw.surface
+    solid, original = _solid(draw), draw.surface
     surface = dataclasses.replace(
         solid.surface,
         shading=Shading.NORMALS,
-        two_sided=own.two_sided,
-        flip_normals=own.flip_normals,
-        bump=own.bump if own.shading == Shading.PHONG else Layer(),
-        bump_strength=own.bump_strength,
+        two_sided=original.two_sided,
+        flip_normals=original.flip_normals,
+        bump=original.bump if original.shading == Shading.PHONG else Layer(),
+        bump_strength=original.bump_strength,
     )
     return dataclasses.replace(solid, surface=surface)
 
@@ -110,12 +110,12 @@ def _overdraw(draw: Draw, _index: int) -> Draw:
 
 
 def _probed(inspect: Inspect, draw: Draw, _index: int) -> Draw:
-    """Show what goes on in a draw's own shaders. Any other draw is black."""
+    """Show what goes on in a user's shaders. Any other draw is black."""
     from .user_shaders.draws import probed_shaders
 
     solid = _solid(draw)
-    if own := probed_shaders(draw, inspect):
-        return dataclasses.replace(solid, surface=dataclasses.replace(draw.surface, own=own))
+    if probed := probed_shaders(draw, inspect):
+        return dataclasses.replace(solid, surface=dataclasses.replace(draw.surface, shaders=probed))
     surface = dataclasses.replace(solid.surface, material=plain_surface((0, 0, 0)).material)
     return dataclasses.replace(solid, surface=surface)
 

@@ -44,7 +44,7 @@ class Receivers(IntEnum):
 def _can_be_marked(draw: Draw) -> bool:
     """An alpha test needs the texture, and a discard the shader, either of which would tint the mark."""
     surface = draw.surface
-    is_whole = surface.alpha_compare == Compare.ALWAYS and not (surface.own and surface.own.decides_coverage)
+    is_whole = surface.alpha_compare == Compare.ALWAYS and not (surface.shaders and surface.shaders.decides_coverage)
     return surface.receives_shadows and is_whole
 
 

@@ -12,17 +12,8 @@ import numpy as np
 from cpu_pipeline import Draw, Layer, Material, Mesh, State, Surface, Texture
 from cpu_pipeline.classic.frame import DrawList
 from cpu_pipeline.classic.mesh import box_corners
-from cpu_pipeline.classic.surface import (
-    ColorSpace,
-    Combine,
-    Filter,
-    Highlight,
-    Mapping,
-    Projector,
-    Shading,
-    Triple,
-    Wrap,
-)
+from cpu_pipeline.classic.surface import ColorSpace, Combine, Filter, Highlight, Mapping, Projector, Shading, Triple
+from cpu_pipeline.commands.samplers import Wrap
 from cpu_pipeline.commands.state import Blend, Compare, Cull, Equation, Factor, Polygon
 from cpu_pipeline.compiler.arrays import Array
 
@@ -142,7 +133,7 @@ def _extent(model: Model, settings: TextureLayer) -> Triple:
     return triple(np.maximum(np.max(reaches, axis=0), 1e-3))
 
 
-def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: Item, scene: Scene) -> Layer:
+def _layer(settings: TextureLayer, of_file: Layer, texture: Texture | None, item: Item, scene: Scene) -> Layer:
     """The scene file's keys over the model's own."""
     if texture is None or not scene.render.textures:
         return Layer()
@@ -150,18 +141,18 @@ def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: It
     sin = math.sin(math.radians(settings.uv_rotate))
     (scale_u, scale_v), (offset_u, offset_v) = settings.uv_scale, settings.uv_offset
     rows = np.array([[cos * scale_u, -sin * scale_v, offset_u], [sin * scale_u, cos * scale_v, offset_v]])
-    u_row, v_row = map(tuple, (rows @ (own.u_row, own.v_row, (0, 0, 1))).tolist())
-    wrap_u, wrap_v = (mode(Wrap, name) for name in settings.wrap) if settings.wrap else (own.wrap_u, own.wrap_v)
+    u_row, v_row = map(tuple, (rows @ (of_file.u_row, of_file.v_row, (0, 0, 1))).tolist())
+    wrap_u, wrap_v = (mode(Wrap, name) for name in settings.wrap) if settings.wrap else (of_file.wrap_u, of_file.wrap_v)
     filter_name = scene.render.filter or settings.filter
     mapping = mode(Mapping, settings.mapping)
     if mapping == Mapping.UV and item.mesh.uvs is None:
-        if texture is own.texture:
+        if texture is of_file.texture:
             return Layer()  # one texel would paint the whole mesh
         mapping = Mapping.SPHERICAL  # the user asked for a texture, and the mesh has no coordinates for it
     west, south, east, north = settings.sector
     return Layer(
         texture=texture,
-        filtering=mode(Filter, filter_name) if filter_name else own.filtering,
+        filtering=mode(Filter, filter_name) if filter_name else of_file.filtering,
         wrap_u=wrap_u,
         wrap_v=wrap_v,
         combine=mode(Combine, settings.combine),
@@ -176,24 +167,24 @@ def _layer(settings: TextureLayer, own: Layer, texture: Texture | None, item: It
 
 
 def _material(item: Item, textured: bool) -> Material:
-    given, own = item.settings.material, item.part.material
-    diffuse = _first(given.diffuse, own.diffuse, WHITE if textured or item.mesh.colors is not None else GREY)
+    given, of_file = item.settings.material, item.part.material
+    diffuse = _first(given.diffuse, of_file.diffuse, WHITE if textured or item.mesh.colors is not None else GREY)
     kay = given.kay and {"kay": True, "kay_min": given.kay.min, "kay_max": given.kay.max, "kay_power": given.kay.power}
     return Material(
-        ambient=_first(given.ambient, own.ambient, diffuse),
+        ambient=_first(given.ambient, of_file.ambient, diffuse),
         diffuse=diffuse,
-        specular=_first(given.specular, own.specular),
-        emission=_first(given.emission, own.emission),
-        shininess=_first(given.shininess, own.shininess),
-        opacity=_first(given.opacity, own.opacity),
+        specular=_first(given.specular, of_file.specular),
+        emission=_first(given.emission, of_file.emission),
+        shininess=_first(given.shininess, of_file.shininess),
+        opacity=_first(given.opacity, of_file.opacity),
         reflectivity=_first(given.reflectivity, float(bool(given.environment))),
         **(kay or {}),  # type: ignore[arg-type]
     )
 
 
 def _chosen_shading(item: Item, scene: Scene) -> Shading:
-    own = "unlit" if item.part.material.unlit else None
-    return mode(Shading, item.settings.material.shading or own or scene.render.shading)
+    of_file = "unlit" if item.part.material.unlit else None
+    return mode(Shading, item.settings.material.shading or of_file or scene.render.shading)
 
 
 def _with_glow(surface: Surface, item: Item, scene: Scene) -> Surface:
@@ -201,13 +192,15 @@ def _with_glow(surface: Surface, item: Item, scene: Scene) -> Surface:
 
     That is for a model's own emission, and for any with a map. A scene file's plain `emission` is OpenGL's.
     """
-    given, own = item.settings.material, item.part.material
-    image = scene.arrangement.textures.get(given.emission_map or "", own.emission_layer.texture)
+    given, of_file = item.settings.material, item.part.material
+    image = scene.arrangement.textures.get(given.emission_map or "", of_file.emission_layer.texture)
     is_plain = surface.base.texture is None and item.mesh.normals is not None
     if _chosen_shading(item, scene) == Shading.UNLIT or (image is None and (is_plain or given.emission is not None)):
         return surface
-    glow = _first(given.emission, WHITE if given.emission_map else own.emission)
-    glow_map = _layer(given, own.emission_layer if own.emission_layer.texture else own.layer, image, item, scene)
+    glow = _first(given.emission, WHITE if given.emission_map else of_file.emission)
+    glow_map = _layer(
+        given, of_file.emission_layer if of_file.emission_layer.texture else of_file.layer, image, item, scene
+    )
     if image and not glow_map.texture:  # without its map, the whole surface would glow
         glow = BLACK
     material = dataclasses.replace(surface.material, emission=BLACK)
@@ -230,18 +223,18 @@ def _cull(item: Item, scene: Scene) -> Cull:
 
 
 def _alpha_cutoff(item: Item) -> float | None:
-    own = item.part.material
+    of_file = item.part.material
     return (
-        _first(item.settings.material.alpha_cutoff, own.alpha_cutoff)
-        if own.alpha == "mask"
+        _first(item.settings.material.alpha_cutoff, of_file.alpha_cutoff)
+        if of_file.alpha == "mask"
         else item.settings.material.alpha_cutoff
     )
 
 
 def surface_of(item: Item, scene: Scene) -> Surface:
-    given, own, render = item.settings.material, item.part.material, scene.render
+    given, of_file, render = item.settings.material, item.part.material, scene.render
     textures, shading = scene.arrangement.textures, _shading(item, scene)
-    base = _layer(given, own.layer, textures.get(given.texture or "", own.layer.texture), item, scene)
+    base = _layer(given, of_file.layer, textures.get(given.texture or "", of_file.layer.texture), item, scene)
     second = given.second or TextureLayer()
     height = textures.get(given.bump or "") if shading == Shading.PHONG else None
     panorama = textures.get(given.environment or "") if render.textures else None
@@ -262,7 +255,7 @@ def surface_of(item: Item, scene: Scene) -> Surface:
         base=base,
         second=_layer(second, Layer(), textures.get(second.texture or ""), item, scene),
         environment=Layer(panorama, wrap_v=Wrap.CLAMP),
-        bump=_layer(given, own.layer, height and height.slopes, item, scene),
+        bump=_layer(given, of_file.layer, height and height.slopes, item, scene),
         bump_strength=given.bump_strength,
         affine=(given.interpolation or render.interpolation) == "affine",
         alpha_compare=mode(Compare, scene.blending.alpha_test) if cutoff is None else Compare.GEQUAL,
@@ -336,9 +329,9 @@ def uncolored(mesh: Mesh) -> Mesh:
 
 def coverage_surface(surface: Surface) -> Surface:
     """The surface for a draw that writes no colour. Only what decides which pixels are covered is kept."""
-    if surface.own:
+    if surface.shaders:
         return dataclasses.replace(
-            plain_surface(), own=surface.own if surface.own.decides_coverage else surface.own.painted
+            plain_surface(), shaders=surface.shaders if surface.shaders.decides_coverage else surface.shaders.painted
         )
     if surface.alpha_compare == Compare.ALWAYS:
         kept = {name: getattr(surface, name) for name in ("dash", "dash_repeat", "stippled", "stipple")}

@@ -63,8 +63,8 @@ def _wireframe(draw: Draw, scene: Scene) -> Draw:
     surface = dataclasses.replace(
         plain_surface(scene.show.wire_color), dash=draw.surface.dash, dash_repeat=draw.surface.dash_repeat
     )
-    if own := draw.surface.own and draw.surface.own.painted:
-        surface, state = dataclasses.replace(surface, own=own), dataclasses.replace(state, line_width=1)
+    if painted := draw.surface.shaders and draw.surface.shaders.painted:
+        surface, state = dataclasses.replace(surface, shaders=painted), dataclasses.replace(state, line_width=1)
     return Draw(uncolored(draw.mesh), draw.model, surface, state, name=f"wireframe of {draw.name}")
 
 

@@ -31,11 +31,13 @@ THICKNESS = 1e-5  # of the scene's size: how far from the plane a triangle still
 
 
 def _marking(number: int) -> Stencil:
-    return Stencil(True, Compare.ALWAYS, 2 * number + 1, *[StencilOps(depth_pass=StencilOp.REPLACE)] * 2)
+    ops = StencilOps(depth_pass=StencilOp.REPLACE)
+    return Stencil(True, Compare.ALWAYS, 2 * number + 1, ops, ops)
 
 
 def _once_where_marked(number: int) -> State:
-    stencil = Stencil(True, Compare.EQUAL, 2 * number + 1, *[StencilOps(depth_pass=StencilOp.INCR_WRAP)] * 2)
+    ops = StencilOps(depth_pass=StencilOp.INCR_WRAP)
+    stencil = Stencil(True, Compare.EQUAL, 2 * number + 1, ops, ops)
     return State(depth_compare=Compare.ALWAYS, depth_write=False, stencil=stencil, blend=ADD)
 
 

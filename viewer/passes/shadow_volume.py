@@ -143,7 +143,8 @@ def _where_counted(index: int, receivers: Receivers) -> tuple[Draw, ...]:
 @functools.cache
 def _starting_at(count: int) -> tuple[Draw, ...]:
     """Make the draw that sets the whole stencil to a count."""
-    stencil = Stencil(True, Compare.ALWAYS, count, *[StencilOps(depth_pass=StencilOp.REPLACE)] * 2)
+    ops = StencilOps(depth_pass=StencilOp.REPLACE)
+    stencil = Stencil(True, Compare.ALWAYS, count, ops, ops)
     state = State(depth_compare=Compare.ALWAYS, depth_write=False, color_write=False, stencil=stencil)
     return (Draw(shape("quad", 3), surface=plain_surface(), state=state, name="volumes that hold the eye"),)
 

@@ -46,12 +46,12 @@ def back_to_front(draws: tuple[Draw, ...], lens: Lens, sort: str) -> tuple[tuple
         depths = [row[:3] @ draw.mesh.bounds.mean(axis=0) + row[3] for draw, row in zip(draws, z_rows, strict=True)]
         return draws, whole_runs(draws)[np.argsort(depths, kind="stable")]
 
-    own_depths = [draw.mesh.centroids @ row[:3] + row[3] for draw, row in zip(draws, z_rows, strict=True)]
+    depths_by_draw = [draw.mesh.centroids @ row[:3] + row[3] for draw, row in zip(draws, z_rows, strict=True)]
     if len(draws) == 1:
-        return (draws[0].reordered(np.argsort(own_depths[0], kind="stable")),), whole_runs(draws)
-    counts = np.array([len(each) for each in own_depths])
+        return (draws[0].reordered(np.argsort(depths_by_draw[0], kind="stable")),), whole_runs(draws)
+    counts = np.array([len(each) for each in depths_by_draw])
     groups = _overlap_groups(draws, lens.projection @ lens.view).repeat(counts)
-    order = np.lexsort((np.concatenate(own_depths), groups))  # eye space looks down -z, so the least is furthest
+    order = np.lexsort((np.concatenate(depths_by_draw), groups))  # eye space looks down -z, so the least is furthest
     starts = np.cumsum(counts) - counts
     owners = np.repeat(np.arange(len(draws)), counts)[order]
     by_owner = np.argsort(owners, kind="stable")
@@ -60,4 +60,4 @@ def back_to_front(draws: tuple[Draw, ...], lens: Lens, sort: str) -> tuple[tuple
     run_starts = np.flatnonzero(np.diff(owners, prepend=-1))
     runs = np.column_stack([owners[run_starts], place_in_draw[run_starts], np.diff(run_starts, append=len(order))])
     orders = np.split(order[by_owner] - starts.repeat(counts), starts[1:])
-    return tuple(draw.reordered(own) for draw, own in zip(draws, orders, strict=True)), runs
+    return tuple(draw.reordered(order) for draw, order in zip(draws, orders, strict=True)), runs

@@ -1,10 +1,9 @@
 """The buffer that a scene asks to see, as an image."""
 
-from typing import Protocol
-
 import numpy as np
 
-from cpu_pipeline import DepthFormat, Frame
+from cpu_pipeline import Frame
+from cpu_pipeline.commands.shown import ShownBuffers
 from cpu_pipeline.compiler.arrays import Array
 
 from ..scene import Scene
@@ -15,17 +14,6 @@ _DOWN = [(150, 80, 220), (40, 190, 120), (40, 200, 220), (50, 110, 250)]
 STENCIL_COLORS = np.array([(0, 0, 0), *(_UP * 32)[:127], *_DOWN * 32], np.uint8)
 
 
-class ReadableBuffers(Protocol):
-    """What the CPU path's framebuffer and OpenGL's have in common. Images come top row first."""
-
-    depth_format: DepthFormat
-
-    def read_color(self) -> Array: ...
-    def read_depth(self) -> Array: ...
-    def read_stencil(self) -> Array: ...
-    def read_layer(self, layer: int) -> Array: ...
-
-
 def opaque(rgb: Array) -> Array:
     """Make an opaque RGBA image of RGB or grey levels."""
     image = np.full((*rgb.shape[:2], 4), 255, np.uint8)
@@ -33,7 +21,7 @@ def opaque(rgb: Array) -> Array:
     return image
 
 
-def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Array:
+def shown_buffer(scene: Scene, frame: Frame, framebuffer: ShownBuffers) -> Array:
     buffer = "color" if scene.observer else scene.inspect.buffer
     size = frame.picture_size
     if buffer == "depth":
@@ -44,13 +32,14 @@ def shown_buffer(scene: Scene, frame: Frame, framebuffer: ReadableBuffers) -> Ar
                 area = np.s_[size[1] - bottom - height : size[1] - bottom, left : left + width]
                 grey[area] = _nearness(depth[area], each.projection)
         return opaque(grey)
-    if buffer == "stencil" and framebuffer.depth_format == DepthFormat.BITS_24:
+    if buffer == "stencil":
         return opaque(STENCIL_COLORS[framebuffer.read_stencil()])
     if buffer == "shadow-map" and frame.layer_count:
         layer = min(scene.inspect.layer, frame.layer_count - 1)
-        projection = next(each.projection for each in frame.passes if each.depth_layer == layer)
-        return opaque(_fitted(framebuffer.read_layer(layer), size, projection))
-    if buffer in ("stencil", "shadow-map"):  # the scene has none
+        index = next(index for index, each in enumerate(frame.passes) if each.depth_layer == layer)
+        shadow_map = framebuffer.commands.passes[index].framebuffer.slices[0]
+        return opaque(_fitted(framebuffer.images.read(shadow_map)[0, ::-1, :, 0], size, frame.passes[index].projection))
+    if buffer == "shadow-map":  # the scene has none
         return opaque(np.zeros(size[::-1]))
     return np.asarray(framebuffer.read_color())
 

@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpu_pipeline import Frame
-from cpu_pipeline.runtime.cache import Cache
+from cpu_pipeline.cache import Cache
+from cpu_pipeline.classic.program import CLASSIC
+from cpu_pipeline.classic.to_commands import to_commands
 from cpu_pipeline.swap.choices import Choices
 
 from ..errors import ContextLostError, RastertwinError, shader_errors
@@ -21,6 +23,7 @@ from ..passes.observer.view import observer_frame
 from ..passes.rays import ray_frame, ray_options, ray_traits
 from ..scene import Scene
 from .buffers import shown_buffer
+from .drawing import Drawing
 from .picture import PATHS, Picture, ReplayState, Size, check_pixel
 from .ray_tree import TracedRay, logged_rays, segments_of
 from .settings import choices_of, departures_of, ray_rules, rules_of
@@ -59,10 +62,11 @@ class Paths:
 
     @functools.cached_property
     def gpu(self) -> "GpuExecutor":
+        from ..classic.on_driver import ClassicShaders
         from ..gpu.context import create_headless_context
         from ..gpu.executor import GpuExecutor
 
-        return GpuExecutor(create_headless_context())
+        return GpuExecutor(create_headless_context(), {CLASSIC.kind: ClassicShaders})
 
     def use_stages(self, given: Path | Functions | None) -> None:
         """Draw with a user's stages, or with none. A file of them is run again only if it has changed."""
@@ -79,10 +83,10 @@ class Paths:
 
         return on_compiling(lambda: self.progress(COMPILING, None))
 
-    def pipeline(self, scene: Scene, own: bool = True) -> "Pipeline":
+    def pipeline(self, scene: Scene, with_user_stages: bool = True) -> "Pipeline":
         from cpu_pipeline.runtime.pipeline import Pipeline
 
-        if (choices := choices_of(scene, self.user.stages if self.user and own else {})) == Choices():
+        if (choices := choices_of(scene, self.user.stages if self.user and with_user_stages else {})) == Choices():
             return Pipeline()
         from cpu_pipeline.swap.pipeline import SwappedPipeline
 
@@ -108,6 +112,9 @@ class Paths:
             return observer_frame(scene, scene.observer, size, rays)
         return plan(scene, size, algorithms)
 
+    def drawing(self, scene: Scene, size: Size, algorithms: bool = False) -> Drawing:
+        return drawing_of(scene, self.frame(scene, size, algorithms))
+
     def picture(self, scene: Scene, path: str, size: Size) -> Picture:
         if path not in PATHS:
             raise RastertwinError(f"unknown path {path!r}: the paths are {', '.join(PATHS)}")
@@ -122,20 +129,19 @@ class Paths:
         """Give the function through which an executor tells its progress."""
         return lambda share: self.progress(what, share)
 
-    def draw_on_driver(self, scene: Scene, frame: Frame) -> float:
-        """Draw a frame through OpenGL. Gives the seconds that it took to make sure that this is safe.
+    def draw_on_driver(self, drawing: Drawing) -> float:
+        """Draw through OpenGL. Gives the seconds that it took to make sure that this is safe.
 
-        A card would hang in an endless loop, so a frame whose loops may not end is drawn on the CPU first.
+        A card would hang in an endless loop, so commands whose loops may not end are run on the CPU first.
         """
-        start = time.perf_counter()
-        shaders = (own for each in frame.passes for own in each.draw_list.with_user_shaders.values())
-        if scene.has_user_shaders and any(own.program.may_not_end for own in shaders):
+        start, commands = time.perf_counter(), drawing.commands
+        if any(program.may_not_end for each in commands.passes for program in each.calls.programs):
             with self.compiling_shown(), shader_errors():
-                self.cpu.draw(frame, rules_of(scene), progress=self.telling(LOOKING_FOR_ENDLESS_LOOPS))
+                self.cpu.draw(commands, drawing.rules, progress=self.telling(LOOKING_FOR_ENDLESS_LOOPS))
             self.gpu.loop_steps.update(self.cpu.loop_steps)
         seconds = time.perf_counter() - start
         try:
-            self.gpu.draw(frame, self.telling(DRAWING_ON_DRIVER))
+            self.gpu.draw(commands, self.telling(DRAWING_ON_DRIVER))
         except ContextLostError:
             del self.gpu  # the next picture gets a new one
             raise
@@ -143,15 +149,15 @@ class Paths:
 
     def _gpu_picture(self, scene: Scene, size: Size) -> Picture:
         gpu, start = self.gpu, time.perf_counter()
-        frame = self.frame(scene, size)
-        start += self.draw_on_driver(scene, frame)
+        drawing = self.drawing(scene, size)
+        start += self.draw_on_driver(drawing)
         seconds = time.perf_counter() - start
-        return Picture("gpu", gpu.renderer, shown_buffer(scene, frame, gpu.framebuffer), seconds)
+        return Picture("gpu", gpu.renderer, drawing.show(gpu.framebuffer), seconds)
 
-    def cpu_picture(self, scene: Scene, size: Size, own: bool = True) -> Picture:
+    def cpu_picture(self, scene: Scene, size: Size, with_user_stages: bool = True) -> Picture:
         cpu = self.cpu
-        pipeline = self.pipeline(scene, own)
-        user = self.user if own else None
+        pipeline = self.pipeline(scene, with_user_stages)
+        user = self.user if with_user_stages else None
         start = time.perf_counter()
         if user:
             user.most_rows = 4 * size[0] * size[1] + 2**16
@@ -178,16 +184,21 @@ class Paths:
         start = time.perf_counter()
         cpu.draw(frame := ray_frame(scene, size), ray_rules(scene), tracer)
         seconds = time.perf_counter() - start
+        name = f"Whitted, {scene.ray.structure}"
         return Picture(
             path="ray",
-            renderer=f"Whitted, {scene.ray.structure}" + ", which ignores shaders" * scene.has_user_shaders,
-            notice=IGNORES_SHADERS * scene.has_user_shaders,
+            renderer=f"{name}, which ignores shaders" if scene.has_user_shaders else name,
+            notice=IGNORES_SHADERS if scene.has_user_shaders else "",
             image=shown_buffer(scene, frame, cpu.framebuffer),
             seconds=seconds,
             counters=dict(cpu.statistics.primitives),
             stage_seconds=cpu.statistics.seconds,
             chosen=True,
         )
+
+
+def drawing_of(scene: Scene, frame: Frame) -> Drawing:
+    return Drawing(to_commands(frame), rules_of(scene), functools.partial(shown_buffer, scene, frame))
 
 
 def _replay_state(scene: Scene, size: Size) -> ReplayState | None:

@@ -61,7 +61,7 @@ def ray_rules(scene: Scene) -> cpu_pipeline.Rules:
     return dataclasses.replace(rules_of(scene), quad_pixel=-1, level_per_pixel=False)
 
 
-def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
+def choices_of(scene: Scene, user_stages: dict[str, Stage]) -> Choices:
     """A user's own stages come before the scene's."""
     stages = scene.stages
     names = {"triangle": stages.triangle, "line": stages.line}
@@ -71,7 +71,7 @@ def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
         if name != "gl"
     }
     visibility = "painter-split" if (stages.visibility, stages.painter) == ("painter", "split") else stages.visibility
-    chosen |= own
+    chosen |= user_stages
     rasterises = "triangle" in chosen or "line" in chosen
     return Choices(
         clip=chosen.get("clip"),
@@ -84,13 +84,13 @@ def choices_of(scene: Scene, own: dict[str, Stage]) -> Choices:
     )
 
 
-def departures_of(scene: Scene, own: dict[str, Stage]) -> list[str]:
+def departures_of(scene: Scene, user_stages: dict[str, Stage]) -> list[str]:
     """The built-in algorithms in use that need not give OpenGL's picture."""
     if scene.observer:
         return []
     stages = scene.stages
     surfaces = {id(draw.surface): draw.surface for draw in item_draws(scene).every}
-    names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in own]
+    names = [getattr(stages, key) for key in ("triangle", "line", "visibility") if key not in user_stages]
     names += [
         "area filter" if getattr(surface, layer).filtering == Filter.AREA else "exact area filter"
         for surface in surfaces.values()

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cpu_pipeline import Mesh, Texture
+from cpu_pipeline.cache import Cache
 from cpu_pipeline.classic.mesh import box_corners
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.runtime.cache import Cache
 
 from ..errors import RastertwinError
 from ..formats.limits import INSTANCES, PRIMITIVES

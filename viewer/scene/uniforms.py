@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.glsl.interface import Uniform
+from cpu_pipeline.glsl.interface.uniforms import Uniform
 from cpu_pipeline.glsl.types import Basic, Opaque
 
 from ..errors import RastertwinError

@@ -18,7 +18,9 @@ def may_bend(vertex: Shader, attributes: Mapping[str, str]) -> bool:
     harmless = {
         port.variable
         for port in vertex.ports
-        if port.role == "out" or port.type.name == "mat4" or attributes.get(port.name) == "positions"
+        if port.role == "out"
+        or port.type.name == "mat4"
+        or attributes.get(vertex.dialect.original(port.name)) == "positions"
     }
     position = vertex.ports_of("out").get("gl_Position")
     waiting = list(stores[position.variable]) if position else []

@@ -1,6 +1,6 @@
 """The names by which other tools feed a shader, and what each means here.
 
-`passes/own/quantities.py` works out the quantities that the uniforms stand for.
+`passes/user_shaders/quantities.py` works out the quantities that the uniforms stand for.
 """
 
 import itertools
@@ -44,7 +44,6 @@ _UNIFORMS = {
     "samples": "rt_samples",
     "is linear": "rt_linear",
     "mouse": "iMouse u_mouse mouse",
-    **{f"depth {name}": f"gl_DepthRange.{name}" for name in ("near", "far", "diff")},
     # The camera and the object.
     "view": "rt_view view viewMatrix u_viewMatrix m_cam m_camera m_view",
     "inverse view": "u_inverseViewMatrix",
@@ -124,7 +123,7 @@ _UNIFORMS = {
     "height map": "rt_height_map",
     "environment": "rt_environment skybox u_cubeMap envMap",
     "depth layers": "rt_depth_layers",
-    "light mask": "rt_light_mask",
+    "light mask": "rt_light_mask rt_light_mask_samples",
 }
 UNIFORMS = {name: quantity for quantity, names in _UNIFORMS.items() for name in names.split()}
 # LearnOpenGL's lights come in a struct for each kind. These take the lights of that kind, in order.
@@ -153,20 +152,20 @@ SHADERTOY_MACROS = "#define HW_PERFORMANCE 1\n"
 # What Shadertoy and three.js let a shader use without declaring it.
 UNDECLARED = "\n".join(
     [
-        "both: uniform vec3 iResolution;",
+        "all: uniform vec3 iResolution;",
         *(
-            f"both: uniform float {name};"
+            f"all: uniform float {name};"
             for name in ("iTime", "iGlobalTime", "iTimeDelta", "iFrameRate", "iChannelTime[4]")
         ),
-        "both: const float iSampleRate = 44100.0;",
-        "both: uniform int iFrame;",
-        *(f"both: uniform vec4 {name};" for name in ("iMouse", "iDate")),
-        "both: uniform vec3 iChannelResolution[4];",
-        *(f"both: uniform sampler2D iChannel{index};" for index in range(4)),
-        *(f"both: uniform mat4 {name}Matrix;" for name in ("model", "view", "modelView", "projection")),
-        "both: uniform mat3 normalMatrix;",
-        "both: uniform vec3 cameraPosition;",
-        "both: uniform bool isOrthographic;",
+        "all: const float iSampleRate = 44100.0;",
+        "all: uniform int iFrame;",
+        *(f"all: uniform vec4 {name};" for name in ("iMouse", "iDate")),
+        "all: uniform vec3 iChannelResolution[4];",
+        *(f"all: uniform sampler2D iChannel{index};" for index in range(4)),
+        *(f"all: uniform mat4 {name}Matrix;" for name in ("model", "view", "modelView", "projection")),
+        "all: uniform mat3 normalMatrix;",
+        "all: uniform vec3 cameraPosition;",
+        "all: uniform bool isOrthographic;",
         *(f"vertex: in {each};" for each in ("vec3 position", "vec3 normal", "vec2 uv", "vec3 color", "vec4 tangent")),
     ]
 )

@@ -10,7 +10,9 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from cpu_pipeline.glsl.errors import Place
+from cpu_pipeline.glsl.linking import relinked
 from cpu_pipeline.glsl.parsing import syntax
+from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.shader import Shader, compile_shader
 from cpu_pipeline.glsl.types import ArrayOf
 
@@ -27,7 +29,7 @@ class View(NamedTuple):
     """What is to be shown as a picture."""
 
     buffer: str  # variable, reach or steps
-    file: str  # the end of its path; if it is empty, the fragment shader's own
+    file: str  # the end of its path; if it is empty, the fragment shader's file
     line: int
     variable: str
 
@@ -57,16 +59,20 @@ def with_view(shaders: LinkedShaders, view: View) -> LinkedShaders | None:
     else:
         _insert_probe(insertions, shader, view)
     try:
-        return _probed(shaders, shader, insertions, f"rt_probe_show_{view.buffer}()")
+        with shader_errors():
+            probed = _probed(program, shader, insertions, f"rt_probe_show_{view.buffer}()")
+            if shader is program.vertex:
+                return linked(probed, supplied_shader("fragment", _SHOWING_FRAGMENT), shaders.files)
+            return linked(program.vertex, probed, shaders.files)
     except ShaderFault as fault:
         reason = "it is no number or vector: name a part of it" if "rt_probe" in fault.reason else fault.reason
         raise RastertwinError(f"'{view.variable}' cannot be shown at line {view.line}: {reason}") from None
 
 
 def _file_named(shader: Shader, name: str) -> str | None:
-    own = [each.name for each in shader.files if each.is_users]
+    names = [each.name for each in shader.files if each.is_users]
     ending = PurePath(name).parts
-    return next((each for each in own if not ending or PurePath(each).parts[-len(ending) :] == ending), None)
+    return next((each for each in names if not ending or PurePath(each).parts[-len(ending) :] == ending), None)
 
 
 def _spot_at(shader: Shader, view: View, *, exactly: bool = False) -> Spot | None:
@@ -111,12 +117,12 @@ def _is_in_function(shader: Shader, place: Place, line: int) -> bool:
 
 
 @functools.lru_cache(maxsize=4)
-def with_readings(shaders: LinkedShaders, readings: Sequence[Reading]) -> tuple[LinkedShaders, dict[Reading, int]]:
-    """Give a fragment shader whose colour is the value of whichever probe is wanted, and the probes' numbers.
+def with_readings(program: Program, readings: Sequence[Reading]) -> tuple[Program, dict[Reading, int]]:
+    """Give a program whose colour is the value of whichever probe is wanted, and the probes' numbers.
 
     A statement that a macro has written, or that stands in the heading of a loop, gets no probe.
     """
-    shader, insertions, numbers = shaders.program.fragment, Insertions(), dict[Reading, int]()
+    shader, insertions, numbers = program.fragment, Insertions(), dict[Reading, int]()
     for spot in spots_of(shader):
         for reading in (each for each in readings if each[:3] == (spot.start.file.name, *spot.start[1:])):
             if reading.name == "return" and spot.keyword == "return":
@@ -127,14 +133,14 @@ def with_readings(shaders: LinkedShaders, readings: Sequence[Reading]) -> tuple[
                 continue
             numbers[reading] = len(numbers)
     value = f"(rt_probe_has_value ? rt_probe_value : vec4({NOT_REACHED}))"
-    return _probed(shaders, shader, insertions, value, condition="rt_probe_wanted.x >= 0"), numbers
+    with shader_errors():
+        probed = _probed(program, shader, insertions, value, condition="rt_probe_wanted.x >= 0")
+        return relinked(program, [*program.shaders[:-1], probed]), numbers
 
 
-def _probed(
-    shaders: LinkedShaders, shader: Shader, insertions: Insertions, color: str, condition: str = "true"
-) -> LinkedShaders:
+def _probed(program: Program, shader: Shader, insertions: Insertions, color: str, condition: str = "true") -> Shader:
     """Compile one stage with its insertions, and with a main() that ends by putting out another colour."""
-    program, declaration = shaders.program, ""
+    declaration = ""
     if shader is program.vertex:
         declaration, assignment = "out vec4 rt_probed;", f"rt_probed = {color};"
     elif output := program.color_output:
@@ -149,8 +155,4 @@ def _probed(
         before=source.before + (shipped_folder("shaders") / "probe.glsl").read_text(encoding="utf-8"),
         last=f"#undef main\n{declaration}\nvoid main() {{ rt_probed_main(); if ({condition}) {assignment} }}",
     )
-    with shader_errors():
-        probed = compile_shader(source)
-        if shader is program.vertex:
-            return linked(probed, supplied_shader("fragment", _SHOWING_FRAGMENT), shaders.files)
-        return linked(program.vertex, probed, shaders.files)
+    return compile_shader(source)

@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpu_pipeline.classic.shaders.varyings import ATTRIBUTES as ATTRIBUTE_ROWS
-from cpu_pipeline.glsl.errors import Place, SourceFile
-from cpu_pipeline.glsl.interface import link_warnings
-from cpu_pipeline.glsl.linking import Program, link
-from cpu_pipeline.glsl.shader import NoMainError, Shader, Source, compile_shader, declarations_in
+from cpu_pipeline.glsl.errors import NoMainError, Place, ShaderError, SourceFile
+from cpu_pipeline.glsl.interface.uniforms import link_warnings
+from cpu_pipeline.glsl.linking import link
+from cpu_pipeline.glsl.program import Program
+from cpu_pipeline.glsl.shader import Shader, Source, compile_shader, declarations_in
 from cpu_pipeline.glsl.text.dialects import Stage
 from cpu_pipeline.glsl.text.tokens import plain_code
 
@@ -111,7 +111,7 @@ def linked(
         if port.variable not in vertex.used or name.startswith("gl_"):
             continue
         if name in known and port.type.name in ("float", "vec2", "vec3", "vec4"):
-            attributes[name] = known[name]
+            attributes[vertex.dialect.original(name)] = known[name]
         else:
             nearest = difflib.get_close_matches(name, conventions.ATTRIBUTES, 1, 0)[0]
             shown, nearest = map(vertex.dialect.original, (name, nearest))
@@ -119,7 +119,10 @@ def linked(
             warnings.append(
                 f"{port.place}: nothing feeds the input '{shown}', so it is {value}: did you mean '{nearest}'?"
             )
-    program = link(vertex, fragment, {name: ATTRIBUTE_ROWS[array] for name, array in attributes.items()})
+    program = link(vertex, fragment)
+    for output in program.outputs:
+        if output.location == 0 and output.type.scalar != "float":
+            raise ShaderError(f"the colour has to be a vector of floats, but is {output.type.name}", output.port.place)
     warnings += map(str, (*vertex.warnings, *fragment.warnings, *link_warnings(vertex, fragment)))
     if "gl_Position" not in vertex.ports_of("out"):
         warnings.append(f"{vertex.source.file.name}: it never sets gl_Position, so nothing is drawn")

@@ -7,15 +7,17 @@ A polygon is two rows of the block's scratch space, its corners' x and y. The pi
 import math
 
 from ...commands.rules import Rules
+from ...commands.samplers import Wrap
 from ...compiler.arrays import Array
 from ...compiler.kernel import kernel, large_kernel, rare_unit
 from ...compiler.lanes import LANES, Lanes, Vec, Vec4, lane, lane_index, load, select, splat, stack
+from ...stages.shaders import WEIGHTS, Block
 from ...texturing.derivatives import ddx, ddy
 from ...texturing.rgba8 import HEIGHT, LAST_LEVEL, LEVEL_STARTS, WIDTH, nearest
-from ..surface import Layer, Mapping, Wrap
+from ..surface import Layer, Mapping
 from .texture import Footprint
-from .uniforms import DrawUniforms, Images
-from .varyings import EYE, SCRATCH, WEIGHTS, Block
+from .uniforms import DrawUniforms, Images, texels_of
+from .varyings import EYE, SCRATCH
 
 PIECE, STRIP, CELL, HALF_CUT = SCRATCH, SCRATCH + 2, SCRATCH + 4, SCRATCH + 6  # the first row of each polygon
 MOST_TEXELS = 64  # along a side of the piece; for a larger one, the texels are those of a mip level
@@ -96,12 +98,10 @@ def about_pixel(linear: Vec, pixel: int) -> Line:
 def sum_under_piece(texels: Array, layer: Layer, rows: Array, count: int) -> tuple[Vec, float]:
     """Sum the texels under the piece, whose corners are texture coordinates, by their areas. Also give the area."""
     (left, right), (bottom, top) = span(rows, PIECE, count), span(rows, PIECE + 1, count)
-    width, height, level = texels[layer.start + WIDTH], texels[layer.start + HEIGHT], 0
-    while (
-        max((right - left) * width, (top - bottom) * height) > MOST_TEXELS and level < texels[layer.start + LAST_LEVEL]
-    ):
+    width, height, level = texels[WIDTH], texels[HEIGHT], 0
+    while max((right - left) * width, (top - bottom) * height) > MOST_TEXELS and level < texels[LAST_LEVEL]:
         width, height, level = max(width >> 1, 1), max(height >> 1, 1), level + 1
-    total, total_area, start = stack(0.0, 0.0, 0.0, 0.0), 0.0, layer.start + texels[layer.start + LEVEL_STARTS + level]
+    total, total_area, start = stack(0.0, 0.0, 0.0, 0.0), 0.0, texels[LEVEL_STARTS + level]
     if not (max(right - left, top - bottom) <= MOST_TEXELS and max(abs(left), abs(bottom)) < 1e6):  # at the horizon
         return texel_color(texels[start]), 1.0
 
@@ -134,7 +134,7 @@ def exact_area_color(uniforms: DrawUniforms, images: Images, layer: Layer, block
         u, v = across_window(at.uv[0] * over_w, rules), across_window(at.uv[1] * over_w, rules)
         q = across_window(over_w, rules)
 
-    color = nearest(images.texels, layer, at.uv)  # for a piece with no area
+    color = nearest(texels_of(images, layer), layer, at.uv)  # for a piece with no area
     for pixel in range(LANES):
         if not block.mask >> pixel & 1:
             continue
@@ -149,7 +149,7 @@ def exact_area_color(uniforms: DrawUniforms, images: Images, layer: Layer, block
             rows[PIECE, corner] = value_at(about_pixel(u, pixel), x, y) / divisor
             rows[PIECE + 1, corner] = value_at(about_pixel(v, pixel), x, y) / divisor
         if count >= 3:
-            total, total_area = sum_under_piece(images.texels, layer, rows, count)
+            total, total_area = sum_under_piece(texels_of(images, layer), layer, rows, count)
             if total_area > 0:
                 color = select(lane_index() == pixel, total * (1 / total_area), color)
     return color * (1.0 / 255.0)

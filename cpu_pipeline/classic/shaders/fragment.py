@@ -7,6 +7,8 @@ from ...compiler.kernel import kernel, unit
 from ...compiler.lanes import FloatLanes, Lanes, Vec, Vec3, load, splat, stack, vec
 from ...compiler.records import Records
 from ...compiler.vectors import load3, load4, mix, normalize, rgb, rgba, saturate, store4
+from ...stages.depth_stencil import passes
+from ...stages.shaders import OUT_COLOR, SIDE, Block, ShaderCall
 from ...texturing.derivatives import ddx, ddy
 from ..surface import Filter, Fog, FogMode, Mapping, Shading
 from .color import to_rgb
@@ -15,8 +17,8 @@ from .fog import fog_visibility
 from .lighting import Lit, Point, kay_opacity
 from .models import lit_at_vertices, phong
 from .texture import bumped_normal, combine, environment_footprint, layer_color, layer_footprint
-from .uniforms import DrawUniforms, Images
-from .varyings import COLOR, EYE, FOG, NORMAL, OUT_COLOR, SIDE, Block
+from .uniforms import DrawUniforms, Images, images_of, uniforms_of
+from .varyings import COLOR, EYE, FOG, NORMAL
 
 
 class Normals(NamedTuple):
@@ -36,7 +38,7 @@ class Shaded(NamedTuple):
 @kernel
 def vertex_tint(uniforms: DrawUniforms, varyings: Array) -> Vec:
     """The mesh's own colour and alpha, or white."""
-    if not uniforms.binding.has_colors:
+    if not uniforms.binding.varyings[0] >> COLOR & 1:
         return stack(1.0, 1.0, 1.0, 1.0)
     tint = load4(varyings, COLOR, 0)
     return rgba(to_rgb(uniforms.surface.color_space, rgb(tint)), tint[3])
@@ -46,13 +48,13 @@ def vertex_tint(uniforms: DrawUniforms, varyings: Array) -> Vec:
 def normals_of(uniforms: DrawUniforms, images: Images, varyings: Array) -> Normals:
     surface, rules = uniforms.surface, uniforms.setup.rules
     outward = normal = stack(0.0, 0.0, 1.0)
-    if uniforms.binding.varyings >> NORMAL & 1:
+    if uniforms.binding.varyings[0] >> NORMAL & 1:
         outward = normalize(load3(varyings, NORMAL, 0))  # interpolation has shortened it
         normal = outward * load(varyings[SIDE], 0) if surface.two_sided else outward
     if surface.bump.texture:
         position = load3(varyings, EYE, 0)
         at = layer_footprint(uniforms, surface.bump, varyings, outward)
-        slopes = layer_color(images.texels, surface.bump, rules, surface.bump.mapping != Mapping.UV, at)
+        slopes = layer_color(images, surface.bump, rules, surface.bump.mapping != Mapping.UV, at)
         normal = bumped_normal(normal, ddx(position, rules), ddy(position, rules), at, slopes, surface.bump_strength)
     return Normals(outward, normal)
 
@@ -76,7 +78,7 @@ def glow_color(uniforms: DrawUniforms, images: Images, varyings: Array, normal: 
     layer, glow = uniforms.surface.glow_map, vec(uniforms.surface.glow)
     if layer.texture:
         at = layer_footprint(uniforms, layer, varyings, normal)
-        glow = glow * rgb(layer_color(images.texels, layer, uniforms.setup.rules, layer.mapping != Mapping.UV, at))
+        glow = glow * rgb(layer_color(images, layer, uniforms.setup.rules, layer.mapping != Mapping.UV, at))
     return glow
 
 
@@ -96,12 +98,12 @@ def surface_color(uniforms: DrawUniforms, images: Images, block: Block, viewer: 
             if layer.filtering == Filter.EXACT_AREA and uniforms.binding.wants_weights:
                 texel = exact_area_color(uniforms, images, layer, block, at)
             else:
-                texel = layer_color(images.texels, layer, rules, layer.mapping != Mapping.UV, at)
+                texel = layer_color(images, layer, rules, layer.mapping != Mapping.UV, at)
             color = combine(layer.combine, color, texel)
     base = rgb(color)
     if surface.environment.texture:
-        at = environment_footprint(uniforms.setup.lighting, rules, load3(varyings, EYE, 0) - viewer, normal)
-        mirrored = layer_color(images.texels, surface.environment, rules, True, at)
+        at = environment_footprint(uniforms.lighting, rules, load3(varyings, EYE, 0) - viewer, normal)
+        mirrored = layer_color(images, surface.environment, rules, True, at)
         base = mix(base, rgb(mirrored), material.reflectivity)
     if surface.glows:
         base = base + glow_color(uniforms, images, varyings, outward)
@@ -115,15 +117,17 @@ def fog_at_fragment(fog: Fog, varyings: Array) -> Lanes:
 
 
 @unit
-def fragment_shader(uniforms: DrawUniforms, images: Images, blocks: Records[Block]) -> None:
-    """Write the OUT_COLOR rows of each block's varyings."""
-    fog = uniforms.setup.lighting.fog
+def fragment_shader(call: ShaderCall, blocks: Records[Block]) -> None:
+    """Write the OUT_COLOR rows of each block, and discard what fails the alpha test."""
+    uniforms, images = uniforms_of(call), images_of(call.environment)
+    surface, fog = uniforms.surface, uniforms.lighting.fog
     for index in range(len(blocks)):
         block = blocks[index]
         shaded = surface_color(uniforms, images, block, stack(0.0, 0.0, 0.0))
         color = saturate(shaded.base + shaded.highlight)
         if fog.mode != FogMode.OFF:
             color = mix(vec(fog.color), color, fog_at_fragment(fog, block.varyings))
-        if uniforms.surface.premultiply:
+        if surface.premultiply:
             color = color * shaded.alpha
         store4(block.varyings, OUT_COLOR, 0, rgba(color, shaded.alpha))
+        block.mask &= passes(surface.alpha_compare, shaded.alpha, splat(surface.alpha_reference))

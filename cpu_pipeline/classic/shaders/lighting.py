@@ -95,7 +95,7 @@ def illuminate(uniforms: DrawUniforms, point: Point) -> Lit:
         light = uniforms.lights[index]
         diffuse, specular = light_factors(light, uniforms.surface, point.position, point.normal, to_eye)
         incoming = add_light(incoming, light, diffuse, specular)
-    return reflected(uniforms.surface.material, uniforms.setup.lighting, point.color, incoming)
+    return reflected(uniforms.surface.material, uniforms.lighting, point.color, incoming)
 
 
 @kernel

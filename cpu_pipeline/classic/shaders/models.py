@@ -3,11 +3,12 @@
 from ...compiler.kernel import kernel
 from ...compiler.lanes import Vec, load, select, splat
 from ...compiler.vectors import load3, minimum, normalize
+from ...stages.shaders import Block
 from ..surface import ColorSpace, Highlight
 from .lighting import Lit, Point, add_light, illuminate, light_factors, no_light, reflected
 from .shadow import light_share
 from .uniforms import DrawUniforms, Images
-from .varyings import FACTORS, LIT, SPECULAR, Block
+from .varyings import FACTORS, LIT, SPECULAR
 
 
 @kernel
@@ -34,7 +35,7 @@ def phong(uniforms: DrawUniforms, images: Images, block: Block, point: Point, vi
         diffuse, specular = light_factors(light, surface, position, point.normal, to_eye)
         share = light_share(uniforms, images, block, index, diffuse)
         incoming = add_light(incoming, light, diffuse * share, specular * share)
-    return reflected(surface.material, uniforms.setup.lighting, point.color, incoming)
+    return reflected(surface.material, uniforms.lighting, point.color, incoming)
 
 
 @kernel
@@ -56,7 +57,7 @@ def lit_at_vertices(uniforms: DrawUniforms, images: Images, block: Block, color:
         share = light_share(uniforms, images, block, index, diffuse)
         incoming = add_light(incoming, uniforms.lights[index], diffuse * share, specular * share)
         least_share = minimum(least_share, share)
-    summed = reflected(surface.material, uniforms.setup.lighting, color, incoming)
+    summed = reflected(surface.material, uniforms.lighting, color, incoming)
     if recolored:
         return summed
 

@@ -1,6 +1,5 @@
 """Whether a light reaches a fragment: by the light mask, or by comparing depths with a shadow map."""
 
-from ...compiler.arrays import Floats
 from ...compiler.kernel import kernel, large_kernel
 from ...compiler.lanes import (
     FloatLanes,
@@ -18,9 +17,10 @@ from ...compiler.lanes import (
     to_int,
 )
 from ...compiler.vectors import clamp, load3, minimum, rgb, rgba, transform
+from ...stages.shaders import SIDE, Block
 from ..surface import Light, Shadow, Surface
-from .uniforms import DrawUniforms, Images, Setup
-from .varyings import EYE, SIDE, Block
+from .uniforms import DrawUniforms, Images
+from .varyings import EYE
 
 LAYER_STEPS = 2**24 - 1
 
@@ -43,7 +43,7 @@ def _tap_weight(tap: int, taps: int, fraction: Lanes) -> Lanes:
 
 
 @large_kernel
-def shadow_map_share(light: Light, setup: Setup, layers: Floats, position: Vec3) -> FloatLanes:
+def shadow_map_share(light: Light, images: Images, position: Vec3) -> FloatLanes:
     """Percentage-closer filtering: the share of a square of texels that is no nearer to the light than the point."""
     seen = rgb(transform(light.shadow_view, rgba(position, 1.0)))
     layer = splat(light.shadow_layer)
@@ -54,17 +54,18 @@ def shadow_map_share(light: Light, setup: Setup, layers: Floats, position: Vec3)
     window = rgb(clip) * (0.5 / clip[3]) + 0.5
     depth = minimum(window[2], 1.0) * LAYER_STEPS
 
-    taps, size = light.shadow_taps, int(setup.layer_size)
+    taps, size = light.shadow_taps, images.layer_size
+    blocks_x = (size + 3) >> 2  # an image lies in 4x4 blocks
     corner = clamp(stack(window[0], window[1]) * size - 0.5 * (int(taps) - 1), -16.0, size + 16.0)
     first, fraction = to_int(floor(corner)), corner - floor(corner)
-    layer_start = to_int(layer) * (setup.layer_blocks_x * setup.layer_blocks_x * 16)
+    layer_start = to_int(layer) * (blocks_x * blocks_x * 16)
     total = splat(0.0)
     for row in range(taps):
         y = clamp(first[1] + row, 0, size - 1)
-        row_start = layer_start + (y >> 2) * (setup.layer_blocks_x * 16) + ((y & 3) << 2)
+        row_start = layer_start + (y >> 2) * (blocks_x * 16) + ((y & 3) << 2)
         for column in range(taps):
             x = clamp(first[0] + column, 0, size - 1)
-            nearest = gather(layers, row_start + ((x >> 2) << 4) + (x & 3))
+            nearest = gather(images.depth_layers, row_start + ((x >> 2) << 4) + (x & 3))
             weight = _tap_weight(column, taps, fraction[0]) * _tap_weight(row, taps, fraction[1])
             total = total + select(depth <= nearest, weight, 0.0)
     return total / max(int(taps) - 1, 1) ** 2
@@ -75,8 +76,8 @@ def masked_lights(surface: Surface, mask: Lanes, back: Lanes) -> Lanes:
     """A bit for each light that does not reach the fragment."""
     if surface.mask_mark == 0.0:
         return mask
-    is_users = to_float(mask >> 16 & 255) == select(back, splat(1.0), 0.0) + surface.mask_mark
-    return select(is_users, mask >> 8, 0)
+    is_marked = to_float(mask >> 16 & 255) == select(back, splat(1.0), 0.0) + surface.mask_mark
+    return select(is_marked, mask >> 8, 0)
 
 
 @kernel
@@ -103,5 +104,5 @@ def light_share(uniforms: DrawUniforms, images: Images, block: Block, index: int
     elif light.shadow == Shadow.MASK:
         share = mask_share(uniforms, images, block, index)
     else:
-        share = shadow_map_share(light, uniforms.setup, images.depth_layers, load3(block.varyings, EYE, 0))
+        share = shadow_map_share(light, images, load3(block.varyings, EYE, 0))
     return select(diffuse > 0.0, share, 1.0)

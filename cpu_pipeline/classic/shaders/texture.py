@@ -8,11 +8,11 @@ from ...compiler.kernel import kernel, unit
 from ...compiler.lanes import Vec, Vec2, Vec3, load, rint, select, stack
 from ...compiler.vectors import cross, dot, load3, mix, normalize, reflect, rgb, rgba, saturate, transform, turn
 from ...texturing.derivatives import across_quad, ddx, ddy
-from ...texturing.rgba8 import sample
 from ..surface import Combine, Layer, Lighting, Mapping, Surface
 from ..transforms import Transforms
 from .mapping import in_surface_axes, intermediate_point, intermediate_uv, pole_damping, sphere_uv
-from .uniforms import DrawUniforms
+from .sampling import sample
+from .uniforms import DrawUniforms, Images, texels_of
 from .varyings import EYE, UV
 
 
@@ -78,7 +78,7 @@ def layer_footprint(uniforms: DrawUniforms, layer: Layer, varyings: Array, norma
 
 
 @kernel
-def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
+def layer_color(images: Images, layer: Layer, rules: Rules, has_seam: bool, at: Footprint) -> Vec:
     """Sample a layer's texture.
 
     Coordinates with a seam bring their own derivatives. For the others most drivers take one set for each quad.
@@ -86,7 +86,7 @@ def layer_color(texels: Array, layer: Layer, rules: Rules, has_seam: bool, at: F
     dx, dy = at.dx, at.dy
     if not (has_seam or rules.level_per_pixel):
         dx, dy = across_quad(dx, 0), across_quad(dy, 0)
-    return sample(texels, layer, rules, at.uv, dx, dy)
+    return sample(texels_of(images, layer), layer, rules, at.uv, dx, dy)
 
 
 @kernel

@@ -1,104 +1,38 @@
-"""What stays the same for a whole pass or a whole draw, as the records that the stages and the shaders read."""
+"""What the built-in shaders read besides their inputs: what GLSL has in its uniform variables."""
 
 from dataclasses import dataclass
-from enum import IntEnum
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
-from ...commands.rules import MOST_SAMPLES, Rules
-from ...commands.state import State
-from ...compiler.arrays import Array, Floats, Ints
-from ...compiler.kernel import macro
-from ...compiler.records import Floats3, Ints3, Ints4, Long, Records
-from ..surface import Light, Lighting, Surface
+import numpy as np
+
+from ...compiler.arrays import Array, Floats, Ints, Longs
+from ...compiler.kernel import kernel, macro
+from ...compiler.lanes import ANY_LENGTH, array_at, words_at
+from ...compiler.records import Long, Records, record_type
+from ...stages.bindings import Binding, Setup
+from ...stages.shaders import ShaderCall
+from ..surface import Layer, Light, Lighting, Surface
 from ..transforms import Transforms
 
 
-class Timing(IntEnum):
-    """When a draw's fragments are shaded. The picture is the same; the work is not."""
-
-    NEVER = 0  # it writes no colour
-    DEFERRED = 1  # opaque: only the fragment that wins a pixel
-    AFTER_TESTS = 2  # blended: each fragment that passes
-    BEFORE_TESTS = 3  # the alpha test or its shader may discard it, or change its depth
-
-
 @dataclass
-class OwnCode:
-    """A draw's own shaders. For any other draw, every field is zero."""
+class Environment:
+    """Where all that lies, for one run of a pass. The stages hand its address to each shader."""
 
-    vertex: Long  # the addresses of their machine code, and of their Environment
-    fragment: Long
-    environment: Long
-    vertex_count: int
-    smooth_rows: int  # where each kind of varying ends
-    centroid_rows: int
-    rows: int
-    sizes_points: int
-    writes_depth: int
-
-
-@dataclass
-class Binding:
-    """Which shaders one draw has, where its data lies, and what follows from its state."""
-
-    vertex_shader: Long  # an address for the seam; 0 is the built-in one
-    fragment_shader: Long
-    varyings: Long  # a bit for each row that its fragments read
-    own: OwnCode
-    corners: int  # vertices to a primitive
-    indices: int  # where its mesh's indices start
-    order: int  # where its order of primitives starts, or -1 for the mesh's own
-    vertices: int  # its first column of positions and varyings
-    faces: int  # likewise for the lit centres of flat shading, or -1
-    has_colors: int
-    timing: int
-    derivatives: int  # its shader compares neighbouring pixels
-    wants_weights: int  # its shader reads the WEIGHTS rows
-
-
-@dataclass
-class Setup:
-    """What holds for a whole pass."""
-
+    lights: Long
+    surfaces: Long  # these two have a record for each draw
+    transforms: Long
+    textures: Long
+    depth_layers: Long
+    light_mask: Long
+    light_count: int
+    layer_size: int
     lighting: Lighting
-    rules: Rules
-    scale: Floats3  # the viewport transform
-    offset: Floats3
-    scissor: Ints4  # left, bottom, right, top, inclusive
-    whole_target: int  # the scissor leaves nothing out
-    tiles_x: int  # in a row of the target
-    blocks_x: int
-    depth_steps: float  # the largest stored depth, or 1 for a float buffer
-    layer_size: int  # the side of a depth layer
-    layer_blocks_x: int
-    clears: Ints3  # whether to clear colour, depth, stencil
-    clear_color: int
-    clear_depth: float
-    samples: int
-    sample_offsets: Annotated[Array, "f4", (MOST_SAMPLES, 2)]  # from the pixel's centre
-    sample_reach: int  # in sub-pixels: no sample is further from the centre along x or y
-    plane: int  # the length of one sample's part of a buffer
-    resolves: int  # the mean of the samples' colours goes into one more plane
-    is_srgb: int
-    draw_tiles: Long = 0  # an address for the seam; 0 draws with one sample
-    keeps_empty: int = 0  # a bit for each Shape that is kept even with no pixel centre, for another rasteriser
-
-
-class Uniforms(NamedTuple):
-    """The records of a pass. `setup` has one element, and those after `lights` have one for each draw."""
-
-    setup: Records[Setup]
-    lights: Records[Light]
-    bindings: Records[Binding]
-    states: Records[State]
-    surfaces: Records[Surface]
-    transforms: Records[Transforms]
 
 
 class DrawUniforms(NamedTuple):
-    """The records that one draw's shaders read: what GLSL has in its uniform variables."""
-
     setup: Setup
+    lighting: Lighting
     lights: Records[Light]
     binding: Binding
     surface: Surface
@@ -106,19 +40,42 @@ class DrawUniforms(NamedTuple):
 
 
 class Images(NamedTuple):
-    """All that a shader may sample."""
+    """All that the shaders may sample."""
 
-    texels: Ints
+    textures: Longs  # their addresses
     depth_layers: Floats
+    layer_size: int  # the side of each
     light_mask: Ints
 
 
+ENVIRONMENT, LIGHT, SURFACE, TRANSFORMS = map(record_type, (Environment, Light, Surface, Transforms))
+ADDRESS, DEPTH = np.dtype(np.int64), np.dtype(np.float32)
+
+
 @macro
-def uniforms_of(uniforms: Uniforms, draw: int) -> DrawUniforms:
+def uniforms_of(call: ShaderCall) -> DrawUniforms:
+    environment = array_at(call.environment, (1,), ENVIRONMENT)[0]
     return DrawUniforms(
-        setup=uniforms.setup[0],
-        lights=uniforms.lights,
-        binding=uniforms.bindings[draw],
-        surface=uniforms.surfaces[draw],
-        transforms=uniforms.transforms[draw],
+        setup=call.setup,
+        lighting=environment.lighting,
+        lights=array_at(environment.lights, (environment.light_count,), LIGHT),
+        binding=call.binding,
+        surface=array_at(environment.surfaces, (call.draw + 1,), SURFACE)[call.draw],
+        transforms=array_at(environment.transforms, (call.draw + 1,), TRANSFORMS)[call.draw],
     )
+
+
+@kernel
+def images_of(address: int) -> Images:
+    environment = array_at(address, (1,), ENVIRONMENT)[0]
+    return Images(
+        textures=array_at(environment.textures, (ANY_LENGTH,), ADDRESS),
+        depth_layers=array_at(environment.depth_layers, (ANY_LENGTH,), DEPTH),
+        layer_size=environment.layer_size + 0,
+        light_mask=words_at(environment.light_mask, ANY_LENGTH),
+    )
+
+
+@macro
+def texels_of(images: Images, layer: Layer) -> Array:
+    return words_at(images.textures[layer.slot], ANY_LENGTH)

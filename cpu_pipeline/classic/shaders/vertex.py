@@ -4,13 +4,13 @@ from ...compiler.arrays import Array, FloatRows
 from ...compiler.kernel import kernel, unit
 from ...compiler.lanes import LANES, Lanes, load, splat, stack, store
 from ...compiler.vectors import load3, load4, normalize, rgb, store3, store4, transform, turn
+from ...stages.shaders import CLIP, ShaderCall, VertexRange
 from ..surface import Shading
 from .fog import fog_visibility
 from .lighting import Point, light_factors
 from .models import flat, gouraud
-from .uniforms import DrawUniforms
+from .uniforms import DrawUniforms, uniforms_of
 from .varyings import (
-    CLIP,
     COLOR,
     EYE,
     FACTORS,
@@ -24,7 +24,6 @@ from .varyings import (
     SIDE_ROWS,
     SPECULAR,
     UV,
-    VertexRange,
 )
 
 
@@ -38,7 +37,7 @@ def light_side(uniforms: DrawUniforms, point: Point, side: Array, column: int) -
     store3(side, LIT, column, lit.base)
     store3(side, SPECULAR, column, lit.highlight)
 
-    if uniforms.binding.varyings >> FACTORS:  # its fragments may have to take one light's shadow out
+    if uniforms.binding.varyings[0] >> FACTORS:  # its fragments may have to take one light's shadow out
         to_eye = normalize(-point.position)
         for index in range(len(uniforms.lights)):
             light = uniforms.lights[index]
@@ -50,7 +49,7 @@ def light_side(uniforms: DrawUniforms, point: Point, side: Array, column: int) -
 @kernel
 def write_varyings(uniforms: DrawUniforms, attributes: Array, source: int, out: Array, column: int, w: Lanes) -> Point:
     """Write those that the draw's fragments will read, but for the lit colours. Gives the point to be lit."""
-    surface, transforms, wanted = uniforms.surface, uniforms.transforms, uniforms.binding.varyings
+    surface, transforms, wanted = uniforms.surface, uniforms.transforms, uniforms.binding.varyings[0]
     eye = rgb(transform(transforms.to_eye, load4(attributes, IN_POSITION, source)))
     normal = normalize(turn(transforms.normal_to_eye, load3(attributes, IN_NORMAL, source)))
     if surface.flip_normals:
@@ -67,22 +66,23 @@ def write_varyings(uniforms: DrawUniforms, attributes: Array, source: int, out: 
         q = w if surface.affine else splat(1.0)  # multiplying by w undoes the division that corrects for perspective
         store3(out, UV, column, stack(load(attributes[IN_UV], source), load(attributes[IN_UV + 1], source), 1.0) * q)
     if wanted >> FOG & 1:
-        store(out[FOG], column, fog_visibility(uniforms.setup.lighting.fog, -eye[2]))
+        store(out[FOG], column, fog_visibility(uniforms.lighting.fog, -eye[2]))
     return Point(eye, normal, rgb(color))
 
 
 @unit
 def vertex_shader(
-    uniforms: DrawUniforms, vertices: VertexRange, attributes: FloatRows, positions: FloatRows, varyings: FloatRows
+    call: ShaderCall, vertices: VertexRange, attributes: FloatRows, positions: FloatRows, varyings: FloatRows
 ) -> None:
     """Write the CLIP rows of the positions, and the varyings, of a range of vertices."""
+    uniforms = uniforms_of(call)
     surface = uniforms.surface
-    lights_vertices = vertices.lit and (surface.shading == Shading.FLAT or surface.shading == Shading.GOURAUD)
+    lights_vertices = vertices.are_faces or surface.shading == Shading.GOURAUD  # flat shading lights only the faces
     for offset in range(0, vertices.size, LANES):
-        source, column = vertices.source + offset, vertices.column + offset
+        source, column = vertices.first + offset, vertices.column + offset
         clip = transform(uniforms.transforms.to_clip, load4(attributes, IN_POSITION, source))
         store4(positions, CLIP, column, clip)
-        if not uniforms.binding.varyings:
+        if not uniforms.binding.varyings[0]:
             continue
         point = write_varyings(uniforms, attributes, source, varyings, column, clip[3])
         if lights_vertices:

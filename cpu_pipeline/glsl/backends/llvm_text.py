@@ -23,8 +23,8 @@ IN_REGISTERS = {"float": F, "int": I, "bool": B}
 IN_MEMORY = {"float": F, "int": I, "bool": I}
 CHEAP_BRANCH = 8  # instructions that cost less than asking whether any lane needs them
 REQUEST_ROWS = 64  # room for a texture unit's Request
-SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared, ptr %own, i64 %stride"
-ROWS = {INPUTS: ("%inputs", "%input_stride"), FIXED_ROWS: ("%own", "%stride"), OUTPUTS: ("%outputs", "%stride")}
+SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared, ptr %fixed, ptr %outputs, i64 %stride"
+ROWS = {INPUTS: ("%inputs", "%input_stride"), FIXED_ROWS: ("%fixed", "%stride"), OUTPUTS: ("%outputs", "%stride")}
 
 # Lanes with indices of their own are rare and take much code, so they go through these.
 HELPERS = f"""
@@ -80,7 +80,7 @@ class Module:
                 f"{name} = private constant [{table.size} x i32] [i32 {', i32 '.join(map(str, table.content))}]"
             )
         text = "\n".join(definitions)
-        self.text = text + HELPERS * ("@gather" in text or "@scatter" in text)
+        self.text = text + HELPERS if "@gather" in text or "@scatter" in text else text
 
     def _globals(self, function: ir.Function) -> list[Variable]:
         found: dict[Variable, None] = {}
@@ -111,7 +111,7 @@ class FunctionWriter:
         self._lines.append("%shared = load ptr, ptr %second")
         self._globals = {variable: self._allocate(variable.size) for variable in self._module.globals_of[function]}
         self._block(function.body)
-        parameters = "ptr %environment, ptr %inputs, i64 %input_stride, ptr %own, ptr %outputs, i64 %stride"
+        parameters = "ptr %environment, ptr %inputs, i64 %input_stride, ptr %fixed, ptr %outputs, i64 %stride"
         return self._text(f"void @run({parameters})", "ret void")
 
     def definition(self, function: ir.Function) -> str:
@@ -205,10 +205,7 @@ class FunctionWriter:
         """Give a pointer to the word. If the lanes want different ones, also give each lane's distance from it."""
         variable = access.variable
         if variable.storage == Storage.ROWS:
-            start, stride = ROWS[variable]
-            return self._emit(
-                f"getelementptr i8, ptr {start}, i64 {self._emit(f'mul i64 {stride}, {access.offset}')}"
-            ), None
+            return self._row_address(access)
         start, first = self._start_of(variable)
         word = I if _has_lanes(variable) else "i32"
         pointer = (
@@ -224,9 +221,27 @@ class FunctionWriter:
                 f"getelementptr {word}, ptr {pointer}, i32 {self._emit(f'extractelement {I} {index}, i32 0')}"
             ), None
         if _has_lanes(variable):
-            lanes = ", ".join(f"i32 {lane}" for lane in range(LANES))
-            index = self._emit(f"add {I} {self._emit(f'mul {I} {index}, splat (i32 {LANES})')}, <{lanes}>")
+            index = self._words_of_lanes(index, f"splat (i32 {LANES})")
         return pointer, index
+
+    def _row_address(self, access: ir.Load | ir.Store) -> tuple[str, str | None]:
+        start, stride = ROWS[access.variable]
+        pointer = self._emit(f"getelementptr i8, ptr {start}, i64 {self._emit(f'mul i64 {stride}, {access.offset}')}")
+        if access.index is None:
+            return pointer, None
+        row_words = self._emit(f"trunc i64 {self._emit(f'lshr i64 {stride}, 2')} to i32")
+        return pointer, self._words_of_lanes(self._name(access.index), self._spread(row_words, "i32"))
+
+    def _words_of_lanes(self, rows: str, row_words: str) -> str:
+        """Give the distance in words from the first lane of a row to each lane's own word, so many rows further on."""
+        lanes = ", ".join(f"i32 {lane}" for lane in range(LANES))
+        return self._emit(f"add {I} {self._emit(f'mul {I} {rows}, {row_words}')}, <{lanes}>")
+
+    def _spread(self, number: str, scalar: str) -> str:
+        """Put one number into every lane."""
+        kind = f"<{LANES} x {scalar}>"
+        first = self._emit(f"insertelement {kind} poison, {scalar} {number}, i32 0")
+        return self._emit(f"shufflevector {kind} {first}, {kind} poison, {I} zeroinitializer")
 
     def _load(self, load: ir.Load) -> None:
         (pointer, words), kind = self._address(load), IN_MEMORY[load.word]
@@ -236,10 +251,7 @@ class FunctionWriter:
             loaded = self._emit(f"load {kind}, ptr {pointer}, align 4")
         else:
             scalar = "float" if load.word == "float" else "i32"
-            first = self._emit(
-                f"insertelement {kind} poison, {scalar} {self._emit(f'load {scalar}, ptr {pointer}')}, i32 0"
-            )
-            loaded = self._emit(f"shufflevector {kind} {first}, {kind} poison, {I} zeroinitializer")
+            loaded = self._spread(self._emit(f"load {scalar}, ptr {pointer}"), scalar)
         name = self._names[load] = self._narrowed(loaded, load.word)
         if not words and (pointer in self._same_in_all or not _has_lanes(load.variable)):
             self._same_in_all.add(name)

@@ -7,7 +7,7 @@ from ..builder import whole
 from ..constancy import Constancy
 from ..errors import Place
 from ..ir import FALSE, Value, constant
-from ..rows import FIXED_ROWS, FragmentRow, VertexRow
+from ..rows import FIXED_ROWS, OUTPUTS, FragmentRow, VertexRow
 from . import faults
 from .board import Choice, Mark
 from .checker import ZERO, Checker, Site
@@ -43,7 +43,8 @@ class ArithmeticChecker(Checker):
         return self.stage == "fragment" and store.variable is FIXED_ROWS and 0 <= store.offset - FragmentRow.COLOR < 3
 
     def _is_position(self, store: ir.Store) -> bool:
-        return self.stage == "vertex" and store.variable is FIXED_ROWS and 0 <= store.offset - VertexRow.POSITION < 4
+        rows = {"vertex": FIXED_ROWS, "geometry": OUTPUTS}.get(self.stage)
+        return store.variable is rows and 0 <= store.offset - VertexRow.POSITION < 4
 
     def _position(self, store: ir.Store) -> None:
         functions = ir.functions_reached(self.shader.main)

@@ -2,7 +2,7 @@
 
 from .. import ir
 from ..ir import Value
-from ..linking import Program
+from ..program import Program
 from ..shader import Shader
 from . import faults
 from .board import Choice

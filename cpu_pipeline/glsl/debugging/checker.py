@@ -11,9 +11,9 @@ from .. import ir
 from ..builder import Builder, whole
 from ..errors import Place, SourceFile
 from ..ir import FALSE, Value, constant
-from ..linking import Program
 from ..lowering.context import DISCARDED
 from ..lowering.conversions import converted
+from ..program import Program
 from ..rewriting import Rewriter
 from ..rows import FIXED_ROWS, SHARED, FragmentRow, VertexRow
 from ..shader import Shader
@@ -125,7 +125,7 @@ class Checker(Rewriter):
 
 def _place_of_mark(builder: Builder, stage: str) -> tuple[Value, Value]:
     """Give each lane's mark, counted from the first, and the lanes that count: not those that only give derivatives."""
-    if stage == "vertex":
+    if stage != "fragment":
         index = builder.operation("and", builder.load(FIXED_ROWS, VertexRow.ID, "int"), whole(VERTEX_MARKS - 1))
         return index, builder.both(builder.mask, builder.load(FIXED_ROWS, VertexRow.ACTIVE))
     is_kept = builder.inverse(builder.load(DISCARDED))

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from .. import ir
 from ..builder import whole
-from ..linking import Program
+from ..program import Program
 from ..rewriting import Rewriter
-from ..rows import SHARED
+from ..rows import OUTPUTS, SHARED
 from ..shader import Shader
 from .arithmetic import ArithmeticChecker
 from .board import Substitute
@@ -27,7 +27,7 @@ class IndexGuard(Rewriter):
     """Keeps each index inside its variable, whatever values the board has put in its way."""
 
     def instruction(self, each: ir.Instruction) -> None:
-        if isinstance(each, ir.Load | ir.Store) and each.index and each.variable is not SHARED:
+        if isinstance(each, ir.Load | ir.Store) and each.index and each.variable not in (SHARED, OUTPUTS):
             index, last = self.value(each.index), whole(each.variable.size - 1 - each.offset)
             self.replace(each.index, self.builder.operation("bounded", index, last))
             super().instruction(each)
@@ -44,8 +44,7 @@ def with_checks(program: Program, table: FaultTable, checkers: Checkers = OF_UND
             entry = checker(program, shader, table).entry(entry)
         return IndexGuard(OUR_CODE).function(entry)
 
-    vertex, fragment = map(checked, (program.vertex, program.fragment), program.entries)
-    return dataclasses.replace(program, changed_entries=(vertex, fragment))
+    return dataclasses.replace(program, entries=tuple(map(checked, program.shaders, program.entries)))
 
 
 def with_results(program: Program, results: Mapping[Fault, Substitute], checkers: Checkers = OF_UNDEFINED) -> Program:
@@ -60,5 +59,4 @@ def with_errors(program: Program, table: ErrorTable) -> Program:
     def perturbed(shader: Shader, entry: ir.Function) -> ir.Function:
         return Perturber(shader, table).function(entry)
 
-    vertex, fragment = map(perturbed, (program.vertex, program.fragment), program.entries)
-    return dataclasses.replace(program, changed_entries=(vertex, fragment))
+    return dataclasses.replace(program, entries=tuple(map(perturbed, program.shaders, program.entries)))

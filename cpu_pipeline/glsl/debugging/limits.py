@@ -4,7 +4,7 @@ from .. import ir
 from ..builder import whole
 from ..errors import Place
 from ..ir import Storage, Variable
-from ..linking import Program
+from ..program import Program
 from ..shader import Shader
 from ..workload import deepest_nesting, loop_steps
 from .board import Choice
@@ -24,7 +24,7 @@ DEEP_BRANCH = Misuse(
 
 
 def may_pass_limits(program: Program) -> bool:
-    stages = [(each.setup, each.main) for each in (program.vertex, program.fragment)]
+    stages = [(each.setup, each.main) for each in program.shaders]
     return any(loop_steps(*roots) > MOST_STEPS or deepest_nesting(*roots) > DEEPEST_NESTING for roots in stages)
 
 

@@ -4,8 +4,9 @@ import dataclasses
 
 from .. import ir
 from ..ir import TRUE
-from ..linking import Program, link
+from ..linking import relinked
 from ..lowering.precision import SHORTENINGS
+from ..program import Program
 from ..shader import compile_shader
 from . import faults
 from .checker import Checker
@@ -13,16 +14,13 @@ from .checker import Checker
 
 def may_be_shortened(program: Program) -> bool:
     """Say whether a phone could run one of the stages, and hold some of its values in 16 bits."""
-    return any(each.has_short_values for each in (program.vertex, program.fragment))
+    return any(each.has_short_values for each in program.shaders)
 
 
 def with_shortening(program: Program) -> Program:
     """Compile a program again, with a rounding after everything that a phone may round."""
-    vertex, fragment = (
-        compile_shader(dataclasses.replace(each.source, shortens=each.has_short_values))
-        for each in (program.vertex, program.fragment)
-    )
-    return link(vertex, fragment, program.attribute_rows)
+    sources = [dataclasses.replace(each.source, shortens=each.has_short_values) for each in program.shaders]
+    return relinked(program, [compile_shader(source) for source in sources])
 
 
 class ShorteningChecker(Checker):

@@ -5,8 +5,8 @@ import itertools
 from .. import ir
 from ..errors import Place
 from ..ir import TRUE, Storage, Value, Variable
-from ..linking import Program
 from ..lowering.functions import RESULT
+from ..program import Program
 from ..shader import Shader
 from . import faults
 from .checker import Checker, FaultTable
@@ -24,7 +24,7 @@ class UnsetChecker(Checker):
         self._handed_back: dict[Value, Variable] = {}  # for the load of an out parameter, where its flag goes
         self._is_set: dict[Value, Value] = {}  # of the calls' results
         self._ports = {port.variable: port for port in shader.ports}
-        for function in ir.functions_reached(program.entries[self.stage == "fragment"]):
+        for function in ir.functions_reached(program.entries[program.shaders.index(shader)]):
             if not function.is_built_in:
                 self._find_variables(function)
 

@@ -30,6 +30,10 @@ uint clamp(uint x, uint low, uint high) { return min(max(x, low), high); }
 
 float mix(float x, float y, float share) { return x * (1.0 - share) + y * share; }
 float mix(float x, float y, bool second) { return second ? y : x; }
+int mix(int x, int y, bool second) { return second ? y : x; }
+uint mix(uint x, uint y, bool second) { return second ? y : x; }
+bool mix(bool x, bool y, bool second) { return second ? y : x; }
+float fma(float a, float b, float c) { return __fma(a, b, c); }
 float step(float edge, float x) { return x >= edge ? 1.0 : 0.0; }
 
 float smoothstep(float edge0, float edge1, float x) {
@@ -85,6 +89,13 @@ float dFdy(float x) {
 }
 
 float fwidth(float x) { return __abs(dFdx(x)) + __abs(dFdy(x)); }
+
+float dFdxFine(float x) { return __right(x) - __left(x); }
+float dFdyFine(float x) { return __upper(x) - __lower(x); }
+float fwidthFine(float x) { return __abs(dFdxFine(x)) + __abs(dFdyFine(x)); }
+float dFdxCoarse(float x) { return dFdx(x); }
+float dFdyCoarse(float x) { return dFdy(x); }
+float fwidthCoarse(float x) { return fwidth(x); }
 
 // GLSL has given these up, and lets them be zero.
 float noise1(vecN x) { return 0.0; }

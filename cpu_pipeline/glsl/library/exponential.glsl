@@ -31,7 +31,7 @@ float log(float x) { return log2(x) * 0.69314718; }
 
 float _power_of_size(float x, float y) { return x == 0.0 && y == 0.0 ? 0.0 : exp2(log2(__abs(x)) * y); }
 
-// GLSL leaves the power of a negative number undefined. The rule is one of NegativePower, in frame/rules.py.
+// GLSL leaves the power of a negative number undefined. The rule is one of NegativePower, in commands/rules.py.
 float _power_of_negative(float size, float y, int rule) {
     float nan = __bits_float(0x7FC00000);
     float signed = y != __floor(y) ? nan : fract(0.5 * y) == 0.0 ? size : -size;

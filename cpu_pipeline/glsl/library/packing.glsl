@@ -30,3 +30,10 @@ float _from_half(int bits) {
 
 uint packHalf2x16(vec2 v) { return uint(_to_half(v.x) | _to_half(v.y) << 16); }
 vec2 unpackHalf2x16(uint bits) { return vec2(_from_half(int(bits)), _from_half(int(bits >> 16))); }
+
+// Four numbers in one uint, with the first in the lowest byte.
+uint _from_bytes(ivec4 v) { return uint(v.x & 255 | (v.y & 255) << 8 | (v.z & 255) << 16 | v.w << 24); }
+uint packUnorm4x8(vec4 v) { return _from_bytes(ivec4(roundEven(clamp(v, 0.0, 1.0) * 255.0))); }
+uint packSnorm4x8(vec4 v) { return _from_bytes(ivec4(roundEven(clamp(v, -1.0, 1.0) * 127.0))); }
+vec4 unpackUnorm4x8(uint bits) { return vec4(uvec4(bits) << uvec4(24, 16, 8, 0) >> 24) / 255.0; }
+vec4 unpackSnorm4x8(uint bits) { return max(vec4(ivec4(bits) << ivec4(24, 16, 8, 0) >> 24) / 127.0, -1.0); }

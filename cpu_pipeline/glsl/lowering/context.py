@@ -52,11 +52,12 @@ class Port:
     type: Type
     variable: Variable
     place: Place
-    qualifiers: dict[str, int | None]
+    qualifiers: syntax.Qualifiers
     initial: tuple[ir.Value, ...] | None = None
     block: str = ""  # the interface block that it is a member of
     offset: int = 0  # in the variable, which all the members of such a block may share
     precision: Precision = Precision.NONE
+    stride: int = 0  # an input of a geometry shader is there for each vertex, so many words apart
 
 
 @dataclass(eq=False)
@@ -86,6 +87,18 @@ Entry = Symbol | Type | list[Overload]
 DISCARDED = Variable("discarded", 1, Storage.GLOBAL)
 
 
+@dataclass
+class EarlierFiles:
+    """What the files of a stage that have been lowered have declared. A later file may declare the same again."""
+
+    variables: dict[str, Variable] = field(default_factory=dict)  # global ones
+    types: dict[str, Type] = field(default_factory=dict)  # of those variables
+    first_values: dict[str, tuple[ir.Value, ...]] = field(default_factory=dict)
+    structs: dict[str, Type] = field(default_factory=dict)
+    functions: dict[str, list[Overload]] = field(default_factory=dict)
+    ports: list[Port] = field(default_factory=list)
+
+
 class Context:
     def __init__(self, dialect: Dialect, place: Place) -> None:
         self.dialect = dialect
@@ -93,7 +106,11 @@ class Context:
         self.global_body = self.body = Body(Builder(self.setup.body, place))
         self.scopes: list[dict[str, Entry]] = [{}]
         self.ports: list[Port] = []
+        self.global_variables: dict[str, tuple[Variable, Type]] = {}
+        self.earlier = EarlierFiles()
         self.largest_indices: dict[str, int] = {}
+        self.input_vertices = 0  # of a geometry shader
+        self.block_layout: syntax.Qualifiers = {}  # for a uniform block that states none
         self.is_constant = True  # whether all that has been lowered since it was last set is a constant expression
         self.may_discard = False
         self.is_library = False
@@ -122,6 +139,23 @@ class Context:
     def warn(self, message: str, place: Place | None = None) -> None:
         self.warnings.append(ShaderWarning(message, place or self.builder.place))
 
+    def begin_next_file(self, dialect: Dialect) -> None:
+        """Go on to another file of the same stage. It sees only what it declares itself."""
+        for name, entry in self.scopes[0].items():
+            if isinstance(entry, list):
+                self.earlier.functions.setdefault(name, []).extend(entry)
+            elif not isinstance(entry, Symbol):
+                self.earlier.structs[name] = entry
+        for name, (variable, kind) in self.global_variables.items():
+            self.earlier.variables[name], self.earlier.types[name] = variable, kind
+        self.earlier.ports = list(self.ports)
+        self.dialect, self.scopes, self.default_precisions = dialect, [{}], ChainMap()
+        self.block_layout, self.zeroing, self.sampler_arrays = {}, [], {}
+
+    def needs_version(self, version: int, feature: str, place: Place | None = None) -> None:
+        if self.dialect.core_version < version:
+            raise self.error(f"{feature} came with GLSL {version / 100:.2f}: write #version {version}", place)
+
     def find(self, name: str) -> Entry | None:
         for scope in reversed(self.scopes):
             if name in scope:
@@ -139,7 +173,8 @@ class Context:
         close = difflib.get_close_matches(name[:100], [each for each in known if each != name], n=1)
         if name.startswith("gl_") and not close:
             return self.error(f"'{name}' is not supported in a {self.dialect.stage} shader", place)
-        return self.error(f"there is no {what} '{name}'" + (f": did you mean '{close[0]}'?" if close else ""), place)
+        hint = f": did you mean '{close[0]}'?" if close else ""
+        return self.error(f"there is no {what} '{name}'{hint}", place)
 
     def declare(self, name: str, entry: Entry, place: Place) -> None:
         earlier = self.scopes[-1].get(name)

@@ -6,6 +6,8 @@ from ..types import ArrayOf, Basic, Struct, Type, holds_sampler
 from .context import Context
 from .operands import Words
 
+NEEDS_FLOATS = ": this version of GLSL needs 1.0 rather than 1, or float(n)"
+
 
 def converted(builder: Builder, value: Value, source: str, target: str) -> Value:
     """Convert one number from one kind of scalar to another."""
@@ -21,26 +23,28 @@ def converted(builder: Builder, value: Value, source: str, target: str) -> Value
 
 
 def can_convert(context: Context, source: Type, target: Type) -> bool:
-    """Say whether a value may stand where another type is wanted. Only integers become floats by themselves."""
+    """Say whether a value may stand where another type is wanted.
+
+    Only integers are converted by themselves: to floats, and from GLSL 4.00 on to unsigned integers.
+    """
     if source == target:
         return True
-    is_whole = isinstance(source, Basic) and source.scalar in ("int", "uint")
-    return (
-        isinstance(source, Basic) and is_whole and source.of("float") is target and context.dialect.converts_implicitly
-    )
+    if not (isinstance(source, Basic) and source.scalar in ("int", "uint") and context.dialect.converts_implicitly):
+        return False
+    return target is source.of("float") or (target is source.of("uint") and context.dialect.core_version >= 400)
 
 
 def implicitly(context: Context, words: Words, target: Type, purpose: str) -> Words:
     source = words.type
     if source == target:
         return words
-    if not (can_convert(context, source, target) and isinstance(source, Basic)):
+    if not (can_convert(context, source, target) and isinstance(source, Basic) and isinstance(target, Basic)):
         is_whole = isinstance(source, Basic) and source.scalar == "int" and source.of("float") is target
-        hint = ": this version of GLSL needs 1.0 rather than 1, or float(n)" * is_whole
+        hint = NEEDS_FLOATS if is_whole else ""
         raise context.error(f"{purpose} should be {target.name}, but is {source.name}{hint}")
     if context.dialect.is_for_webgl:
         context.warn("Shadertoy refuses an integer where a float is wanted: write 1.0 rather than 1, or float(n)")
-    return Words(target, tuple(converted(context.builder, each, source.scalar, "float") for each in words.values))
+    return Words(target, tuple(converted(context.builder, each, source.scalar, target.scalar) for each in words.values))
 
 
 def constructed(context: Context, kind: Type, arguments: list[Words]) -> Words:

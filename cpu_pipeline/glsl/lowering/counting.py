@@ -39,12 +39,10 @@ def most_trips(context: Context, loop: syntax.Loop, counter: Reference, amount: 
     if not is_counted or condition.operator not in (("<", "<=") if amount > 0 else (">", ">=")) or not amount:
         return None
     initializer = next(each.initializer for each in loop.start.declarators if each.name == name)
-    first, last = _constant(context, initializer) if initializer else None, _constant(context, condition.right)
-    if (
-        first is None
-        or last is None
-        or not max(abs(first), abs(last)) < EXACT_COUNT * min(abs(amount), 1) > abs(amount)
-    ):
+    if initializer is None or isinstance(initializer, syntax.BracedList):
+        return None
+    first, last = _constant(context, initializer), _constant(context, condition.right)
+    if first is None or last is None or max(abs(first), abs(last), abs(amount)) >= EXACT_COUNT * min(abs(amount), 1):
         return None
     if counter.type.name == "uint" and amount < 0:  # it may wrap around rather than fall below its end
         return None

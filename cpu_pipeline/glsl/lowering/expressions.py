@@ -1,11 +1,29 @@
 """Lowers expressions, and works out the types that declarations name."""
 
+import contextlib
 import re
+from collections.abc import Iterator, Sequence
 
+from ...commands.limits import MOST_CLIP_DISTANCES
 from ..errors import MOST_WORDS, Place
 from ..ir import Constant, constant
 from ..parsing import syntax
-from ..types import BOOL, BUILT_IN_TYPES, INT, UINT, VOID, ArrayOf, Basic, Struct, Type, holds_sampler, vector
+from ..parsing.expressions import OUT_ARGUMENTS
+from ..types import (
+    BOOL,
+    BUILT_IN_TYPES,
+    INT,
+    UINT,
+    VOID,
+    ArrayOf,
+    Basic,
+    Struct,
+    Type,
+    holds_sampler,
+    lengths_of,
+    spelled_out,
+    vector,
+)
 from . import operators, selection
 from .calls import best_overload, called
 from .context import Context, Symbol
@@ -13,7 +31,16 @@ from .conversions import constructed, implicitly
 from .operands import Operand, Reference, Words
 from .precision import declared_precision, precision_of, shortened, was_shortened_when_stored, with_short_square
 
-UNSUPPORTED_TYPE = re.compile(r"[iu]?(sampler|image)(1D|2D|3D|Cube|Buffer)\w*|double|d(vec|mat)\d(x\d)?|atomic_uint")
+LEFT_OUT_TYPES = {
+    r"double|dvec\d|dmat\d(x\d)?": "doubles",
+    r"[iu]?image(1D|2D|3D|Cube|Buffer)\w*": "images that a shader writes to",
+    r"[iu]?samplerCubeArray\w*": "arrays of cubes",
+    r"atomic_uint": "atomic counters",
+}
+LEFT_OUT_FUNCTIONS = re.compile(
+    r"textureQuery\w+|textureSamples|textureGatherOffsets|interpolateAt\w+|EmitStreamVertex|EndStreamPrimitive"
+    r"|image(Load|Store|Size|Atomic\w+)|atomic[A-Z]\w+|barrier|memoryBarrier\w*"
+)
 
 
 def value_of(context: Context, node: syntax.Expression) -> Words:
@@ -34,19 +61,25 @@ def condition_of(context: Context, node: syntax.Expression) -> Words:
     return words
 
 
-def constant_of(context: Context, node: syntax.Expression, purpose: str) -> Words:
+@contextlib.contextmanager
+def constant_expression(context: Context) -> Iterator[None]:
+    """Lower code in which all that can be worked out is. At its end, `context.is_constant` says whether it was all."""
     builder = context.builder
     before = context.is_constant, builder.folds_everything
     context.is_constant = builder.folds_everything = True
-    words = value_of(context, node)
-    if not (context.is_constant and all(isinstance(each, Constant) for each in words.values)):
-        raise context.error(f"{purpose} has to be a constant expression", node.place)
+    yield
     context.is_constant, builder.folds_everything = before
-    return words
+
+
+def is_constant(context: Context, words: Words) -> bool:
+    return context.is_constant and all(isinstance(each, Constant) for each in words.values)
 
 
 def whole_constant_of(context: Context, node: syntax.Expression, purpose: str) -> int:
-    words = constant_of(context, node, purpose)
+    with constant_expression(context):
+        words = value_of(context, node)
+        if not is_constant(context, words):
+            raise context.error(f"{purpose} has to be a constant expression", node.place)
     if words.type not in (INT, UINT) or not isinstance(value := words.values[0], Constant):
         raise context.error(f"{purpose} should be int, but is {words.type.name}", node.place)
     return int(value.number)
@@ -74,27 +107,33 @@ def lower(context: Context, node: syntax.Expression) -> Operand:
         case syntax.Index():
             whole = lower(context, node.whole)
             was_constant, context.is_constant = context.is_constant, True
-            index, is_constant = value_of(context, node.index), context.is_constant
+            index, is_fixed = value_of(context, node.index), context.is_constant
             context.is_constant &= was_constant
-            if holds_sampler(whole.type) and not is_constant:
+            if holds_sampler(whole.type) and not is_fixed:
                 _note_sampler_array(context, node, whole.type)
-            return selection.element(_at(context, node), whole, index, is_constant)
+            return selection.element(_at(context, node), whole, index, is_fixed)
         case syntax.Increment():
             return _increment(context, node)
         case syntax.Choice():
             return _choice(context, node)
         case syntax.Length():
-            was_constant, array = context.is_constant, lower(context, node.array).type
-            if not isinstance(array, ArrayOf):
-                raise context.error(f"only an array has .length(), and this is {array.name}", node.place)
-            context.is_constant = was_constant
-            return Words(INT, (constant("int", array.length),))
+            return _length(context, node)
+
+
+def _length(context: Context, node: syntax.Length) -> Words:
+    was_constant, kind = context.is_constant, lower(context, node.array).type
+    context.is_constant = was_constant
+    if isinstance(kind, ArrayOf):
+        return Words(INT, (constant("int", kind.length),))
+    if not isinstance(kind, Basic) or kind.size == 1 or context.dialect.core_version < 420:
+        raise context.error(f"only an array has .length(), and this is {kind.name}", node.place)
+    return Words(INT, (constant("int", kind.columns if kind.columns > 1 else kind.rows),))
 
 
 def _note_sampler_array(context: Context, node: syntax.Index, kind: Type) -> None:
     if isinstance(kind, ArrayOf) and isinstance(node.whole, syntax.Name | syntax.Member):
         context.sampler_arrays[node.whole.name] = kind.length
-        if context.dialect.version not in (None, "100", "110", "120"):
+        if context.dialect.version not in (None, "100", "110", "120") and context.dialect.core_version < 400:
             context.warn("strict compilers want a constant as the index of an array of samplers", node.place)
 
 
@@ -181,20 +220,20 @@ def _call(context: Context, node: syntax.Call) -> Words:
         entry = context.find_or_declare(name)
     if isinstance(entry, Type) or node.callee.brackets:
         arguments = [value_of(context, argument) for argument in node.arguments]
-        return constructed(_at(context, node), type_of(context, node.callee, length=len(arguments)), arguments)
+        lengths = (len(arguments), *lengths_of(arguments[0].type)) if arguments else ()
+        return constructed(_at(context, node), type_of(context, node.callee, lengths), arguments)
     if isinstance(entry, Symbol):
         raise context.error(f"'{name}' is a variable here, so it cannot be called", node.place)
 
     # Each argument is read in its turn, since a later one may change it; but not one that may be only written.
     overloads = entry or []
     outputs = {index for each in overloads for index, (_, way) in enumerate(each.parameters) if way == "out"}
+    outputs |= set(OUT_ARGUMENTS.get(name, ()))
     operands: list[Operand] = []
     read: list[Words | None] = []
     for index, argument in enumerate(node.arguments):
         operands.append(lower(context, argument))
-        read.append(
-            None if index in outputs or (name, index) == ("modf", 1) else _read(context, operands[-1], argument)
-        )
+        read.append(None if index in outputs else _read(context, operands[-1], argument))
     types = [operand.type for operand in operands]
     overload = best_overload(_at(context, node), overloads, types)
     if overload is None or overload.types != types:
@@ -209,20 +248,25 @@ def _call(context: Context, node: syntax.Call) -> Words:
 
 def _no_such_function(context: Context, node: syntax.Call, given: list[Type], known: list[list[Type]]) -> Exception:
     name = node.callee.name
-    if name in ("EmitVertex", "EndPrimitive"):
-        return context.error("geometry shaders are not supported")
-    if re.fullmatch(r"(texture|shadow)[123]D\w*", name):
-        return context.error(f"{name}() is not supported: only 2D and cube textures are")
+    _refuse_if_left_out(context, name, node.place)
+    if LEFT_OUT_FUNCTIONS.fullmatch(name):
+        return context.error(f"{name}() is not supported")
     if not known and name not in context.built_in_names:
         return context.unknown("function", name, node.place, context.built_in_names)
     signatures = [f"({', '.join(kind.name for kind in types)})" for types in (given, *known[:4])]
-    hint = f", only {' or '.join(signatures[1:])}" * bool(known)
+    hint = f", only {' or '.join(signatures[1:])}" if known else ""
     return context.error(f"no {context.dialect.original(name)}() takes {signatures[0]}{hint}")
 
 
-def type_of(context: Context, node: syntax.TypeName, length: int | None = None) -> Type:
-    """Work out the type that is named. `length` serves for an array whose brackets are empty."""
-    return with_brackets(context, element_type_of(context, node), node.brackets, length)
+def _refuse_if_left_out(context: Context, type_name: str, place: Place) -> None:
+    for pattern, feature in LEFT_OUT_TYPES.items():
+        if re.fullmatch(pattern, type_name):
+            raise context.error(f"{type_name} is not supported: there are no {feature} here", place)
+
+
+def type_of(context: Context, node: syntax.TypeName, lengths: Sequence[int] = ()) -> Type:
+    """Work out the type that is named. `lengths` serve for an array whose brackets are empty."""
+    return with_brackets(context, element_type_of(context, node), node.brackets, lengths)
 
 
 def element_type_of(context: Context, node: syntax.TypeName) -> Type:
@@ -232,19 +276,21 @@ def element_type_of(context: Context, node: syntax.TypeName) -> Type:
     entry = BUILT_IN_TYPES.get(node.name) or context.find_or_declare(node.name)
     if isinstance(entry, Type):
         return entry
-    if UNSUPPORTED_TYPE.fullmatch(node.name):
-        hint = ": only sampler2D and samplerCube are" * ("sampler" in node.name)
-        raise context.error(f"{node.name} is not supported{hint}", node.place)
+    _refuse_if_left_out(context, node.name, node.place)
     raise context.unknown("type", node.name, node.place, BUILT_IN_TYPES)
 
 
-def with_brackets(context: Context, kind: Type, brackets: syntax.Brackets | None, length: int | None = None) -> Type:
+def with_brackets(context: Context, kind: Type, brackets: syntax.Brackets | None, lengths: Sequence[int] = ()) -> Type:
+    """Make an array of a type. `lengths` serve for empty brackets, from the outermost pair on."""
     if brackets is None:
         return kind
+    kind = with_brackets(context, kind, brackets.inner, lengths[1:])
     if isinstance(kind, ArrayOf):
-        raise context.error("arrays of arrays are not supported: they came with GLSL 4.30", brackets.place)
-    length = whole_constant_of(context, brackets.length, "an array's length") if brackets.length else length
-    if length is None or length < 1 or kind is VOID:
+        context.needs_version(430, "arrays of arrays", brackets.place)
+    length = (
+        whole_constant_of(context, brackets.length, "an array's length") if brackets.length else next(iter(lengths), 0)
+    )
+    if length < 1 or kind is VOID:
         raise context.error("an array needs a length of at least 1", brackets.place)
     return _within_limit(context, ArrayOf(kind, length), brackets.place)
 
@@ -256,9 +302,8 @@ def _struct(context: Context, node: syntax.TypeName, declarations: list[syntax.D
         for declarator in declaration.declarators:
             if declarator.name in members or kind is VOID:
                 raise context.error("each member needs a type, and a name of its own", declarator.place)
-            members[declarator.name] = with_brackets(
-                context, kind, declarator.brackets, length=8 if node.is_block else None
-            )
+            unstated = (MOST_CLIP_DISTANCES,) if node.is_block else ()  # as `gl_ClipDistance[]` has it
+            members[declarator.name] = with_brackets(context, kind, declarator.brackets, unstated)
             precision = declared_precision(context, kind, declaration.qualifiers)
             context.member_precisions[declarator.name] = max(
                 precision, context.member_precisions.get(declarator.name, precision)
@@ -267,6 +312,9 @@ def _struct(context: Context, node: syntax.TypeName, declarations: list[syntax.D
     if not members:
         raise context.error("a struct needs a member", node.place)
     if node.name and not node.is_block:
+        earlier = context.earlier.structs.get(node.name)
+        if earlier and spelled_out(earlier) == spelled_out(struct):
+            struct = earlier
         context.declare(node.name, struct, node.place)
     return struct
 

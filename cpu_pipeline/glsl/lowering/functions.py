@@ -4,6 +4,7 @@ import dataclasses
 
 from .. import ir
 from ..builder import Builder
+from ..errors import LinkError, ShaderError
 from ..ir import Value, Variable
 from ..parsing import syntax
 from ..types import VOID, Type, holds_sampler
@@ -11,9 +12,9 @@ from .context import Body, Context, Overload
 from .conversions import implicitly
 from .expressions import type_of, value_of, with_brackets
 from .operands import Operand, Reference, Words
-from .precision import declared_precision
+from .precision import checked_precision, declared_precision
 from .statements import breakable, lower_statements
-from .variables import checked_precision, declare_variable
+from .symbols import declare_variable
 from .zeros import note_function
 
 RESULT = "the result"  # the name of the variable that holds what a function returns
@@ -45,15 +46,17 @@ def declare_function(context: Context, node: syntax.Function) -> None:
     name = context.dialect.original(node.name)
     if not isinstance(overloads, list):
         raise context.error(f"'{name}' is declared already", node.place)
-    overload = next((each for each in overloads if each.types == new.types), new)
-    if overload is new:
-        overloads.append(new)
-    elif overload.is_defined and node.body:
-        raise context.error(
-            f"{name}() with these parameters is defined already, in line {overload.place.line}", node.place
-        )
-    elif (overload.result, overload.parameters) != (new.result, new.parameters):
-        raise context.error(f"{name}() does not agree with its declaration in line {overload.place.line}", node.place)
+    of_earlier_files = context.earlier.functions.get(node.name, [])
+    overload = next((each for each in (*overloads, *of_earlier_files) if each.types == new.types), new)
+    error, where = (
+        (ShaderError, f"line {overload.place.line}") if overload in overloads else (LinkError, overload.place)
+    )
+    if overload.is_defined and node.body:
+        raise error(f"{name}() with these parameters is defined already, in {where}", node.place)
+    if (overload.result, overload.parameters) != (new.result, new.parameters):
+        raise error(f"{name}() does not agree with its declaration in {where}", node.place)
+    if overload not in overloads:
+        overloads.append(overload)
     if node.body:
         overload.place = node.place
         define_function(context, node, node.body, overload)

@@ -1,7 +1,8 @@
 """The built-in functions. They are written in GLSL, in `library`, and each is lowered when it is first called.
 
 Three things there are not GLSL. `vecN` stands for each size of vector and for float, `matCxR` for each matrix, and a
-name that begins with two underscores is an operation of the IR. A function of scalars serves vectors too.
+name that begins with two underscores is an operation of the IR. A function of scalars serves vectors too. The texture
+functions have so many forms that textures.py writes them.
 """
 
 import dataclasses
@@ -17,9 +18,10 @@ from ..errors import Place, SourceFile
 from ..operations import OPERATIONS
 from ..parsing import syntax
 from ..parsing.statements import Parser
-from ..text.dialects import Dialect
+from ..text.dialects import LATER_FUNCTIONS, Dialect, Stage
 from ..text.tokens import plain_code, tokens_of
-from ..types import Basic, matrix, vector
+from ..types import VOID, Basic, SamplerType, matrix, vector
+from . import textures
 from .calls import best_overload, called
 from .context import Context, Overload
 from .functions import define_function, signature_of
@@ -38,8 +40,13 @@ SCALAR_ARGUMENTS = {
     "mix": (2,),
     "step": (0,),
     "smoothstep": (0, 1),
+    "bitfieldExtract": (1, 2),
+    "bitfieldInsert": (2, 3),
 }
-FRAGMENT_ONLY = ("dFdx", "dFdy", "fwidth")
+FRAGMENT_ONLY = [f"{name}{way}" for name in ("dFdx", "dFdy", "fwidth") for way in ("", "Fine", "Coarse")]
+# A geometry shader's two functions. Linking puts others in their place, once it is known what a vertex consists of.
+EMITTING = {name: ir.Function(name, is_built_in=True) for name in ("EmitVertex", "EndPrimitive")}
+FIRST_VERSIONS = {name: since for since in (400, 450) for name in LATER_FUNCTIONS[since].split()}
 _FUNCTION = re.compile(r"^\w+ (\w+)\([^{]*\{(?:[^\n]*\}$|[\s\S]*?^\})", re.MULTILINE)
 _lock = threading.RLock()
 
@@ -52,6 +59,11 @@ def sources() -> dict[str, list[str]]:
         for function in _FUNCTION.finditer(plain_code(SourceFile(path.name, path.read_text(encoding="utf-8")))):
             found[function[1]].append(function[0])
     return dict(found)
+
+
+@functools.cache
+def built_in_names() -> set[str]:
+    return {*sources(), *textures.NAMES, *EMITTING}
 
 
 def _instances(text: str, arguments: list[Operand]) -> str:
@@ -69,13 +81,13 @@ def _instances(text: str, arguments: list[Operand]) -> str:
 
 
 @functools.cache
-def _parsed(text: str, stage: str) -> tuple[Context, syntax.Function, Overload]:
+def _parsed(text: str, stage: Stage) -> tuple[Context, syntax.Function, Overload]:
     file = SourceFile("the built-in functions", text, is_users=False)
     tokens = [token for number, line in enumerate(file.lines, 1) for token in tokens_of(line, file, number)]
     (node,) = Parser(tokens, Place(file, 1, 1)).shader()
     assert isinstance(node, syntax.Function)
-    context = Context(Dialect("vertex" if stage == "vertex" else "fragment", None), node.place)
-    context.is_library, context.call_built_in, context.built_in_names = True, call_built_in, sources()
+    context = Context(Dialect(stage, None), node.place)
+    context.is_library, context.call_built_in, context.built_in_names = True, call_built_in, built_in_names()
     return context, node, signature_of(context, node)
 
 
@@ -83,19 +95,30 @@ def call_built_in(context: Context, name: str, arguments: list[Operand]) -> Word
     """Call the built-in function of this name, if there is one that takes these arguments."""
     if context.is_library and name.startswith("__"):
         return _primitive(context, name[2:], [context.read(each) for each in arguments])
-    if name not in sources() or (name.startswith("_") and not context.is_library):
+    if name not in built_in_names() or (name.startswith("_") and not context.is_library):
         return None
-    if name in FRAGMENT_ONLY and context.dialect.stage != "fragment":
-        raise context.error(f"only a fragment shader has neighbours for {name}()")
+    _check_that_it_exists(context, name)
+    if name in EMITTING:
+        return None if arguments else Words(VOID, context.builder.call(EMITTING[name], (), ()))
+    stage, texts = context.dialect.stage, sources().get(name, [])
+    if name in textures.NAMES and arguments and isinstance(arguments[0].type, SamplerType):
+        texts = textures.texture_overloads(name, arguments[0].type, stage == "fragment")
     with _lock:
-        parsed = [_parsed(_instances(text, arguments), context.dialect.stage) for text in sources()[name]]
-        whole = _choose(context, parsed, arguments)
-        if whole:
+        parsed = [_parsed(_instances(text, arguments), stage) for text in texts]
+        if whole := _choose(context, parsed, arguments):
             return called(context, whole, arguments, [None] * len(arguments))
-        is_for_scalars = [
-            "vec" not in text.partition(")")[0] and "mat" not in text.partition(")")[0] for text in sources()[name]
-        ]
+        is_for_scalars = [not re.search(r"vec|mat|sampler", text.partition(")")[0]) for text in texts]
         return _by_components(context, name, list(itertools.compress(parsed, is_for_scalars)), arguments)
+
+
+def _check_that_it_exists(context: Context, name: str) -> None:
+    stage = context.dialect.stage
+    if name in FRAGMENT_ONLY and stage != "fragment":
+        raise context.error(f"only a fragment shader has neighbours for {name}()")
+    if name in EMITTING and stage != "geometry":
+        raise context.error(f"only a geometry shader can call {name}()")
+    if name in FIRST_VERSIONS and not context.is_library:
+        context.needs_version(FIRST_VERSIONS[name], f"{name}()")
 
 
 @functools.cache
@@ -113,9 +136,9 @@ def _choose(
     context: Context, parsed: list[tuple[Context, syntax.Function, Overload]], arguments: list[Operand]
 ) -> Overload | None:
     overload = best_overload(context, [each[2] for each in parsed], [each.type for each in arguments])
-    for own_context, node, candidate in parsed:
+    for library_context, node, candidate in parsed:
         if candidate is overload and node.body and not candidate.is_defined:
-            define_function(own_context, node, node.body, candidate)
+            define_function(library_context, node, node.body, candidate)
     return overload
 
 
@@ -133,11 +156,11 @@ def _by_components(
     for component in range(size):
         position = Words(vector("int", 1), (ir.constant("int", component),))
         parts = [each if each.type.size == 1 else element(context, each, position, True) for each in arguments]
-        if not (overload := _choose(context, parsed, parts)) or not isinstance(overload.result, Basic):
+        if not (overload := _choose(context, parsed, parts)):
             return None
         values += called(context, overload, parts, [None] * len(parts)).values
-        scalar = overload.result.scalar
-    return Words(vector(scalar, size), tuple(values))
+        result = overload.result
+    return Words(vector(result.scalar, size) if isinstance(result, Basic) else result, tuple(values))
 
 
 def _primitive(context: Context, name: str, arguments: list[Words]) -> Words:
@@ -147,8 +170,6 @@ def _primitive(context: Context, name: str, arguments: list[Words]) -> Words:
         return Words(vector("float", 4), sample.results)
     if name in RULE_NAMES:
         return context.read(Reference(vector("int", 1), RULES, RULE_NAMES.index(name)))
-    if name == "is_fragment":
-        return Words(vector("bool", 1), (ir.constant("bool", context.dialect.stage == "fragment"),))
     if name == "transposed" and isinstance(kind := arguments[0].type, Basic):
         return Words(
             matrix(kind.rows, kind.columns),

@@ -6,7 +6,7 @@ from ..builder import Builder, whole
 from ..ir import Value
 from ..types import BOOL, Basic, Type, holds_sampler, matrix
 from .context import Context
-from .conversions import can_convert, implicitly
+from .conversions import NEEDS_FLOATS, can_convert, implicitly
 from .operands import Words
 
 ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
@@ -31,16 +31,16 @@ def unary(context: Context, operator: str, operand: Words) -> Words:
 
 
 def balanced(context: Context, left: Words, right: Words) -> tuple[Words, Words]:
-    """Where one of two operands is of floats and the other of integers, convert the second kind."""
+    """Where one of two operands can be converted to the other's kind of number, do that."""
 
-    def to_floats(words: Words, other: Type) -> Words:
-        if isinstance(words.type, Basic) and isinstance(other, Basic) and other.scalar == "float":
-            target = words.type.of("float")
+    def like(words: Words, other: Type) -> Words:
+        if isinstance(words.type, Basic) and isinstance(other, Basic) and words.type.scalar in INTEGERS:
+            target = words.type.of(other.scalar)
             if can_convert(context, words.type, target):
                 return implicitly(context, words, target, "")
         return words
 
-    return to_floats(left, right.type), to_floats(right, left.type)
+    return like(left, right.type), like(right, left.type)
 
 
 def binary(context: Context, operator: str, left: Words, right: Words) -> Words:
@@ -60,7 +60,7 @@ def binary(context: Context, operator: str, left: Words, right: Words) -> Words:
         values = tuple([_on_scalars(builder, operator, first.scalar, *pair) for pair in pairs])
         return Words(BOOL if operator in ("<", ">", "<=", ">=") else kind, values)
     is_mixed = {getattr(each, "scalar", "") for each in (first, second)} == {"float", "int"}
-    hint = ": this version of GLSL needs 1.0 rather than 1, or float(n)" * (is_mixed and operator in ARITHMETIC)
+    hint = NEEDS_FLOATS if is_mixed and operator in ARITHMETIC else ""
     hint = ": use mod() for floats" if operator == "%" and "float" in left.type.words else hint
     raise context.error(f"'{operator}' cannot be applied to {names}{hint}")
 

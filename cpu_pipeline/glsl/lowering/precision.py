@@ -8,9 +8,10 @@ import functools
 import math
 from collections.abc import Mapping
 
+from ..errors import Place
 from ..ir import Constant, constant
 from ..parsing import syntax
-from ..types import ArrayOf, Basic, Opaque, Precision, Type, leaves
+from ..types import Basic, Opaque, Precision, Type, innermost, leaves
 from .context import Context, Symbol
 from .operands import Words
 
@@ -22,7 +23,7 @@ ALWAYS_HIGH = ("floatBits", "intBits", "uintBits", "pack", "unpack", "textureSiz
 
 def declared_precision(context: Context, kind: Type, qualifiers: Mapping[str, object]) -> Precision:
     """Give the precision of something that is declared here with these qualifiers."""
-    element = kind.element if isinstance(kind, ArrayOf) else kind
+    element = innermost(kind)
     if stated := [NAMED[word] for word in qualifiers if word in NAMED]:
         return stated[0]
     if isinstance(element, Basic):
@@ -30,6 +31,16 @@ def declared_precision(context: Context, kind: Type, qualifiers: Mapping[str, ob
     if isinstance(element, Opaque):
         return context.default_precisions.get(element.name, Precision.LOW)
     return Precision.NONE  # each member of a struct has its own
+
+
+def checked_precision(context: Context, kind: Type, qualifiers: syntax.Qualifiers, place: Place) -> Precision:
+    """Give the precision of a declaration. In a fragment shader of GLSL ES, floats have none unless it is stated."""
+    precision = declared_precision(context, kind, qualifiers)
+    if context.dialect.is_es and isinstance(kind, Basic) and kind.scalar == "float" and not precision:
+        context.warn(
+            "strict compilers of GLSL ES refuse a float with no precision: write 'precision highp float;'", place
+        )
+    return precision
 
 
 def precision_of(context: Context, node: syntax.Expression) -> Precision:

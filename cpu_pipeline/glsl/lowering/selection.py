@@ -28,7 +28,8 @@ def member(context: Context, operand: Operand, name: str) -> Operand:
     kind = operand.type
     if isinstance(kind, Struct) and name in kind.members:
         return _part(operand, kind.members[name], kind.offset_of(name))
-    if isinstance(kind, Basic) and kind.rows > kind.columns == 1 and len(name) <= 4:
+    fewest_rows = 1 if context.dialect.core_version >= 420 else 2  # since then a scalar has a swizzle too
+    if isinstance(kind, Basic) and kind.columns == 1 and kind.rows >= fewest_rows and len(name) <= 4:
         for letters in SWIZZLE_LETTERS:
             if set(name) <= set(letters[: kind.rows]):
                 picks, result = [letters.index(letter) for letter in name], vector(kind.scalar, len(name))
@@ -37,7 +38,8 @@ def member(context: Context, operand: Operand, name: str) -> Operand:
                 earlier = operand.swizzle or range(kind.rows)
                 return dataclasses.replace(operand, type=result, swizzle=tuple([earlier[pick] for pick in picks]))
     close = difflib.get_close_matches(name[:100], kind.members if isinstance(kind, Struct) else (), n=1)
-    raise context.error(f"{kind.name} has no '{name}'" + (f": did you mean '{close[0]}'?" if close else ""))
+    hint = f": did you mean '{close[0]}'?" if close else ""
+    raise context.error(f"{kind.name} has no '{name}'{hint}")
 
 
 def element(context: Context, operand: Operand, index: Words, is_constant: bool) -> Operand:

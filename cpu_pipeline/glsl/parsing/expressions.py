@@ -11,6 +11,12 @@ from .syntax import Expression
 
 ASSIGNMENTS = {"=", "+=", "-=", "*=", "/=", "%=", "<<=", ">>=", "&=", "|=", "^="}
 FLOAT = re.compile(r"((?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)[fF]?")
+# The built-in functions that write to some of their arguments.
+OUT_ARGUMENTS = {
+    **dict.fromkeys(("modf", "frexp"), (1,)),
+    **dict.fromkeys(("uaddCarry", "usubBorrow"), (2,)),
+    **dict.fromkeys(("umulExtended", "imulExtended"), (2, 3)),
+}
 
 
 class ExpressionParser:
@@ -18,7 +24,7 @@ class ExpressionParser:
         self.reader = reader
         # A variable that is never assigned to needs no memory, so the parser notes the names that may be.
         self.assigned: set[str] = set()
-        self.writing_functions = {"modf"}  # those with an out parameter
+        self.writing_functions = set(OUT_ARGUMENTS)  # those with an out parameter
         self.largest_indices: dict[str, int] = {}  # an array with no length gets it from these
 
     def expression(self) -> Expression:
@@ -47,6 +53,13 @@ class ExpressionParser:
         length = None if self.reader.next.text == "]" else self.expression()
         self.reader.expect("]")
         return syntax.Brackets(place, length)
+
+    def dimensions(self) -> syntax.Brackets | None:
+        """Parse all the pairs of brackets that follow a type or a name."""
+        with self.reader.nested():
+            if brackets := self.brackets():
+                brackets.inner = self.dimensions()
+        return brackets
 
     def _binary(self, level: int) -> Expression:
         left, terms = self._unary(), 0
@@ -87,7 +100,8 @@ class ExpressionParser:
         return whole
 
     def _indexed(self, whole: Expression, brackets: syntax.Brackets) -> Expression:
-        if isinstance(whole, syntax.Name) and self.reader.next.text == "(":  # such as float[3](1.0, 2.0, 3.0)
+        if isinstance(whole, syntax.Name) and self.reader.follows_brackets(0).text == "(":  # such as float[2](0.0, 1.0)
+            brackets.inner = self.dimensions()
             return self._call(syntax.TypeName(whole.place, whole.name, brackets))
         if brackets.length is None:
             raise ShaderError("an index is missing between these brackets", brackets.place)
@@ -140,6 +154,8 @@ class ExpressionParser:
 def _literal(token: Token) -> syntax.Literal:
     if found := FLOAT.fullmatch(token.text):
         return syntax.Literal(token.place, "float", float(found[1]))
+    if token.text.endswith(("lf", "LF")):
+        raise ShaderError("doubles are not supported: leave out the lf", token.place)
     if (number := whole_number(token)) is None:
         raise ShaderError(f"'{token.text[:40]}' is not a number", token.place)
     return syntax.Literal(token.place, "uint" if token.text[-1] in "uU" else "int", number)

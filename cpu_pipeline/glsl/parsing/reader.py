@@ -11,6 +11,7 @@ from ..types import BUILT_IN_TYPES
 
 PRECISIONS = {"highp", "mediump", "lowp"}
 QUALIFIERS = {"const", "in", "out", "inout", "uniform", "flat", "smooth", "noperspective", "centroid", "invariant"}
+QUALIFIERS |= {"precise"}
 STATEMENT_WORDS = {"if", "else", "for", "while", "do", "switch", "case", "default", "break", "continue", "return"}
 KEYWORDS = PRECISIONS | QUALIFIERS | STATEMENT_WORDS | {"discard", "struct", "layout", "precision", "true", "false"}
 RESERVED = re.compile(
@@ -29,6 +30,14 @@ class Reader:
     @property
     def last(self) -> Token:
         return self._tokens[self._position - 1]
+
+    def follows_brackets(self, start: int) -> Token:
+        """Look at the token so far ahead; or, if pairs of square brackets begin there, at the one after them."""
+        level = 0
+        while self.ahead(start).kind != END and (level or self.ahead(start).text == "["):
+            level += {"[": 1, "]": -1}.get(self.ahead(start).text, 0)
+            start += 1
+        return self.ahead(start)
 
     def ahead(self, count: int) -> Token:
         return self._tokens[min(self._position + count, len(self._tokens) - 1)]
@@ -51,9 +60,8 @@ class Reader:
     def expect(self, text: str) -> Token:
         if self.next.text == text:
             return self.take()
-        if (
-            text == ";" and self._position and self.next.kind != STRAY
-        ):  # it is missing where the statement ends, which is often a line earlier
+        if text == ";" and self._position and self.next.kind != STRAY:
+            # It is missing where the statement ends, which is often a line earlier.
             place = self.last.place._replace(column=self.last.place.column + len(self.last.text))
             raise ShaderError(f"a ; is missing before {self._described()}", place)
         raise self.unexpected(f"'{text}'")

@@ -1,15 +1,12 @@
 """Parses statements, declarations and functions."""
 
 from ..errors import Place, ShaderError
-from ..text.tokens import END, NAME, Token, whole_number
+from ..text.tokens import END, NAME, Token
 from . import syntax
 from .expressions import ExpressionParser
-from .reader import KEYWORDS, PRECISIONS, QUALIFIERS, Reader
+from .qualifiers import FIRST_WORDS, parse_qualifiers
+from .reader import KEYWORDS, PRECISIONS, Reader
 from .syntax import Declaration, Statement
-
-GEOMETRY_LAYOUTS = {"points", "lines", "triangles", "lines_adjacency", "triangles_adjacency", "max_vertices"}
-LAYOUTS = {"location", "index", "std140", "shared", "packed", "row_major", "column_major"}
-FRAG_COORD_LAYOUTS = {"origin_upper_left", "pixel_center_integer"}
 
 
 class Parser(ExpressionParser):
@@ -42,7 +39,7 @@ class Parser(ExpressionParser):
             default = syntax.DefaultPrecision(place, precision=reader.take().text, type_name=reader.take().text)
             reader.expect(";")
             return default
-        if reader.next.text == "invariant" and reader.ahead(2).text in (";", ","):
+        if reader.next.text in ("invariant", "precise") and reader.ahead(2).text in (";", ","):
             reader.take()
             while reader.name() and reader.accept(","):
                 pass
@@ -86,14 +83,10 @@ class Parser(ExpressionParser):
 
     def _begins_declaration(self) -> bool:
         """Two names in a row begin a declaration, and so do two with brackets between them."""
-        reader, ahead = self.reader, 1
-        if reader.next.text in KEYWORDS or reader.next.kind != NAME:
-            return reader.next.text in QUALIFIERS | PRECISIONS | {"struct", "layout"}
-        level = 0
-        while reader.ahead(ahead).kind != END and (level or reader.ahead(ahead).text == "["):
-            level += (reader.ahead(ahead).text == "[") - (reader.ahead(ahead).text == "]")
-            ahead += 1
-        return reader.ahead(ahead).kind == NAME
+        first = self.reader.next
+        if first.text in FIRST_WORDS or first.text == "struct":
+            return True
+        return first.kind == NAME and first.text not in KEYWORDS and self.reader.follows_brackets(1).kind == NAME
 
     def _block(self, place: Place) -> syntax.Block:
         statements = []
@@ -153,8 +146,8 @@ class Parser(ExpressionParser):
     def _declaration(self) -> Statement:
         reader, place = self.reader, self.reader.next.place
         qualifiers = self._qualifiers()
-        if qualifiers and reader.accept(";"):  # such as layout(std140) uniform;
-            return syntax.Block(place, [])
+        if qualifiers and reader.accept(";"):
+            return syntax.DefaultLayout(place, qualifiers)
         kind = self._type(may_be_block=bool(qualifiers.keys() & {"in", "out", "uniform"}))
         if reader.ahead(1).text == "(" and reader.next.kind == NAME:
             return self._function(kind, qualifiers)
@@ -164,47 +157,23 @@ class Parser(ExpressionParser):
         reader.expect(";")
         return Declaration(place, qualifiers, kind, declarators)
 
-    def _qualifiers(self) -> dict[str, int | None]:
-        reader = self.reader
-        qualifiers: dict[str, int | None] = {}
-        words = []
-        while reader.next.text in QUALIFIERS or reader.next.text in PRECISIONS or reader.next.text == "layout":
-            if (token := reader.take()).text in qualifiers:
-                raise ShaderError(f"'{token.text}' is given twice", token.place)
-            if token.text == "layout":
-                qualifiers |= self._layout()
-            else:
-                qualifiers[token.text] = None
-                words.append(token)
+    def _qualifiers(self) -> syntax.Qualifiers:
+        qualifiers, words = parse_qualifiers(self.reader)
         if len(words) > 1:
             self.qualifier_lists.append(words)
         return qualifiers
-
-    def _layout(self) -> dict[str, int | None]:
-        reader = self.reader
-        layout: dict[str, int | None] = {}
-        reader.expect("(")
-        while not layout or reader.accept(","):
-            token = reader.take()
-            if token.text in GEOMETRY_LAYOUTS:
-                raise ShaderError("geometry shaders are not supported", token.place)
-            if token.text.lower() not in LAYOUTS | FRAG_COORD_LAYOUTS:
-                raise ShaderError(f"layout({token.text}) is not supported: it is no part of GLSL 3.30", token.place)
-            layout[token.text.lower()] = whole_number(reader.take()) if reader.accept("=") else None
-        reader.expect(")")
-        return layout
 
     def _type(self, may_be_block: bool = False) -> syntax.TypeName:
         reader, place = self.reader, self.reader.next.place
         if reader.accept("struct"):
             name = "" if reader.next.text == "{" else reader.name().text
-            return syntax.TypeName(place, name, members=self._members(), brackets=self.brackets())
+            return syntax.TypeName(place, name, members=self._members(), brackets=self.dimensions())
         if reader.next.kind != NAME or reader.next.text in KEYWORDS:
             raise reader.unexpected("a type")
         name = reader.take().text
         if may_be_block and reader.next.text == "{":
             return syntax.TypeName(place, name, members=self._members(), is_block=True)
-        return syntax.TypeName(place, name, self._one_dimension())
+        return syntax.TypeName(place, name, self.dimensions())
 
     def _members(self) -> list[Declaration]:
         reader = self.reader
@@ -218,21 +187,24 @@ class Parser(ExpressionParser):
                 members.append(member)
         return members
 
-    def _one_dimension(self) -> syntax.Brackets | None:
-        brackets = self.brackets()
-        if self.reader.next.text == "[":
-            raise ShaderError("arrays of arrays are not supported: they came with GLSL 4.30", self.reader.next.place)
-        return brackets
-
     def _declarator(self) -> syntax.Declarator:
-        name, brackets = self.reader.name(), self._one_dimension()
+        name, brackets = self.reader.name(), self.dimensions()
         if not self.reader.accept("="):
             return syntax.Declarator(name.place, name.text, brackets, follower=self.reader.next)
-        if self.reader.next.text == "{":
-            raise ShaderError("lists in braces came with GLSL 4.20: write float[](1.0, 2.0)", self.reader.next.place)
-        return syntax.Declarator(name.place, name.text, brackets, self.assignment())
+        return syntax.Declarator(name.place, name.text, brackets, self._initializer())
 
-    def _function(self, result: syntax.TypeName, result_qualifiers: dict[str, int | None]) -> syntax.Function:
+    def _initializer(self) -> syntax.Expression | syntax.BracedList:
+        reader = self.reader
+        if reader.next.text != "{":
+            return self.assignment()
+        with reader.nested():
+            place, parts = reader.take().place, [self._initializer()]
+            while reader.accept(",") and reader.next.text != "}":
+                parts.append(self._initializer())
+        reader.expect("}")
+        return syntax.BracedList(place, parts)
+
+    def _function(self, result: syntax.TypeName, result_qualifiers: syntax.Qualifiers) -> syntax.Function:
         reader, name = self.reader, self.reader.name()
         parameters: list[Declaration] = []
         reader.expect("(")

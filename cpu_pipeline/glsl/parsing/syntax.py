@@ -83,7 +83,15 @@ class Choice(Node):
     otherwise: "Expression"
 
 
+@dataclass(eq=False)
+class BracedList(Node):
+    """The parts of a variable's first value, in braces."""
+
+    parts: list["Expression | BracedList"]
+
+
 Expression = Literal | Name | Member | Index | Length | Call | Unary | Increment | Binary | Assignment | Choice
+Qualifiers = dict[str, int | None]  # those of layout() too, with their numbers
 
 
 @dataclass(eq=False)
@@ -91,6 +99,7 @@ class Brackets(Node):
     """What makes a type an array."""
 
     length: Expression | None
+    inner: "Brackets | None" = None  # the next pair, in an array of arrays
 
 
 @dataclass(eq=False)
@@ -105,7 +114,7 @@ class TypeName(Node):
 class Declarator(Node):
     name: str
     brackets: Brackets | None = None
-    initializer: Expression | None = None
+    initializer: Expression | BracedList | None = None
     follower: Token | None = None  # the comma or the semicolon after one that has no initializer
 
 
@@ -116,7 +125,7 @@ class Statement(Node):
 
 @dataclass(eq=False)
 class Declaration(Statement):
-    qualifiers: dict[str, int | None]  # those of layout() too, with their numbers
+    qualifiers: Qualifiers
     type: TypeName
     declarators: list[Declarator]
 
@@ -130,6 +139,13 @@ class Evaluation(Statement):
 class DefaultPrecision(Statement):
     precision: str
     type_name: str
+
+
+@dataclass(eq=False)
+class DefaultLayout(Statement):
+    """Qualifiers with no variable, such as `layout(triangles) in;`."""
+
+    qualifiers: Qualifiers
 
 
 @dataclass(eq=False)
@@ -180,5 +196,5 @@ class Function(Statement):
     parameters: list[Declaration]
     body: Block | None  # None in a prototype
     assigned: set[str]  # the names that its body may change
-    qualifiers: dict[str, int | None] = field(default_factory=dict)  # of its result
+    qualifiers: Qualifiers = field(default_factory=dict)  # of its result
     braces: tuple[Token, Token] | None = None  # around its body

@@ -1,4 +1,4 @@
-"""Turns the other versions of GLSL into 3.30, which is all that the compiler and the driver ever see.
+"""Turns the older versions of GLSL, and GLSL ES, into the core profile of 3.30 or later.
 
 It takes only a change of some words, and declarations for what 3.30 no longer has. Each new word is as long as the
 old one, so that every column stays where it was.
@@ -10,18 +10,23 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..errors import Place, ShaderError, SourceFile
-from .preprocessor import EXTENSIONS
+from .extensions import EXTENSIONS, LATER_EXTENSIONS
 from .tokens import plain_code
 
-Stage = Literal["vertex", "fragment"]
+Stage = Literal["vertex", "geometry", "fragment"]
+OLDEST_CORE = 330
+# Each version that a shader may state, with the first desktop version that has all of its words.
+VERSIONS = {str(number): number for number in (110, 120, 130, 140, 150, 330, *range(400, 461, 10))}
+VERSIONS |= {"100": 110, "300 es": 330, "310 es": 450}
 
-VERSIONS = ("110", "120", "130", "140", "150", "330", "100", "300 es")
 # The names that begin with gl_ and that a core profile still has. The others become ours, and begin with rt_.
 CORE_NAMES = re.compile(
     r"gl_(Position|PointSize|ClipDistance|PerVertex|VertexID|InstanceID|PrimitiveID|FragCoord|FrontFacing|FragDepth"
-    r"|PointCoord|DepthRange|DepthRangeParameters)"
+    r"|PointCoord|DepthRange|DepthRangeParameters|in|PrimitiveIDIn|Layer)"
 )
-TEXTURE_FUNCTION = re.compile(r"texture(?:2D|Cube)((?:Proj)?(?:Lod|Grad)?)(?:EXT|ARB)?")
+TEXTURE_FUNCTION = re.compile(r"texture(?:[123]D|Cube|2DRect|[12]DArray)((?:Proj)?(?:Lod|Grad)?)(?:EXT|ARB)?")
+SHADOW_FUNCTION = re.compile(r"shadow(?:[12]D(?:Proj)?(?:Lod)?|2DRect(?:Proj)?)")  # library/declarations.txt has these
+
 # An older shader may use these for its own variables and functions.
 LATER_KEYWORDS = {
     120: "centroid invariant lowp mediump highp precision "
@@ -33,14 +38,17 @@ LATER_FUNCTIONS = {
     130: "texture textureSize textureLod textureProj textureGrad textureOffset texelFetch round roundEven trunc modf "
     "sinh cosh tanh asinh acosh atanh isnan isinf",
     140: "inverse",
-    150: "determinant",
+    150: "determinant EmitVertex EndPrimitive",
     330: "floatBitsToInt floatBitsToUint intBitsToFloat uintBitsToFloat",
-    # Some drivers know these in every version, and ES has never had the noise functions.
     400: "fma frexp ldexp bitCount bitfieldExtract bitfieldInsert bitfieldReverse findLSB findMSB textureGather "
-    "packUnorm4x8 unpackUnorm4x8 packSnorm4x8 unpackSnorm4x8 packUnorm2x16 unpackUnorm2x16 packSnorm2x16 "
-    "unpackSnorm2x16 packHalf2x16 unpackHalf2x16 noise1 noise2 noise3 noise4",
+    "textureGatherOffset packUnorm4x8 unpackUnorm4x8 packSnorm4x8 unpackSnorm4x8 uaddCarry usubBorrow umulExtended "
+    "imulExtended",
+    450: "dFdxFine dFdyFine fwidthFine dFdxCoarse dFdyCoarse fwidthCoarse",
+    # Some drivers know these in every version, and ES has never had the noise functions.
+    999: "packUnorm2x16 unpackUnorm2x16 packSnorm2x16 unpackSnorm2x16 packHalf2x16 unpackHalf2x16 "
+    "noise1 noise2 noise3 noise4",
 }
-# No version that is read here has a use for these. Some compilers refuse them as names all the same.
+# These are keywords from GLSL 4 on. Some compilers refuse them as names in any version.
 FUTURE_KEYWORDS = re.compile(
     r"\b(patch|sample|subroutine|precise|resource|coherent|restrict|readonly|writeonly|buffer|shared)\b"
 )
@@ -57,10 +65,11 @@ class Dialect:
     renamed: dict[str, str] = field(default_factory=dict)  # words of the shader's own, and what they become
     is_compatibility: bool = False  # its #version asks for the profile that has kept the old words
     is_for_webgl: bool = False  # as Shadertoy's shaders are, whose variables therefore start at zero
+    core_version: int = OLDEST_CORE  # that it is compiled as: the first which has all that its extensions add, too
 
     @property
     def is_es(self) -> bool:
-        return self.version in ("100", "300 es")
+        return self.version in ("100", "300 es", "310 es")
 
     @property
     def converts_implicitly(self) -> bool:
@@ -71,6 +80,7 @@ class Dialect:
         """The macros that a shader may test. Those of a driver would differ from ours, so all have other names."""
         number = (self.version or ("120" if is_legacy else "330")).split()[0]
         flags = [*EXTENSIONS, "GL_FRAGMENT_PRECISION_HIGH", "GL_ES" if self.is_es else "GL_core_profile"]
+        flags += [name for name, since in LATER_EXTENSIONS.items() if since <= self.core_version]
         flags.append(f"GL_{self.stage.upper()}")  # for our own include
         return "".join([f"#define RT_VERSION_ {number}\n", *(f"#define RT_{flag[3:]} 1\n" for flag in flags)])
 
@@ -86,7 +96,8 @@ class Dialect:
 
     def _word(self, found: re.Match[str]) -> str:
         word, is_call = found[0], found[1] is not None
-        new = self.renamed.get(word + "(" * is_call) or self.renamed.get(word + "()") or self._standard_word(word)
+        as_it_stands = f"{word}(" if is_call else word
+        new = self.renamed.get(as_it_stands) or self.renamed.get(f"{word}()") or self._standard_word(word)
         return new.ljust(len(word))
 
     def _standard_word(self, word: str) -> str:
@@ -97,6 +108,8 @@ class Dialect:
             return "RT_" + word[3:]
         if word.startswith("texture") and (legacy := TEXTURE_FUNCTION.fullmatch(word)):
             return "texture" + legacy[1]
+        if SHADOW_FUNCTION.fullmatch(word):
+            return _like(word)
         if word == "varying":
             return "out" if self.stage == "vertex" else "in"
         return {"attribute": "in", "__VERSION__": "RT_VERSION_"}.get(word, word)
@@ -105,6 +118,7 @@ class Dialect:
         """Give a name, such as `light.color`, in the words that the user wrote rather than in those of 3.30."""
         back = {new: old.rstrip("()") for old, new in self.renamed.items()}
         back |= {new: old for old, new in VERTEX_COLORS.items() if self.stage == "vertex"}
+        name = re.sub(r"^_hadow", "shadow", name)
         return re.sub(r"\w+", lambda word: back.get(word[0]) or re.sub(r"^rt_(?=[A-Z])", "gl_", word[0]), name)
 
 
@@ -121,8 +135,8 @@ def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
     """Read a shader's #version, and find the words in these texts that have since been taken by the language."""
     dialect = Dialect(stage, _version_of(file))
     dialect.is_compatibility = bool(re.search(r"#\s*version.*compatibility", plain_code(file)))
-    number = {"100": 110, "300 es": 330}.get(dialect.version or "") or int(dialect.version or 110)
-    code = "\n".join(texts)
+    number, code = VERSIONS[dialect.version or "110"], "\n".join(texts)
+    dialect.core_version = max(OLDEST_CORE, number, *_versions_of_extensions(code))
     declared = {word + bracket for word, bracket in re.findall(_TYPE + r"(\w+)\s*(\(?)", code)}
     later, keywords = (
         [word for since, words in table.items() if number < since for word in words.split()]
@@ -133,10 +147,25 @@ def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
             dialect.renamed[word + "()"] = _like(word)  # wherever it stands
         elif word in declared:
             dialect.renamed[word] = _like(word)  # except where the built-in function is called
-    outside_layouts = re.sub(r"\blayout\s*\([^)]*\)", "", code)
-    for word in set(FUTURE_KEYWORDS.findall(outside_layouts)):
+    for word in _future_keywords_as_names(code):
         dialect.renamed[word + "()"] = _like(word)
     return dialect
+
+
+def _versions_of_extensions(code: str) -> list[int]:
+    """A shader that tests for an extension can do without it. It is compiled without, which any driver can do."""
+    asked = set(re.findall(r"#\s*extension\s+(\w+)\s*:\s*(?:require|enable|warn)", code))
+    tested = set(re.findall(r"\w+", " ".join(re.findall(r"#\s*(?:el)?if.*", code))))
+    return [since for name, since in LATER_EXTENSIONS.items() if name in asked - tested]
+
+
+def _future_keywords_as_names(code: str) -> set[str]:
+    """As a keyword, each of them has another word right after it. As a name it has not, unless it is a struct's."""
+    outside_layouts = re.sub(r"\blayout\s*\([^)]*\)", "", code)
+    statements = re.sub(r"^[ \t]*#.*", "", outside_layouts, flags=re.MULTILINE)
+    keywords = {found[1] for found in re.finditer(FUTURE_KEYWORDS.pattern + r"(?=\s+[A-Za-z_])", statements)}
+    structs = set(re.findall(r"\bstruct\s+(\w+)", statements))
+    return set(FUTURE_KEYWORDS.findall(outside_layouts)) - (keywords - structs)
 
 
 def _like(word: str) -> str:

@@ -6,15 +6,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import Place, SourceFile
+from .extensions import LATER_EXTENSIONS
 from .preprocessor import DriverLine
 from .tokens import Token
 
 # AMD's driver refuses these in GLSL 3.30, where they mean nothing anyway.
-_SAMPLER_PRECISION = re.compile(r"\bprecision\s+\w+\s+[iu]?sampler\w+\s*;|\b(?:high|medium|low)p(?=[ \t]+sampler)")
+_SAMPLER_PRECISION = re.compile(r"\bprecision\s+\w+\s+[iu]?sampler\w+\s*;|\b(?:high|medium|low)p(?=[ \t]+[iu]?sampler)")
 # Such characters are left only where an #if skips them. A driver may stumble over them even there.
 _FOREIGN = re.compile(r"""[^\t\n -~]|[$@`'"\\]""")
 # Khronos's compiler drops a sign that follows a macro's name with no space between.
 _TOUCHING_MACRO_NAME = re.compile(r"^[ \t]*#[ \t]*define[ \t]+\w+(?=[^\w\s(])", re.MULTILINE)
+_LAYOUT = re.compile(r"\blayout\s*\(([^()]*)\)")
 
 
 class Edit(NamedTuple):
@@ -51,6 +53,35 @@ def edited_text(lines: Sequence[DriverLine], edits: Mapping[Place, Edit]) -> str
         texts.append(text)
     text = _SAMPLER_PRECISION.sub(lambda found: re.sub(".", " ", found[0]), "\n".join(texts))
     return _FOREIGN.sub(" ", _TOUCHING_MACRO_NAME.sub(r"\g<0> ", text))
+
+
+def with_standard_blocks(text: str) -> str:
+    """Ask for the layout std140 in place of the two that each driver may choose for itself."""
+    return _LAYOUT.sub(lambda layout: re.sub(r"\b(shared|packed)\b", "std140", layout[0]), text)
+
+
+def for_driver_of(version: int, text: str) -> str:
+    """Fit a text to a driver whose GLSL stops at this version, as Apple's does at 4.10.
+
+    The executor gives each sampler, block and uniform its place itself, so the text need not.
+    """
+    heading, _, rest = text.partition("\n")
+    wanted = int(heading.split()[1])
+    if wanted <= version:
+        return text
+    extensions = [
+        f"#extension {name} : enable" for name, since in LATER_EXTENSIONS.items() if version < since <= wanted
+    ]
+    return "\n".join([f"#version {version} core", *extensions, _LAYOUT.sub(_without_places, rest)])
+
+
+def _without_places(layout: re.Match[str]) -> str:
+    words = {"binding"}
+    if re.match(r"[\w\s]*\buniform\b", layout.string[layout.end() :][:100]):
+        words.add("location")
+    kept = [item for item in layout[1].split(",") if item.partition("=")[0].strip() not in words]
+    text = f"layout({','.join(kept)})" if kept else ""
+    return text.ljust(len(layout[0])) + "\n" * (layout[0].count("\n") - text.count("\n"))
 
 
 def with_constant_sampler_indices(text: str, lengths: Mapping[str, int]) -> str:

@@ -7,26 +7,13 @@ from typing import NamedTuple
 
 from ..errors import MOST_BYTES, MOST_INCLUDE_DEPTH, MOST_LINES_READ, MOST_TOKENS, Place, ShaderError, SourceFile
 from .conditions import evaluate
+from .extensions import EXTENSIONS, LATER_EXTENSIONS
 from .macros import Macros
 from .tokens import NAME, Token, tokens_of, whole_number
 
 # Given the name in an #include and the place of that line, it gives the file or raises a ShaderError.
 Includer = Callable[[str, Place], SourceFile]
 INCLUDE = re.compile(r"""\s*\#\s*(?:pragma\s+)?include\s*["<]([^">]*)[">]""")
-# What these add is part of GLSL 3.30 already.
-EXTENSIONS = (
-    "GL_OES_standard_derivatives",
-    "GL_EXT_shader_texture_lod",
-    "GL_ARB_shader_texture_lod",
-    "GL_EXT_frag_depth",
-    "GL_ARB_explicit_attrib_location",
-    "GL_ARB_shader_bit_encoding",
-    "GL_ARB_uniform_buffer_object",
-    "GL_ARB_fragment_coord_conventions",
-    "GL_ARB_draw_buffers",
-    "GL_ARB_shading_language_include",
-    "GL_GOOGLE_include_directive",
-)
 
 
 class DriverLine(NamedTuple):
@@ -46,12 +33,12 @@ class Conditional:
 class Preprocessor:
     """Reads files one after the other, as one shader. `code_of` gives a file's text in GLSL 3.30, without comments."""
 
-    def __init__(self, include: Includer, code_of: Callable[[SourceFile], str]) -> None:
+    def __init__(self, include: Includer, code_of: Callable[[SourceFile], str], files: list[SourceFile]) -> None:
         self._include, self._code_of = include, code_of
         self.macros = Macros()
         self.tokens: list[Token] = []
         self.driver_lines: list[DriverLine] = []
-        self.files: list[SourceFile] = []  # in the order of their numbers in the driver's messages
+        self.files = files  # of the whole stage, in the order of their numbers in the driver's messages
         self._once: set[SourceFile] = set()
         self._lines: dict[SourceFile, list[str]] = {}
         self._idle: dict[SourceFile, int] = {}  # files that added nothing, each with the macros' count of changes then
@@ -167,7 +154,7 @@ class Preprocessor:
         elif name == "extension":
             if len(words) != 3 or words[2] not in ("require", "enable", "warn", "disable"):
                 raise ShaderError("write: #extension NAME : enable", place)
-            if words[2] == "require" and words[0] not in EXTENSIONS:
+            if words[2] == "require" and words[0] not in (*EXTENSIONS, *LATER_EXTENSIONS):
                 raise ShaderError(f"the extension {words[0]} is not supported", place)
         elif name == "line":
             numbers = [whole_number(token) for token in self.macros.expand(rest)]

@@ -15,7 +15,8 @@ from tests.helpers import ROOT, python
 FINGERPRINTS = """
 from cpu_pipeline.compiler.dependencies import dependencies_of, units_needed_by
 from cpu_pipeline.stages.sequence import run_steps
-for kernel in (run_steps, *(unit.dispatcher for unit in units_needed_by(run_steps))):
+from cpu_pipeline.classic.on_cpu import ClassicShaders
+for kernel in (run_steps, *(unit.dispatcher for unit in (*units_needed_by(run_steps), *ClassicShaders.UNITS))):
     print(kernel.__name__, dependencies_of(kernel).fingerprint)
 """
 
@@ -37,7 +38,10 @@ def failing(values: Floats, index: int) -> float:
     return 0.0
 
 
-call_either = seam(doubled)
+def prototype(values: Floats, index: int) -> float: ...
+
+
+call_either = seam(prototype)
 
 
 @entry
@@ -45,9 +49,9 @@ def through_the_seam(address, values):
     return call_either(address, values, 1)
 
 
-def test_a_seam_calls_its_own_unit_or_the_one_at_an_address():
+def test_a_seam_calls_the_unit_at_an_address():
     values = np.float32([0, 3])
-    assert (through_the_seam(0, values), through_the_seam(address_of(negated), values)) == (6, -3)
+    assert (through_the_seam(address_of(doubled), values), through_the_seam(address_of(negated), values)) == (6, -3)
 
 
 def test_an_exception_in_a_unit_reaches_python():

@@ -90,13 +90,13 @@ def test_a_random_program_agrees_with_the_driver(shaded, gl, seed):
 def test_both_back_ends_give_the_same_bits(shaded, paths, seed):
     recorder = Recorder(13 + seed, 10)
     paths.cpu.draw(plan(shaded(random_shader(seed)), (64, 64)), pipeline=recorder)
-    (capture,) = recorder.captures
-    rows = capture.fixed_rows.copy()
+    (inputs,) = recorder.shader_inputs
+    rows = inputs.fixed_rows.copy()
     rows[FragmentRow.COLOR :] = np.nan
-    draw = capture.draw
-    Interpreter(draw.memory(capture.varyings, rows, rows), draw.sample).run(draw.program.entries[1])
+    draw = inputs.draw
+    Interpreter(draw.memory(inputs.varyings, rows, rows), draw.sample).run(draw.program.entries[1])
     written = [*range(FragmentRow.COLOR, FragmentRow.COLOR + 4), FragmentRow.DISCARDED]
-    assert rows[written, capture.lane].tobytes() == capture.fixed_rows[written, capture.lane].tobytes()
+    assert rows[written, inputs.lane].tobytes() == inputs.fixed_rows[written, inputs.lane].tobytes()
 
 
 def test_a_shader_runs_with_numba_switched_off():

@@ -1,6 +1,5 @@
 """What an executor keeps between passes and between frames never shows in a picture."""
 
-import dataclasses
 import functools
 import itertools
 
@@ -9,14 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpu_pipeline import Draw, Frame, Lighting, Material, Mesh, Pass, Rules, State, Surface
+from cpu_pipeline import Draw, Frame, Material, Mesh, Pass, State, Surface
 from cpu_pipeline.classic.frame import DrawList
 from cpu_pipeline.classic.surface import Shading
 from cpu_pipeline.classic.transforms import FEW_MATRICES
 from cpu_pipeline.commands.state import Blend, Compare, Factor, Polygon
-from cpu_pipeline.compiler.records import to_records
 from cpu_pipeline.executor import Executor
-from cpu_pipeline.runtime.pass_setup import bind_setup
 from cpu_pipeline.runtime.pipeline import Pipeline
 from cpu_pipeline.runtime.statistics import Statistics
 from cpu_pipeline.stages.layout import Step
@@ -132,12 +129,6 @@ def test_each_draw_gets_its_own_matrices(count):
         assert np.allclose(record["normal_to_eye"], normal / np.abs(normal).max())
 
 
-def test_every_field_of_the_lighting_reaches_the_setup():
-    lighting = Lighting((0.1, 0.2, 0.3), dataclasses.replace(Lighting().fog, start=2), np.arange(9).reshape(3, 3))
-    setup = bind_setup(Frame(SIZE, ()), Pass(lighting=lighting), Rules())
-    assert setup["lighting"].tobytes() == to_records(Lighting, [lighting]).tobytes()
-
-
 def test_a_depth_layer_is_not_kept_from_a_frame_that_was_cut_short():
     class Failing(Pipeline):
         def run(self, run):
@@ -149,9 +140,10 @@ def test_a_depth_layer_is_not_kept_from_a_frame_that_was_cut_short():
     )
     executor = Executor()
     executor.draw(first)
-    expected = executor.framebuffer.read_layer(0)
+    layer = executor.framebuffer.commands.passes[0].framebuffer.depth_stencil
+    expected = executor.read(layer)
     with pytest.raises(InterruptedError):
         executor.draw(second, pipeline=Failing())
-    assert (executor.framebuffer.read_layer(0) != expected).any()
+    assert (executor.read(layer) != expected).any()
     executor.draw(first)
-    assert (executor.framebuffer.read_layer(0) == expected).all()
+    assert (executor.read(layer) == expected).all()

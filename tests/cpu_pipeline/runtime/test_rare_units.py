@@ -25,7 +25,7 @@ from cpu_pipeline import Draw, Frame, Layer, Mesh, Pass, Surface
 from cpu_pipeline.executor import Executor
 from cpu_pipeline.classic.surface import LAYERS
 from cpu_pipeline.classic.texture import Filter, Texture
-from cpu_pipeline.texturing.rgba8 import area_filter
+from cpu_pipeline.classic.shaders.sampling import area_filter
 
 corners, grey = np.array([[-1, -1, 0], [1, -1, 0], [0, 1, 0.0]]), Texture(np.full((2, 2, 4), 128, np.uint8))
 line = Mesh(corners, np.array([[0, 2]]), normals=corners * 0 + (0, 0, 1), uvs=corners[:, :2])

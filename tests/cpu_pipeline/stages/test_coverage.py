@@ -103,7 +103,7 @@ def test_colour_and_depth_are_right_in_perspective_and_through_the_near_plane():
     assert np.abs(buffers.depth[y, x] - (weights @ clip[:, 2] + 1) / 2).max() < 1e-5
 
 
-@pytest.mark.parametrize(("op", "after"), list(zip(StencilOp, [5, 0, 9, 6, 4, 250], strict=True)))
+@pytest.mark.parametrize(("op", "after"), list(zip(StencilOp, [5, 0, 9, 6, 4, 250, 6, 4], strict=True)))
 def test_stencil_operations(op, after):
     mesh = Mesh(np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)]), np.array([(0, 1, 2)]))
 

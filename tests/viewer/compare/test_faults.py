@@ -7,7 +7,7 @@ from PIL import Image
 import viewer
 from tests.helpers import report_on
 from viewer.compare.metrics import flip_map, heat_map, pixel_errors
-from viewer.gpu import glsl
+from viewer.gpu import shader_files
 from viewer.rendering.paths import Paths
 from viewer.rendering.picture import Picture
 
@@ -25,11 +25,11 @@ def mostly_unexplained(report):
 
 @pytest.mark.parametrize("fault", SHADER_FAULTS)
 def test_a_fault_in_a_shader(gl, monkeypatch, fault):
-    (name, right, wrong), source = SHADER_FAULTS[fault], glsl.source
+    (name, right, wrong), source = SHADER_FAULTS[fault], shader_files.source
     assert right in source(name)
     source.cache_clear()
     monkeypatch.setattr(
-        glsl,
+        shader_files,
         "source",
         lambda file: source.__wrapped__(file).replace(right, wrong) if file == name else source.__wrapped__(file),
     )

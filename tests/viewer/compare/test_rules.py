@@ -19,7 +19,7 @@ from viewer.compare.driver import fit_rules, probe_pictures
 from viewer.compare.probes import PROBES, probe_frames
 from viewer.compare.report import Outcome
 from viewer.compare.sample_probes import fit_sample_rules, sample_pictures
-from viewer.gpu import raw
+from viewer.gpu.constants import FRAMEBUFFER_SRGB
 from viewer.rendering.picture import Picture
 from viewer.rendering.settings import rules_of
 from viewer.scene import Scene
@@ -154,13 +154,13 @@ def test_a_probe_that_no_value_fits_leaves_the_default(paths):
 
 
 def test_a_driver_that_resolves_srgb_as_it_is_encoded(gl, monkeypatch):
-    resolve = raw.RawGL.resolve
+    driver, blit = gl.gpu._gl, gl.gpu._gl.BlitFramebuffer
 
-    def as_before_opengl_4_4(self, *arguments):
-        self.Disable(raw.FRAMEBUFFER_SRGB)
-        resolve(self, *arguments)
+    def as_before_opengl_4_4(*arguments):
+        driver.Disable(FRAMEBUFFER_SRGB)
+        blit(*arguments)
 
-    monkeypatch.setattr(raw.RawGL, "resolve", as_before_opengl_4_4)
+    monkeypatch.setattr(driver, "BlitFramebuffer", as_before_opengl_4_4)
     scene = viewer.load().updated({"render.samples": 4, "render.linear": True})
     measured = fit_rules(gl, probe_pictures(gl)).rules
     assert measured["srgb_resolve"] == "encoded"

@@ -138,12 +138,10 @@ def test_the_paths_do_not_part_in_the_examples(gl, name):
 
 def test_the_paths_part_where_the_driver_is_given_other_text(shaded, gl, monkeypatch):
     scene = shaded(LOOP)
-    make = gl.gpu.context.program
 
-    def altered(fragment_shader, **rest):
-        is_probed = "rt_probe" in fragment_shader
-        return make(fragment_shader=fragment_shader.replace("x * 0.5", "x * 0.25", is_probed), **rest)
+    def altered(_version, text):
+        return text.replace("x * 0.5", "x * 0.25", 1) if "rt_probe" in text else text
 
-    monkeypatch.setattr(gl.gpu.context, "program", altered)
+    monkeypatch.setattr("viewer.gpu.glsl_shaders.for_driver_of", altered)
     traced, driver = asked(gl, scene, SIZE, (7, 5))
     assert first_parting(traced, driver).line == 4 and driver.probes_change_picture

@@ -7,10 +7,11 @@ import pytest
 
 import viewer
 from tests.helpers import needs_mesa, python
-from viewer.gpu import glsl
+from viewer.gpu import shader_files
+from viewer.gpu.constants import DITHER
 from viewer.gpu.context import create_headless_context
 from viewer.gpu.devices import Device, by_preference, drives_display
-from viewer.gpu.raw import DITHER, RawGL
+from viewer.gpu.raw import RawGL
 
 
 def test_ci_has_the_driver_that_the_figures_speak_of(gl):
@@ -38,8 +39,8 @@ def test_dithering_is_off(gl):
 
 
 def test_a_shader_that_the_driver_refuses_gets_one_message(gl, cli, monkeypatch):
-    source = glsl.source
-    monkeypatch.setattr(glsl, "source", lambda name: source(name) + "\nnonsense;" * (name == "fragment.glsl"))
+    source = shader_files.source
+    monkeypatch.setattr(shader_files, "source", lambda name: source(name) + "\nnonsense;" * (name == "fragment.glsl"))
     status, _, err = cli("diff", "--size", "8x8")
     assert status == 2 and err.count("\n") == 1 and "will not compile a fragment shader" in err
 

@@ -44,8 +44,7 @@ def test_a_picture_in_parts_is_the_same_picture(gl, monkeypatch, name):
     whole = gl.picture(viewer.load(name), "gpu", (90, 70)).image
     shares = []
     monkeypatch.setattr(gl, "progress", lambda _what, share: shares.append(share))
-    for module in (parts, viewer.gpu.executor):
-        monkeypatch.setattr(module, "LIGHT_WORK", 5e5)
+    monkeypatch.setattr(parts, "LIGHT_WORK", 5e5)
     monkeypatch.setattr(parts, "MOST_WORK", 2e6)
     assert np.array_equal(gl.picture(viewer.load(name), "gpu", (90, 70)).image, whole)
     assert len(shares) > 3

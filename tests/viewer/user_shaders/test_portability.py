@@ -35,7 +35,7 @@ def is_grey(image):
 
 def driver_text(scene):
     (shaders,) = scene.arrangement.shaders.values()
-    return shaders.program.fragment.driver_text
+    return shaders.program.fragment.driver_texts[0]
 
 
 @pytest.mark.parametrize("name", GREY)

@@ -2,20 +2,19 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.debugging import limits
 from cpu_pipeline.glsl.debugging.faults import POSITION_NOT_FINITE, Fault, Kind, repaired
-from cpu_pipeline.glsl.linking import Program
+from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.shader import Shader
 from cpu_pipeline.probe.experiment import changed_programs, programs_of, with_programs
 
 from ...debugging.trials import FaultTrials, mended
 from ...errors import RastertwinError
-from ...rendering.buffers import shown_buffer
 from ..causes import Cause
 from .evidence import Evidence, levels_of
 from .undefined import UndefinedResults, line_of
@@ -48,41 +47,45 @@ _DOMAIN_MACROS = "".join(
 PROBE_STEPS = 70_000.0
 
 
-def _with_text(shader: Shader, text: str) -> Shader:
-    return dataclasses.replace(shader, text_for_driver=lambda _: text)
+def _with_texts(program: Program, texts_of: Callable[[Shader], Iterable[str]]) -> Program:
+    """Give the same program with other texts for the driver."""
+
+    def changed(shader: Shader) -> Shader:
+        texts = tuple(texts_of(shader))
+        return dataclasses.replace(shader, texts_for_driver=lambda _: texts)
+
+    return dataclasses.replace(program, shaders=tuple(map(changed, program.shaders)))
 
 
 def _starting_at_zero(program: Program) -> Program:
-    vertex, fragment = (_with_text(each, each.text_for_driver(True)) for each in (program.vertex, program.fragment))
-    return dataclasses.replace(program, vertex=vertex, fragment=fragment)
+    return _with_texts(program, lambda shader: shader.texts_for_driver(True))
 
 
 def _dropping_stray_primitives(program: Program) -> Program:
-    def wrapped(shader: Shader, main: str) -> Shader:
-        version, _, rest = shader.driver_text.partition("\n")
-        return _with_text(shader, f"{version}\n#define main rt_unmended_main\n{rest}\n#undef main{main}")
+    def wrapped(shader: Shader) -> list[str]:
+        renamed = [text.replace("\n", "\n#define main rt_unmended_main\n", 1) for text in shader.driver_texts]
+        main = _MARKING_MAIN if shader.stage == "vertex" else _DROPPING_MAIN
+        return [f"{renamed[0]}\n#undef main\nvoid rt_unmended_main();{main}", *renamed[1:]]
 
-    return dataclasses.replace(
-        program, vertex=wrapped(program.vertex, _MARKING_MAIN), fragment=wrapped(program.fragment, _DROPPING_MAIN)
-    )
+    return program if program.makes_primitives else _with_texts(program, wrapped)
 
 
 def _inside_domains(program: Program) -> Program:
-    def edited(shader: Shader) -> Shader:
-        return _with_text(shader, shader.driver_text.replace("\n", "\n" + _DOMAIN_MACROS, 1))
+    def edited(shader: Shader) -> list[str]:
+        return [text.replace("\n", "\n" + _DOMAIN_MACROS, 1) for text in shader.driver_texts]
 
-    return dataclasses.replace(program, vertex=edited(program.vertex), fragment=edited(program.fragment))
+    return _with_texts(program, edited)
 
 
 def _drawn_again(evidence: Evidence, mend: Callable[[Program], Program]) -> bool:
     """Let the driver draw a mended text, whose picture is the wanted one from then on. False if it cannot."""
-    frame = with_programs(evidence.driver_frame, changed_programs(evidence.driver_frame, mend))
+    commands = with_programs(evidence.driver_commands, changed_programs(evidence.driver_commands, mend))
     try:
-        evidence.paths.draw_on_driver(evidence.scene, frame)
-        evidence.wanted = levels_of(shown_buffer(evidence.scene, frame, evidence.paths.gpu.framebuffer))
+        evidence.paths.draw_on_driver(dataclasses.replace(evidence.drawing, commands=commands))
+        evidence.wanted = levels_of(evidence.drawing.show(evidence.paths.gpu.framebuffer))
     except RastertwinError:
         return False
-    evidence.driver_frame = frame
+    evidence.driver_commands = commands
     return True
 
 
@@ -123,10 +126,10 @@ def blame_limits(evidence: Evidence) -> None:
 
     The evidence is the colour that the loop gives when it is cut, or else that this driver fails a probe in that way.
     """
-    if not any(map(limits.may_pass_limits, programs_of(evidence.frame))):
+    if not any(map(limits.may_pass_limits, programs_of(evidence.commands))):
         return
     trials = FaultTrials(
-        evidence.frame, evidence.draw, step_limit=4 * limits.MOST_STEPS, checkers=[limits.LimitChecker]
+        evidence.commands, evidence.draw, step_limit=4 * limits.MOST_STEPS, checkers=[limits.LimitChecker]
     )
     cut = {each: each.misuse.results[0] for each in trials.numbers if each.misuse == limits.LONG_LOOP}
     if not (committed := trials.run(substitutes=cut)):
@@ -135,7 +138,7 @@ def blame_limits(evidence: Evidence) -> None:
     failures = {limits.LONG_LOOP: False, limits.DEEP_BRANCH: False}
     if evidence.is_of_driver:
         with contextlib.suppress(RastertwinError):
-            (colour,) = evidence.paths.gpu.probe_row("limit_probe.glsl", 1, steps=PROBE_STEPS)
+            (colour,) = evidence.paths.gpu.probes.row("limit_probe.glsl", 1, steps=PROBE_STEPS)
             failures = dict(zip(failures, colour > 0, strict=False))
     for fault in committed:
         trials.run(fault, cut)

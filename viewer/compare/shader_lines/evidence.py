@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from cpu_pipeline import Frame
+from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.experiment import Experiment
 from cpu_pipeline.runtime.pipeline import Pipeline
 
-from ...rendering.buffers import shown_buffer
+from ...rendering.drawing import Drawing
 from ...rendering.paths import Paths
 from ...rendering.picture import Picture
-from ...rendering.settings import rules_of
-from ...scene import Scene
 from ..causes import ShaderLine
 from ..tiles import tiles_under
 
@@ -27,38 +25,38 @@ def levels_of(image: Array) -> Array:
 class Evidence:
     """Every array here is a whole picture. A pixel is *open* while it differs and has no cause."""
 
-    def __init__(self, paths: Paths, scene: Scene, frame: Frame, other: Picture, pixels: Array, tolerance: int) -> None:
-        self.paths, self.scene, self.tolerance = paths, scene, tolerance
-        self.frame = frame  # its programs take on whatever the other picture's are found to do
+    def __init__(self, paths: Paths, drawing: Drawing, other: Picture, pixels: Array, tolerance: int) -> None:
+        self.paths, self.drawing, self.tolerance = paths, drawing, tolerance
+        self.commands = drawing.commands  # their programs take on whatever the other picture's are found to do
         self.is_of_driver = other.path == "gpu"  # then that driver can be asked again
-        self.driver_frame = frame  # what that driver has drawn, which is `wanted`
+        self.driver_commands = drawing.commands  # what that driver has drawn, which is `wanted`
         self.wanted = levels_of(other.image)
         self.is_open = np.zeros(self.wanted.shape[:2], bool)
         self.is_open.ravel()[pixels] = True
         self.blamed: dict[ShaderLine, Array] = {}
         self._first_count = len(pixels)
 
-    def draw(self, frame: Frame, pipeline: Pipeline) -> None:
+    def draw(self, commands: CommandList, pipeline: Pipeline) -> None:
         def tell(_share_of_frame: float = 0) -> None:
             self.paths.progress("Explaining", 1 - np.count_nonzero(self.is_open) / self._first_count)
 
         tell()
-        self.paths.cpu.draw(frame, rules_of(self.scene), pipeline, tell)
+        self.paths.cpu.draw(commands, self.drawing.rules, pipeline, tell)
 
     def narrow(self, experiment: Experiment, pixels: Array) -> None:
         """Let an experiment draw these pixels, and few others."""
-        factor = self.frame.supersampling
+        factor = self.commands.supersampling
         y, x = np.nonzero(pixels[::-1].repeat(factor, axis=0).repeat(factor, axis=1))
         experiment.want_only(x, y)
-        experiment.tiles = np.unique(tiles_under(self.frame, np.flatnonzero(pixels)))
+        experiment.tiles = np.unique(tiles_under(self.commands, np.flatnonzero(pixels)))
 
     def drawn(self) -> Array:
         """Read the picture that was drawn last."""
-        return levels_of(shown_buffer(self.scene, self.frame, self.paths.cpu.framebuffer))
+        return levels_of(self.drawing.show(self.paths.cpu.framebuffer))
 
     def in_picture(self, marks: Array) -> Array:
         """Say for each pixel whether any part of it is set, in an array that may be supersampled."""
-        (width, height), factor = self.frame.picture_size, self.frame.supersampling
+        (width, height), factor = self.commands.picture_size, self.commands.supersampling
         return np.asarray(marks.reshape(height, factor, width, factor).any(axis=(1, 3)))
 
     def errors(self, picture: Array) -> Array:

@@ -25,7 +25,7 @@ def blame_short_values(evidence: Evidence) -> None:
     """A picture from elsewhere may be a phone's. The driver here is given a text in which mediump means nothing."""
     if evidence.is_of_driver:
         return
-    values = ShortValues(evidence.frame, evidence.draw, evidence.drawn)
+    values = ShortValues(evidence.commands, evidence.draw, evidence.drawn)
     if not values.faults:
         return
     on_phone = values.picture(values.faults)
@@ -83,8 +83,8 @@ def _pixels_of(cells: Array, shape: tuple[int, ...]) -> Array:
 class _ErrorSearch:
     def __init__(self, evidence: Evidence) -> None:
         self._table, self._evidence = ErrorTable(), evidence
-        programs = changed_programs(evidence.frame, lambda program: with_errors(program, self._table))
-        self._experiment = Experiment(programs, self._table.count, evidence.frame.size)
+        programs = changed_programs(evidence.commands, lambda program: with_errors(program, self._table))
+        self._experiment = Experiment(programs, self._table.count, evidence.commands.size)
         self._random = np.random.default_rng(0)
 
     def run(self) -> None:
@@ -108,7 +108,7 @@ class _ErrorSearch:
             shares[numbers] = self._random.uniform(-1, 1, len(numbers))
             if trial % 4 == 3:  # most drivers are far more exact than they have to be
                 shares[coarse] *= 10 ** -self._random.uniform(1, 3)
-        self._evidence.draw(self._evidence.frame, self._experiment)
+        self._evidence.draw(self._evidence.commands, self._experiment)
         return self._evidence.drawn()
 
     def _legal_pixels(self, lines: Lines) -> Array:

@@ -26,15 +26,15 @@ def line_of(fault: Fault, cause: Cause = Cause.UNDEFINED) -> ShaderLine:
 class UndefinedResults:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence = evidence
-        every = FaultTrials(evidence.frame, evidence.draw)
+        every = FaultTrials(evidence.commands, evidence.draw)
         self.faults = [each for each in every.with_hidden(every.run_until_loops_end()) if each.misuse.results]
         self.guess: Guess = {}  # what the pictures have borne out
-        self._frame, self._step_limit = evidence.frame, every.step_limit
+        self._commands, self._step_limit = evidence.commands, every.step_limit
         self._costs: dict[frozenset[tuple[Fault, Substitute]], int] = {}
 
     @cached_property
     def _trials(self) -> FaultTrials:
-        return FaultTrials(self._frame, self._evidence.draw, self.faults, self._step_limit)
+        return FaultTrials(self._commands, self._evidence.draw, self.faults, self._step_limit)
 
     def pixels_of(self, fault: Fault, guess: Mapping[Fault, Substitute] = {}) -> Array:
         """Find the pixels that a fault may bear on."""
@@ -64,8 +64,8 @@ class UndefinedResults:
         """Let the search for other causes go on with programs that have these results."""
         self.guess = guess
         if guess and self._evidence.is_open.any():
-            programs = changed_programs(self._frame, lambda program: with_results(program, guess))
-            self._evidence.frame = with_programs(self._frame, programs)
+            programs = changed_programs(self._commands, lambda program: with_results(program, guess))
+            self._evidence.commands = with_programs(self._commands, programs)
 
     def picture(self, guess: Guess) -> Array:
         self._trials.run(substitutes=guess)

@@ -6,7 +6,8 @@ import math
 import numpy as np
 
 from cpu_pipeline import Layer, Texture
-from cpu_pipeline.classic.surface import Filter, Wrap
+from cpu_pipeline.classic.surface import Filter
+from cpu_pipeline.commands.samplers import Wrap
 
 from ..limits import FormatError
 from ..model import ExtraMap, Reading, triple

@@ -9,7 +9,8 @@ from urllib.parse import unquote
 import numpy as np
 
 from cpu_pipeline import Layer, Texture
-from cpu_pipeline.classic.surface import Triple, Wrap
+from cpu_pipeline.classic.surface import Triple
+from cpu_pipeline.commands.samplers import Wrap
 
 from ..images import masked
 from ..model import (

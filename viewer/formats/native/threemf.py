@@ -12,7 +12,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from cpu_pipeline import Layer
-from cpu_pipeline.classic.surface import Wrap
+from cpu_pipeline.commands.samplers import Wrap
 from cpu_pipeline.compiler.arrays import Array
 
 from ..folders import ZipArchive

@@ -1,4 +1,4 @@
-"""Turns the draws of the items that have shaders of their own into ones that use those."""
+"""Turns the draws of the items that have a user's shaders into draws that use those shaders."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ def dressed_draws(scene: Scene, classic: Sequence[Draw]) -> list[Draw]:
             two_sided=old.two_sided,
             receives_shadows=old.receives_shadows,
             mask_mark=old.mask_mark,
-            own=dressings[key],
+            shaders=dressings[key],
         )
         state = dataclasses.replace(
             draw.state, line_width=1, blend=Blend() if scene.fills_picture else draw.state.blend
@@ -42,9 +42,9 @@ def dressed_draws(scene: Scene, classic: Sequence[Draw]) -> list[Draw]:
 
 
 def probed_shaders(draw: Draw, inspect: Inspect) -> Dressing | None:
-    """Give shaders that show what the settings ask for, if the draw's own have that file."""
-    own = draw.surface.own
-    if not isinstance(own, Dressing) or (inspect.buffer == "variable" and not inspect.variable):
+    """Give shaders that show what the settings ask for, if the draw's shaders have that file."""
+    dressing = draw.surface.shaders
+    if not isinstance(dressing, Dressing) or (inspect.buffer == "variable" and not inspect.variable):
         return None
-    shaders = with_view(own.shaders, View(inspect.buffer, inspect.file, inspect.line, inspect.variable))
-    return own.with_shaders(shaders) if shaders else None
+    shaders = with_view(dressing.shaders, View(inspect.buffer, inspect.file, inspect.line, inspect.variable))
+    return dressing.with_shaders(shaders) if shaders else None

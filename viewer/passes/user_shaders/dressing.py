@@ -14,9 +14,9 @@ from cpu_pipeline.classic.surface import Layer, Mapping
 from cpu_pipeline.classic.user_shaders import UserShaders
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.backends.interpreter import as_bits
-from cpu_pipeline.glsl.interface import Uniform
+from cpu_pipeline.glsl.interface.uniforms import Uniform
 from cpu_pipeline.glsl.ir import Constant
-from cpu_pipeline.glsl.types import Basic
+from cpu_pipeline.glsl.types import SAMPLERS, Basic
 
 from ...formats.repair.tangents import with_tangents
 from ...scene import Scene
@@ -58,17 +58,19 @@ class Dressing(UserShaders):
 
 
 def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShaders) -> Dressing:
-    program, own = shaders.program, item.part.material
+    program, of_file = shaders.program, item.part.material
     given = by_uniform(scene.shader_of(item).uniforms, program.layout.uniforms)
-    samplers = {each.name: sampler_for(each, given.get(each.name), classic, own, scene) for each in program.samplers}
+    samplers = {
+        each.name: sampler_for(each, given.get(each.name), classic, of_file, scene) for each in program.samplers
+    }
     words, changing = np.zeros(program.layout.size, np.int32), []
-    material = of_material(classic, own, scene)
+    material = of_material(classic, of_file, scene)
     for uniform in program.layout.uniforms.values():
         name, kind, place = uniform.name, uniform.type, np.s_[uniform.offset : uniform.offset + uniform.type.size]
         quantity, index = (SUPPLIED_UNIFORMS[name], 0) if name in SUPPLIED_UNIFORMS else quantity_of(name)
         if not isinstance(kind, Basic):
-            words[place] = list(samplers).index(name) if name in samplers else 0
-        elif name in given:
+            continue
+        if name in given:
             words[place] = checked_words(given[name], uniform, kind)
         elif uniform.initial:
             words[place] = [as_bits(each.number) for each in uniform.initial if isinstance(each, Constant)]
@@ -76,13 +78,10 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShade
             continue
         elif measured := sampler_measured_by(name):
             sampler = samplers.get(measured) or sampler_for(
-                _as_sampler(uniform, measured), given.get(measured), classic, own, scene
+                _as_sampler(uniform, measured), given.get(measured), classic, of_file, scene
             )
-            words[place] = (
-                as_words(sampler.texture.texels.shape[1::-1] if sampler.texture else 0, kind)
-                if kind.columns == 1
-                else 0
-            )
+            if sampler and sampler.image and kind.columns == 1:
+                words[place] = as_words(sampler.image.size, kind)
         elif quantity in material and kind.columns == 1:
             words[place] = as_words(material[quantity], kind)
         elif quantity:
@@ -90,7 +89,7 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShade
     return Dressing(
         program=program,
         attributes=shaders.attributes,
-        samplers=tuple(samplers.values()),
+        samplers={name: sampler for name, sampler in samplers.items() if sampler},
         moves_vertices=shaders.has_user_vertex,
         may_bend=shaders.may_bend,
         item=item,
@@ -104,7 +103,7 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, shaders: LinkedShade
 
 def _as_sampler(uniform: Uniform, name: str) -> Uniform:
     """Stand in for a sampler that a shader only asks the size of."""
-    return dataclasses.replace(uniform, name=name)
+    return dataclasses.replace(uniform, name=name, type=next(each for each in SAMPLERS if each.name == "sampler2D"))
 
 
 def dressed_mesh(mesh: Mesh, base: Layer, attributes: set[str]) -> Mesh:

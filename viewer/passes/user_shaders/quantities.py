@@ -72,9 +72,6 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "is linear": lambda moment: moment.scene.is_linear,
     "wanted probe": lambda moment: (0, moment.scene.inspect.visit),
     "probe range": lambda moment: moment.scene.inspect.shown_range,
-    "depth near": lambda moment: moment.render_pass.depth_range[0],
-    "depth far": lambda moment: moment.render_pass.depth_range[1],
-    "depth diff": lambda moment: np.diff(moment.render_pass.depth_range),
     "view": lambda moment: moment.render_pass.view,
     "inverse view": lambda moment: moment.to_world,
     "projection": lambda moment: moment.render_pass.projection,
@@ -115,7 +112,7 @@ IDLE_LIGHT = {
 }
 
 
-def of_material(surface: Surface, own: FileMaterial, scene: Scene) -> dict[str, object]:
+def of_material(surface: Surface, of_file: FileMaterial, scene: Scene) -> dict[str, object]:
     """The quantities of the surface that the built-in shaders would have drawn."""
     material = surface.material
     return {
@@ -123,8 +120,8 @@ def of_material(surface: Surface, own: FileMaterial, scene: Scene) -> dict[str, 
         "diffuse": (*material.diffuse, material.opacity),
         "glow": surface.glow,
         "alpha_cutoff": surface.alpha_reference * (surface.alpha_compare in (Compare.GEQUAL, Compare.GREATER)),
-        "metallic": own.metallic,
-        "roughness": own.roughness,
+        "metallic": of_file.metallic,
+        "roughness": of_file.roughness,
         "two_sided": surface.two_sided,
         "blinn": surface.highlight != Highlight.PHONG,
         "scene color": np.add(material.emission, np.multiply(material.ambient, working_color(scene, scene.ambient))),

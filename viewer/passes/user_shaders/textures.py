@@ -9,9 +9,10 @@ import numpy as np
 
 from cpu_pipeline import Layer, Surface, Texture
 from cpu_pipeline.classic.mesh import unit_rows
-from cpu_pipeline.classic.texture import CubeTexture, Filter, Wrap
-from cpu_pipeline.classic.user_shaders import Image, Sampler
-from cpu_pipeline.glsl.interface import Uniform
+from cpu_pipeline.classic.texture import CubeTexture, Filter
+from cpu_pipeline.commands import Sampler
+from cpu_pipeline.commands.samplers import Wrap
+from cpu_pipeline.glsl.interface.uniforms import Uniform
 
 from ...errors import RastertwinError
 from ...formats.limits import FormatError
@@ -35,13 +36,23 @@ def one_texel(color: tuple[int, ...]) -> Texture:
     return Texture(np.array([[color]], np.uint8))
 
 
-def sampler_for(uniform: Uniform, given: object, surface: Surface, own: FileMaterial, scene: Scene) -> Sampler:
-    """Choose what a sampler reads: what the scene gives it, or else what its name stands for, or else black."""
+def sampler_for(
+    uniform: Uniform, given: object, surface: Surface, of_file: FileMaterial, scene: Scene
+) -> Sampler | None:
+    """Choose what a sampler reads: what the scene gives it, or else what its name stands for, or else black.
+
+    None leaves it to the pass, which has the shadows.
+    """
     quantity = quantity_of(uniform.name)[0] or ""
-    if uniform.type.name == "sampler2DArray" or quantity == "light mask":
-        return Sampler(Image.LIGHT_MASK if uniform.type.name == "sampler2D" else Image.DEPTH_LAYERS)
+    if uniform.type.name not in ("sampler2D", "samplerCube") or quantity == "light mask":
+        if given is None:
+            return None
+        raise RastertwinError(
+            f"shader.uniforms.{uniform.name}: it is {uniform.type.name}, "
+            "and a scene has images only for a sampler2D or a samplerCube"
+        )
     table = given if isinstance(given, dict) else {"texture": given}
-    layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, own)
+    layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, of_file)
     is_srgb = scene.is_linear and quantity in ("base map", "diffuse", "glow map", "environment")
     is_cube = uniform.type.name == "samplerCube"
     try:
@@ -68,18 +79,18 @@ def _sampler(
         raise ValueError
     filtering = FILTERS[str(table["filter"])] if "filter" in table else min(layer.filtering, Filter.TRILINEAR)
     if is_cube:
-        return Sampler(Image.CUBE, _cube(textures), filtering, Wrap.CLAMP, Wrap.CLAMP)
+        return _cube(textures).sampler(filtering, Wrap.CLAMP, Wrap.CLAMP)
     wrap_u, wrap_v = [WRAPS[str(table["wrap"])]] * 2 if "wrap" in table else (layer.wrap_u, layer.wrap_v)
-    return Sampler(Image.TEXTURE, textures[0], filtering, wrap_u, wrap_v)
+    return textures[0].sampler(filtering, wrap_u, wrap_v)
 
 
-def _layer_of(quantity: str, surface: Surface, own: FileMaterial) -> Layer:
+def _layer_of(quantity: str, surface: Surface, of_file: FileMaterial) -> Layer:
     """Find a material's map. One that it lacks is a single texel that changes nothing."""
     name = quantity.removesuffix(" map")
     layer = {"base": surface.base, "glow": surface.glow_map, "environment": surface.environment}.get(name, Layer())
     if name == "normal" and surface.bump.texture:
         layer = Layer(_normal_map(surface.bump.texture, surface.bump_strength), surface.bump.filtering)
-    elif name in typing.get_args(MapName) and (extra := own.maps.get(typing.cast(MapName, name))):
+    elif name in typing.get_args(MapName) and (extra := of_file.maps.get(typing.cast(MapName, name))):
         try:
             layer = extra.layer
         except FormatError as error:

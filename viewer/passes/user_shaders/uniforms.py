@@ -1,4 +1,4 @@
-"""Gives the draws of a pass the values of their own shaders' uniforms."""
+"""Gives the draws of a pass the values of their shaders' uniforms."""
 
 import dataclasses
 
@@ -23,23 +23,23 @@ def _fed(render_pass: Pass, scene: Scene, size: tuple[int, int]) -> Pass:
     known: dict[tuple[object, ...], Array | None] = {}  # the objects mostly share their shaders' settings
     of_dressing: dict[Dressing, tuple[Array, list[Fed]]] = {}
     words = {}
-    for index, own in render_pass.draw_list.with_user_shaders.items():
-        assert isinstance(own, Dressing)
-        if own not in of_dressing:
-            moment = Moment(scene, scene.shader_of(own.item), render_pass, size)
-            of_dressing[own] = (
-                _for_pass(own, moment, known),
-                [each for each in own.changing if each.quantity in OF_DRAW],
+    for index, dressing in render_pass.draw_list.with_user_shaders.items():
+        assert isinstance(dressing, Dressing)
+        if dressing not in of_dressing:
+            moment = Moment(scene, scene.shader_of(dressing.item), render_pass, size)
+            of_dressing[dressing] = (
+                _for_pass(dressing, moment, known),
+                [each for each in dressing.changing if each.quantity in OF_DRAW],
             )
-        words[index] = of_dressing[own][0].copy()
-        for fed in of_dressing[own][1]:
+        words[index] = of_dressing[dressing][0].copy()
+        for fed in of_dressing[dressing][1]:
             _put(words[index], fed, _packed(fed, OF_DRAW[fed.quantity](render_pass, render_pass.draws[index])))
     return dataclasses.replace(render_pass, draws=render_pass.draw_list, uniform_words=words)
 
 
-def _for_pass(own: Dressing, moment: Moment, known: dict[tuple[object, ...], Array | None]) -> Array:
-    words, lights, settings = own.words.copy(), moment.render_pass.lights, moment.settings
-    for fed in own.changing:
+def _for_pass(dressing: Dressing, moment: Moment, known: dict[tuple[object, ...], Array | None]) -> Array:
+    words, lights, settings = dressing.words.copy(), moment.render_pass.lights, moment.settings
+    for fed in dressing.changing:
         if fed.index >= len(lights) and fed.quantity in OF_LIGHT:
             if fed.quantity in IDLE_LIGHT:
                 _put(words, fed, _packed(fed, IDLE_LIGHT[fed.quantity]))
@@ -50,7 +50,9 @@ def _for_pass(own: Dressing, moment: Moment, known: dict[tuple[object, ...], Arr
                 words,
                 fed,
                 _packed(
-                    fed, np.multiply(lights[fed.index].color, getattr(own.classic.material, term)) * (term != "ambient")
+                    fed,
+                    np.multiply(lights[fed.index].color, getattr(dressing.classic.material, term))
+                    * (term != "ambient"),
                 ),
             )
         elif fed.quantity not in OF_DRAW:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from pathlib import Path
 
-from cpu_pipeline.runtime.cache import Cache
+from cpu_pipeline.cache import Cache
 
 from ...errors import ShaderFault
 from ...resources import is_shipped

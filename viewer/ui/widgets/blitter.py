@@ -6,7 +6,7 @@ import moderngl
 
 from cpu_pipeline.compiler.arrays import Array
 
-from ...gpu.glsl import source
+from ...gpu.shader_files import source
 
 
 class Box(NamedTuple):

@@ -4,8 +4,8 @@ import time
 
 from imgui_bundle import imgui
 
+from cpu_pipeline.cache import Cache
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.runtime.cache import Cache
 
 from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ...compare.metrics import hatched, heat_colors

@@ -4,8 +4,8 @@ import contextlib
 from functools import partial
 from typing import BinaryIO
 
+from cpu_pipeline.cache import Cache
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.runtime.cache import Cache
 
 from ...compare.driver import probe_pictures
 from ...compare.pixel import StoredValues, stored_at
@@ -13,6 +13,7 @@ from ...debugging.driver_values import Questions, ask_driver
 from ...errors import ContextLostError, RastertwinError
 from ...passes.observer.view import observer_frame
 from ...rendering.legends import annotated, observer_legend
+from ...rendering.paths import drawing_of
 from ...rendering.picture import Picture
 from ...scene.presentation import Observer
 from .jobs import Job
@@ -71,7 +72,7 @@ class GpuWorker(Server):
 
     def _observe(self, job: Job, observer: Observer) -> None:
         size = job.wanted.size
-        self.paths.draw_on_driver(self.scene, observer_frame(self.scene, observer, size, job.extras.rays))
+        self.paths.draw_on_driver(drawing_of(self.scene, observer_frame(self.scene, observer, size, job.extras.rays)))
         gpu, legend = self.paths.gpu, observer_legend(self.scene, observer, size)
         self.send(Observed(Picture("gpu", gpu.renderer, gpu.framebuffer.read_color(), legend=legend)))
 
@@ -86,7 +87,7 @@ class GpuWorker(Server):
 
     def _stored_values(self, job: Job, pixel: tuple[int, int]) -> StoredValues:
         scene = self.scene_of(job.extras.side)
-        self.paths.draw_on_driver(scene, self.paths.frame(scene, job.wanted.size))
+        self.paths.draw_on_driver(self.paths.drawing(scene, job.wanted.size))
         return stored_at(self.paths.gpu.framebuffer, *pixel)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from imgui_bundle import imgui
 
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.glsl.interface import Uniform
+from cpu_pipeline.glsl.interface.uniforms import Uniform
 from cpu_pipeline.glsl.types import Basic
 
 from ....errors import RastertwinError, printable
@@ -52,11 +52,11 @@ def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:
         indices = {id(each): index for index, each in enumerate(scene.objects)}
         found: dict[str, tuple[str, Dressing]] = {}
         for draw in item_draws(scene).every:
-            if isinstance(own := draw.surface.own, Dressing) and len(found) < MOST_CONTROLS:
-                if own.item.settings.material.shader and (index := indices.get(id(own.item.settings))) is not None:
-                    found.setdefault(f"object.{index}.material.shader.uniforms", (own.item.name, own))
+            if isinstance(worn := draw.surface.shaders, Dressing) and len(found) < MOST_CONTROLS:
+                if worn.item.settings.material.shader and (index := indices.get(id(worn.item.settings))) is not None:
+                    found.setdefault(f"object.{index}.material.shader.uniforms", (worn.item.name, worn))
                 else:
-                    found.setdefault("shader.uniforms", ("", own))
+                    found.setdefault("shader.uniforms", ("", worn))
         return dict(sorted(found.items(), key=lambda each: bool(each[1][0])))
 
     try:
@@ -68,8 +68,8 @@ def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:
 
 def _as_drawn(scene: Scene, dressing: Dressing, size: Size) -> Array:
     for each in reversed(plan(scene, size).passes):
-        for index, own in each.draw_list.with_user_shaders.items():
-            if isinstance(own, Dressing) and own.item is dressing.item and own.program is dressing.program:
+        for index, worn in each.draw_list.with_user_shaders.items():
+            if isinstance(worn, Dressing) and worn.item is dressing.item and worn.program is dressing.program:
                 return each.uniform_words[index]
     return dressing.words
 

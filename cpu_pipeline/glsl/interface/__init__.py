@@ -1,0 +1,1 @@
+"""Where a program meets the pipeline, and its stages meet each other: attributes, varyings, outputs and uniforms."""

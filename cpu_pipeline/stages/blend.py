@@ -1,0 +1,85 @@
+"""Blending: the new colour and the stored one are each multiplied by a factor, and then combined."""
+
+from typing import NamedTuple
+
+from ..commands.state import BlendFunction, Equation, Factor
+from ..compiler.kernel import kernel
+from ..compiler.lanes import (
+    Vec,
+    rint,
+    stack,
+)
+from ..compiler.vectors import maximum, minimum
+
+
+class Blending(NamedTuple):
+    """The colours that take part. They are in levels from 0 to 255, or else from 0 to 1."""
+
+    source: Vec
+    second_source: Vec
+    destination: Vec
+    constant: Vec
+    one: float  # 255 or 1
+    is_rounded: bool  # each product is, to a whole level
+
+
+@kernel
+def _alpha(color: Vec) -> Vec:
+    return stack(color[3], color[3], color[3], color[3])
+
+
+@kernel
+def blend_factor(factor: int, colors: Blending) -> Vec:
+    kind = factor & ~1
+    if kind == Factor.SRC_ALPHA:
+        value = _alpha(colors.source)
+    elif kind == Factor.ZERO:
+        value = stack(0.0, 0.0, 0.0, 0.0)
+    elif kind == Factor.SRC_COLOR:
+        value = colors.source
+    elif kind == Factor.DST_COLOR:
+        value = colors.destination
+    elif kind == Factor.DST_ALPHA:
+        value = _alpha(colors.destination)
+    elif kind == Factor.CONSTANT_COLOR:
+        value = colors.constant
+    elif kind == Factor.CONSTANT_ALPHA:
+        value = _alpha(colors.constant)
+    elif kind == Factor.SRC1_COLOR:
+        value = colors.second_source
+    elif kind == Factor.SRC1_ALPHA:
+        value = _alpha(colors.second_source)
+    else:
+        room = minimum(colors.source[3], colors.one - colors.destination[3])
+        value = stack(room, room, room, colors.one)
+    return colors.one - value if factor & 1 else value
+
+
+@kernel
+def weighted(colors: Blending, color: Vec, factor: Vec) -> Vec:
+    product = color * factor * (1.0 / colors.one)
+    return rint(product) if colors.is_rounded else product
+
+
+@kernel
+def over(colors: Blending) -> Vec:
+    """The usual blend: the source covers the destination by the share that its alpha says."""
+    alpha = colors.source[3]
+    return weighted(colors, colors.source, alpha) + weighted(colors, colors.destination, colors.one - alpha)
+
+
+@kernel
+def blended(function: BlendFunction, colors: Blending) -> Vec:
+    """OpenGL's blend equation. The result has yet to be clamped."""
+    if function.equation == Equation.MIN:
+        return minimum(colors.source, colors.destination)
+    if function.equation == Equation.MAX:
+        return maximum(colors.source, colors.destination)
+    is_sum = function.equation == Equation.ADD
+    if is_sum and function.source == Factor.SRC_ALPHA and function.destination == Factor.ONE_MINUS_SRC_ALPHA:
+        return over(colors)
+    new = weighted(colors, colors.source, blend_factor(function.source, colors))
+    old = weighted(colors, colors.destination, blend_factor(function.destination, colors))
+    if is_sum:
+        return new + old
+    return new - old if function.equation == Equation.SUBTRACT else old - new

@@ -1,0 +1,1 @@
+"""Plays piglit's shader tests as commands, with no OpenGL. `python -m tests.piglit FOLDER` plays them all."""

@@ -1,0 +1,174 @@
+"""OpenGL's numbers: its constants without their prefix, and its number for each value that a command can hold."""
+
+from cpu_pipeline.commands import ImageKind, Wrap
+from cpu_pipeline.commands.state import Cull, Equation, Factor, Polygon, StencilOp
+
+# Capabilities.
+BLEND = 0x0BE2
+CLIP_DISTANCE0 = 0x3000
+CULL_FACE = 0x0B44
+DEPTH_CLAMP = 0x864F
+DEPTH_TEST = 0x0B71
+DITHER = 0x0BD0
+FRAMEBUFFER_SRGB = 0x8DB9
+POLYGON_OFFSET_FILL = 0x8037
+PRIMITIVE_RESTART = 0x8F9D
+PROGRAM_POINT_SIZE = 0x8642
+RASTERIZER_DISCARD = 0x8C89
+SAMPLE_ALPHA_TO_COVERAGE = 0x809E
+SAMPLE_MASK = 0x8E51
+SCISSOR_TEST = 0x0C11
+STENCIL_TEST = 0x0B90
+TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
+
+# Fixed state.
+NONE = 0
+NEVER = 0x0200
+FRONT = 0x0404
+BACK = 0x0405
+FRONT_AND_BACK = 0x0408
+CW = 0x0900
+CCW = 0x0901
+FIRST_VERTEX_CONVENTION = 0x8E4D
+LAST_VERTEX_CONVENTION = 0x8E4E
+POINT_SPRITE_COORD_ORIGIN = 0x8CA0
+LOWER_LEFT = 0x8CA1
+UPPER_LEFT = 0x8CA2
+
+# Buffers.
+ARRAY_BUFFER = 0x8892
+ELEMENT_ARRAY_BUFFER = 0x8893
+UNIFORM_BUFFER = 0x8A11
+TRANSFORM_FEEDBACK_BUFFER = 0x8C8E
+COPY_READ_BUFFER = 0x8F36
+COPY_WRITE_BUFFER = 0x8F37
+STATIC_DRAW = 0x88E4
+
+# Textures and samplers.
+TEXTURE0 = 0x84C0
+TEXTURE_CUBE_MAP_POSITIVE_X = 0x8515
+TEXTURE_MAG_FILTER = 0x2800
+TEXTURE_MIN_FILTER = 0x2801
+TEXTURE_WRAP_S = 0x2802
+TEXTURE_WRAP_T = 0x2803
+TEXTURE_WRAP_R = 0x8072
+TEXTURE_BORDER_COLOR = 0x1004
+TEXTURE_MIN_LOD = 0x813A
+TEXTURE_MAX_LOD = 0x813B
+TEXTURE_BASE_LEVEL = 0x813C
+TEXTURE_MAX_LEVEL = 0x813D
+TEXTURE_LOD_BIAS = 0x8501
+TEXTURE_MAX_ANISOTROPY = 0x84FE
+TEXTURE_COMPARE_MODE = 0x884C
+TEXTURE_COMPARE_FUNC = 0x884D
+COMPARE_REF_TO_TEXTURE = 0x884E
+TEXTURE_SWIZZLE_R = 0x8E42
+TEXTURE_SAMPLES = 0x9106
+NEAREST = 0x2600
+LINEAR = 0x2601
+NEAREST_MIPMAP_NEAREST = 0x2700
+
+# Texels on their way in and out.
+UNPACK_ALIGNMENT = 0x0CF5
+PACK_ALIGNMENT = 0x0D05
+STENCIL_INDEX = 0x1901
+DEPTH_COMPONENT = 0x1902
+DEPTH_STENCIL = 0x84F9
+BGRA = 0x80E1
+FLOAT_32_UNSIGNED_INT_24_8_REV = 0x8DAD
+
+# Framebuffers.
+READ_FRAMEBUFFER = 0x8CA8
+DRAW_FRAMEBUFFER = 0x8CA9
+FRAMEBUFFER = 0x8D40
+FRAMEBUFFER_COMPLETE = 0x8CD5
+COLOR_ATTACHMENT0 = 0x8CE0
+DEPTH_ATTACHMENT = 0x8D00
+DEPTH_STENCIL_ATTACHMENT = 0x821A
+COLOR = 0x1800
+DEPTH_BUFFER_BIT = 0x0100
+STENCIL_BUFFER_BIT = 0x0400
+COLOR_BUFFER_BIT = 0x4000
+RENDERBUFFER = 0x8D41
+RENDERBUFFER_SAMPLES = 0x8CAB
+
+# Programs.
+COMPILE_STATUS = 0x8B81
+LINK_STATUS = 0x8B82
+INTERLEAVED_ATTRIBS = 0x8C8C
+SEPARATE_ATTRIBS = 0x8C8D
+UNIFORM_BLOCK_DATA_SIZE = 0x8A40
+
+STAGES = {"vertex": 0x8B31, "geometry": 0x8DD9, "fragment": 0x8B30}
+TEXTURE_TARGETS = {
+    ImageKind.ONE_D: 0x0DE0,
+    ImageKind.TWO_D: 0x0DE1,
+    ImageKind.THREE_D: 0x806F,
+    ImageKind.CUBE: 0x8513,
+    ImageKind.RECTANGLE: 0x84F5,
+    ImageKind.ONE_D_ARRAY: 0x8C18,
+    ImageKind.TWO_D_ARRAY: 0x8C1A,
+    ImageKind.BUFFER: 0x8C2A,
+    ImageKind.MULTISAMPLE: 0x9100,
+    ImageKind.MULTISAMPLE_ARRAY: 0x9102,
+}
+NUMBER_TYPES = {  # by NumPy's codes
+    "i1": 0x1400,
+    "u1": 0x1401,
+    "i2": 0x1402,
+    "u2": 0x1403,
+    "i4": 0x1404,
+    "u4": 0x1405,
+    "f2": 0x140B,
+    "f4": 0x1406,
+    "f8": 0x140A,
+    "i2_10_10_10": 0x8D9F,
+    "u2_10_10_10": 0x8368,
+}
+WRAPS = {Wrap.REPEAT: 0x2901, Wrap.CLAMP: 0x812F, Wrap.MIRROR: 0x8370, Wrap.BORDER: 0x812D}
+SWIZZLES = {"r": 0x1903, "g": 0x1904, "b": 0x1905, "a": 0x1906, "0": 0, "1": 1}
+CULLED_FACES = {Cull.BACK: BACK, Cull.FRONT: FRONT, Cull.BOTH: FRONT_AND_BACK}
+POLYGON_MODES = {Polygon.FILL: 0x1B02, Polygon.LINE: 0x1B01, Polygon.POINT: 0x1B00}
+
+# Each of these is in the order of its enumeration.
+STENCIL_OPS = dict(zip(StencilOp, (0x1E00, 0, 0x1E01, 0x8507, 0x8508, 0x150A, 0x1E02, 0x1E03), strict=True))
+EQUATIONS = dict(zip(Equation, (0x8006, 0x800A, 0x800B, 0x8007, 0x8008), strict=True))
+_OF_COLORS = (0, 1, 0x300, 0x301, 0x306, 0x307, 0x302, 0x303, 0x304, 0x305, 0x8001, 0x8002, 0x8003, 0x8004, 0x308)
+_OF_SECOND_SOURCE = (0x88F9, 0x88FA, 0x8589, 0x88FB)
+FACTORS = dict(zip(Factor, _OF_COLORS + _OF_SECOND_SOURCE, strict=True))
+
+# The internal formats. A family has one for each of r, rg, rgb and rgba.
+_FAMILIES = {
+    "8": (0x8229, 0x822B, 0x8051, 0x8058),
+    "16": (0x822A, 0x822C, 0x8054, 0x805B),
+    "8_snorm": (0x8F94, 0x8F95, 0x8F96, 0x8F97),
+    "16_snorm": (0x8F98, 0x8F99, 0x8F9A, 0x8F9B),
+    "16f": (0x822D, 0x822F, 0x881B, 0x881A),
+    "32f": (0x822E, 0x8230, 0x8815, 0x8814),
+    "8i": (0x8231, 0x8237, 0x8D8F, 0x8D8E),
+    "16i": (0x8233, 0x8239, 0x8D89, 0x8D88),
+    "32i": (0x8235, 0x823B, 0x8D83, 0x8D82),
+    "8ui": (0x8232, 0x8238, 0x8D7D, 0x8D7C),
+    "16ui": (0x8234, 0x823A, 0x8D77, 0x8D76),
+    "32ui": (0x8236, 0x823C, 0x8D71, 0x8D70),
+}
+INTERNAL_FORMATS = {
+    **{"rgba"[: index + 1] + family: number for family, row in _FAMILIES.items() for index, number in enumerate(row)},
+    "srgb8": 0x8C41,
+    "srgb8_alpha8": 0x8C43,
+    "rgb565": 0x8D62,
+    "rgba4": 0x8056,
+    "rgb5_a1": 0x8057,
+    "rgb10_a2": 0x8059,
+    "rgb10_a2ui": 0x906F,
+    "r11f_g11f_b10f": 0x8C3A,
+    "rgb9_e5": 0x8C3D,
+    "depth16": 0x81A5,
+    "depth24": 0x81A6,
+    "depth32f": 0x8CAC,
+    "depth24_stencil8": 0x88F0,
+    "depth32f_stencil8": 0x8CAD,
+}
+# How the texels in an array are laid out, for one to four channels.
+CHANNEL_ORDERS = (0x1903, 0x8227, 0x1907, 0x1908)
+INTEGER_CHANNEL_ORDERS = (0x8D94, 0x8228, 0x8D98, 0x8D99)

@@ -1,0 +1,79 @@
+"""Connects a draw's attributes to its program's inputs, and has the driver draw its primitives."""
+
+import weakref
+
+import numpy as np
+
+from cpu_pipeline.commands import Attribute, Conversion, Geometry
+from cpu_pipeline.compiler.arrays import Array
+
+from . import constants as GL
+from .buffers import Buffers, new_buffer
+from .programs import DriverProgram, Input
+from .raw import DriverObject, RawGL
+
+UNFED = (0.0, 0.0, 0.0, 1.0)
+
+
+class VertexArray:
+    """There is only one, which is set anew whenever the geometry or the program changes."""
+
+    def __init__(self, gl: RawGL, buffers: Buffers) -> None:
+        self._gl, self._buffers, self._object = gl, buffers, gl.create("VertexArray")
+        self._index_buffers: weakref.WeakKeyDictionary[Geometry, DriverObject] = weakref.WeakKeyDictionary()
+        self._enabled: list[int] = []  # the locations that read a buffer
+
+    def connect(self, geometry: Geometry, program: DriverProgram) -> None:
+        gl = self._gl
+        gl.BindVertexArray(self._object.name)
+        while self._enabled:
+            gl.DisableVertexAttribArray(self._enabled.pop())
+        for name, target in program.inputs.items():
+            attribute = geometry.attributes.get(name, UNFED)
+            if isinstance(attribute, Attribute):
+                self._point(target, attribute)
+            elif target.is_integer:
+                gl.VertexAttribI4i(target.location, *map(int, attribute))
+            else:
+                gl.VertexAttrib4f(target.location, *attribute)
+        gl.switch(GL.PRIMITIVE_RESTART, geometry.restart is not None and geometry.indices is not None)
+        gl.PrimitiveRestartIndex(geometry.restart or 0)
+        if geometry.indices is not None:
+            if geometry not in self._index_buffers:
+                self._index_buffers[geometry] = new_buffer(gl, geometry.indices)
+            gl.BindBuffer(GL.ELEMENT_ARRAY_BUFFER, self._index_buffers[geometry].name)
+
+    def _point(self, target: Input, attribute: Attribute) -> None:
+        gl, location, number = self._gl, target.location, GL.NUMBER_TYPES[attribute.number]
+        gl.BindBuffer(GL.ARRAY_BUFFER, self._buffers.name_of(attribute.buffer))
+        if attribute.conversion == Conversion.NONE:
+            gl.VertexAttribIPointer(location, attribute.components, number, attribute.step, attribute.offset)
+        else:
+            components = GL.BGRA if attribute.is_bgra else attribute.components
+            is_normalized = attribute.conversion == Conversion.NORMALIZED
+            gl.VertexAttribPointer(location, components, number, is_normalized, attribute.step, attribute.offset)
+        gl.VertexAttribDivisor(location, attribute.divisor)
+        gl.EnableVertexAttribArray(location)
+        self._enabled.append(location)
+
+    def draw(self, geometry: Geometry, primitives: range) -> None:
+        """Draw the geometry that is connected. Only of a plain list can that be fewer than all its primitives."""
+        start, count = 0, geometry.count
+        if geometry.is_plain_list:
+            vertices = geometry.topology.vertices
+            start, count = primitives.start * vertices, len(primitives) * vertices
+        if geometry.indices is None:
+            self._gl.DrawArraysInstanced(geometry.topology, geometry.first + start, count, geometry.instances)
+            return
+        size = geometry.indices.itemsize
+        self._gl.DrawElementsInstancedBaseVertex(
+            geometry.topology, count, GL.NUMBER_TYPES[f"u{size}"], start * size, geometry.instances, geometry.first
+        )
+
+
+def reordered(geometry: Geometry, order: Array) -> Geometry:
+    """Give a plain list's primitives in another order."""
+    vertices = geometry.topology.vertices
+    indices = np.arange(geometry.count, dtype=np.uint32) if geometry.indices is None else geometry.indices
+    primitives = indices[: geometry.primitive_count * vertices].reshape(-1, vertices)
+    return Geometry(geometry.attributes, geometry.topology, first=geometry.first, indices=primitives[order].ravel())

@@ -1,0 +1,18 @@
+"""All that it takes to draw a picture again, whether it came from a scene or from anywhere else."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cpu_pipeline.commands import CommandList
+from cpu_pipeline.commands.rules import Rules
+from cpu_pipeline.commands.shown import ShownBuffers
+from cpu_pipeline.compiler.arrays import Array
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A pixel's history, the search for causes and the debugger each work on one of these."""
+
+    commands: CommandList
+    rules: Rules = Rules()
+    show: Callable[[ShownBuffers], Array] = ShownBuffers.read_color  # makes the picture, once the commands have run
