@@ -14,7 +14,7 @@ from .buffers import Buffer, BufferRange
 from .geometry import Geometry
 from .images import Image
 from .limits import MOST_FEEDBACK_BUFFERS, MOST_PRIMITIVES, require
-from .samplers import Sampler
+from .samplers import Sampler, check_views
 from .state import State
 
 
@@ -63,6 +63,7 @@ class DrawCall:
     def __post_init__(self) -> None:
         require(len(self.feedback) <= MOST_FEEDBACK_BUFFERS, f"a draw has more than {MOST_FEEDBACK_BUFFERS} feedbacks")
         require(len({each.buffer for each in self.feedback}) == len(self.feedback), "a draw feeds a buffer back twice")
+        check_views(self.samplers.values())
         self.program.check(self)
         self.program.check_samplers(self.samplers)
 
@@ -118,6 +119,10 @@ class DrawCalls(tuple[DrawCall, ...]):
     @cached_property
     def buffers_read(self) -> set[Buffer]:
         return {buffer for draw in self for buffer in draw.buffers_read}
+
+    @cached_property
+    def has_second_source(self) -> bool:
+        return any(draw.state.blend.has_second_source for draw in self)
 
     @cached_property
     def runs_shaders_early(self) -> bool:

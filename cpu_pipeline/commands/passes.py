@@ -14,7 +14,7 @@ from .draws import DrawCall, DrawCalls
 from .formats import RGBA8, SRGB8_ALPHA8
 from .images import Image, Slice
 from .limits import LARGEST_VIEWPORT_REACH, MOST_OUTPUTS, MOST_PRIMITIVES, CommandError, require
-from .samplers import Sampler
+from .samplers import Sampler, check_views
 
 Area = tuple[int, int, int, int]  # left, bottom, width, height
 Color = tuple[float, float, float, float]
@@ -136,6 +136,8 @@ class RenderPass:
             raise CommandError(f"the viewport {self.viewport} has a negative size, or lies too far out")
         if not (0 <= self.depth_range[0] <= 1 and 0 <= self.depth_range[1] <= 1):
             raise CommandError(f"a depth range lies between 0 and 1, unlike {self.depth_range}")
+        if len(self.framebuffer.colors) > 1 and self.calls.has_second_source:
+            raise CommandError("a blend with a second source has only one colour to draw into")
         self._check_clears()
         self._check_what_is_read()
         if self.orders or self.runs is not None:
@@ -154,6 +156,10 @@ class RenderPass:
             for program in calls.programs:
                 program.check_samplers(self.samplers)
             self._check_samplers(self.samplers.values())
+            check_views(self.samplers.values())
+            if any(each.image in calls.sampled_images for each in self.samplers.values()):
+                for draw in self.draws:
+                    check_views({**self.samplers, **draw.samplers}.values())
         if not self.framebuffer.images.isdisjoint(calls.sampled_images):
             self._check_samplers(calls.samplers)
         if calls.buffers_fed:

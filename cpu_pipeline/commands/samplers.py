@@ -1,6 +1,7 @@
 """A Sampler is an image, and how a shader is to read it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -81,3 +82,12 @@ class Sampler:
     def sampled_levels(self) -> range:
         """The levels that filtering can reach."""
         return self.levels[:1] if self.between_levels is None else self.levels
+
+
+def check_views(samplers: Iterable[Sampler]) -> None:
+    """OpenGL keeps the range of levels and the swizzle with the image, so one draw cannot see it in two ways."""
+    views: dict[Image | None, object] = {}
+    for each in samplers:
+        view = each.base_level, each.max_level, each.swizzle
+        is_alike = each.image is None or views.setdefault(each.image, view) == view
+        require(is_alike, "a draw reads one image with two ranges of levels, or with two swizzles")

@@ -113,7 +113,8 @@ class Player:
         if uniform.type.name.endswith(("D", "Shadow", "Rect", "Cube", "Array", "Buffer")):
             self.unit_of_sampler[uniform.name] = int(texts[0])
         else:
-            self.uniforms[uniform.name] = [number_of(text, uniform.type.scalar) for text in texts[: uniform.type.size]]
+            numbers = [number_of(text, uniform.type.scalar) for text in texts]
+            self.uniforms[uniform.name] = (numbers + [0] * 16)[: uniform.type.size]
 
     def project(self, matrix):
         for name, value in {"ModelView": np.eye(4), "Projection": matrix, "ModelViewProjection": matrix}.items():

@@ -41,6 +41,8 @@ def _image(levels):
 def with_parameter(sampler, name, value):
     if name == "compare_func":
         return dataclasses.replace(sampler, compare=Compare[value.upper()])
+    if name == "depth_mode":  # only luminance, which is what a shadow sampler gives anyway
+        return sampler
     if name == "lod_bias":
         return dataclasses.replace(sampler, lod_bias=float(value))
     within, *between = (Filtering[word] for word in value.upper().split("_MIPMAP_"))

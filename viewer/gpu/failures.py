@@ -42,12 +42,15 @@ def driver_errors(context: moderngl.Context) -> Iterator[None]:
     raise_noted_error(context)
 
 
-def raise_noted_error(context: moderngl.Context) -> None:
-    renderer = context.info["GL_RENDERER"]
+def raise_noted_error(context: moderngl.Context, after_draw: bool = False) -> None:
+    """Any error of a draw call means that it has drawn nothing."""
     for _ in range(MOST_QUEUED_ERRORS):
         if (noted := context.error) == "GL_NO_ERROR":
             break
+        driver = f"the driver ({context.info['GL_RENDERER']})"
         if noted in LOST_CONTEXT:
-            raise ContextLostError(f"the driver ({renderer}) has lost its context: the system has reset the card")
+            raise ContextLostError(f"{driver} has lost its context: the system has reset the card")
         if noted in FATAL_ERRORS:
-            raise DriverError(f"the driver ({renderer}) {FATAL_ERRORS[noted]}")
+            raise DriverError(f"{driver} {FATAL_ERRORS[noted]}")
+        if after_draw:
+            raise DriverError(f"{driver} refuses a draw, with {noted}")

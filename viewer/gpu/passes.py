@@ -7,6 +7,7 @@ from cpu_pipeline.commands.topology import LISTS
 
 from . import constants as GL
 from .buffers import Buffers
+from .failures import raise_noted_error
 from .framebuffers import clear
 from .parts import Area, Pacer
 from .programs import DriverDraw, DriverShaders
@@ -57,7 +58,12 @@ class PassDrawer:
                 self._units.bind(unit, kind, sampler)
                 self._samplers[unit] = sampler
         self._last = draw
+        if draw is last:
+            self._draw_in_parts(call, draw, primitives)
+            return
+        raise_noted_error(self._gl.context)  # which also forgets the harmless ones
         self._draw_in_parts(call, draw, primitives)
+        raise_noted_error(self._gl.context, after_draw=True)
 
     def _set_up(self, draw: DriverDraw, last: DriverDraw | None) -> None:
         if not (last and draw.program is last.program and draw.geometry is last.geometry):

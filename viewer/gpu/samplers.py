@@ -8,7 +8,8 @@ from . import constants as GL
 from .memory import DriverMemory
 from .raw import DriverObject, RawGL
 
-_UNFILTERED = (ImageKind.BUFFER, ImageKind.MULTISAMPLE, ImageKind.MULTISAMPLE_ARRAY)
+_UNFILTERED = Sampler(None, Filtering.NEAREST, Filtering.NEAREST)
+_ONLY_FETCHED = (ImageKind.BUFFER, ImageKind.MULTISAMPLE, ImageKind.MULTISAMPLE_ARRAY)
 
 
 class TextureUnits:
@@ -33,8 +34,8 @@ class TextureUnits:
         texture.set_view(sampler.base_level, min(sampler.max_level, Sampler.max_level), sampler.swizzle)
         if unit not in self._objects:
             self._objects[unit] = gl.create("Sampler")
-        plain = Sampler(sampler.image, Filtering.NEAREST, Filtering.NEAREST)
-        self._set(self._objects[unit].name, plain if kind in _UNFILTERED else sampler, sampler.image.format.is_integer)
+        is_integer = sampler.image.format.is_integer
+        self._set(self._objects[unit].name, _UNFILTERED if kind in _ONLY_FETCHED else sampler, is_integer)
         gl.BindSampler(unit, self._objects[unit].name)
 
     def unbind_all(self) -> None:

@@ -84,6 +84,7 @@ def _set_stencil(gl: RawGL, stencil: Stencil) -> None:
 def _set_blend(gl: RawGL, blend: Blend, color_count: int) -> None:
     gl.switch(GL.BLEND, blend.enabled)
     if not blend.enabled:
+        gl.BlendFuncSeparate(1, 0, 1, 0)  # a second source forbids several colours, even while nothing is blended
         return
     for output in range(color_count):
         if not blend.outputs >> output & 1:

@@ -56,6 +56,7 @@ class Texture:
             if gl.answer(gl.GetTexLevelParameteriv, self.target, 0, GL.TEXTURE_SAMPLES) != samples:
                 raise DriverError(f"the driver ({gl.renderer}) has no {self._format} with {samples} samples")
             return
+        self.set_view()  # Mesa guesses the number of levels otherwise, and loses texels where it has guessed wrong
         for level, shape in enumerate(self._shapes):
             size = self._along_axes(*shape[::-1])
             for target in self._targets(range(shape[0])):

@@ -302,7 +302,7 @@ def _struct(context: Context, node: syntax.TypeName, declarations: list[syntax.D
         for declarator in declaration.declarators:
             if declarator.name in members or kind is VOID:
                 raise context.error("each member needs a type, and a name of its own", declarator.place)
-            unstated = (MOST_CLIP_DISTANCES,) if node.is_block else ()  # as `gl_ClipDistance[]` has it
+            unstated = (_implicit_length(context, declarator.name),) if node.is_block else ()
             members[declarator.name] = with_brackets(context, kind, declarator.brackets, unstated)
             precision = declared_precision(context, kind, declaration.qualifiers)
             context.member_precisions[declarator.name] = max(
@@ -317,6 +317,11 @@ def _struct(context: Context, node: syntax.TypeName, declarations: list[syntax.D
             struct = earlier
         context.declare(node.name, struct, node.place)
     return struct
+
+
+def _implicit_length(context: Context, member: str) -> int:
+    """A block's array with empty brackets is as long as its indices need."""
+    return MOST_CLIP_DISTANCES if member == "gl_ClipDistance" else context.largest_indices.get(member, 0) + 1
 
 
 def _within_limit(context: Context, kind: Type, place: Place) -> Type:

@@ -81,10 +81,16 @@ def _add(context: Context, port: Port) -> None:
         raise LinkError(
             f"'{context.dialect.original(port.name)}' is declared in another way in another file", port.place
         )
+    if port.name == "gl_FragCoord" and _conventions_of(earlier) != _conventions_of(port):
+        raise LinkError("gl_FragCoord needs the same layout in every file that uses it", port.place)
     for word, number in port.qualifiers.items():
         if earlier.qualifiers.get(word, number) != number:
             raise LinkError(f"'{context.dialect.original(port.name)}' has another {word} in another file", port.place)
     earlier.qualifiers, earlier.initial = earlier.qualifiers | port.qualifiers, earlier.initial or port.initial
+
+
+def _conventions_of(port: Port) -> set[str]:
+    return port.qualifiers.keys() & {"origin_upper_left", "pixel_center_integer"}
 
 
 def _check_varying(context: Context, port: Port) -> None:

@@ -106,7 +106,7 @@ class ExpressionParser:
         if brackets.length is None:
             raise ShaderError("an index is missing between these brackets", brackets.place)
         if (
-            isinstance(whole, syntax.Name)
+            isinstance(whole, syntax.Name | syntax.Member)
             and isinstance(brackets.length, syntax.Literal)
             and brackets.length.scalar == "int"
         ):
