@@ -74,6 +74,12 @@ def draw(request, paths):
     return lambda scene, size=(64, 48): paths.picture(scene, request.param, size).image[..., :3].astype(int)
 
 
+@pytest.fixture(params=["cpu", "gpu"])
+def executor(request, paths):
+    """Each executor in turn."""
+    return request.getfixturevalue("gl").gpu if request.param == "gpu" else paths.cpu
+
+
 @pytest.fixture
 def shaded(tmp_path):
     """Makes a scene of shaders' texts. With no objects, they fill the picture."""

@@ -13,12 +13,9 @@ from cpu_pipeline.commands import (
     State,
     Topology,
 )
+from tests.command_helpers import program_of, target_of
 
-from .common import (
-    Case,
-    program_of,
-    target_of,
-)
+from .common import Case
 
 SCALARS = ("float", "int", "uint", "bool")
 VECTORS = tuple(f"{prefix}vec{size}" for prefix in ("", "i", "u", "b") for size in (2, 3, 4))

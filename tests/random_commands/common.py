@@ -8,17 +8,12 @@ import numpy as np
 
 from cpu_pipeline.commands import (
     FORMATS,
-    Attribute,
     Buffer,
     Image,
     ImageKind,
-    Slice,
 )
 from cpu_pipeline.commands.formats import MANTISSA_BITS, Number
-from cpu_pipeline.glsl.linking import compile_program
 
-SIDE = 32
-WHOLE_TARGET = "void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }"
 COLOR_FORMATS = [each for each in FORMATS.values() if not each.is_depth]
 DEPTH_FORMATS = [each for each in FORMATS.values() if each.is_depth]
 # Those that OpenGL 3.3 requires a driver to draw into.
@@ -83,19 +78,6 @@ def prefix_of(image_format):
 
 def vector_type(size, prefix=""):
     return f"{prefix}vec{size}" if size > 1 else {"": "float", "i": "int", "u": "uint"}[prefix]
-
-
-def program_of(vertex, fragment="", geometry="", version=330, **rest):
-    return compile_program(*(text and f"#version {version}\n{text}" for text in (vertex, fragment, geometry)), **rest)
-
-
-def target_of(name, size=(SIDE, SIDE)):
-    return Slice(Image(ImageKind.TWO_D, FORMATS[name], size))
-
-
-def floats(values):
-    values = np.asarray(values, np.float32)
-    return Attribute(Buffer(values), values.shape[1])
 
 
 def differences(case, first, second):

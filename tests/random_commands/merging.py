@@ -29,18 +29,9 @@ from cpu_pipeline.commands.state import (
     StencilOps,
     StencilTest,
 )
+from tests.command_helpers import SIDE, WHOLE_TARGET, floats, program_of, target_of
 
-from .common import (
-    DEPTH_FORMATS,
-    DRAWABLE_FORMATS,
-    SIDE,
-    WHOLE_TARGET,
-    Case,
-    floats,
-    prefix_of,
-    program_of,
-    target_of,
-)
+from .common import DEPTH_FORMATS, DRAWABLE_FORMATS, Case, prefix_of
 
 VERTEX = """in vec4 position, paint;
 out vec4 color;

@@ -18,13 +18,9 @@ from cpu_pipeline.commands import (
 from cpu_pipeline.commands.state import (
     Cull,
 )
+from tests.command_helpers import SIDE, floats, program_of
 
-from .common import (
-    SIDE,
-    Case,
-    floats,
-    program_of,
-)
+from .common import Case
 
 VERTEX = """in vec4 position, paint;
 out Data { vec3 smooth_color; flat float flat_color; } data;

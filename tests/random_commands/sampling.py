@@ -22,18 +22,9 @@ from cpu_pipeline.commands.images import WITHOUT_MIP_LEVELS
 from cpu_pipeline.commands.state import (
     Compare,
 )
+from tests.command_helpers import SIDE, WHOLE_TARGET, program_of, target_of
 
-from .common import (
-    COLOR_FORMATS,
-    DEPTH_FORMATS,
-    SIDE,
-    WHOLE_TARGET,
-    Case,
-    prefix_of,
-    program_of,
-    target_of,
-    vector_type,
-)
+from .common import COLOR_FORMATS, DEPTH_FORMATS, Case, prefix_of, vector_type
 
 # For each kind: its name in GLSL, the coordinates of a place, and whether a layer follows those.
 KINDS = {

@@ -16,16 +16,9 @@ from cpu_pipeline.commands import (
     Slice,
     Upload,
 )
+from tests.command_helpers import SIDE, program_of, target_of
 
-from .common import (
-    COLOR_FORMATS,
-    DEPTH_FORMATS,
-    DRAWABLE_FORMATS,
-    SIDE,
-    Case,
-    program_of,
-    target_of,
-)
+from .common import COLOR_FORMATS, DEPTH_FORMATS, DRAWABLE_FORMATS, Case
 
 KINDS = (
     ImageKind.ONE_D,

@@ -15,12 +15,9 @@ from cpu_pipeline.commands import (
     Topology,
 )
 from cpu_pipeline.commands.geometry import FLOATS, PACKED, WHOLE_NUMBERS
+from tests.command_helpers import program_of, target_of
 
-from .common import (
-    Case,
-    program_of,
-    target_of,
-)
+from .common import Case
 
 VALUES = 40  # in each attribute's buffer
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 Area = tuple[int, int, int, int]  # left, bottom, width, height
 
 # Work is counted in a shader's instructions, at the most that its text allows. A slow card does 30 billion a second.
-LIGHT_WORK = 3e9  # is given in one go
+SMALL_WORK = 3e9  # is given in one go
 MOST_WORK = 3e10  # in one part, however quick the parts before it were
 PART_SECONDS = 0.1  # parts grow until they take this long
 GROWTH = 4
@@ -25,14 +25,14 @@ class Pacer:
         self._pending = 0.0  # the work that the card has been given since it was last waited for
 
     def add(self, work: float) -> None:
-        """Note light work that is about to be given. Many light draws add up to a heavy one."""
+        """Note a little work that is about to be given. Many small draws add up to a heavy one."""
         if self._pending + work > MOST_WORK:
             self._wait(0)
         self._pending += work
 
     def takes_whole(self, work_of_primitives: float, work_of_pixels: float) -> bool:
-        """Say whether a draw is light enough to be given in one go. If it is, its work is noted."""
-        if work_of_primitives > LIGHT_WORK or work_of_pixels > LIGHT_WORK:
+        """Say whether a draw is small enough to be given in one go. If it is, its work is noted."""
+        if work_of_primitives > SMALL_WORK or work_of_pixels > SMALL_WORK:
             return False
         self.add(work_of_primitives + work_of_pixels)
         return True
@@ -44,12 +44,12 @@ class Pacer:
 
     def runs(self, total: int, work_of_each: float, fit: Callable[[int, int], int]) -> Iterator[range]:
         """Cut so many things into runs. `fit` is given a run's start and wanted length, and gives one that suits."""
-        if total * work_of_each <= LIGHT_WORK:
+        if total * work_of_each <= SMALL_WORK:
             self.add(total * work_of_each)
             yield range(total)
             return
         self._wait(0)
-        start, work = 0, LIGHT_WORK
+        start, work = 0, SMALL_WORK
         while start < total:
             length = min(fit(start, max(int(work / work_of_each), 1)), total - start)
             began = time.perf_counter()

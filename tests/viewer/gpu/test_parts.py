@@ -29,7 +29,7 @@ def test_the_parts_cover_each_pixel_once_and_none_is_too_heavy(area, work):
     assert counts.sum() == width * height
 
 
-def test_many_light_draws_are_waited_for_in_between():
+def test_many_small_draws_are_waited_for_in_between():
     waits = []
     pacer = parts.Pacer(lambda: waits.append(1), lambda _: None)
     for _ in range(95):
@@ -44,7 +44,7 @@ def test_a_picture_in_parts_is_the_same_picture(gl, monkeypatch, name):
     whole = gl.picture(viewer.load(name), "gpu", (90, 70)).image
     shares = []
     monkeypatch.setattr(gl, "progress", lambda _what, share: shares.append(share))
-    monkeypatch.setattr(parts, "LIGHT_WORK", 5e5)
+    monkeypatch.setattr(parts, "SMALL_WORK", 5e5)
     monkeypatch.setattr(parts, "MOST_WORK", 2e6)
     assert np.array_equal(gl.picture(viewer.load(name), "gpu", (90, 70)).image, whole)
     assert len(shares) > 3
