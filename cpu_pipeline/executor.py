@@ -47,6 +47,7 @@ class Executor:
         self.statistics = Statistics()
         self.loop_steps: dict[Program, int] = {}  # in the last frame: about the most that a pixel or a vertex took
         self.was_slow = False  # whether the last frame had a pass that told its progress
+        self._has_met_content_keys = False  # until then, nothing need be noted of what an image holds
         self._memory = Memory(self.threads)
         self._preparer, self._rewinder = Preparer(self._memory, _shaders_for), Rewinder(self._memory)
         self.framebuffer = ShownBuffers(self._memory, CommandList(()))
@@ -89,6 +90,9 @@ class Executor:
 
     def _is_drawn_already(self, render_pass: RenderPass, rules: Rules, pipeline: Pipeline) -> bool:
         """Say whether a pass can be skipped. If it cannot, its images no longer hold what they did."""
+        self._has_met_content_keys |= render_pass.content_key is not None
+        if not self._has_met_content_keys:
+            return False
         if render_pass.content_key is not None and pipeline.draws_plainly(render_pass):
             content = _content_of(render_pass, rules)
             if all(
@@ -116,8 +120,9 @@ class Executor:
                 pipeline.run(run)
             for each in run.running.values():
                 each.finish(self.loop_steps)
-            is_kept = render_pass.content_key is not None and pipeline.draws_plainly(render_pass)
-            self._note_content(render_pass, _content_of(render_pass, rules) if is_kept else None)
+            if self._has_met_content_keys:
+                is_kept = render_pass.content_key is not None and pipeline.draws_plainly(render_pass)
+                self._note_content(render_pass, _content_of(render_pass, rules) if is_kept else None)
         ready.clear()
 
 

@@ -1,8 +1,8 @@
 """Runs the built-in program on the CPU: lays its uniforms out, and tells the stages what its shaders need."""
 
-import dataclasses
+import collections.abc
 from collections.abc import Hashable
-from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..commands.limits import CommandError, require
 from ..commands.passes import RenderPass
 from ..commands.rules import Rules
+from ..commands.samplers import Sampler
 from ..commands.state import SOLID_DASH, Compare, Polygon, State
 from ..compiler.arrays import Array
 from ..compiler.kernel import address_of
@@ -46,34 +47,48 @@ from .transforms import Transforms
 NO_SHADOWS = np.ones(
     MAX_LIGHTS, np.float32
 )  # in the place of missing depth layers: the ray tracer's share of each light
+Samplers = collections.abc.Mapping[str, Sampler]
 LAYERS_OF_SHADOW = {Shadow.MAP: 1, Shadow.CUBE: 6}
 
 
-@dataclass
+class _Placed:
+    """An array that outlives the frame. Its address is kept, since NumPy is slow to tell it."""
+
+    def __init__(self, array: Array) -> None:
+        self.array, self.address = array, address_in(array)
+
+
+class _Shadows(NamedTuple):
+    depth_layers: _Placed = _Placed(NO_SHADOWS)
+    layer_count: int = 0
+    layer_size: int = 1
+    light_mask: _Placed | None = None
+
+
 class RunningClassic(Running):
     """The records outlive the frame, so never change them: `change_uniforms` puts others in their place."""
 
-    lighting: Lighting
-    lights: Records[Light]
-    surfaces: Records[Surface]
-    transforms: Records[Transforms]
-    textures: Array  # their addresses
-    depth_layers: Array
-    layer_size: int
-    light_mask: Array
-
-    def __post_init__(self) -> None:
-        arrays: tuple[Array, ...] = (
-            self.lights,
-            self.surfaces,
-            self.transforms,
-            self.textures,
-            self.depth_layers,
-            self.light_mask,
-        )
-        lights, surfaces, transforms, textures, layers, mask = map(address_in, arrays)
+    def __init__(
+        self,
+        lighting: Lighting,
+        lights: Records[Light],
+        transforms: Records[Transforms],
+        surfaces: _Placed,
+        textures: _Placed,
+        shadows: _Shadows,
+    ) -> None:
+        self.lighting, self.lights, self.transforms = lighting, lights, transforms
+        self.surfaces, self.textures, self.shadows = cast("Records[Surface]", surfaces.array), textures, shadows
         environment = Environment(
-            lights, surfaces, transforms, textures, layers, mask, len(self.lights), self.layer_size, self.lighting
+            lights=address_in(lights) if len(lights) else 0,
+            surfaces=surfaces.address,
+            transforms=address_in(transforms),
+            textures=textures.address,
+            depth_layers=shadows.depth_layers.address,
+            light_mask=(shadows.light_mask or shadows.depth_layers).address,
+            light_count=len(lights),
+            layer_size=shadows.layer_size,
+            lighting=lighting,
         )
         self._environment = to_records(Environment, [environment])
         self.addresses = address_in(self._environment)
@@ -85,10 +100,20 @@ def uniforms_in(run: PassRun) -> RunningClassic | None:
     return running if isinstance(running, RunningClassic) else None
 
 
-def change_uniforms(run: PassRun, **records: Array) -> None:
-    """Give a run other lights, surfaces or transforms. A copy that was made of the run before keeps the old ones."""
-    if uniforms := uniforms_in(run):
-        changed, environments = dataclasses.replace(uniforms, **records), run.tables.environments.copy()  # type: ignore[arg-type]
+def change_uniforms(
+    run: PassRun,
+    surfaces: Records[Surface],
+    lights: Records[Light] | None = None,
+    transforms: Records[Transforms] | None = None,
+) -> None:
+    """Give a run other surfaces, lights or transforms. A copy that was made of the run before keeps the old ones."""
+    if old := uniforms_in(run):
+        lights, transforms = (
+            old.lights if lights is None else lights,
+            old.transforms if transforms is None else transforms,
+        )
+        changed = RunningClassic(old.lighting, lights, transforms, _Placed(surfaces), old.textures, old.shadows)
+        environments = run.tables.environments.copy()
         environments[run.render_pass.calls.by_kind[CLASSIC.kind]] = changed.addresses
         run.running = run.running | {CLASSIC.kind: changed}
         run.change(environments=environments)
@@ -111,7 +136,10 @@ class ClassicShaders(Shaders):
                 if texture := shared.draws[index].textures[layer_number]:
                     self._texels[texture] = memory.stored(texture.image).rows
                     self._surfaces[layer]["slot"][index] = slots.setdefault(texture, len(slots))
-        self._textures = np.array([*map(address_in, self._texels.values()), 0], np.int64)
+        self._textures = _Placed(np.array([*map(address_in, self._texels.values()), 0], np.int64))
+        self._placed_surfaces = _Placed(self._surfaces)
+        self._samplers: Samplers | None = None  # those of the last pass, which `_shadows` was made of
+        self._shadows = _Shadows()
 
     @staticmethod
     def key(render_pass: RenderPass) -> Hashable:
@@ -152,25 +180,32 @@ class ClassicShaders(Shaders):
         return of_corners, self.memory.fetched(faces.geometry(ATTRIBUTES), INPUTS, False) if faces else None
 
     def start(self, render_pass: RenderPass, rules: Rules, stand_in: StandIn) -> RunningClassic:
-        shared, samplers = required_pass(render_pass), render_pass.samplers
-        mask, maps = (samplers.get(LIGHT_MASK) or samplers.get(LIGHT_MASK_SAMPLES)), samplers.get(DEPTH_LAYERS)
-        mask_image, maps_image = mask and mask.image, maps and maps.image
+        shared = required_pass(render_pass)
+        if render_pass.samplers is not self._samplers:
+            self._samplers, self._shadows = render_pass.samplers, self._shadows_in(render_pass.samplers)
         for light in shared.lights:
-            if light.shadow == Shadow.MASK and not mask_image:
-                raise CommandError("a light takes its shadow from the light mask, which no pass draws")
-            if count := LAYERS_OF_SHADOW.get(light.shadow):
-                is_drawn = maps_image and 0 <= light.shadow_layer <= maps_image.layers - count
-                require(is_drawn, "a light takes its shadow from a depth layer that no pass draws")
+            if light.shadow:
+                _check_shadow(light, self._shadows)
+        lights = to_records(Light, shared.lights)
         return RunningClassic(
-            lighting=shared.lighting,
-            lights=to_records(Light, shared.lights),
-            surfaces=self._surfaces,
-            transforms=shared.transforms,
-            textures=self._textures,
-            depth_layers=self.memory.stored(maps_image).words if maps_image else NO_SHADOWS,
-            layer_size=maps_image.size[0] if maps_image else 1,
-            light_mask=self.memory.stored(mask_image).words if mask_image else NO_SHADOWS,
+            shared.lighting, lights, shared.transforms, self._placed_surfaces, self._textures, self._shadows
         )
+
+    def _shadows_in(self, samplers: Samplers) -> _Shadows:
+        mask, maps = (samplers.get(LIGHT_MASK) or samplers.get(LIGHT_MASK_SAMPLES)), samplers.get(DEPTH_LAYERS)
+        shadows = _Shadows()
+        if maps and maps.image:
+            shadows = _Shadows(_Placed(self.memory.stored(maps.image).words), maps.image.layers, maps.image.size[0])
+        if mask and mask.image:
+            shadows = shadows._replace(light_mask=_Placed(self.memory.stored(mask.image).words))
+        return shadows
+
+
+def _check_shadow(light: Light, shadows: _Shadows) -> None:
+    if light.shadow == Shadow.MASK and not shadows.light_mask:
+        raise CommandError("a light takes its shadow from the light mask, which no pass draws")
+    if (count := LAYERS_OF_SHADOW.get(light.shadow)) and not 0 <= light.shadow_layer <= shadows.layer_count - count:
+        raise CommandError("a light takes its shadow from a depth layer that no pass draws")
 
 
 def _needs_derivatives(surfaces: Records[Surface]) -> Array:

@@ -46,6 +46,9 @@ class _Shadows(dict[str, Sampler]):
     """The samplers of the light mask and the shadow maps. Unlike a plain dict, this can be kept weakly."""
 
 
+_NO_SHADOWS = _Shadows()
+
+
 def to_commands(frame: Frame) -> CommandList:
     shadows = _shadows_of(frame)
     passes = tuple([_render_pass(frame, each, shadows) for each in frame.passes])
@@ -80,7 +83,7 @@ def _render_pass(frame: Frame, each: Pass, shadows: _Shadows) -> RenderPass:
         Clears(colors, each.clear_depth, 0 if each.clear_stencil else None),
         each.viewport and tuple(each.viewport),  # type: ignore[arg-type]
         (each.depth_range[0], each.depth_range[1]),
-        samplers=shadows if each.draws_picture else {},
+        samplers=shadows if each.draws_picture else _NO_SHADOWS,
         shared_uniforms=each,
         uniforms=each.uniform_words,
         orders=orders,
@@ -93,7 +96,9 @@ def _render_pass(frame: Frame, each: Pass, shadows: _Shadows) -> RenderPass:
 def _calls_of(draws: DrawList) -> tuple[DrawCalls, dict[int, Array]]:
     """A draw that is only reordered keeps its call, so that an executor need not bind it again."""
     calls = DrawCalls([_calls.get(draw.original or draw) or draw_call(draw.original or draw) for draw in draws])
-    return calls, {index: np.asarray(draw.order) for index, draw in enumerate(draws) if draw.order is not None}
+    return calls, {
+        index: np.asarray(draw.order, np.int64) for index, draw in enumerate(draws) if draw.order is not None
+    }
 
 
 def draw_call(draw: Draw) -> DrawCall:
@@ -145,6 +150,8 @@ def _layer_framebuffer(shadows: _Shadows, layer: int) -> Framebuffer:
 
 def _shadows_of(frame: Frame) -> _Shadows:
     layers, has_mask = frame.layer_count, any(each.to_light_mask for each in frame.passes)
+    if not (layers or has_mask):
+        return _NO_SHADOWS
     shadows = _samplers.get(key := (*frame.size, frame.samples, frame.layer_size, layers, has_mask))
     if shadows is None:
         shadows, nearest = _Shadows(), Filtering.NEAREST

@@ -121,6 +121,15 @@ class DrawCalls(tuple[DrawCall, ...]):
         return {buffer for draw in self for buffer in draw.buffers_read}
 
     @cached_property
+    def uncuttable(self) -> set[int]:
+        """The indices of the draws whose primitives can only be drawn all together, and in their own order."""
+        return {
+            index
+            for index, draw in enumerate(self)
+            if not draw.geometry.is_plain_list or draw.feedback or draw.program.makes_primitives
+        }
+
+    @cached_property
     def has_second_source(self) -> bool:
         return any(draw.state.blend.has_second_source for draw in self)
 

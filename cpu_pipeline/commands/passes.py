@@ -16,6 +16,8 @@ from .images import Image, Slice
 from .limits import LARGEST_VIEWPORT_REACH, MOST_OUTPUTS, MOST_PRIMITIVES, CommandError, require
 from .samplers import Sampler, check_views
 
+FEW_RUNS = 16  # up to here plain Python checks them more quickly than NumPy
+
 Area = tuple[int, int, int, int]  # left, bottom, width, height
 Color = tuple[float, float, float, float]
 
@@ -183,27 +185,35 @@ class RenderPass:
         return is_cleared or any(draw.state.depth_write or draw.state.stencil.enabled for draw in self.draws)
 
     def _check_parts(self) -> None:
+        calls = self.calls
         for index, order in self.orders.items():
-            require(0 <= index < len(self.draws) and self._can_be_cut(index), "only a plain list can be reordered")
-            require(order.ndim == 1 and order.dtype.kind in "iu", "an order is one row of whole numbers")
-            count = self.draws[index].geometry.primitive_count
-            require(not len(order) or 0 <= order.min() <= order.max() < count, "an order names no primitive")
+            require(0 <= index < len(calls) and index not in calls.uncuttable, "only a plain list can be reordered")
+            require(order.ndim == 1 and _is_of_large_integers(order), "an order is one row of 32 or 64-bit integers")
+            require(_largest_unsigned(order) < calls[index].geometry.primitive_count, "an order names no primitive")
         if self.runs is None or self.runs.shape == (0, 3):
             return
-        require(self.runs.ndim == 2 and self.runs.shape[1] == 3 and self.runs.dtype.kind == "i", "a run is 3 integers")
-        require(self.runs.min() >= 0 and self.runs[:, 0].max() < len(self.draws), "a run names no draw")
         require(
-            self.runs.max() <= MOST_PRIMITIVES and self.runs[:, 2].sum() <= MOST_PRIMITIVES, "the runs are too long"
+            self.runs.ndim == 2 and self.runs.shape[1] == 3 and _is_of_large_integers(self.runs), "a run is 3 integers"
         )
+        require(not calls.runs_shaders_early, "a pass with a geometry shader or with feedback cannot have runs")
+        if len(self.runs) <= FEW_RUNS:
+            self._check_runs_one_by_one(self.runs.tolist())
+            return
+        require(_largest_unsigned(self.runs) <= MOST_PRIMITIVES, "a run is negative, or too long")
         draws, firsts, counts = self.runs.T
+        require(draws.max() < len(calls), "a run names no draw")
+        require(counts.sum() <= MOST_PRIMITIVES, "the runs are too long")
         wholes = self._whole_runs[draws, 2]
         require((firsts + counts <= wholes).all(), "a run goes past the end of its draw")
-        require(all(map(self._can_be_cut, set(draws[counts < wholes].tolist()))), "only a plain list can be cut")
-        require(not self.calls.runs_shaders_early, "a pass with a geometry shader or with feedback cannot have runs")
+        if calls.uncuttable:
+            require(calls.uncuttable.isdisjoint(draws[counts < wholes].tolist()), "only a plain list can be cut")
 
-    def _can_be_cut(self, index: int) -> bool:
-        draw = self.draws[index]
-        return draw.geometry.is_plain_list and not (draw.feedback or draw.program.makes_primitives)
+    def _check_runs_one_by_one(self, runs: list[list[int]]) -> None:
+        for index, first, count in runs:
+            require(0 <= index < len(self.draws), "a run names no draw")
+            whole = len(self.orders[index]) if index in self.orders else self.draws[index].geometry.primitive_count
+            require(min(first, count) >= 0 and first + count <= whole, "a run goes past the end of its draw")
+            require(count == whole or index not in self.calls.uncuttable, "only a plain list can be cut")
 
     @property
     def calls(self) -> DrawCalls:
@@ -237,6 +247,15 @@ class RenderPass:
 
 
 NO_SAMPLER = Sampler()
+
+
+def _is_of_large_integers(numbers: Array) -> bool:
+    return numbers.dtype.kind in "iu" and numbers.itemsize >= 4
+
+
+def _largest_unsigned(numbers: Array) -> int:
+    """Read as unsigned, a negative number is larger than any other. An empty array gives -1."""
+    return int(numbers.view(f"u{numbers.itemsize}").max()) if numbers.size else -1
 
 
 def _is_in_reach(area: Area) -> bool:

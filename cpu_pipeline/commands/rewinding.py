@@ -23,7 +23,7 @@ class Rewinder(Generic[Copy]):
 
     def begin(self, commands: CommandList) -> None:
         """Call this before each run. A list that needs nothing of earlier ones leaves the copies as they are."""
-        if not commands.carried:
+        if commands.starts_afresh or not commands.carried:
             return
         if commands.identity is not self._identity:
             self._identity, self._copies = commands.identity, {}

@@ -98,7 +98,7 @@ def _nudge_classic_shading(run: PassRun, nudge: Nudge) -> None:
             layer["v_row"][index, 2] += np.float64(nudge.texel[1] / height)
     surfaces["alpha_reference"] += nudge.threshold / 255
     lights["cos_cutoff"] += nudge.threshold * 1e-6
-    steps = (*np.divide(nudge.shadow_texel, uniforms.layer_size), nudge.threshold * 4 / DEPTH_STEPS)
+    steps = (*np.divide(nudge.shadow_texel, uniforms.shadows.layer_size), nudge.threshold * 4 / DEPTH_STEPS)
     for axis, step in enumerate(steps):
         lights["shadow_projection"][:, axis] += 2 * step * lights["shadow_projection"][:, 3]
     transforms = uniforms.transforms.copy()

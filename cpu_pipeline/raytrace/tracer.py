@@ -153,7 +153,10 @@ class RayTracer(Pipeline):
         if uniforms := uniforms_in(run):  # a pass that only clears has none
             lit = np.isin(uniforms.surfaces["shading"], (Shading.FLAT, Shading.GOURAUD, Shading.PHONG))
             receives = lit & (traits["receives"] != 0) & (lights["shadow"] == Shadow.TRACED).any()
-            surfaces, textures = changed(uniforms.surfaces, receives_shadows=receives, affine=False), uniforms.textures
+            surfaces, textures = (
+                changed(uniforms.surfaces, receives_shadows=receives, affine=False),
+                uniforms.textures.array,
+            )
             change_uniforms(run, surfaces=surfaces)
         bindings = changed(run.tables.bindings, wants_weights=False)
         rows = bindings["varyings"][:, 0]

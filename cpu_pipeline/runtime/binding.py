@@ -1,7 +1,7 @@
 """Lays a pass's draws out as the flat records that the kernels read."""
 
+import copy
 import dataclasses
-import functools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ from .programs import Shaders
 NO_ORDER = np.empty(0, np.int32)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class BoundDraws:
     """All of a pass that a moving camera leaves as it is."""
 
@@ -33,31 +33,13 @@ class BoundDraws:
     fetched: list[Fetched]  # for each span; the records hold only their addresses
     order: Array = dataclasses.field(default_factory=lambda: NO_ORDER)
 
-    @functools.cached_property
-    def workspace(self) -> Cache:
-        """Holds the arrays that the steps were last given, for each pass that has these draws."""
-        return Cache()
-
-    @functools.cached_property
-    def span_ends(self) -> Array:
-        return np.array(self.spans["end"], np.int64)
-
-    @functools.cached_property
-    def vertex_count(self) -> int:
-        return int(self.span_ends[-1]) if len(self.spans) else 0
-
-    @functools.cached_property
-    def varying_rows(self) -> int:
-        return int(self.bindings["vertex_rows"].max(initial=0))
-
-    @functools.cached_property
-    def has_outlines(self) -> bool:
-        """Whether a triangle may become three lines or three points."""
-        return bool(self.states["polygon"].any())
-
-    @functools.cached_property
-    def discards_primitives(self) -> bool:
-        return bool(self.states["discards_primitives"].any())
+    def __post_init__(self) -> None:
+        self.span_ends = np.array(self.spans["end"], np.int64)
+        self.vertex_count = int(self.span_ends[-1]) if len(self.spans) else 0
+        self.varying_rows = int(self.bindings["vertex_rows"].max(initial=0))
+        self.has_outlines = bool(self.states["polygon"].any())  # a triangle may become three lines or three points
+        self.discards_primitives = bool(self.states["discards_primitives"].any())
+        self.workspace = Cache()  # holds the arrays that the steps were last given, for each pass with these draws
 
 
 def bind_draws(render_pass: RenderPass, kinds: Iterable[Shaders], emitted: Mapping[int, Fetched]) -> BoundDraws:
@@ -139,10 +121,14 @@ def _spans(fetched: list[Fetched], with_faces: list[int], bindings: Records[Bind
 def with_orders(bound: BoundDraws, orders: Mapping[int, Array]) -> BoundDraws:
     if not orders:
         return bound
-    bindings = bound.bindings.copy()
-    bindings["order"][list(orders)] = np.cumsum([0, *map(len, orders.values())])[:-1]
+    bindings, start = bound.bindings.copy(), 0
+    starts = bindings["order"]
+    for index, order in orders.items():
+        starts[index], start = start, start + len(order)
     order = np.concatenate(list(orders.values()), dtype=np.int32, casting="unsafe")
-    return dataclasses.replace(bound, order=order, bindings=bindings)
+    reordered = copy.copy(bound)  # it keeps all that has been worked out of the spans and the states
+    reordered.bindings, reordered.order, reordered.workspace = bindings, order, Cache()
+    return reordered
 
 
 def only_draws(bound: BoundDraws, bindings: Records[Binding], wanted: Array) -> BoundDraws:

@@ -33,6 +33,16 @@ class _Kept:
 
     shaders: dict[str, Shaders]  # by the kind of program
     bound: BoundDraws | None = None
+    reordered: tuple[object, BoundDraws] | None = None  # the last orders that a pass has had, with their result
+
+    def bound_for(self, render_pass: RenderPass) -> BoundDraws:
+        if self.bound is None:
+            self.bound = bind_draws(render_pass, self.shaders.values(), {})
+        if not render_pass.orders:
+            return self.bound
+        if self.reordered is None or self.reordered[0] is not render_pass.orders:
+            self.reordered = render_pass.orders, with_orders(self.bound, render_pass.orders)
+        return self.reordered[1]
 
 
 def _no_stand_in(_program: Program) -> None:
@@ -68,7 +78,11 @@ class Preparer:
         for kind, each in running.items():
             environments[kept.shaders[kind].indices if len(running) > 1 else slice(None)] = each.addresses
         runs = []
-        for one_layer, bound, schedule in self._bound_layers(render_pass, kept, running):
+        if render_pass.calls.runs_shaders_early or render_pass.framebuffer.is_layered:
+            layers = list(self._bound_layers(render_pass, kept, running))
+        else:
+            layers = [(render_pass, kept.bound_for(render_pass), render_pass.schedule)]
+        for one_layer, bound, schedule in layers:
             if bound.discards_primitives:
                 schedule = schedule[bound.states["discards_primitives"][schedule[:, 0]] == 0]
             tables = Tables(setup_of(conditions_of(one_layer, rules)), bound.bindings, bound.states, environments)
@@ -110,10 +124,6 @@ class Preparer:
         """Give the pass for each layer, with its draws and their schedule. Only a geometry shader picks a layer."""
         framebuffer = render_pass.framebuffer
         emitted = {index: made for each in running.values() for index, made in each.emitted.items()}
-        if not (emitted or framebuffer.is_layered):
-            kept.bound = kept.bound or bind_draws(render_pass, kept.shaders.values(), {})
-            yield render_pass, with_orders(kept.bound, render_pass.orders), render_pass.schedule
-            return
         for layer in range(framebuffer.layer_count):
             vertices = {
                 index: _in_layer(*made, layer if framebuffer.is_layered else None) for index, made in emitted.items()

@@ -40,7 +40,7 @@ class Binding:
     vertex_shader: Long  # the addresses of two units, whose prototypes are in shaders.py
     fragment_shader: Long
     indices: Long  # the address of each primitive's vertices
-    varyings: Annotated[Array, "i8", (ROW_WORDS,)]  # the rows that its fragments read
+    varyings: Annotated[Array, "i8", (ROW_WORDS,)]  # the rows that its fragments read, up to the first word of 0
     vertex_rows: int  # of varyings, that its vertex shader may write
     corners: int  # vertices to a primitive
     per_instance: int  # primitives

@@ -56,16 +56,21 @@ def blend_factor(factor: int, colors: Blending) -> Vec:
 
 
 @kernel
-def weighted(colors: Blending, color: Vec, factor: Vec) -> Vec:
-    product = color * factor * (1.0 / colors.one)
-    return rint(product) if colors.is_rounded else product
+def weighted(color: Vec, factor: Vec, one: float, is_rounded: bool) -> Vec:
+    product = color * factor * (1.0 / one)
+    return rint(product) if is_rounded else product
 
 
 @kernel
-def over(colors: Blending) -> Vec:
-    """The usual blend: the source covers the destination by the share that its alpha says."""
-    alpha = colors.source[3]
-    return weighted(colors, colors.source, alpha) + weighted(colors, colors.destination, colors.one - alpha)
+def is_over(function: BlendFunction) -> bool:
+    is_sum = function.equation == Equation.ADD
+    return is_sum and function.source == Factor.SRC_ALPHA and function.destination == Factor.ONE_MINUS_SRC_ALPHA
+
+
+@kernel
+def over(source: Vec, destination: Vec) -> Vec:
+    """The usual blend, in whole levels: the source covers the destination by the share that its alpha says."""
+    return weighted(source, source[3], 255.0, True) + weighted(destination, 255.0 - source[3], 255.0, True)
 
 
 @kernel
@@ -75,11 +80,8 @@ def blended(function: BlendFunction, colors: Blending) -> Vec:
         return minimum(colors.source, colors.destination)
     if function.equation == Equation.MAX:
         return maximum(colors.source, colors.destination)
-    is_sum = function.equation == Equation.ADD
-    if is_sum and function.source == Factor.SRC_ALPHA and function.destination == Factor.ONE_MINUS_SRC_ALPHA:
-        return over(colors)
-    new = weighted(colors, colors.source, blend_factor(function.source, colors))
-    old = weighted(colors, colors.destination, blend_factor(function.destination, colors))
-    if is_sum:
+    new = weighted(colors.source, blend_factor(function.source, colors), colors.one, colors.is_rounded)
+    old = weighted(colors.destination, blend_factor(function.destination, colors), colors.one, colors.is_rounded)
+    if function.equation == Equation.ADD:
         return new + old
     return new - old if function.equation == Equation.SUBTRACT else old - new

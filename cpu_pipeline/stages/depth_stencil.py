@@ -1,6 +1,7 @@
 """The stencil test and the depth test."""
 
 from ..commands.state import Compare, State, StencilOp, StencilTest
+from ..compiler.arrays import float32
 from ..compiler.kernel import kernel
 from ..compiler.lanes import (
     ALL_LANES,
@@ -17,7 +18,7 @@ from ..compiler.lanes import (
     to_float,
     unpack_mask,
 )
-from ..compiler.vectors import clamp, maximum, minimum, saturate
+from ..compiler.vectors import clamp, maximum, minimum
 from .bindings import Setup
 from .coverage import Coverage
 from .layout import BLOCK, Fragments, Primitive, Supplied, Target
@@ -74,9 +75,14 @@ def depth_at(
 
 
 @kernel
-def stored_depth(setup: Setup, state: State, depth: Lanes) -> Lanes:
+def depth_limits(setup: Setup, state: State) -> tuple[float32, float32]:
+    return (setup.depth_range[0], setup.depth_range[1]) if state.depth_clamp else (float32(0), float32(1))
+
+
+@kernel
+def stored_depth(setup: Setup, depth: Lanes, limits: tuple[float32, float32]) -> Lanes:
     """Round depths as the buffer would store them."""
-    depth = clamp(depth, setup.depth_range[0], setup.depth_range[1]) if state.depth_clamp else saturate(depth)
+    depth = clamp(depth, limits[0], limits[1])
     if setup.depth_steps == 1:
         return depth
     return floor(depth * setup.depth_steps) if setup.rules.truncated_depth else rint(depth * setup.depth_steps)
@@ -89,6 +95,7 @@ def reference_of(test: StencilTest) -> int:
 
 @kernel
 def apply_stencil_op(op: int, test: StencilTest, stored: Lanes, where: int) -> Lanes:
+    """Only the lowest eight bits of the result count."""
     if op == StencilOp.KEEP:
         return stored
     if op == StencilOp.INCR_WRAP:
@@ -103,7 +110,7 @@ def apply_stencil_op(op: int, test: StencilTest, stored: Lanes, where: int) -> L
         changed = maximum(stored - 1, 0)
     else:
         changed = (stored & 0) + (reference_of(test) if op == StencilOp.REPLACE else 0)
-    return select(unpack_mask(where), stored ^ ((stored ^ changed) & (test.write_mask & 255)), stored)
+    return select(unpack_mask(where), changed, stored)
 
 
 @kernel
@@ -117,9 +124,10 @@ def depth_stencil_test(state: State, back: int, target: Target, start: int, dept
         admitted = mask & passes(test.compare, reference_of(test) & test.read_mask, stored & test.read_mask)
         survivors &= admitted
         ops = stencil.back if back else stencil.front
-        stored = apply_stencil_op(ops.stencil_fail, test, stored, mask & ~admitted)
-        stored = apply_stencil_op(ops.depth_fail, test, stored, admitted & ~survivors)
-        store(target.stencil, start, apply_stencil_op(ops.depth_pass, test, stored, survivors))
+        changed = apply_stencil_op(ops.stencil_fail, test, stored, mask & ~admitted)
+        changed = apply_stencil_op(ops.depth_fail, test, changed, admitted & ~survivors)
+        changed = apply_stencil_op(ops.depth_pass, test, changed, survivors)
+        store(target.stencil, start, stored ^ ((stored ^ changed) & (test.write_mask & 255)))
     if state.depth_write:
         store_where(unpack_mask(survivors), target.depth, start, depth)
     return survivors

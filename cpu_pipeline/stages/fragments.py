@@ -16,10 +16,10 @@ from ..compiler.vectors import load3, load4
 from .bindings import Binding, Setup, Tables, Timing
 from .centroid import interpolate_at_centroids
 from .coverage import Coverage, covered, note_covered, sample_count
-from .depth_stencil import block_start, depth_at, depth_stencil_test, stored_depth, window_depth
+from .depth_stencil import block_start, depth_at, depth_limits, depth_stencil_test, stored_depth, window_depth
 from .interpolate import interpolate, perspective_weights, row_at_vertices, window_weights, write_facts
 from .layout import Batch, Primitive, Primitives, Target
-from .merge import merge_color
+from .merge import merge_color, way_of_merging
 from .outputs import merge_outputs
 from .shaders import NEW_DEPTH, OUT_COLOR, Block, ShaderCall, call_for, call_fragment_shader
 
@@ -101,9 +101,12 @@ def merge_one_color(setup: Setup, state: State, buffer: Array, batch: Batch, fir
     primitive, lane = batch.fragments[first].primitive, lowest_bit(batch.fragments[first].mask)
     shaded = batch.blocks[0].varyings[OUT_COLOR:]
     color = stack(shaded[0, lane], shaded[1, lane], shaded[2, lane], shaded[3, lane])
+    way = way_of_merging(state.blend, setup)
     while first < end and batch.fragments[first].primitive == primitive:
         fragments, first = batch.fragments[first], first + 1
-        merge_color(state.blend, setup, buffer, block_start(setup, fragments.x, fragments.y), color, fragments.mask)
+        merge_color(
+            way, state.blend, setup, buffer, block_start(setup, fragments.x, fragments.y), color, fragments.mask
+        )
     return first
 
 
@@ -129,7 +132,9 @@ def late_tests(
         else:
             depth = depth_at(setup, primitive, fragments, primitives.supplied, coverage, sample)
         start = sample * setup.plane + block.start
-        mask = depth_stencil_test(state, primitive.back, target, start, stored_depth(setup, state, depth), mask)
+        mask = depth_stencil_test(
+            state, primitive.back, target, start, stored_depth(setup, depth, depth_limits(setup, state)), mask
+        )
         note_covered(coverage, block.fragments, sample, mask)
         pixels |= mask
     block.mask = pixels
@@ -172,14 +177,16 @@ def shade(
         if is_plain:
             first = merge_one_color(setup, state, target.color, batch, first, count)
             continue
+        way, merges_plainly = way_of_merging(state.blend, setup), binding.merges_plainly
+        is_tested_late, samples = binding.timing == Timing.BEFORE_TESTS, sample_count(setup, coverage)
         for index in range(len(blocks)):
             block = blocks[index]
-            if binding.timing == Timing.BEFORE_TESTS:  # the shader had to have its say first
+            if is_tested_late:  # the shader had to have its say first
                 late_tests(call, state, primitives, target, batch, coverage, block)
-            for sample in range(sample_count(setup, coverage) if state.color_write else 0):
+            for sample in range(samples if state.color_write else 0):
                 start, mask = sample * setup.plane + block.start, samples_to_merge(coverage, first, block, sample)
-                if mask and binding.merges_plainly:
-                    merge_color(state.blend, setup, target.color, start, load4(block.varyings, OUT_COLOR, 0), mask)
+                if mask and merges_plainly:
+                    merge_color(way, state.blend, setup, target.color, start, load4(block.varyings, OUT_COLOR, 0), mask)
                 elif mask:
                     merge_outputs(call, state, target.outputs, block, start, mask)
             first = block.fragments + 1

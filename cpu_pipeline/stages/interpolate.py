@@ -94,6 +94,8 @@ def interpolate(
     columns = vertex_columns(primitive)
     for word in range(ROW_WORDS):
         rows = binding.varyings[word]
+        if not rows:
+            break
         while rows:
             row = word * ROWS_IN_WORD + lowest_bit(rows)
             rows &= rows - 1

@@ -14,11 +14,13 @@ from ..compiler.lanes import (
     unpack_mask,
     vec,
 )
-from ..compiler.vectors import clamp, saturate
+from ..compiler.vectors import clamp, minimum, saturate
 from ..texturing.rgba8 import unpack_color
 from ..texturing.srgb import to_display, to_linear
 from .bindings import Setup
-from .blend import Blending, blended
+from .blend import Blending, blended, is_over, over
+
+REPLACING, OVER_IN_BYTES, ANY_WAY = range(3)
 
 
 @kernel
@@ -48,11 +50,26 @@ def in_levels(blend: Blend, rules: Rules, is_srgb: int, source: Vec, second: Vec
 
 
 @kernel
-def merge_color(blend: Blend, setup: Setup, buffer: Array, start: int, color: Vec, mask: int) -> None:
+def way_of_merging(blend: Blend, setup: Setup) -> int:
+    """Work out once, for many blocks, whether one of the two usual ways will do."""
+    if setup.is_srgb:
+        return ANY_WAY
+    if not blend.enabled:
+        return REPLACING
+    return OVER_IN_BYTES if is_over(blend.of_color) and setup.rules.blend_in_bytes else ANY_WAY
+
+
+@kernel
+def merge_color(way: int, blend: Blend, setup: Setup, buffer: Array, start: int, color: Vec, mask: int) -> None:
     levels = saturate(color) * 255.0
-    if blend.enabled:
-        colors = in_levels(
-            blend, setup.rules, setup.is_srgb, levels, levels, stored_levels(setup.is_srgb, buffer, start)
-        )
-        levels = clamp(blended(blend.of_color, colors), 0.0, 255.0)
-    store_where(unpack_mask(mask), buffer, start, to_stored(setup.is_srgb, levels))
+    if way == REPLACING:
+        words = pack_color(levels)
+    elif way == OVER_IN_BYTES:
+        words = pack_color(minimum(over(rint(levels), unpack_color(load(buffer, start))), 255.0))
+    else:
+        if blend.enabled:
+            stored = stored_levels(setup.is_srgb, buffer, start)
+            colors = in_levels(blend, setup.rules, setup.is_srgb, levels, levels, stored)
+            levels = clamp(blended(blend.of_color, colors), 0.0, 255.0)
+        words = to_stored(setup.is_srgb, levels)
+    store_where(unpack_mask(mask), buffer, start, words)

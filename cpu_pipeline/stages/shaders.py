@@ -34,7 +34,8 @@ class Block:
     start: int  # where the block begins in a buffer
     mask: int  # a bit for each pixel that is covered; the others are shaded only to give derivatives
     fragments: int  # in the thread's batch, the last Fragments that lie in it
-    padding: Annotated[Array, "i4", (LANES - 5,)]  # so that the next block's rows begin on cache lines too
+    # It fills an odd number of whole cache lines, so that the same rows of several blocks do not evict each other.
+    padding: Annotated[Array, "i4", (2 * LANES - 5,)]
 
 
 class VertexRange(NamedTuple):

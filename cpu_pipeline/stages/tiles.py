@@ -13,7 +13,7 @@ from ..compiler.lanes import (
 from .bindings import Tables, Timing
 from .clear import clear_tile, mark_drawn
 from .coverage import Coverage, covered, find_fragments, note_covered, sample_count
-from .depth_stencil import block_start, depth_at, depth_stencil_test, stored_depth
+from .depth_stencil import block_start, depth_at, depth_limits, depth_stencil_test, stored_depth
 from .fragments import shade_batch, shade_multisampled_batch
 from .layout import BLOCK, BLOCKS_IN_TILE, TILE, Batch, Bins, Primitive, Primitives, Supplied, Target
 from .raster import pattern_mask, set_fragments
@@ -38,7 +38,7 @@ def early_tests(
     """Test fresh Fragments before they cost any shading. Gives the end of those that are to be shaded in turn."""
     setup, binding, state = tables.setup[0], tables.bindings[primitive.draw], tables.states[primitive.draw]
     timing, is_patterned, samples = binding.timing, binding.pattern.is_used, sample_count(setup, coverage)
-    count = first
+    count, limits = first, depth_limits(setup, state)
     for index in range(first, end):
         fragments, pixels = batch.fragments[index], 0
         x, y = fragments.x, fragments.y
@@ -48,7 +48,7 @@ def early_tests(
             if samples > 1 and not state.sample_mask >> sample & 1:
                 mask = 0
             if mask and timing != Timing.BEFORE_TESTS:
-                depth = stored_depth(setup, state, depth_at(setup, primitive, fragments, supplied, coverage, sample))
+                depth = stored_depth(setup, depth_at(setup, primitive, fragments, supplied, coverage, sample), limits)
                 start = sample * setup.plane + block_start(setup, x, y)
                 mask = depth_stencil_test(state, primitive.back, target, start, depth, mask)
                 if timing == Timing.DEFERRED:

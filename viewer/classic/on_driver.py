@@ -9,15 +9,18 @@ import numpy as np
 from cpu_pipeline import Draw, Light, Lighting, Mesh, Pass, State
 from cpu_pipeline.classic.program import ATTRIBUTES, LIGHT_MASK_SAMPLES
 from cpu_pipeline.classic.to_commands import required_pass
+from cpu_pipeline.classic.transforms import Transforms
 from cpu_pipeline.commands import Attribute, Buffer, Geometry, RenderPass
 from cpu_pipeline.commands.state import Cull, Polygon
-from cpu_pipeline.compiler.records import to_records
+from cpu_pipeline.compiler.records import record_type, to_records
 
 from ..gpu.programs import PRIMITIVE_WORK, DriverDraw, DriverProgram, DriverShaders
 from ..gpu.raw import RawGL
 from .preamble import modes_of
 from .variants import FACE_CENTRE, CompiledVariant, PassModes, Variant, variant_of
 
+TRANSFORM_BYTES = record_type(Transforms).itemsize
+TRANSFORM_VECTORS = TRANSFORM_BYTES // 16 + 1
 MOST_PROGRAMS = 96
 PIXEL_WORK = 300  # instructions for each sample, as the Pacer counts them
 
@@ -30,8 +33,8 @@ class _PassUniforms:
         self.shared: Pass = required_pass(render_pass)
         self.lighting = to_records(Lighting, [self.shared.lighting]).tobytes()
         self.lights = to_records(Light, self.shared.lights).tobytes()
-        self.transforms = self.shared.transforms.tobytes()
-        self.stride = self.shared.transforms.itemsize
+        self._padded = np.frombuffer(self.shared.transforms.tobytes() + bytes(16), np.uint8)
+        self.transforms: int = self._padded.ctypes.data  # the address of the first draw's
         is_mask_multisampled = LIGHT_MASK_SAMPLES in render_pass.samplers
         self.modes = PassModes(modes_of(Lighting, self.lighting), modes_of(Light, self.lights), is_mask_multisampled)
 
@@ -51,7 +54,7 @@ class ClassicShaders(DriverShaders):
         draw = uniforms.shared.draws[index]
         if not (last and last[1] is is_in_use and _are_copies(draw, last[0])):
             last = self._last = draw, *self._prepare(uniforms, index)
-        last[1].write("transforms", uniforms.transforms[index * uniforms.stride : (index + 1) * uniforms.stride])
+        self._gl.Uniform4fv(last[1].transforms, TRANSFORM_VECTORS, uniforms.transforms + index * TRANSFORM_BYTES)
         return last[2]
 
     def _prepare(self, uniforms: _PassUniforms, index: int) -> tuple[CompiledVariant, DriverDraw]:

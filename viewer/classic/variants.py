@@ -82,9 +82,8 @@ class CompiledVariant(DriverProgram):
             self.add_input(name, name)
         for name, kind in SAMPLERS.items():
             self.add_sampler(name, name, kind)
-        self._arrays = {
-            name: self.location_of(f"{name}_data") for name in ("surface", "lighting", "lights", "transforms")
-        }
+        self._arrays = {name: self.location_of(f"{name}_data") for name in ("surface", "lighting", "lights")}
+        self.transforms = self.location_of("transforms_data")
         self._written: dict[str, bytes] = {}
 
     def write(self, name: str, records: bytes) -> None:

@@ -104,10 +104,11 @@ class GpuExecutor:
         bind_framebuffer(self._gl, framebuffer, memory.texture)
         drawer = PassDrawer(self._gl, render_pass, pacer, self._vertices, self._units, memory.buffers)
         drawer.begin()
+        shaders = {kind: self._shaders_for(kind) for kind in render_pass.calls.by_kind}
         for index, first, count in render_pass.schedule.tolist():
             self._draws_done += 1
             if count:
-                drawer.draw(index, range(first, first + count), self._shaders_for)
+                drawer.draw(index, first, count, shaders[render_pass.draws[index].program.kind])
         self._units.unbind_all()
         if framebuffer.resolve and framebuffer.plain_color:
             memory.blit(framebuffer.plain_color, framebuffer.resolve)

@@ -1,5 +1,6 @@
 """Makes the draws of one render pass. Every kind of program takes this one path."""
 
+import functools
 from collections.abc import Callable
 
 from cpu_pipeline.commands import BufferRange, DrawCall, Geometry, RenderPass, Sampler
@@ -36,6 +37,9 @@ class PassDrawer:
         self._last: DriverDraw | None = None
         self._reordered: dict[int, Geometry] = {}  # by the draws' indices
         self._samplers: dict[int, Sampler] = {}  # by unit
+        # These three belong to the last draw.
+        self._submit: Callable[[int, int], object] = lambda _first, _count: None
+        self._primitive_work = self._pixel_work = 0.0
 
     def begin(self) -> None:
         self._gl.Viewport(*self._pass.area)
@@ -43,56 +47,56 @@ class PassDrawer:
         self._set_scissor(self._viewport)
         clear(self._gl, self._pass.framebuffer, self._pass.clears)
 
-    def draw(self, index: int, primitives: range, shaders_for: Callable[[str], DriverShaders]) -> None:
-        call, last = self._pass.draws[index], self._last
-        draw = shaders_for(call.program.kind).use(self._pass, index, last and last.program)
+    def draw(self, index: int, first: int, count: int, shaders: DriverShaders) -> None:
+        last = self._last
+        draw = shaders.use(self._pass, index, last and last.program)
         if index in self._pass.orders:
             if index not in self._reordered:
                 self._reordered[index] = reordered(draw.geometry, self._pass.orders[index])
             draw = draw._replace(geometry=self._reordered[index])
-        if draw is not last:
-            self._set_up(draw, last)
-        for unit, (name, kind) in enumerate(draw.program.samplers.items()):
-            sampler = self._pass.sampler_of(call, name)
-            if not (last and draw.program is last.program and self._samplers[unit] == sampler):
-                self._units.bind(unit, kind, sampler)
-                self._samplers[unit] = sampler
-        self._last = draw
         if draw is last:
-            self._draw_in_parts(call, draw, primitives)
+            self._draw_in_parts(first, count)
             return
+        self._set_up(self._pass.draws[index], draw, last)
         raise_noted_error(self._gl.context)  # which also forgets the harmless ones
-        self._draw_in_parts(call, draw, primitives)
+        self._draw_in_parts(first, count)
         raise_noted_error(self._gl.context, after_draw=True)
 
-    def _set_up(self, draw: DriverDraw, last: DriverDraw | None) -> None:
-        if not (last and draw.program is last.program and draw.geometry is last.geometry):
+    def _set_up(self, call: DrawCall, draw: DriverDraw, last: DriverDraw | None) -> None:
+        last = last if last and last.program is draw.program else None
+        if not (last and draw.geometry is last.geometry):
             self._vertices.connect(draw.geometry, draw.program)
-        if not (last and draw.program is last.program and draw.state is last.state):
+        if not (last and draw.state is last.state):
             set_state(self._gl, draw.state, draw.program, len(self._pass.framebuffer.colors))
             self._area = _overlap(draw.state.scissor, self._viewport) if draw.state.scissor else self._viewport
             self._set_scissor(self._area)
+        for unit, (name, kind) in enumerate(draw.program.samplers.items()):
+            sampler = self._pass.sampler_of(call, name)
+            if not (last and self._samplers[unit] == sampler):
+                self._units.bind(unit, kind, sampler)
+                self._samplers[unit] = sampler
+        self._last, self._submit = draw, self._vertices.drawer(draw.geometry)
+        if call.feedback and all(each.size >= 4 for each in call.feedback):
+            self._submit = functools.partial(self._feed_back, call, self._submit)
+        self._primitive_work = draw.primitive_work if draw.geometry.is_plain_list else 0
+        self._pixel_work = draw.pixel_work
 
-    def _draw_in_parts(self, call: DrawCall, draw: DriverDraw, primitives: range) -> None:
+    def _draw_in_parts(self, first: int, count: int) -> None:
         area, pacer = self._area, self._pacer
-        primitive_work = draw.primitive_work if draw.geometry.is_plain_list else 0
-        if pacer.takes_whole(len(primitives) * primitive_work, area[2] * area[3] * draw.pixel_work):
-            self._submit(call, draw, primitives)
+        if pacer.takes_whole(count * self._primitive_work, area[2] * area[3] * self._pixel_work):
+            self._submit(first, count)
             return
-        for run in pacer.runs(len(primitives), primitive_work, lambda _start, length: length):
-            for part in pacer.areas(area, draw.pixel_work) if min(area[2:]) else ():
+        for run in pacer.runs(count, self._primitive_work, lambda _start, length: length):
+            for part in pacer.areas(area, self._pixel_work) if min(area[2:]) else ():
                 self._set_scissor(part)
-                self._submit(call, draw, primitives[run.start : run.stop])
+                self._submit(first + run.start, len(run))
         self._set_scissor(area)
 
-    def _submit(self, call: DrawCall, draw: DriverDraw, primitives: range) -> None:
-        if not (call.feedback and all(each.size >= 4 for each in call.feedback)):
-            self._vertices.draw(draw.geometry, primitives)
-            return
+    def _feed_back(self, call: DrawCall, submit: Callable[[int, int], object], first: int, count: int) -> None:
         for binding, target in enumerate(call.feedback):
             self._bind_feedback(binding, target)
         self._gl.BeginTransformFeedback(LISTS[call.program.corners_drawn(call)])
-        self._vertices.draw(draw.geometry, primitives)
+        submit(first, count)
         self._gl.EndTransformFeedback()
 
     def _bind_feedback(self, binding: int, target: BufferRange) -> None:

@@ -97,4 +97,7 @@ class DriverShaders(ABC):
 
     @abstractmethod
     def use(self, render_pass: RenderPass, index: int, is_in_use: DriverProgram | None) -> DriverDraw:
-        """Put a draw's program into use, with all its uniforms. `is_in_use` is the one that this pass has used last."""
+        """Put a draw's program into use, with all its uniforms. `is_in_use` is the one that this pass has used last.
+
+        Giving the very same result as before says that nothing but the uniforms has changed.
+        """

@@ -1,6 +1,7 @@
 """Connects a draw's attributes to its program's inputs, and has the driver draw its primitives."""
 
 import weakref
+from collections.abc import Callable
 
 import numpy as np
 
@@ -56,18 +57,21 @@ class VertexArray:
         gl.EnableVertexAttribArray(location)
         self._enabled.append(location)
 
-    def draw(self, geometry: Geometry, primitives: range) -> None:
-        """Draw the geometry that is connected. Only of a plain list can that be fewer than all its primitives."""
-        start, count = 0, geometry.count
-        if geometry.is_plain_list:
-            vertices = geometry.topology.vertices
-            start, count = primitives.start * vertices, len(primitives) * vertices
+    def drawer(self, geometry: Geometry) -> Callable[[int, int], object]:
+        """Give a function that draws the connected geometry from a first primitive on, given that and their count.
+
+        Only of a plain list can it draw fewer than all.
+        """
+        gl, topology, first, instances = self._gl, int(geometry.topology), geometry.first, geometry.instances
+        step, whole = (geometry.topology.vertices, 0) if geometry.is_plain_list else (0, geometry.count)
         if geometry.indices is None:
-            self._gl.DrawArraysInstanced(geometry.topology, geometry.first + start, count, geometry.instances)
-            return
-        size = geometry.indices.itemsize
-        self._gl.DrawElementsInstancedBaseVertex(
-            geometry.topology, count, GL.NUMBER_TYPES[f"u{size}"], start * size, geometry.instances, geometry.first
+            return lambda start, count: gl.DrawArraysInstanced(
+                topology, first + start * step, whole or count * step, instances
+            )
+        size, draw_elements = geometry.indices.itemsize, gl.DrawElementsInstancedBaseVertex
+        number = GL.NUMBER_TYPES[f"u{size}"]
+        return lambda start, count: draw_elements(
+            topology, whole or count * step, number, start * step * size, instances, first
         )
 
 

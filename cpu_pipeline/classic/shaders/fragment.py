@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...commands.state import Compare
 from ...compiler.arrays import Array
 from ...compiler.kernel import kernel, unit
 from ...compiler.lanes import FloatLanes, Lanes, Vec, Vec3, load, splat, stack, vec
@@ -130,4 +131,5 @@ def fragment_shader(call: ShaderCall, blocks: Records[Block]) -> None:
         if surface.premultiply:
             color = color * shaded.alpha
         store4(block.varyings, OUT_COLOR, 0, rgba(color, shaded.alpha))
-        block.mask &= passes(surface.alpha_compare, shaded.alpha, splat(surface.alpha_reference))
+        if surface.alpha_compare != Compare.ALWAYS:
+            block.mask &= passes(surface.alpha_compare, shaded.alpha, splat(surface.alpha_reference))
