@@ -54,6 +54,6 @@ def test_the_examples_run(gl, cli, tmp_path):
         (tmp_path / f"{index}.toml").write_text(example)
         assert cli("render", f"{index}.toml", "-o", "out.png", "--size", "64x48")[0] == 0
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", read("python.md"), re.DOTALL):
+    for example in re.findall(r"```python\n(.*?)```", read("python.md") + read("opengl.md"), re.DOTALL):
         exec(example, names)
     assert names["report"].passed and names["buffers"].color[..., 0].any()

@@ -53,7 +53,7 @@ def _describe(value: object) -> str:
 
 
 @functools.cache
-def _own_text(kernel: Dispatcher) -> str:
+def _text_without_callees(kernel: Dispatcher) -> str:
     """A text that changes with what the kernel itself does, but not with its comments or its place in the file."""
     function = kernel.py_func
     parts = [function.__name__, repr(function.__defaults__), repr(kernel.targetoptions.get("forceinline"))]
@@ -74,7 +74,7 @@ def dependencies_of(root: Dispatcher) -> Dependencies:
                 units[value] = True
             elif isinstance(value, Dispatcher) and value not in kernels:
                 kernels.append(value)
-    fingerprint = hashlib.sha256("\n".join(map(_own_text, kernels)).encode()).hexdigest()[:16]
+    fingerprint = hashlib.sha256("\n".join(map(_text_without_callees, kernels)).encode()).hexdigest()[:16]
     return Dependencies(fingerprint, tuple(units), sum(len(each.py_func.__code__.co_code) for each in kernels))
 
 

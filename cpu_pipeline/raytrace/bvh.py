@@ -88,7 +88,7 @@ def split(boxes: Array, items: Array, first: int, end: int) -> int:
 
 @compiled
 def _build(boxes: Array) -> tuple[Array, Array, Array, int]:
-    items, own = np.arange(len(boxes)), np.empty((LANES, 6), np.float32)
+    items, slot_boxes = np.arange(len(boxes)), np.empty((LANES, 6), np.float32)
     children = [(0, 0, 0, 0)][:0]
     child_boxes = [0.0][:0]
     waiting = [(0, 0, len(boxes), 1)]
@@ -96,22 +96,22 @@ def _build(boxes: Array) -> tuple[Array, Array, Array, int]:
     while waiting:
         node, first, end, depth = waiting.pop()
         ranges, deepest = [(first, end)], max(deepest, depth)
-        _enclose(own, 0, boxes, first, end)
+        _enclose(slot_boxes, 0, boxes, first, end)
         while len(ranges) < LANES:  # split the largest child, until the node is full
             sizes = np.asarray(
-                [_area(own, slot) if end - first > LANES else -1.0 for slot, (first, end) in enumerate(ranges)]
+                [_area(slot_boxes, slot) if end - first > LANES else -1.0 for slot, (first, end) in enumerate(ranges)]
             )
             slot = int(sizes.argmax())
             if sizes[slot] < 0:
                 break
             first, end = ranges[slot]
             middle = split(boxes, items, first, end)
-            _enclose(own, slot, boxes, first, middle)
-            _enclose(own, len(ranges), boxes, middle, end)
+            _enclose(slot_boxes, slot, boxes, first, middle)
+            _enclose(slot_boxes, len(ranges), boxes, middle, end)
             ranges[slot] = (first, middle)
             ranges.append((middle, end))
         for slot, (first, end) in enumerate(ranges):
-            child_boxes.extend([own[slot, column] + 0.0 for column in range(6)])
+            child_boxes.extend([slot_boxes[slot, column] + 0.0 for column in range(6)])
             children.append((node, slot, first, end) if end - first <= LANES else (node, slot, -1, nodes))
             if end - first > LANES:
                 waiting.append((nodes, first, end, depth + 1))

@@ -78,7 +78,7 @@ def first_seen(tracing: Tracing, ray: Pending, origin: Vec, direction: Vec, cast
 
 
 @kernel
-def own_color(tracing: Tracing, shaded: Shaded, opacity: float, mirrored: float, glassy: bool, depth: float) -> Vec:
+def local_color(tracing: Tracing, shaded: Shaded, opacity: float, mirrored: float, glassy: bool, depth: float) -> Vec:
     """The colour that a hit adds by itself, after fog.
 
     Highlights are reflections of the lights, so mirrors and glass keep theirs whole.
@@ -128,10 +128,10 @@ def follow(tracing: Tracing, count: int, depth_per_length: float, cast_lane: int
         solid = opacity > 0 or tracing.tables.states[draw].blend.enabled != 0  # else the alpha test left a hole
         mirrored = surface.material.reflectivity * (solid and not surface.environment.texture) * 1.0
         if view.keeps_local and solid:
-            color, passing = own_color(tracing, shaded, 1.0, 0.0, False, depth), 1.0 - opacity
+            color, passing = local_color(tracing, shaded, 1.0, 0.0, False, depth), 1.0 - opacity
             excess *= max(mirrored + passing, 1.0)
         else:
-            color = own_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth)
+            color = local_color(tracing, shaded, opacity, mirrored, solid and index != 1, depth)
             passing = (1 - mirrored) * (1 - opacity)
         least_weight, first_new = view.least_weight * excess, count
         bent, cos_squared = refract(direction, normal, index if contact.back else 1 / index)

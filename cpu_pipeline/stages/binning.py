@@ -34,20 +34,20 @@ def bin_primitives(bins: Bins, tiles_x: int, fill: bool, jobs: Jobs) -> None:
         share = next_job(jobs, shares)
         if share >= shares:
             break
-        own = cursors[share]
+        of_share = cursors[share]
         if not fill:
-            for tile in range(len(own)):
-                own[tile] = 0
+            for tile in range(len(of_share)):
+                of_share[tile] = 0
         for row in range(rows * share // shares, rows * (share + 1) // shares):
             for index in range(counts[row, Count.EMITTED.value]):
                 reach, item = tile_boxes[row, index], row * tile_boxes.shape[1] + index
                 left, bottom, right, top = reach[0], reach[1], reach[2], reach[3]
                 if left == right and bottom == top:  # true of most; starting the loops costs more than the work
-                    _enter(item, bottom * tiles_x + left, own, items, fill)
+                    _enter(item, bottom * tiles_x + left, of_share, items, fill)
                     continue
                 for tile_y in range(bottom, top + 1):
                     for tile_x in range(left, right + 1):
-                        _enter(item, tile_y * tiles_x + tile_x, own, items, fill)
+                        _enter(item, tile_y * tiles_x + tile_x, of_share, items, fill)
 
 
 @kernel

@@ -88,7 +88,7 @@ class Supplier:
             return Primitives.from_list(listed)
         self._order = submitted_order(run, listed)
         self._depths = corner_depths(run, listed)
-        swapped = np.isin(listed["shape"], [Shape.TRIANGLE] * bool(triangle) + [Shape.LINE] * bool(line))
+        swapped = np.isin(listed["shape"], ([Shape.TRIANGLE] if triangle else []) + ([Shape.LINE] if line else []))
         if choices.whole_corners:
             move_to_pixel_centres(run, listed, swapped)
         if choices.window_weights:

@@ -48,7 +48,8 @@ def points(values: ArrayLike, name: str, least: int = 0, sizes: tuple[int, ...] 
 def length(value: float, name: str, whole: bool = False) -> float:
     array = numbers(value, name)
     if array.ndim or not 0 <= array <= MOST_STEPS / 8 or (whole and array % 1):
-        raise ValueError(f"{name} should be a {'whole ' * whole}number from 0 to {MOST_STEPS // 8:,}, not {value}")
+        kind = "whole number" if whole else "number"
+        raise ValueError(f"{name} should be a {kind} from 0 to {MOST_STEPS // 8:,}, not {value}")
     return float(array)
 
 

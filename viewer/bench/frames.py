@@ -88,7 +88,7 @@ def stage_rows(bench: Bench) -> Iterator[Row]:
         *((many, {"culling": name}) for name in ("bvh", "octree", "kd-tree", "bsp")),
     ]
     for scene, stages in cases:
-        if bench.wants(name := ", ".join(stages.values()) + " culling" * ("culling" in stages)):
+        if bench.wants(name := ", ".join(stages.values()) + (" culling" if "culling" in stages else "")):
             pipeline = bench.paths.pipeline(scene.updated({"stages": stages}))
             ours, theirs = (_drawing(bench.paths.cpu, scene, STAGES_SIZE, *each) for each in ([pipeline], []))
             yield _paired(name, ours, "built-in", theirs, bench.turns, 1 if "culling" in stages else None)

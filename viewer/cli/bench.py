@@ -40,7 +40,7 @@ def _line(row: "Row") -> str:
     spread = "{:.2f}-{:.2f}".format(*row.spread) if row.spread[0] != row.spread[1] else ""
     target = f"{row.target:.2f}" if row.target else ""
     differing = "" if row.differing is None else f"{row.differing:.3f}%"
-    missed = "  missed" * bool(row.target and row.ratio > row.target)
+    missed = "  missed" if row.target and row.ratio > row.target else ""
     return f"{row.name:48}{amounts}  {row.peer:12}{row.ratio:6.2f}  {spread:13}{target:>6}{differing:>9}{missed}"
 
 

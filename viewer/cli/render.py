@@ -68,5 +68,5 @@ def render(
     steps = (
         [f"{picture.replay.figure}: {picture.replay.state}"] if picture.replay and scene.canvas.step is not None else []
     )
-    legend = [str(legend_of(scene, size))] * bool(scene.observer and not animate)
+    legend = [str(legend_of(scene, size))] if scene.observer and not animate else []
     options.show(request.terminal, result, as_json, [*steps, *legend, f"Saved {output}"])

@@ -50,7 +50,7 @@ def sample_lines(history: History) -> list[str]:
 
 
 def event_title(event: Event, has_won: bool = False) -> str:
-    outcome = f"rejected by {event.rejected_by}" if event.rejected_by else "passed" + ", and won" * has_won
+    outcome = f"rejected by {event.rejected_by}" if event.rejected_by else "passed" + (", and won" if has_won else "")
     in_pass = "" if event.render_pass == "picture" else f" [{event.render_pass}]"
     return f"{event.name}, {event.shape} {event.primitive} ({event.facing}){in_pass}: {outcome}"
 
@@ -70,11 +70,11 @@ def event_details(event: Event, with_samples: bool = False) -> list[Detail]:
         details.append(Detail(f"{merge}: {_numbers(event.color_before)} -> {_numbers(event.color_after)}", after))
     for index, light in enumerate(event.lights):
         terms = f"diffuse {_numbers(light.diffuse)}, specular {_numbers(light.specular)}"
-        shadow = f", shadow leaves {light.shadow:.2f}" * (light.shadow < 1)
+        shadow = f", shadow leaves {light.shadow:.2f}" if light.shadow < 1 else ""
         details.append(Detail(f"light {index}: {terms}{shadow}", list(map(add, light.diffuse, light.specular))))
     details += [Detail(f"in {name} {_numbers(values)}") for name, values in event.inputs.items()]
     if with_samples:
-        outcomes = (f"{sample}" + f" (rejected by {test})" * bool(test) for sample, test in event.samples.items())
+        outcomes = (f"{sample}" + (f" (rejected by {test})" if test else "") for sample, test in event.samples.items())
         details.append(Detail(f"covers samples {', '.join(outcomes)}"))
     if event.fog is not None:
         details.append(Detail(f"fog leaves {event.fog:.3f}"))
@@ -108,7 +108,8 @@ def space_lines(event: Event) -> list[str]:
     for space, corners in event.spaces.items():
         if matrix := MATRIX_INTO.get(space):
             lines += [f"times the {matrix} matrix", *table_rows(event.matrices[matrix])]
-        lines += ["divided by w"] * (space == "ndc")
+        if space == "ndc":
+            lines.append("divided by w")
         lines += [f"{space} space ({SPACE_AXES[space]})", *table_rows(corners)]
     return lines
 

@@ -19,6 +19,7 @@ from ..rendering.picture import TITLES, Picture
 from ..scene import Scene
 from ..scene.saving import scene_text, shader_copies
 from ..scene.versus import Versus
+from ..wording import counted
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause, ShaderLine
 from .emptiness import NOTHING_SHOWS
@@ -116,7 +117,7 @@ class Report:
         self.max_error = int(self.errors.max())
         # A reference stands in for OpenGL.
         name = first.path.replace("reference", "gpu")
-        self.images = {name: first.image, second.path + "-versus" * (second.path == name): second.image}
+        self.images = {name: first.image, second.path + ("-versus" if second.path == name else ""): second.image}
         self.gpu, self.cpu, self.ray = (self.images.get(path) for path in ("gpu", "cpu", "ray"))
         self.comparable = True
         self.nothing_shows = False
@@ -151,16 +152,16 @@ class Report:
         has_several_files = len(self.scene.arrangement.assets.shader_files) > 1
 
         def message(line: ShaderLine, count: int) -> str:
-            place = f"line {line.line}" + f" of {Path(line.file).name}" * has_several_files
-            return f"{_counted(count, 'pixel')} differ{'s' * (count == 1)} because {place} {line.deed}."
+            place = f"line {line.line}" + (f" of {Path(line.file).name}" if has_several_files else "")
+            return f"{counted(count, 'pixel')} {'differs' if count == 1 else 'differ'} because {place} {line.deed}."
 
         return [(line, counts[line], message(line, counts[line])) for line in lines]
 
     @property
     def passed(self) -> bool:
         counts_all = self.budget_counts == "all" or self.mistakes  # a mistake excuses nothing
-        counted = self.over_tolerance if counts_all else self.causes["unexplained"]
-        return self.comparable and counted * 100 <= self.budget * self.pixels
+        wrong = self.over_tolerance if counts_all else self.causes["unexplained"]
+        return self.comparable and wrong * 100 <= self.budget * self.pixels
 
     @property
     def passed_undone(self) -> bool | None:
@@ -210,10 +211,10 @@ class Report:
         if not self.max_error:
             return f"{subject} are identical."
         if not self.over_tolerance:
-            return f"{subject} match: no pixel is off by more than {_counted(self.max_error, 'level')}."
+            return f"{subject} match: no pixel is off by more than {counted(self.max_error, 'level')}."
         share = 100 * self.over_tolerance / self.pixels
-        off = f"{_counted(self.over_tolerance, 'pixel')} ({share:.{1 if share >= 10 else 2 if share >= 0.1 else 4}f}%)"
-        off += f" {'is' if self.over_tolerance == 1 else 'are'} off by more than {_counted(self.tolerance, 'level')}"
+        off = f"{counted(self.over_tolerance, 'pixel')} ({share:.{1 if share >= 10 else 2 if share >= 0.1 else 4}f}%)"
+        off += f" {'is' if self.over_tolerance == 1 else 'are'} off by more than {counted(self.tolerance, 'level')}"
         if not explained or (self.contrast and self.outcome == Outcome.INTENDED):
             return off + "."
         causes = self.causes
@@ -275,7 +276,3 @@ class Report:
             files |= {copies[path]: text.encode() for path, text in scene.arrangement.assets.shader_files.items()}
             files[f"{name}.toml"] = scene_text(scene, folder, copies).encode()
         write_files(folder, files, [*inputs, *(file for each in self.scenes for file in each.arrangement.assets.files)])
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

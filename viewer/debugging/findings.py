@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from cpu_pipeline.compiler.arrays import Array
 
+from ..wording import counted
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -20,7 +22,7 @@ class Finding:
     @property
     def reach(self) -> str:
         if self.visible:
-            return f"It reaches {self.visible:,} pixel{'s' * (self.visible != 1)}, such as {self.first}."
+            return f"It reaches {counted(self.visible, 'pixel')}, such as {self.first}."
         return f"It happens in {self.pixels:,} pixels, and harms none." if self.pixels else "It harms no pixel."
 
 

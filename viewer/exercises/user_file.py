@@ -147,14 +147,17 @@ def _failure(
 ) -> StageError:
     """Describe a failure by the last line of the user's own file that led to it."""
     name, shown_name = file
-    own = [frame.lineno or 0 for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
-    line, cause = (own or [line])[-1], f"raised {type(error).__name__}"
+    lines_in_file = [frame.lineno or 0 for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
+    line, cause = (lines_in_file or [line])[-1], f"raised {type(error).__name__}"
     with contextlib.suppress(Exception):  # even its __str__ is the user's
-        cause = str(error) if isinstance(error, WrongRows | TimeoutError) else cause + f": {error}" * bool(str(error))
+        cause = (
+            str(error) if isinstance(error, WrongRows | TimeoutError) else cause + (f": {error}" if str(error) else "")
+        )
     if isinstance(error, SyntaxError) and error.filename == name:
         line = error.lineno or 0
         cause = f"raised {type(error).__name__}: {error.msg}"
-    lines = [f"{shown_name}{f', line {line}' * bool(line)}: {doing} {cause.splitlines()[0]}"]
+    place = f"{shown_name}, line {line}" if line else shown_name
+    lines = [f"{place}: {doing} {cause.splitlines()[0]}"]
     lines += [f"    {code}"] if (code := linecache.getline(name, line).strip()) else []
     lines += [] if given is None else [f"    input: {given.tolist()}"]
     return StageError("\n".join(lines))

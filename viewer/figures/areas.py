@@ -85,7 +85,8 @@ def _clipped(shape: Shape, contours: list[Array], window: Array) -> tuple[list[S
                 )
                 for side, left in enumerate(steps)
             ]
-            result += [steps[-1]] * (len(steps[-1]) >= 3)
+            if len(steps[-1]) >= 3:
+                result.append(steps[-1])
     return states, result
 
 

@@ -42,4 +42,6 @@ def pausing(states: list[State]) -> Stretch:
 
 
 def listed(items: Sequence[object], most: int = 8) -> str:
-    return ", ".join(map(str, items[:most])) + f" and {len(items) - most:,} more" * (len(items) > most) or "empty"
+    return (
+        ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" if len(items) > most else "") or "empty"
+    )

@@ -111,8 +111,8 @@ def _recurrence_steps(axes: Array, sides: int | None) -> list[Step]:
     pixels = recurrence.sides_of(points) if sides else list(recurrence.nearest_pixels(points)[:, None])
     what = "a line to the next corner" if sides else "scaled and turned"
     return [
-        (f"x = {x:.3f}, y = {y:.3f}: {what}", list(map(tuple, own.tolist())))
-        for (x, y), own in zip(points.tolist(), pixels, strict=True)
+        (f"x = {x:.3f}, y = {y:.3f}: {what}", list(map(tuple, plotted.tolist())))
+        for (x, y), plotted in zip(points.tolist(), pixels, strict=True)
     ]
 
 

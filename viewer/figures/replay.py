@@ -77,7 +77,7 @@ def replay_of(scene: Scene, size: Size) -> Replay:
                     taken = int(np.clip(last - total, 0, stretch.steps))
                     part = [_paint(shape, stretch.upto(taken), canvas)] if 0 < taken < stretch.steps else []
                     whole = _paint(shape, stretch.upto(stretch.steps), canvas)
-                    shown += part or [whole] * bool(taken)
+                    shown += part or ([whole] if taken else [])
                     total = total + stretch.steps
                     current = (shape.name, stretch, taken) if taken else current
             except ValueError as error:

@@ -64,9 +64,9 @@ class Shape:
     @property
     def from_uv(self) -> Array:
         """The matrix from the texture's unit square to the picture."""
-        own = np.concatenate([self.figure.points, *self.figure.contours])
+        unplaced = np.concatenate([self.figure.points, *self.figure.contours])
         return np.asarray(
-            self.matrix @ transforms.translation(own.min(axis=0)) @ transforms.scaling(np.ptp(own, axis=0))
+            self.matrix @ transforms.translation(unplaced.min(axis=0)) @ transforms.scaling(np.ptp(unplaced, axis=0))
         )
 
 

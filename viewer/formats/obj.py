@@ -225,6 +225,6 @@ def read_obj(data: bytes, reading: Reading) -> list[Part]:
             indices, arrays = _mesh_arrays(corners, tables)
             mesh, kept = reading.mesh(indices=indices.reshape(len(members), -1), **arrays)
             material = library.material(material_names[materials[owners[members[0]]]])
-            own_smoothing = None if smoothing is None else smoothing[owners[members[kept]]]
-            parts.append(Part(mesh, material, matrix, smoothing=own_smoothing))
+            part_smoothing = None if smoothing is None else smoothing[owners[members[kept]]]
+            parts.append(Part(mesh, material, matrix, smoothing=part_smoothing))
     return parts

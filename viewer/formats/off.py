@@ -94,10 +94,11 @@ def read_off(data: bytes, reading: Reading) -> list[Part]:
     pieces += [(starts[sizes == size, None] + np.arange(size), np.flatnonzero(sizes == size)) for size in (2, 1)]
     parts = []
     for places, owners in pieces:
-        indices, own = corners[places], arrays
+        indices, of_part = corners[places], arrays
         if face_colors is not None:
-            own = {name: values[indices.ravel()] for name, values in arrays.items() if values is not None}
-            own["colors"] = face_colors[owners].repeat(places.shape[1], axis=0)
+            of_part = {name: values[indices.ravel()] for name, values in arrays.items() if values is not None}
+            of_part["colors"] = face_colors[owners].repeat(places.shape[1], axis=0)
             indices = np.arange(indices.size).reshape(indices.shape)
-        parts.append(Part(reading.mesh(indices=indices, **own)[0], matrix=matrix, face_colors=face_colors is not None))  # type: ignore[arg-type]
+        mesh = reading.mesh(indices=indices, **of_part)[0]  # type: ignore[arg-type]
+        parts.append(Part(mesh, matrix=matrix, face_colors=face_colors is not None))
     return parts

@@ -71,9 +71,9 @@ def _index_list(ply: PlyFile, element: Element, lowest: int = 0) -> tuple[Array,
     return _checked(ply, element, element.values[name], element.sizes[name], lowest), element.sizes[name]
 
 
-def _unwelded(arrays: Attributes, indices: Array, **own: Array | None) -> Piece:
+def _unwelded(arrays: Attributes, indices: Array, **of_corners: Array | None) -> Piece:
     """Give each corner its own vertex, if primitives bring colours or coordinates of their own."""
-    given = _present(**own)
+    given = _present(**of_corners)
     if not given:
         return Piece(arrays, indices)
     copied = {name: values[indices.ravel()] for name, values in arrays.items()}
@@ -92,9 +92,9 @@ def _faces(ply: PlyFile, face: Element, arrays: Attributes) -> Piece:
         uvs = np.zeros((len(corners), 2))
         uvs[mapped.repeat(sizes)] = face.values["texcoord"][mapped.repeat(face.sizes["texcoord"])].reshape(-1, 2)
         uvs = uvs[places.ravel()]
-    own_colors = None if colors is None else colors[owners].repeat(3, axis=0)
+    corner_colors = None if colors is None else colors[owners].repeat(3, axis=0)
     textures = face.values["texnumber"][owners] if _names(face, ("texnumber",)) else None
-    return _unwelded(arrays, corners[places], colors=own_colors, uvs=uvs)._replace(textures=textures)
+    return _unwelded(arrays, corners[places], colors=corner_colors, uvs=uvs)._replace(textures=textures)
 
 
 def _strips(ply: PlyFile, element: Element) -> Array:

@@ -55,8 +55,8 @@ def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:
             kept.append(dataclasses.replace(each, draws=each.draws[:count], runs=runs))
             count, begun = max(count - len(each.draws), 0), True
         elif each.draws_picture:
-            own_depth = each.clear_depth if each.depth_format != kept[-1].depth_format else None
-            kept.append(dataclasses.replace(each, draws=(), runs=None, clear_depth=own_depth, clear_stencil=False))
+            fresh_depth = each.clear_depth if each.depth_format != kept[-1].depth_format else None
+            kept.append(dataclasses.replace(each, draws=(), runs=None, clear_depth=fresh_depth, clear_stencil=False))
     return tuple(kept)
 
 

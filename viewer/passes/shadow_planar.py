@@ -76,7 +76,8 @@ def _largest_planes(draws: list[Draw], corners: Array, size: float, count: int) 
         is_known = any(
             np.allclose(scaled * sign, known / (1, 1, 1, size), atol=THICKNESS) for known in planes for sign in (1, -1)
         )
-        planes += [plane] * bool(area > 0 and not is_known)
+        if area > 0 and not is_known:
+            planes.append(plane)
     return planes[:count]
 
 

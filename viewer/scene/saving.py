@@ -4,20 +4,22 @@ import os
 import re
 from collections.abc import Mapping, MutableMapping
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from ..errors import RastertwinError
 from ..formats.encodings import rewritten, text_of
 from ..output import write_files
 from ..user_shaders.files import STAGE_SUFFIXES, examples, path_of
+from .file_format import VERSION, with_paths
 from .patterns import PATTERNS
-from .scene import Scene
-from .scene_file import VERSION, with_paths
 
 Table = dict[str, Any]
 
+if TYPE_CHECKING:
+    from .scene import Scene
 
-def shader_copies(scene: Scene, under: str) -> dict[Path, str]:
+
+def shader_copies(scene: "Scene", under: str) -> dict[Path, str]:
     """Choose a name under a folder for each of a scene's shader files, so that their includes still work."""
     files = scene.arrangement.assets.shader_files
     folders = sorted({path.parent for path in files})
@@ -25,14 +27,18 @@ def shader_copies(scene: Scene, under: str) -> dict[Path, str]:
         folder for folder in folders if not any(folder.is_relative_to(other) for other in folders if other != folder)
     ]
     return {
-        path: f"{under}{f'-{number + 1}' * bool(number)}/{path.relative_to(root).as_posix()}"
+        path: f"{_numbered(under, number)}/{path.relative_to(root).as_posix()}"
         for path in files
         for number, root in enumerate(roots)
         if path.is_relative_to(root)
     }
 
 
-def scene_text(scene: Scene, folder: Path, copies: Mapping[Path, str] | None = None) -> str:
+def _numbered(folder: str, index: int) -> str:
+    return f"{folder}-{index + 1}" if index else folder
+
+
+def scene_text(scene: "Scene", folder: Path, copies: Mapping[Path, str] | None = None) -> str:
     """A scene file for that folder that spells out every setting, so that it gives one picture on any machine.
 
     `copies` names the files that have been copied into the folder.
@@ -53,7 +59,7 @@ def scene_text(scene: Scene, folder: Path, copies: Mapping[Path, str] | None = N
     return _as_toml(_portable(table, scene, folder))
 
 
-def save_scene(scene: Scene, file: Path, replacing: tuple[Scene, bytes] | None = None) -> bytes:
+def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | None = None) -> bytes:
     """Write the keys that were given, and give the file's content. Rules that are left out still follow the driver.
 
     `replacing` is the scene that the file holds and its content, whose comments, layout and encoding are then kept.
@@ -73,18 +79,18 @@ def save_scene(scene: Scene, file: Path, replacing: tuple[Scene, bytes] | None =
     return content
 
 
-def keys_with_full_paths(scene: Scene) -> Table:
+def keys_with_full_paths(scene: "Scene") -> Table:
     """Give the keys that were given, in a form that means the same in any folder."""
     table = scene.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
     return dict(with_paths(table, lambda name: str(scene.arrangement.assets.paths.get(name, Path(name).absolute()))))
 
 
-def _given_keys(scene: Scene, folder: Path) -> Table:
+def _given_keys(scene: "Scene", folder: Path) -> Table:
     table = scene.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
     return _portable({"version": VERSION, **table}, scene, folder)
 
 
-def _portable(table: Table, scene: Scene, folder: Path) -> Table:
+def _portable(table: Table, scene: "Scene", folder: Path) -> Table:
     """Name the files near the folder relative to it, so that they and the scene file can move together."""
     home = folder.resolve()
 

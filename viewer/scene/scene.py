@@ -14,6 +14,7 @@ from cpu_pipeline.classic.surface import MAX_LIGHTS
 from ..errors import RastertwinError
 from ..formats.limits import PICTURE_SIDE
 from ..formats.model import Progress
+from ..wording import counted
 from .arrangement import Arrangement, Contents, Item
 from .assets import Assets
 from .figures import Canvas, Figure
@@ -89,7 +90,7 @@ class Scene(Section):
             counts |= {"primitive": primitives, "light": len(self.lights)}
         if self.fills_picture:
             return f"<Scene of the shader {Path(self.shader.fragment or self.shader.vertex or '').name!r}>"
-        listed = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+        listed = ", ".join(counted(count, noun) for noun, count in counts.items())
         return f"<Scene of {listed}{'' if self.is_flat else f', {self.render.shading} shading'}>"
 
     __str__ = __repr__
@@ -106,8 +107,8 @@ class Scene(Section):
 
     def shader_of(self, item: Item) -> Shader:
         """The settings of the shaders that an item is drawn with, if it has any."""
-        own = item.settings.material.shader
-        return own.over(self.shader) if own else self.shader
+        of_material = item.settings.material.shader
+        return of_material.over(self.shader) if of_material else self.shader
 
     @property
     def has_user_shaders(self) -> bool:

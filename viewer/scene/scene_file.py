@@ -3,41 +3,17 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from ..errors import RastertwinError, ShaderFault
 from ..formats.encodings import text_of
 from ..formats.files import find_file, is_network_address, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..formats.model import Progress
-from ..user_shaders.files import STAGE_SUFFIXES, examples
-from .patterns import PATTERNS
+from .file_format import VERSION, with_paths
 from .scene import Scene, build_scene
-from .shader import with_image_names
 
-VERSION = 1
-IMAGE_KEYS = ("texture", "emission_map", "bump", "environment", "color_pattern")
 LARGEST_FILE = 64 * 2**20
-
-
-def with_paths(table: Any, change: Callable[[str], str]) -> Any:
-    """The same table, with each name of a file changed."""
-    if isinstance(table, list | tuple):
-        return [with_paths(each, change) for each in table]
-    if not isinstance(table, dict):
-        return table
-
-    def changed(dotted_key: str, value: object) -> object:
-        *tables, key = dotted_key.split(".")  # those of `window.versus` are dotted
-        if "uniforms" in (*tables, key):
-            return with_image_names(value, change)
-        built_in = {"mesh": (), **dict.fromkeys(IMAGE_KEYS, PATTERNS), **dict.fromkeys(STAGE_SUFFIXES, examples())}
-        names_file = isinstance(value, str) and value and key in built_in and value not in built_in[key]
-        return change(str(value)) if names_file else with_paths(value, change)
-
-    return {key: changed(key, value) for key, value in table.items()}
 
 
 def _parse(text: str) -> dict[str, object]:

@@ -71,7 +71,8 @@ def all_keys(section: type[Section], prefix: str = "") -> Iterator[str]:
     for key, (_, field) in fields_of(section).items():
         yield prefix + key
         if inner := section_in(field.annotation):
-            yield from all_keys(inner, f"{prefix}{key}.{'0.' * is_list_of_sections(field.annotation)}")
+            first = "0." if is_list_of_sections(field.annotation) else ""
+            yield from all_keys(inner, f"{prefix}{key}.{first}")
 
 
 def unknown_key(section: type[Section], path: Sequence[object], key: str) -> str:
@@ -89,7 +90,8 @@ def describe_error(root: type[Section], error: ValidationError, prefix: Sequence
     section, path, hint = root, list(prefix), None
     for step in first["loc"]:
         if isinstance(step, int):
-            path += [step] * is_list_of_sections(hint)
+            if is_list_of_sections(hint):
+                path.append(step)
         elif first["type"] == "extra_forbidden" and step not in fields_of(section):
             return unknown_key(section, path, step)
         elif hint is None or section_in(hint):

@@ -70,7 +70,7 @@ def checked_words(value: object, uniform: Uniform, kind: Basic) -> Array:
     is_whole = kind.scalar == "float" or bool((numbers % 1 == 0).all())
     if numbers.shape != shape or not is_whole or not np.isfinite(numbers).all():
         wanted = f"{kind.rows} rows of {kind.columns}" if kind.columns > 1 else str(kind.size)
-        noun = ("number" if kind.scalar == "float" else "whole number") + "s" * (kind.size > 1)
+        noun = ("number" if kind.scalar == "float" else "whole number") + ("s" if kind.size > 1 else "")
         raise RastertwinError(f"shader.uniforms.{uniform.name}: it is {kind.name}, and needs {wanted} {noun}")
     return as_words(numbers, kind)
 
@@ -120,7 +120,7 @@ def _warnings(scene: "Scene", files: tuple[str | None, str | None], given: Mappi
     unfed = [each for each in shaders.program.uniforms if not (each.name in values or each.initial or is_fed(each))]
     for uniform in list({each.name.partition("[")[0]: each for each in reversed(unfed)}.values())[:MOST_WARNINGS]:
         nearest = difflib.get_close_matches(uniform.name, known_uniforms(), 1, 0)[0]
-        where = f"{uniform.place}: " * uniform.place.file.is_users
+        where = f"{uniform.place}: " if uniform.place.file.is_users else ""
         state = "black" if isinstance(uniform.type, Opaque) else "zero"
         cure = f"set it, or did you mean '{nearest}'?"
         yield f"{where}nothing feeds the uniform '{uniform.name}', so it is {state}: {cure}"

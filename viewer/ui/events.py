@@ -91,7 +91,9 @@ class Events:
             control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
             shift = modifiers & self._keys.MOD_SHIFT
             name = "Enter" if "ENTER" in name or name == "RETURN" else name.removeprefix("NUM_").strip("_").title()
-            self._interface.press("Ctrl+" * bool(control) + "Shift+" * bool(shift) + name, typing=io.want_text_input)
+            self._interface.press(
+                ("Ctrl+" if control else "") + ("Shift+" if shift else "") + name, typing=io.want_text_input
+            )
         return True  # pyglet would close the window on Escape
 
     def _forward_key(self, key: imgui.Key, down: bool, modifiers: int) -> None:

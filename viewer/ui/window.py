@@ -174,7 +174,8 @@ class Window:
         self._follow_preferences()
         self.native.switch_to()
         document = self.session.document
-        title = f"{'*' * bool(document.unsaved_names)}{document.name} - Rastertwin".encode(errors="replace").decode()
+        mark = "*" if document.unsaved_names else ""
+        title = f"{mark}{document.name} - Rastertwin".encode(errors="replace").decode()
         if title != self.shell.title:
             self.shell.title = title
         size = self.native.get_framebuffer_size()

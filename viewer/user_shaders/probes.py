@@ -144,9 +144,10 @@ def _probed(program: Program, shader: Shader, insertions: Insertions, color: str
     if shader is program.vertex:
         declaration, assignment = "out vec4 rt_probed;", f"rt_probed = {color};"
     elif output := program.color_output:
-        is_array = isinstance(output.type, ArrayOf)
-        kind = output.type.element if isinstance(output.type, ArrayOf) else output.type
-        assignment = f"{output.name}{'[0]' * is_array} = {kind.name}({color});"
+        target, kind = output.name, output.type
+        if isinstance(kind, ArrayOf):
+            target, kind = f"{target}[0]", kind.element
+        assignment = f"{target} = {kind.name}({color});"
     else:
         assignment = f"rt_FragColor = {color};"
     source = insertions.applied(shader.source)

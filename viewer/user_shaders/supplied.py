@@ -89,7 +89,7 @@ def vertex_for(fragment: Shader) -> tuple[str, list[str]]:
         blocks[port.block].append(_declaration(port, "out"))
         member, is_array = name.rpartition(".")[2], isinstance(port.type, ArrayOf)
         kind = port.type.element if isinstance(port.type, ArrayOf) else port.type
-        target = f"rt_{port.block}_." * bool(port.block) + member + "[0]" * is_array
+        target = (f"rt_{port.block}_." if port.block else "") + member + ("[0]" if is_array else "")
         is_fed = member in VARYINGS and isinstance(kind, Basic) and kind.columns == 1
         if isinstance(kind, Basic):
             statements.append(f"{target} = {kind.name}({VARYINGS[member] if is_fed else '0'});")

@@ -26,7 +26,7 @@ def inlined_functions(entry: ir.Function) -> set[ir.Function]:
     functions = ir.functions_reached(entry)
     bodies = {function: list(ir.walk(function.body)) for function in functions}
     calls = {function: [each for each in body if isinstance(each, ir.Call)] for function, body in bodies.items()}
-    own_sizes = {function: sum(map(weight, body)) for function, body in bodies.items()}
+    sizes_alone = {function: sum(map(weight, body)) for function, body in bodies.items()}
     callers = Counter(call.function for listed in calls.values() for call in listed)
 
     def is_bulky(function: ir.Function) -> bool:
@@ -38,7 +38,7 @@ def inlined_functions(entry: ir.Function) -> set[ir.Function]:
         sizes: dict[ir.Function, int] = {}
         inlined: set[ir.Function] = set()
         for function in functions:
-            sizes[function] = own_sizes[function] + sum(
+            sizes[function] = sizes_alone[function] + sum(
                 sizes[call.function] if call.function in inlined else 2 + (len(call.arguments) + len(call.results)) // 2
                 for call in calls[function]
             )

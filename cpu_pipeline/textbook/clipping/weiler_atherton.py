@@ -24,9 +24,9 @@ class CornerList:
     """A polygon's corners in a ring, with the crossings on each edge inserted in their order along it."""
 
     def __init__(self, polygon: Array, crossings: dict[int, set[Exact]]) -> None:
-        own = list(map(exact, polygon))
+        points = list(map(exact, polygon))
         self.corners: list[Exact] = []
-        for edge, (start, end) in enumerate(zip(own, own[1:] + own[:1], strict=True)):
+        for edge, (start, end) in enumerate(zip(points, points[1:] + points[:1], strict=True)):
             self.corners += sorted((crossings[edge] | {start}) - {end}, reverse=end < start)
         self.place = {corner: index for index, corner in enumerate(self.corners)}
 
@@ -71,7 +71,7 @@ class Clipping:
         self._starts += [Visit(each, self.window) for each in crossings if each in self.leaving]
         if not crossings:  # one lies wholly inside the other, or they lie apart
             pairs = ((self.subject, window), (self.window, subject))
-            self._starts = [Visit(own.corners[0], own) for own, other in pairs if contains(other, own.corners[0])]
+            self._starts = [Visit(ring.corners[0], ring) for ring, other in pairs if contains(other, ring.corners[0])]
 
     def shares_edge(self, corner: Exact) -> bool:
         """Say whether both lists go on from a corner along one edge, which has both insides on its left."""

@@ -25,13 +25,13 @@ class Tree(NamedTuple):
 
 
 @compiled
-def best_plane(triangles: Array, own_planes: Array, thickness: float) -> Array:
+def best_plane(triangles: Array, triangle_planes: Array, thickness: float) -> Array:
     """Choose the plane that splits few triangles and leaves even sides.
 
     Planes along the axes are tried too, since on a convex shape no face divides anything.
     """
     count = len(triangles)
-    planes = [own_planes[int(triangles[index, 0, -1])] for index in range(0, count, count // CANDIDATES + 1)]
+    planes = [triangle_planes[int(triangles[index, 0, -1])] for index in range(0, count, count // CANDIDATES + 1)]
     for axis in range(3 if count > 4 * CANDIDATES else 0):
         planes.append(np.append(np.eye(3)[axis], -np.median(triangles[:, 0, axis])))
     costs = []
@@ -67,17 +67,17 @@ def build(triangles: Array, progress: Callable[[float], None]) -> Tree:
     areas = np.linalg.norm(normals, axis=1)
     spans = np.ptp(triangles[..., :3], axis=1).max(axis=1)
     normals /= np.maximum(areas, 1e-300)[:, None]
-    own_planes = np.column_stack([normals, -(normals * triangles[:, 0, :3]).sum(axis=1)])
+    triangle_planes = np.column_stack([normals, -(normals * triangles[:, 0, :3]).sum(axis=1)])
     thickness = 1e-7 * np.abs(triangles[..., :3]).max(initial=0)
     numbered = np.dstack([triangles, np.arange(len(triangles)).repeat(3).reshape(-1, 3)])[areas > 1e-8 * spans**2]
 
     planes: list[Array] = []
     children, held, done = [], [numbered[:0]], 0.0
-    waiting = [(np.ascontiguousarray(numbered), [0, 0], 0, 1.0)] * bool(len(numbered))
+    waiting = [(np.ascontiguousarray(numbered), [0, 0], 0, 1.0)] if len(numbered) else []
     while waiting:
         triangles, parent, slot, share = waiting.pop()
         parent[slot] = len(planes)
-        planes.append(plane := best_plane(triangles, own_planes, thickness))
+        planes.append(plane := best_plane(triangles, triangle_planes, thickness))
         children.append([-1, -1])
         held.append(those_on(ON, triangles, plane, thickness)[::-1])  # of equals, a z-buffer keeps the first
         sides = [those_on(side, triangles, plane, thickness) for side in (BEHIND, IN_FRONT)]

@@ -103,9 +103,9 @@ class GltfReader:
         return Body(node["mesh"], skin, tuple(numbers(weights, len(weights)).tolist()))
 
     def _instances(self, node: Json, parent: Array) -> Array:
-        own = extension(node, INSTANCING).get("attributes", {})
+        stated = extension(node, INSTANCING).get("attributes", {})
         defaults = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}
-        given = [self._data.accessor(own[name]) if name in own else default for name, default in defaults.items()]
+        given = [self._data.accessor(stated[name]) if name in stated else default for name, default in defaults.items()]
         matrices = parent @ placements(*given)
         sound = (np.abs(matrices) < LARGEST_COORDINATE).all(axis=(1, 2))
         if not sound.all():

@@ -32,8 +32,8 @@ def split_off_doubles(parts: list[Part]) -> list[Part]:
 
     split = []
     for part in parts:
-        own = pieces.get((part.body, part.mesh))
-        split += [dataclasses.replace(each, matrix=part.matrix) for each in own] if own else [part]
+        of_part = pieces.get((part.body, part.mesh))
+        split += [dataclasses.replace(each, matrix=part.matrix) for each in of_part] if of_part else [part]
     return split
 
 
@@ -42,10 +42,10 @@ def _doubled_triangles(meshes: list[Mesh]) -> list[Array]:
     corners = np.concatenate([position_hashes(mesh.positions)[mesh.indices] for mesh in meshes])
     doubled = repeated(corners[:, 0] + corners[:, 1] + corners[:, 2])  # the same corners, in any order
     if doubled.any():
-        own = corners[doubled]
+        of_doubled = corners[doubled]
         # These sums do not depend on which corner comes first, but do on the direction.
-        forwards = (own * scrambled(np.roll(own, 1, axis=1))).sum(axis=1)
-        backwards = (own * scrambled(np.roll(own, -1, axis=1))).sum(axis=1)
+        forwards = (of_doubled * scrambled(np.roll(of_doubled, 1, axis=1))).sum(axis=1)
+        backwards = (of_doubled * scrambled(np.roll(of_doubled, -1, axis=1))).sum(axis=1)
         doubled[doubled] = (forwards != backwards) & np.isin(backwards, forwards)
     return np.split(doubled, np.cumsum([len(mesh.indices) for mesh in meshes])[:-1])
 
@@ -76,8 +76,8 @@ def sides_around_vertices(triangles: Array) -> Array:
     neighbour = corners.copy()
     for candidate in (first, end - 1):
         other = by_arrival[candidate.clip(0, len(corners) - 1)]
-        is_own_double = after[other] == before
-        joins = (end > first) & (end - first <= 2) & ~is_own_double  # where more sheets meet, the edge stays sharp
+        doubles_itself = after[other] == before
+        joins = (end > first) & (end - first <= 2) & ~doubles_itself  # where more sheets meet, the edge stays sharp
         neighbour[joins] = other[joins]
 
     labels = np.where(neighbour == corners, corners - len(corners), corners)  # an open fan takes its last corner's

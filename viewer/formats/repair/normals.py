@@ -76,7 +76,7 @@ def _smooth_body(parts: list[Part], crease: float) -> list[Mesh]:
     weights = np.concatenate([_corner_angles(mesh) for mesh in meshes]).ravel()
     normals, choice = _corner_normals(hubs, faces, weights, math.radians(crease))
     ends = np.cumsum([mesh.indices.size for mesh in meshes])
-    return [_split(mesh, normals, own) for mesh, own in zip(meshes, np.split(choice, ends[:-1]), strict=True)]
+    return [_split(mesh, normals, chosen) for mesh, chosen in zip(meshes, np.split(choice, ends[:-1]), strict=True)]
 
 
 def _corner_angles(mesh: Mesh) -> Array:
@@ -99,11 +99,11 @@ def _corner_normals(hubs: Array, faces: Array, weights: Array, crease: float) ->
     creased[hubs[astray]] = True
     corners = np.flatnonzero(creased[hubs])
     corners = corners[np.argsort(hubs[corners], kind="stable")]
-    own = _creased_normals(hubs[corners], faces[corners // 3], weights[corners], crease)
-    kinds, kind_of_corner = distinct_rows(hubs[corners], *own.T)
+    at_creases = _creased_normals(hubs[corners], faces[corners // 3], weights[corners], crease)
+    kinds, kind_of_corner = distinct_rows(hubs[corners], *at_creases.T)
     choice = hubs.copy()
     choice[corners] = len(means) + kind_of_corner
-    return np.concatenate([means, own[kinds]]), choice
+    return np.concatenate([means, at_creases[kinds]]), choice
 
 
 def _creased_normals(hubs: Array, faces: Array, weights: Array, crease: float) -> Array:
@@ -130,5 +130,5 @@ def _split(mesh: Mesh, normals: Array, choice: Array) -> Mesh:
     kinds, kind_of_corner = distinct_rows(vertex[others], choice[others])
     source = np.concatenate([np.arange(len(chosen)), vertex[others[kinds]]])
     vertex[others] = len(chosen) + kind_of_corner
-    own_normals = normals[np.concatenate([chosen, choice[others[kinds]]])]
-    return dataclasses.replace(mesh.with_vertices(source, vertex.reshape(-1, 3)), normals=own_normals)
+    split_normals = normals[np.concatenate([chosen, choice[others[kinds]]])]
+    return dataclasses.replace(mesh.with_vertices(source, vertex.reshape(-1, 3)), normals=split_normals)

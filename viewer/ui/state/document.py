@@ -13,9 +13,9 @@ from cpu_pipeline.cache import Cache
 
 from ...errors import ShaderFault
 from ...resources import is_shipped
+from ...scene.file_format import IMAGE_KEYS
 from ...scene.saving import keys_with_full_paths, save_scene
 from ...scene.scene import Scene, build_scene, changed_table
-from ...scene.scene_file import IMAGE_KEYS
 from ...scene.schema import table_of
 from ...scene.versus import Versus, versus_of
 from ...user_shaders.files import STAGE_SUFFIXES, path_of
@@ -100,7 +100,7 @@ class Document:
 
     @property
     def unsaved_names(self) -> list[str]:
-        return [self.name] * self.has_unsaved_edits + [each.path.name for each in self.shader_texts.unsaved]
+        return ([self.name] if self.has_unsaved_edits else []) + [each.path.name for each in self.shader_texts.unsaved]
 
     def open(self, source: str | None, changes: Mapping[str, object]) -> None:
         """Begin to read a model, a scene, or an image that is to stand in for OpenGL's picture."""
@@ -257,12 +257,12 @@ class Document:
         """Read again what has changed on the disk. False if unsaved edits keep the scene file from that."""
         if not self.scene or self.loader.share is not None:
             return True
-        changed, own = set(self.watch.changed()), self.on_disk
-        is_rewritten = bool(own and own.path in changed and own.has_changed())
+        changed, on_disk = set(self.watch.changed()), self.on_disk
+        is_rewritten = bool(on_disk and on_disk.path in changed and on_disk.has_changed())
         if is_rewritten and not self.has_unsaved_edits:
             self.reload(keep_shader_edits=True)
             return True
-        if changed - {own and own.path}:
+        if changed - {on_disk and on_disk.path}:
             self.loader.refresh(self.scene)
         return not is_rewritten
 
@@ -278,7 +278,7 @@ class Document:
             self.versus = versus_of(scene, scene.window.versus, self.versus)
             self.shader_texts.follow(scene)
             arrangement = scene.arrangement
-            files = arrangement.remember("users' files", None, lambda: _own_files(scene))
+            files = arrangement.remember("users' files", None, lambda: _users_files(scene))
             self.watch.watch([*files, *([self.on_disk.path] if self.on_disk else [])])
 
 
@@ -286,6 +286,6 @@ def _with_files_of(settings: Scene, loaded: Scene) -> Scene:
     return build_scene(table_of(settings) | {"drafts": loaded.drafts}, loaded.arrangement)
 
 
-def _own_files(scene: Scene) -> list[Path]:
+def _users_files(scene: Scene) -> list[Path]:
     assets = scene.arrangement.assets
     return [file for file in assets.files if not is_shipped(file) and file not in assets.shader_files]

@@ -66,7 +66,7 @@ class Session:
         self.chosen_event = -1  # of its history, whose edges and trace are shown; -1 is the one that won
         self.debugger = Debugger(self.results, self.dispatcher.is_current)
         self.observed_areas: set[str] = set()  # the panes that show the observer's view in place of their own
-        self._own_observer = Observer()
+        self._window_observer = Observer()
         self.wants_flip = False
         self.is_playing = False
         self.driver_rules: RuleTable | None = None
@@ -113,7 +113,7 @@ class Session:
     @property
     def observer(self) -> Observer:
         """The observer of the scene itself, or else the window's own, which is not saved."""
-        return (self.scene and self.scene.observer) or self._own_observer
+        return (self.scene and self.scene.observer) or self._window_observer
 
     @property
     def shown_observer(self) -> Observer | None:
@@ -176,10 +176,10 @@ class Session:
         if self.scene and self.scene.observer:
             self.change({f"observer.{key}": value for key, value in changes.items()}, kind)
         else:
-            self._own_observer = Observer.model_validate(self._own_observer.model_dump() | dict(changes))
+            self._window_observer = Observer.model_validate(self._window_observer.model_dump() | dict(changes))
 
     def reset_view(self) -> None:
-        self._own_observer = Observer()
+        self._window_observer = Observer()
         self.document.reset_camera()
 
     def undo(self, redo: bool = False) -> None:
@@ -411,15 +411,15 @@ class Session:
         self.pair = self.launch.pair or (None if has_user_stages else scene.window.paths) or DEFAULT_PAIR
         if self.reference:
             self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
-        self.pixel, self._own_observer = None, Observer()
+        self.pixel, self._window_observer = None, Observer()
         self.observed_areas = {"first"} if scene.window.observer else set()
 
     def _take_message(self, message: Message) -> None:
         results = self.results
         match message:
-            case RulesMeasured(rules, replace_own):
+            case RulesMeasured(rules, replaces_given):
                 self.driver_rules = rules
-                if replace_own:
+                if replaces_given:
                     self.change({"rules": rules}, Change.LOOK)
                     self.say("The CPU path now follows the driver's measured rules.")
             case Saved(what, place):

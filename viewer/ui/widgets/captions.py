@@ -41,7 +41,7 @@ def draw_labels(labels: Iterable[Label], whole: Box, scale: float, visible: Box)
 def draw_legend(legend: Legend, body: Box) -> None:
     """Draw a legend along the bottom of a pane, on as many lines as it takes."""
     room, pen = body.width - em(1), imgui.get_window_draw_list()
-    entries = [*[(theme.shortened(legend.title, room), None)] * bool(legend.title), *legend.entries.items()]
+    entries = [*([(theme.shortened(legend.title, room), None)] if legend.title else []), *legend.entries.items()]
     if not entries:
         return
     lines: list[list[tuple[float, str, tuple[int, ...] | None]]] = [[]]

@@ -154,7 +154,7 @@ class Commands:
     def _toggle_gizmo(self) -> None:
         gizmo = self._panes.gizmo
         gizmo.is_on = not gizmo.is_on
-        self._session.say("Click a light's or an object's dot, and drag it. G ends this." * gizmo.is_on)
+        self._session.say("Click a light's or an object's dot, and drag it. G ends this." if gizmo.is_on else "")
 
     def _toggle_observer(self) -> None:
         session, alone = self._session, self._preferences.alone

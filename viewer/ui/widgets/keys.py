@@ -31,8 +31,8 @@ def shown_value(scene: Scene, key: str) -> str:
 def notice_for(scene: Scene, letter: str) -> str:
     """Say what a key has set, and how many objects take no notice of it."""
     name, key = SETTINGS[letter]
-    own = sum(getattr(each.material, key.removeprefix("render."), None) is not None for each in scene.objects)
-    exceptions = f" ({own} of the {len(scene.objects)} objects keep their own)" * bool(own)
+    overriding = sum(getattr(each.material, key.removeprefix("render."), None) is not None for each in scene.objects)
+    exceptions = f" ({overriding} of the {len(scene.objects)} objects keep their own)" if overriding else ""
     return f"{name}: {shown_value(scene, key)}{exceptions}"
 
 

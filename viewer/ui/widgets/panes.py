@@ -64,7 +64,7 @@ class Panes:
 
     def _choose_content(self, area: AreaName, width: float) -> None:
         session, side = self._session, PANES.index(area)
-        paths = {each: TITLES[each] for each in (*PATHS, *["reference"] * bool(session.reference))}
+        paths = {each: TITLES[each] for each in (*PATHS, *(["reference"] if session.reference else []))}
         options, current = (MODES, self.mode) if area == "difference" else (paths, session.pair[side])
         if session.scene and session.scene.has_camera:
             options = options | {"observer": "Observer"}
@@ -104,7 +104,7 @@ class Panes:
         lagging = session.is_behind(number)
         if picture:
             imgui.same_line()
-            time_taken = f"{picture.seconds * 1000:.1f} ms" * bool(picture.seconds)
+            time_taken = f"{picture.seconds * 1000:.1f} ms" if picture.seconds else ""
             theme.one_line("behind" if lagging else time_taken, theme.WARNING if lagging else theme.INK)
             imgui.same_line(max(em(18.2), imgui.get_item_rect_max().x - body.left + em(0.5)))
             theme.one_line(picture.renderer, theme.DIM)

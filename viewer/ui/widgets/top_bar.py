@@ -43,7 +43,7 @@ def top_bar_height(session: Session, width: float) -> float:
 
 
 def draw_top_bar(session: Session, commands: Commands, dialogs: Dialogs) -> None:
-    has_own_lines = imgui.get_window_height() > imgui.get_frame_height()
+    has_several_lines = imgui.get_window_height() > imgui.get_frame_height()
     if imgui.begin_menu_bar():
         for title, menu in commands.menus.items():
             if imgui.begin_menu(title):
@@ -56,11 +56,11 @@ def draw_top_bar(session: Session, commands: Commands, dialogs: Dialogs) -> None
             if imgui.menu_item_simple(title):
                 commands.press(key)
             theme.tooltip(key)
-        if not has_own_lines:
+        if not has_several_lines:
             imgui.set_cursor_pos_x(em(MENUS_WIDTH))
             theme.one_line(_caption(session), theme.CALM)
         imgui.end_menu_bar()
-    if has_own_lines:
+    if has_several_lines:
         imgui.set_cursor_pos_y(imgui.get_frame_height())
         theme.text(_caption(session), theme.CALM)
         theme.tooltip(_caption(session))

@@ -107,7 +107,7 @@ class Searched:
 @dataclass(frozen=True)
 class RulesMeasured:
     rules: RuleTable
-    replace_own: bool = False  # the user asked for them in place of the scene's
+    replaces_given: bool = False  # the user asked for them in place of the scene's
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ class Worker(Server):
     def _do(self, job: Job) -> None:
         if job.needs_probes and job.probes:
             self._driver_rules = self._driver_rules or fit_rules(self.paths, job.probes).rules
-            self.send(RulesMeasured(self._driver_rules, replace_own=job.errand == MeasureRules()))
+            self.send(RulesMeasured(self._driver_rules, replaces_given=job.errand == MeasureRules()))
         if job.errand == MeasureRules():
             return
         if job.number != self._number or self._report is None:

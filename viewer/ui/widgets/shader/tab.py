@@ -88,13 +88,13 @@ class ShaderTab:
             path: known if (known := self._editors.get(path)) and known.file is file else Editor(file)
             for path, file in texts.files.items()
         }
-        names = {str(path): "*" * file.is_edited + path.name for path, file in texts.files.items()}
+        names = {str(path): ("*" if file.is_edited else "") + path.name for path, file in texts.files.items()}
         picked = theme.choose("file", str(self.shown), names, em(11))
         if picked or self.shown not in texts.files:
             self.shown = Path(picked) if picked else min(texts.files, key=lambda path: "f" not in path.suffix)
         imgui.same_line()
         if fault := texts.fault:
-            theme.one_line(f"{Path(fault.file).name}:{fault.line}: " * bool(fault.line) + fault.reason, theme.BAD)
+            theme.one_line((f"{Path(fault.file).name}:{fault.line}: " if fault.line else "") + fault.reason, theme.BAD)
             if imgui.is_item_clicked():
                 self._reveal(fault.file, fault.line)
         elif comparison := session.results.comparison:
