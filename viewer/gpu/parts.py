@@ -34,7 +34,10 @@ class Pacer:
         """Say whether a draw is small enough to be given in one go. If it is, its work is noted."""
         if work_of_primitives > SMALL_WORK or work_of_pixels > SMALL_WORK:
             return False
-        self.add(work_of_primitives + work_of_pixels)
+        self._pending += work_of_primitives + work_of_pixels
+        if self._pending > MOST_WORK:
+            self._wait(0)
+            self._pending = work_of_primitives + work_of_pixels
         return True
 
     def _wait(self, share: float) -> None:

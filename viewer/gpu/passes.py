@@ -39,7 +39,7 @@ class PassDrawer:
         self._samplers: dict[int, Sampler] = {}  # by unit
         # These three belong to the last draw.
         self._submit: Callable[[int, int], object] = lambda _first, _count: None
-        self._primitive_work = self._pixel_work = 0.0
+        self._primitive_work = self._area_work = 0.0
 
     def begin(self) -> None:
         self._gl.Viewport(*self._pass.area)
@@ -54,13 +54,15 @@ class PassDrawer:
             if index not in self._reordered:
                 self._reordered[index] = reordered(draw.geometry, self._pass.orders[index])
             draw = draw._replace(geometry=self._reordered[index])
-        if draw is last:
-            self._draw_in_parts(first, count)
-            return
-        self._set_up(self._pass.draws[index], draw, last)
-        raise_noted_error(self._gl.context)  # which also forgets the harmless ones
-        self._draw_in_parts(first, count)
-        raise_noted_error(self._gl.context, after_draw=True)
+        if draw is not last:
+            self._set_up(self._pass.draws[index], draw, last)
+            raise_noted_error(self._gl.context)  # which also forgets the harmless ones
+        if self._pacer.takes_whole(count * self._primitive_work, self._area_work):
+            self._submit(first, count)
+        else:
+            self._draw_in_parts(first, count, draw.pixel_work)
+        if draw is not last:
+            raise_noted_error(self._gl.context, after_draw=True)
 
     def _set_up(self, call: DrawCall, draw: DriverDraw, last: DriverDraw | None) -> None:
         last = last if last and last.program is draw.program else None
@@ -79,15 +81,12 @@ class PassDrawer:
         if call.feedback and all(each.size >= 4 for each in call.feedback):
             self._submit = functools.partial(self._feed_back, call, self._submit)
         self._primitive_work = draw.primitive_work if draw.geometry.is_plain_list else 0
-        self._pixel_work = draw.pixel_work
+        self._area_work = self._area[2] * self._area[3] * draw.pixel_work
 
-    def _draw_in_parts(self, first: int, count: int) -> None:
+    def _draw_in_parts(self, first: int, count: int, pixel_work: float) -> None:
         area, pacer = self._area, self._pacer
-        if pacer.takes_whole(count * self._primitive_work, area[2] * area[3] * self._pixel_work):
-            self._submit(first, count)
-            return
         for run in pacer.runs(count, self._primitive_work, lambda _start, length: length):
-            for part in pacer.areas(area, self._pixel_work) if min(area[2:]) else ():
+            for part in pacer.areas(area, pixel_work) if min(area[2:]) else ():
                 self._set_scissor(part)
                 self._submit(first + run.start, len(run))
         self._set_scissor(area)

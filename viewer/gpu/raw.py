@@ -59,6 +59,7 @@ _SIGNATURES = {
     "DisableVertexAttribArray": "i",
     "DrawArraysInstanced": "iiii",
     "DrawBuffers": "ip",
+    "DrawElements": "iiip",
     "DrawElementsInstancedBaseVertex": "iiipii",
     "Enable": "i",
     "Enablei": "ii",

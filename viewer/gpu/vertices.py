@@ -70,6 +70,8 @@ class VertexArray:
             )
         size, draw_elements = geometry.indices.itemsize, gl.DrawElementsInstancedBaseVertex
         number = GL.NUMBER_TYPES[f"u{size}"]
+        if instances == 1 and not first:  # the usual call is also the quickest
+            return lambda start, count: gl.DrawElements(topology, whole or count * step, number, start * step * size)
         return lambda start, count: draw_elements(
             topology, whole or count * step, number, start * step * size, instances, first
         )
