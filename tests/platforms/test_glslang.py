@@ -9,6 +9,7 @@ import viewer
 from tests.helpers import ROOT
 from tests.portable_shaders import GREY, REFUSED_ELSEWHERE
 from viewer.compare.driver import probe_pictures
+from viewer.gpu.programs import DriverProgram
 from viewer.rendering.paths import Paths
 from viewer.scene.loading import built_in_scenes
 
@@ -51,7 +52,12 @@ def test_every_program_of_the_built_in_scenes_is_valid(monkeypatch, tmp_path):
         programs.add(tuple((SUFFIXES[stage], text) for stage, text in sources.items() if stage in SUFFIXES and text))
         return link(context, **sources)
 
+    def recording_ours(program, gl, texts, make=DriverProgram.__init__):
+        programs.add(tuple((SUFFIXES[f"{stage}_shader"], text) for stage, (text,) in texts.items()))
+        make(program, gl, texts)
+
     monkeypatch.setattr(moderngl.Context, "program", recording)
+    monkeypatch.setattr(DriverProgram, "__init__", recording_ours)
     paths = Paths()
     probe_pictures(paths)
     for name in built_in_scenes():
