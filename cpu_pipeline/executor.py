@@ -46,6 +46,7 @@ class Executor:
         self.threads = threads or default_thread_count()
         self.statistics = Statistics()
         self.loop_steps: dict[Program, int] = {}  # in the last frame: about the most that a pixel or a vertex took
+        self.draw_count = 0  # of the lists that it has begun; while this stays the same, so do its images
         self.was_slow = False  # whether the last frame had a pass that told its progress
         self._has_met_content_keys = False  # until then, nothing need be noted of what an image holds
         self._memory = Memory(self.threads)
@@ -60,6 +61,10 @@ class Executor:
         """Give an image's texels, as commands/formats.py describes them."""
         return self._memory.read(part)
 
+    def read_grid(self, part: Slice, columns: Array, rows: Array) -> Array:
+        """Give the texels at these columns of these rows, with y up, without reading all the others."""
+        return self._memory.stored(part.image).read_grid(part.level, part.layer or 0, columns, rows)
+
     def read_buffer(self, buffer: Buffer) -> Array:
         return self._memory.read_buffer(buffer)
 
@@ -72,6 +77,7 @@ class Executor:
     ) -> None:
         """Run the commands. During a slow pass, `progress` is told its share, and may raise to cancel."""
         self.statistics, self.loop_steps, self.was_slow = Statistics(), {}, False
+        self.draw_count += 1
         commands = to_commands(frame) if isinstance(frame, Frame) else frame
         self.framebuffer = ShownBuffers(self._memory, commands)
         self._rewinder.begin(commands)

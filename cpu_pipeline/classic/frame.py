@@ -50,7 +50,8 @@ class Draw:
 
     @property
     def count(self) -> int:
-        return len(self.mesh.indices if self.order is None else self.order)
+        instances = self.surface.shaders.instances if self.surface.shaders else 1
+        return len(self.mesh.indices if self.order is None else self.order) * instances
 
     @property
     def faces(self) -> Mesh | None:

@@ -4,6 +4,7 @@ The picture, its depth, the light mask and the shadow maps become ordinary image
 ones, so an executor keeps them from one frame to the next.
 """
 
+import dataclasses
 import weakref
 from collections.abc import Hashable
 
@@ -105,6 +106,8 @@ def draw_call(draw: Draw) -> DrawCall:
     surface = draw.surface
     if shaders := surface.shaders:
         geometry = draw.mesh.geometry(shaders.attributes)
+        if shaders.instances != 1:
+            geometry = dataclasses.replace(geometry, instances=shaders.instances)
         call = DrawCall(shaders.program, geometry, draw.state, samplers=shaders.samplers, name=draw.name)
     else:
         layers = {f"{name}_image": getattr(surface, name) for name in LAYERS}

@@ -19,6 +19,12 @@ class UserShaders:
     samplers: Mapping[str, Sampler]
     moves_vertices: bool = True  # they may land elsewhere than the draw's matrices would put them
     may_bend: bool = True  # what is flat need not stay so
+    instances: int = 1
+
+    @property
+    def is_drawn_whole(self) -> bool:
+        """Whether its primitives can be neither sorted nor drawn apart."""
+        return self.instances > 1 or self.program.makes_primitives
 
     @property
     def painted(self) -> "UserShaders | None":
@@ -27,4 +33,4 @@ class UserShaders:
 
     @property
     def decides_coverage(self) -> bool:
-        return self.program.discards or self.program.writes_depth
+        return self.program.discards or self.program.writes_depth or self.program.makes_primitives

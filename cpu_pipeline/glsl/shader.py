@@ -59,6 +59,18 @@ class Source:
     is_for_webgl: bool = False
     shortens: bool = False  # for the debugger: round mediump and lowp values to 16 bits
     others: tuple[SourceFile, ...] = ()  # more files of the same stage, each of which is compiled by itself
+    common: SourceFile | None = None  # a user's file that is read first, as if the shader began by including it
+
+    def with_files(self, changed: Mapping[SourceFile, SourceFile]) -> "Source":
+        """Give the same source with other texts in the place of some files, whether or not they are included."""
+        originals = {new: old for old, new in changed.items()}
+
+        def include(name: str, place: Place) -> SourceFile:
+            file = self.include(name, place._replace(file=originals.get(place.file, place.file)))
+            return changed.get(file, file)
+
+        common = self.common and changed.get(self.common, self.common)
+        return dataclasses.replace(self, file=changed.get(self.file, self.file), include=include, common=common)
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,13 +179,7 @@ def _likelier_cause(source: Source, error: ShaderError) -> ShaderError | None:
 def _with_space_after(source: Source, place: Place) -> Source:
     lines = list(place.file.lines)
     lines[place.line - 1] += " "
-    mended = SourceFile(place.file.name, "\n".join(lines))
-
-    def include(name: str, at: Place) -> SourceFile:
-        file = source.include(name, at._replace(file=place.file) if at.file == mended else at)
-        return mended if file == place.file else file
-
-    return dataclasses.replace(source, file=mended if source.file == place.file else source.file, include=include)
+    return source.with_files({place.file: SourceFile(place.file.name, "\n".join(lines))})
 
 
 def _fails_alike(source: Source, error: ShaderError) -> bool:
@@ -241,6 +247,8 @@ def _parse(source: Source, file: SourceFile, numbered_files: list[SourceFile]) -
     preprocessor.read(
         SourceFile("the lines before the shader", dialect.defines(is_legacy) + source.before, is_users=False)
     )
+    if source.common:
+        preprocessor.read(source.common)
     preprocessor.read(file)
     if after or last:
         preprocessor.read(SourceFile("the lines after the shader", f"{after}\n{last}", is_users=False))
@@ -316,7 +324,8 @@ def _text_warnings(files: list[SourceFile]) -> Iterator[ShaderWarning]:
 
 def _all_files(source: Source, first: SourceFile) -> list[SourceFile]:
     """Gather a file and all the user's files that it may include, whatever the conditions around them."""
-    found, waiting = {first: plain_code(first)}, [(first, 0)]
+    found = {file: plain_code(file) for file in (first, source.common) if file}
+    waiting = [(file, 0) for file in found]
     while waiting:
         file, depth = waiting.pop()
         for name in INCLUDE.findall(found[file]) if "include" in found[file] and depth < MOST_INCLUDE_DEPTH else ():

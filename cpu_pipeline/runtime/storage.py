@@ -86,6 +86,12 @@ class StoredImage:
         words = self.blocks(level)[layer, :, :, y // BLOCK, x // BLOCK, y % BLOCK, x % BLOCK]
         return from_words(words.T, self.image.format)
 
+    def read_grid(self, level: int, layer: int, columns: Array, rows: Array) -> Array:
+        """Give the first sample of some texels, by row, column and channel."""
+        y, x = rows[:, None], columns
+        words = self.blocks(level)[layer, :, 0][:, y // BLOCK, x // BLOCK, y % BLOCK, x % BLOCK]
+        return from_words(np.moveaxis(words, 0, 2), self.image.format)
+
     def write(self, level: int, origin: tuple[int, int, int], texels: Array) -> None:
         """Replace a box of texels, in every sample."""
         (x, y, layer), (layers, height, width) = origin, texels.shape[:3]

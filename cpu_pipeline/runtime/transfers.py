@@ -45,9 +45,21 @@ def resampled(values: Array, axis: int, places: Array, filtering: Filtering) -> 
         return np.asarray(at(low) * (1 - weights) + at(low + 1) * weights)
 
 
+def _copy(source: Slice, target: Slice, memory: Memory) -> None:
+    """Copy the words as they lie."""
+    stored = memory.stored(target.image)
+    stored.mark_changed()
+    stored.blocks(target.level)[target.layer] = memory.stored(source.image).blocks(source.level)[source.layer]
+    stored.forget_contents()
+
+
 def _blit(blit: Blit, memory: Memory, rules: Rules) -> None:
     source_format, target_format = blit.source.image.format, blit.target.image.format
     is_copy = source_format is target_format and blit.filtering == Filtering.NEAREST
+    is_whole = blit.source.size == blit.target.size and not (blit.source_corners or blit.target_corners)
+    if is_copy and is_whole and blit.source.image.samples == 1:
+        _copy(blit.source, blit.target, memory)
+        return
     values, (source, target), origin = memory.read(blit.source), blit.corners, []
     values = values if is_copy else as_colors(values, source_format)
     for side, axis in ((0, 2), (1, 1)):
