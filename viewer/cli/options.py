@@ -61,6 +61,18 @@ def shader_changes(names: tuple[str, ...]) -> dict[str, object]:
     return {f"shader.{stage}": name for stage, name in given.items()}
 
 
+def program_changes(defines: tuple[str, ...], folders: tuple[str, ...], posts: tuple[str, ...]) -> dict[str, object]:
+    """Turn --define, --include and --post into a scene's keys."""
+    if not (defines or folders or posts):
+        return {}
+    from ..scene.shader import parse_define
+    from ..user_shaders.files import post_named
+
+    lists = {"shader.include": list(folders), "post": list(map(post_named, posts))}
+    macros = {f"shader.defines.{name}": value for name, value in map(parse_define, defines)}
+    return {**macros, **{key: listed for key, listed in lists.items() if listed}}
+
+
 def only_once(_context: click.Context, _option: click.Parameter, files: tuple[Path, ...]) -> Path | None:
     """Refuse a second file, which click would silently put in the first one's place."""
     if len(files) > 1:
@@ -131,11 +143,19 @@ def scene_options(command: Callable[..., object]) -> Callable[..., object]:
 
     @functools.wraps(command)
     def wrapper(
-        source: str | None, settings: tuple[str, ...], shaders: tuple[str, ...], blend: bool | None, **options: object
+        source: str | None,
+        settings: tuple[str, ...],
+        shaders: tuple[str, ...],
+        defines: tuple[str, ...],
+        folders: tuple[str, ...],
+        posts: tuple[str, ...],
+        blend: bool | None,
+        **options: object,
     ) -> object:
         short = {key: options.pop(name) for name, (key, _) in SHORT_FORMS.items()} | {"render.blend": blend}
         changes = (
             shader_changes(shaders)
+            | program_changes(defines, folders, posts)
             | dict(map(parse_setting, settings))
             | {key: value for key, value in short.items() if value is not None}
         )
@@ -147,6 +167,11 @@ def scene_options(command: Callable[..., object]) -> Callable[..., object]:
         click.option(
             "--shader", "shaders", multiple=True, metavar="FILE", help="GLSL for every object, or an example's name."
         ),
+        click.option(
+            "--post", "posts", multiple=True, metavar="FILE", help="GLSL over the finished picture, or an example."
+        ),
+        click.option("--define", "defines", multiple=True, metavar="NAME[=VALUE]", help="A macro for the shaders."),
+        click.option("--include", "folders", multiple=True, metavar="DIR", help="A folder that #include may read."),
         *(click.option(f"--{name}", metavar="WORD", help=text) for name, (_, text) in SHORT_FORMS.items()),
         click.option("--blend/--no-blend", default=None, help="Whether see-through objects are blended."),
     ]

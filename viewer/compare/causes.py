@@ -17,11 +17,12 @@ class Cause(IntEnum):
     BLEND = 7
     PRECISION = 8
     UNDEFINED = 9
-    ALGORITHM = 10
-    SETTINGS = 11
-    MISTAKE = 12
-    DRIVER_LIMIT = 13
-    UNEXPLAINED = 14
+    INHERITED = 10  # the pass is right for its inputs, and those differ only as they may
+    ALGORITHM = 11
+    SETTINGS = 12
+    MISTAKE = 13
+    DRIVER_LIMIT = 14
+    UNEXPLAINED = 15
 
     @property
     def key(self) -> str:
@@ -49,6 +50,7 @@ _LEGEND = {
     Cause.BLEND: ("blend rounding", (210, 210, 210)),
     Cause.PRECISION: ("a shader's precision", (250, 240, 130)),
     Cause.UNDEFINED: ("what GLSL leaves undefined", (255, 110, 220)),
+    Cause.INHERITED: ("what earlier passes hand on", (150, 190, 150)),
     Cause.ALGORITHM: ("the chosen algorithm", (190, 140, 80)),
     Cause.SETTINGS: ("the settings", (110, 160, 250)),
     Cause.MISTAKE: ("the named mistake", (255, 130, 60)),

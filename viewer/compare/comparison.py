@@ -11,6 +11,8 @@ from ..errors import RastertwinError
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture, Size, size_of
 from ..scene import Scene
+from ..scene.pass_graph import shown_image
+from ..scene.user_pass import SCENE
 from ..scene.versus import Versus, versus_of
 from .causes import Cause
 from .emptiness import nothing_shows
@@ -58,6 +60,7 @@ def explain(paths: Paths, report: Report) -> None:
     """Fill in whether the model shows, a reference's mistakes, and the causes."""
     with paths.compiling_shown():
         report.nothing_shows = nothing_shows(paths, report.second_scene, report.second)
+        _name_first_image(paths, report)
     mistakes = Mistakes()
     if report.first.path == "reference" and report.over_tolerance and not report.contrast:
         mistakes = mistakes_in(report.first.image, report.second.image)
@@ -72,6 +75,17 @@ def explain(paths: Paths, report: Report) -> None:
     _find_causes(paths, report.undone)
     left = report.undone.cause_map
     report.cause_map = np.where(left > 0, left, (report.cause_map > 0) * np.uint8(Cause.MISTAKE))
+
+
+def _name_first_image(paths: Paths, report: Report) -> None:
+    """The search for causes may find an earlier one, in an earlier frame."""
+    scene = report.scene
+    if scene.has_passes and set(report.paths) == {"gpu", "cpu"} and not report.contrast:
+        from .of_passes import first_image_of_frame
+
+        report.first_image = first_image_of_frame(paths, paths.drawing(scene, report.second.size), report)
+    if not (report.first_image or report.is_within_budget):
+        report.first_image = shown_image(scene) if scene.has_passes else SCENE
 
 
 def _find_causes(paths: Paths, report: Report) -> None:
@@ -98,6 +112,16 @@ def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, repo
         without = paths.cpu_picture(scene, picture.size, with_user_stages=False)
         ours = pixel_errors(without.image, picture.image).ravel()[pixels] <= tolerance
     drawing = paths.drawing(scene, picture.size)
+    if drawing.sequence:
+        from .of_passes import causes_in_passes
+
+        if picture.chosen and ours.any():
+            paths.draw_on_cpu(drawing)
+            errors = pixel_errors(drawing.show(paths.cpu.framebuffer), picture.image).ravel()
+            causes[ours] = Cause.ALGORITHM * (errors[pixels[ours]] > tolerance)
+        if not ours.all():
+            causes[~ours] = causes_in_passes(paths, drawing.sequence, picture, pixels[~ours], report)
+        return causes
     if picture.chosen and ours.any():
         causes[ours] = Cause.ALGORITHM * Search(paths, drawing, picture, pixels[ours], tolerance).departs()
     if not ours.all():

@@ -28,6 +28,8 @@ def nothing_shows(paths: Paths, scene: Scene, picture: Picture) -> bool:
         or scene.fills_picture
         or scene.inspect.buffer != "color"
         or scene.inspect.draws is not None
+        or scene.inspect.image
+        or scene.passes  # they may show the objects in any way, or not at all
     ):
         return False
     has_shadows = scene.render.shadows != "none"  # an invisible model may still cast one
@@ -39,7 +41,7 @@ def nothing_shows(paths: Paths, scene: Scene, picture: Picture) -> bool:
         return shown_buffer(scene, frame, paths.cpu.framebuffer)
 
     frame = plan(scene, picture.size)
-    is_plain = picture.path == "cpu" and not (has_shadows or picture.chosen or picture.by_user)
+    is_plain = picture.path == "cpu" and not (has_shadows or picture.chosen or picture.by_user or scene.has_passes)
     return np.array_equal(picture.image if is_plain else drawn(frame), drawn(_without_subjects(frame, scene)))
 
 

@@ -28,7 +28,7 @@ class Search:
     def __init__(self, paths: Paths, drawing: Drawing, picture: Picture, pixels: Array, tolerance: int) -> None:
         self._paths, self._drawing, self._tolerance, self._pixels = paths, drawing, tolerance, pixels
         self._picture, self._commands = picture, drawing.commands
-        self._wanted = picture.image.reshape(-1, 4)[pixels, :3].astype(np.int16)
+        self._wanted = self._levels_at(picture.image, pixels)
         self._tiles = tiles_under(self._commands, pixels)
         self._driver = Trial()
         self._open = np.arange(len(pixels))
@@ -58,7 +58,7 @@ class Search:
 
         evidence = Evidence(self._paths, self._drawing, self._picture, self.places, self._tolerance)
         blame_lines(evidence)
-        self._commands, self._wanted = evidence.commands, evidence.wanted.reshape(-1, 3)[self._pixels]
+        self._commands, self._wanted = evidence.commands, self._levels_at(evidence.wanted, self._pixels)
         for line, blamed in evidence.blamed.items():
             self.lines[line] = np.flatnonzero(blamed)
             self._settle(blamed.ravel()[self.places], line.cause)
@@ -109,8 +109,10 @@ class Search:
         return np.asarray(self._pixels[self._open])
 
     def drawn_colors(self) -> Array:
-        image = self._drawing.show(self._paths.cpu.framebuffer)
-        return image.reshape(-1, 4)[self.places, :3].astype(np.int16)
+        return self._levels_at(self._drawing.show(self._paths.cpu.framebuffer), self.places)
+
+    def _levels_at(self, image: Array, pixels: Array) -> Array:
+        return image.reshape(-1, image.shape[2])[pixels, : self._drawing.channels].astype(np.int16)
 
     def matches(self, low: Array, high: Array | None = None) -> Array:
         wanted, high = self._wanted[self._open], low if high is None else high

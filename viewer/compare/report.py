@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -42,6 +42,8 @@ KEYS = (
     "legal",
     "causes",
     "shader_lines",
+    "first_image",
+    "partings",
     "mistakes",
     "passed_undone",
     "rules",
@@ -103,6 +105,8 @@ class Report:
         self.errors = metrics.pixel_errors(first.image, second.image)
         self.cause_map: Array = (self.errors > self.tolerance) * np.uint8(Cause.UNEXPLAINED)
         self.blamed: dict[ShaderLine, Array] = {}  # the pixels, each counted through the whole picture
+        self.first_image: str | None = None  # in which the paths part
+        self.partings: list[dict[str, Any]] = []  # the earlier images that differ, although their inputs do not
         self.mistakes: list[str] = []
         self.undone: Report | None = None  # the same comparison, once the reference's mistakes are undone
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
@@ -164,6 +168,11 @@ class Report:
         return self.comparable and wrong * 100 <= self.budget * self.pixels
 
     @property
+    def is_within_budget(self) -> bool:
+        """Whether so few pixels are off that their causes do not matter."""
+        return self.over_tolerance * 100 <= self.budget * self.pixels
+
+    @property
     def passed_undone(self) -> bool | None:
         """Whether the pictures match once the reference's mistakes are undone. None if there are none to undo."""
         return self.undone.passed if self.undone else None
@@ -177,7 +186,7 @@ class Report:
     @property
     def outcome(self) -> Outcome:
         """Pictures that pass only because their differences are explained are not said to match."""
-        if self.passed and self.over_tolerance * 100 <= self.budget * self.pixels:
+        if self.passed and self.is_within_budget:
             return Outcome.MATCH
         causes = self.cause_map[self.cause_map != Cause.UNEXPLAINED] if self.passed else self.cause_map
         gravest = causes.max(initial=Cause.NONE)
@@ -191,6 +200,9 @@ class Report:
         verdict = self.summary(explained=True)
         if lines := self._blamed_lines():
             verdict = f"{verdict} {lines[0][2]}" if self.outcome != Outcome.LEGAL else f"{lines[0][2]} {verdict}"
+        if self.partings and not self.is_within_budget:
+            faulty = (each for each in self.partings if "unexplained" in each["causes"])
+            verdict += f" {next(faulty, self.partings[0])['message']}"
         if self.mistakes:
             outcome = "match, though" if self.passed else "differ:"
             verdict = f"The pictures {outcome} the reference {' and '.join(self.mistakes)}."

@@ -14,6 +14,7 @@ ZIP_MEMBERS = 100_000
 ZIP_ALLOWANCE, ZIP_GROWTH = 2**28, 100  # a zip may unpack to this many bytes, plus this many times its own size
 NATIVE_SECONDS = 300
 PICTURE_SIDE = 8192
+PASS_BYTES = 2**31  # the images of all passes together, on one path
 SHADOW_TEXELS = 2**29  # all shadow maps together
 
 

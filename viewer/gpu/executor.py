@@ -44,6 +44,7 @@ class GpuExecutor:
         self._rewinder = Rewinder(memory)
         self._shaders = {kind: make(gl) for kind, make in other_kinds.items()}
         self._draws_done = 0
+        self.draw_count = 0  # of the lists that it has begun; while this stays the same, so do its images
         self.framebuffer = ShownBuffers(memory, CommandList(()))
 
     @property
@@ -73,6 +74,7 @@ class GpuExecutor:
             progress((self._draws_done - 1 + share) / sum(len(each.schedule) for each in commands.passes))
 
         pacer, self._draws_done = Pacer(self._gl.Finish, on_part), 0
+        self.draw_count += 1
         if commands.shown:
             self.framebuffer = ShownBuffers(self._memory, commands)
         with driver_errors(self.context):

@@ -51,7 +51,7 @@ def _stopped(passes: tuple[Pass, ...], count: int) -> tuple[Pass, ...]:
         if each.depth_layer is not None:
             kept.append(each)
         elif count > 0 or not begun:
-            runs = each.schedule[each.schedule[:, 0] < count]
+            runs = None if each.runs is None else each.runs[each.runs[:, 0] < count]
             kept.append(dataclasses.replace(each, draws=each.draws[:count], runs=runs))
             count, begun = max(count - len(each.draws), 0), True
         elif each.draws_picture:

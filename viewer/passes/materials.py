@@ -89,7 +89,9 @@ def item_draws(scene: Scene) -> ItemDraws:
 
     settings = (scene.render, scene.blending, scene.depth, scene.show, scene.is_linear)
     return scene.arrangement.remember(
-        "draws", (*settings, scene.has_user_shaders and (scene.shader.uniforms, scene.ambient)), compute
+        "draws",
+        (*settings, scene.has_user_shaders and (scene.shader.uniforms, scene.ambient, len(scene.lights))),
+        compute,
     )
 
 

@@ -60,7 +60,13 @@ def whole_frame(scene: Scene, size: tuple[int, int], algorithms: bool = False) -
         area = rectangle if scene.viewports else None
         if technique := MASK_TECHNIQUES.get(scene.render.shadows):
             passes += technique(scene, lens, area)
-        passes.append(_picture_pass(scene, lens, maps, area, background))
+        picture = picture_pass(scene, lens, maps, area, background)
+        if scene.has_user_shaders and scene.graph.layers:
+            from .user_passes.draws import with_layers
+
+            passes += with_layers(picture, scene)
+        else:
+            passes.append(picture)
     if scene.figures:
         from ..figures import opengl, replay  # they bring Numba with them
 
@@ -87,6 +93,11 @@ def _ordered_draws(scene: Scene, lens: Lens) -> tuple[tuple[Draw, ...], Array | 
         return scene.arrangement.remember("picture draws", key, lambda: DrawList(shown.opaque + overlays + last)), None
 
     first = shown.opaque + overlays
+    if scene.has_user_shaders and any(
+        draw.surface.shaders and draw.surface.shaders.is_drawn_whole for draw in shown.every
+    ):
+        _, order = back_to_front(shown.see_through, lens, "none" if scene.blending.sort == "none" else "objects")
+        return first + tuple(shown.see_through[index] for index in order[:, 0]) + last, None
     see_through, interleaved = back_to_front(shown.see_through, lens, scene.blending.sort)
     runs = np.concatenate(
         [whole_runs(first), interleaved + np.array([len(first), 0, 0]), whole_runs(last, len(first) + len(see_through))]
@@ -94,7 +105,7 @@ def _ordered_draws(scene: Scene, lens: Lens) -> tuple[tuple[Draw, ...], Array | 
     return first + see_through + last, runs
 
 
-def _picture_pass(
+def picture_pass(
     scene: Scene, lens: Lens, maps: dict[int, LightMap], viewport: Rectangle | None, background: Triple
 ) -> Pass:
     """Plan the pass that draws one view's colours."""

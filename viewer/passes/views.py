@@ -2,12 +2,16 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from cpu_pipeline.classic.surface import IDENTITY
 
 from ..scene import Scene
 from ..scene.camera import Lens, lens_of
 from ..scene.settings import Camera
 from .overlays import overlay_corners
+
+SPREAD = 100  # radii of the scene: only the shader knows where its instances go, so the far plane allows for this
 
 Rectangle = tuple[int, int, int, int]
 
@@ -37,4 +41,8 @@ def views_of(scene: Scene, size: tuple[int, int]) -> list[View]:
 def scene_lens(scene: Scene, camera: Camera, aspect: float) -> Lens:
     if scene.fills_picture:
         return Lens(IDENTITY, IDENTITY, near=1, far=-1, perspective=False)
-    return lens_of(camera, scene.arrangement, aspect, overlay_corners(scene))
+    also_seen = overlay_corners(scene)
+    if scene.has_user_shaders and any(each.instances > 1 for each in scene.objects):
+        arrangement = scene.arrangement
+        also_seen = arrangement.centre + (2 * np.indices((2, 2, 2)).reshape(3, -1).T - 1) * SPREAD * arrangement.radius
+    return lens_of(camera, scene.arrangement, aspect, also_seen)

@@ -12,6 +12,7 @@ from ..passes.observer.spaces import WINDOW, keys_for
 from ..passes.plan import whole_frame
 from ..passes.views import views_of
 from ..scene import Scene, camera
+from ..scene.clock import FRAME_RATE, frame_of, start_time_of
 from .paths import Paths
 from .picture import Size
 
@@ -43,7 +44,7 @@ def _orbit(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
     """Go round once, so that the last frame leads into the first."""
     if scene.is_flat:
         raise RastertwinError("a 2D scene has no orbit: animate its replay")
-    if scene.fills_picture:
+    if not scene.has_camera:
         raise RastertwinError("a shader alone has no orbit: animate its time")
     for index in range(frames):
         turn, changes = 360 * index / frames, {}
@@ -74,6 +75,10 @@ def _time(scene: Scene, _size: Size, frames: int) -> Iterator[Scene]:
     """Let the shaders' time run, at the speed at which the frames are shown."""
     if not scene.has_user_shaders:
         raise RastertwinError("only a shader knows the time, and this scene has none: give one with --shader")
+    if scene.has_feedback or scene.shader.frame is not None:
+        first, step = max(frame_of(scene.shader), 0), MILLISECONDS["time"] * FRAME_RATE // 1000
+        clock = {"shader.time": start_time_of(scene.shader)}
+        return (scene.updated(clock | {"shader.frame": first + index * step}) for index in range(frames))
     start = scene.shader.time or 0.0
     return (scene.updated({"shader.time": start + index * MILLISECONDS["time"] / 1000}) for index in range(frames))
 

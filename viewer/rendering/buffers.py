@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpu_pipeline import Frame
+from cpu_pipeline.classic.to_commands import classic_pass
 from cpu_pipeline.commands.shown import ShownBuffers
 from cpu_pipeline.compiler.arrays import Array
 
@@ -37,7 +38,8 @@ def shown_buffer(scene: Scene, frame: Frame, framebuffer: ShownBuffers) -> Array
     if buffer == "shadow-map" and frame.layer_count:
         layer = min(scene.inspect.layer, frame.layer_count - 1)
         index = next(index for index, each in enumerate(frame.passes) if each.depth_layer == layer)
-        shadow_map = framebuffer.commands.passes[index].framebuffer.slices[0]
+        drawn = next(each for each in framebuffer.commands.passes if classic_pass(each) is frame.passes[index])
+        shadow_map = drawn.framebuffer.slices[0]
         return opaque(_fitted(framebuffer.images.read(shadow_map)[0, ::-1, :, 0], size, frame.passes[index].projection))
     if buffer == "shadow-map":  # the scene has none
         return opaque(np.zeros(size[::-1]))

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from cpu_pipeline.commands import CommandList
 from cpu_pipeline.commands.rules import Rules
 from cpu_pipeline.commands.shown import ShownBuffers
 from cpu_pipeline.compiler.arrays import Array
+
+if TYPE_CHECKING:
+    from .sequence import FrameSequence
 
 
 @dataclass(frozen=True)
@@ -16,3 +20,5 @@ class Drawing:
     commands: CommandList
     rules: Rules = Rules()
     show: Callable[[ShownBuffers], Array] = ShownBuffers.read_color  # makes the picture, once the commands have run
+    channels: int = 3  # how many of that picture's channels are compared
+    sequence: "FrameSequence | None" = None  # if it has passes: `Paths` then draws the frames that come before it

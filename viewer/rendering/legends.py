@@ -12,9 +12,12 @@ from ..passes.observer.spaces import SPACE_TITLES, SPACES
 from ..passes.observer.view import fates_in, journey_of
 from ..passes.views import scene_lens, views_of
 from ..scene import Scene
+from ..scene.clock import time_of
+from ..scene.pass_graph import shown_image
 from ..scene.presentation import Observer
 from ..scene.settings import Inspect
 from .buffers import STENCIL_COLORS
+from .image_view import INFINITE_COLOR, NAN_COLOR
 from .labels import labels_of
 from .picture import Legend, Picture, Size
 
@@ -27,7 +30,7 @@ def annotated(picture: Picture, scene: Scene) -> Picture:
         picture,
         labels=tuple(labels_of(scene, picture.size)),
         legend=legend_of(scene, picture.size),
-        instant=scene.shader.time or 0.0,
+        instant=time_of(scene.shader),
         notice=picture.notice or why_empty(scene, picture.image),
     )
 
@@ -51,7 +54,22 @@ def legend_of(scene: Scene, size: Size) -> Legend | None:
             return Legend("Fragments", layers)
         case "shadow-map":
             return Legend("Distance from the light", {"near": WHITE, "far, or nothing": BLACK})
-    return _shader_legend(scene.inspect) if scene.inspect.looks_into_shader else None
+    if scene.inspect.looks_into_shader:
+        return _shader_legend(scene.inspect)
+    return _image_legend(scene) if scene.has_passes else None
+
+
+def _image_legend(scene: Scene) -> Legend | None:
+    """The finished picture needs none, if it holds bytes."""
+    inspect, name = scene.inspect, shown_image(scene)
+    image_format = scene.graph.makers[name].format or ""
+    if not (inspect.image or inspect.range or inspect.channel != "rgb" or image_format.endswith("f")):
+        return None
+    low, high = inspect.shown_range
+    entries: dict[str, tuple[int, ...]] = {f"{low:g}": BLACK, f"{high:g}": WHITE}
+    if image_format.endswith("f") and not scene.graph.is_depth(name):
+        entries |= {"NaN": NAN_COLOR, "infinite": INFINITE_COLOR}
+    return Legend(name if inspect.channel == "rgb" else f"{name}.{inspect.channel}", entries)
 
 
 def _shader_legend(inspect: Inspect) -> Legend:
@@ -62,7 +80,7 @@ def _shader_legend(inspect: Inspect) -> Legend:
     if inspect.buffer == "steps":
         counts = (f"{count:,.0f}" for count in np.geomspace(max(low, 1), max(high, 1), 4))
         return Legend("Statements", dict(zip(counts, (BLACK, (255, 0, 0), (255, 255, 0), WHITE), strict=True)))
-    values = {f"{low:g}": BLACK, f"{high:g}": WHITE, "NaN": (255, 0, 255), "infinite": (255, 128, 0)}
+    values = {f"{low:g}": BLACK, f"{high:g}": WHITE, "NaN": NAN_COLOR, "infinite": INFINITE_COLOR}
     return Legend(f"{inspect.variable} at line {inspect.line}", {**values, **not_reached})
 
 

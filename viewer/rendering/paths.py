@@ -27,6 +27,7 @@ from .drawing import Drawing
 from .picture import PATHS, Picture, ReplayState, Size, check_pixel
 from .ray_tree import TracedRay, logged_rays, segments_of
 from .settings import choices_of, departures_of, ray_rules, rules_of
+from .thumbnails import thumbnails_of
 
 if TYPE_CHECKING:
     from cpu_pipeline.executor import Executor
@@ -34,12 +35,14 @@ if TYPE_CHECKING:
     from cpu_pipeline.runtime.pipeline import Pipeline
 
     from ..gpu.executor import GpuExecutor
+    from .feedback import Loops
 
 # Told what is being done, and its share if known. Given a share, it may raise to cancel.
 Progress = Callable[[str, float | None], None]
 IGNORES_SHADERS = "The ray tracer ignores shaders, and draws the materials as they are."
 COMPILING = "Compiling kernels, which is done only once"
 DRAWING_ON_CPU, DRAWING_ON_DRIVER = "Drawing on the CPU", "Drawing through OpenGL"
+RUNNING_EARLIER_FRAMES = "Running the earlier frames"
 LOOKING_FOR_ENDLESS_LOOPS = "Making sure that the loops end"
 
 
@@ -53,6 +56,7 @@ class Paths:
     def __init__(self, progress: Progress = quiet) -> None:
         self.progress, self.trees = progress, Cache()
         self.user: UserStages | None = None
+        self.makes_thumbnails = False  # of every image of the frame, with each of the CPU's pictures
 
     @functools.cached_property
     def cpu(self) -> "Executor":
@@ -113,7 +117,41 @@ class Paths:
         return plan(scene, size, algorithms)
 
     def drawing(self, scene: Scene, size: Size, algorithms: bool = False) -> Drawing:
-        return drawing_of(scene, self.frame(scene, size, algorithms))
+        if not scene.has_passes:
+            return drawing_of(scene, self.frame(scene, size, algorithms))
+        from .sequence import FrameSequence
+
+        return FrameSequence(scene, size, self._loops.loop_of(scene, size), algorithms).drawing
+
+    @functools.cached_property
+    def _loops(self) -> "Loops":
+        from .feedback import Loops
+
+        return Loops()
+
+    def draw_on_cpu(self, drawing: Drawing, pipeline: "Pipeline | None" = None, doing: str = DRAWING_ON_CPU) -> None:
+        """Draw on the CPU, after any earlier frames that are needed. Only the last frame takes the pipeline."""
+        from cpu_pipeline.runtime.pipeline import Pipeline
+
+        chosen, sequence = pipeline or Pipeline(), drawing.sequence
+        if sequence is None:
+            self.cpu.draw(drawing.commands, drawing.rules, chosen, self.telling(doing))
+            return
+
+        def draw(frame: Drawing) -> None:
+            self.draw_on_cpu(frame, chosen if frame is sequence.unfitted else None, doing)
+
+        sequence.run(self.cpu, draw, self.telling(RUNNING_EARLIER_FRAMES))
+        if type(chosen) is not Pipeline:
+            sequence.spoil(self.cpu)
+
+    def isolated(self, drawing: Drawing) -> Drawing:
+        """Give the pass that is shown by itself, once the CPU holds all that it reads."""
+        if drawing.sequence is None:
+            return drawing
+        with self.compiling_shown(), shader_errors():
+            self.draw_on_cpu(drawing)
+        return drawing.sequence.isolated
 
     def picture(self, scene: Scene, path: str, size: Size) -> Picture:
         if path not in PATHS:
@@ -137,11 +175,18 @@ class Paths:
         start, commands = time.perf_counter(), drawing.commands
         if any(program.may_not_end for each in commands.passes for program in each.calls.programs):
             with self.compiling_shown(), shader_errors():
-                self.cpu.draw(commands, drawing.rules, progress=self.telling(LOOKING_FOR_ENDLESS_LOOPS))
+                self.draw_on_cpu(drawing, doing=LOOKING_FOR_ENDLESS_LOOPS)
             self.gpu.loop_steps.update(self.cpu.loop_steps)
         seconds = time.perf_counter() - start
+
+        def draw(frame: Drawing) -> None:
+            self.gpu.draw(frame.commands, self.telling(DRAWING_ON_DRIVER))
+
         try:
-            self.gpu.draw(commands, self.telling(DRAWING_ON_DRIVER))
+            if drawing.sequence:
+                drawing.sequence.run(self.gpu, draw, self.telling(RUNNING_EARLIER_FRAMES))
+            else:
+                draw(drawing)
         except ContextLostError:
             del self.gpu  # the next picture gets a new one
             raise
@@ -161,15 +206,16 @@ class Paths:
         start = time.perf_counter()
         if user:
             user.most_rows = 4 * size[0] * size[1] + 2**16
-        frame = self.frame(scene, size, algorithms=True)
-        cpu.draw(frame, rules_of(scene), pipeline, self.telling(DRAWING_ON_CPU))
+        drawing = self.drawing(scene, size, algorithms=True)
+        self.draw_on_cpu(drawing, pipeline)
         seconds = time.perf_counter() - start
         departures = departures_of(scene, user.stages if user else {})
         names = departures + ([f"{', '.join(user.stages)} of {user.title}"] if user else [])
         return Picture(
             path="cpu",
             renderer=", ".join(names) or "Rastertwin",
-            image=shown_buffer(scene, frame, cpu.framebuffer),
+            image=drawing.show(cpu.framebuffer),
+            thumbnails=thumbnails_of(drawing, cpu) if self.makes_thumbnails else (),
             seconds=seconds,
             counters=dict(cpu.statistics.primitives),
             stage_seconds=cpu.statistics.seconds,
@@ -188,7 +234,7 @@ class Paths:
         return Picture(
             path="ray",
             renderer=f"{name}, which ignores shaders" if scene.has_user_shaders else name,
-            notice=IGNORES_SHADERS if scene.has_user_shaders else "",
+            notice=IGNORES_SHADERS if scene.has_user_shaders or scene.passes else "",
             image=shown_buffer(scene, frame, cpu.framebuffer),
             seconds=seconds,
             counters=dict(cpu.statistics.primitives),

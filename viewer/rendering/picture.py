@@ -32,6 +32,17 @@ class Label(NamedTuple):
     y: float  # its top, in pixels from the top
 
 
+class Thumbnail(NamedTuple):
+    """One image of a frame, small."""
+
+    name: str
+    picture: Array
+    size: Size  # of the image itself
+    format: str
+    faces: int
+    span: tuple[float, float] | None  # the least and the greatest value that it shows, unless they are bytes
+
+
 class Legend(NamedTuple):
     title: str
     entries: dict[str, tuple[int, ...]]  # each meaning, with its colour in bytes
@@ -52,6 +63,7 @@ class Picture:
     by_user: bool = False  # with stages from the user's own file
     replay: ReplayState | None = None
     notice: str = ""  # what it lacks, or why it is empty
+    thumbnails: tuple[Thumbnail, ...] = ()
     # `annotated` fills these in, for a picture that is to be shown.
     labels: tuple[Label, ...] = ()
     legend: Legend | None = None

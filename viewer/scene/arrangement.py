@@ -1,7 +1,7 @@
 """A scene's objects as meshes in the world. Scenes that differ only in camera, lights or settings share one."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,11 +16,15 @@ from cpu_pipeline.compiler.arrays import Array
 from ..errors import RastertwinError
 from ..formats.limits import INSTANCES, PRIMITIVES
 from ..formats.model import Model, Part
+from ..user_shaders.conventions import MODEL_MACROS
+from ..user_shaders.recipe import Recipe
 from .assets import Assets
+from .implied_passes import buffer_passes, post_passes, postprocessing_passes, shadow_passes
 from .objects import Material, Object
 from .shader import Shader
 from .shapes import primitive_count
 from .transforms import copy_offsets, object_matrix
+from .user_pass import UserPass, drawn_names, named
 
 if TYPE_CHECKING:
     from ..user_shaders.programs import LinkedShaders
@@ -68,33 +72,40 @@ class Contents(NamedTuple):
     objects: tuple[Object, ...]
     floor: bool
     images: tuple[str, ...]  # of its figures and its shader
-    shader_files: tuple[str | None, str | None] | None
+    compiled: object  # those of its shader's settings that decide what is compiled
+    passes: tuple[UserPass, ...]
+    post: tuple[str, ...]
     drafts: Mapping[str, str]
 
 
 class Arrangement:
-    def __init__(self, contents: Contents, assets: Assets) -> None:
-        self.contents, self.assets, (objects, floor, images, shader_files, _) = contents, assets, contents
-        self.textures: dict[str, Texture] = {name: assets.texture(name) for name in images}
+    def __init__(self, contents: Contents, shader: Shader, assets: Assets) -> None:
+        self.contents, self.assets = contents, assets
+        objects, is_alone = contents.objects, bool(shader.recipe() and not contents.objects)
+        self.passes = named(contents.passes)
+        self._drawn_names = drawn_names(name for each in self.passes for name in (each.name, *each.outputs))
+        self.textures: dict[str, Texture] = {}
+        self._load_textures([*contents.images, *(name for each in self.passes for name in each.images)])
         self.items: list[Item] = []
         self._primitives = 0
         self._framed: list[tuple[Mesh, Array]] = []  # what a camera takes in, each with its matrix
         _check_shapes(objects)
         self.remember = Cache().get  # for what the planner makes of it
-        self.shaders: dict[tuple[str | None, str | None], LinkedShaders] = {}  # by the files that they are made of
         for index, settings in enumerate(objects):
             self._place(settings, settings.name or f"object {index}")
-        if shader_files and not objects:
+        if is_alone:
             self._place(WHOLE_PICTURE, "the shader's quad")
-        for files in filter(
-            None, [shader_files, *(each.material.shader.files for each in objects if each.material.shader)]
-        ):
-            self.shaders[files] = assets.shaders(files, contents.drafts)
+
+        self.shaders: dict[Recipe, LinkedShaders] = {}
+        self.implied_passes: list[UserPass] = []
+        self.post_passes: list[UserPass] = []
+        self._compile_all(shader)
+
         self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))
         self.subjects = list(self.items)  # what a camera frames: all but the floor
         corners = box_corners([mesh for mesh, _ in self._framed], [matrix for _, matrix in self._framed])
         self.centre, self.radius = bounding_sphere(corners)
-        if floor and (objects or not shader_files):
+        if contents.floor and not is_alone:
             # A little below, so that it does not fight with a floor that the model brings.
             lowest = (corners[..., 1].min() if len(corners) else 0) - self.radius / 500
             at = (float(self.centre[0]), float(lowest), float(self.centre[2]))
@@ -106,15 +117,60 @@ class Arrangement:
         self.corner_rows = np.ascontiguousarray(self.corners.reshape(-1, 3).T)  # every x, every y and every z
         assets.finish()
 
+    @cached_property
+    def quad(self) -> Item:
+        """What a pass draws to cover its image."""
+        model = self.assets.model(WHOLE_PICTURE)
+        meshes = self.assets.shaded_meshes(model, WHOLE_PICTURE)
+        return Item("quad", WHOLE_PICTURE, model, model.parts[0], np.eye(4), 0, meshes)
+
+    def _load_textures(self, names: Iterable[str]) -> None:
+        self.textures |= {name: self.assets.texture(name) for name in names if name not in self._drawn_names}
+
+    def _compile_all(self, shader: Shader) -> None:
+        """Compile the objects' shaders, find the passes that those expect, and compile the passes' shaders."""
+        contents = self.contents
+        tables = [each.material.shader.over(shader) for each in contents.objects if each.material.shader]
+        worn = [(each, self._compiled(recipe)) for each in (shader, *tables) if (recipe := each.recipe())]
+        implied: list[UserPass] = []
+        if worn and worn[0][0] is shader:
+            implied += buffer_passes(*worn[0], has_objects=bool(contents.objects))
+            self.post_passes += postprocessing_passes(*worn[0])
+        for settings, shaders in worn if contents.objects else ():
+            implied += [each for each in shadow_passes(shaders) if each.name not in settings.uniforms]
+        self.implied_passes = list({each.name: each for each in implied if each.name not in self._drawn_names}.values())
+        taken = self._drawn_names | {each.name for each in self.implied_passes + self.post_passes}
+        self.post_passes += post_passes(contents.post, taken)
+        for each in self.implied_passes + self.passes + self.post_passes:
+            if recipe := each.recipe(shader):
+                self._compiled(recipe)
+
+    def _compiled(self, recipe: Recipe) -> "LinkedShaders":
+        if recipe not in self.shaders:
+            with_macros = recipe._replace(defines=(*self._model_macros, *recipe.defines))
+            self.shaders[recipe] = self.assets.shaders(with_macros, self.contents.drafts)
+        return self.shaders[recipe]
+
+    @cached_property
+    def _model_macros(self) -> list[tuple[str, str]]:
+        """glslViewer's macros, which tell a shader what the models have."""
+        meshes = {item.part.mesh for item in self.items} if self.contents.objects else set()
+        arrays = {name for name in MODEL_MACROS for mesh in meshes if getattr(mesh, name) is not None}
+        if not meshes:
+            return [MODEL_MACROS["uvs"]]
+        if all(mesh.corners < 3 for mesh in meshes):
+            return [MODEL_MACROS[name] for name in sorted(arrays)]
+        return [*(MODEL_MACROS[name] for name in sorted(arrays | {"normals"})), ("MODEL_PRIMITIVE_TRIANGLES", "1")]
+
     def _place(self, settings: Object, name: str) -> None:
         model, material = self.assets.model(settings), settings.material
         second = material.second and material.second.texture
-        sampled = material.shader.images if material.shader else ()
-        for texture in (material.texture, material.emission_map, material.bump, material.environment, second, *sampled):
+        self._load_textures(material.shader.images if material.shader else ())
+        for texture in (material.texture, material.emission_map, material.bump, material.environment, second):
             if texture:
                 self.textures[texture] = self.assets.texture(texture)
         copies = _copies(settings)
-        self._primitives += copies * sum(len(part.mesh.indices) for part in model.parts)
+        self._primitives += copies * settings.instances * sum(len(part.mesh.indices) for part in model.parts)
         _check_size(name, len(self.items) + copies * max(len(model.parts), 1), self._primitives)
         shaded = self.assets.shaded_meshes(model, settings)
         bulk = self.assets.bulk(model) if settings.mesh else None

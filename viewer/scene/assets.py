@@ -1,6 +1,7 @@
 """The models and textures that a scene's objects name, each loaded once."""
 
 import functools
+import os
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
@@ -11,15 +12,19 @@ from cpu_pipeline import Mesh, Texture
 
 from ..errors import RastertwinError
 from ..formats import read_model
-from ..formats.files import read_bytes
+from ..formats.files import is_network_address, read_bytes
 from ..formats.images import decode_texture
 from ..formats.limits import FormatError
 from ..formats.model import Model, Part, Progress
 from ..formats.repair.normals import with_normals
 from ..formats.repair.strays import box_without_strays
+from ..formats.volumes import SIGNATURE as VOLUME_SIGNATURE
+from ..formats.volumes import decode_volume
+from ..user_shaders.files import file_on_disk, is_example
+from ..user_shaders.recipe import Recipe
+from ..wording import suggestion
 from .objects import Geometry, Object
 from .patterns import PATTERNS, pattern
-from .schema import nearest
 from .shapes import shape
 
 if TYPE_CHECKING:
@@ -38,6 +43,7 @@ class Assets:
         self._earlier, self._progress = earlier._loaded if earlier else {}, progress
         self._loaded: dict[Hashable, object] = {}
         self.paths: dict[str, Path] = {}  # for each name of a file, where it was found
+        self._folders: set[Path] = set()  # those among the paths that are no files
         self._earlier_paths: dict[str, Path] = earlier.paths if earlier else {}
 
     def is_shared_with(self, other: "Assets") -> bool:
@@ -48,11 +54,9 @@ class Assets:
     def files(self) -> list[Path]:
         """Every file that was read, with those that the models name."""
         models = [each for each in self._loaded.values() if isinstance(each, Model)]
-        return list(
-            dict.fromkeys(
-                [*self.paths.values(), *(file for model in models for file in model.files), *self.shader_files]
-            )
-        )
+        named = [path for path in self.paths.values() if path not in self._folders]
+        files = [*named, *(file for model in models for file in model.files), *self.shader_files]
+        return list(dict.fromkeys(map(file_on_disk, files)))
 
     def finish(self) -> None:
         self._earlier, self._progress = {}, lambda _: None
@@ -64,6 +68,12 @@ class Assets:
 
     def _path(self, name: str) -> Path:
         return self.paths.setdefault(name, self._earlier_paths.get(name) or Path(name).absolute())
+
+    def _folder(self, name: str) -> Path:
+        if is_network_address(name) or not os.path.isdir(self._path(name)):  # noqa: PTH112  (never raises)
+            raise RastertwinError(f"{name}: there is no such folder to include from")
+        self._folders.add(self._path(name))
+        return self._path(name)
 
     def model(self, item: Object) -> Model:
         if (name := item.mesh) is not None:
@@ -89,15 +99,23 @@ class Assets:
 
         return self._once(("bulk", model), find)
 
-    def shaders(self, names: tuple[str | None, str | None], drafts: Mapping[str, str]) -> "LinkedShaders":
-        from ..user_shaders.files import examples
+    def shaders(self, recipe: Recipe, drafts: Mapping[str, str]) -> "LinkedShaders":
         from ..user_shaders.programs import load_shaders
 
-        vertex, fragment = (name if not name or name in examples() else str(self._path(name)) for name in names)
-        key = ("shaders", vertex, fragment)
+        def located(name: str | None) -> str | None:
+            return name if not name or is_example(name) else str(self._path(name))
+
+        recipe = recipe._replace(
+            vertex=located(recipe.vertex),
+            geometry=located(recipe.geometry),
+            fragment=located(recipe.fragment),
+            common=located(recipe.common),
+            include=tuple(str(self._folder(name)) for name in recipe.include),
+        )
+        key = ("shaders", recipe)
         if key in self._earlier and not cast("LinkedShaders", self._earlier[key]).is_current(drafts):
             self._earlier = {each: loaded for each, loaded in self._earlier.items() if each != key}
-        return self._once(key, lambda: load_shaders(vertex, fragment, drafts))
+        return self._once(key, lambda: load_shaders(recipe, drafts))
 
     @property
     def shader_files(self) -> dict[Path, str]:
@@ -117,9 +135,11 @@ class Assets:
 
 def _read_texture(path: Path) -> Texture:
     try:
-        return decode_texture(read_bytes(path))
+        data = read_bytes(path)
+        return decode_volume(data) if data.startswith(VOLUME_SIGNATURE) else decode_texture(data)
     except FormatError as error:
-        hint = "" if path.suffix else f": did you mean the built-in '{nearest(path.name, PATTERNS)}'?"
+        close = suggestion(path.name, PATTERNS).replace("mean", "mean the built-in")
+        hint = "" if path.suffix else close or ", and no pass or built-in texture has that name"
         raise RastertwinError(f"{path}: {error}{hint}") from None
 
 

@@ -11,10 +11,11 @@ from typing import NamedTuple
 from ..errors import RastertwinError
 from ..formats.model import Progress
 from ..resources import shipped_folder
-from ..user_shaders.files import SHADER_SUFFIXES, stages_in
+from ..user_shaders.files import FILE_KEYS, SHADER_SUFFIXES, stages_in
 from .camera import eye_and_target
-from .scene import Scene, build_scene
+from .scene import Scene, build_scene, changed_table
 from .scene_file import read_scene
+from .shadertoy import scene_of_export
 
 DEFAULT_SCENE = "default"
 TOPICS = (
@@ -29,6 +30,7 @@ TOPICS = (
     "Stages",
     "Ray tracing",
     "Your own shaders",
+    "Passes",
     "Debugging a shader",
     "2D algorithms",
 )
@@ -57,15 +59,19 @@ def load(
     progress: Progress = lambda _: None,
     changes: Mapping[str, object] | None = None,
 ) -> Scene:
-    """Open a model file, a scene file, a shader or a built-in scene; with no source, the default scene."""
+    """Open a model file, a scene file, a shader, an export or a built-in scene; with no source, the default scene."""
     changes = changes or {}
-    # A shader may not link without the other stage, or without its draft, so those are there from the start.
-    early = {key: changes[key] for key in ("shader.vertex", "shader.fragment", "drafts") if changes.get(key)}
-    return _opened(DEFAULT_SCENE if source is None else os.fspath(source), progress, early).updated(changes)
+    return _opened(DEFAULT_SCENE if source is None else os.fspath(source), progress, changes).updated(changes)
 
 
-def _opened(name: str, progress: Progress, early: Mapping[str, object]) -> Scene:
-    path = Path(name)
+def early_changes(changes: Mapping[str, object]) -> dict[str, object]:
+    """Pick the changes without which a source's shaders may not compile."""
+    keys = ("drafts", "shader.defines", "shader.include")
+    return {key: value for key, value in changes.items() if key.startswith(keys) and value}
+
+
+def _opened(name: str, progress: Progress, changes: Mapping[str, object]) -> Scene:
+    path, early = Path(name), early_changes(changes)
     if not path.suffix and not os.path.isfile(path):  # noqa: PTH113  (never raises)
         if name in built_in_scenes():
             return read_scene(built_in_scenes()[name].path)
@@ -74,9 +80,12 @@ def _opened(name: str, progress: Progress, early: Mapping[str, object]) -> Scene
             hint = f"did you mean '{close[0]}'?" if close else "`rastertwin scenes` lists them"
             raise RastertwinError(f"{name}: no such file or built-in scene: {hint}")
     if path.suffix.lower() == ".toml":
-        return read_scene(path, progress, early.get("drafts", {}))
+        return read_scene(path, progress, early)
+    if path.suffix.lower() == ".json":
+        return build_scene(changed_table(scene_of_export(path), early), progress=progress)
     if path.suffix.lower() in SHADER_SUFFIXES:
-        return Scene().updated({"shader": stages_in(name), "background": [0, 0, 0], **early})
+        others = {key: changes[key] for stage in FILE_KEYS if changes.get(key := f"shader.{stage}")}
+        return Scene().updated({"shader": stages_in(name), "background": [0, 0, 0], **others, **early})
     scene = build_scene({"object": [{"name": path.name, "mesh": name}]}, progress=progress)
     canvas = scene.arrangement.items[0].model.canvas
     return scene.updated(_canvas_settings(canvas) if canvas else _model_settings(scene))

@@ -187,6 +187,7 @@ class Object(Section):
     matrix: tuple[Row, Row, Row, Row] | None = setting(None, "Four rows, for column vectors; the last is [0, 0, 0, 1].")
     translate: Point = setting((0.0, 0.0, 0.0), "Applied last.")
     repeat: Repeat | None = setting(None, "A grid of copies, centred on the object.")
+    instances: Whole = setting(1, "Draw it so often in one draw. Your vertex shader gets gl_InstanceID.", 1, 10**7)
     cast_shadows: Flag = setting(True, "Whether it casts shadows.")
     receive_shadows: Flag = setting(True, "Whether shadows fall on it.")
     material: Material = setting(Material(), "Each key given overrides the model's own.")

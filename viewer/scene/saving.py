@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 from ..errors import RastertwinError
 from ..formats.encodings import rewritten, text_of
 from ..output import write_files
-from ..user_shaders.files import STAGE_SUFFIXES, examples, path_of
+from ..user_shaders.files import FILE_KEYS, is_example, path_of
 from .file_format import VERSION, with_paths
 from .patterns import PATTERNS
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def shader_copies(scene: "Scene", under: str) -> dict[Path, str]:
     """Choose a name under a folder for each of a scene's shader files, so that their includes still work."""
     files = scene.arrangement.assets.shader_files
-    folders = sorted({path.parent for path in files})
+    folders = sorted({path.parent for path in files} | set(_include_folders(scene)))
     roots = [
         folder for folder in folders if not any(folder.is_relative_to(other) for other in folders if other != folder)
     ]
@@ -43,20 +43,50 @@ def scene_text(scene: "Scene", folder: Path, copies: Mapping[Path, str] | None =
 
     `copies` names the files that have been copied into the folder.
     """
-    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports", "figures"})
-    for key, listed in (("object", scene.objects), ("viewport", scene.viewports), ("figure", scene.figures)):
+    lists = {"object": scene.objects, "viewport": scene.viewports, "figure": scene.figures, "pass": scene.passes}
+    table = scene.model_dump(by_alias=True, exclude_none=True, exclude={"objects", "viewports", "figures", "passes"})
+    for key, listed in lists.items():
         if listed:
             table[key] = [each.model_dump(exclude_defaults=True) for each in listed]
-    if copies:
-        for shader in (
-            table["shader"],
-            *(each.get("material", {}).get("shader", {}) for each in table.get("object", ())),
-        ):
-            for stage in shader.keys() & STAGE_SUFFIXES.keys():
-                path = path_of(shader[stage], stage)
-                copy = copies.get(Path(os.path.abspath(scene.arrangement.assets.paths.get(str(path), path))))  # noqa: PTH100
-                shader[stage] = str(folder.absolute() / copy) if copy else shader[stage]
-    return _as_toml(_portable(table, scene, folder))
+    return _as_toml(_portable(_naming_copies(table, scene, folder, copies or {}), scene, folder))
+
+
+def _naming_copies(table: Table, scene: "Scene", folder: Path, copies: Mapping[Path, str]) -> Table:
+    """Let a scene's table name the copies of its shader files, and of the folders that those are included from."""
+
+    def copy_of(name: str, key: str) -> str:
+        path = path_of(name, key)
+        copy = copies.get(Path(os.path.abspath(scene.arrangement.assets.paths.get(str(path), path))))  # noqa: PTH100
+        return str(folder.absolute() / copy) if copy else name
+
+    of_objects = [each.get("material", {}).get("shader", {}) for each in table.get("object", ())]
+    for shader in (table.get("shader", {}), *of_objects, *table.get("pass", ())):
+        for key in shader.keys() & set(FILE_KEYS):
+            shader[key] = copy_of(shader[key], key)
+        if shader.get("include"):
+            shader["include"] = [
+                each for name in shader["include"] for each in _folder_copy(name, scene, folder, copies)
+            ]
+    if table.get("post"):
+        table["post"] = [copy_of(name, "fragment") for name in table["post"]]
+    return table
+
+
+def _folder_copy(name: str, scene: "Scene", folder: Path, copies: Mapping[Path, str]) -> list[str]:
+    """Name what stands for a folder of includes. One outside, from which nothing was included, is left out."""
+    included = _resolved(name, scene)
+    for path, copy in copies.items():
+        if path.is_relative_to(included):
+            return [str((folder.absolute() / copy).parents[len(path.relative_to(included).parts) - 1])]
+    return [name] if included.is_relative_to(folder.resolve()) else []
+
+
+def _resolved(name: str, scene: "Scene") -> Path:
+    return scene.arrangement.assets.paths.get(name, Path(name)).resolve()
+
+
+def _include_folders(scene: "Scene") -> list[Path]:
+    return [_resolved(name, scene) for recipe in scene.arrangement.shaders for name in recipe.include]
 
 
 def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | None = None) -> bytes:
@@ -66,7 +96,15 @@ def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | No
     """
     if file.suffix.lower() != ".toml":
         raise RastertwinError(f"cannot write {file}: the name of a scene file ends in .toml")
-    table = _given_keys(scene, file.parent)
+    # A scene file cannot name a folder outside its own, so what is included from one is copied beside it.
+    outside = [each for each in _include_folders(scene) if not each.is_relative_to(file.parent.resolve())]
+    copies = {
+        path: copy
+        for path, copy in shader_copies(scene, f"{file.stem}-include").items()
+        if any(map(path.is_relative_to, outside))
+    }
+    texts = {copy: scene.arrangement.assets.shader_files[path].encode() for path, copy in copies.items()}
+    table = _given_keys(scene, file.parent, copies)
     content = _as_toml(table).encode()
     if replacing:
         old_scene, old_content = replacing
@@ -75,7 +113,7 @@ def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | No
             content = rewritten(old_content, text)
         except UnicodeEncodeError:  # TOML's own encoding holds everything
             content = text.encode()
-    write_files(file.parent, {file.name: content}, scene.arrangement.assets.files)
+    write_files(file.parent, {file.name: content, **texts}, scene.arrangement.assets.files)
     return content
 
 
@@ -85,8 +123,10 @@ def keys_with_full_paths(scene: "Scene") -> Table:
     return dict(with_paths(table, lambda name: str(scene.arrangement.assets.paths.get(name, Path(name).absolute()))))
 
 
-def _given_keys(scene: "Scene", folder: Path) -> Table:
+def _given_keys(scene: "Scene", folder: Path, copies: Mapping[Path, str] | None = None) -> Table:
     table = scene.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+    if copies is not None:
+        table = _naming_copies(table, scene, folder, copies)
     return _portable({"version": VERSION, **table}, scene, folder)
 
 
@@ -98,7 +138,7 @@ def _portable(table: Table, scene: "Scene", folder: Path) -> Table:
         path = scene.arrangement.assets.paths.get(name, Path(name)).resolve()
         is_near = any(path.is_relative_to(above) for above in (home, *home.parents[:-1][:3]))
         relative = Path(os.path.relpath(path, home)).as_posix() if is_near else path.as_posix()
-        return "./" + relative if relative in PATTERNS or relative in examples() else relative
+        return "./" + relative if relative in PATTERNS or is_example(relative) else relative
 
     return dict(with_paths(table, portable))
 

@@ -4,34 +4,36 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, ValidationError, model_validator
+from pydantic import PrivateAttr, ValidationError, model_validator
 
 from cpu_pipeline.classic.surface import MAX_LIGHTS
 
 from ..errors import RastertwinError
-from ..formats.limits import PICTURE_SIDE
 from ..formats.model import Progress
 from ..wording import counted
 from .arrangement import Arrangement, Contents, Item
 from .assets import Assets
 from .figures import Canvas, Figure
 from .objects import Object
+from .pass_graph import PassGraph, graph_of, shown_image
 from .presentation import Observer, WindowSettings
 from .schema import describe_error, fields_of, is_free_table, is_list_of_sections, section_in, table_of, unknown_key
 from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Ray, Render, Rules, Shadow, Show, Stages, Viewport
 from .shader import Shader
-from .values import AS_FREE_TABLE, Color, Flag, FreeTable, Section, Text, Whole, setting
+from .user_pass import MOST_PASSES, Side, UserPass
+from .values import AS_FREE_TABLE, Color, Flag, FreeTable, Section, Text, setting
+
+if TYPE_CHECKING:
+    from ..user_shaders.programs import LinkedShaders
 
 DEFAULT_SIZE = (960, 720)
 DEFAULT_LIGHTS = (
     Light(type="directional", direction=(0.35, -0.75, -0.65), color=(0.85, 0.83, 0.8)),
     Light(type="directional", direction=(-0.8, -0.25, 0.3), color=(0.3, 0.32, 0.38), shadows=False),
 )
-
-Side = Annotated[Whole, Field(ge=1, le=PICTURE_SIDE)]
 
 
 class Scene(Section):
@@ -71,6 +73,12 @@ class Scene(Section):
     )
     figures: tuple[Figure, ...] = setting((), "2D figures, drawn in this order over the objects.", alias="figure")
 
+    passes: tuple[UserPass, ...] = setting(
+        (), "Passes of your own, which run in order. The last is shown.", alias="pass", max_length=MOST_PASSES
+    )
+    post: tuple[Text, ...] = setting(
+        (), "Fragment shaders over the finished picture, in order: files, or examples' names.", max_length=MOST_PASSES
+    )
     drafts: Annotated[dict[str, str], AS_FREE_TABLE] = setting(
         FreeTable(), "Texts that stand in for shader files, by their full paths. They are never saved.", exclude=True
     )
@@ -97,18 +105,44 @@ class Scene(Section):
 
     @property
     def contents(self) -> Contents:
-        images = (*(name for figure in self.figures for name in figure.images), *self.shader.images)
-        return Contents(self.objects, self.floor, images, self.shader.files, self.drafts)
+        shader = self.shader
+        images = (*(name for figure in self.figures for name in figure.images), *shader.images)
+        compiled = (shader.recipe(), shader.defines, shader.include, shader.enabled)
+        return Contents(self.objects, self.floor, images, compiled, self.passes, self.post, self.drafts)
 
     @property
     def fills_picture(self) -> bool:
         """Whether it is a shader alone, on a quad that covers the picture."""
-        return bool(self.shader.files and not self.objects)
+        return self.shader.enabled and self.shader.names_a_stage and not self.objects
 
     def shader_of(self, item: Item) -> Shader:
         """The settings of the shaders that an item is drawn with, if it has any."""
         of_material = item.settings.material.shader
         return of_material.over(self.shader) if of_material else self.shader
+
+    def shaders_of_objects(self) -> list[tuple[Shader, "LinkedShaders"]]:
+        """List the users' shaders that the objects wear, each with its settings."""
+        items = {id(each.settings): each for each in self.arrangement.items}.values()
+        settings = dict.fromkeys(map(self.shader_of, items))
+        return [(each, self.arrangement.shaders[recipe]) for each in settings if (recipe := each.recipe())]
+
+    @property
+    def has_passes(self) -> bool:
+        """Whether more is drawn or read than the ordinary picture, or that is inspected as an image."""
+        if self.observer:
+            return False
+        if self.inspect.image:
+            return True
+        return bool(self.passes or self.has_user_shaders) and bool(len(self.graph.order) > 1 or self.graph.reads)
+
+    @property
+    def has_feedback(self) -> bool:
+        """Whether a frame depends on the frame before it."""
+        return self.has_passes and bool(self.graph.kept)
+
+    @property
+    def graph(self) -> PassGraph:
+        return graph_of(self)
 
     @property
     def has_user_shaders(self) -> bool:
@@ -136,7 +170,7 @@ class Scene(Section):
     @property
     def has_camera(self) -> bool:
         """Whether there is a view to orbit, as there is not of 2D figures or of a shader alone."""
-        return not (self.is_flat or self.fills_picture)
+        return not (self.is_flat or self.fills_picture or (self.passes and not self.objects))
 
     @property
     def arrangement(self) -> Arrangement:
@@ -144,15 +178,15 @@ class Scene(Section):
         private: Any = self.__pydantic_private__  # as an attribute, it is found only after a failed search
         arrangement: Arrangement | None = private["_arrangement"]
         if arrangement is None:
-            arrangement = self._arrangement = Arrangement(self.contents, Assets())
+            arrangement = self._arrangement = Arrangement(self.contents, self.shader, Assets())
         return arrangement
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was left out of the model files, and what a shader asks for in vain."""
-        if not self.has_user_shaders:
+        if not self.has_user_shaders and all(each.instances == 1 for each in self.objects):
             return self.arrangement.warnings
-        from .uniforms import shader_warnings
+        from .shader_warnings import shader_warnings
 
         return self.arrangement.warnings + shader_warnings(self)
 
@@ -183,7 +217,7 @@ class Scene(Section):
         save_scene(self, Path(file))
 
 
-def changed_table(scene: Scene, changes: Mapping[str, object]) -> object:
+def changed_table(scene: Scene | Mapping[str, object], changes: Mapping[str, object]) -> object:
     """The keys of a scene with some of them changed, which `build_scene` has yet to check."""
     table: object = scene
     for key, value in changes.items():
@@ -198,8 +232,10 @@ def build_scene(table: object, earlier: Arrangement | None = None, progress: Pro
     except ValidationError as error:
         raise RastertwinError(describe_error(Scene, error)) from None
     if earlier is None or earlier.contents != scene.contents:
-        earlier = Arrangement(scene.contents, Assets(earlier.assets if earlier else None, progress))
+        earlier = Arrangement(scene.contents, scene.shader, Assets(earlier.assets if earlier else None, progress))
     scene._arrangement = earlier
+    if scene.has_passes:
+        shown_image(scene)  # which refuses an image that there is none of
     return scene
 
 

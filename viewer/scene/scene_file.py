@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import RastertwinError, ShaderFault
@@ -10,8 +11,9 @@ from ..formats.encodings import text_of
 from ..formats.files import find_file, is_network_address, read_bytes
 from ..formats.limits import FormatError, check_limit
 from ..formats.model import Progress
+from ..user_shaders.files import file_on_disk
 from .file_format import VERSION, with_paths
-from .scene import Scene, build_scene
+from .scene import Scene, build_scene, changed_table
 
 LARGEST_FILE = 64 * 2**20
 
@@ -47,14 +49,29 @@ def parse_value(text: str) -> object:
     return text or None
 
 
-def read_scene(path: Path, progress: Progress = lambda _: None, drafts: object = None) -> Scene:
+def _check_includes(table: object, folder: Path) -> None:
+    """Refuse a folder outside the scene file's, through which a stranger's shader could read the user's files."""
+    if isinstance(table, list):
+        for each in table:
+            _check_includes(each, folder)
+    for key, value in table.items() if isinstance(table, dict) else ():
+        if "include" not in key.split("."):
+            _check_includes(None if key in ("uniforms", "defines") else value, folder)
+            continue
+        for name in value if isinstance(value, list) else [value]:
+            if "\0" in str(name) or not Path(os.path.realpath(str(name))).is_relative_to(os.path.realpath(folder)):
+                raise FormatError(f"include: '{name}' lies outside the scene file's folder: give it with --include")
+
+
+def read_scene(path: Path, progress: Progress = lambda _: None, early: Mapping[str, object] = {}) -> Scene:
+    """`early` holds changes that have to be made before its shaders are compiled."""
     folder = path.absolute().parent
 
     def located(name: str) -> str:
         exact = folder / name
         if is_network_address(name):
             raise FormatError(f"'{name}' is a network address, and those are never opened")
-        return str(exact if os.path.lexists(exact) else find_file(folder, name) or exact)
+        return str(exact if os.path.lexists(file_on_disk(exact)) else find_file(folder, name) or exact)
 
     try:
         data = read_bytes(path)
@@ -64,7 +81,9 @@ def read_scene(path: Path, progress: Progress = lambda _: None, drafts: object =
             raise FormatError(f"it has version {version}, but this Rastertwin reads up to version {VERSION}")
         if "drafts" in table:  # it is a setting of a Scene, but not of a file
             raise FormatError("unknown key 'drafts'")
-        return build_scene(with_paths(table, located) | ({"drafts": drafts} if drafts else {}), progress=progress)
+        table = with_paths(table, located)
+        _check_includes(table, folder)
+        return build_scene(changed_table(table, early), progress=progress)
     except ShaderFault:  # it names a file of its own
         raise
     except RastertwinError as error:

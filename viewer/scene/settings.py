@@ -237,7 +237,9 @@ class Inspect(Section):
         "color",
         "What both paths show, and what is compared. The last three look into a shader of your own.",
     )
-    layer: Whole = setting(0, "Which shadow map; a point light has six.", 0, 47)
+    image: Text = setting("", "A pass's image to show and compare, in place of the last pass.")
+    channel: Literal["rgb", "r", "g", "b", "a"] = setting("rgb", "Of that image: its colour, or one channel as grey.")
+    layer: Whole = setting(0, "Which shadow map, of which a point light has six; or which face of a cube.", 0, 47)
     draws: Index | None = setting(None, "Stop both paths after this many draws.")
     file: Text = setting("", "Variable, reach and steps: the name of a shader's file. Empty, the fragment shader.")
     line: Whole = setting(1, "Variable and reach: the line of that file.", 1, 2**20)

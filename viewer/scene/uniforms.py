@@ -1,25 +1,24 @@
 """Matches the values that a scene gives to a program's uniforms."""
 
-import difflib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.interface.uniforms import Uniform
-from cpu_pipeline.glsl.types import Basic, Opaque
+from cpu_pipeline.glsl.types import Basic
 
 from ..errors import RastertwinError
-from ..user_shaders.conventions import known_uniforms, quantity_of, sampler_measured_by
+from ..user_shaders.conventions import quantity_of, sampler_measured_by
 from ..user_shaders.supplied import SUPPLIED_UNIFORMS
+from .shader import SAMPLER_SETTINGS
 
 if TYPE_CHECKING:
     from .scene import Scene
 
-SAMPLER_KEYS = ("texture", "filter", "wrap")
-MOST_WARNINGS = 12
+SAMPLER_KEYS = ("texture", *SAMPLER_SETTINGS)
 
 
 def by_uniform(given: Mapping[str, object], uniforms: Mapping[str, Uniform]) -> dict[str, object]:
@@ -41,6 +40,11 @@ def by_uniform(given: Mapping[str, object], uniforms: Mapping[str, Uniform]) -> 
     for name, value in given.items():
         take_apart(re.sub(r"\.(\d+)", r"[\1]", name), value)
     return found
+
+
+def sampler_table(given: object) -> dict[str, object]:
+    """Give a sampler's value as a table. It may have been written as an image's name alone."""
+    return given if isinstance(given, dict) else {"texture": given}
 
 
 def as_words(value: object, kind: Basic) -> Array:
@@ -94,33 +98,3 @@ def is_fed(uniform: Uniform) -> bool:
     """Say whether a convention gives a uniform its value."""
     name = uniform.name
     return bool(quantity_of(name)[0] or sampler_measured_by(name) or name in SUPPLIED_UNIFORMS)
-
-
-def shader_warnings(scene: "Scene") -> tuple[str, ...]:
-    def compute() -> tuple[str, ...]:
-        settings = {
-            scene.shader_of(item) for item in {id(each.settings): each for each in scene.arrangement.items}.values()
-        }
-        warnings = [each for one in settings if one.files for each in _warnings(scene, one.files, one.uniforms)]
-        return tuple(sorted(set(warnings))[:MOST_WARNINGS])
-
-    return scene.arrangement.remember("shader warnings", scene.shader.uniforms, compute)
-
-
-def _warnings(scene: "Scene", files: tuple[str | None, str | None], given: Mapping[str, object]) -> Iterator[str]:
-    shaders = scene.arrangement.shaders[files]
-    uniforms = shaders.program.layout.uniforms
-    values = by_uniform(given, uniforms)
-    yield from shaders.warnings
-    for name in sorted(values.keys() - uniforms.keys())[:MOST_WARNINGS]:
-        close = difflib.get_close_matches(name, uniforms, n=1)
-        yield f"shader.uniforms.{name}: the shaders have no such uniform" + (
-            f": did you mean '{close[0]}'?" if close else ""
-        )
-    unfed = [each for each in shaders.program.uniforms if not (each.name in values or each.initial or is_fed(each))]
-    for uniform in list({each.name.partition("[")[0]: each for each in reversed(unfed)}.values())[:MOST_WARNINGS]:
-        nearest = difflib.get_close_matches(uniform.name, known_uniforms(), 1, 0)[0]
-        where = f"{uniform.place}: " if uniform.place.file.is_users else ""
-        state = "black" if isinstance(uniform.type, Opaque) else "zero"
-        cure = f"set it, or did you mean '{nearest}'?"
-        yield f"{where}nothing feeds the uniform '{uniform.name}', so it is {state}: {cure}"

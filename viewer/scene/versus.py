@@ -42,7 +42,7 @@ def versus_of(scene: Scene, changes: Mapping[str, object], earlier: Versus | Non
         return None
     known = earlier.scene.arrangement if earlier else None
     if known is None or not scene.arrangement.assets.is_shared_with(known.assets):
-        known = Arrangement(scene.contents, Assets(scene.arrangement.assets))
+        known = Arrangement(scene.contents, scene.shader, Assets(scene.arrangement.assets))
     table = as_table(changes)
     try:
         changed = changed_table(scene, {key: None if value == UNSET else value for key, value in table.items()})

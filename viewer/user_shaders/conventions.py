@@ -46,9 +46,13 @@ _UNIFORMS = {
     "mouse": "iMouse u_mouse mouse",
     # The camera and the object.
     "view": "rt_view view viewMatrix u_viewMatrix m_cam m_camera m_view",
-    "inverse view": "u_inverseViewMatrix",
+    "inverse view": "rt_inverse_view rt_face u_inverseViewMatrix",
     "projection": "rt_projection projection projectionMatrix u_projectionMatrix m_proj gl_ProjectionMatrix",
-    "inverse projection": "u_inverseProjectionMatrix",
+    "inverse projection": "rt_inverse_projection u_inverseProjectionMatrix",
+    "near": "rt_near near_plane u_cameraNearClip cameraNear",
+    "far": "rt_far far_plane u_cameraFarClip cameraFar",
+    "distance": "u_cameraDistance",
+    "to light": "rt_to_light lightSpaceMatrix u_lightMatrix",
     "eye": "viewPos cameraPos camPos cameraPosition u_camera",
     "is orthographic": "isOrthographic",
     "model": "rt_model model modelMatrix u_modelMatrix m_model transform",
@@ -58,17 +62,18 @@ _UNIFORMS = {
     "normal to eye": "rt_normal_to_eye normalMatrix u_normalMatrix gl_NormalMatrix",
     "normal to world": "rt_normal_to_world",
     "identity": "gl_TextureMatrix[]",
-    "one": "gl_NormalScale u_lightIntensity",
+    "one": "gl_NormalScale u_lightIntensity u_pixelDensity ao exposure blinn shadows hdr bloom",
+    "gamma": "gamma",
     # The material.
     "ambient": "rt_material.ambient material.ambient gl_FrontMaterial.ambient gl_BackMaterial.ambient",
-    "diffuse": "rt_material.diffuse material.diffuse objectColor gl_FrontMaterial.diffuse gl_BackMaterial.diffuse",
+    "diffuse": "rt_material.diffuse material.diffuse objectColor albedo color "
+    "gl_FrontMaterial.diffuse gl_BackMaterial.diffuse",
     "specular": "rt_material.specular material.specular gl_FrontMaterial.specular gl_BackMaterial.specular",
     "emission": "rt_material.emission gl_FrontMaterial.emission gl_BackMaterial.emission",
     "shininess": "rt_material.shininess material.shininess gl_FrontMaterial.shininess gl_BackMaterial.shininess",
-    **{
-        name: f"rt_material.{name}"
-        for name in ("glow", "opacity", "alpha_cutoff", "metallic", "roughness", "two_sided", "blinn")
-    },
+    **{name: f"rt_material.{name}" for name in ("glow", "opacity", "alpha_cutoff", "two_sided", "blinn")},
+    "metallic": "rt_material.metallic metallic",
+    "roughness": "rt_material.roughness roughness",
     "receives shadows": "rt_receives_shadows",
     "mask mark": "rt_mask_mark",
     "paint": "rt_paint",
@@ -84,12 +89,14 @@ _UNIFORMS = {
         f"light {name}": f"rt_shadows[].{name[7:] or 'kind'}"
         for name in ("shadow", "shadow_layer", "shadow_taps", "shadow_view", "shadow_projection")
     },
-    "light color": "rt_lights[].color lightColor u_lightColor lightColors[] light.diffuse light.specular "
+    "light color": "rt_lights[].color lightColor u_lightColor light.diffuse light.specular "
     "gl_LightSource[].diffuse gl_LightSource[].specular",
-    "world position": "lightPos u_light lightPositions[] light.position",
+    "world position": "lightPos u_light lightPositions[] lights[].Position light.position",
+    "light strength": "lightColors[] lights[].Color",
+    "light radius": "lights[].Radius",
     "world direction": "lightDir light.direction",
     **{
-        f"light {term}": f"light.{term} gl_LightSource[].{term}Attenuation"
+        f"light {term}": f"light.{term} lights[].{term.title()} gl_LightSource[].{term}Attenuation"
         for term in ("constant", "linear", "quadratic")
     },
     **{
@@ -112,7 +119,7 @@ _UNIFORMS = {
     **{f"fog {name}": f"rt_fog.{name} gl_Fog.{name}" for name in ("mode", "color", "start", "end", "density", "scale")},
     # Textures.
     "base map": "rt_base_map texture0 texture1 iChannel0 u_tex0 ourTexture texture_diffuse1 "
-    "diffuseMap diffuseTexture albedoMap map",
+    "diffuseMap diffuseTexture albedoMap floorTexture map",
     "normal map": "rt_normal_map normalMap texture_normal1",
     "specular map": "rt_specular_map specularMap texture_specular1",
     "glow map": "rt_glow_map emissiveMap",
@@ -121,7 +128,7 @@ _UNIFORMS = {
     "roughness map": "rt_roughness_map roughnessMap",
     "occlusion map": "rt_occlusion_map aoMap",
     "height map": "rt_height_map",
-    "environment": "rt_environment skybox u_cubeMap envMap",
+    "environment": "rt_environment skybox u_cubeMap envMap environmentMap irradianceMap prefilterMap",
     "depth layers": "rt_depth_layers",
     "light mask": "rt_light_mask rt_light_mask_samples",
 }
@@ -141,13 +148,37 @@ UNIFORMS = {
 } | UNIFORMS
 UNIFORMS |= {"light.cutOff": "light cos_cutoff", "light.outerCutOff": "outer cutoff"}
 
-SHADERTOY_MAIN = """
+_SHADERTOY_MAIN = """
 void main() {
-    vec4 color = vec4(0.0, 0.0, 0.0, 1.0);
-    mainImage(color, gl_FragCoord.xy);
-    rt_FragColor = vec4(color.rgb, 1.0);
+    vec4 rt_result = vec4(0.0, 0.0, 0.0, 1.0);
+    mainImage(rt_result, gl_FragCoord.xy);
+    rt_FragColor = %s;
 }
 """
+_CUBEMAP_MAIN = """
+uniform mat3 rt_face;
+uniform vec2 rt_resolution;
+void main() {
+    vec4 rt_result = vec4(0.0, 0.0, 0.0, 1.0);
+    vec3 rt_ray = rt_face * vec3(2.0 * gl_FragCoord.xy / rt_resolution - 1.0, -1.0);
+    mainCubemap(rt_result, gl_FragCoord.xy, vec3(0.0), normalize(rt_ray));
+    rt_FragColor = rt_result;
+}
+"""
+SHADERTOY_MAINS = {  # by a Recipe's role
+    "objects": _SHADERTOY_MAIN % "vec4(rt_result.rgb, 1.0)",
+    "image": _SHADERTOY_MAIN % "rt_result",
+    "cube": _CUBEMAP_MAIN,
+}
+# glslViewer defines each of these as the name of a varying, if the model has that array.
+MODEL_MACROS = {
+    "normals": ("MODEL_VERTEX_NORMAL", "v_normal"),
+    "uvs": ("MODEL_VERTEX_TEXCOORD", "v_texcoord"),
+    "colors": ("MODEL_VERTEX_COLOR", "v_color"),
+    "tangents": ("MODEL_VERTEX_TANGENT", "v_tangent"),
+}
+PICTURE_NAMES = ("screenTexture", "u_scene", "tDiffuse")  # other tools' names for the finished picture
+PICTURE_DEPTH_NAMES = ("u_sceneDepth", "tDepth")
 SHADERTOY_MACROS = "#define HW_PERFORMANCE 1\n"
 # What Shadertoy and three.js let a shader use without declaring it.
 UNDECLARED = "\n".join(
@@ -182,7 +213,7 @@ def quantity_of(name: str) -> tuple[str | None, int]:
 
 def sampler_measured_by(name: str) -> str | None:
     """Find the sampler whose size a uniform stands for."""
-    found = re.fullmatch(r"iChannelResolution\[(\d)\]|(u_tex\d+)Resolution", name)
+    found = re.fullmatch(r"iChannelResolution\[(\d)\]|(u_(?:tex|buffer|doubleBuffer)\d+)Resolution", name)
     return found and (found[2] or f"iChannel{found[1]}")
 
 

@@ -1,6 +1,5 @@
 """Finds the statements in a shader's text, and puts more text around them. No line changes its number."""
 
-import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -71,14 +70,7 @@ class Insertions:
         self._removed[spot.start.file, spot.start.line, spot.start.column - 1] = len(spot.keyword)
 
     def applied(self, source: Source) -> Source:
-        changed = {file: self._changed(file) for file in self._texts}
-        originals = {new: old for old, new in changed.items()}
-
-        def include(name: str, place: Place) -> SourceFile:
-            file = source.include(name, place._replace(file=originals.get(place.file, place.file)))
-            return changed.get(file, file)
-
-        return dataclasses.replace(source, file=changed.get(source.file, source.file), include=include)
+        return source.with_files({file: self._changed(file) for file in self._texts})
 
     def _changed(self, file: SourceFile) -> SourceFile:
         lines = plain_code(file).split("\n")

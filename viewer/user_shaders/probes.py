@@ -63,7 +63,7 @@ def with_view(shaders: LinkedShaders, view: View) -> LinkedShaders | None:
             probed = _probed(program, shader, insertions, f"rt_probe_show_{view.buffer}()")
             if shader is program.vertex:
                 return linked(probed, supplied_shader("fragment", _SHOWING_FRAGMENT), shaders.files)
-            return linked(program.vertex, probed, shaders.files)
+            return linked(program.vertex, probed, shaders.files, geometry=program.geometry)
     except ShaderFault as fault:
         reason = "it is no number or vector: name a part of it" if "rt_probe" in fault.reason else fault.reason
         raise RastertwinError(f"'{view.variable}' cannot be shown at line {view.line}: {reason}") from None

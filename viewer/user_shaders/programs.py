@@ -2,14 +2,14 @@
 
 import contextlib
 import dataclasses
-import difflib
 import functools
+import itertools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpu_pipeline.glsl.errors import NoMainError, Place, ShaderError, SourceFile
+from cpu_pipeline.glsl.errors import NoMainError, ShaderError, SourceFile
 from cpu_pipeline.glsl.interface.uniforms import link_warnings
 from cpu_pipeline.glsl.linking import link
 from cpu_pipeline.glsl.program import Program
@@ -18,9 +18,11 @@ from cpu_pipeline.glsl.text.dialects import Stage
 from cpu_pipeline.glsl.text.tokens import plain_code
 
 from ..errors import shader_errors
+from ..wording import suggestion
 from . import conventions, supplied
 from .bending import may_bend
 from .files import ShaderFiles, our_include, path_of
+from .recipe import Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +44,23 @@ class LinkedShaders:
     def has_user_vertex(self) -> bool:
         return self.program.vertex.source.file.is_users
 
+    @property
+    def may_leave_gaps(self) -> bool:
+        """Whether some texel of an image may get no value, although they draw a quad over it."""
+        program = self.program
+        is_gapless = program.output_mask & (program.output_mask + 1) == 0 and program.output_mask
+        return self.has_user_vertex or program.makes_primitives or program.discards or not is_gapless
+
+    @functools.cached_property
+    def code(self) -> str:
+        """The text of all the user's files, without comments."""
+        return "\n".join(map(plain_code, self.files))
+
     @functools.cached_property
     def may_bend(self) -> bool:
-        return self.has_user_vertex and may_bend(self.program.vertex, self.attributes)
+        return self.program.makes_primitives or (
+            self.has_user_vertex and may_bend(self.program.vertex, self.attributes)
+        )
 
     @functools.cached_property
     def painted(self) -> "LinkedShaders":
@@ -54,47 +70,80 @@ class LinkedShaders:
             return linked(vertex, supplied_shader("fragment", supplied.PAINTED_FRAGMENT), self.files)
 
 
-def load_shaders(vertex_name: str | None, fragment_name: str | None, drafts: Mapping[str, str]) -> LinkedShaders:
-    """Compile and link the named files, at least one of which has to be given."""
-    files = ShaderFiles(drafts)
+def load_shaders(recipe: Recipe, drafts: Mapping[str, str]) -> LinkedShaders:
+    """Compile and link the files of a recipe, which has to name at least one stage."""
+    files = ShaderFiles(drafts, recipe.include)
     warnings: list[str] = []
 
     def compiled(stage: Stage, name: str, after: str = "") -> Shader:
-        return _compiled(_source(stage, files.read(path_of(name, stage)), files.include, after))
+        return _compiled(_source(stage, files.read(path_of(name, stage)), files, recipe, after), recipe.role)
 
     with shader_errors():
+        is_alone = not (recipe.fragment or recipe.geometry)
         vertex = (
-            compiled("vertex", vertex_name, "" if fragment_name else supplied.PAINTING_MAIN) if vertex_name else None
+            compiled("vertex", recipe.vertex, supplied.PAINTING_MAIN if is_alone else "") if recipe.vertex else None
         )
-        if fragment_name:
-            fragment = compiled("fragment", fragment_name)
+        geometry = compiled("geometry", recipe.geometry) if recipe.geometry else None
+        if recipe.fragment:
+            fragment = compiled("fragment", recipe.fragment)
         else:
-            assert vertex
-            fragment = supplied_shader("fragment", supplied.fragment_for(vertex))
+            before = geometry or vertex
+            assert before
+            fragment = supplied_shader("fragment", supplied.fragment_for(before))
         if vertex is None:
-            text, warnings = supplied.vertex_for(fragment)
+            text, warnings = supplied.vertex_for(geometry or fragment)
             vertex = supplied_shader("vertex", text)
-        shaders = linked(vertex, fragment, files.paths, warnings)
+        shaders = linked(vertex, fragment, files.paths, warnings, geometry)
     return dataclasses.replace(shaders, drafted=frozenset(drafts))
 
 
-def _source(stage: Stage, file: SourceFile, include: Callable[[str, Place], SourceFile], after: str) -> Source:
-    code, before = plain_code(file), ""
+def _source(stage: Stage, file: SourceFile, files: ShaderFiles, recipe: Recipe, after: str) -> Source:
+    code, defines = plain_code(file), dict(recipe.defines)
     if re.search(rf"^\s*#\s*(el)?if.*\b{stage.upper()}_SHADER\b", code, re.MULTILINE):
-        before = f"#define {stage.upper()}_SHADER 1\n"
-    return Source(stage, file, include, before, after, declarations_in(conventions.UNDECLARED, stage))
+        defines[f"{stage.upper()}_SHADER"] = "1"
+    for name in re.findall(r"#\s*define\s+(MODEL_\w+)", code):  # it was written for a tool that lacks these
+        defines.pop(name, None)
+    before = "".join(f"#define {name} {value}\n" for name, value in defines.items())
+    implicit = declarations_in(conventions.UNDECLARED, stage)
+    implicit |= {name: f"uniform {kind} {name};" for name, kind in recipe.channels}
+    common = files.read(Path(recipe.common)) if recipe.common and stage == "fragment" else None
+    return Source(stage, file, files.include, before, after, implicit, common=common)
 
 
-def _compiled(source: Source) -> Shader:
-    """Compile a stage. A fragment shader with a mainImage() and no main() is one of Shadertoy's."""
-    code = plain_code(source.file)
-    if source.stage == "vertex" or not re.search(r"\bmainImage\b", code):
-        return compile_shader(source)
+def _compiled(source: Source, role: str) -> Shader:
+    """Compile a stage. A fragment shader with a mainImage() or a mainCubemap(), and no main(), is Shadertoy's."""
+    code = "\n".join(plain_code(each) for each in (source.common, source.file) if each)
+    if role == "cube" and not re.search(r"\bmainCubemap\b", code):
+        role = "image"
+    if source.stage != "fragment" or not (role == "cube" or re.search(r"\bmainImage\b", code)):
+        return _with_fitting_channels(source)
     if re.search(r"\bvoid\s+main\s*\(", code):
         with contextlib.suppress(NoMainError):  # an #if may keep it for another tool
-            return compile_shader(source)
-    before, after = source.before + conventions.SHADERTOY_MACROS, conventions.SHADERTOY_MAIN
-    return compile_shader(dataclasses.replace(source, before=before, after=after, is_for_webgl=True))
+            return _with_fitting_channels(source)
+    before, after = source.before + conventions.SHADERTOY_MACROS, conventions.SHADERTOY_MAINS[role]
+    return _with_fitting_channels(dataclasses.replace(source, before=before, after=after, is_for_webgl=True))
+
+
+def _with_fitting_channels(source: Source) -> Shader:
+    """Compile a shader. Where it fails because it uses a channel as a cube map or a volume, that channel is one."""
+    try:
+        return compile_shader(source)
+    except ShaderError as error:
+        if "sampler2D" not in error.message or not error.place:
+            raise
+        first, line = error, error.place.file.lines[error.place.line - 1]
+    named = sorted(set(re.findall(r"\biChannel[0-3]\b", plain_code(source.file))), key=lambda name: name not in line)
+    for name, kind in itertools.product(named, ("samplerCube", "sampler3D")):
+        if "sampler2D" not in source.implicit[name]:
+            continue
+        changed = dataclasses.replace(source, implicit={**source.implicit, name: f"uniform {kind} {name};"})
+        try:
+            return compile_shader(changed)
+        except ShaderError as other:
+            if other.place and first.place and other.place[1:] > first.place[1:]:  # it has got further
+                with contextlib.suppress(ShaderError):
+                    return _with_fitting_channels(changed)
+    raise first
 
 
 @functools.lru_cache(maxsize=16)
@@ -104,7 +153,11 @@ def supplied_shader(stage: Stage, text: str) -> Shader:
 
 
 def linked(
-    vertex: Shader, fragment: Shader, files: dict[SourceFile, Path], warnings: list[str] | None = None
+    vertex: Shader,
+    fragment: Shader,
+    files: dict[SourceFile, Path],
+    warnings: list[str] | None = None,
+    geometry: Shader | None = None,
 ) -> LinkedShaders:
     known, attributes, warnings = conventions.ATTRIBUTES | supplied.SUPPLIED_ATTRIBUTES, {}, list(warnings or ())
     for name, port in vertex.ports_of("in").items():
@@ -113,19 +166,19 @@ def linked(
         if name in known and port.type.name in ("float", "vec2", "vec3", "vec4"):
             attributes[vertex.dialect.original(name)] = known[name]
         else:
-            nearest = difflib.get_close_matches(name, conventions.ATTRIBUTES, 1, 0)[0]
-            shown, nearest = map(vertex.dialect.original, (name, nearest))
+            shown = vertex.dialect.original(name)
+            hint = suggestion(shown, [each for each in conventions.ATTRIBUTES if not each.startswith("rt_")])
             value = "(0, 0, 0, 1)" if port.type.name.partition("[")[0].endswith("4") else "zero"
-            warnings.append(
-                f"{port.place}: nothing feeds the input '{shown}', so it is {value}: did you mean '{nearest}'?"
-            )
-    program = link(vertex, fragment)
+            warnings.append(f"{port.place}: nothing feeds the input '{shown}', so it is {value}{hint}")
+
+    program = link(vertex, fragment, geometry)
     for output in program.outputs:
         if output.location == 0 and output.type.scalar != "float":
             raise ShaderError(f"the colour has to be a vector of floats, but is {output.type.name}", output.port.place)
-    warnings += map(str, (*vertex.warnings, *fragment.warnings, *link_warnings(vertex, fragment)))
-    if "gl_Position" not in vertex.ports_of("out"):
-        warnings.append(f"{vertex.source.file.name}: it never sets gl_Position, so nothing is drawn")
-    if not (program.color_output and program.color_output.variable in fragment.written):
+    warnings += [str(each) for shader in program.shaders for each in shader.warnings]
+    warnings += map(str, link_warnings(vertex, fragment))
+    if "gl_Position" not in program.before_rasteriser.ports_of("out"):
+        warnings.append(f"{program.before_rasteriser.source.file.name}: it never sets gl_Position, so nothing is drawn")
+    if not (program.writes_depth or any(each.port.variable in fragment.written for each in program.outputs)):
         warnings.append(f"{fragment.source.file.name}: it never sets a colour")
     return LinkedShaders(program, attributes, files, tuple(warnings))

@@ -1,6 +1,5 @@
 """Writes the stage that a user has left out."""
 
-import difflib
 import re
 from collections import defaultdict
 
@@ -8,6 +7,7 @@ from cpu_pipeline.glsl.lowering.context import Port
 from cpu_pipeline.glsl.shader import Shader
 from cpu_pipeline.glsl.types import ArrayOf, Basic
 
+from ..wording import suggestion
 from .conventions import VARYINGS
 
 SUPPLIED_ATTRIBUTES = {
@@ -73,17 +73,22 @@ _LIT_FRAGMENT = """void main() {
 """
 
 
+# A geometry shader hands on no normal that we know of, so its primitives cannot be lit.
+_PLAIN_HEADING = "#version 330 core\n#include <rastertwin.glsl>\nout vec4 rt_painted;\n"
+_UNLIT_FRAGMENT = "void main() { rt_painted = vec4(rt_material.diffuse, rt_material.opacity); }"
+
+
 def _declaration(port: Port, role: str) -> str:
     qualifiers = [word for word in INTERPOLATION if word in port.qualifiers]
     kind, length = (port.type.element, f"[{port.type.length}]") if isinstance(port.type, ArrayOf) else (port.type, "")
     return " ".join([*qualifiers, role, kind.name, port.name.rpartition(".")[2] + length]) + ";"
 
 
-def vertex_for(fragment: Shader) -> tuple[str, list[str]]:
-    """Write a vertex shader that feeds a fragment shader's inputs by name, and warn of those that it cannot."""
+def vertex_for(later: Shader) -> tuple[str, list[str]]:
+    """Write a vertex shader that feeds the next stage's inputs by name, and warn of those that it cannot."""
     blocks: dict[str, list[str]] = defaultdict(list)
     statements, warnings = ["gl_Position = rt_to_clip * rt_position;"], []
-    for name, port in fragment.ports_of("in").items():
+    for name, port in later.ports_of("in").items():
         if name.startswith("gl_"):
             continue
         blocks[port.block].append(_declaration(port, "out"))
@@ -93,24 +98,21 @@ def vertex_for(fragment: Shader) -> tuple[str, list[str]]:
         is_fed = member in VARYINGS and isinstance(kind, Basic) and kind.columns == 1
         if isinstance(kind, Basic):
             statements.append(f"{target} = {kind.name}({VARYINGS[member] if is_fed else '0'});")
-        if not is_fed and port.variable in fragment.used and not member.startswith("rt_"):
-            nearest = difflib.get_close_matches(
-                member, [each for each in VARYINGS if not each.startswith("rt_")], 1, 0
-            )[0]
-            warnings.append(
-                f"{port.place}: nothing feeds the input '{member}', so it is zero: did you mean '{nearest}'?"
-            )
+        if not is_fed and port.variable in later.used and not member.startswith("rt_"):
+            hint = suggestion(member, [each for each in VARYINGS if not each.startswith("rt_")])
+            warnings.append(f"{port.place}: nothing feeds the input '{member}', so it is zero{hint}")
     declarations = blocks.pop("", []) + [
         f"out {name} {{ {' '.join(members)} }} rt_{name}_;" for name, members in blocks.items()
     ]
     return _VERTEX_HEADING + "\n".join([*declarations, "void main() {", *statements, "}"]), warnings
 
 
-def fragment_for(vertex: Shader) -> str:
-    """Write a fragment shader that shows the vertex shader's colour; or, if it gives none, the lit material."""
-    for name, port in vertex.ports_of("out").items():
+def fragment_for(earlier: Shader) -> str:
+    """Write a fragment shader that shows the colour which the stage before it gives; or else the material."""
+    heading = _FRAGMENT_HEADING if earlier.stage == "vertex" else _PLAIN_HEADING
+    for name, port in earlier.ports_of("out").items():
         is_color = re.search("colou?r", name, re.IGNORECASE) and not re.search("rt_(paint|Back|Secondary)", name)
-        if is_color and port.variable in vertex.written and port.type.name in ("vec3", "vec4") and not port.block:
+        if is_color and port.variable in earlier.written and port.type.name in ("vec3", "vec4") and not port.block:
             color = name if port.type.name == "vec4" else f"vec4({name}, 1.0)"
-            return f"{_FRAGMENT_HEADING}{_declaration(port, 'in')}\nvoid main() {{ rt_painted = {color}; }}"
-    return _FRAGMENT_HEADING + _LIT_FRAGMENT
+            return f"{heading}{_declaration(port, 'in')}\nvoid main() {{ rt_painted = {color}; }}"
+    return heading + (_LIT_FRAGMENT if earlier.stage == "vertex" else _UNLIT_FRAGMENT)

@@ -16,7 +16,7 @@ from cpu_pipeline.probe.experiment import changed_programs, programs_of, with_pr
 from ...debugging.trials import FaultTrials, mended
 from ...errors import RastertwinError
 from ..causes import Cause
-from .evidence import Evidence, levels_of
+from .evidence import Evidence
 from .undefined import UndefinedResults, line_of
 
 # Put around the two stages, these drop each primitive that has a corner with no proper place, as the CPU path does.
@@ -82,7 +82,7 @@ def _drawn_again(evidence: Evidence, mend: Callable[[Program], Program]) -> bool
     commands = with_programs(evidence.driver_commands, changed_programs(evidence.driver_commands, mend))
     try:
         evidence.paths.draw_on_driver(dataclasses.replace(evidence.drawing, commands=commands))
-        evidence.wanted = levels_of(evidence.drawing.show(evidence.paths.gpu.framebuffer))
+        evidence.wanted = evidence.levels_of(evidence.drawing.show(evidence.paths.gpu.framebuffer))
     except RastertwinError:
         return False
     evidence.driver_commands = commands

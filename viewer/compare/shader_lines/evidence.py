@@ -17,11 +17,6 @@ MOST_SPOILT = 0.05  # of the pixels that a guess changes
 LEAST_HELPED = 0.75
 
 
-def levels_of(image: Array) -> Array:
-    """Give red, green and blue as numbers that can be subtracted."""
-    return image[..., :3].astype(np.int16)
-
-
 class Evidence:
     """Every array here is a whole picture. A pixel is *open* while it differs and has no cause."""
 
@@ -30,11 +25,15 @@ class Evidence:
         self.commands = drawing.commands  # their programs take on whatever the other picture's are found to do
         self.is_of_driver = other.path == "gpu"  # then that driver can be asked again
         self.driver_commands = drawing.commands  # what that driver has drawn, which is `wanted`
-        self.wanted = levels_of(other.image)
+        self.wanted = self.levels_of(other.image)
         self.is_open = np.zeros(self.wanted.shape[:2], bool)
         self.is_open.ravel()[pixels] = True
         self.blamed: dict[ShaderLine, Array] = {}
         self._first_count = len(pixels)
+
+    def levels_of(self, image: Array) -> Array:
+        """Give the channels that are compared, as numbers that can be subtracted."""
+        return image[..., : self.drawing.channels].astype(np.int16)
 
     def draw(self, commands: CommandList, pipeline: Pipeline) -> None:
         def tell(_share_of_frame: float = 0) -> None:
@@ -52,7 +51,7 @@ class Evidence:
 
     def drawn(self) -> Array:
         """Read the picture that was drawn last."""
-        return levels_of(self.drawing.show(self.paths.cpu.framebuffer))
+        return self.levels_of(self.drawing.show(self.paths.cpu.framebuffer))
 
     def in_picture(self, marks: Array) -> Array:
         """Say for each pixel whether any part of it is set, in an array that may be supersampled."""

@@ -14,33 +14,65 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ...formats.model import FileMaterial
 from ...scene import Scene
+from ...scene.clock import FRAME_RATE, frame_of, input_of, time_of
+from ...scene.pass_graph import Size
 from ...scene.shader import Shader
 from ...scene.transforms import moved_one, unit
+from ..light_lenses import FAR_AWAY, first_light_lens, place_of_sun
 from ..linear_light import working_color
 
-FRAME_RATE = 60
-FAR_AWAY = 1000  # in radii of the scene: where a shader that wants a position finds a directional light
+EYE_OF_SHADER_ALONE = (0.0, 0.0, 3.0)  # it has no camera, but a shader may take the direction to one
 SPOT_EDGE = 0.01  # between the cosines of LearnOpenGL's two cones
 
 
 class Moment:
     """What holds for all the draws of a pass that have the same shader settings."""
 
-    def __init__(self, scene: Scene, settings: Shader, render_pass: Pass, size: tuple[int, int]) -> None:
-        self.scene, self.settings, self.render_pass, self.size = scene, settings, render_pass, size
-        self.time = settings.time or 0.0
+    def __init__(self, scene: Scene, own: Shader | None, render_pass: Pass, size: Size, picture_size: Size) -> None:
+        """`own` is an object's own table of shader settings. `size` is the pass's."""
+        self.scene, self.render_pass, self.size, self.picture_size = scene, render_pass, size, picture_size
+        clock = own if own and (own.time is not None or own.frame is not None) else scene.shader
+        self.time, self.frame = time_of(clock), frame_of(clock)
+        self.mouse = (own and own.mouse) or input_of(scene.shader).mouse
 
     @cached_property
     def to_world(self) -> Array:
         return np.linalg.inv(self.render_pass.view)
 
+    @property
+    def eye(self) -> object:
+        is_at_origin = not self.scene.objects and not self.to_world[:3, 3].any()
+        return EYE_OF_SHADER_ALONE if is_at_origin else self.to_world[:3, 3]
+
+    @property
+    def planes(self) -> tuple[float, float]:
+        """The distances of the near and the far plane."""
+        projection = self.render_pass.projection
+        scale, shift = projection[2, 2:]
+        if projection[3, 2]:
+            return shift / (scale - 1), shift / (scale + 1)
+        return (shift + 1) / scale, (shift - 1) / scale
+
     def world_position(self, light: Light) -> object:
         if light.type != LightType.DIRECTIONAL:
             return moved_one(self.to_world, light.position, 1)
+        return place_of_sun(self.scene, moved_one(self.to_world, light.direction, 0))
+
+    def strength(self, light: Light) -> Array:
+        """Give the colour that a shader has to divide by the squared distance, to get the light's at the objects.
+
+        A light that the scene itself dims with distance, or makes brighter than white, is taken as it is meant.
+        """
+        if light.type != LightType.DIRECTIONAL and (light.attenuation != (1, 0, 0) or max(light.color) > 1):
+            return np.array(light.color)
         arrangement = self.scene.arrangement
-        return arrangement.centre - np.multiply(
-            moved_one(self.to_world, light.direction, 0), FAR_AWAY * arrangement.radius
-        )
+        distance = np.linalg.norm(np.asarray(self.world_position(light)) - arrangement.centre)
+        return np.asarray(np.multiply(light.color, max(float(distance), arrangement.radius) ** 2))
+
+    def power(self, light: Light) -> Array:
+        """A physically based shader divides the diffuse colour by pi."""
+        strength = self.strength(light)
+        return strength if np.array_equal(strength, light.color) else strength * math.pi
 
 
 def _classic_position(light: Light) -> tuple[float, ...]:
@@ -64,10 +96,10 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "resolution": lambda moment: moment.size,
     "time": lambda moment: moment.time,
     "time step": lambda _: 1 / FRAME_RATE,
-    "frame": lambda moment: round(moment.time * FRAME_RATE),
+    "frame": lambda moment: moment.frame,
     "frame rate": lambda _: FRAME_RATE,
     "date": lambda moment: (2000, 0, 1, moment.time),
-    "mouse": lambda moment: np.multiply(moment.settings.mouse or 0, moment.scene.supersampling),
+    "mouse": lambda moment: np.multiply(moment.mouse or 0, moment.scene.supersampling),
     "samples": lambda moment: moment.scene.samples,
     "is linear": lambda moment: moment.scene.is_linear,
     "wanted probe": lambda moment: (0, moment.scene.inspect.visit),
@@ -76,7 +108,12 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "inverse view": lambda moment: moment.to_world,
     "projection": lambda moment: moment.render_pass.projection,
     "inverse projection": lambda moment: np.linalg.pinv(moment.render_pass.projection),
-    "eye": lambda moment: moment.to_world[:3, 3],
+    "eye": lambda moment: moment.eye,
+    "near": lambda moment: moment.planes[0],
+    "far": lambda moment: moment.planes[1],
+    "far of light": lambda moment: first_light_lens(moment.scene).far,
+    "distance": lambda moment: np.linalg.norm(moment.scene.arrangement.centre - np.asarray(moment.eye)),
+    "to light": lambda moment: (lens := first_light_lens(moment.scene)).projection @ lens.view,
     "is orthographic": lambda moment: not moment.render_pass.projection[3, 2],
     "identity": lambda _: np.eye(4),
     "one": lambda _: 1,
@@ -92,6 +129,9 @@ OF_LIGHT: dict[str, Callable[[Moment, Light], object]] = {
     "light quadratic": lambda _, light: light.attenuation[2],
     "outer cutoff": lambda _, light: light.cos_cutoff - SPOT_EDGE,
     "world position": Moment.world_position,
+    "light strength": Moment.strength,
+    "light power": Moment.power,
+    "light radius": lambda moment, _: 2 * FAR_AWAY * moment.scene.arrangement.radius,
     "world direction": lambda moment, light: moved_one(moment.to_world, light.direction, 0),
     "classic ambient": lambda _moment, _light: (0, 0, 0),
     "classic position": lambda _, light: _classic_position(light),
@@ -107,6 +147,7 @@ OF_LIGHT: dict[str, Callable[[Moment, Light], object]] = {
 IDLE_LIGHT = {
     "light constant": 1,
     "world direction": (0, -1, 0),
+    "world position": (0, 1e6, 0),
     "light cos_cutoff": 1,
     "classic position": (0, 0, 1, 0),
 }

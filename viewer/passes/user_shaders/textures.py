@@ -1,5 +1,6 @@
 """The textures that a user's shaders sample."""
 
+import dataclasses
 import functools
 import typing
 import weakref
@@ -17,8 +18,11 @@ from cpu_pipeline.glsl.interface.uniforms import Uniform
 from ...errors import RastertwinError
 from ...formats.limits import FormatError
 from ...formats.model import FileMaterial, MapName
+from ...formats.volumes import Volume
 from ...scene import Scene
-from ...scene.uniforms import SAMPLER_KEYS
+from ...scene.shader_warnings import wants_test_picture
+from ...scene.stand_ins import stand_in
+from ...scene.uniforms import SAMPLER_KEYS, sampler_table
 from ...user_shaders.conventions import quantity_of
 
 WHITE, BLACK, LEVEL = (255, 255, 255, 255), (0, 0, 0, 255), (128, 128, 255, 255)
@@ -28,6 +32,14 @@ WRAPS = {"repeat": Wrap.REPEAT, "clamp": Wrap.CLAMP, "mirror": Wrap.MIRROR}
 # LearnOpenGL's materials have either colours or textures under these names.
 COLOR_MAPS = {"diffuse": "base map", "specular": "specular map"}
 
+NEEDED = {
+    "sampler2D": "an image's name",
+    "samplerCube": "a panorama's name, or six square images of one size",
+    "sampler3D": "the name of a volume's file",
+}
+TEST_PICTURES = {"sampler2D": "test-picture", "samplerCube": "sky", "sampler3D": "color-noise-volume"}
+
+_flipped_textures: weakref.WeakKeyDictionary[Texture, Texture] = weakref.WeakKeyDictionary()
 _cubes: weakref.WeakKeyDictionary[Texture, dict[tuple[int, ...], CubeTexture]] = weakref.WeakKeyDictionary()
 
 
@@ -37,54 +49,69 @@ def one_texel(color: tuple[int, ...]) -> Texture:
 
 
 def sampler_for(
-    uniform: Uniform, given: object, surface: Surface, of_file: FileMaterial, scene: Scene
+    uniform: Uniform, given: object, surface: Surface, of_file: FileMaterial, scene: Scene, *, is_on_quad: bool
 ) -> Sampler | None:
-    """Choose what a sampler reads: what the scene gives it, or else what its name stands for, or else black.
+    """Choose what a sampler reads: what the scene gives it, or else what its name stands for, or else a stand-in.
 
     None leaves it to the pass, which has the shadows.
     """
-    quantity = quantity_of(uniform.name)[0] or ""
-    if uniform.type.name not in ("sampler2D", "samplerCube") or quantity == "light mask":
+    quantity, kind = quantity_of(uniform.name)[0] or "", uniform.type.name
+    if kind not in NEEDED or quantity == "light mask":
         if given is None:
             return None
         raise RastertwinError(
-            f"shader.uniforms.{uniform.name}: it is {uniform.type.name}, "
-            "and a scene has images only for a sampler2D or a samplerCube"
+            f"shader.uniforms.{uniform.name}: it is {kind}, "
+            "and a scene has images only for a sampler2D, a samplerCube or a sampler3D"
         )
-    table = given if isinstance(given, dict) else {"texture": given}
-    layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, of_file)
+    table = sampler_table(given)
+    if not table.get("texture") and wants_test_picture(uniform, is_on_quad):
+        table = {"stand_in": TEST_PICTURES[kind], **table}
+    elif given is None and kind == "sampler3D":
+        return None
+    layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, of_file, uniform.name)
     is_srgb = scene.is_linear and quantity in ("base map", "diffuse", "glow map", "environment")
-    is_cube = uniform.type.name == "samplerCube"
     try:
-        return _sampler(table, layer, scene.arrangement.textures, is_cube=is_cube, is_srgb=is_srgb)
+        return _sampler(table, layer, scene.arrangement.textures, kind, is_srgb=bool(table.get("srgb", is_srgb)))
     except (KeyError, ValueError):
-        wanted = "a panorama's name, or six square images of one size" if is_cube else "an image's name"
         raise RastertwinError(
-            f"shader.uniforms.{uniform.name}: it is {uniform.type.name}, and needs {wanted}; or a table of that "
+            f"shader.uniforms.{uniform.name}: it is {kind}, and needs {NEEDED[kind]}; or a table of that "
             f"`texture` with a `filter` ({', '.join(FILTERS)}) and a `wrap` ({', '.join(WRAPS)})"
         ) from None
 
 
 def _sampler(
-    table: Mapping[str, object], layer: Layer, images: Mapping[str, Texture], *, is_cube: bool, is_srgb: bool
+    table: Mapping[str, object], layer: Layer, images: Mapping[str, Texture], kind: str, *, is_srgb: bool
 ) -> Sampler:
     """Follow a user's table. What it leaves out comes from the material's layer."""
-    if names := table.get("texture"):
-        textures = [images[str(name)] for name in (names if isinstance(names, list) else [names])]
-        textures = [each.as_srgb for each in textures] if is_srgb else textures
+    names = table.get("texture")
+    if names or "stand_in" in table:
+        listed = [images[str(name)] for name in (names if isinstance(names, list) else [names]) if name]
+        textures = listed or [stand_in(str(table["stand_in"]))]
         layer = Layer(filtering=Filter.TRILINEAR)
+        if kind != "sampler3D":
+            textures = [_flipped(each) for each in textures] if table.get("flip") else textures
+            textures = [each.as_srgb for each in textures] if is_srgb else textures
     else:
         textures = [layer.texture or one_texel(BLACK)]
-    if len(textures) not in (1, 6 if is_cube else 1) or table.keys() - SAMPLER_KEYS:
+    is_volume = [isinstance(each, Volume) for each in textures] == [True]
+    counts = (1, 6) if kind == "samplerCube" else (1,)
+    if len(textures) not in counts or table.keys() - SAMPLER_KEYS or is_volume != (kind == "sampler3D"):
         raise ValueError
     filtering = FILTERS[str(table["filter"])] if "filter" in table else min(layer.filtering, Filter.TRILINEAR)
-    if is_cube:
+    if kind == "samplerCube":
         return _cube(textures).sampler(filtering, Wrap.CLAMP, Wrap.CLAMP)
     wrap_u, wrap_v = [WRAPS[str(table["wrap"])]] * 2 if "wrap" in table else (layer.wrap_u, layer.wrap_v)
-    return textures[0].sampler(filtering, wrap_u, wrap_v)
+    sampler = textures[0].sampler(filtering, wrap_u, wrap_v)
+    return dataclasses.replace(sampler, wrap=(wrap_u, wrap_v, wrap_u)) if is_volume else sampler
 
 
-def _layer_of(quantity: str, surface: Surface, of_file: FileMaterial) -> Layer:
+def _flipped(texture: Texture) -> Texture:
+    if texture not in _flipped_textures:
+        _flipped_textures[texture] = Texture(texture.texels[::-1].copy())
+    return _flipped_textures[texture]
+
+
+def _layer_of(quantity: str, surface: Surface, of_file: FileMaterial, sampler: str) -> Layer:
     """Find a material's map. One that it lacks is a single texel that changes nothing."""
     name = quantity.removesuffix(" map")
     layer = {"base": surface.base, "glow": surface.glow_map, "environment": surface.environment}.get(name, Layer())
@@ -97,6 +124,9 @@ def _layer_of(quantity: str, surface: Surface, of_file: FileMaterial) -> Layer:
             raise RastertwinError(f"the model's {quantity}: {error}") from None
     if layer.texture or not quantity.endswith(" map"):
         return layer
+    if sampler in ("metallicMap", "roughnessMap"):  # LearnOpenGL multiplies these by no number of the material's
+        level = round(255 * min(max(of_file.metallic if name == "metalness" else of_file.roughness, 0), 1))
+        return Layer(one_texel((level, level, level, 255)), Filter.NEAREST)
     return Layer(one_texel(LEVEL if name == "normal" else WHITE), Filter.NEAREST)
 
 

@@ -8,25 +8,28 @@ from cpu_pipeline import Frame, Pass
 from cpu_pipeline.compiler.arrays import Array
 
 from ...scene import Scene
+from ...scene.pass_graph import Size
 from ...scene.uniforms import as_words
 from ...user_shaders.conventions import LIGHT_STRUCTS
 from .dressing import Dressing, Fed
 from .quantities import IDLE_LIGHT, OF_DRAW, OF_LIGHT, OF_MOMENT, Moment
 
 
-def with_uniforms(frame: Frame, scene: Scene) -> Frame:
-    passes = tuple(_fed(each, scene, frame.size) if each.draw_list.with_user_shaders else each for each in frame.passes)
+def with_uniforms(frame: Frame, scene: Scene, picture_size: Size | None = None) -> Frame:
+    """`picture_size` is that of the ordinary picture, if the frame is another pass's."""
+    sizes = frame.size, picture_size or frame.size
+    passes = tuple(_fed(each, scene, *sizes) if each.draw_list.with_user_shaders else each for each in frame.passes)
     return dataclasses.replace(frame, passes=passes)
 
 
-def _fed(render_pass: Pass, scene: Scene, size: tuple[int, int]) -> Pass:
+def _fed(render_pass: Pass, scene: Scene, size: Size, picture_size: Size) -> Pass:
     known: dict[tuple[object, ...], Array | None] = {}  # the objects mostly share their shaders' settings
     of_dressing: dict[Dressing, tuple[Array, list[Fed]]] = {}
     words = {}
     for index, dressing in render_pass.draw_list.with_user_shaders.items():
         assert isinstance(dressing, Dressing)
         if dressing not in of_dressing:
-            moment = Moment(scene, scene.shader_of(dressing.item), render_pass, size)
+            moment = Moment(scene, dressing.item.settings.material.shader, render_pass, size, picture_size)
             of_dressing[dressing] = (
                 _for_pass(dressing, moment, known),
                 [each for each in dressing.changing if each.quantity in OF_DRAW],
@@ -38,7 +41,7 @@ def _fed(render_pass: Pass, scene: Scene, size: tuple[int, int]) -> Pass:
 
 
 def _for_pass(dressing: Dressing, moment: Moment, known: dict[tuple[object, ...], Array | None]) -> Array:
-    words, lights, settings = dressing.words.copy(), moment.render_pass.lights, moment.settings
+    words, lights = dressing.words.copy(), moment.render_pass.lights
     for fed in dressing.changing:
         if fed.index >= len(lights) and fed.quantity in OF_LIGHT:
             if fed.quantity in IDLE_LIGHT:
@@ -56,13 +59,15 @@ def _for_pass(dressing: Dressing, moment: Moment, known: dict[tuple[object, ...]
                 ),
             )
         elif fed.quantity not in OF_DRAW:
-            if (key := (fed.uniform, settings.time, settings.mouse)) not in known:
+            if (key := (fed, moment.time, moment.mouse)) not in known:
                 known[key] = _packed(fed, _value(fed, moment))
             _put(words, fed, known[key])
     return words
 
 
 def _value(fed: Fed, moment: Moment) -> object:
+    if fed.image:
+        return moment.scene.graph.size_of(fed.image, moment.picture_size)
     if fed.quantity in OF_MOMENT:
         return OF_MOMENT[fed.quantity](moment)
     kind = LIGHT_STRUCTS.get(fed.uniform.name.partition(".")[0].replace(f"[{fed.index}]", "[]"))

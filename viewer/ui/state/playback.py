@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...passes.observer.spaces import WINDOW, keys_for, progress_of
-from ...passes.user_shaders.quantities import FRAME_RATE
+from ...scene.clock import FRAME_RATE
 from ...scene.uniforms import uses_time
 from .document import Change
 from .session import Session
