@@ -14,7 +14,7 @@ REFUSED_ELSEWHERE = {
     "no precision": "#version 100\nfloat half_of(float x) { return x * 0.5; }\n" + OLD.format("half_of(1.0)"),
     "only at a constant": ES_300 + "uniform float u_time;\nfloat grey = u_time + 0.5;\n" + NEW.format("grey"),
     "has no gl_FragColor": ES_300 + OLD.format("0.5"),
-    "has no texture2D": ES_300 + "uniform sampler2D map;\n" + NEW.format("0.5 * texture2D(map, vec2(0.0)).r"),
+    "has no texture2D": ES_300 + "uniform sampler2D map;\n" + NEW.format("0.5 * texture2D(map, vec2(0.0)).a"),
     "has no round": ES_100 + OLD.format("round(0.9) * 0.5"),
     "has no %": ES_100 + OLD.format("float(3 % 2) * 0.5"),
     "suffix f": ES_100 + OLD.format("0.5f"),
@@ -27,7 +27,7 @@ SOUND = {
     "a later function": "float fma(float a, float b, float c) { return a * b; }\n" + TOY.format("fma(1.0, 0.5, 9.0)"),
     "a sampler's precision": ES_300
     + "precision highp sampler2D;\nuniform lowp sampler2D map;\n"
-    + NEW.format("0.5 * texture(map, vec2(0.0)).r"),
+    + NEW.format("0.5 * texture(map, vec2(0.0)).a"),
     "smooth centroid": "#version 330\nsmooth centroid in vec2 uv;\n" + NEW.format("0.5 + 0.0 * uv.x"),
     "an inverse that is constant": "const mat2 m = inverse(mat2(2.0));\nconst float g = m[0].x;\n" + TOY.format("g"),
     "an empty argument": "#define GREY(more) 0.5 more\n" + TOY.format("GREY()"),

@@ -13,7 +13,7 @@ from ..glsl.debugging.board import VERTEX_MARKS, Heading, Mark
 from ..glsl.errors import MOST_LOOP_STEPS
 from ..glsl.program import Program
 from ..glsl.rows import SharedWord
-from ..runtime.blocks import block_count, to_image
+from ..runtime.blocks import block_count, plane_length, to_image
 from ..runtime.glsl_shaders import running_glsl
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
@@ -64,8 +64,10 @@ class Experiment(Pipeline):
         blocks[:] = Mark.UNWANTED
         blocks[y // BLOCK, x // BLOCK] = 0
 
-    def pixel_marks(self) -> Array:
-        return to_image(self.marks[VERTEX_MARKS:], self._size)
+    def pixel_marks(self, size: tuple[int, int] | None = None) -> Array:
+        """`size` is that of the pass which has set them, if it is smaller than the board's."""
+        size = size or self._size
+        return to_image(self.marks[VERTEX_MARKS:][: plane_length(size)], size)
 
     def stand_in(self, program: AnyProgram) -> tuple[Program, Array] | None:
         return (self._programs[program], self.board) if program in self._programs else None

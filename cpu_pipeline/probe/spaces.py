@@ -16,9 +16,11 @@ def add_spaces(event: Event, run: PassRun, primitive: Primitive) -> None:
     clip = run.vertices.positions[CLIP : CLIP + 4, primitive.vertices[:corners]].T.astype(float)
     spaces, matrices = {}, {}
     with np.errstate(all="ignore"):  # a vertex in the eye's plane has no place after the division
-        if shared := classic_pass(run.render_pass):  # only the classic pipeline is known to have these matrices
+        shared = classic_pass(run.render_pass)  # only the classic pipeline is known to have these matrices
+        if shared and not run.submitted.draws[event.draw].program.makes_primitives:
             draw = shared.draws[event.draw]
-            given = draw.mesh.positions[draw.mesh.indices[event.primitive]].astype(float)
+            indices = draw.mesh.indices  # each instance goes through them once more
+            given = draw.mesh.positions[indices[event.primitive % len(indices)]].astype(float)
             given = given if given.shape[1] == 4 else np.column_stack([given, np.ones(len(given))])
             to_spaces = {"object": np.eye(4), "world": draw.model, "eye": shared.view @ draw.model}
             spaces = {name: (given @ matrix.T)[:, :3] for name, matrix in to_spaces.items()}

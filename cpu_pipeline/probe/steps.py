@@ -19,7 +19,21 @@ class Step:
 
 
 @dataclass
+class Lookup:
+    """A call of one of the texture functions."""
+
+    file: str
+    line: int
+    sampler: str
+    point: list[float]  # three coordinates
+    is_fetch: bool  # then they count texels
+    level: int  # of a fetch
+    value: list[float]
+
+
+@dataclass
 class Trace:
     steps: list[Step] = field(default_factory=list)
+    lookups: list[Lookup] = field(default_factory=list)
     result: list[float] | None = None  # the colour or the position, unless the fragment was discarded
     is_whole: bool = False  # rather than cut off at the limit

@@ -12,12 +12,13 @@ from ..glsl import ir
 from ..glsl.backends.interpreter import Interpreter, Values, as_bits
 from ..glsl.lowering.context import DISCARDED
 from ..glsl.operations import QUAD_SIDES
-from ..glsl.rows import SHARED, FragmentRow, VertexRow
+from ..glsl.rows import SHARED, FragmentRow, Question, VertexRow
 from ..glsl.shader import Shader
 from ..glsl.types import ArrayOf, Basic, Struct, Type, leaves
 from ..runtime.glsl_draw import shared_words
+from ..texturing.descriptors import LEVEL, POINT, QUESTION, SAMPLER
 from .shader_inputs import ShaderInputs
-from .steps import Shown, Step, Trace
+from .steps import Lookup, Shown, Step, Trace
 
 MOST_STEPS = 20_000
 LARGEST_SHOWN = 64  # numbers in one variable
@@ -36,7 +37,9 @@ class _Counts:
 
 class Tracer(Interpreter):
     def __init__(self, inputs: ShaderInputs, rows: tuple[Array, Array, Array], lane: int) -> None:
-        super().__init__(inputs.draw.memory(*rows) | {SHARED: shared_words()}, inputs.draw.sample)
+        super().__init__(inputs.draw.memory(*rows) | {SHARED: shared_words()}, self._answer)
+        self._draw = inputs.draw
+        self._request: tuple[Array, Array] | None = None  # the last, with its answer
         self._lane, self._counts = lane, _Counts()
         self.trace = Trace()
 
@@ -46,12 +49,39 @@ class Tracer(Interpreter):
             self.trace.is_whole = True
         return self.trace
 
+    def _answer(self, rows: Array) -> Array:
+        answer = self._draw.sample(rows)
+        self._request = rows[:, self._lane].copy(), answer[:, self._lane]
+        return answer
+
+    def _is_running(self, origin: ir.Origin, values: Values) -> bool:
+        return bool(self._in_lane(self.read(origin.mask, values))) and not self.words_of(DISCARDED)[0, self._lane]
+
+    def on_call(self, call: ir.Call, values: Values) -> None:
+        if self._request is None or self.calls[-1].is_built_in:
+            return
+        (words, answer), self._request, place = self._request, None, call.origin.place
+        if words[QUESTION] == Question.SIZE or not (place.file.is_users and self._is_running(call.origin, values)):
+            return
+        numbers, names = words.view(np.float32), list(self._draw.program.sampler_types)
+        self.trace.lookups.append(
+            Lookup(
+                file=place.file.name,
+                line=place.line,
+                sampler=names[min(max(words[SAMPLER], 0), len(names) - 1)],
+                point=numbers[POINT : POINT + 3].tolist(),
+                is_fetch=bool(words[QUESTION] == Question.FETCH),
+                level=int(np.nan_to_num(numbers[LEVEL]).clip(0, 16)),
+                value=answer[: len(call.results)].tolist(),
+            )
+        )
+
     def on_step(self, step: ir.Step, values: Values) -> None:
         counts, place = self._counts, step.origin.place
         counts.steps += 1
         if len(self.trace.steps) >= MOST_STEPS or counts.steps > 4 * MOST_STEPS:
             raise TooLong
-        is_running = self._in_lane(self.read(step.origin.mask, values)) and not self.words_of(DISCARDED)[0, self._lane]
+        is_running = self._is_running(step.origin, values)
         is_heading_of_main = not (step.watched or self.trace.steps)
         if not (is_running and place.file.is_users) or (is_heading_of_main and step is self.calls[-1].body[0]):
             return

@@ -21,6 +21,7 @@ from ..rendering.picture import Size
 from ..rendering.settings import rules_of
 from ..scene import Scene
 from .measure import Bench, Row, growth_of_memory, in_turns, peak_megabytes, row_of, seconds_of
+from .passes import passes_against_opengl
 from .scenes import FRAMES, at_turn, knot, knot_table
 
 STAGES_SIZE = (480, 360)
@@ -34,6 +35,8 @@ def against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: fl
     """Time a scene on both paths in turn. Planning counts for both. Nothing is read back until the timing is over."""
     scene = following_driver(scene, bench.paths, wanted=None, beside_opengl=True)
     paths, pipeline = bench.paths, bench.paths.pipeline(scene)
+    if scene.has_passes:
+        return passes_against_opengl(bench, name, scene, size, target)
 
     def turn(index: int) -> tuple[float, float]:
         moved, start = at_turn(scene, index, name), time.perf_counter()

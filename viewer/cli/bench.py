@@ -22,6 +22,7 @@ GROUPS = {
     "window": ("orbit", "orbit_rows"),
     "samples": ("frames", "sample_rows"),
     "shaders": ("shaders", "shader_rows"),
+    "passes": ("passes", "pass_rows"),
     "fairness": ("fairness", "fairness_rows"),
     "scaling": ("frames", "scaling_rows"),
     "memory": ("frames", "memory_rows"),

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @click.argument("y", type=int, required=False)
 @click.option("--vertices", is_flag=True, help="Print the traces of the primitive's vertices too.")
 @click.option("--driver", is_flag=True, help="Read the driver's values too, and find the line where the paths part.")
+@options.image_option
 @options.size_option
 @options.json_option
 @options.scene_options
@@ -31,6 +32,7 @@ def debug(
     y: int | None,
     vertices: bool,
     driver: bool,
+    image: str | None,
     size: tuple[int, int] | None,
     as_json: bool,
 ) -> int:
@@ -44,9 +46,9 @@ def debug(
     pixel = None if x is None or y is None else (x, y)
     if pixel is None and (x is not None or vertices or driver):
         raise RastertwinError("a trace needs a pixel: give both X and Y")
-    scene, paths = request.scene(), request.paths()
+    scene, paths = request.showing(image).scene(), request.paths()
     scene, size = following_driver(scene, paths, None, beside_opengl=driver), size_of(scene, size)
-    traces = trace_pixel(paths, scene, size, pixel) if pixel else None
+    traces = trace_pixel(paths, scene, size, pixel, is_texel=bool(image)) if pixel else None
     found = find_undefined(paths, scene, size).found
     result: dict[str, object] = {"size": size, "findings": list(map(dataclasses.asdict, found)), "steps": []}
     lines = [line for finding in found for line in text.finding_lines(finding)]
@@ -98,6 +100,6 @@ def _trace_lines(traces: "PixelTraces", driver: "DriverValues | None", *, with_v
     lines = []
     for index, trace in traces.vertices.items() if with_vertices else ():
         lines += ["", f"Vertex {index}", *trace_lines(trace, "position")]
-    lines += ["", f"Pixel {traces.which.pixel}: {traces.name}, primitive {traces.which.primitive}"]
+    lines += ["", f"Pixel {traces.which.texel}: {traces.name}, primitive {traces.which.primitive}"]
     lines += trace_lines(traces.fragment, "colour", driver)
     return lines + ([verdict_of(traces.fragment, driver)] if driver else [])

@@ -83,6 +83,7 @@ def only_once(_context: click.Context, _option: click.Parameter, files: tuple[Pa
 source_argument = click.argument("source", required=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
+image_option = click.option("--image", metavar="NAME", help="A pass's image, whose own texels X and Y then count.")
 stages_option = click.option(
     "--stages",
     type=FILE,
@@ -121,6 +122,9 @@ class Request:
         for warning in scene.warnings if warn else ():
             self.terminal.note(f"warning: {warning}")
         return scene
+
+    def showing(self, image: str | None) -> "Request":
+        return Request(self.source, self.changes | {"inspect.image": image}, self.terminal) if image else self
 
     def paths(self, stages: Path | None = None) -> "Paths":
         from ..rendering.paths import Paths

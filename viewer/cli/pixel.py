@@ -8,12 +8,15 @@ from ..errors import NoOpenGLError
 from . import options
 from .options import Request
 
+TO_FOLLOW = "To follow a read, give its texel as X and Y, with --image NAME and any --set shader.frame=N."
+
 
 @click.command()
 @click.argument("source")
 @click.argument("x", type=int)
 @click.argument("y", type=int)
 @click.option("--path", type=click.Choice(["cpu", "ray"]), default="cpu", help="With ray, its tree of rays too.")
+@options.image_option
 @options.rules_option
 @options.size_option
 @options.stages_option
@@ -24,6 +27,7 @@ def pixel(
     x: int,
     y: int,
     path: str,
+    image: str | None,
     driver_rules: bool | None,
     size: tuple[int, int] | None,
     stages: Path | None,
@@ -34,17 +38,16 @@ def pixel(
     from ..compare.driver import following_driver
     from ..rendering.picture import size_of
 
-    scene, paths = request.scene(), request.paths(stages)
+    scene, paths = request.showing(image).scene(), request.paths(stages)
     size = size_of(scene, size)
     try:
         scene = following_driver(scene, paths, driver_rules, beside_opengl=True)
     except NoOpenGLError:
         if driver_rules:
             raise
-    history = pixel.pixel_history(paths, scene, size, x, y, rays=path == "ray")
+    history = pixel.pixel_history(paths, scene, size, x, y, rays=path == "ray", is_texel=bool(image))
     try:
-        paths.picture(scene, "gpu", size)
-        history.gpu = pixel.stored_at(paths.gpu.framebuffer, x, y)
+        history.gpu = pixel.stored_on_driver(paths, scene, size, (x, y), is_texel=bool(image))
     except NoOpenGLError as error:
         request.terminal.note(f"warning: {error}")
     lines = []
@@ -53,7 +56,10 @@ def pixel(
         details += pixel_text.space_lines(event) if index == history.winner else []
         lines += [pixel_text.event_title(event, index == history.winner), *(f"    {line}" for line in details)]
     lines = [
+        *([f"This is {history.place}."] if history.place else []),
         *(lines or ["No primitive touches this pixel."]),
+        *map(pixel_text.read_line, history.reads),
+        *([TO_FOLLOW] if history.reads else []),
         *pixel_text.sample_lines(history),
         *pixel_text.ray_lines(history),
         *pixel_text.stored_lines(history),

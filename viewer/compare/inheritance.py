@@ -47,7 +47,7 @@ class Inheritance:
     """The search for the causes of some pixels of the driver's picture. Its results are at the image's own size."""
 
     def __init__(self, paths: Paths, sequence: FrameSequence, picture: Picture, texels: Array, tolerance: int) -> None:
-        self._paths, self._sequence, self._tolerance = paths, sequence, tolerance
+        self._paths, self._sequence, self._tolerance = paths, sequence.apart(), tolerance
         self._picture, self._texels = picture, texels
         self.partings: dict[str, Parting] = {}
         self.first_to_differ: str | None = None  # at all, even if by less than the tolerance
@@ -58,8 +58,6 @@ class Inheritance:
 
     def run(self) -> Array:
         paths, sequence = self._paths, self._sequence
-        sequence.loop.forget(paths.cpu)
-        sequence.loop.forget(paths.gpu)
         for frame in sequence.frames:
             plan = sequence.plan_at(frame)
             self._on_both(plan.start)

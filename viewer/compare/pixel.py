@@ -6,17 +6,24 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from cpu_pipeline.commands.shown import ShownBuffers
+from cpu_pipeline.commands.supersampling import picked
 from cpu_pipeline.probe.events import Event, Sample
 
 from ..errors import shader_errors
 from ..rendering.drawing import Drawing
+from ..rendering.image_places import ImagePlace
+from ..rendering.image_view import Pixel
 from ..rendering.paths import Paths
-from ..rendering.picture import Size, check_pixel
+from ..rendering.picture import Size
 from ..rendering.ray_tree import TracedRay
 from ..scene.scene import Scene
+from .texture_reads import Read, reads_of
 
 if TYPE_CHECKING:
+    from cpu_pipeline.probe.history import Recorder
     from cpu_pipeline.runtime.pipeline import Pipeline
+
+    from ..rendering.sequence import FrameSequence
 
 INSPECTING = "Inspecting the pixel"
 
@@ -28,6 +35,7 @@ class StoredValues:
     color: list[int]
     depth: float
     stencil: int
+    value: list[float] | None = None  # of the image that is shown, as it is stored, if that is not in bytes
 
 
 @dataclass
@@ -44,6 +52,8 @@ class History:
     gpu: StoredValues | None = None
     rays: list[TracedRay] | None = None  # each after its parent
     samples: list[Sample] = field(default_factory=list)  # a pixel without antialiasing has one
+    place: ImagePlace | None = None  # the texel that the pixel shows, if the scene has passes
+    reads: list[Read] = field(default_factory=list)  # of other passes' images, by the fragment that won
 
     @property
     def winner(self) -> int | None:
@@ -63,15 +73,47 @@ def stored_at(framebuffer: ShownBuffers, x: int, y: int) -> StoredValues:
     )
 
 
-def pixel_history(paths: Paths, scene: Scene, size: Size, x: int, y: int, rays: bool = False) -> History:
-    """Find every primitive that touches pixel (x, y), counted from the top left, and perhaps its tree of rays."""
-    check_pixel(x, y, size)
-    tree = paths.ray_tree(scene, size, x, y) if rays and not scene.observer else None
-    history = history_of(paths, paths.drawing(scene, size, algorithms=True), x, y, paths.pipeline(scene))
-    return dataclasses.replace(history, rays=tree)
+def _stored_in_image(framebuffer: ShownBuffers, sequence: "FrameSequence", x: int, y: int) -> StoredValues:
+    stored, part = stored_at(framebuffer, x, y), sequence.shown.drawn[sequence.image]
+    stored = dataclasses.replace(stored, color=sequence.unfitted.show(framebuffer)[y, x, :3].tolist())
+    if part.image.format.is_bytes:
+        return stored
+    texels = picked(framebuffer.images.read(part)[0, ::-1], framebuffer.commands.supersampling)
+    return dataclasses.replace(stored, value=texels[y, x, : len(part.image.format.bits)].tolist())
 
 
-def history_of(paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeline") -> History:
+def stored_on_driver(paths: Paths, scene: Scene, size: Size, pixel: Pixel, *, is_texel: bool = False) -> StoredValues:
+    drawing = paths.drawing(scene, size)
+    x, y = drawing.texel_at(pixel, is_texel=is_texel)
+    paths.draw_on_driver(drawing)
+    if drawing.sequence:
+        return _stored_in_image(paths.gpu.framebuffer, drawing.sequence, x, y)
+    return stored_at(paths.gpu.framebuffer, x, y)
+
+
+def pixel_history(
+    paths: Paths, scene: Scene, size: Size, x: int, y: int, rays: bool = False, *, is_texel: bool = False
+) -> History:
+    """Find every primitive that touches pixel (x, y), counted from the top left, and perhaps its tree of rays.
+
+    With `is_texel`, x and y count the texels of the image that is shown, whose size may not be the picture's.
+    """
+    drawing = paths.drawing(scene, size, algorithms=True)
+    texel, sequence = drawing.texel_at((x, y), is_texel=is_texel), drawing.sequence
+    pixel = sequence.fit.pixel_of(texel) if sequence and is_texel else (x, y)
+    tree = paths.ray_tree(scene, size, *pixel) if rays and not scene.observer else None
+    history = history_of(paths, paths.isolated(drawing), *texel, paths.pipeline(scene), sequence)
+    if sequence:
+        history.place = ImagePlace(sequence.image, texel, sequence.shown.drawn[sequence.image].layer or 0)
+        history.cpu = _stored_in_image(paths.cpu.framebuffer, sequence, *texel)
+        for event in history.events:
+            event.corners = list(map(sequence.fit.in_picture, event.corners))
+    return dataclasses.replace(history, pixel=pixel, size=size, rays=tree)
+
+
+def history_of(
+    paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeline", sequence: "FrameSequence | None" = None
+) -> History:
     from cpu_pipeline.probe.history import Recorder
 
     commands, rules, size = drawing.commands, drawing.rules, drawing.commands.picture_size
@@ -80,6 +122,8 @@ def history_of(paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeli
         for up, right in itertools.product(range(factor), repeat=2):
             recorder = Recorder(x * factor + right, (size[1] - 1 - y) * factor + up, pipeline)
             paths.cpu.draw(commands, rules, recorder, paths.telling(INSPECTING))
+            if sequence and up == right == 0:
+                history.reads = _reads_of_winner(recorder, sequence)
             _add_part(history, recorder.events, recorder.samples)
         if factor > 1:  # each recorder has drawn only its own part
             paths.cpu.draw(commands, rules, pipeline, paths.telling(INSPECTING))
@@ -89,6 +133,13 @@ def history_of(paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeli
         sample.position = [sample.position[0] / factor, size[1] - sample.position[1] / factor]
     history.cpu = stored_at(paths.cpu.framebuffer, x, y)
     return history
+
+
+def _reads_of_winner(recorder: "Recorder", sequence: "FrameSequence") -> list[Read]:
+    for event, inputs in zip(reversed(recorder.events), reversed(recorder.shader_inputs), strict=True):
+        if not event.rejected_by:
+            return reads_of(inputs, event.draw, sequence) if inputs else []
+    return []
 
 
 def _add_part(history: History, events: list[Event], samples: list[Sample]) -> None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from operator import add
+from pathlib import PurePath
 from typing import NamedTuple
 
 from cpu_pipeline.probe.events import Event
 
 from .pixel import History
+from .texture_reads import Read
 
 
 def ray_lines(history: History) -> list[str]:
@@ -28,9 +30,22 @@ def _numbers(values: Sequence[float]) -> str:
     return "(" + ", ".join(str(value) if isinstance(value, int) else f"{value:.3f}" for value in values) + ")"
 
 
+def exact_numbers(values: Sequence[float]) -> str:
+    return "(" + ", ".join(f"{value:.7g}".replace("nan", "NaN") for value in values) + ")"
+
+
+def read_line(read: Read) -> str:
+    source = read.place or "a place that no pass has written"
+    start = f"{PurePath(read.file).name}:{read.line}: {read.sampler} gives {exact_numbers(read.value)}"
+    if read.place and read.place.image != read.render_pass:
+        return f"{start}, from {source}, which the pass '{read.render_pass}' draws"
+    return f"{start}, from {source}"
+
+
 def stored_lines(history: History) -> list[str]:
     return [
         f"{title:7} colour {_numbers(stored.color)}  depth {stored.depth:.7f}  stencil {stored.stencil}"
+        + (f"  value {exact_numbers(stored.value)}" if stored.value else "")
         for title, stored in (("OpenGL", history.gpu), ("CPU", history.cpu))
         if stored
     ]

@@ -73,9 +73,9 @@ def values_on_driver(paths: Paths, drawing: Drawing, questions: Questions) -> Dr
     from ..user_shaders.probes import NOT_REACHED, Reading, with_readings
     from .one_fragment import OneFragment
 
-    which, commands = questions.which, drawing.commands
+    which, commands = questions.which, (drawing.sequence.isolated if drawing.sequence else drawing).commands
     paths.draw_on_driver(drawing)  # for the images that the shader may read
-    pixel = which.pixel[0], commands.size[1] - 1 - which.pixel[1]
+    pixel = which.texel[0], commands.size[1] - 1 - which.texel[1]
     fragment = OneFragment(commands.passes[which.render_pass], which.draw, which.primitive, pixel)
     readings = tuple({Reading(*each.place, each.name): 0 for each in questions.asked})
     probed, numbers = with_readings(fragment.program, readings)

@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
-from cpu_pipeline.compiler.arrays import Array
+import numpy as np
 
+from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.glsl.debugging.faults import Fault
+
+from ..rendering.image_places import ImagePlace
 from ..wording import counted
 
 
@@ -18,9 +22,16 @@ class Finding:
     visible: int  # those of them whose colour or coverage it reaches
     first: tuple[int, int] | None  # a pixel, from the top left; a vertex's fault that reaches none has none
     message: str
+    render_pass: str | None = None  # in which it happens, if the scene has passes
+    place: ImagePlace | None = None  # one of that pass's texels at which it does
 
     @property
     def reach(self) -> str:
+        origin = f"It arises in the pass '{self.render_pass}', at {self.place}. " if self.place else ""
+        return origin + self._harm
+
+    @property
+    def _harm(self) -> str:
         if self.visible:
             return f"It reaches {counted(self.visible, 'pixel')}, such as {self.first}."
         return f"It happens in {self.pixels:,} pixels, and harms none." if self.pixels else "It harms no pixel."
@@ -30,3 +41,26 @@ class Finding:
 class Findings:
     found: list[Finding]  # those that reach the picture come first
     reached: Array  # for each pixel, whether any does
+
+
+Reaching = tuple[Finding, Array]  # a finding, and for each pixel whether it reaches that
+
+
+def findings_of(found: list[Reaching], size: tuple[int, int]) -> Findings:
+    reached = np.zeros(size[::-1], bool)
+    for _, pixels in found:
+        reached |= pixels
+    listed = sorted((each for each, _ in found), key=lambda each: (not each.visible, each.file, each.line))
+    return Findings(listed, reached)
+
+
+def first_of(pixels: Array) -> tuple[int, int] | None:
+    y, x = divmod(int(pixels.argmax()), pixels.shape[1])
+    return (x, y) if pixels[y, x] else None
+
+
+def message_of(fault: Fault, numbers: Array) -> str:
+    misuse = fault.misuse
+    example = misuse.example.format(*(str(each).removesuffix(".0") for each in numbers))  # all of a float's digits
+    deed = f"{misuse.deed}: {example}" if example else misuse.deed
+    return " ".join(filter(None, [f"Line {fault.line} {deed}.", misuse.comfort, misuse.cure]))

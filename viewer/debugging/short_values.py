@@ -10,6 +10,7 @@ from cpu_pipeline.glsl.debugging.faults import Fault
 from cpu_pipeline.glsl.debugging.shortening import ShorteningChecker, may_be_shortened, with_shortening
 from cpu_pipeline.probe.experiment import changed_programs, programs_of, with_programs
 
+from .findings import Finding, Reaching, first_of, message_of
 from .trials import FaultTrials, Redraw
 
 UNSEEN_LEVELS = 4
@@ -57,3 +58,12 @@ class ShortValues:
             harms = [(max(halves, key=lambda half: np.abs(self.picture(half) - plain).sum()), changed)]
         for half, pixels in harms:
             yield from self._among(half, pixels, plain)
+
+
+def short_value_findings(commands: CommandList, draw: Redraw, read: Callable[[], Array]) -> Iterator[Reaching]:
+    for fault, changed in ShortValues(commands, draw, read).harmful_lines():
+        count, message = int(changed.sum()), message_of(fault, np.zeros(0))
+        yield (
+            Finding(fault.misuse.kind.value, fault.file, fault.line, count, count, first_of(changed), message),
+            changed,
+        )

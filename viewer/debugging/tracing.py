@@ -1,5 +1,6 @@
 """The traces of one pixel: of its fragment, and of the vertices of that fragment's primitive."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
 class Fragment:
     """Which fragment is meant, so that a driver can be asked about the same one."""
 
-    pixel: tuple[int, int]  # from the top left
+    pixel: tuple[int, int]  # of the picture, from the top left
+    texel: tuple[int, int]  # of the image that is drawn into, likewise
     render_pass: int
     draw: int
     primitive: int
@@ -35,16 +37,28 @@ class PixelTraces:
 
 def as_drawn_for_debugging(scene: Scene) -> Scene:
     """The scene's own picture, whichever buffer it shows, with one fragment to a pixel."""
-    return scene.updated({"inspect": {"draws": scene.inspect.draws}, "observer": None, "render.supersampling": 1})
+    kept = {key: getattr(scene.inspect, key) for key in ("draws", "image", "layer")}
+    return scene.updated({"inspect": kept, "observer": None, "render.supersampling": 1})
 
 
-def trace_pixel(paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], event: int = -1) -> PixelTraces | None:
-    """Trace the fragment with this place in the pixel's history, or else the one that won. None if it has no shader."""
-    check_pixel(*pixel, size)
+def trace_pixel(
+    paths: Paths, scene: Scene, size: Size, pixel: tuple[int, int], event: int = -1, *, is_texel: bool = False
+) -> PixelTraces | None:
+    """Trace the fragment with this place in the pixel's history, or else the one that won. None if it has no shader.
+
+    With `is_texel`, the pixel is counted in the image that is shown, whose size may not be the picture's.
+    """
     if not scene.has_user_shaders:
+        check_pixel(*pixel, size)
         return None
     scene, event = as_drawn_for_debugging(scene), event if scene.supersampling == 1 else -1
-    return traces_at(paths, paths.drawing(scene, size), pixel, paths.pipeline(scene), event)
+    drawing = paths.drawing(scene, size)
+    texel = drawing.texel_at(pixel, is_texel=is_texel)
+    traces = traces_at(paths, paths.isolated(drawing), texel, paths.pipeline(scene), event)
+    if traces and drawing.sequence:
+        shown_at = drawing.sequence.fit.pixel_of(texel) if is_texel else pixel
+        return dataclasses.replace(traces, which=dataclasses.replace(traces.which, pixel=shown_at))
+    return traces
 
 
 def traces_at(
@@ -62,7 +76,7 @@ def traces_at(
             return None
         chosen = recorder.events[index]
         return PixelTraces(
-            which=Fragment(pixel, commands.passes.index(inputs.render_pass), chosen.draw, chosen.primitive),
+            which=Fragment(pixel, pixel, commands.passes.index(inputs.render_pass), chosen.draw, chosen.primitive),
             name=chosen.name,
             fragment=fragment_trace(inputs),
             vertices={vertex: vertex_trace(inputs, corner) for corner, vertex in enumerate(inputs.vertex_ids)},

@@ -2,23 +2,54 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from cpu_pipeline.commands import CommandList
+from cpu_pipeline.commands.draws import Program as AnyProgram
 from cpu_pipeline.compiler.arrays import Array
+from cpu_pipeline.compiler.lanes import LANES
 from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Entry, Heading, Mark, Substitute
 from cpu_pipeline.glsl.debugging.checker import FaultTable
 from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
 from cpu_pipeline.glsl.debugging.instrument import OF_UNDEFINED, Checkers, with_checks
 from cpu_pipeline.glsl.errors import MOST_LOOP_STEPS
+from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.rows import SharedWord
-from cpu_pipeline.probe.experiment import Experiment, changed_programs
+from cpu_pipeline.probe.experiment import Experiment, programs_of
+from cpu_pipeline.runtime.blocks import block_count, plane_length
+from cpu_pipeline.stages.layout import BLOCK
 
 Redraw = Callable[[CommandList, Experiment], None]
 
 STEPS_FOR_PICTURE = 300_000_000  # shared among the pixels, since a substitute may make a loop endless
 FEWEST_STEPS = 1000
+SEARCHING = "Searching the shaders"
+
+
+class Outcome(NamedTuple):
+    """What one run has left at each pixel."""
+
+    color: Array
+    depth: Array
+    marks: Array
+    vertices: Array  # the marks of those that have committed the watched fault
+
+    def where(self, mark: Mark) -> Array:
+        return np.asarray(self.marks & mark != 0)
+
+    def differs_from(self, other: "Outcome") -> Array:
+        """A shader that tests for NaN means its two branches to differ, so only a NaN that slips by counts then."""
+        changed = (self.color != other.color) | (self.depth != other.depth)
+        changed &= self.where(Mark.TESTED) == other.where(Mark.TESTED)
+        return np.asarray(changed | (self.where(Mark.COLOR_NOT_FINITE) != other.where(Mark.COLOR_NOT_FINITE)))
+
+
+def mark_of(pixel: tuple[int, int], size: tuple[int, int]) -> int:
+    """Find the mark of a pixel that is counted from the top left."""
+    x, y = pixel[0], size[1] - 1 - pixel[1]
+    return VERTEX_MARKS + (y // BLOCK * block_count(size[0]) + x // BLOCK) * LANES + y % BLOCK * BLOCK + x % BLOCK
 
 
 def mended(faults: Iterable[Fault]) -> dict[Fault, Substitute]:
@@ -36,14 +67,21 @@ class FaultTrials:
         faults: Iterable[Fault] | None = None,
         step_limit: int = 0,
         checkers: Checkers = OF_UNDEFINED,
+        *,
+        in_every_pass: bool = False,
     ) -> None:
         self._commands, self._draw = commands, draw
         table = FaultTable({fault: number for number, fault in enumerate(faults or ())}, is_closed=faults is not None)
-        programs = changed_programs(commands, lambda program: with_checks(program, table, checkers))
+        changed, size = programs_of(commands), commands.size
+        if in_every_pass:
+            drawn = (program for each in commands.passes for program in each.calls.programs)
+            changed = [each for each in dict.fromkeys(drawn) if isinstance(each, Program)]
+            size = max((each.framebuffer.size for each in commands.passes), key=plane_length)
+        programs: dict[AnyProgram, Program] = {each: with_checks(each, table, checkers) for each in changed}
         self.numbers = table.numbers
-        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), commands.size)
+        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), size)
         self.step_limit = step_limit or int(
-            np.clip(STEPS_FOR_PICTURE // math.prod(commands.size), FEWEST_STEPS, MOST_LOOP_STEPS)
+            np.clip(STEPS_FOR_PICTURE // math.prod(size), FEWEST_STEPS, MOST_LOOP_STEPS)
         )
 
     def run(

@@ -54,9 +54,6 @@ class Loop:
         count = executor.draw_count if is_finished else None
         self._progress[executor] = _Progress(frame, inputs_until(shader, frame), count)
 
-    def forget(self, executor: Counting) -> None:
-        self._progress.pop(executor, None)
-
 
 def _before(inputs: tuple[Input, ...], frame: int) -> list[Input]:
     return [each for each in inputs if each.frame < frame]

@@ -1,5 +1,6 @@
 """Shows any image of a frame as a picture: numbers become colours, and the image is fitted to the picture's size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,11 +56,14 @@ class Fit:
         width, height = (max(round(side * zoom), 1) for side in self.image)
         return ((self.picture[0] - width) // 2, (self.picture[1] - height) // 2), (width, height)
 
+    def _along(self, axis: int) -> Array:
+        start, length = self._area[0][axis], self._area[1][axis]
+        return (2 * (np.arange(self.picture[axis]) - start) + 1) * self.image[axis] // (2 * length)
+
     def texels_along(self, axis: int) -> Array:
         """Give the texel that each column or each row of the picture shows. Beside the image it is -1."""
-        start, length = self._area[0][axis], self._area[1][axis]
-        places = np.arange(self.picture[axis]) - start
-        return np.where((places >= 0) & (places < length), (2 * places + 1) * self.image[axis] // (2 * length), -1)
+        texels = self._along(axis)
+        return np.where((texels >= 0) & (texels < self.image[axis]), texels, -1)
 
     def fitted(self, image: Array) -> Array:
         if self.image == self.picture:
@@ -72,16 +76,22 @@ class Fit:
     def texels_under(self, pixels: Array) -> Array:
         """Both pixels and texels are counted through their whole images. Beside the image, the nearest texel counts."""
         y, x = np.divmod(pixels, self.picture[0])
-        return np.asarray(self.texels_along(1)[y].clip(0) * self.image[0] + self.texels_along(0)[x].clip(0))
+        rows, columns = (self._along(axis).clip(0, self.image[axis] - 1) for axis in (1, 0))
+        return np.asarray(rows[y] * self.image[0] + columns[x])
 
-    def texel_at(self, pixel: Pixel) -> Pixel | None:
-        x, y = (int(self.texels_along(axis)[pixel[axis]]) for axis in (0, 1))
-        return (x, y) if min(x, y) >= 0 else None
+    def texel_at(self, pixel: Pixel) -> Pixel:
+        """Give the texel that a pixel shows. Beside the image, it is the nearest."""
+        y, x = divmod(int(self.texels_under(np.array(pixel[1] * self.picture[0] + pixel[0]))), self.image[0])
+        return x, y
+
+    def in_picture(self, point: Sequence[float]) -> list[float]:
+        """Turn a place that is measured in texels into one that is measured in pixels."""
+        corner, size = self._area
+        return [corner[axis] + point[axis] * size[axis] / self.image[axis] for axis in (0, 1)]
 
     def pixel_of(self, texel: Pixel) -> Pixel:
-        corner, size = self._area
-        x, y = (corner[axis] + (2 * texel[axis] + 1) * size[axis] // (2 * self.image[axis]) for axis in (0, 1))
-        return x, y
+        x, y = self.in_picture((texel[0] + 0.5, texel[1] + 0.5))
+        return int(x), int(y)
 
 
 def image_picture(part: Slice, inspect: Inspect, buffers: ShownBuffers) -> Array:

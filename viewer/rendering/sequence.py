@@ -18,6 +18,7 @@ from ..scene.user_pass import SCENE
 from .buffers import shown_buffer
 from .drawing import Drawing
 from .feedback import Counting, Loop
+from .image_places import averaging_of, fit_of
 from .image_view import Fit, image_picture
 from .picture import Size
 from .settings import rules_of
@@ -37,6 +38,9 @@ class FrameSequence:
         self.image = PROBED if self.last.probed else SCENE if self._shows_buffer else shown_image(scene)
         makers = [each for each in (*self.last.passes, self.last.probed) if each and self.image in each.drawn]
         self.shown = makers[min(scene.inspect.layer, len(makers) - 1)]
+        like = next(each for each in self.last.passes if each.name == self.shown.name)
+        self.fit = fit_of(scene, next(iter(like.drawn)), size)
+        self._factor = averaging_of(scene, next(iter(like.drawn)), size)
 
     def plan_at(self, frame: int) -> FramePlan:
         """What the scene inspects bears only on its last frame."""
@@ -46,18 +50,9 @@ class FrameSequence:
         plain = scene.model_copy(update={"inspect": Inspect(image=scene.inspect.image)})
         return FramePlan(plain, self.size, frame, self.loop.images)
 
-    @cached_property
-    def _factor(self) -> int:
-        """Supersampling averages an image only if that has the enlarged picture's size."""
-        factor = self.scene.supersampling
-        return factor if self.shown.framebuffer.size == (self.size[0] * factor, self.size[1] * factor) else 1
-
-    @cached_property
-    def fit(self) -> Fit:
-        (width, height), graph = self.shown.framebuffer.size, self.scene.graph
-        settings = next(each.settings for each in graph.order if each.name == self.shown.name)
-        has_own_shape = settings.size or settings.cube or settings.light is not None
-        return Fit((width // self._factor, height // self._factor), self.size, is_stretched=not has_own_shape)
+    def apart(self) -> "FrameSequence":
+        """Give the same frames in images of their own, so that a search leaves the loop that is playing alone."""
+        return FrameSequence(self.scene, self.size, Loop(self.scene, self.size))
 
     def _own_picture(self, buffers: ShownBuffers) -> Array:
         if self._shows_buffer and self.last.ordinary:

@@ -23,7 +23,7 @@ from .presentation import Observer, WindowSettings
 from .schema import describe_error, fields_of, is_free_table, is_list_of_sections, section_in, table_of, unknown_key
 from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Ray, Render, Rules, Shadow, Show, Stages, Viewport
 from .shader import Shader
-from .user_pass import MOST_PASSES, Side, UserPass
+from .user_pass import KEYBOARD, MOST_PASSES, Side, UserPass
 from .values import AS_FREE_TABLE, Color, Flag, FreeTable, Section, Text, setting
 
 if TYPE_CHECKING:
@@ -139,6 +139,20 @@ class Scene(Section):
     def has_feedback(self) -> bool:
         """Whether a frame depends on the frame before it."""
         return self.has_passes and bool(self.graph.kept)
+
+    @property
+    def reads_keyboard(self) -> bool:
+        return self.has_passes and any(each.image == KEYBOARD for each in self.graph.reads)
+
+    @property
+    def counts_frames(self) -> bool:
+        """Whether it has a past, so that it has to be played frame by frame."""
+        return self.has_feedback or self.reads_keyboard
+
+    @property
+    def takes_mouse(self) -> bool:
+        """Whether a drag goes to its shaders, since it has no camera to orbit."""
+        return self.has_user_shaders and not self.objects and not self.figures
 
     @property
     def graph(self) -> PassGraph:

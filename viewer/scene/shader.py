@@ -89,6 +89,9 @@ class Shader(ProgramSettings):
         (), "How the mouse and the keys change from frame to frame, in order. The window writes it."
     )
 
+    def applies(self, key: str) -> bool:
+        return key != "recording"
+
     def recipe(self, role: str = "objects") -> Recipe | None:
         """Say what is to be compiled, if anything is."""
         if not (self.enabled and self.names_a_stage):

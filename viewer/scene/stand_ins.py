@@ -104,6 +104,8 @@ STAND_INS: dict[str, Callable[[], Texture]] = {
     "bayer": _bayer,
     **{f"grey-noise-{side}": functools.partial(_grey_noise, side) for side in (64, 256)},
     **{f"color-noise-{side}": functools.partial(_color_noise, side) for side in (64, 256, 1024)},
+    "mild-noise": lambda: Texture(np.tile(64 + _random_bytes(256, 256, 4) // 2, (8, 8, 1))),
+    "mild-noise-volume": lambda: Volume(64 + _random_bytes(64, 64, 64, 4) // 2),
     "grey-noise-volume": lambda: Volume(_opaque(_random_bytes(32, 32, 32, 1))),
     "color-noise-volume": lambda: Volume(_random_bytes(32, 32, 32, 4)),
 }

@@ -87,10 +87,13 @@ class Events:
         io = self._io(None if name[1:] in MODIFIERS else modifiers)
         if known := EDITING_KEYS.get(name) or MODIFIERS.get(name[1:]):
             self._forward_key(getattr(imgui.Key, known), down, modifiers)
+        control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
+        shift = modifiers & self._keys.MOD_SHIFT
+        name = "Enter" if "ENTER" in name or name == "RETURN" else name.removeprefix("NUM_").strip("_").title()
+        is_shortcut = down and (control or io.want_text_input)
+        if not is_shortcut and self._interface.session.shader_input.take_key(name, is_down=down):
+            return True
         if name and down:
-            control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
-            shift = modifiers & self._keys.MOD_SHIFT
-            name = "Enter" if "ENTER" in name or name == "RETURN" else name.removeprefix("NUM_").strip("_").title()
             self._interface.press(
                 ("Ctrl+" if control else "") + ("Shift+" if shift else "") + name, typing=io.want_text_input
             )
@@ -149,6 +152,7 @@ class Events:
     def forget_held_keys(self) -> None:
         """Take every key as released. A window that loses the focus, or is made anew, may never hear that they are."""
         self._io(modifiers=0)
+        self._interface.session.shader_input.release_keys()
         self._release_editing_keys()
         if sys.platform == "linux":  # pyglet would take the key's next press for a repeat, and drop it
             cast("XlibWindow", self._window).pressed_keys.clear()

@@ -34,6 +34,9 @@ class Interpreter:
     def on_step(self, step: ir.Step, values: Values) -> None:
         """Called after each of the shader's statements. A debugger overrides it."""
 
+    def on_call(self, call: ir.Call, values: Values) -> None:
+        """Called after each function has returned. A debugger overrides it."""
+
     def run(self, function: ir.Function, arguments: Sequence[Array] = ()) -> list[Array]:
         with np.errstate(all="ignore"):
             return self._call(function, np.asarray(True), arguments)
@@ -69,6 +72,7 @@ class Interpreter:
                     arguments = [read(argument, values) for argument in each.arguments]
                     results = self._call(each.function, read(each.origin.mask, values), arguments)
                     values.update(zip(each.results, results, strict=True))
+                    self.on_call(each, values)
                 case ir.Branch():
                     if read(each.mask, values).any():
                         self._run(each.body, values)

@@ -90,6 +90,12 @@ class FramePlan:
     def is_of_last_frame(self, image: Image) -> bool:
         return image.name in self.scene.graph.kept and image is self._images.at(image.name, self.frame - 1)
 
+    def name_of(self, image: Image) -> str | None:
+        """Name an image that a pass has drawn, in this frame or in the last."""
+        if self.is_of_last_frame(image):
+            return image.name
+        return next((name for name, each in self.images.items() if each is image), None)
+
     def _add_ordinary(self, frame: Frame) -> None:
         commands, graph = to_commands(frame), self.scene.graph
         assert commands.shown

@@ -18,7 +18,7 @@ from ...scene.saving import keys_with_full_paths, save_scene
 from ...scene.scene import Scene, build_scene, changed_table
 from ...scene.schema import table_of
 from ...scene.versus import Versus, versus_of
-from ...user_shaders.files import STAGE_SUFFIXES, path_of
+from ...user_shaders.files import FILE_KEYS, file_on_disk, path_of
 from .loader import Edited, Loader, OnDisk, Opened
 from .recovery import Unsaved, UnsavedShader
 from .revisions import Gestures, Revision, Revisions
@@ -27,7 +27,16 @@ from .toggles import work_in
 from .watch import FileWatch
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tga", ".ppm")
-KEYS_THAT_READ_FILES = ("mesh", *IMAGE_KEYS, *STAGE_SUFFIXES, "detail", "crease", "normals")  # or that are as slow
+KEYS_THAT_READ_FILES = (
+    "mesh",
+    *IMAGE_KEYS,
+    *FILE_KEYS,
+    "post",
+    "include",
+    "detail",
+    "crease",
+    "normals",
+)  # or are as slow
 
 
 class Change(Enum):
@@ -171,10 +180,7 @@ class Document:
         self.shader_texts.save(file, path := full_path(str(path)), as_unicode)
         if not (scene := self.scene) or path == file.path:
             return
-        tables = ["shader", *(f"object.{index}.material.shader" for index in range(len(scene.objects)))]
-        names = {f"{table}.{stage}": scene.value(f"{table}.{stage}") for table in tables for stage in STAGE_SUFFIXES}
-        users = [key for key, name in names.items() if name and path_of(name, key.rpartition(".")[2]) == file.path]
-        renamed, saved_work = dict.fromkeys(users, str(path)), self._saved_work
+        renamed, saved_work = _renaming(scene, file.path, path), self._saved_work
         self._saved_work = lambda: saved_work() | renamed  # a new name alone is not worth a scene file
         changes = {**renamed, "drafts": self.shader_texts.drafts}
         try:
@@ -282,10 +288,21 @@ class Document:
             self.watch.watch([*files, *([self.on_disk.path] if self.on_disk else [])])
 
 
+def _renaming(scene: Scene, old: Path, new: Path) -> dict[str, object]:
+    """List the changes that let a scene use another file wherever it has used this shader."""
+    tables = ["shader", *(f"object.{index}.material.shader" for index in range(len(scene.objects)))]
+    tables += [f"pass.{index}" for index in range(len(scene.passes))]
+    stages = {f"{table}.{stage}": stage for table in tables for stage in FILE_KEYS}
+    stages |= {f"post.{index}": "fragment" for index in range(len(scene.post))}
+    names = {key: name for key in stages if (name := scene.value(key))}
+    return {key: str(new) for key, name in names.items() if full_path(str(path_of(name, stages[key]))) == old}
+
+
 def _with_files_of(settings: Scene, loaded: Scene) -> Scene:
     return build_scene(table_of(settings) | {"drafts": loaded.drafts}, loaded.arrangement)
 
 
 def _users_files(scene: Scene) -> list[Path]:
     assets = scene.arrangement.assets
-    return [file for file in assets.files if not is_shipped(file) and file not in assets.shader_files]
+    shaders = set(map(file_on_disk, assets.shader_files))
+    return [file for file in assets.files if not is_shipped(file) and file not in shaders]

@@ -15,6 +15,7 @@ from ...passes.plan import plan
 from ...rendering.picture import Picture
 from ...resources import is_shipped
 from ...scene import load
+from ...scene.loading import early_changes
 from ...scene.scene import Scene, build_scene
 from ...scene.schema import table_of
 from ...scene.versus import versus_of
@@ -103,7 +104,7 @@ def _content_of_scene_file(source: str | None) -> bytes | None:
 def _opened(source: str | None, changes: Mapping[str, object], progress: Progress, again: bool = False) -> Opened:
     content = _content_of_scene_file(source)
     is_scene_file = content is not None
-    scene = load(source, progress, {"drafts": changes.get("drafts")} if is_scene_file else changes)
+    scene = load(source, progress, early_changes(changes) if is_scene_file else changes)
     on_disk = OnDisk(Path(source).absolute(), content, scene) if source and content is not None else None
     return Opened(source, _prepared(scene.updated(changes) if is_scene_file else scene), on_disk, again)
 

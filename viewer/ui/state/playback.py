@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...passes.observer.spaces import WINDOW, keys_for, progress_of
-from ...scene.clock import FRAME_RATE
+from ...scene.clock import FRAME_RATE, frame_of, start_time_of
+from ...scene.shader import MOST_FRAMES
 from ...scene.uniforms import uses_time
 from .document import Change
 from .session import Session
@@ -24,6 +25,7 @@ class Timeline:
     speed: float  # for each second
     seek: Callable[[float], None]
     is_endless: bool = False
+    counts_frames: bool = False  # then playing skips none, however slow they are
 
 
 class Playback:
@@ -47,6 +49,12 @@ class Playback:
 
             position = end if scene.canvas.step is None else min(scene.canvas.step, end)
             return Timeline(position, end, 1, max(end / REPLAY_SECONDS, SLOWEST_REPLAY), seek)
+        if scene.counts_frames:
+            frame, frames = frame_of(scene.shader), TIME_SPAN * FRAME_RATE
+            end = min((frame // frames + 1) * frames, MOST_FRAMES)
+            return Timeline(
+                frame, end, 1, FRAME_RATE, self._set_frame, is_endless=end < MOST_FRAMES, counts_frames=True
+            )
         if scene.has_user_shaders and uses_time(scene):
             now = scene.shader.time or 0.0
             span = (max(now, 0) // TIME_SPAN + 1) * TIME_SPAN
@@ -59,6 +67,12 @@ class Playback:
 
     def _set_time(self, seconds: float) -> None:
         self._session.change({"shader.time": round(seconds, 4)}, Change.PLAY)
+
+    def _set_frame(self, frame: float) -> None:
+        scene = self._session.scene
+        if scene and int(frame) != frame_of(scene.shader):
+            changes = {"shader.frame": int(frame), "shader.time": start_time_of(scene.shader) or None}
+            self._session.change(changes, Change.PLAY)
 
     def _move_observer(self, progress: float) -> None:
         self._session.change_observer(keys_for(progress), Change.PLAY)
@@ -74,7 +88,16 @@ class Playback:
     def seek(self, position: float) -> None:
         self._session.is_playing = False
         if timeline := self.timeline:
+            if position < timeline.position:
+                self._session.shader_input.forget()
             timeline.seek(min(max(position, 0), timeline.end))
+
+    def restart(self) -> None:
+        """Go to the start, and forget what the mouse and the keys have done since the scene was opened."""
+        self.seek(0)
+        scene, opened = self._session.scene, self._session.document.as_opened
+        if scene and opened and scene.shader.recording != opened.shader.recording:
+            self._session.change({"shader.recording": opened.shader.recording or None}, Change.PLAY)
 
     def step(self, count: int) -> None:
         if timeline := self.timeline:
@@ -88,5 +111,7 @@ class Playback:
         elif self._session.is_up_to_date:
             now = time.monotonic()
             self._position += min(now - self._last_tick, LONGEST_TICK) * timeline.speed
+            if timeline.counts_frames:
+                self._position = min(max(self._position, timeline.position), timeline.position + 1)
             self._last_tick, self._session.is_playing = now, self._position < timeline.end or timeline.is_endless
             timeline.seek(min(self._position, timeline.end))

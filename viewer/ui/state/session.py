@@ -10,8 +10,11 @@ from pathlib import Path
 from ...compare.driver import RuleTable, sample_positions, with_rules
 from ...compare.pixel import History
 from ...errors import RastertwinError, ShaderFault, printable
+from ...rendering.feedback import history_key
+from ...rendering.image_places import ImagePlace, fit_of
 from ...rendering.picture import DEFAULT_PAIR, Size
 from ...rendering.ray_tree import segments_of
+from ...scene.clock import frame_of
 from ...scene.presentation import Observer
 from ...scene.scene import Scene
 from ...scene.versus import as_table
@@ -36,11 +39,13 @@ from .document import Change, Document
 from .loader import Compiled, Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
 from .recovery import LeftBehind, Recovery
 from .results import Results
+from .shader_input import ShaderInput
 from .shader_texts import ShaderText
 from .watch import FileWatch
 
 CLOSING_SECONDS = 3  # to finish a screenshot that was asked for
 KEEPING_SECONDS = 0.2  # between two copies of the unsaved edits
+MOST_REPLAYED = 120  # frames
 CANCELLED = "Cancelled. Any change draws it again."
 
 
@@ -62,6 +67,7 @@ class Session:
         self.pair: tuple[str, str] = launch.pair or DEFAULT_PAIR
         self.pane_size: Size | None = None
         self.pixel: tuple[int, int] | None = None
+        self._followed: tuple[tuple[int, int], ImagePlace] | None = None  # a pixel, and the texel that it stands for
         self.pixel_side = 1  # the pane that it was picked in, which matters if the two have different settings
         self.chosen_event = -1  # of its history, whose edges and trace are shown; -1 is the one that won
         self.debugger = Debugger(self.results, self.dispatcher.is_current)
@@ -69,6 +75,7 @@ class Session:
         self._window_observer = Observer()
         self.wants_flip = False
         self.is_playing = False
+        self.shader_input = ShaderInput(self)
         self.driver_rules: RuleTable | None = None
         self.notice, self.notice_is_bad = "", False
         self._shown_share: float | None = None  # of the loading
@@ -177,6 +184,25 @@ class Session:
             self.change({f"observer.{key}": value for key, value in changes.items()}, kind)
         else:
             self._window_observer = Observer.model_validate(self._window_observer.model_dump() | dict(changes))
+
+    def follow(self, place: ImagePlace) -> None:
+        """Show another image, perhaps of an earlier frame, and pick one of its texels."""
+        if self.scene and self.size and self.scene.has_passes and place.image in self.scene.graph.makers:
+            self.is_playing = False
+            self.change(place.changes(self.scene), Change.LOOK)
+            self.pixel = fit_of(self.scene, place.image, self.size).pixel_of(place.texel)
+            self._followed = self.pixel, place
+            self.say(f"This is {place}. Ctrl+Z shows the last image again.")
+
+    @property
+    def texel(self) -> tuple[int, int] | None:
+        """The texel that was followed to, for as long as the picked pixel shows it."""
+        if not (self._followed and self.scene and self.size and self.scene.has_passes):
+            return None
+        (pixel, place), inspect = self._followed, self.scene.inspect
+        if (pixel, place.image, "color") != (self.pixel, inspect.image, inspect.buffer):
+            return None
+        return place.texel if fit_of(self.scene, place.image, self.size).pixel_of(place.texel) == pixel else None
 
     def reset_view(self) -> None:
         self._window_observer = Observer()
@@ -306,6 +332,7 @@ class Session:
             return False
         if self.pixel and not (self.pixel[0] < size[0] and self.pixel[1] < size[1]):
             self.pixel = None
+        self._restart_if_past_has_changed(self.scene, size)
         if self.pair[0] == self.pair[1] and not self.document.versus:  # nothing sets them apart any longer
             self.pair = DEFAULT_PAIR
         reference = self.reference if "reference" in self.pair else None
@@ -335,12 +362,24 @@ class Session:
             self.dispatcher.send_errand(MeasureRules())
         return True
 
+    def _restart_if_past_has_changed(self, scene: Scene, size: Size) -> None:
+        """An edit changes every frame of a feedback loop. After a long play, running them all again would take long."""
+        job, opened = self.dispatcher.job, self.document.as_opened
+        if not (job and opened and scene.has_feedback) or (job.scene is scene and job.wanted.size == size):
+            return
+        is_long = MOST_REPLAYED < frame_of(scene.shader) != frame_of(opened.shader)
+        if is_long and history_key(scene, size) != history_key(job.scene, job.wanted.size):
+            self.shader_input.forget()
+            self.change({"shader.frame": 0, "shader.recording": opened.shader.recording or None}, Change.PLAY)
+            self.say("The loop starts again, since the change bears on all of its frames.")
+
     def _extras(self, scene: Scene) -> Extras:
         observer = self.observer if self.observed_areas else None
         rays = self.history.rays if observer and self.history else None
         side = self.pixel_side if self.document.versus else 1
         return Extras(
             pixel=self.pixel,
+            texel=None if self.document.versus else self.texel,
             side=side,
             event=self.chosen_event if scene.has_user_shaders else -1,
             questions=self.debugger.questions if self.pixel and "gpu" in self.pair else None,
@@ -412,6 +451,7 @@ class Session:
         if self.reference:
             self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
         self.pixel, self._window_observer = None, Observer()
+        self.shader_input.forget()
         self.observed_areas = {"first"} if scene.window.observer else set()
 
     def _take_message(self, message: Message) -> None:

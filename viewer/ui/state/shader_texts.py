@@ -10,6 +10,8 @@ from pathlib import Path
 from ...errors import RastertwinError, ShaderFault
 from ...formats.encodings import encoding_of, rewritten
 from ...formats.files import read_bytes
+from ...formats.limits import FormatError
+from ...formats.shadertoy import export_and_tab, with_tab
 from ...output import write_files
 from ...resources import is_shipped
 from ...scene import Scene
@@ -33,6 +35,16 @@ class ShaderText:
     @property
     def is_edited(self) -> bool:
         return self.text != self.saved
+
+    @property
+    def title(self) -> str:
+        tab = export_and_tab(self.path)
+        return tab[1] if tab else self.path.name
+
+    @property
+    def name_of_copy(self) -> str:
+        tab = export_and_tab(self.path)
+        return f"{tab[0].stem}-{tab[1]}.glsl" if tab else self.path.name
 
     def content(self, as_unicode: bool = False) -> bytes:
         """Give the bytes to save. A character that the file's own encoding lacks raises a RastertwinError."""
@@ -106,7 +118,13 @@ class ShaderTexts:
 
     def save(self, file: ShaderText, path: Path, as_unicode: bool = False) -> None:
         """Write a file's text, in the encoding and with the line ends that it was read with."""
-        write_files(path.parent, {path.name: file.content(as_unicode)})
+        if tab := export_and_tab(path):
+            try:
+                write_files(path.parent, {tab[0].name: with_tab(*tab, file.text)})
+            except FormatError as error:
+                raise RastertwinError(f"{tab[0]}: {error}") from None
+        else:
+            write_files(path.parent, {path.name: file.content(as_unicode)})
         if path == file.path:
             file.saved, file.has_conflict = file.text, False
         else:

@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+from ...user_shaders.files import file_on_disk
+
 WATCH_SECONDS = 0.1  # between looks
 WRITTEN_AT_ONCE = 2**16  # bytes
 
@@ -46,7 +48,7 @@ class FileWatch:
 
 def _stamp(path: Path) -> Stamp | None:
     try:
-        facts = path.stat()
+        facts = file_on_disk(path).stat()
     except OSError:
         return None
     return facts.st_mtime_ns, facts.st_size

@@ -122,7 +122,7 @@ class Commands:
             Command("Play or pause", ("Space",), playback.toggle),
             Command("One step back", ("Comma",), partial(playback.step, -1)),
             Command("One step on", ("Period",), partial(playback.step, 1)),
-            Command("To the start", ("Home",), partial(playback.seek, 0)),
+            Command("To the start", ("Home",), playback.restart),
             Command("To the end", ("End",), partial(playback.seek, float("inf"))),
         ]
 

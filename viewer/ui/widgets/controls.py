@@ -2,6 +2,7 @@
 
 import json
 import typing
+from pathlib import PurePath
 from typing import Any
 
 from imgui_bundle import imgui
@@ -21,6 +22,7 @@ from ...scene.schema import (
     section_in,
 )
 from ...scene.values import AS_COLOR, Section
+from ...user_shaders.files import post_examples
 from ..state.effective import effective_value
 from ..state.lookup import MOST_ITEMS
 from . import theme
@@ -31,6 +33,11 @@ NEW_ITEMS: dict[str, dict[str, dict[str, object]]] = {
     "light": {kind: {"type": kind} for kind in ("point", "directional", "spot")},
     "object": {shape: {"shape": shape} for shape in ("sphere", "cube", "torus")},
     "viewport": {"viewport": {}},
+    "pass": {
+        "a shader over the picture": {"fragment": "vignette"},
+        "the objects": {"draws": "objects"},
+        "depths from a light": {"draws": "objects", "camera": "light.0", "format": "depth"},
+    },
     "figure": {
         kind: {"type": kind, "points": _CORNERS[:count]}
         for kind, count in (("line", 2), ("circle", 1), ("ellipse", 1), ("polygon", 3), ("seed", 1))
@@ -68,6 +75,22 @@ class Controls:
             for name in filter(value.applies, fields_of(type(value))):
                 self.setting(f"{key}.{name}")
         imgui.pop_id()
+
+    def post(self) -> None:
+        """Draw the list of the shaders that go over the finished picture."""
+        names = self.scene.post
+        for index, name in enumerate(names):
+            if imgui.small_button(f"Remove###post {index}"):
+                self.changes["post"] = [*names[:index], *names[index + 1 :]] or None
+            imgui.same_line()
+            theme.one_line(PurePath(name).name)
+        imgui.set_next_item_width(em(9))
+        entered, added = imgui.input_text_with_hint("##post", "a shader's file", "", ON_ENTER)
+        imgui.same_line()
+        example = theme.choose("post", "Example...", {name: name for name in post_examples()}, -1)
+        self.places["post"] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+        if example or (entered and added):
+            self.changes["post"] = [*names, example or added]
 
     def _items(self, key: str, items: tuple[Section, ...]) -> None:
         for index, item in enumerate(items[:MOST_ITEMS]):

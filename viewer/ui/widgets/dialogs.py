@@ -106,7 +106,7 @@ class Dialogs:
                 else:
                     then()
 
-        rename = partial(self._pick_new_path, Path.cwd() / file.path.name, write)
+        rename = partial(self._pick_new_path, Path.cwd() / file.name_of_copy, write)
         if is_shipped(file.path):
             rename()
         elif file.has_conflict:

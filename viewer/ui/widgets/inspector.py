@@ -10,6 +10,7 @@ from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ...compare.pixel import History
 from ...errors import printable
 from ...rendering.picture import TITLES
+from ...wording import counted
 from ..state.session import Session
 from . import theme
 from .blitter import Box
@@ -19,6 +20,7 @@ from .theme import em
 
 REACH = 4  # pixels to each side in the loupe
 MOST_EVENTS = 300
+FEW_READS = 12  # a longer list is folded away
 
 
 def _loupe(session: Session, side: int, image: Array, centre: tuple[int, int], chosen: int, cell: float) -> None:
@@ -71,9 +73,25 @@ def draw_inspector(session: Session, chosen: int) -> int:
         theme.swatch(CAUSE_COLORS[cause].tolist(), f"It differs by: {PHRASES[cause.key]}")
     if history := session.history:
         chosen = draw_samples(history, chosen) if len(history.samples) > 1 else chosen
+        _draw_reads(session, history)
         chosen = _draw_history(history, chosen)
     imgui.end_child()
     return chosen
+
+
+def _draw_reads(session: Session, history: History) -> None:
+    if history.place:
+        theme.text(f"It shows {history.place}.", theme.DIM)
+    flags = imgui.TreeNodeFlags_.default_open if len(history.reads) <= FEW_READS else 0
+    if not (history.reads and imgui.tree_node_ex(f"{counted(len(history.reads), 'read')} of images###reads", flags)):
+        return
+    for read in history.reads:
+        theme.text(pixel_text.read_line(read), theme.ACCENT if read.place else theme.DIM)
+        if read.place:
+            theme.tooltip("Click to go to that texel.")
+            if imgui.is_item_clicked():
+                session.follow(read.place)
+    imgui.tree_pop()
 
 
 def _draw_history(history: History, chosen: int) -> int:
@@ -95,6 +113,8 @@ def _draw_history(history: History, chosen: int) -> int:
     for title, stored in (("OpenGL", history.gpu), ("CPU", history.cpu)):
         if stored:
             theme.swatch(stored.color, f"{title}: depth {stored.depth:.7f}, stencil {stored.stencil}")
+        if stored and stored.value:
+            theme.text(f"value {pixel_text.exact_numbers(stored.value)}", mono=True)
     if history.rays:
         imgui.separator_text("Its tree of rays")
         theme.text("\n".join(pixel_text.ray_lines(history)[:MOST_EVENTS]))

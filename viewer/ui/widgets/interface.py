@@ -17,6 +17,7 @@ from .blitter import Blitter, Box
 from .commands import Commands
 from .dialogs import Dialogs
 from .findings import Findings
+from .image_strip import ImageStrip
 from .layout import Divider, Layout
 from .panel import Panel
 from .panes import FLICKER_SECONDS, PANES, Panes, body_of
@@ -54,6 +55,7 @@ class Interface:
         self.session, self.preferences = session, preferences
         self.playback, self.dialogs = Playback(session), Dialogs(session)
         self.panes, self.panel = Panes(session, blitter, preferences), Panel(session)
+        self.strip = ImageStrip(session, blitter)
         self.findings = Findings(session, preferences, self.playback)
         self.commands = Commands(
             session, preferences, playback=self.playback, panes=self.panes, panel=self.panel, dialogs=self.dialogs
@@ -81,7 +83,8 @@ class Interface:
         self._follow_session()
         top, foot = top_bar_height(session, screen.x), imgui.get_frame_height()
         has_shaders = bool(session.document.shader_texts.files)
-        layout = Layout(self.preferences, Box(0, top, screen.x, screen.y - top - foot - gap), em(), has_shaders)
+        strip = Box(0, screen.y - foot - self.strip.height, screen.x, self.strip.height)
+        layout = Layout(self.preferences, Box(0, top, screen.x, strip.top - top - gap), em(), has_shaders)
         if layout.name == "code" != self._layout:
             self.findings.wanted = "Shader" if has_shaders else "Code"
         self.areas, self.commands.layout, self._layout = layout.areas, layout.name, layout.name
@@ -95,6 +98,9 @@ class Interface:
                     self.panes.draw(area, box)
                 else:
                     (self.panel if area == "panel" else self.findings).draw()
+        if strip.height:
+            with _window("images", strip, BARE):
+                self.strip.draw(strip)
         for divider in layout.dividers:
             self._draw_divider(divider)
         with _window("status", Box(0, screen.y - foot, screen.x, foot)):
@@ -109,6 +115,7 @@ class Interface:
         if self._opened != document.opened:
             self._opened, self.session.is_playing, self.panes.gizmo.selected = document.opened, False, ""
             self.panes.magnifier.reset()
+        self.session.shader_input.is_pointed_at = False  # until a pane says otherwise
         self.playback.tick()
         self.dialogs.offer_what_was_left_behind()
 

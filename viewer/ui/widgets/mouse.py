@@ -49,6 +49,7 @@ class Mouse:
             return
         io = imgui.get_io()
         here = (io.mouse_pos.x, io.mouse_pos.y)
+        self._session.shader_input.is_pointed_at |= imgui.is_item_hovered()
         if imgui.is_item_activated():
             self._press(view, size, here)
         elif imgui.is_item_active() or imgui.is_item_deactivated():
@@ -58,7 +59,7 @@ class Mouse:
                 self._last = here
             elif imgui.is_item_deactivated() and not self._dragging and self._button == LEFT:
                 self._click(view, size, here)
-            if imgui.is_item_deactivated() and self._dragging and view.scene and view.scene.fills_picture:
+            if imgui.is_item_deactivated() and self._dragging and view.scene and view.scene.takes_mouse:
                 self._tell_shader(view, size, here, is_down=False)
         if imgui.is_item_hovered() and io.mouse_wheel:
             if io.key_ctrl or view.is_flat:
@@ -98,7 +99,7 @@ class Mouse:
             self._gizmo.drag(here)
         elif self._handles and (scene := self._session.scene) and scene.figures:
             self._session.change(dragged(scene, size, whole, self._handles, here))
-        elif self._button == LEFT and view.scene and view.scene.fills_picture:
+        elif self._button == LEFT and view.scene and view.scene.takes_mouse:
             self._tell_shader(view, size, here, is_down=True)
         elif self._button == RIGHT or view.is_flat:
             view.magnifier.pan(whole, dx, dy)
@@ -109,16 +110,13 @@ class Mouse:
             self._move(view, size, self._pressed, "orbit", -dx * turn, dy * turn)
 
     def _tell_shader(self, view: PaneView, size: Size, here: Point, *, is_down: bool) -> None:
-        """Set the shader's mouse as Shadertoy does: the place of the press turns negative once the button is up."""
         whole = view.magnifier.place(size, view.body)
         scale = size[0] / whole.width
         now, pressed = (
             [round((x - whole.left) * scale), round((whole.high[1] - y) * scale)] for x, y in (here, self._pressed)
         )
         if self._button == LEFT:
-            self._session.change(
-                {"shader.mouse": [*now, pressed[0] * (1 if is_down else -1), -pressed[1]]}, Change.PLAY
-            )
+            self._session.shader_input.take_mouse(now, pressed, is_down=is_down, is_new=self._last == self._pressed)
 
     def _move(self, view: PaneView, size: Size, point: Point, move: str, *by: float) -> None:
         """Move the observer or the camera. Where a scene has several viewports, the camera under the point."""

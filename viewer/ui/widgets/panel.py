@@ -19,6 +19,8 @@ SECTIONS = {
     "light": "Lights",
     "object": "Objects and materials",
     "shader": "Shader",
+    "pass": "Passes",
+    "post": "Post-processing",
     "camera": "Camera",
     "viewport": "Viewports",
     "render": "Rendering",
@@ -35,7 +37,8 @@ SECTIONS = {
     "rules": "Driver's rules",
 }
 FLAT_SECTIONS = ("figure", "canvas", "inspect", "rules")
-SHADER_SECTIONS = ("shader", "object", "render", "stages", "inspect", "rules")  # for one that fills the picture
+# These are for a shader that fills the picture.
+SHADER_SECTIONS = ("shader", "pass", "post", "object", "render", "stages", "inspect", "rules")
 MOST_FOUND = 40
 
 
@@ -105,7 +108,10 @@ class Panel:
         for key, title in SECTIONS.items():
             applies = (key in FLAT_SECTIONS or not scene.is_flat) and (key != "canvas" or scene.figures)
             if applies and (key in SHADER_SECTIONS or not scene.fills_picture) and imgui.collapsing_header(title):
-                controls.contents(key)
+                if key == "post":
+                    controls.post()
+                else:
+                    controls.contents(key)
                 if key == "inspect":
                     _draw_slider(scene, controls)
                 if key == "rules" and imgui.button("Take them all from the driver"):
@@ -113,7 +119,7 @@ class Panel:
         if imgui.collapsing_header("World"):
             for key, (_, field) in fields_of(Scene).items():
                 if key == "observer" or not (
-                    section_in(field.annotation) or field.exclude or key in ("version", "topic")
+                    section_in(field.annotation) or field.exclude or key in ("version", "topic", "post")
                 ):
                     controls.setting(key)
         imgui.pop_id()

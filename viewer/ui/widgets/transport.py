@@ -24,7 +24,18 @@ def draw_transport(session: Session, playback: Playback) -> None:
         theme.tooltip(name)
     imgui.pop_item_flag()
     imgui.same_line()
+    if imgui.button("Restart"):
+        playback.restart()
+    theme.tooltip("Home")
+    imgui.same_line()
     imgui.set_next_item_width(-1)
+    if timeline.counts_frames:
+        moved, frame = imgui.slider_int("##frame", int(timeline.position), 0, int(timeline.end) - 1, "frame %d")
+        if moved:
+            playback.seek(frame)
+        if session.scene.reads_keyboard:
+            theme.one_line("While it plays, the keys go to the shader if the pointer is over a picture.", theme.DIM)
+        return
     if timeline.is_endless or not replay:
         # It stops short of its end, where it would grow under the mouse.
         moved, seconds = imgui.slider_float("##time", timeline.position, 0, timeline.end - timeline.step, "%.2f s")

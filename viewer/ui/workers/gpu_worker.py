@@ -8,7 +8,7 @@ from cpu_pipeline.cache import Cache
 from cpu_pipeline.compiler.arrays import Array
 
 from ...compare.driver import probe_pictures
-from ...compare.pixel import StoredValues, stored_at
+from ...compare.pixel import StoredValues, stored_on_driver
 from ...debugging.driver_values import Questions, ask_driver
 from ...errors import ContextLostError, RastertwinError
 from ...passes.observer.view import observer_frame
@@ -56,7 +56,7 @@ class GpuWorker(Server):
             remember("observer", key, partial(self._observe, job, extras.observer))
         stored = None
         if extras.pixel and (extras.side in sides or (sides and not self.versus)):
-            pixel_key = (job.number, extras.pixel, extras.side)
+            pixel_key = (job.number, extras.pixel, extras.texel, extras.side)
             stored = remember("pixel", pixel_key, partial(self._stored_values, job, extras.pixel))
         if extras.questions and extras.questions[0] == job.number:
             remember("questions", extras.questions, partial(self._ask, job, extras.questions[1]))
@@ -87,8 +87,8 @@ class GpuWorker(Server):
 
     def _stored_values(self, job: Job, pixel: tuple[int, int]) -> StoredValues:
         scene = self.scene_of(job.extras.side)
-        self.paths.draw_on_driver(self.paths.drawing(scene, job.wanted.size))
-        return stored_at(self.paths.gpu.framebuffer, *pixel)
+        texel = job.extras.texel
+        return stored_on_driver(self.paths, scene, job.wanted.size, texel or pixel, is_texel=bool(texel))
 
 
 if __name__ == "__main__":

@@ -35,6 +35,7 @@ class Extras:
     """What is wanted beside a comparison, and can change without a new one."""
 
     pixel: tuple[int, int] | None = None  # whose history to find
+    texel: tuple[int, int] | None = None  # the very one that is meant, where a pixel stands for several
     side: int = 1  # the pane whose scene that is to be in
     event: int = -1  # of its history, to trace; -1 is the one that won
     questions: tuple[int, Questions] | None = None  # for the driver, with the number of the job that they arose in

@@ -46,6 +46,7 @@ PREVIEWS = (8, 3)  # the ray tracer's pictures come this much smaller first
 class Worker(Server):
     def __init__(self, replies: BinaryIO) -> None:
         super().__init__(replies)
+        self.paths.makes_thumbnails = True
         self._number = -1
         self._checked: UserStages | None = None
         self._inspected: object = None  # what the last pixel's history was of
@@ -154,11 +155,13 @@ class Worker(Server):
 
     def _inspect(self, job: Job, scene: Scene, pixel: tuple[int, int]) -> None:
         wants_rays = "ray" in job.wanted.pair or job.extras.observer is not None
-        if (asked := (job.number, pixel, job.extras.side, job.extras.event, wants_rays)) != self._inspected:
-            history = pixel_history(self.paths, scene, job.wanted.size, *pixel, rays=wants_rays)
+        extras, size = job.extras, job.wanted.size
+        if (asked := (job.number, pixel, extras.texel, extras.side, extras.event, wants_rays)) != self._inspected:
+            pixel, is_texel = extras.texel or pixel, bool(extras.texel)
+            history = pixel_history(self.paths, scene, size, *pixel, rays=wants_rays, is_texel=is_texel)
             history.gpu, self._inspected = job.gpu_pixel, asked
             self.send(PixelInspected(history))
-            traces = trace_pixel(self.paths, scene, job.wanted.size, pixel, job.extras.event)
+            traces = trace_pixel(self.paths, scene, size, pixel, extras.event, is_texel=is_texel)
             self.send(Traced(job.number, traces, questions_about(traces.which, traces.fragment) if traces else None))
 
     def _search(self, job: Job) -> None:

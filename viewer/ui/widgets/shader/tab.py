@@ -6,6 +6,7 @@ from imgui_bundle import imgui
 
 from ....debugging.driver_values import have_parted
 from ....debugging.text import step_values
+from ....scene.pass_graph import shown_image
 from ...state.session import Session
 from ...state.shader_texts import full_path
 from .. import theme
@@ -21,6 +22,9 @@ class ShaderTab:
         self._session = session
         self._editors: dict[Path, Editor] = {}
         self.shown = Path()
+        self._wanted: Path | None = None  # a file whose tab is to open
+        self._image = ""  # that the panes showed in the last frame
+        self.places: dict[str, tuple[float, ...]] = {}  # of the files' tabs, as their two corners
         self.editor: Editor | None = None
 
     def draw(self) -> None:
@@ -73,14 +77,50 @@ class ShaderTab:
             theme.text(f"{finding.message} {finding.reach}", theme.BAD if finding.visible else theme.DIM)
             theme.tooltip(f"{Path(finding.file).name}. Click to pick that pixel.")
             if imgui.is_item_clicked():
-                session.pixel = finding.first or session.pixel
+                if finding.place:
+                    session.follow(finding.place)
+                else:
+                    session.pixel = finding.first or session.pixel
                 self._reveal(finding.file, finding.line)
             imgui.pop_id()
 
     def _reveal(self, file: str, line: int) -> None:
         if editor := self._editors.get(full_path(file)):
-            self.shown = full_path(file)
+            self._wanted = full_path(file)
             editor.reveal(line)
+
+    def _file_of_shown_pass(self) -> Path | None:
+        """Give the fragment shader of the image that the panes show, if they have just turned to it."""
+        scene, before = self._session.scene, self._image
+        self._image = shown_image(scene) if scene and scene.has_passes else ""
+        if not (scene and self._image) or self._image == before:
+            return None
+        shaders = scene.graph.maker_of(self._image).shaders or next(
+            (each for _, each in scene.shaders_of_objects()), None
+        )
+        return shaders.files.get(shaders.program.fragment.source.file) if shaders else None
+
+    def _draw_tabs(self) -> None:
+        files = self._session.document.shader_texts.files
+        self._wanted = self._file_of_shown_pass() or self._wanted
+        if self._wanted in files:
+            self.shown = self._wanted
+        elif self.shown not in files:
+            self.shown = self._wanted = min(files, key=lambda path: "f" not in path.suffix)
+        else:
+            self._wanted = None
+        flags = imgui.TabBarFlags_.fitting_policy_scroll
+        imgui.begin_tab_bar("files", flags | imgui.TabBarFlags_.tab_list_popup_button if len(files) > 3 else flags)
+        for number, (path, file) in enumerate(files.items()):
+            title = theme.label(("*" if file.is_edited else "") + file.title)
+            selection = imgui.TabItemFlags_.set_selected if path == self._wanted else imgui.TabItemFlags_.none
+            if imgui.begin_tab_item(f"{title}###{number}", None, selection)[0]:
+                if path == self._wanted:  # ImGui opens a tab a frame after it is asked to
+                    self._wanted = None
+                self.shown = self._wanted or path
+                imgui.end_tab_item()
+            self.places[file.title] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+        imgui.end_tab_bar()
 
     def _choose_file(self) -> Editor:
         session, texts = self._session, self._session.document.shader_texts
@@ -88,11 +128,7 @@ class ShaderTab:
             path: known if (known := self._editors.get(path)) and known.file is file else Editor(file)
             for path, file in texts.files.items()
         }
-        names = {str(path): ("*" if file.is_edited else "") + path.name for path, file in texts.files.items()}
-        picked = theme.choose("file", str(self.shown), names, em(11))
-        if picked or self.shown not in texts.files:
-            self.shown = Path(picked) if picked else min(texts.files, key=lambda path: "f" not in path.suffix)
-        imgui.same_line()
+        self._draw_tabs()
         if fault := texts.fault:
             theme.one_line((f"{Path(fault.file).name}:{fault.line}: " if fault.line else "") + fault.reason, theme.BAD)
             if imgui.is_item_clicked():

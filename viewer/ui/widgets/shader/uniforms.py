@@ -11,12 +11,12 @@ from cpu_pipeline.glsl.interface.uniforms import Uniform
 from cpu_pipeline.glsl.types import Basic
 
 from ....errors import RastertwinError, printable
-from ....passes.materials import item_draws
+from ....passes.materials import item_draws, plain_surface
 from ....passes.plan import plan
-from ....passes.user_shaders.dressing import Dressing
+from ....passes.user_shaders.dressing import Dressing, dressing_of
 from ....rendering.picture import Size
 from ....scene import Scene
-from ....scene.uniforms import by_uniform, from_words, is_fed
+from ....scene.uniforms import by_uniform, from_words, is_fed, sampler_table
 from .. import theme
 from ..controls import ON_ENTER, Controls
 from ..theme import em
@@ -29,10 +29,13 @@ def draw_uniforms(controls: Controls, size: Size) -> None:
     """Those that the scene feeds by their names are folded away. Moving one of them overrides the scene."""
     scene = controls.scene
     for table, title, dressing in _tables(scene):
-        imgui.push_id(table)
-        given = by_uniform(scene.shader_of(dressing.item).uniforms, dressing.program.layout.uniforms)
+        imgui.push_id(table + title)
+        given = by_uniform(dressing.settings.uniforms, dressing.program.layout.uniforms)
         uniforms = [each for each in dressing.program.uniforms if not re.match("(rt|gl)_", each.name)]
+        uniforms = [each for each in uniforms if each.name not in dressing.reads]
         fed = [each for each in uniforms if is_fed(each) and each.name not in given and not each.initial]
+        if dressing.item is scene.arrangement.quad:  # a pass, of which only the scene's uniforms are at hand
+            uniforms, fed = [each for each in uniforms if each not in fed], []
         if title and uniforms:
             imgui.separator_text(theme.label(title))
         for uniform in [each for each in uniforms if each not in fed][:MOST_CONTROLS]:
@@ -61,9 +64,30 @@ def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:
 
     try:
         tables = scene.arrangement.remember("uniform tables", (scene.shader.uniforms, scene.render), find)
+        of_passes = scene.arrangement.remember("passes' tables", scene.graph, lambda: _tables_of_passes(scene))
     except RastertwinError:  # the OpenGL thread reports it
         return
     yield from ((key, *each) for key, each in tables.items())
+    yield from of_passes
+
+
+def _tables_of_passes(scene: Scene) -> list[tuple[str, str, Dressing]]:
+    """A pass that the scene does not list, such as one of `post`, takes its uniforms from the scene's shader."""
+    keys = {each.name: f"pass.{index}.uniforms" for index, each in enumerate(scene.arrangement.passes)}
+    nodes = [
+        each
+        for each in (*scene.graph.order, *scene.graph.layers)
+        if each.settings not in scene.arrangement.implied_passes
+    ]
+    return [
+        (
+            keys.get(node.name, "shader.uniforms"),
+            node.name,
+            dressing_of(scene, scene.arrangement.quad, plain_surface(), node.shader, node.shaders),
+        )
+        for node in nodes
+        if node.shader and node.shaders
+    ]
 
 
 def _as_drawn(scene: Scene, dressing: Dressing, size: Size) -> Array:
@@ -85,10 +109,10 @@ def _control(controls: Controls, table: str, uniform: Uniform, words: Array, giv
     if isinstance(kind, Basic):
         changed, value = _numbers(name, kind, from_words(words[uniform.offset :][: kind.size], kind))
     else:
-        image = given.get(name)
-        image = image.get("texture") if isinstance(image, dict) else image
+        settings = {key: each for key, each in sampler_table(given.get(name)).items() if key != "texture"}
+        image = sampler_table(given.get(name)).get("texture")
         changed, typed = imgui.input_text_with_hint("##", "an image", printable(image or ""), ON_ENTER)
-        value = typed or None
+        value = settings | {"texture": typed} if settings and typed else typed or None
     controls.places[key] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
     if changed:
         controls.changes[key] = value

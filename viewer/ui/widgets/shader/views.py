@@ -24,7 +24,9 @@ def draw_views(session: Session, editor: Editor) -> None:
         if imgui.radio_button(caption, inspect.buffer == buffer):
             place = {"file": editor.file.path.name, "line": editor.line}
             place |= {"variable": editor.word} if buffer == "variable" else {}
-            session.change({"inspect": {"buffer": buffer, **place} if buffer != "color" else None}, Change.LOOK)
+            image = {"image": inspect.image, "layer": inspect.layer} if inspect.image else {}
+            view = {"buffer": buffer, **place} if buffer != "color" else {}
+            session.change({"inspect": image | view or None}, Change.LOOK)
         theme.tooltip(explanation)
         imgui.same_line()
     if inspect.buffer in ("variable", "steps"):
