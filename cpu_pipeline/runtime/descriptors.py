@@ -58,6 +58,14 @@ def _is_quick(sampler: Sampler, stored: StoredImage) -> bool:
     return is_plain and len(image.texels) == image.levels
 
 
+def _has_one_level(sampler: Sampler, image: Image) -> bool:
+    """Say whether `texturing.one_level` can do all that a sampler asks for."""
+    if image.kind not in (ImageKind.TWO_D, ImageKind.CUBE) or image.format.is_integer or image.format.is_srgb:
+        return False
+    plain = Sampler(sampler.image, sampler.magnify, sampler.magnify, None, wrap=sampler.wrap, border=sampler.border)
+    return sampler == plain and len(sampler.sampled_levels) == 1 and Wrap.BORDER not in sampler.wrap[:2]
+
+
 def _described(sampler: Sampler, stored: StoredImage, is_seamless: bool) -> Descriptor:
     image, image_format, levels, is_quick = (
         stored.image,
@@ -73,6 +81,7 @@ def _described(sampler: Sampler, stored: StoredImage, is_seamless: bool) -> Desc
     return Descriptor(
         address=address_in(stored.rows if is_quick else stored.words),
         is_quick=is_quick,
+        has_one_level=not is_quick and _has_one_level(sampler, image),
         kind=image.kind,
         size=np.array(image.shape_of(levels.start)[::-1]),
         samples=image.samples,

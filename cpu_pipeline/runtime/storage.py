@@ -14,6 +14,7 @@ from ..commands.contents import Contents
 from ..commands.images import Image
 from ..compiler.arrays import Array
 from ..stages.layout import BLOCK
+from ..texturing.one_level import MARGIN
 from ..texturing.rgba8 import HEADER_WORDS, IS_SRGB, LEVEL_STARTS
 from .allocation import aligned
 from .blocks import block_count, in_blocks, in_rows, plane_length, tile_count
@@ -34,7 +35,7 @@ class StoredImage:
 
     @cached_property
     def words(self) -> Array:
-        words = self.__dict__["words"] = aligned((self.level_starts[-1],), np.int32)
+        words = self.__dict__["words"] = aligned((self.level_starts[-1] + 2 * MARGIN,), np.int32)[MARGIN:-MARGIN]
         if self.image.format.is_bytes and self.image.format.channels < 4:
             words[:] = OPAQUE
         for level, texels in enumerate(self.image.texels):

@@ -25,6 +25,7 @@ class Descriptor:
 
     address: Long
     is_quick: int  # then it is laid out for `rgba8`, and otherwise in blocks, as runtime/storage.py describes
+    has_one_level: int  # and is so plain that `one_level` can read it
     kind: int
     size: Floats3  # the width, the height and the layers
     samples: int

@@ -5,6 +5,7 @@ from ..commands.rules import Rules
 from ..commands.samplers import Filtering
 from ..compiler.kernel import entry, kernel, rare_unit, unit
 from ..compiler.lanes import (
+    ALL_LANES,
     ANY_LENGTH,
     Lanes,
     Vec,
@@ -44,6 +45,7 @@ from .descriptors import (
 )
 from .filtering import Lookup, filtered, filtered_in_level
 from .levels import level_of_detail, squared_length
+from .one_level import fetched_in_level, sampled_in_level
 from .rgba8 import mip_level, nearest, trilinear
 from .texels import as_read, fetch_texel, size_at, swizzled, to_index
 
@@ -169,22 +171,50 @@ def sample_any(request: Request, environment: Environment, texture: Descriptor) 
     return as_read(texture, swizzled(texture, filtered_along_slant(texture, rules, lookup, step_x, step_y, level)))
 
 
+@rare_unit
+def fetch_one_level(request: Request, texture: Descriptor) -> None:
+    stored = fetched_in_level(texture, load3(request.rows, POINT, 0), load(request.rows[LEVEL], 0))
+    store4(request.rows, 0, 0, as_read(texture, stored))
+
+
+@rare_unit
+def sample_one_level(request: Request, environment: Environment, texture: Descriptor) -> int:
+    """Answer a request the short way, and give 1. Give 0 if that cannot be done, as over a cube's edge."""
+    if environment.texel_error[0] or environment.texel_error[1]:
+        return 0
+    point = load3(request.rows, POINT, 0)
+    if texture.kind == ImageKind.CUBE:
+        point = face_coordinates(face_of(point), point)
+        is_inner = abs(point - 0.5) < 0.5 - 1.0 / texture.size[0]
+        if pack_mask(is_inner[0] & is_inner[1]) != ALL_LANES:
+            return 0
+    store4(request.rows, 0, 0, as_read(texture, sampled_in_level(texture, environment.rules, point)))
+    return 1
+
+
 @unit
 def texture_unit(request: Request, environment: Environment) -> None:
     count, question = environment.descriptor_count, whole_number(request, QUESTION)
     index = min(max(whole_number(request, SAMPLER), 0), count - 1)
     texture = array_at(environment.descriptors, (count,), DESCRIPTOR)[index]
-    has_offset = pack_mask((load(request.rows[OFFSET], 0) != 0.0) | (load(request.rows[OFFSET + 1], 0) != 0.0))
     if question == Question.SIZE:
         size = size_at(texture, to_index(load(request.rows[LEVEL], 0), splat(texture.last_level + 1)))
-        answer = stack(size[0], size[1], size[2], texture.samples)
-    elif question == Question.FETCH:
-        answer = fetch_texel(texture, load3(request.rows, POINT, 0), load(request.rows[LEVEL], 0))
-    elif texture.is_quick and question != Question.GATHER and not has_offset:
-        answer = sample_rgba8(request, environment, texture)
-    else:
-        answer = sample_any(request, environment, texture)
-    store4(request.rows, 0, 0, answer)
+        store4(request.rows, 0, 0, stack(size[0], size[1], size[2], texture.samples))
+        return
+    if question == Question.FETCH:
+        if texture.has_one_level and not texture.last_level:
+            fetch_one_level(request, texture)
+        else:
+            store4(
+                request.rows, 0, 0, fetch_texel(texture, load3(request.rows, POINT, 0), load(request.rows[LEVEL], 0))
+            )
+        return
+    has_offset = pack_mask((load(request.rows[OFFSET], 0) != 0.0) | (load(request.rows[OFFSET + 1], 0) != 0.0))
+    is_usual = question != Question.GATHER and not has_offset
+    if texture.is_quick and is_usual:
+        store4(request.rows, 0, 0, sample_rgba8(request, environment, texture))
+    elif not (texture.has_one_level and is_usual and sample_one_level(request, environment, texture)):
+        store4(request.rows, 0, 0, sample_any(request, environment, texture))
 
 
 @entry

@@ -3,12 +3,16 @@
 uniform sampler2D scene;
 out vec4 color;
 
+ivec2 last_texel;
+
 float brightness(int right, int up) {
-    ivec2 at = clamp(ivec2(gl_FragCoord.xy) + ivec2(right, up), ivec2(0), textureSize(scene, 0) - 1);
+    ivec2 at = clamp(ivec2(gl_FragCoord.xy) + ivec2(right, up), ivec2(0), last_texel);
     return dot(texelFetch(scene, at, 0).rgb, vec3(0.299, 0.587, 0.114));
 }
 
 void main() {
+    last_texel = textureSize(scene, 0) - 1;
+
     // The corners serve both directions. The neighbours straight across count twice.
     float rising = brightness(1, 1) - brightness(-1, -1);
     float falling = brightness(1, -1) - brightness(-1, 1);

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..compare.driver import following_driver
 from ..compare.metrics import pixel_errors
+from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Size
 from ..scene import Scene, load
@@ -23,7 +24,8 @@ def _played_on(scene: Scene, turn: int) -> Scene:
 
 def passes_against_opengl(bench: Bench, name: str, scene: Scene, size: Size, target: float | None) -> Row:
     """Time a scene as `against_opengl` does. A feedback loop plays on by a frame in each turn."""
-    paths, pipeline, drawings = bench.paths, bench.paths.pipeline(scene), []
+    paths, pipeline = bench.paths, bench.paths.pipeline(scene)
+    drawings: list[Drawing] = []
 
     def turn(index: int) -> tuple[float, float]:
         moved = _played_on(scene, index) if scene.has_feedback else at_turn(scene, index, name)

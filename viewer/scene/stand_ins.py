@@ -95,7 +95,7 @@ def _font() -> Texture:
 STAND_INS: dict[str, Callable[[], Texture]] = {
     "empty": lambda: Texture(np.zeros((1, 1, 4), np.uint8)),
     "test-picture": lambda: patterns.pattern("uv-grid"),
-    "sky": lambda: patterns.pattern("sky"),
+    "sky": lambda: _painted(patterns.sky, 1536, 768),
     "stone": lambda: _painted(_stone, 512, 512),
     "grey-stone": lambda: _painted(patterns.noise, 512, 512),
     "landscape": lambda: _painted(_landscape, 640, 360),

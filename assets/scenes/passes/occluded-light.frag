@@ -13,6 +13,6 @@ void main() {
     }
     ivec2 here = ivec2(gl_FragCoord.xy);
     vec4 surface = texelFetch(albedo, here, 0);
-    float sky = 0.8 + 0.2 * texelFetch(normal, here, 0).y;
+    float sky = 0.6 + 0.4 * texelFetch(normal, here, 0).y;
     color = vec4(mix(vec3(0.1, 0.1, 0.12), (0.4 + 0.6 * surface.rgb) * sky * open, surface.a), 1.0);
 }

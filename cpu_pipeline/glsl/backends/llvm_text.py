@@ -15,7 +15,7 @@ from ...compiler.lanes import LANES
 from .. import ir
 from ..ir import TRUE, Constant, Storage, Value, Variable
 from ..operations import OPERATIONS
-from ..rows import FIXED_ROWS, INPUTS, OUTPUTS
+from ..rows import FIXED_ROWS, INPUTS, OUTPUTS, Question
 from .inlining import inlined_functions, weight
 
 F, I, B = (f"<{LANES} x {number}>" for number in ("float", "i32", "i1"))  # noqa: E741
@@ -23,6 +23,7 @@ IN_REGISTERS = {"float": F, "int": I, "bool": B}
 IN_MEMORY = {"float": F, "int": I, "bool": I}
 CHEAP_BRANCH = 8  # instructions that cost less than asking whether any lane needs them
 REQUEST_ROWS = 64  # room for a texture unit's Request
+SHORT_REQUEST_ROWS = 6  # a fetch and a question of size need no row after the level
 SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared, ptr %fixed, ptr %outputs, i64 %stride"
 ROWS = {INPUTS: ("%inputs", "%input_stride"), FIXED_ROWS: ("%fixed", "%stride"), OUTPUTS: ("%outputs", "%stride")}
 
@@ -335,7 +336,9 @@ class FunctionWriter:
         def row(number: int) -> str:
             return self._emit(f"getelementptr {I}, ptr {request}, i64 {number}")
 
-        for number, argument in enumerate(sample.arguments):
+        question = sample.arguments[1]
+        is_short = isinstance(question, Constant) and int(question.number) in (Question.SIZE, Question.FETCH)
+        for number, argument in enumerate(sample.arguments[:SHORT_REQUEST_ROWS] if is_short else sample.arguments):
             self._lines.append(f"store {self._widened(argument)}, ptr {row(number)}")
         unit = self._emit(f"load ptr, ptr {self._emit('getelementptr ptr, ptr %environment, i64 2')}")
         spare = row(REQUEST_ROWS - 1)
