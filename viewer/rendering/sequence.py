@@ -75,7 +75,7 @@ class FrameSequence:
     @cached_property
     def isolated(self) -> Drawing:
         """The pass that is shown, by itself. An executor can draw it once it has drawn the whole."""
-        return dataclasses.replace(self.unfitted, commands=commands_of(self.shown, self._factor))
+        return dataclasses.replace(self.unfitted, commands=commands_of(self.shown.with_clear, self._factor))
 
     def run(self, executor: Counting, draw: Callable[[Drawing], object], tell: Callable[[float], None]) -> None:
         """Let an executor draw the frames that it lacks. `draw` is given the last one with `unfitted`'s commands."""

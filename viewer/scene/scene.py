@@ -133,7 +133,9 @@ class Scene(Section):
             return False
         if self.inspect.image:
             return True
-        return bool(self.passes or self.has_user_shaders) and bool(len(self.graph.order) > 1 or self.graph.reads)
+        if not (self.passes or self.has_user_shaders):
+            return False
+        return self.graph.order != [self.graph.ordinary] or bool(self.graph.reads)
 
     @property
     def has_feedback(self) -> bool:

@@ -53,6 +53,11 @@ def _bayer() -> Texture:
     return Texture(_opaque(4 * order[::-1, :, None]))
 
 
+def _test_picture(u: Array, v: Array) -> Array:
+    """A grid that shows which way is up. It is mottled, so that no part of it is flat."""
+    return np.asarray(patterns.uv_grid(u, v) * (0.65 + 0.5 * patterns.noise(u, v)))
+
+
 def _stone(u: Array, v: Array) -> Array:
     coarse, fine = patterns.noise(u, v), patterns.noise(2 * v + 0.3, 2 * u)
     return np.asarray(coarse * (0.75, 0.6, 0.45) + (fine - 0.5) * (0.3, 0.35, 0.3) + 0.1)
@@ -94,7 +99,7 @@ def _font() -> Texture:
 
 STAND_INS: dict[str, Callable[[], Texture]] = {
     "empty": lambda: Texture(np.zeros((1, 1, 4), np.uint8)),
-    "test-picture": lambda: patterns.pattern("uv-grid"),
+    "test-picture": lambda: _painted(_test_picture, 256, 256),
     "sky": lambda: _painted(patterns.sky, 1536, 768),
     "stone": lambda: _painted(_stone, 512, 512),
     "grey-stone": lambda: _painted(patterns.noise, 512, 512),

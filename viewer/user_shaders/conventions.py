@@ -52,6 +52,7 @@ _UNIFORMS = {
     "near": "rt_near near_plane u_cameraNearClip cameraNear",
     "far": "rt_far far_plane u_cameraFarClip cameraFar",
     "distance": "u_cameraDistance",
+    "radius": "u_area",
     "to light": "rt_to_light lightSpaceMatrix u_lightMatrix",
     "eye": "viewPos cameraPos camPos cameraPosition u_camera",
     "is orthographic": "isOrthographic",
@@ -149,6 +150,7 @@ UNIFORMS = {
 UNIFORMS |= {"light.cutOff": "light cos_cutoff", "light.outerCutOff": "outer cutoff"}
 
 _SHADERTOY_MAIN = """
+#undef mainImage
 void main() {
     vec4 rt_result = vec4(0.0, 0.0, 0.0, 1.0);
     mainImage(rt_result, gl_FragCoord.xy);

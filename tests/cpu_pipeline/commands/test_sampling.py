@@ -1,5 +1,7 @@
 """Sampling, against the equations of the specification."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -147,3 +149,20 @@ def test_no_coordinate_reaches_outside_its_image(paths, wild, wrap):
     color = f"{filtered}, texelFetch(image, ivec3(1 << 30), 0).r, texelFetch(image, ivec3(0), -5).r"
     draw = filled("uniform sampler3D image; uniform float zero;", color, image=sampler)
     assert (drawn(paths.cpu, draw) == (1, 1, 0, 0)).all()
+
+
+@pytest.mark.parametrize("name", ["rgba8", "rg16f", "rgba32f"])
+@pytest.mark.parametrize("filtering", [Filtering.NEAREST, Filtering.LINEAR])
+@pytest.mark.parametrize("wrap", [Wrap.REPEAT, Wrap.MIRROR, Wrap.CLAMP])
+def test_the_short_way_through_one_level_gives_the_same_bits(paths, name, filtering, wrap):
+    target = target_of(name, (13, 10))
+    noise = filled("", "fract(sin(at.xyxy * at.yxxy + vec4(0, 1, 2, 3)) * 99.0)")
+    paths.cpu.draw(CommandList((RenderPass(Framebuffer((target,)), (noise,)),)))
+    short = Sampler(target.image, filtering, filtering, None, (wrap,) * 3)
+    place = "(at - 9.0) / vec2(13, 10) * (at.y < 16.0 ? 1.0 : at.y < 32.0 ? 0.11 : 2.7)"
+    color = f"texture(image, {place}) + texelFetch(image, ivec2(at) - 3, 0)"
+    pictures = [
+        drawn(paths.cpu, filled("uniform sampler2D image;", color, image=each), size=(40, 48))
+        for each in (short, dataclasses.replace(short, lod_bias=0.5))  # a bias rules out the short way
+    ]
+    assert np.array_equal(*pictures)

@@ -51,6 +51,15 @@ class PlannedPass:
     drawn: dict[str, Slice]  # where the commands leave each image
     finishing: tuple[Command, ...] = ()  # these make copies and mip levels, for those who read the images
     results: tuple[Image, ...] = ()  # what later passes read
+    skips_clear: bool = False
+
+    @property
+    def with_clear(self) -> "PlannedPass":
+        """The same pass for a pixel's history, which would otherwise begin with what the last run has left."""
+        if not self.skips_clear:
+            return self
+        clearing = RenderPass(self.framebuffer, clears=Clears((NOTHING,) * len(self.framebuffer.colors)))
+        return dataclasses.replace(self, commands=(clearing, *self.commands))
 
 
 class FramePlan:
@@ -131,7 +140,9 @@ class FramePlan:
                 *self._commands_of(frame, framebuffer, self._clears(node, framebuffer)),
             )
             results = tuple(images.values()) if face == faces - 1 else ()
-            self.passes.append(PlannedPass(node.name, commands, framebuffer, drawn, _mips_of(results), results))
+            skips_clear = node.settings.clear and _covers_its_images(node)
+            planned = PlannedPass(node.name, commands, framebuffer, drawn, _mips_of(results), results, skips_clear)
+            self.passes.append(planned)
             if is_probed and face == min(scene.inspect.layer, faces - 1):
                 self.probed = self._probe(frame, framebuffer)
         self.images |= images
@@ -139,8 +150,7 @@ class FramePlan:
     def _clears(self, node: Node, framebuffer: Framebuffer) -> Clears:
         settings, scene = node.settings, self.scene
         if settings.draws == "quad":
-            is_covered = node.shaders and not (settings.blend or node.shaders.may_leave_gaps)
-            color = None if is_covered else settings.background or NOTHING
+            color = None if _covers_its_images(node) else settings.background or NOTHING
         else:
             of_scene = (*working_color(scene, scene.background), 1.0)
             color = settings.background or (of_scene if len(framebuffer.colors) == 1 else NOTHING)
@@ -203,6 +213,12 @@ class FramePlan:
         return Sampler(
             image, within, within, between, (wrap, wrap, wrap), compare=Compare.LEQUAL if is_shadow else None
         )
+
+
+def _covers_its_images(node: Node) -> bool:
+    """Say whether a pass writes every texel, so that there is no need to clear them first."""
+    settings = node.settings
+    return bool(settings.draws == "quad" and node.shaders and not (settings.blend or node.shaders.may_leave_gaps))
 
 
 def _probed_node(scene: Scene) -> Node | None:

@@ -113,6 +113,7 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "far": lambda moment: moment.planes[1],
     "far of light": lambda moment: first_light_lens(moment.scene).far,
     "distance": lambda moment: np.linalg.norm(moment.scene.arrangement.centre - np.asarray(moment.eye)),
+    "radius": lambda moment: moment.scene.arrangement.radius,
     "to light": lambda moment: (lens := first_light_lens(moment.scene)).projection @ lens.view,
     "is orthographic": lambda moment: not moment.render_pass.projection[3, 2],
     "identity": lambda _: np.eye(4),
