@@ -99,6 +99,7 @@ class Rules:
     multiplied_powers: int = 0  # bit n is set if pow(x, n), with a constant n, becomes a product
     truncated_floats: bool = True  # a float with fewer than 32 bits is rounded towards zero when it is drawn
     most_anisotropy: int = 16  # the most samples along a slanted footprint, whatever a sampler allows
+    even_filter_ties: bool = False  # halfway between two bytes, a filter takes an even step rather than the higher one
 
     def sample_positions(self, samples: int) -> Positions:
         return {1: ((8, 8),), 2: self.positions_of_2, 4: self.positions_of_4, 8: self.positions_of_8}[samples]

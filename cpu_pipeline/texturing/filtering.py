@@ -115,10 +115,12 @@ def rounds_to_bytes(texture: Descriptor, rules: Rules) -> bool:
 
 
 @kernel
-def mixed(a: Vec, b: Vec, weight: Lanes, is_rounded: bool) -> Vec:
+def mixed(rules: Rules, a: Vec, b: Vec, weight: Lanes, is_rounded: bool) -> Vec:
     """A texel that has no weight must not count, even if it is infinite."""
     result = mix(a, b, weight)
-    return select(weight > 0.0, floor(result + 0.5) if is_rounded else result, a)
+    if is_rounded:
+        result = a + rint((b - a) * weight) if rules.even_filter_ties else floor(result + 0.5)
+    return select(weight > 0.0, result, a)
 
 
 @kernel
@@ -160,13 +162,13 @@ def filtered_in_level(texture: Descriptor, rules: Rules, lookup: Lookup, level: 
         elif corner & 1 == 0:
             left = color
         elif corner & 2 == 0:
-            color = lower = mixed(left, color, weights[0], is_rounded)
+            color = lower = mixed(rules, left, color, weights[0], is_rounded)
         else:
-            color = mixed(lower, mixed(left, color, weights[0], is_rounded), weights[1], is_rounded)
+            color = mixed(rules, lower, mixed(rules, left, color, weights[0], is_rounded), weights[1], is_rounded)
             if corner & 4 == 0:
                 nearer = color
             else:
-                color = mixed(nearer, color, weights[2], is_rounded)
+                color = mixed(rules, nearer, color, weights[2], is_rounded)
     return four if lookup.gathered >= 0 else color
 
 
@@ -184,5 +186,5 @@ def filtered(texture: Descriptor, rules: Rules, lookup: Lookup, detail: Lanes) -
     if pack_mask(share > 0.0):
         coarser = filtered_in_level(texture, rules, lookup, minimum(finer + 1, texture.last_level), is_linear)
         is_rounded = rounds_to_bytes(texture, rules)
-        color = mixed(color, coarser, floor(share * 256.0) * (1.0 / 256.0) if is_rounded else share, is_rounded)
+        color = mixed(rules, color, coarser, floor(share * 256.0) * (1.0 / 256.0) if is_rounded else share, is_rounded)
     return color

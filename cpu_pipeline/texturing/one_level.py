@@ -117,12 +117,12 @@ def packed_at(texture: Descriptor, place: Lanes) -> Lanes:
 
 
 @kernel
-def mixed_in_row(texture: Descriptor, left: Lanes, right: Lanes, weight: Lanes) -> Vec:
+def mixed_in_row(texture: Descriptor, rules: Rules, left: Lanes, right: Lanes, weight: Lanes) -> Vec:
     """A texel that has no weight in any lane is not read."""
     color = texel_at(texture, left)
     if not pack_mask(weight > 0.0):
         return color
-    return mixed(color, texel_at(texture, right), weight, False)
+    return mixed(rules, color, texel_at(texture, right), weight, False)
 
 
 @kernel
@@ -158,11 +158,11 @@ def sampled_in_level(texture: Descriptor, rules: Rules, point: Vec) -> Vec:
     below, above = layer + row_start(texture, below), layer + row_start(texture, above)
     if rounds_to_bytes(texture, rules) and texture.magnify == Filtering.LINEAR:  # bytes are mixed while still packed
         weight = to_int(across * 256.0)
-        lower_bytes = mix_bytes(packed_at(texture, below + left), packed_at(texture, below + right), weight)
-        upper_bytes = mix_bytes(packed_at(texture, above + left), packed_at(texture, above + right), weight)
-        return unpack_color(mix_bytes(lower_bytes, upper_bytes, to_int(upward * 256.0)))
-    lower = mixed_in_row(texture, below + left, below + right, across)
+        lower_bytes = mix_bytes(rules, packed_at(texture, below + left), packed_at(texture, below + right), weight)
+        upper_bytes = mix_bytes(rules, packed_at(texture, above + left), packed_at(texture, above + right), weight)
+        return unpack_color(mix_bytes(rules, lower_bytes, upper_bytes, to_int(upward * 256.0)))
+    lower = mixed_in_row(texture, rules, below + left, below + right, across)
     if not pack_mask(upward > 0.0):
         return lower
-    upper = mixed_in_row(texture, above + left, above + right, across)
-    return mixed(lower, upper, upward, False)
+    upper = mixed_in_row(texture, rules, above + left, above + right, across)
+    return mixed(rules, lower, upper, upward, False)

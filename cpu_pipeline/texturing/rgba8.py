@@ -86,16 +86,20 @@ def neighbours(mode: int, coordinate: Lanes, size: Lanes, bits: int) -> tuple[La
 
 
 @kernel
-def _mix_even_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
+def _mix_even_bytes(rules: Rules, a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
     """256 times the mix, plus a half. The difference may borrow from the upper channel, but the sum pays it back."""
-    return (a << 8) + (b - a) * weight + 0x00800080
+    total = (a << 8) + (b - a) * weight + 0x00800080
+    if rules.even_filter_ties:
+        is_tie = ~((total & EVEN_BYTES) + EVEN_BYTES)  # in the bit above each fraction, which any but zero carries into
+        total = total - (is_tie & (total ^ (a << 8)) & 0x01000100)
+    return total
 
 
 @kernel
-def mix_bytes(a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
+def mix_bytes(rules: Rules, a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
     """Mix packed texels by a weight out of 256 and round to bytes, two channels to a multiplication."""
-    even = _mix_even_bytes(a & EVEN_BYTES, b & EVEN_BYTES, weight)
-    odd = _mix_even_bytes((a >> 8) & EVEN_BYTES, (b >> 8) & EVEN_BYTES, weight)
+    even = _mix_even_bytes(rules, a & EVEN_BYTES, b & EVEN_BYTES, weight)
+    odd = _mix_even_bytes(rules, (a >> 8) & EVEN_BYTES, (b >> 8) & EVEN_BYTES, weight)
     return ((even >> 8) & EVEN_BYTES) | (odd & ~EVEN_BYTES)
 
 
@@ -133,10 +137,11 @@ def four_texels(texels: Array, sampler: Wrapping, bits: int, uv: Vec, level: Lan
 
 
 @kernel
-def bilinear_in_bytes(texels: Array, sampler: Wrapping, bits: int, uv: Vec, level: Lanes) -> Lanes:
+def bilinear_in_bytes(texels: Array, sampler: Wrapping, rules: Rules, uv: Vec, level: Lanes) -> Lanes:
+    bits = int(rules.filter_bits)
     a, b, c, d, across, upward = four_texels(texels, sampler, bits, uv, level)
     across, upward = across << (8 - bits), upward << (8 - bits)
-    return mix_bytes(mix_bytes(a, b, across), mix_bytes(c, d, across), upward)
+    return mix_bytes(rules, mix_bytes(rules, a, b, across), mix_bytes(rules, c, d, across), upward)
 
 
 @kernel
@@ -170,7 +175,7 @@ def trilinear(texels: Array, sampler: Wrapping, rules: Rules, uv: Vec, level: La
     if bits > 8 or is_srgb:  # linear light needs more than a byte
         exact = bilinear(texels, sampler, bits, uv, finer)
         return mix(exact, bilinear(texels, sampler, bits, uv, coarser), share) if pack_mask(share > 0.0) else exact
-    color = bilinear_in_bytes(texels, sampler, bits, uv, finer)
+    color = bilinear_in_bytes(texels, sampler, rules, uv, finer)
     if pack_mask(share > 0.0):
-        color = mix_bytes(color, bilinear_in_bytes(texels, sampler, bits, uv, coarser), to_int(share * 256.0))
+        color = mix_bytes(rules, color, bilinear_in_bytes(texels, sampler, rules, uv, coarser), to_int(share * 256.0))
     return unpack_color(color)

@@ -83,6 +83,7 @@ def driver_choices(commands: CommandList) -> list[tuple[Cause, list[Trial]]]:
         (has.several_samples, Cause.EDGE, _each("centroid_is_mean", either)),
         (True, Cause.DEPTH_TIE, _each("truncated_depth", either)),
         (has.linear_filter, Cause.FILTER, _each("filter_bits", (4, 6, 8, 16))),
+        (has.linear_filter, Cause.FILTER, _each("even_filter_ties", either)),
         (has.mip_levels, Cause.FILTER, _each("footprint", FootprintMeasure)),
         (has.mip_levels, Cause.FILTER, _each("logarithm", Logarithm)),
         (has.mip_levels, Cause.FILTER, _each("mip_blend", (1.0, 0.75, 0.5, 0.25))),

@@ -1,5 +1,6 @@
 """Small frames that show a driver's rules: only the right rule draws each of them as the driver does."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -127,6 +128,14 @@ def _textured(mesh: Mesh, layer: Layer) -> list[Draw]:
     return [Draw(mesh, surface=surface, state=OVER)]
 
 
+def _halfway() -> list[Draw]:
+    """Each pixel lies midway between two texels, so half of the mixes fall between two bytes."""
+    texels = _random().integers(0, 256, (SIDE, SIDE, 4), np.uint8)
+    surface = dataclasses.replace(plain_surface(), base=Layer(Texture(texels), Filter.BILINEAR))
+    mesh = _mesh(_rectangles(0, 0, SIDE, SIDE), uvs=QUAD_CORNERS + np.array([0.5 / SIDE, 0]))
+    return [Draw(mesh, surface=surface, state=OVER)]
+
+
 def _magnified(is_srgb: bool = False) -> list[Draw]:
     """The space between four texels, over the whole picture. Each step of the filter's weights makes a band."""
     texture = Texture(_random().integers(256, size=(2, 2, 4), dtype=np.uint8), is_srgb)
@@ -185,6 +194,7 @@ PROBES = {
     "clipped_points": Probe(_points_beside_the_view, _named("clipped_points")),
     "depth_rounding": Probe(_close_depths, _named("depth_rounding"), DepthFormat.BITS_16),
     "filter_bits": Probe(_magnified, (16, *range(12, 3, -1))),
+    "filter_ties": Probe(_halfway, ("up", "even")),
     "srgb_filter_bits": Probe(functools.partial(_magnified, is_srgb=True), (16, 8, 7, 6, 5, 4)),
     "mip_logarithm": Probe(_growing_footprints, _named("mip_logarithm")),
     "mip_bits": Probe(_growing_footprints, (16, *range(7, 1, -1))),

@@ -34,6 +34,7 @@ def pipeline_rules(rules: settings.Rules) -> cpu_pipeline.Rules:
         point_offset=rules.point_offset,
         truncated_depth=rules.depth_rounding == "down",
         filter_bits=rules.filter_bits,
+        even_filter_ties=rules.filter_ties == "even",
         footprint=mode(FootprintMeasure, rules.mip_footprint),
         logarithm=mode(Logarithm, rules.mip_logarithm),
         level_bits=rules.mip_bits,

@@ -284,6 +284,9 @@ class Rules(Section):
     point_offset: tuple[Offset, Offset] = setting((0.0, 0.0), "Points move by this many pixels, right and up.")
     depth_rounding: Literal["nearest", "down"] = setting("nearest", "How a depth becomes a step of the buffer.")
     filter_bits: Whole = setting(8, "Of a bilinear weight. At 8 or fewer each step is rounded to a byte too.", 4, 16)
+    filter_ties: Literal["up", "even"] = setting(
+        "up", "Halfway between two bytes, such a step goes up, or to an even distance from the first texel."
+    )
     mip_footprint: Literal["longer-side", "largest-step", "sum", "ellipse"] = setting(
         "longer-side", "How a pixel's size in the texture is measured, to pick the mip level."
     )

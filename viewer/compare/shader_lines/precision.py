@@ -15,6 +15,7 @@ from .undefined import line_of
 MOST_TRIALS, FEWEST_FOR_NOISE = 64, 16
 PATIENCE = 8  # trials in a row that cover nothing more
 TRIALS_FOR_NAMING = 8
+TRIALS_FOR_FEW, MOST_PURSUED = 400, 100
 LAST_BITS = 2.0**-12  # of the error that is allowed to sin() and its kin
 STRAGGLERS = 0.1  # the share of the pixels that may lie outside all the trials by chance
 CELL = 16  # pixels on a side, over which noise is averaged
@@ -129,7 +130,21 @@ class _ErrorSearch:
         legal, nearly = is_open & spread.covered(), is_open & spread.covered(widening=1)
         if np.count_nonzero(nearly & ~legal) <= max(STRAGGLERS * np.count_nonzero(nearly), CELL):
             legal = nearly
-        return np.asarray(legal & ~_pixels_of(noisy_cells & spread.has_wrong_mean(), is_open.shape))
+        is_excusable = ~_pixels_of(noisy_cells & spread.has_wrong_mean(), is_open.shape)
+        left_over = is_open & is_excusable & ~legal
+        if 0 < np.count_nonzero(left_over) <= min(STRAGGLERS * np.count_nonzero(legal) + CELL, MOST_PURSUED):
+            legal |= self._pursued(lines, left_over)
+        return np.asarray(legal & is_excusable)
+
+    def _pursued(self, lines: Lines, pixels: Array) -> Array:
+        """Give the last few pixels many more trials, which cost little when only those pixels are drawn."""
+        self._evidence.narrow(self._experiment, pixels)
+        spread, left = _Spread(self._evidence, self._picture([], 0)), pixels
+        for trial in range(MOST_TRIALS, MOST_TRIALS + TRIALS_FOR_FEW):
+            spread.add(self._picture(lines, trial))
+            if not (left := pixels & ~spread.covered()).any():
+                break
+        return np.asarray(pixels & ~left)
 
     def _moved(self, lines: Lines, pixels: Array) -> Array:
         """Find those of the pixels that errors in these lines alone move about as far as they are off."""
