@@ -72,7 +72,9 @@ def _tables(section: type[Section], path: str, heading: str, seen: dict[Any, str
     for key, field in fields.items():
         if inner := section_in(field.annotation):
             title = f"`[[{path}{key}]]`" if is_list_of_sections(field.annotation) else f"`[{path}{key}]`"
-            yield f"{'###' if path else '##'} {title}\n" + f"\n{field.description}\n" * bool(field.description)
+            yield f"{'###' if path else '##'} {title}\n"
+            if field.description:
+                yield f"{field.description}\n"
             yield from _tables(inner, f"{path}{key}.", title, seen)
 
 
@@ -115,8 +117,8 @@ def draw_gallery(folder: Path) -> None:
         image.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2).save(folder / f"{name}.png", optimize=True)
 
 
-def photograph_window(file: Path) -> None:
-    """The real window, under Xvfb, after a small orbit."""
+def photograph_window(file: Path, *arguments: str) -> None:
+    """Save a picture of the real window, under Xvfb, after a small orbit."""
     server_command = ["Xvfb", "-displayfd", "1", "-screen", "0", "{}x{}x24".format(*SCREEN)]
     with (
         subprocess.Popen(server_command, stdout=subprocess.PIPE, text=True) as server,
@@ -126,7 +128,7 @@ def photograph_window(file: Path) -> None:
         display = ":" + server.stdout.readline().strip()
         environment = os.environ | {"DISPLAY": display, "RASTERTWIN_CONFIG": folder}
         with subprocess.Popen(
-            [sys.executable, "-m", "viewer", "--fog", "linear", "-o", folder], env=environment
+            [sys.executable, "-m", "viewer", *arguments, "-o", folder], env=environment
         ) as window:
             try:
                 time.sleep(8)  # the gallery has filled the kernel cache
@@ -148,4 +150,5 @@ if __name__ == "__main__":
     (DOCS / "gallery.md").write_text(gallery_page(), encoding="utf-8")
     (DOCS / "pictures").mkdir(exist_ok=True)
     draw_gallery(DOCS / "pictures")
-    photograph_window(DOCS / "pictures" / "window.png")
+    photograph_window(DOCS / "pictures" / "window.png", "--fog", "linear")
+    photograph_window(DOCS / "pictures" / "passes.png", "bloom")

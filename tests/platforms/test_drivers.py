@@ -81,7 +81,8 @@ def test_random_programs_agree_with_the_newest_mesa(monkeypatch):
 
 def test_the_default_rules_are_those_of_the_newest_mesa():
     facts = json.loads(on_driver("mesa", "-m", "viewer", "doctor", "--json").stdout)
-    assert facts["rules"] == viewer.load().rules.model_dump(mode="json") | {"multiplied_powers": [0, 1, 2, 3, 4]}
+    stated_exceptions = {"multiplied_powers": [0, 1, 2, 3, 4], "filter_ties": "even"}  # in docs/differences.md
+    assert facts["rules"] == viewer.load().rules.model_dump(mode="json") | stated_exceptions
 
 
 @pytest.mark.parametrize("driver", ["mesa", "softpipe", "swiftshader"])

@@ -1,5 +1,6 @@
 """A driver's rules: what each means, how they are measured, and whose win."""
 
+from cpu_pipeline.classic.texture import Filter
 import json
 import math
 
@@ -101,6 +102,15 @@ def test_depth_is_rounded_or_truncated(paths, truncated, step):
     point = Mesh(np.array([(0.5, 0.5, 1 - 2 * 1000.75 / 65535)]), np.array([[0]]))
     buffers = drawn(paths, Draw(point, surface=WHITE), 1, DepthFormat.BITS_16, truncated_depth=truncated)
     assert buffers.depth[0, 0] * 65535 == pytest.approx(step, abs=0.01)
+
+
+@pytest.mark.parametrize(("second", "is_even", "mixed"), [(11, False, 11), (11, True, 10), (13, True, 12)])
+def test_halfway_between_two_bytes_a_filter_rounds_by_its_rule(paths, second, is_even, mixed):
+    texture = Texture(np.uint8([[[10] * 4, [second] * 4]]))
+    corners = np.array([(0, 0, 0), (64, 0, 0), (0, 64, 0)])
+    mesh = Mesh(corners, np.array([(0, 1, 2)]), uvs=np.full((3, 2), 0.5))
+    draw = Draw(mesh, surface=Surface(Shading.UNLIT, WHITE.material, base=Layer(texture, Filter.BILINEAR)))
+    assert drawn(paths, draw, even_filter_ties=is_even).color[20, 10, 0] == mixed
 
 
 def test_a_point_moves_by_the_offset(paths):
