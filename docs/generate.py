@@ -127,9 +127,7 @@ def photograph_window(file: Path, *arguments: str) -> None:
         assert server.stdout
         display = ":" + server.stdout.readline().strip()
         environment = os.environ | {"DISPLAY": display, "RASTERTWIN_CONFIG": folder}
-        with subprocess.Popen(
-            [sys.executable, "-m", "viewer", *arguments, "-o", folder], env=environment
-        ) as window:
+        with subprocess.Popen([sys.executable, "-m", "viewer", *arguments, "-o", folder], env=environment) as window:
             try:
                 time.sleep(8)  # the gallery has filled the kernel cache
                 subprocess.run(

@@ -6,23 +6,24 @@ import threading
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
-from .errors import NoOpenGLError, RastertwinError
+from .errors import NoOpenGLError, ProgramError, RastertwinError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping
+    from collections.abc import Callable, Mapping, Sequence
 
     from numpy.typing import ArrayLike
 
     from cpu_pipeline.compiler.arrays import Array
 
     from .compare.report import Report
+    from .debugging.findings import Findings
     from .exercises.user_file import Functions
     from .gpu.owner import OwnerThread
     from .rendering.paths import Paths
     from .rendering.picture import Picture
     from .scene import Scene
 
-__all__ = ["NoOpenGLError", "RastertwinError", "diff", "load", "render"]
+__all__ = ["NoOpenGLError", "ProgramError", "RastertwinError", "capture", "debug", "diff", "load", "render"]
 
 _Result = TypeVar("_Result")
 _File = str | os.PathLike[str]
@@ -60,7 +61,7 @@ def diff(
     tolerance: int = 2,
     budget: float = 0.1,
     budget_counts: Literal["all", "unexplained"] = "all",
-    paths: tuple[str, str] = ("gpu", "cpu"),
+    paths: tuple[str, str] | None = None,
     reference: "_File | ArrayLike | None" = None,
     stages: "_File | Functions | None" = None,
     driver_rules: bool | None = None,
@@ -68,25 +69,57 @@ def diff(
 ) -> "Report":
     """Compare two paths, or a reference image with the second of them. `versus` changes the second picture alone.
 
+    The paths are gpu and cpu unless they are given; for a capture, program and cpu.
     Beside OpenGL, the rules that the scene leaves out are measured. `driver_rules` takes all of them, or none.
     """
     from .compare.comparison import compare
     from .compare.driver import following_driver
     from .compare.reference import read_reference, reference_from
     from .compare.report import Limits
+    from .rendering.picture import default_pair
 
     limits, loaded = Limits(tolerance, budget, budget_counts), _as_scene(scene)
-    first: str | Picture = paths[0]
+    pair = paths or default_pair(loaded)
+    first: str | Picture = pair[0]
     if reference is not None:
         first = (
             read_reference(Path(reference)) if isinstance(reference, str | os.PathLike) else reference_from(reference)
         )
 
     def compared(drawing: "Paths") -> "Report":
-        ruled = following_driver(loaded, drawing, driver_rules, beside_opengl="gpu" in (first, paths[1]))
-        return compare(drawing, ruled, (first, paths[1]), size, limits, versus)
+        ruled = following_driver(loaded, drawing, driver_rules, beside_opengl="gpu" in (first, pair[1]))
+        return compare(drawing, ruled, (first, pair[1]), size, limits, versus)
 
     return _with_paths(stages, compared, needs_opengl=True)
+
+
+def debug(scene: "Scene | _File | None" = None, size: tuple[int, int] | None = None) -> "Findings":
+    """Search a scene's shaders for what GLSL leaves undefined. The result has them as `findings`."""
+    from .debugging.search import find_undefined
+    from .rendering.picture import size_of
+
+    loaded = _as_scene(scene)
+    return _with_paths(None, lambda paths: find_undefined(paths, loaded, size_of(loaded, size)), needs_opengl=False)
+
+
+def capture(command: "Sequence[_File] | _File", frame: int | None = None, *, timeout: float = 60) -> "Scene":
+    """Run a program, record one frame, and end the program. The frame is taken wherever a scene is.
+
+    `command` is a script, or a list of a program and its arguments. Frames count from 1, and the default is the third.
+    """
+    from .captures.running import Request, run_and_record
+    from .compare.capturing import error_of, with_measured_rules, write_capture
+
+    words = [os.fspath(each) for each in ([command] if isinstance(command, str | os.PathLike) else command)]
+    outcome, scene = run_and_record(Request(words, frame, timeout)), None
+    if recorded := outcome.capture:
+        ruled = _with_paths(None, lambda paths: with_measured_rules(recorded, paths), needs_opengl=True)
+        scene = load(write_capture(ruled, None))
+    if error := error_of(outcome, None):
+        error.frame = scene
+        raise error
+    assert scene
+    return scene
 
 
 def _as_scene(given: "Scene | _File | None") -> "Scene":

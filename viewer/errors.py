@@ -3,6 +3,7 @@
 import contextlib
 import traceback
 from collections.abc import Iterator
+from typing import Any
 
 
 class RastertwinError(Exception):
@@ -23,6 +24,15 @@ class ContextLostError(DriverError):
 
 class StageError(RastertwinError):
     """A user's own stage failed. After the first line come the user's line of code and the input."""
+
+
+class ProgramError(RastertwinError):
+    """A program that was to be captured has not drawn its frame. After the first line comes the end of its output.
+
+    `frame` has what it did draw, if anything.
+    """
+
+    frame: Any = None  # a Scene, which this module cannot import
 
 
 class ShaderFault(RastertwinError):

@@ -1,5 +1,6 @@
 """A frame: commands in order, and the framebuffer that is shown when they are done."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -93,23 +94,38 @@ class CommandList:
         carried: dict[Image | Buffer, bool] = {}
         read: set[Image | Buffer] = set()
         for command in self.commands:
-            read |= _read_by(command)
-            for resource, is_replaced in _written_by(command).items():
+            read |= read_by(command)
+            for resource, is_replaced in written_by(command).items():
                 carried.setdefault(resource, resource in read or not is_replaced)
         return [resource for resource, is_carried in carried.items() if is_carried]
 
 
-def _read_by(command: Command) -> set[Image | Buffer]:
+def needed_for(commands: Sequence[Command], wanted: Iterable[Image | Buffer]) -> tuple[Command, ...]:
+    """Leave out the commands that cannot matter to what these images and buffers hold in the end."""
+    live, needed = set(wanted), []
+    for command in reversed(commands):
+        written = written_by(command)
+        if not live.isdisjoint(written):
+            needed.append(command)
+            live.update(written)
+            live.difference_update(each for each, is_replaced in written.items() if is_replaced)
+            live.update(read_by(command))
+    return tuple(reversed(needed))
+
+
+def read_by(command: Command) -> set[Image | Buffer]:
     if isinstance(command, RenderPass):
         images = {each.image for each in command.every_sampler if each.image}
         return {*images, *command.calls.buffers_read, *(each.buffer for each in images if each.buffer)}
     return {command.source.image} if isinstance(command, Blit) else set()
 
 
-def _written_by(command: Command) -> dict[Image | Buffer, bool]:
+def written_by(command: Command) -> dict[Image | Buffer, bool]:
     """List what a command writes, each with whether it leaves nothing of the earlier content."""
     match command:
-        case Upload(image=image) | GenerateMips(image=image) | Blit(target=Slice(image=image)):
+        case Upload(image=image):
+            return {image: image.levels == 1 and command.texels.shape[:3] == image.shape_of(0)}
+        case GenerateMips(image=image) | Blit(target=Slice(image=image)):
             return {image: False}
         case BufferUpload():
             return {command.buffer: False}

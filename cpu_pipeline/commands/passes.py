@@ -14,6 +14,7 @@ from .draws import DrawCall, DrawCalls
 from .formats import RGBA8, SRGB8_ALPHA8
 from .images import Image, Slice
 from .limits import LARGEST_VIEWPORT_REACH, MOST_OUTPUTS, MOST_PRIMITIVES, CommandError, require
+from .rules import WindowHabits
 from .samplers import Sampler, check_views
 
 FEW_RUNS = 16  # up to here plain Python checks them more quickly than NumPy
@@ -30,6 +31,7 @@ class Framebuffer:
     depth_stencil: Slice | None = None
     resolve: Slice | None = None  # it gets the mean of the colour's samples after each pass
     encodes_srgb: bool = True  # otherwise an sRGB image is written and blended as if it were plain bytes
+    habits: WindowHabits = WindowHabits()  # if it stands for a program's window; only the CPU can follow them
 
     def __post_init__(self) -> None:
         require(len(self.colors) <= MOST_OUTPUTS, f"a framebuffer has more than {MOST_OUTPUTS} colours")

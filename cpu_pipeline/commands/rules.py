@@ -1,8 +1,10 @@
 """The choices that the OpenGL specification leaves to a driver."""
 
+import dataclasses
+import functools
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 FINEST_LEVEL_BITS = 16  # from here on, the mip level's fraction is not rounded at all
 LARGEST_MULTIPLIED_POWER = 16
@@ -100,6 +102,34 @@ class Rules:
     truncated_floats: bool = True  # a float with fewer than 32 bits is rounded towards zero when it is drawn
     most_anisotropy: int = 16  # the most samples along a slanted footprint, whatever a sampler allows
     even_filter_ties: bool = False  # halfway between two bytes, a filter takes an even step rather than the higher one
+    level_pixel: int = 0  # from 0 to 3: the pixel of a quad at which its one mip level is worked out
 
     def sample_positions(self, samples: int) -> Positions:
         return {1: ((8, 8),), 2: self.positions_of_2, 4: self.positions_of_4, 8: self.positions_of_8}[samples]
+
+
+class WindowHabits(NamedTuple):
+    """How a driver draws into a window otherwise than into a framebuffer object."""
+
+    is_upside_down: bool = False  # it counts the rows from the top
+    has_other_ties: bool = False  # top edges own what bottom edges would, or the other way round
+
+
+@functools.lru_cache(maxsize=64)
+def rules_in_window(rules: Rules, habits: WindowHabits) -> Rules:
+    def mirrored(positions: Positions) -> Positions:
+        return tuple((x, min(16 - y, 15)) for x, y in positions)
+
+    if habits.has_other_ties:
+        rules = dataclasses.replace(rules, tie=TieRule(rules.tie ^ 1))
+    if not habits.is_upside_down:
+        return rules
+    return dataclasses.replace(
+        rules,
+        quad_pixel=rules.quad_pixel ^ 2 if rules.quad_pixel >= 0 else rules.quad_pixel,
+        level_pixel=rules.level_pixel ^ 2,
+        point_offset=(rules.point_offset[0], -rules.point_offset[1]),
+        positions_of_2=mirrored(rules.positions_of_2),
+        positions_of_4=mirrored(rules.positions_of_4),
+        positions_of_8=mirrored(rules.positions_of_8),
+    )

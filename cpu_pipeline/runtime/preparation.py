@@ -10,7 +10,7 @@ import numpy as np
 from ..commands.command_list import CommandList
 from ..commands.draws import Program
 from ..commands.passes import Framebuffer, RenderPass
-from ..commands.rules import Rules
+from ..commands.rules import Rules, rules_in_window
 from ..compiler.arrays import Array
 from ..compiler.kernel import load_together
 from ..stages.bindings import Tables
@@ -70,6 +70,8 @@ class Preparer:
         self, commands: CommandList, render_pass: RenderPass, rules: Rules, pipeline: Pipeline, statistics: Statistics
     ) -> list[PassRun]:
         """Give a run for each layer that a pass draws into. Most have one."""
+        if any(render_pass.framebuffer.habits):
+            rules = rules_in_window(rules, render_pass.framebuffer.habits)
         kept, environments = self._kept_for(render_pass, pipeline), np.zeros(len(render_pass.draws), np.int64)
         stand_in = (
             _no_stand_in if type(pipeline) is Pipeline or not commands.is_seen(render_pass) else pipeline.stand_in

@@ -68,7 +68,7 @@ def steps_of(request: Request, rules: Rules, is_per_pixel: bool) -> tuple[Vec, V
     step_x, step_y = ddx(point, rules), ddy(point, rules)
     if is_per_pixel or rules.level_per_pixel:
         return step_x, step_y
-    return across_quad(step_x, 0), across_quad(step_y, 0)
+    return across_quad(step_x, rules.level_pixel), across_quad(step_y, rules.level_pixel)
 
 
 @kernel

@@ -14,8 +14,8 @@ def parse_pair(_context: click.Context, _option: click.Parameter, text: str | No
     if text is None:
         return None
     first, _, second = text.replace(" ", "").partition(",")
-    if not {first, second} <= {"gpu", "cpu", "ray"}:
-        raise click.BadParameter(f"{text!r} should be two of gpu, cpu and ray, such as cpu,ray")
+    if not {first, second} <= {"gpu", "cpu", "ray", "program"}:
+        raise click.BadParameter(f"{text!r} should be two of gpu, cpu, ray and program, such as cpu,ray")
     return first, second
 
 
@@ -29,7 +29,11 @@ def check_pair(pair: tuple[str, str] | None, versus: dict[str, object]) -> None:
 
 
 paths_option = click.option(
-    "--paths", "pair", metavar="A,B", callback=parse_pair, help="Two of gpu, cpu and ray. Default: gpu,cpu."
+    "--paths",
+    "pair",
+    metavar="A,B",
+    callback=parse_pair,
+    help="Two of gpu, cpu, ray and program. Default: gpu,cpu; for a capture, program,cpu.",
 )
 versus_option = click.option(
     "--versus", multiple=True, metavar="KEY=VALUE", callback=parse_versus, help="A change for the second picture alone."
@@ -94,15 +98,14 @@ def diff(
     from ..compare.metrics import flip_map
     from ..compare.reference import read_reference
     from ..compare.report import Limits, Outcome
-    from ..rendering.picture import DEFAULT_PAIR
+    from ..rendering.picture import default_pair
 
     check_pair(pair, versus)
-    pair = pair or DEFAULT_PAIR
-    if reference and pair[1] == "gpu":
+    if reference and pair and pair[1] == "gpu":
         raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
     checked = Limits(tolerance, budget, budget_counts)
     scene = request.scene()
-    paths = request.paths(stages)
+    pair, paths = pair or default_pair(scene), request.paths(stages)
     first = read_reference(reference) if reference else pair[0]
     scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (first, pair[1]))
     report = compare(paths, scene, (first, pair[1]), size, checked, versus)

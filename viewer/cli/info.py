@@ -1,9 +1,14 @@
 """`rastertwin info`."""
 
+from typing import TYPE_CHECKING, Any
+
 import click
 
 from . import options
 from .options import Request
+
+if TYPE_CHECKING:
+    from ..scene import Scene
 
 
 @click.command()
@@ -12,9 +17,18 @@ from .options import Request
 @options.scene_options
 def info(request: Request, as_json: bool) -> None:
     """Say what a file holds."""
+    facts, lines = facts_and_lines(request.scene(warn=as_json))
+    options.show(request.terminal, facts, as_json, lines)
+
+
+def facts_and_lines(scene: "Scene") -> tuple[dict[str, Any], list[str]]:
     from ..scene.info import describe
 
-    facts = describe(request.scene(warn=as_json))
+    facts = describe(scene)
+    if scene.captured:
+        from ..passes.captured.info import capture_facts, capture_lines
+
+        return facts | capture_facts(scene), capture_lines(scene)
     corners = ["({:.6g}, {:.6g}, {:.6g})".format(*corner) for corner in facts["bounds"] or ()]
     shown = {key: f"{facts[key]:,}" for key in ("triangles", "lines", "points", "textures")} | {
         "area": f"{facts['area']:.6g}",
@@ -23,5 +37,6 @@ def info(request: Request, as_json: bool) -> None:
     }
     if facts["unused_maps"]:
         shown["unused maps"] = ", ".join(facts["unused_maps"]) + " (the classic pipeline does not use these)"
-    lines = [f"{key:15} {value}" for key, value in [*shown.items(), *(("warning", each) for each in facts["warnings"])]]
-    options.show(request.terminal, facts, as_json, lines)
+    return facts, [
+        f"{key:15} {value}" for key, value in [*shown.items(), *(("warning", each) for each in facts["warnings"])]
+    ]

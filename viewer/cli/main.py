@@ -7,10 +7,10 @@ import sys
 
 import click
 
-from ..errors import RastertwinError, ShaderFault, StageError, printable
+from ..errors import ProgramError, RastertwinError, ShaderFault, StageError, printable
 from ..output import prepare_streams
 from ..resources import shipped_folder
-from . import bench, check, debug, diff, doctor, info, pixel, render, scenes, starter, view
+from . import bench, capture, check, debug, diff, doctor, info, pixel, render, scenes, starter, view
 
 
 class Commands(click.Group):
@@ -40,7 +40,7 @@ class Commands(click.Group):
 def commands() -> None:
     """Draw one scene with OpenGL and with a pipeline in Python, and explain the difference.
 
-    `rastertwin [SOURCE]` opens the window. SOURCE is a model file, a scene file or a built-in scene's name.
+    `rastertwin [SOURCE]` opens the window. SOURCE is a model, a scene file, a shader, a capture or a built-in scene.
 
     Exit status: 0 done or matched, 1 did not match, 2 could not run.
     """
@@ -48,6 +48,7 @@ def commands() -> None:
 
 for _command in (
     view.view,
+    capture.capture,
     diff.diff,
     render.render,
     info.info,
@@ -68,7 +69,7 @@ def main(arguments: list[str] | None = None) -> int:
         return commands.main(arguments, "rastertwin", standalone_mode=False, windows_expand_args=False) or 0
     except click.ClickException as error:
         message = " ".join(error.format_message().split())
-    except (StageError, ShaderFault) as error:
+    except (StageError, ShaderFault, ProgramError) as error:
         click.echo("rastertwin: " + "\n".join(map(printable, str(error).split("\n"))), err=True)
         return 2
     except RastertwinError as error:

@@ -36,18 +36,19 @@ def pixel(
     """Tell one pixel's history. X and Y count from the top left."""
     from ..compare import pixel, pixel_text
     from ..compare.driver import following_driver
-    from ..rendering.picture import size_of
+    from ..rendering.picture import default_pair, size_of
 
     scene, paths = request.showing(image).scene(), request.paths(stages)
-    size = size_of(scene, size)
+    size, asks_driver = size_of(scene, size), "gpu" in default_pair(scene)
     try:
-        scene = following_driver(scene, paths, driver_rules, beside_opengl=True)
+        scene = following_driver(scene, paths, driver_rules, beside_opengl=asks_driver)
     except NoOpenGLError:
         if driver_rules:
             raise
     history = pixel.pixel_history(paths, scene, size, x, y, rays=path == "ray", is_texel=bool(image))
     try:
-        history.gpu = pixel.stored_on_driver(paths, scene, size, (x, y), is_texel=bool(image))
+        if asks_driver:
+            history.gpu = pixel.stored_on_driver(paths, scene, size, (x, y), is_texel=bool(image))
     except NoOpenGLError as error:
         request.terminal.note(f"warning: {error}")
     lines = []

@@ -14,7 +14,11 @@ from .options import Request
 @options.source_argument
 @click.option("-o", "--output", type=options.FILE, metavar="FILE.png", required=True, help="Where the picture goes.")
 @click.option(
-    "--path", type=click.Choice(["cpu", "gpu", "ray"]), default="cpu", show_default=True, help="What draws it."
+    "--path",
+    type=click.Choice(["cpu", "gpu", "ray", "program"]),
+    default="cpu",
+    show_default=True,
+    help="What draws it.",
 )
 @click.option(
     "--animate", type=click.Choice(["orbit", "replay", "time"]), help="Write a GIF, a WebP or an animated PNG of that."

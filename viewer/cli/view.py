@@ -3,6 +3,7 @@
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -11,6 +12,9 @@ from ..output import DEFAULT_FOLDER, image_bytes, unused_folder, write_files
 from . import options
 from .diff import check_pair, paths_option, tolerance_option, versus_option
 from .options import Request
+
+if TYPE_CHECKING:
+    from ..ui.launch import Launch
 
 
 def has_display() -> bool:
@@ -50,48 +54,59 @@ def view(
     stages: Path | None,
 ) -> None:
     """Open the window. With no display, write the comparison instead."""
-    from ..compare.comparison import compare
-    from ..compare.driver import following_driver
     from ..compare.reference import read_reference
-    from ..compare.report import Limits
-    from ..rendering.picture import DEFAULT_PAIR, size_of
+    from ..rendering.picture import size_of
     from ..scene import Scene
-    from ..ui.launch import Launch, NoWindowError
+    from ..ui.launch import Launch
 
     check_pair(pair, versus)
     picture = read_reference(reference) if reference else None
     if stages and not stages.is_file():
         raise RastertwinError(f"{stages}: no such file")
+    launch = Launch(
+        source=request.source,
+        changes=request.changes,
+        versus=versus,
+        output=output,
+        size=size and size_of(Scene(), size),
+        reference=picture,
+        pair=pair,
+        tolerance=tolerance,
+        driver_rules=driver_rules,
+        stages=stages,
+    )
+    open_or_compare(request, launch)
+
+
+def open_or_compare(request: Request, launch: "Launch") -> None:
+    from ..ui.launch import NoWindowError
+
     try:
         if not has_display():
             raise NoWindowError("there is no display")
         from ..ui.window import Window
 
-        launch = Launch(
-            source=request.source,
-            changes=request.changes,
-            versus=versus,
-            output=output,
-            size=size and size_of(Scene(), size),
-            reference=picture,
-            pair=pair,
-            tolerance=tolerance,
-            driver_rules=driver_rules,
-            stages=stages,
-        )
         with request.terminal.paused():  # the window shows its own progress
             Window(launch).run()
-        return
     except NoWindowError as error:
-        reason = str(error)
+        _write_comparison(request, launch, str(error))
 
-    scene, pair = request.scene(), pair or DEFAULT_PAIR
-    paths = request.paths(stages)
-    folder = unused_folder(output)
+
+def _write_comparison(request: Request, launch: "Launch", reason: str) -> None:
+    from ..compare.comparison import compare
+    from ..compare.driver import following_driver
+    from ..compare.report import Limits
+    from ..rendering.picture import default_pair, size_of
+
+    scene, size = request.scene(), launch.size
+    first, second = launch.pair or default_pair(scene)
+    pair = launch.reference or first, second
+    paths = request.paths(launch.stages)
+    folder = unused_folder(launch.output)
     request.terminal.note(f"No window: {reason}.")
     try:
-        scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (picture or pair[0], pair[1]))
-        report = compare(paths, scene, (picture or pair[0], pair[1]), size, Limits(tolerance), versus)
+        scene = following_driver(scene, paths, launch.driver_rules, beside_opengl="gpu" in pair)
+        report = compare(paths, scene, pair, size, Limits(launch.tolerance), launch.versus)
         report.save(folder)
         lines = [report.verdict, f"Saved the comparison in {folder}"]
     except NoOpenGLError as error:

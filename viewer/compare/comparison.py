@@ -36,7 +36,7 @@ def compare(
     first, second = pair
     if first == second and not versus:
         raise RastertwinError(f"a comparison needs two different paths, or a setting versus, but both are {first}")
-    size = size_of(scene, size or scene.size or (first.size if isinstance(first, Picture) else None))
+    size = size_of(scene, size or scene.own_size or (first.size if isinstance(first, Picture) else None))
     contrast = versus_of(scene, versus or {})
     first = paths.picture(scene, first, size) if isinstance(first, str) else first
     pictures = first, paths.picture(contrast.scene if contrast else scene, second, size)
@@ -80,7 +80,7 @@ def explain(paths: Paths, report: Report) -> None:
 def _name_first_image(paths: Paths, report: Report) -> None:
     """The search for causes may find an earlier one, in an earlier frame."""
     scene = report.scene
-    if scene.has_passes and set(report.paths) == {"gpu", "cpu"} and not report.contrast:
+    if scene.has_passes and set(report.paths) == {"gpu", "cpu"} and not (report.contrast or scene.captured):
         from .of_passes import first_image_of_frame
 
         report.first_image = first_image_of_frame(paths, paths.drawing(scene, report.second.size), report)

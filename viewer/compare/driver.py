@@ -87,13 +87,22 @@ def measure_rules(paths: Paths) -> Measured:
 
 def with_rules(scene: Scene, measured: RuleTable) -> Scene:
     """The scene with these rules, wherever it gives none of its own."""
-    return scene.updated({"rules": measured | table_of(scene.rules)})
+    return _with_all_rules(scene, measured | table_of(scene.rules))
+
+
+def _with_all_rules(scene: Scene, rules: RuleTable) -> Scene:
+    """These rules are not those of a captured program's window, so that is drawn as any other image."""
+    return scene.updated({"rules": rules} | ({"capture.as_window": False} if scene.captured else {}))
 
 
 def following_driver(scene: Scene, paths: Paths, wanted: bool | None, beside_opengl: bool) -> Scene:
     """Apply `--driver-rules` (True), `--no-driver-rules` (False) or neither, which fills in the unset rules."""
+    if scene.captured and wanted is False:
+        return _with_all_rules(scene, scene.rules.model_dump(mode="json"))
+    if scene.captured and not beside_opengl:  # its driver is the program's
+        return scene.updated({"rules": None}) if wanted else scene
     if wanted:
-        return scene.updated({"rules": measure_rules(paths).rules})
+        return _with_all_rules(scene, measure_rules(paths).rules)
     if wanted is None and beside_opengl and scene.rules.model_fields_set != set(Rules.model_fields):
         return with_rules(scene, measure_rules(paths).rules)
     return scene

@@ -50,9 +50,9 @@ class ImageLevels:
 
 
 def texels_of(images: Readable, part: Slice) -> Array:
-    """Read an image, top row first. Neither a stencil value nor the alpha of the ordinary picture is compared."""
+    """Read an image, top row first. Neither a stencil value nor the alpha of a finished picture is compared."""
     texels = images.read(part)[0, ::-1]
-    return texels[..., : 3 if part.image.name in ("picture", "scene") else len(part.image.format.bits)]
+    return texels[..., : 3 if part.image.name in ("picture", "scene", "window") else len(part.image.format.bits)]
 
 
 def are_off(levels: Array, tolerance: int) -> Array:

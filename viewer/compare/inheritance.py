@@ -9,51 +9,28 @@ texels. Those that this changes in later images are *suspect*, and a suspect pix
 """
 
 import dataclasses
-from collections import Counter
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from cpu_pipeline.commands import Command, CommandList, GenerateMips, Slice, Upload
-from cpu_pipeline.commands.shown import ShownBuffers
 from cpu_pipeline.compiler.arrays import Array
 
-from ..passes.user_passes.frame_plan import FramePlan, PlannedPass
+from ..passes.planned_pass import PlannedPass
+from ..passes.user_passes.frame_plan import FramePlan
 from ..rendering.drawing import Drawing
+from ..rendering.pass_sequence import commands_of
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
-from ..rendering.sequence import FrameSequence, commands_of
-from .causes import Cause, ShaderLine
-from .explain import Search
-from .image_levels import ImageLevels, are_off, texels_of
-from .metrics import pixel_errors
-
-MOST_SEARCHES = 12  # of one pass, over all frames; what differs in it after that is not explained
-GOING_THROUGH = "Going through the passes"
+from ..rendering.sequence import FrameSequence
+from .causes import Cause
+from .image_levels import ImageLevels, texels_of
+from .partings import GOING_THROUGH, PassJudge, are_changed
 
 
-@dataclass
-class Parting:
-    """An image in which the paths part, although its pass had the same inputs on both."""
-
-    image: str
-    frame: int  # the first in which they do
-    texels: int = 0  # over all frames
-    causes: Counter[Cause] = field(default_factory=Counter)
-    lines: Counter[ShaderLine] = field(default_factory=Counter)
-
-
-class Inheritance:
-    """The search for the causes of some pixels of the driver's picture. Its results are at the image's own size."""
-
+class Inheritance(PassJudge):
     def __init__(self, paths: Paths, sequence: FrameSequence, picture: Picture, texels: Array, tolerance: int) -> None:
-        self._paths, self._sequence, self._tolerance = paths, sequence.apart(), tolerance
-        self._picture, self._texels = picture, texels
-        self.partings: dict[str, Parting] = {}
-        self.first_to_differ: str | None = None  # at all, even if by less than the tolerance
-        self.lines: dict[ShaderLine, Array] = {}
-        self.ran_out = False  # of searches
-        self._searches: Counter[str] = Counter()
+        super().__init__(paths, picture, texels, tolerance)
+        self._sequence = sequence.apart()
         self._suspects: dict[Slice, Upload] = {}  # the images as they would be with no suspect texel
 
     def run(self) -> Array:
@@ -86,47 +63,13 @@ class Inheritance:
             return
         levels = ImageLevels(parts, paths.gpu.framebuffer.images)
         ours = {name: texels_of(paths.cpu.framebuffer.images, part) for name, part in parts.items()}
-        illegal = self._judge(planned, plan.frame, drawing, levels, ours)
+        illegal = self._judge(planned.name, plan.frame, drawing, levels, ours)
         self._note_suspects(planned, plan, drawing, ours, illegal)
 
         if planned.finishing:
             paths.gpu.draw(CommandList(planned.finishing, starts_afresh=True))
         results = [Slice(image, level, None) for image in planned.results for level in range(image.levels)]
         self._on_cpu(tuple(Upload(each.image, paths.gpu.read(each), each.level) for each in results))
-
-    def _judge(
-        self, planned: PlannedPass, frame: int, drawing: Drawing, levels: ImageLevels, ours: dict[str, Array]
-    ) -> Array:
-        """Look for the causes of what differs in one pass. Gives the texels that have no legal one."""
-        for name in ours:
-            if not np.array_equal(ours[name], levels.theirs[name], equal_nan=True):
-                self.first_to_differ = self.first_to_differ or name
-        off = {name: are_off(levels.of_image(name, each), self._tolerance) for name, each in ours.items()}
-        anywhere = np.logical_or.reduce(list(off.values()))
-        texels = np.flatnonzero(anywhere)
-        causes = np.where(anywhere, Cause.UNEXPLAINED, Cause.NONE)
-        lines: dict[ShaderLine, Array] = {}
-        if len(texels) and self._searches[planned.name] < MOST_SEARCHES * planned.framebuffer.slices[0].image.layers:
-            self._searches[planned.name] += 1
-
-            def show(buffers: ShownBuffers) -> Array:
-                return levels.of(buffers.images)
-
-            measured = dataclasses.replace(drawing, show=show, channels=levels.channels)
-            wanted = Picture("gpu", "", np.zeros((*anywhere.shape, levels.channels), np.int16))
-            search = Search(self._paths, measured, wanted, texels, self._tolerance)
-            causes.ravel()[texels], lines = search.run(), search.lines
-            self._paths.draw_on_driver(drawing)  # the search may have let it draw another text
-        elif len(texels):
-            self.ran_out = True
-
-        for name, where in off.items():
-            if where.any():
-                parting = self.partings.setdefault(name, Parting(name, frame))
-                parting.texels += int(where.sum())
-                parting.causes.update({Cause(cause): int(n) for cause, n in enumerate(np.bincount(causes[where])) if n})
-                parting.lines.update({line: int(where.ravel()[at].sum()) for line, at in lines.items()})
-        return np.asarray(causes >= Cause.ALGORITHM)
 
     def _note_suspects(
         self, planned: PlannedPass, plan: FramePlan, drawing: Drawing, ours: dict[str, Array], illegal: Array
@@ -140,7 +83,7 @@ class Inheritance:
             part = planned.drawn[name]
             sound, theirs = paths.cpu.read(part), paths.gpu.read(part)
             changed = texels_of(paths.cpu.framebuffer.images, part)
-            is_suspect = illegal | ((changed != plain) & ~(np.isnan(changed) & np.isnan(plain))).any(axis=2)
+            is_suspect = illegal | are_changed(changed, plain)
             handed_on = Slice(plan.images[name], layer=part.layer)
             self._suspects.pop(handed_on, None)
             if is_suspect.any():
@@ -159,18 +102,12 @@ class Inheritance:
         paths.draw_on_cpu(dataclasses.replace(drawing, commands=commands), doing=GOING_THROUGH)
 
     def _last_causes(self) -> Array:
-        paths, drawing, texels = self._paths, self._sequence.isolated, self._texels
+        paths, drawing = self._paths, self._sequence.isolated
         paths.draw_on_driver(drawing)
-        search = Search(paths, drawing, self._picture, texels, self._tolerance)
-        causes, self.lines = search.run(), search.lines
-        is_inherited = causes == Cause.NONE
-        causes[is_inherited] = Cause.INHERITED
+        causes = self._causes_in_last_pass(drawing)
         if self._suspects:
             paths.draw_on_cpu(drawing)
             plain = drawing.show(paths.cpu.framebuffer)
             self._draw_with_sound_inputs(drawing)
-            sound = drawing.show(paths.cpu.framebuffer)
-            is_changed = pixel_errors(sound, plain).ravel()[texels] > 0
-            is_off = pixel_errors(sound, self._picture.image).ravel()[texels] > self._tolerance
-            causes[is_changed & is_off] = Cause.UNEXPLAINED
+            causes[self._are_suspect(plain, drawing.show(paths.cpu.framebuffer))] = Cause.UNEXPLAINED
         return causes

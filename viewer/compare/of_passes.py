@@ -8,6 +8,7 @@ import numpy as np
 from cpu_pipeline.compiler.arrays import Array
 
 from ..rendering.drawing import Drawing
+from ..rendering.pass_sequence import PassSequence
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
 from ..rendering.sequence import FrameSequence
@@ -15,7 +16,8 @@ from ..wording import counted
 from .causes import PHRASES, Cause
 from .explain import Search
 from .image_levels import ImageLevels, are_off, texels_of
-from .inheritance import MOST_SEARCHES, Inheritance, Parting
+from .inheritance import Inheritance
+from .partings import MOST_SEARCHES, Parting, PassJudge
 from .report import Report
 
 RAN_OUT = (
@@ -25,7 +27,7 @@ RAN_OUT = (
 
 def first_image_of_frame(paths: Paths, drawing: Drawing, report: Report) -> str | None:
     """Name the first image of the last frame in which more texels differ than the budget allows."""
-    assert drawing.sequence
+    assert isinstance(drawing.sequence, FrameSequence)
     paths.draw_on_driver(drawing)
     paths.draw_on_cpu(drawing)
     for planned in drawing.sequence.last.passes:
@@ -39,7 +41,7 @@ def first_image_of_frame(paths: Paths, drawing: Drawing, report: Report) -> str 
     return None
 
 
-def causes_in_passes(paths: Paths, sequence: FrameSequence, picture: Picture, pixels: Array, report: Report) -> Array:
+def causes_in_passes(paths: Paths, sequence: PassSequence, picture: Picture, pixels: Array, report: Report) -> Array:
     """Say why some pixels of a picture depart from the plain run of all the passes."""
     paths.draw_on_cpu(sequence.drawing)
     plain = sequence.unfitted.show(paths.cpu.framebuffer)
@@ -57,8 +59,8 @@ def causes_in_passes(paths: Paths, sequence: FrameSequence, picture: Picture, pi
     texels = np.unique(under[is_off[under]])
     if not len(texels):
         return np.asarray(causes[under])
-    if picture.path == "gpu":
-        inheritance = Inheritance(paths, sequence, own_size, texels, report.tolerance)
+    if picture.path in ("gpu", "program"):
+        inheritance = _judge_for(paths, sequence, own_size, texels, report.tolerance)
         causes[texels], lines = inheritance.run(), inheritance.lines
         _tell_of_partings(report, inheritance, has_inherited=bool((causes == Cause.INHERITED).any()))
     else:  # a picture from elsewhere brings no images of its passes
@@ -68,7 +70,17 @@ def causes_in_passes(paths: Paths, sequence: FrameSequence, picture: Picture, pi
     return np.asarray(causes[under])
 
 
-def _tell_of_partings(report: Report, inheritance: Inheritance, has_inherited: bool) -> None:
+def _judge_for(paths: Paths, sequence: PassSequence, picture: Picture, texels: Array, tolerance: int) -> PassJudge:
+    if isinstance(sequence, FrameSequence):
+        return Inheritance(paths, sequence, picture, texels, tolerance)
+    from ..rendering.captured import CapturedSequence
+    from .of_captures import CapturedInheritance
+
+    assert isinstance(sequence, CapturedSequence)
+    return CapturedInheritance(paths, sequence, picture, texels, tolerance)
+
+
+def _tell_of_partings(report: Report, inheritance: PassJudge, has_inherited: bool) -> None:
     partings = list(inheritance.partings.values())
     report.partings = [_as_dict(each, report.scene.has_feedback) for each in partings]
     report.warnings += [RAN_OUT] if inheritance.ran_out else []

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from cpu_pipeline.probe.history import Recorder
     from cpu_pipeline.runtime.pipeline import Pipeline
 
-    from ..rendering.sequence import FrameSequence
+    from ..rendering.pass_sequence import PassSequence
 
 INSPECTING = "Inspecting the pixel"
 
@@ -50,6 +50,7 @@ class History:
     events: list[Event]
     cpu: StoredValues
     gpu: StoredValues | None = None
+    program: StoredValues | None = None  # for a capture, what its own driver has left there
     rays: list[TracedRay] | None = None  # each after its parent
     samples: list[Sample] = field(default_factory=list)  # a pixel without antialiasing has one
     place: ImagePlace | None = None  # the texel that the pixel shows, if the scene has passes
@@ -62,7 +63,16 @@ class History:
         return drawn[-1] if drawn else None
 
     def as_dict(self) -> dict[str, object]:
-        return {key: value for key, value in dataclasses.asdict(self).items() if key != "rays" or value is not None}
+        optional = ("rays", "program")
+        return {
+            key: value for key, value in dataclasses.asdict(self).items() if key not in optional or value is not None
+        }
+
+    @property
+    def stored(self) -> dict[str, StoredValues]:
+        """What each path holds, by its title."""
+        paths = {"Program": self.program, "OpenGL": self.gpu, "CPU": self.cpu}
+        return {title: values for title, values in paths.items() if values}
 
 
 def stored_at(framebuffer: ShownBuffers, x: int, y: int) -> StoredValues:
@@ -73,7 +83,7 @@ def stored_at(framebuffer: ShownBuffers, x: int, y: int) -> StoredValues:
     )
 
 
-def _stored_in_image(framebuffer: ShownBuffers, sequence: "FrameSequence", x: int, y: int) -> StoredValues:
+def _stored_in_image(framebuffer: ShownBuffers, sequence: "PassSequence", x: int, y: int) -> StoredValues:
     stored, part = stored_at(framebuffer, x, y), sequence.shown.drawn[sequence.image]
     stored = dataclasses.replace(stored, color=sequence.unfitted.show(framebuffer)[y, x, :3].tolist())
     if part.image.format.is_bytes:
@@ -106,13 +116,17 @@ def pixel_history(
     if sequence:
         history.place = ImagePlace(sequence.image, texel, sequence.shown.drawn[sequence.image].layer or 0)
         history.cpu = _stored_in_image(paths.cpu.framebuffer, sequence, *texel)
+        if scene.captured and not scene.captured.why_no_program_picture:
+            from ..rendering.captured import CapturedSequence
+
+            history.program = _stored_in_image(CapturedSequence(scene, size).program_buffers, sequence, *texel)
         for event in history.events:
             event.corners = list(map(sequence.fit.in_picture, event.corners))
     return dataclasses.replace(history, pixel=pixel, size=size, rays=tree)
 
 
 def history_of(
-    paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeline", sequence: "FrameSequence | None" = None
+    paths: Paths, drawing: Drawing, x: int, y: int, pipeline: "Pipeline", sequence: "PassSequence | None" = None
 ) -> History:
     from cpu_pipeline.probe.history import Recorder
 
@@ -135,7 +149,7 @@ def history_of(
     return history
 
 
-def _reads_of_winner(recorder: "Recorder", sequence: "FrameSequence") -> list[Read]:
+def _reads_of_winner(recorder: "Recorder", sequence: "PassSequence") -> list[Read]:
     for event, inputs in zip(reversed(recorder.events), reversed(recorder.shader_inputs), strict=True):
         if not event.rejected_by:
             return reads_of(inputs, event.draw, sequence) if inputs else []

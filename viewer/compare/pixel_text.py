@@ -46,8 +46,7 @@ def stored_lines(history: History) -> list[str]:
     return [
         f"{title:7} colour {_numbers(stored.color)}  depth {stored.depth:.7f}  stencil {stored.stencil}"
         + (f"  value {exact_numbers(stored.value)}" if stored.value else "")
-        for title, stored in (("OpenGL", history.gpu), ("CPU", history.cpu))
-        if stored
+        for title, stored in history.stored.items()
     ]
 
 

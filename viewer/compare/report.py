@@ -17,7 +17,7 @@ from ..output import image_bytes, write_files
 from ..rendering.labels import labels_of
 from ..rendering.picture import TITLES, Picture
 from ..scene import Scene
-from ..scene.saving import scene_text, shader_copies
+from ..scene.saving import scene_files
 from ..scene.versus import Versus
 from ..wording import counted
 from . import metrics
@@ -86,7 +86,7 @@ OUTCOME_WORDS = {Outcome.MATCH: "match", Outcome.LEGAL: "differ only as drivers 
 class Report:
     """How two pictures of a scene differ.
 
-    Each of KEYS is an attribute, and so are the images: `gpu`, `cpu` (or `ray`), `diff` and `sheet`.
+    Each of KEYS is an attribute, and so are the images: `gpu`, `cpu` (or `ray`, `program`), `diff` and `sheet`.
     """
 
     version = 1
@@ -111,7 +111,7 @@ class Report:
         self.undone: Report | None = None  # the same comparison, once the reference's mistakes are undone
         self.size, self.pixels = list(self.errors.shape[::-1]), self.errors.size
         self.renderer, self.paths = first.renderer, [first.path, second.path]
-        self.rules = scene.rules.model_dump(mode="json")
+        self.rules = scene.all_rules.model_dump(mode="json")
         self.warnings = [
             *dict.fromkeys([*scene.warnings, *self.second_scene.warnings, *filter(None, (first.notice, second.notice))])
         ]
@@ -123,7 +123,9 @@ class Report:
         name = first.path.replace("reference", "gpu")
         self.images = {name: first.image, second.path + ("-versus" if second.path == name else ""): second.image}
         self.gpu, self.cpu, self.ray = (self.images.get(path) for path in ("gpu", "cpu", "ray"))
-        self.comparable = True
+        self.program = self.images.get("program")
+        self._captured = scene.captured if scene.captured and not scene.observer else None
+        self.comparable = not self._captured or self._captured.is_compared
         self.nothing_shows = False
 
     def __repr__(self) -> str:
@@ -192,7 +194,7 @@ class Report:
         gravest = causes.max(initial=Cause.NONE)
         if self.comparable and gravest < Cause.ALGORITHM:
             return Outcome.LEGAL
-        is_faulty = self.mistakes or gravest > Cause.SETTINGS
+        is_faulty = self.mistakes or not self.comparable or gravest > Cause.SETTINGS
         return Outcome.DIFFERENT if is_faulty else Outcome.INTENDED
 
     @property
@@ -209,6 +211,8 @@ class Report:
         if self.undone:
             rest = self.undone.summary(explained=True, subject="With that undone, they")
             verdict += " " + (rest if self.undone.max_error else "With that undone, they match exactly.")
+        if self._captured and self._captured.caveat:
+            verdict += f" {self._captured.caveat}"
         return f"{verdict} {NOTHING_SHOWS}" if self.nothing_shows else verdict
 
     def summary(self, explained: bool, subject: str = "The pictures") -> str:
@@ -216,6 +220,8 @@ class Report:
         is_sound = not explained or self.outcome != Outcome.DIFFERENT
         if replay and step is not None and step < replay.steps and is_sound:
             return f"The replay is at step {step:,} of {replay.steps:,}. The pictures can be judged when it ends."
+        if self._captured and not self._captured.is_compared:
+            return "Nothing was compared: all of this picture comes from the program."
         figures = self._figures(explained, subject)
         return f"The settings differ ({self.contrast.contrast(self.scene)}). {figures}" if self.contrast else figures
 
@@ -283,8 +289,6 @@ class Report:
         scenes = {"scene": self.scene.updated({"size": self.size} | opening)}
         if self.contrast:
             scenes["versus"] = self.second_scene.updated({"size": self.size, "window": None})
-        for name, scene in scenes.items():  # shaders are copied, since they are what is being edited
-            copies = shader_copies(scene, "shaders" if name == "scene" else "versus-shaders")
-            files |= {copies[path]: text.encode() for path, text in scene.arrangement.assets.shader_files.items()}
-            files[f"{name}.toml"] = scene_text(scene, folder, copies).encode()
+        for name, scene in scenes.items():
+            files |= scene_files(scene, name, folder)
         write_files(folder, files, [*inputs, *(file for each in self.scenes for file in each.arrangement.assets.files)])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cpu_pipeline.commands import ImageKind, Sampler
+from cpu_pipeline.commands import ImageKind, RenderPass, Sampler
 from cpu_pipeline.commands.samplers import Wrap
 from cpu_pipeline.probe.steps import Lookup
 
@@ -15,9 +15,10 @@ from ..rendering.image_places import ImagePlace, fit_of
 if TYPE_CHECKING:
     from cpu_pipeline.probe.shader_inputs import ShaderInputs
 
-    from ..rendering.sequence import FrameSequence
+    from ..rendering.pass_sequence import PassSequence
 
 MOST_READS = 256
+FOLLOWED_KINDS = (ImageKind.TWO_D, ImageKind.CUBE, ImageKind.MULTISAMPLE)
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Read:
     place: ImagePlace | None  # None if no pass has written what was read: it is outside, or from before frame 0
 
 
-def reads_of(inputs: "ShaderInputs", draw: int, sequence: "FrameSequence") -> list[Read]:
+def reads_of(inputs: "ShaderInputs", draw: int, sequence: "PassSequence") -> list[Read]:
     """List the reads of one fragment, in their order. A read that repeats an earlier one is left out."""
     from cpu_pipeline.probe.trace import fragment_trace
 
@@ -40,26 +41,31 @@ def reads_of(inputs: "ShaderInputs", draw: int, sequence: "FrameSequence") -> li
     samplers = {
         name: render_pass.sampler_of(render_pass.draws[draw], name) for name in inputs.draw.program.sampler_types
     }
-    if not any(each.image and sequence.last.name_of(each.image) for each in samplers.values()):
+    images = [each.image for each in samplers.values() if each.image]
+    if not any(
+        sequence.source_of(image, layer, render_pass) for image in images for layer in range(min(image.layers, 6))
+    ):
         return []
-    reads = _reads(fragment_trace(inputs).lookups, samplers, sequence)
+    reads = _reads(fragment_trace(inputs).lookups, samplers, sequence, render_pass)
     return list({(each.file, each.line, each.sampler, each.place): each for each in reads}.values())[:MOST_READS]
 
 
-def _reads(lookups: list[Lookup], samplers: dict[str, Sampler], sequence: "FrameSequence") -> Iterator[Read]:
-    plan = sequence.last
+def _reads(
+    lookups: list[Lookup], samplers: dict[str, Sampler], sequence: "PassSequence", reader: RenderPass
+) -> Iterator[Read]:
     for lookup in lookups:
         sampler = samplers[lookup.sampler]
-        if not (sampler.image and (name := plan.name_of(sampler.image))):
+        if not sampler.image or sampler.image.kind not in FOLLOWED_KINDS:
             continue
-        frame = plan.frame - 1 if plan.is_of_last_frame(sampler.image) else None
+        point = _point_in_image(lookup, sampler)
+        if not (source := sequence.source_of(sampler.image, point[2] if point else 0, reader)):
+            continue
         place = None
-        if frame != -1 and (point := _point_in_image(lookup, sampler)):
-            width, height = fit_of(sequence.scene, name, sequence.size).image
+        if source.frame != -1 and point:
+            width, height = fit_of(sequence.scene, source.image, sequence.size).image
             x, y = (min(int(share * side), side - 1) for share, side in zip(point, (width, height), strict=False))
-            place = ImagePlace(name, (x, height - 1 - y), point[2], frame)
-        maker = sequence.scene.graph.makers[name].name
-        yield Read(lookup.file, lookup.line, lookup.sampler, lookup.value, maker, place)
+            place = ImagePlace(source.image, (x, height - 1 - y), point[2], source.frame)
+        yield Read(lookup.file, lookup.line, lookup.sampler, lookup.value, source.render_pass, place)
 
 
 def _point_in_image(lookup: Lookup, sampler: Sampler) -> tuple[float, float, int] | None:

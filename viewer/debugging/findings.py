@@ -25,6 +25,10 @@ class Finding:
     render_pass: str | None = None  # in which it happens, if the scene has passes
     place: ImagePlace | None = None  # one of that pass's texels at which it does
 
+    def __getitem__(self, key: str) -> object:
+        """Give a field by its JSON key."""
+        return getattr(self, key)
+
     @property
     def reach(self) -> str:
         origin = f"It arises in the pass '{self.render_pass}', at {self.place}. " if self.place else ""
@@ -41,6 +45,11 @@ class Finding:
 class Findings:
     found: list[Finding]  # those that reach the picture come first
     reached: Array  # for each pixel, whether any does
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The same list, under the name that `rastertwin debug --json` has for it."""
+        return self.found
 
 
 Reaching = tuple[Finding, Array]  # a finding, and for each pixel whether it reaches that

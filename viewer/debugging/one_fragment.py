@@ -63,11 +63,7 @@ class OneFragment:
 
     def uniforms_for(self, program: Program) -> Array:
         """Give the draw's uniforms as another version of its program lays them out."""
-        given, words = np.asarray(self._draw.uniforms), program.pack({})
-        for name, uniform in self.program.layout.uniforms.items():
-            if same := program.layout.uniforms.get(name):
-                words[same.offset :][: same.type.size] = given[uniform.offset :][: same.type.size]
-        return words
+        return program.layout.taken_over(np.asarray(self._draw.uniforms), self.program.layout)
 
     def shade(self, gpu: GpuExecutor, program: Program, uniforms: Array) -> Array:
         """Give the four floats that a program puts out. They are NOT_REACHED if it makes no fragment there."""

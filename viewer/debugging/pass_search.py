@@ -12,15 +12,15 @@ import numpy as np
 
 from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.glsl.debugging.board import Entry, Heading, Mark, Substitute
+from cpu_pipeline.glsl.debugging.board import Entry, Mark, Substitute
 from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
 from cpu_pipeline.glsl.errors import MOST_LOOP_STEPS
 from cpu_pipeline.probe.experiment import Experiment
 
-from ..passes.user_passes.frame_plan import PlannedPass
+from ..passes.planned_pass import PlannedPass
 from ..rendering.image_places import ImagePlace
+from ..rendering.pass_sequence import PassSequence, commands_of
 from ..rendering.paths import Paths
-from ..rendering.sequence import FrameSequence, commands_of
 from .findings import Finding, Reaching, first_of, message_of
 from .short_values import short_value_findings
 from .trials import SEARCHING, FaultTrials, Outcome, mark_of, mended
@@ -43,7 +43,7 @@ class Origin(NamedTuple):
 
 
 class PassSearch:
-    def __init__(self, paths: Paths, sequence: FrameSequence) -> None:
+    def __init__(self, paths: Paths, sequence: PassSequence) -> None:
         self._paths, self._sequence = paths, sequence.apart()
         self._commands = self._sequence.unfitted.commands
         self._after_pass: Callable[[Turn, PlannedPass], None] = lambda _turn, _planned: None
@@ -143,24 +143,27 @@ class PassSearch:
         return np.asarray(pixels)
 
     def _origin_of(self, fault: Fault) -> Origin | None:
-        trials, origins = self._trials, []
+        trials, origins, focus = self._trials, list[Origin](), list[int]()
 
         def look(turn: Turn, planned: PlannedPass) -> None:
             if turn != self._turns[fault]:
                 return
-            size, (image, part) = planned.framebuffer.size, next(iter(planned.drawn.items()))
+            size = planned.framebuffer.size
             texels, vertices = trials.experiment.pixel_marks(size) & Mark.FAULT != 0, trials.committing_vertices
             if not ((first := first_of(texels)) or len(vertices)):
                 return
-            trials.experiment.board[Heading.FOCUS] = mark_of(first, size) if first else vertices[0]
-            self._draw(commands_of(planned), trials.experiment)  # once more, for the numbers at that place
+            focus.append(mark_of(first, size) if first else vertices[0])
             frame = turn.frame if turn.frame < self._sequence.frames[-1] else None
-            place = ImagePlace(image, first, part.layer or 0, frame) if first else None
-            origins.append(Origin(planned.name, place, int(texels.sum()), trials.noted_numbers.copy()))
+            places = (
+                ImagePlace(image, first, part.layer or 0, frame) for image, part in planned.drawn.items() if first
+            )
+            origins.append(Origin(planned.name, next(places, None), int(texels.sum()), trials.noted_numbers.copy()))
 
         self._after_pass = look
         trials.run(fault)
-        return next(iter(origins), None)
+        if origins:  # once more, for the numbers at that place
+            trials.run(fault, focus=focus[0])
+        return origins[-1] if origins else None
 
     def _outcome(self, substitutes: Mapping[Fault, Substitute]) -> tuple[Outcome, int]:
         """Give what is shown, and how often a pass before that has tested for NaN and found one."""

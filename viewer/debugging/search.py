@@ -31,7 +31,7 @@ def find_undefined(paths: Paths, scene: Scene, size: Size) -> Findings:
     scene = as_drawn_for_debugging(scene)
     drawing = paths.drawing(scene, size)
     found = _found_in(paths, drawing)
-    if found and (changes := other_stand_ins(scene, drawing)):
+    if found and not scene.captured and (changes := other_stand_ins(scene, drawing)):
         again = [each for each, _ in _found_in(paths, paths.drawing(scene.updated(changes), size))]
         found = [(each, pixels) for each, pixels in found if any(_confirms(other, each) for other in again)]
     return findings_of(found, size)

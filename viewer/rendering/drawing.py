@@ -12,7 +12,7 @@ from cpu_pipeline.compiler.arrays import Array
 from .picture import check_pixel
 
 if TYPE_CHECKING:
-    from .sequence import FrameSequence
+    from .pass_sequence import PassSequence
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Drawing:
     rules: Rules = Rules()
     show: Callable[[ShownBuffers], Array] = ShownBuffers.read_color  # makes the picture, once the commands have run
     channels: int = 3  # how many of that picture's channels are compared
-    sequence: "FrameSequence | None" = None  # if it has passes: `Paths` then draws the frames that come before it
+    sequence: "PassSequence | None" = None  # if it has passes: `Paths` then draws the frames that come before it
 
     def texel_at(self, pixel: tuple[int, int], *, is_texel: bool = False) -> tuple[int, int]:
         """Give the texel that a pixel of the picture shows. With `is_texel` it is one already, and is only checked."""

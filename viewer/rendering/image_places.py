@@ -25,6 +25,8 @@ class ImagePlace:
     def changes(self, scene: Scene) -> dict[str, object]:
         """Give the settings with which a scene shows this image."""
         shown: dict[str, object] = {"inspect": {"image": self.image, "layer": self.layer}}
+        if scene.captured:
+            return shown | {"capture.command": None}
         if self.frame is None:
             return shown
         return shown | {"shader.frame": self.frame, "shader.time": start_time_of(scene.shader) or None}
@@ -38,6 +40,8 @@ def averaging_of(scene: Scene, image: str, size: Size) -> int:
 
 def fit_of(scene: Scene, image: str, size: Size) -> Fit:
     """Say where an image lies in a picture of this size."""
+    if scene.captured:
+        return Fit(scene.captured.frame.part_named(image).size, size, is_stretched=False)
     maker, factor = scene.graph.makers[image], averaging_of(scene, image, size)
     width, height = scene.graph.size_of(image, (size[0] * scene.supersampling, size[1] * scene.supersampling))
     has_own_shape = maker.size or maker.cube or maker.light is not None

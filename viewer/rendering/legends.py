@@ -62,12 +62,15 @@ def legend_of(scene: Scene, size: Size) -> Legend | None:
 def _image_legend(scene: Scene) -> Legend | None:
     """The finished picture needs none, if it holds bytes."""
     inspect, name = scene.inspect, shown_image(scene)
-    image_format = scene.graph.makers[name].format or ""
+    if scene.captured:
+        image_format = scene.captured.frame.part_named(name).image.format.name
+    else:
+        image_format = scene.graph.makers[name].format or ""
     if not (inspect.image or inspect.range or inspect.channel != "rgb" or image_format.endswith("f")):
         return None
     low, high = inspect.shown_range
     entries: dict[str, tuple[int, ...]] = {f"{low:g}": BLACK, f"{high:g}": WHITE}
-    if image_format.endswith("f") and not scene.graph.is_depth(name):
+    if image_format.endswith("f") and not (image_format.startswith("depth") or name.endswith("_depth")):
         entries |= {"NaN": NAN_COLOR, "infinite": INFINITE_COLOR}
     return Legend(name if inspect.channel == "rgb" else f"{name}.{inspect.channel}", entries)
 
@@ -96,6 +99,8 @@ def observer_legend(scene: Scene, observer: Observer, size: Size) -> Legend:
 
 
 def _depth_legend(scene: Scene, size: Size) -> Legend:
+    if scene.captured:
+        return Legend("Depth", {"the nearest": WHITE, "far plane, or nothing": BLACK})
     views = views_of(scene, size)
     if len(views) != 1 or scene.is_flat or scene.depth.range != (0, 1):
         return Legend("Depth", {"near plane": WHITE, "far plane, or nothing": BLACK})
@@ -118,6 +123,8 @@ def why_empty(scene: Scene, image: Array) -> str:
         image = middle[:, (image.shape[1] - len(middle)) // 2 :][:, : len(middle)]  # the map is a square
     if image[..., :3].any():
         return ""
+    if scene.captured and not scene.inspect.looks_into_shader:
+        return f"The pass that is shown has no {buffer} buffer, or leaves nothing in it."
     if buffer == "shadow-map":
         if shadows != "map":
             return f"There is no shadow map, because render.shadows is {shadows}."

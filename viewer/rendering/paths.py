@@ -104,6 +104,8 @@ class Paths:
     def ray_tree(self, scene: Scene, size: Size, x: int, y: int) -> list[TracedRay]:
         """Trace the centre of pixel (x, y), counted from the top left, and list the rays that this takes."""
         check_pixel(x, y, size)
+        if scene.captured:
+            return []
         tracer = self.ray_tracer(scene, (x, size[1] - 1 - y))
         with self.compiling_shown():
             self.cpu.draw(ray_frame(scene, size), ray_rules(scene), tracer)
@@ -119,6 +121,10 @@ class Paths:
     def drawing(self, scene: Scene, size: Size, algorithms: bool = False) -> Drawing:
         if not scene.has_passes:
             return drawing_of(scene, self.frame(scene, size, algorithms))
+        if scene.captured:
+            from .captured import CapturedSequence
+
+            return CapturedSequence(scene, size).drawing
         from .sequence import FrameSequence
 
         return FrameSequence(scene, size, self._loops.loop_of(scene, size), algorithms).drawing
@@ -158,6 +164,12 @@ class Paths:
             raise RastertwinError(f"unknown path {path!r}: the paths are {', '.join(PATHS)}")
         if path == "gpu":
             return self._gpu_picture(scene, size)
+        if path == "program":
+            from .captured import program_picture
+
+            return program_picture(scene, size)
+        if path == "ray" and scene.captured:
+            raise RastertwinError("the ray tracer draws a scene's objects, and a capture has none")
         with self.compiling_shown(), shader_errors():
             is_traced = path == "ray" and not scene.observer  # an observer's lines are beyond a ray tracer
             picture = self._ray_picture(scene, size) if is_traced else self.cpu_picture(scene, size)
@@ -215,7 +227,7 @@ class Paths:
             path="cpu",
             renderer=", ".join(names) or "Rastertwin",
             image=drawing.show(cpu.framebuffer),
-            thumbnails=thumbnails_of(drawing, cpu) if self.makes_thumbnails else (),
+            thumbnails=thumbnails_of(scene, drawing, cpu) if self.makes_thumbnails else (),
             seconds=seconds,
             counters=dict(cpu.statistics.primitives),
             stage_seconds=cpu.statistics.seconds,

@@ -10,9 +10,9 @@ from ..formats.limits import PICTURE_SIDE
 from ..scene.scene import DEFAULT_SIZE, Scene
 
 Size = tuple[int, int]
-PATHS = ("gpu", "cpu", "ray")
+PATHS = ("gpu", "cpu", "ray", "program")
 DEFAULT_PAIR = ("gpu", "cpu")
-TITLES = {"gpu": "OpenGL", "cpu": "CPU", "ray": "Ray tracer", "reference": "Reference"}
+TITLES = {"gpu": "OpenGL", "cpu": "CPU", "ray": "Ray tracer", "program": "Program", "reference": "Reference"}
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,15 @@ class Picture:
         return self.image.shape[1], self.image.shape[0]
 
 
+def default_pair(scene: Scene) -> tuple[str, str]:
+    """A capture is compared with its program's own picture, for as long as that is the picture of the same thing."""
+    has_own_picture = scene.captured and not scene.captured.why_no_program_picture and not scene.observer
+    return ("program", "cpu") if has_own_picture else DEFAULT_PAIR
+
+
 def size_of(scene: Scene, wanted: Size | None) -> Size:
     """The size to draw at: the wanted one, or else the scene's own, or else the default."""
-    width, height = wanted or scene.size or DEFAULT_SIZE
+    width, height = wanted or scene.own_size or DEFAULT_SIZE
     if not (1 <= width <= PICTURE_SIDE and 1 <= height <= PICTURE_SIDE) or width % 1 or height % 1:
         raise RastertwinError(f"a picture's sides should be whole, from 1 to {PICTURE_SIDE}, not {width}x{height}")
     return int(width), int(height)

@@ -1,15 +1,14 @@
 """A scene with passes, at one size: its frames from the first to the one that is shown, and the image that is shown."""
 
 import dataclasses
-import functools
 from collections.abc import Callable
 from functools import cached_property
 
-from cpu_pipeline.commands import CommandList
+from cpu_pipeline.commands import Image, RenderPass
 from cpu_pipeline.commands.shown import ShownBuffers
 from cpu_pipeline.compiler.arrays import Array
 
-from ..passes.user_passes.frame_plan import PROBED, FramePlan, PlannedPass
+from ..passes.user_passes.frame_plan import PROBED, FramePlan
 from ..scene import Scene
 from ..scene.clock import at_frame, frame_of, last_frame_of
 from ..scene.pass_graph import shown_image
@@ -19,12 +18,13 @@ from .buffers import shown_buffer
 from .drawing import Drawing
 from .feedback import Counting, Loop
 from .image_places import averaging_of, fit_of
-from .image_view import Fit, image_picture
+from .image_view import image_picture
+from .pass_sequence import PassSequence, Source, commands_of
 from .picture import Size
 from .settings import rules_of
 
 
-class FrameSequence:
+class FrameSequence(PassSequence):
     def __init__(self, scene: Scene, size: Size, loop: Loop, algorithms: bool = False) -> None:
         self.scene, self.size, self.loop, self.rules = scene, size, loop, rules_of(scene)
         number = last_frame_of(scene.shader) if scene.has_feedback else frame_of(scene.shader)
@@ -62,23 +62,20 @@ class FrameSequence:
 
     @cached_property
     def unfitted(self) -> Drawing:
-        """The whole last frame, which shows its image at that image's own size."""
         commands = dataclasses.replace(self.last.command_list, shown=self.shown.framebuffer, supersampling=self._factor)
         return Drawing(commands, self.rules, self._own_picture)
 
-    @property
-    def drawing(self) -> Drawing:
-        """The picture that is shown."""
-        show = functools.partial(_fitted, self.fit, self._own_picture)
-        return dataclasses.replace(self.unfitted, show=show, sequence=self)
+    def source_of(self, image: Image, layer: int, reader: RenderPass) -> Source | None:
+        if not (name := self.last.name_of(image)):
+            return None
+        frame = self.last.frame - 1 if self.last.is_of_last_frame(image) else None
+        return Source(name, self.scene.graph.makers[name].name, frame)
 
     @cached_property
     def isolated(self) -> Drawing:
-        """The pass that is shown, by itself. An executor can draw it once it has drawn the whole."""
         return dataclasses.replace(self.unfitted, commands=commands_of(self.shown.with_clear, self._factor))
 
     def run(self, executor: Counting, draw: Callable[[Drawing], object], tell: Callable[[float], None]) -> None:
-        """Let an executor draw the frames that it lacks. `draw` is given the last one with `unfitted`'s commands."""
         loop, shader, wanted = self.loop, self.scene.shader, self.frames[-1]
         first = loop.first_to_draw(executor, shader, wanted) if self.scene.has_feedback else wanted
         for frame in range(first, wanted + 1):
@@ -90,13 +87,4 @@ class FrameSequence:
             loop.note(executor, shader, frame, is_finished=is_plain)
 
     def spoil(self, executor: Counting) -> None:
-        """Note that the executor's last frame is not the plain one."""
         self.loop.note(executor, self.scene.shader, self.frames[-1], is_finished=False)
-
-
-def commands_of(planned: PlannedPass, supersampling: int = 1) -> CommandList:
-    return CommandList(planned.commands, planned.framebuffer, supersampling, starts_afresh=True)
-
-
-def _fitted(fit: Fit, show: Callable[[ShownBuffers], Array], buffers: ShownBuffers) -> Array:
-    return fit.fitted(show(buffers))

@@ -19,7 +19,7 @@ DEPTH_MIRRORS = {"own": (1.0, 1.0), "mirrored-x": (-1.0, 1.0), "mirrored-y": (1.
 
 
 def rules_of(scene: Scene) -> cpu_pipeline.Rules:
-    return pipeline_rules(scene.rules)
+    return pipeline_rules(scene.all_rules)
 
 
 @functools.lru_cache(maxsize=16)

@@ -76,6 +76,7 @@ class Contents(NamedTuple):
     passes: tuple[UserPass, ...]
     post: tuple[str, ...]
     drafts: Mapping[str, str]
+    capture: tuple[str, Mapping[str, str]] | None  # its file, and those that stand in for its shaders
 
 
 class Arrangement:
@@ -100,6 +101,7 @@ class Arrangement:
         self.implied_passes: list[UserPass] = []
         self.post_passes: list[UserPass] = []
         self._compile_all(shader)
+        self.capture = assets.capture(*contents.capture, contents.drafts) if contents.capture else None
 
         self.warnings = tuple(dict.fromkeys(warning for item in self.items for warning in item.model.warnings))
         self.subjects = list(self.items)  # what a camera frames: all but the floor

@@ -28,6 +28,7 @@ from .patterns import PATTERNS, pattern
 from .shapes import shape
 
 if TYPE_CHECKING:
+    from ..captures.loaded import LoadedCapture
     from ..user_shaders.programs import LinkedShaders
 
 Loaded = TypeVar("Loaded")
@@ -44,6 +45,7 @@ class Assets:
         self._loaded: dict[Hashable, object] = {}
         self.paths: dict[str, Path] = {}  # for each name of a file, where it was found
         self._folders: set[Path] = set()  # those among the paths that are no files
+        self._captured_shaders: dict[Path, str] = {}
         self._earlier_paths: dict[str, Path] = earlier.paths if earlier else {}
 
     def is_shared_with(self, other: "Assets") -> bool:
@@ -117,6 +119,17 @@ class Assets:
             self._earlier = {each: loaded for each, loaded in self._earlier.items() if each != key}
         return self._once(key, lambda: load_shaders(recipe, drafts))
 
+    def capture(self, name: str, shaders: Mapping[str, str], drafts: Mapping[str, str]) -> "LoadedCapture":
+        from ..captures.loaded import load_capture
+
+        key, replacements = ("capture", self._path(name)), {key: self._path(file) for key, file in shaders.items()}
+        earlier = cast("LoadedCapture | None", self._earlier.get(key))
+        loaded = load_capture(self._path(name) if earlier else Path(name), replacements, drafts, earlier)
+        is_unchanged = earlier and earlier.programs.programs == loaded.programs.programs
+        self._loaded[key] = loaded = earlier if earlier and is_unchanged else loaded
+        self._captured_shaders = loaded.programs.texts
+        return loaded
+
     @property
     def shader_files(self) -> dict[Path, str]:
         """The text of each shader file, as it was compiled."""
@@ -125,7 +138,7 @@ class Assets:
             for key, each in self._loaded.items()
             if isinstance(key, tuple) and key[0] == "shaders"
         ]
-        return {path: file.text for each in programs for file, path in each.files.items()}
+        return {path: file.text for each in programs for file, path in each.files.items()} | self._captured_shaders
 
     def texture(self, name: str) -> Texture:
         if name in PATTERNS:

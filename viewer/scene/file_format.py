@@ -27,6 +27,12 @@ def with_paths(table: dict[str, Any], change: Callable[[str], str]) -> dict[str,
         *tables, key = dotted_key.split(".")  # those of `window.versus` are dotted
         if "uniforms" in (*tables, key):
             return value if key in SAMPLER_SETTINGS else with_image_names(value, change, drawn)
+        if dotted_key == "capture" and isinstance(value, dict):
+            return {inner: changed(f"capture.{inner}", each) for inner, each in value.items()}
+        if dotted_key == "capture.shaders" and isinstance(value, dict):
+            return {inner: changed(f"capture.shaders.{inner}", each) for inner, each in value.items()}
+        if dotted_key == "capture.file" or dotted_key.startswith("capture.shaders."):
+            return change(value) if isinstance(value, str) and value else value
         if "defines" in (*tables, key):
             return value
         if isinstance(value, list | tuple):

@@ -13,6 +13,7 @@ from ..formats.model import Progress
 from ..resources import shipped_folder
 from ..user_shaders.files import FILE_KEYS, SHADER_SUFFIXES, stages_in
 from .camera import eye_and_target
+from .capture_settings import ALIASES, TABLES_THAT_APPLY
 from .scene import Scene, build_scene, changed_table
 from .scene_file import read_scene
 from .shadertoy import scene_of_export
@@ -59,9 +60,13 @@ def load(
     progress: Progress = lambda _: None,
     changes: Mapping[str, object] | None = None,
 ) -> Scene:
-    """Open a model file, a scene file, a shader, an export or a built-in scene; with no source, the default scene."""
+    """Open a model file, a scene file, a shader, an export, a capture or a built-in scene, or else the default."""
     changes = changes or {}
-    return _opened(DEFAULT_SCENE if source is None else os.fspath(source), progress, changes).updated(changes)
+    scene = _opened(DEFAULT_SCENE if source is None else os.fspath(source), progress, changes)
+    for key in changes if scene.capture.file else ():
+        if key.partition(".")[0] not in TABLES_THAT_APPLY and key not in ALIASES:
+            raise RastertwinError(f"{key} does not bear on a capture, whose own settings are those of [capture]")
+    return scene.updated(changes)
 
 
 def early_changes(changes: Mapping[str, object]) -> dict[str, object]:
@@ -81,6 +86,8 @@ def _opened(name: str, progress: Progress, changes: Mapping[str, object]) -> Sce
             raise RastertwinError(f"{name}: no such file or built-in scene: {hint}")
     if path.suffix.lower() == ".toml":
         return read_scene(path, progress, early)
+    if path.suffix.lower() == ".rtcap":
+        return build_scene(changed_table({"capture": {"file": name}}, early), progress=progress)
     if path.suffix.lower() == ".json":
         return build_scene(changed_table(scene_of_export(path), early), progress=progress)
     if path.suffix.lower() in SHADER_SUFFIXES:

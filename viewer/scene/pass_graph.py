@@ -231,6 +231,8 @@ def graph_of(scene: "Scene") -> PassGraph:
 
 def shown_image(scene: "Scene") -> str:
     """Name the image that both paths show and compare."""
+    if scene.captured:
+        return scene.captured.shown_image
     graph, name = graph_of(scene), scene.inspect.image
     if not name:
         return graph.finished
@@ -238,3 +240,12 @@ def shown_image(scene: "Scene") -> str:
         hint = suggestion(name, graph.makers) or f": the images are {', '.join(graph.makers)}"
         raise RastertwinError(f"inspect.image: there is no image '{name}'{hint}")
     return image
+
+
+def finished_image(scene: "Scene") -> str:
+    """Name the image that is shown unless another is inspected."""
+    return scene.captured.frame.finished if scene.captured else graph_of(scene).finished
+
+
+def has_image(scene: "Scene", name: str) -> bool:
+    return name in (scene.captured.frame.makers if scene.captured else graph_of(scene).makers)

@@ -5,7 +5,7 @@ from typing import Literal
 from .values import Changes, Flag, FreeTable, Index, Number, Point, Section, Text, setting
 
 PipelineSpace = Literal["world", "eye", "clip", "ndc", "window"]
-PathName = Literal["gpu", "cpu", "ray"]
+PathName = Literal["gpu", "cpu", "ray", "program"]
 
 
 class Observer(Section):
@@ -21,7 +21,9 @@ class Observer(Section):
 
 
 class WindowSettings(Section):
-    paths: tuple[PathName, PathName] | None = setting(None, "What the two panes show. Unset, gpu and cpu.")
+    paths: tuple[PathName, PathName] | None = setting(
+        None, "What the two panes show. Unset, gpu and cpu; for a capture, program and cpu."
+    )
     versus: Changes = setting(FreeTable(), 'Changes for the second pane alone, as { "render.shading" = "gouraud" }.')
     controls: tuple[Text, ...] = setting((), "Keys whose controls come first, after those that the description names.")
     observer: Flag = setting(False, "Show the observer's view in place of the first picture.")

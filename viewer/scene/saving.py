@@ -10,6 +10,7 @@ from ..errors import RastertwinError
 from ..formats.encodings import rewritten, text_of
 from ..output import write_files
 from ..user_shaders.files import FILE_KEYS, is_example, path_of
+from .capture_settings import TABLES_THAT_APPLY
 from .file_format import VERSION, with_paths
 from .patterns import PATTERNS
 
@@ -94,6 +95,9 @@ def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | No
 
     `replacing` is the scene that the file holds and its content, whose comments, layout and encoding are then kept.
     """
+    if scene.captured and file.suffix.lower() == ".rtcap":
+        write_files(file.parent, {file.name: (content := capture_content(scene))})
+        return content
     if file.suffix.lower() != ".toml":
         raise RastertwinError(f"cannot write {file}: the name of a scene file ends in .toml")
     # A scene file cannot name a folder outside its own, so what is included from one is copied beside it.
@@ -115,6 +119,29 @@ def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | No
             content = text.encode()
     write_files(file.parent, {file.name: content, **texts}, scene.arrangement.assets.files)
     return content
+
+
+def capture_content(scene: "Scene") -> bytes:
+    """Give the file of a scene's capture. It has the frame as the program drew it, without the scene's changes."""
+    from ..captures.file import capture_bytes
+
+    assert scene.captured
+    return capture_bytes(scene.captured.frame.capture)
+
+
+def scene_files(scene: "Scene", name: str, folder: Path) -> dict[str, bytes]:
+    """Give a scene file that draws the same picture anywhere, with copies of the shaders, which are being edited."""
+    assets, under = scene.arrangement.assets, "shaders" if name == "scene" else f"{name}-shaders"
+    if not scene.captured:
+        copies = shader_copies(scene, under)
+        files = {copies[path]: text.encode() for path, text in assets.shader_files.items()}
+        return files | {f"{name}.toml": scene_text(scene, folder, copies).encode()}
+    edited = scene.captured.programs.edited
+    files = {f"{under}/{shader}": assets.shader_files[path].encode() for shader, path in edited.items()}
+    table = scene.model_dump(mode="json", by_alias=True, exclude_none=True, include={"version", *TABLES_THAT_APPLY})
+    table["rules"] = scene.all_rules.model_dump(mode="json")
+    table["capture"] |= {"file": "frame.rtcap", "shaders": {shader: f"{under}/{shader}" for shader in edited}}
+    return files | {"frame.rtcap": capture_content(scene), f"{name}.toml": _as_toml(table).encode()}
 
 
 def keys_with_full_paths(scene: "Scene") -> Table:

@@ -16,6 +16,7 @@ from ..formats.model import Progress
 from ..wording import counted
 from .arrangement import Arrangement, Contents, Item
 from .assets import Assets
+from .capture_settings import ALIASES, CaptureSettings
 from .figures import Canvas, Figure
 from .objects import Object
 from .pass_graph import PassGraph, graph_of, shown_image
@@ -28,6 +29,7 @@ from .values import AS_FREE_TABLE, Color, Flag, FreeTable, Section, Text, settin
 
 if TYPE_CHECKING:
     from ..user_shaders.programs import LinkedShaders
+    from .captured import Captured
 
 DEFAULT_SIZE = (960, 720)
 DEFAULT_LIGHTS = (
@@ -62,6 +64,7 @@ class Scene(Section):
     ray: Ray = Ray()
     canvas: Canvas = Canvas()
     shader: Shader = setting(Shader(), "Shaders for every object. With no object, they fill the picture.")
+    capture: CaptureSettings = setting(CaptureSettings(), "A frame of a program, and the changes to draw it with.")
     observer: Observer | None = setting(None, "If it is given, the picture looks at the pipeline from outside.")
     window: WindowSettings = setting(WindowSettings(), "How the window opens the scene. No other command reads it.")
     lights: tuple[Light, ...] = setting(
@@ -89,9 +92,16 @@ class Scene(Section):
     def _check(self) -> Self:
         if len(self.lights) > MAX_LIGHTS:
             raise ValueError(f"has {len(self.lights)} lights, but the pipeline takes at most {MAX_LIGHTS}")
+        if self.capture.file and (
+            self.objects or self.figures or self.passes or self.post or self.shader.names_a_stage
+        ):
+            raise ValueError("is a capture, so it can have no objects, figures, passes or shaders of its own")
         return self
 
     def __repr__(self) -> str:
+        if self.captured:
+            tables = self.captured.tables
+            return f"<Frame {tables.frame} of {tables.program}, with {counted(len(self.captured.frame.draws), 'draw')}>"
         primitives = sum(len(item.part.mesh.indices) for item in self.arrangement.subjects)
         counts = {"figure": len(self.figures)} if self.is_flat else {"object": len(self.objects)}
         if self.objects:
@@ -108,7 +118,29 @@ class Scene(Section):
         shader = self.shader
         images = (*(name for figure in self.figures for name in figure.images), *shader.images)
         compiled = (shader.recipe(), shader.defines, shader.include, shader.enabled)
-        return Contents(self.objects, self.floor, images, compiled, self.passes, self.post, self.drafts)
+        capture = (self.capture.file, self.capture.shaders) if self.capture.file else None
+        return Contents(self.objects, self.floor, images, compiled, self.passes, self.post, self.drafts, capture)
+
+    @property
+    def captured(self) -> "Captured | None":
+        """The frame of a program that this scene is, if it is one."""
+        if not self.capture.file or not (loaded := self.arrangement.capture):
+            return None
+        from .captured import Captured
+
+        return self.arrangement.remember(
+            "captured", (self.capture, self.inspect, table_of(self.rules)), lambda: Captured(self, loaded)
+        )
+
+    @property
+    def own_size(self) -> tuple[int, int] | None:
+        """The size of its picture, if it has one."""
+        return self.size or (self.captured.size if self.captured else None)
+
+    @property
+    def all_rules(self) -> Rules:
+        """Its rules. A capture has those of its program's driver, where the scene gives none."""
+        return self.captured.rules if self.captured else self.rules
 
     @property
     def fills_picture(self) -> bool:
@@ -131,7 +163,7 @@ class Scene(Section):
         """Whether more is drawn or read than the ordinary picture, or that is inspected as an image."""
         if self.observer:
             return False
-        if self.inspect.image:
+        if self.inspect.image or self.capture.file:
             return True
         if not (self.passes or self.has_user_shaders):
             return False
@@ -154,7 +186,7 @@ class Scene(Section):
     @property
     def takes_mouse(self) -> bool:
         """Whether a drag goes to its shaders, since it has no camera to orbit."""
-        return self.has_user_shaders and not self.objects and not self.figures
+        return self.has_user_shaders and not (self.objects or self.figures or self.capture.file)
 
     @property
     def graph(self) -> PassGraph:
@@ -162,7 +194,7 @@ class Scene(Section):
 
     @property
     def has_user_shaders(self) -> bool:
-        return bool(self.arrangement.shaders)
+        return bool(self.arrangement.shaders or (self.captured and self.captured.tables.programs))
 
     @property
     def is_flat(self) -> bool:
@@ -186,7 +218,7 @@ class Scene(Section):
     @property
     def has_camera(self) -> bool:
         """Whether there is a view to orbit, as there is not of 2D figures or of a shader alone."""
-        return not (self.is_flat or self.fills_picture or (self.passes and not self.objects))
+        return not (self.is_flat or self.fills_picture or self.capture.file or (self.passes and not self.objects))
 
     @property
     def arrangement(self) -> Arrangement:
@@ -200,6 +232,8 @@ class Scene(Section):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was left out of the model files, and what a shader asks for in vain."""
+        if self.captured:
+            return self.captured.warnings
         if not self.has_user_shaders and all(each.instances == 1 for each in self.objects):
             return self.arrangement.warnings
         from .shader_warnings import shader_warnings
@@ -227,7 +261,7 @@ class Scene(Section):
         return build_scene(changed_table(self, changes), self._arrangement) if changes else self
 
     def save(self, file: str | os.PathLike[str]) -> None:
-        """Write a scene file. It names the models and the textures rather than copying them."""
+        """Write a scene file, which names the models and the textures. A capture can be saved as a .rtcap too."""
         from .saving import save_scene
 
         save_scene(self, Path(file))
@@ -236,8 +270,9 @@ class Scene(Section):
 def changed_table(scene: Scene | Mapping[str, object], changes: Mapping[str, object]) -> object:
     """The keys of a scene with some of them changed, which `build_scene` has yet to check."""
     table: object = scene
+    aliases = ALIASES if isinstance(scene, Scene) and scene.capture.file else {}
     for key, value in changes.items():
-        table = _with_value(table, Scene, [], _steps(key), plain(value))
+        table = _with_value(table, Scene, [], _steps(aliases.get(key, key)), plain(value))
     return table
 
 
@@ -250,7 +285,9 @@ def build_scene(table: object, earlier: Arrangement | None = None, progress: Pro
     if earlier is None or earlier.contents != scene.contents:
         earlier = Arrangement(scene.contents, scene.shader, Assets(earlier.assets if earlier else None, progress))
     scene._arrangement = earlier
-    if scene.has_passes:
+    if scene.captured:
+        scene.captured.check()
+    elif scene.has_passes:
         shown_image(scene)  # which refuses an image that there is none of
     return scene
 

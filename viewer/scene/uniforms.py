@@ -63,7 +63,7 @@ def as_words(value: object, kind: Basic) -> Array:
     return -(numbers.ravel() != 0).astype(np.int32) if kind.scalar == "bool" else whole.astype(np.int32)
 
 
-def checked_words(value: object, uniform: Uniform, kind: Basic) -> Array:
+def checked_words(value: object, uniform: Uniform, kind: Basic, table: str = "shader") -> Array:
     """Pack a value that a user has given, which has to be of the uniform's own shape."""
     shape = (kind.rows, kind.columns) if kind.columns > 1 else (kind.rows,) * (kind.rows > 1)
     try:
@@ -75,7 +75,7 @@ def checked_words(value: object, uniform: Uniform, kind: Basic) -> Array:
     if numbers.shape != shape or not is_whole or not np.isfinite(numbers).all():
         wanted = f"{kind.rows} rows of {kind.columns}" if kind.columns > 1 else str(kind.size)
         noun = ("number" if kind.scalar == "float" else "whole number") + ("s" if kind.size > 1 else "")
-        raise RastertwinError(f"shader.uniforms.{uniform.name}: it is {kind.name}, and needs {wanted} {noun}")
+        raise RastertwinError(f"{table}.uniforms.{uniform.name}: it is {kind.name}, and needs {wanted} {noun}")
     return as_words(numbers, kind)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import RastertwinError
 from .arrangement import Arrangement
 from .assets import Assets
+from .capture_settings import ALIASES
 from .scene import Scene, build_scene, changed_table, plain
 
 UNSET = ""  # TOML has no None
@@ -53,7 +54,7 @@ def versus_of(scene: Scene, changes: Mapping[str, object], earlier: Versus | Non
 
 def _shown(scene: Scene, key: str) -> str:
     try:
-        value = scene.value(key.replace("*", "0"))
+        value = scene.value(ALIASES.get(key, key) if scene.capture.file else key.replace("*", "0"))
     except (LookupError, ValueError, AttributeError):  # such as a light that only the other scene has
         value = None
     if value is None or isinstance(value, str):

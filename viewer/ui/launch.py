@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..output import DEFAULT_FOLDER
 from ..rendering.picture import Picture, Size
+
+if TYPE_CHECKING:
+    from ..captures.running import Request
 
 
 class NoWindowError(Exception):
@@ -23,3 +27,4 @@ class Launch:
     tolerance: int = 2
     driver_rules: bool | None = None  # take all the driver's rules, or none, or those that the scene leaves out
     stages: Path | None = None
+    program: "Request | None" = None  # that the source has just been captured from, and can be again

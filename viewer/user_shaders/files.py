@@ -67,8 +67,14 @@ def post_named(name: str) -> str:
 
 def file_on_disk(path: Path) -> Path:
     """Give the file that holds a shader. For a tab of a Shadertoy export, that is the export."""
-    tab = export_and_tab(path)
+    tab = export_and_tab(path) or capture_and_shader(path)
     return tab[0] if tab else path
+
+
+def capture_and_shader(path: Path) -> tuple[Path, str] | None:
+    """Take a name such as `game.rtcap#program3.frag` apart."""
+    found = re.fullmatch(r"(.*\.rtcap)#(program[\d-]+\.\w+)", path.name, re.IGNORECASE | re.DOTALL)
+    return (path.with_name(found[1]), found[2]) if found else None
 
 
 def stages_in(name: str) -> dict[str, str]:

@@ -77,6 +77,14 @@ class UniformLayout:
                 )
         return words
 
+    def taken_over(self, words: Array, other: "UniformLayout") -> Array:
+        """Give the uniforms of another version of the program, as this one lays them out."""
+        taken = self._first_words.copy()
+        for name, uniform in other.uniforms.items():
+            if same := self.uniforms.get(name):
+                taken[same.offset :][: same.type.size] = words[uniform.offset :][: same.type.size]
+        return taken
+
     def check(self, words: object) -> None:
         is_fitting = isinstance(words, np.ndarray) and words.dtype == np.int32 and words.shape == (self.size,)
         require(words is None or is_fitting, "the uniforms of a GLSL program are the words that its `pack` gives")

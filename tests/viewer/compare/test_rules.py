@@ -1,6 +1,5 @@
 """A driver's rules: what each means, how they are measured, and whose win."""
 
-from cpu_pipeline.classic.texture import Filter
 import json
 import math
 
@@ -12,6 +11,7 @@ from hypothesis import strategies as st
 import viewer
 from cpu_pipeline import DepthFormat, Draw, Frame, Layer, Material, Mesh, Pass, Rules, State, Surface, Texture, textbook
 from cpu_pipeline.classic.surface import Shading
+from cpu_pipeline.classic.texture import Filter
 from cpu_pipeline.commands.rules import FootprintMeasure, Logarithm
 from tests.helpers import SOFTPIPE, needs_mesa, python, report_on
 from viewer.compare.causes import Cause

@@ -2,8 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 from cpu_pipeline import Frame
 from cpu_pipeline.classic.frame import DrawList
@@ -30,6 +29,7 @@ from ...scene.pass_graph import ImageRead, Node, Size, shown_image
 from ...scene.user_pass import KEYBOARD, SCENE, depth_name
 from ..linear_light import working_color
 from ..plan import plan
+from ..planned_pass import NOTHING, PlannedPass
 from ..user_shaders.draws import probed_shaders
 from ..user_shaders.dressing import Dressing
 from ..user_shaders.textures import FILTERS, WRAPS
@@ -37,29 +37,7 @@ from ..user_shaders.uniforms import with_uniforms
 from .draws import frame_of_pass
 from .images import FrameImages, keyboard_image
 
-NOTHING = (0.0, 0.0, 0.0, 0.0)
 PROBED = "the shader's values"  # the image of a pass that is drawn once more, to look into its shader
-
-
-@dataclass(frozen=True, eq=False)
-class PlannedPass:
-    """A pass, one face of a cube, or the ordinary picture with its shadows. It changes nothing that it reads."""
-
-    name: str
-    commands: tuple[Command, ...]
-    framebuffer: Framebuffer
-    drawn: dict[str, Slice]  # where the commands leave each image
-    finishing: tuple[Command, ...] = ()  # these make copies and mip levels, for those who read the images
-    results: tuple[Image, ...] = ()  # what later passes read
-    skips_clear: bool = False
-
-    @property
-    def with_clear(self) -> "PlannedPass":
-        """The same pass for a pixel's history, which would otherwise begin with what the last run has left."""
-        if not self.skips_clear:
-            return self
-        clearing = RenderPass(self.framebuffer, clears=Clears((NOTHING,) * len(self.framebuffer.colors)))
-        return dataclasses.replace(self, commands=(clearing, *self.commands))
 
 
 class FramePlan:
@@ -88,7 +66,7 @@ class FramePlan:
         images = [self._images.at(name, -1) for name in self.scene.graph.kept] if self.frame == 0 else []
         return tuple(command for image in images for command in _clearing(image))
 
-    def commands_of(self, passes: list[PlannedPass]) -> tuple[Command, ...]:
+    def commands_of(self, passes: Sequence[PlannedPass]) -> tuple[Command, ...]:
         return tuple(command for each in passes for command in (*each.commands, *each.finishing))
 
     @property

@@ -110,10 +110,9 @@ def _draw_history(history: History, chosen: int) -> int:
     if not events or len(others) > MOST_EVENTS:
         theme.text("`rastertwin pixel` lists the rest." if events else "No primitive touches this pixel.", theme.DIM)
     imgui.separator_text("What the buffers hold")
-    for title, stored in (("OpenGL", history.gpu), ("CPU", history.cpu)):
-        if stored:
-            theme.swatch(stored.color, f"{title}: depth {stored.depth:.7f}, stencil {stored.stencil}")
-        if stored and stored.value:
+    for title, stored in history.stored.items():
+        theme.swatch(stored.color, f"{title}: depth {stored.depth:.7f}, stencil {stored.stencil}")
+        if stored.value:
             theme.text(f"value {pixel_text.exact_numbers(stored.value)}", mono=True)
     if history.rays:
         imgui.separator_text("Its tree of rays")

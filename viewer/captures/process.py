@@ -1,0 +1,137 @@
+"""Starts the user's program with the recorder in it, passes its output on, and ends it."""
+
+import codecs
+import collections
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, TextIO
+
+import psutil
+
+from ..errors import RastertwinError, os_reason
+from .recorder import protocol
+
+STARTUP_FOLDER = Path(__file__).parent / "recorder" / "startup"
+KEPT_CHUNKS, MOST_TAIL_LINES, LONGEST_TAIL_LINE = 64, 12, 300
+DRAINING_SECONDS = 2
+
+
+def default_python() -> str:
+    """Give the Python of the active virtual environment, or else our own."""
+    if environment := os.environ.get("VIRTUAL_ENV"):
+        python = Path(environment, "Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+        if python.is_file():
+            return str(python)
+    return sys.executable
+
+
+def full_command(command: Sequence[str]) -> list[str]:
+    """Put a Python before a script or a `-m`."""
+    if not command:
+        raise RastertwinError("name a program to capture, such as game.py")
+    first = command[0]
+    if Path(first).suffix.lower() in (".py", ".pyw"):
+        if not os.path.isfile(first):  # noqa: PTH113  (never raises)
+            raise RastertwinError(f"{first}: no such file")
+        return [default_python(), *command]
+    if first == "-m":
+        return [default_python(), *command]
+    if first in ("python", "python3") and not shutil.which(first):  # many systems have only one of the two names
+        return [default_python(), *command[1:]]
+    return [shutil.which(first) or first, *command[1:]]
+
+
+def program_name(command: Sequence[str]) -> str:
+    """Name a program after its script or its module, with no folders."""
+    scripts = [each for each in command if each.lower().endswith((".py", ".pyw"))]
+    module = command[command.index("-m") + 1 :][:1] if "-m" in command else []
+    name = next(iter([*module, *scripts]), command[0]).replace("\\", "/").rpartition("/")[2]
+    return name.encode(errors="replace").decode()[:200]
+
+
+class Process:
+    def __init__(self, command: Sequence[str], folder: Path, *, has_input: bool) -> None:
+        search = os.pathsep.join(filter(None, [str(STARTUP_FOLDER), os.environ.get("PYTHONPATH")]))
+        # PyOpenGL 4 has a compiled layer, which would go around the hooks.
+        ours = {protocol.FOLDER_VARIABLE: str(folder), "PYTHONPATH": search, "PYOPENGL_DISPATCH": "ctypes"}
+        try:
+            self._child = subprocess.Popen(
+                full_command(command),
+                stdin=None if has_input else subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=os.environ | ours,
+            )
+        except OSError as error:
+            raise RastertwinError(f"{command[0]}: {os_reason(error)}") from None
+        except ValueError:
+            raise RastertwinError("a command cannot have a zero byte in it") from None
+        self._family: list[psutil.Process] = []  # unlike a bare id, each of these notices if its id is used again
+        self._recorded: psutil.Process | None = None
+        self._chunks: collections.deque[str] = collections.deque(maxlen=KEPT_CHUNKS)
+        pairs = ((self._child.stdout, sys.stdout), (self._child.stderr, sys.stderr))
+        self._readers = [threading.Thread(target=self._pass_on, args=pair, daemon=True) for pair in pairs]
+        for reader in self._readers:
+            reader.start()
+
+    def _pass_on(self, pipe: IO[bytes], stream: TextIO) -> None:
+        decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
+        with pipe:
+            while chunk := os.read(pipe.fileno(), 2**16):
+                self._chunks.append(text := decoder.decode(chunk))
+                with contextlib.suppress(OSError, ValueError):  # the program goes on even if nobody reads us
+                    if hasattr(stream, "buffer"):
+                        stream.buffer.write(chunk)
+                    else:
+                        stream.write(text)
+                    stream.flush()
+
+    @property
+    def tail(self) -> list[str]:
+        """The last lines of its output."""
+        lines = [line for line in "".join(list(self._chunks)).splitlines() if line.strip()]
+        return [line[:LONGEST_TAIL_LINE] for line in lines[-MOST_TAIL_LINES:]]
+
+    @property
+    def status(self) -> int | None:
+        return self._child.poll()
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether all of it has. A script may start the real program and end, but that one still holds the pipes."""
+        return self.status is not None and not any(each.is_alive() for each in self._readers)
+
+    def note_recorded(self, process_id: int) -> None:
+        with contextlib.suppress(psutil.Error):
+            self._recorded = psutil.Process(process_id)
+
+    def interrupt(self) -> bool:
+        """Ask the recorder to save the picture and to end. False if this system cannot."""
+        if sys.platform != "win32" and self._recorded:
+            with contextlib.suppress(psutil.Error):
+                self._recorded.send_signal(signal.SIGVTALRM)
+                return True
+        return False
+
+    def note_family(self) -> None:
+        """Note the processes that it has started, before it ends and they lose their parent."""
+        with contextlib.suppress(psutil.Error, OSError):
+            if self.status is None:
+                self._family = list({*self._family, *psutil.Process(self._child.pid).children(recursive=True)})
+
+    def end(self) -> None:
+        self.note_family()
+        self._child.kill()
+        for process in filter(None, (*self._family, self._recorded)):
+            with contextlib.suppress(psutil.Error, OSError):
+                process.kill()
+        self._child.wait()
+        for reader in self._readers:
+            reader.join(DRAINING_SECONDS)

@@ -1,0 +1,44 @@
+"""Finds the line of the user's own code that has led to a call."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import os
+from typing import NamedTuple
+
+RECORDER = os.path.dirname(__file__)
+STANDARD_LIBRARY = os.path.dirname(os.__file__)
+INSTALLED = {"site-packages", "dist-packages"}
+OPENGL_LIBRARIES = {"OpenGL", "moderngl", "_moderngl.py", "moderngl_window", "pyglet", "glfw", "pygame"}
+# The lower a file's rank, the likelier it is the user's.
+USERS, OTHER_PACKAGE, LIBRARY = range(3)
+
+
+class Place(NamedTuple):
+    file: str  # with no folders
+    line: int
+
+
+@functools.cache
+def _rank_of(path: str) -> int:
+    parts = set(path.replace("\\", "/").split("/"))
+    if parts & INSTALLED:
+        return LIBRARY if parts & OPENGL_LIBRARIES else OTHER_PACKAGE
+    return LIBRARY if path.startswith((RECORDER, STANDARD_LIBRARY, "<frozen")) else USERS
+
+
+@functools.cache
+def _name_of(path: str) -> str:
+    return path.replace("\\", "/").rpartition("/")[2].encode(errors="replace").decode()
+
+
+def caller() -> Place:
+    """Give the innermost line that is the user's. If the whole program is an installed package, that will do."""
+    frame, place, best_rank = inspect.currentframe(), Place("", 0), LIBRARY
+    while frame and best_rank != USERS:
+        path = frame.f_code.co_filename
+        if _rank_of(path) < best_rank:
+            place, best_rank = Place(_name_of(path), frame.f_lineno or 0), _rank_of(path)
+        frame = frame.f_back
+    return place

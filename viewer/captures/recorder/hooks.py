@@ -1,0 +1,189 @@
+"""Makes the C functions that stand in for the driver's, and that record a call before they pass it on."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import re
+import threading
+from collections.abc import Callable
+
+from .callers import caller
+from .draws import FIXED_FUNCTION, Afterwards, Draws
+from .driver import Driver, Unsupported, current_driver
+from .frames import Frames
+from .functions import CONTEXT_CHANGES, CONTEXT_ENDS, RECORDED, RESULTS, SWAPS, UNSUPPORTED, Recorder
+from .images import WINDOW, ImageKey
+from .pointers import FunctionType, pointer_of
+from .recording import Call, Recording
+from .vertices import DRAWS
+from .words import ERRORS
+
+TYPES: dict[str, type | None] = {
+    "": None,
+    "i": ctypes.c_int,
+    "b": ctypes.c_ubyte,
+    "f": ctypes.c_float,
+    "d": ctypes.c_double,
+    "z": ctypes.c_ssize_t,
+    "p": ctypes.c_size_t,
+}
+Real = Callable[..., object]
+Wrapper = Callable[[str, Real], Real]  # given a function's name and the function, it gives what stands in for that
+
+
+class Hooks:
+    def __init__(self, frames: Frames) -> None:
+        self._frames, self._draws = frames, Draws()
+        self._callbacks: dict[tuple[str, int], object] = {}  # they have to live as long as the program
+        self._our_addresses: set[int] = set()
+        self._thread = threading.local()  # its `deafness` is above 0 while the driver would not answer questions
+        self._functions: dict[str, tuple[str, str, Wrapper]] = {}
+        self._declare_commands()
+        self._declare_others()
+
+    def _declare(self, name: str, signature: str, wrapper: Wrapper, result: str = "") -> None:
+        self._functions[name] = signature, result, wrapper
+
+    def _declare_commands(self) -> None:
+        for name, (signature, _) in DRAWS.items():
+            self._declare(name, signature, functools.partial(self._recorded, self._draws.draw))
+        for name, (signature, record) in RECORDED.items():
+            self._declare(name, signature, functools.partial(self._recorded, record), RESULTS.get(name, ""))
+        for name, (signature, what) in UNSUPPORTED.items():
+            record = functools.partial(self._draws.unsupported, what=what)
+            self._declare(name, signature, functools.partial(self._recorded, record))
+
+    def _declare_others(self) -> None:
+        frames, draws = self._frames, self._draws
+        for name, (signature, result) in SWAPS.items():
+            self._declare(name, signature, _before(frames.end_frame), result)
+        for name, (signature, result) in CONTEXT_CHANGES.items():
+            self._declare(name, signature, _before(self._change_context), result)
+        for name, (signature, result) in CONTEXT_ENDS.items():
+            self._declare(name, signature, _before(lambda: frames.leave_context(is_destroyed=True)), result)
+        self._declare("glFlush", "", _before(frames.flush))
+        self._declare("glFinish", "", _before(frames.flush))
+        self._declare("glutMainLoop", "", _before(frames.note_event_loop))
+        self._declare("glfwPollEvents", "", _before(frames.note_polling))
+        self._declare("glfwWaitEvents", "", _before(lambda: frames.note_polling(may_block=True)))
+        self._declare("glLinkProgram", "i", self._linking)
+        self._declare("glBeginTransformFeedback", "i", _before(lambda: setattr(draws, "feedback_draws", 0)))
+        self._declare("glEndTransformFeedback", "", _before(lambda: setattr(draws, "feedback_draws", None)))
+        self._declare("glBeginConditionalRender", "ii", _before(lambda: setattr(draws, "is_conditional", True)))
+        self._declare("glEndConditionalRender", "", _before(lambda: setattr(draws, "is_conditional", False)))
+        # Between these pairs, the recorder's own calls would be errors, or would go into the program's display list.
+        self._declare("glBegin", "i", self._beginning)
+        self._declare("glNewList", "ii", _before(lambda: self._deafen(1)))
+        self._declare("glEnd", "", _before(lambda: self._deafen(-1)))
+        self._declare("glEndList", "", _before(lambda: self._deafen(-1)))
+
+    def address_for(self, name: str, address: int) -> int:
+        """Give the address that the program should call in place of a function's own."""
+        name = re.sub(r"(ARB|EXT)$", "", name) if "Texture" not in name and "Named" not in name else name
+        if name not in self._functions or not address or address in self._our_addresses:
+            return address
+        if (name, address) not in self._callbacks:
+            signature, result, wrapper = self._functions[name]
+            prototype = FunctionType(TYPES[result], *(TYPES[letter] for letter in signature))  # type: ignore[arg-type]
+            self._callbacks[name, address] = prototype(wrapper(name, prototype(address)))
+        ours = pointer_of(self._callbacks[name, address]).value or 0
+        self._our_addresses.add(ours)
+        return ours
+
+    def redirect(self, name: object, function: object) -> None:
+        """Hook a function of ctypes in place, so that it keeps the argument types and the checks of its library."""
+        if isinstance(name, str) and isinstance(function, ctypes._CFuncPtr):  # type: ignore[attr-defined]
+            pointer = pointer_of(function)
+            pointer.value = self.address_for(name, pointer.value or 0)
+
+    def _change_context(self) -> None:
+        self._frames.note_context()
+        self._frames.leave_context()
+
+    def _deafen(self, step: int) -> None:
+        self._thread.deafness = max(getattr(self._thread, "deafness", 0) + step, 0)
+
+    def _driver(self) -> Driver | None:
+        return None if getattr(self._thread, "deafness", 0) else current_driver()
+
+    def _recorded(self, record: Recorder, name: str, real: Real) -> Real:
+        frames = self._frames
+
+        def hook(*arguments: int) -> object:
+            if frames.is_recording and (gl := self._driver()):
+                with frames.lock:
+                    return self._record(record, Call(gl, name, arguments, caller()), real)
+            return real(*arguments)
+
+        return hook
+
+    def _record(self, record: Recorder, call: Call, real: Real) -> object:
+        gl, afterwards = call.gl, None
+        errors = gl.take_errors()
+        with gl.silenced():
+            if recording := self._frames.recording_for(gl):
+                afterwards = self._begin(record, recording, call)
+        gl.take_errors()
+        result = real(*call.arguments)
+        raised = gl.take_errors()
+        if recording and afterwards:
+            with gl.silenced():
+                try:
+                    afterwards(ERRORS.get(raised[0], "an error") if raised else None)
+                except Exception as error:
+                    self._draws.unsupported(recording, call, _reason(error))(None)
+            gl.take_errors()
+        gl.raise_errors(errors + raised)
+        return result
+
+    def _begin(self, record: Recorder, recording: Recording, call: Call) -> Afterwards | None:
+        """An exception must not get out of a callback, where ctypes would drop it, and the program's call with it."""
+        try:
+            is_new_window = not recording.resources.known_image(call.gl, ImageKey(WINDOW, 0))
+            afterwards = record(recording, call)
+            window = recording.resources.known_image(call.gl, ImageKey(WINDOW, 0))
+            if call.function == "glClear" and is_new_window and window and window.is_overwritten:
+                self._frames.measure_window(call.gl)
+        except Exception as error:
+            return self._draws.unsupported(recording, call, _reason(error))
+        return afterwards
+
+    def _linking(self, name: str, real: Real) -> Real:
+        def hook(program: int) -> None:
+            real(program)
+            self._frames.note_context()
+            if gl := self._driver():
+                with self._frames.lock, self._frames.unnoticed(gl):
+                    self._draws.note_link(self._frames.recording, Call(gl, name, (program,), caller()))
+
+        return hook
+
+    def _beginning(self, name: str, real: Real) -> Real:
+        record = functools.partial(self._draws.unsupported, what=FIXED_FUNCTION)
+        note = self._recorded(record, name, lambda _topology: None)
+
+        def hook(topology: int) -> None:
+            note(topology)
+            self._deafen(1)
+            real(topology)
+
+        return hook
+
+
+def _before(action: Callable[[], object]) -> Wrapper:
+    def wrapper(_name: str, real: Real) -> Real:
+        def hook(*arguments: int) -> object:
+            try:
+                action()
+            finally:
+                result = real(*arguments)
+            return result
+
+        return hook
+
+    return wrapper
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, Unsupported) else f"something that the recorder failed at ({error!r})"

@@ -1,0 +1,298 @@
+"""The tables of a capture, as its file holds them. A row names a row of another table by its index.
+
+These are the format's one declaration. Whatever is added to them has to have a default, so that old files still open.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, JsonValue
+
+VERSION = 1
+
+Index = Annotated[int, Field(ge=0, lt=2**31)]
+Integer = Annotated[int, Field(ge=-(2**31), lt=2**31)]
+Offset = Annotated[int, Field(ge=0, lt=2**64)]
+Side = Annotated[int, Field(ge=1, le=2**28)]
+Level = Annotated[int, Field(ge=0, lt=32)]
+Byte = Annotated[int, Field(ge=0, le=255)]
+Name = Annotated[str, Field(max_length=2000)]
+Span = tuple[Offset, Offset]  # where some bytes begin in the capture's data, and their length
+Four = tuple[float, float, float, float]
+Box = tuple[Integer, Integer, Integer, Integer]
+Compare = Literal["never", "less", "equal", "lequal", "greater", "notequal", "gequal", "always"]
+Filter = Literal["nearest", "linear"]
+Wrap = Literal["repeat", "clamp", "mirror", "border", "half_border"]
+Operation = Literal["keep", "zero", "replace", "incr_wrap", "decr_wrap", "invert", "incr", "decr"]
+Channels = Annotated[tuple[Annotated[int, Field(ge=0, le=15)], ...], Field(max_length=8)]
+
+
+class Row(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, defer_build=True, ser_json_inf_nan="constants")
+
+
+class BufferRow(Row):
+    name: Integer  # OpenGL's; 0 for an array in the program's own memory
+    content: Span
+
+
+class ImageRow(Row):
+    owner: Literal["texture", "renderbuffer", "window"]
+    name: Integer
+    kind: Name
+    format: Name
+    size: tuple[Side, Side]
+    layers: Side
+    levels: Annotated[int, Field(ge=1, le=32)]
+    samples: Side
+    texels: tuple[Span, ...]  # for each level, as the frame found it; none if the frame begins by clearing it
+    buffer: Index | None
+
+
+class Part(Row):
+    """One layer of one level of an image, or all that level's layers."""
+
+    image: Index
+    level: Level
+    layer: Index | None
+
+
+class TargetRow(Row):
+    colors: Annotated[tuple[Part | None, ...], Field(max_length=8)]
+    depth: Part | None
+    encodes_srgb: bool
+
+
+class ShaderRow(Row):
+    stage: Literal["vertex", "geometry", "fragment"]
+    text: str
+
+
+class ProgramRow(Row):
+    name: Integer
+    file: Name  # with `line`, where it was linked
+    line: Index
+    shaders: Annotated[tuple[ShaderRow, ...], Field(max_length=64)]
+    uniforms: tuple[tuple[Name, Annotated[int, Field(ge=1, le=16)]], ...]  # each with its count of numbers
+    outputs: dict[Name, Index]
+    captured: tuple[tuple[Name, ...], ...]
+
+
+class StencilRow(Row):
+    compare: Compare
+    reference: Byte
+    read_mask: Byte
+    write_mask: Byte
+    operations: tuple[Operation, Operation, Operation]
+
+
+class BlendRow(Row):
+    outputs: Byte  # a bit for each colour that is blended
+    color: tuple[Name, Name, Name]  # the two factors and the equation
+    alpha: tuple[Name, Name, Name]
+    constant: Four
+
+
+class StateRow(Row):
+    """Most of these are as in cpu_pipeline/commands/state.py."""
+
+    viewport: Box
+    depth_range: tuple[float, float]
+    scissor: Box | None
+    cull: Literal["none", "back", "front", "both"]
+    clockwise_front: bool
+    polygon: Literal["fill", "line", "point"]
+    point_size: float
+    line_width: float
+    depth_test: bool
+    depth_compare: Compare
+    depth_write: bool
+    depth_clamp: bool
+    offset_factor: float
+    offset_units: float
+    stencil: tuple[StencilRow, StencilRow] | None  # for front faces and for back faces
+    blend: BlendRow
+    channels: Channels
+    first_vertex_provokes: bool
+    clip_distances: Byte
+    shader_sizes_points: bool
+    sprite_origin_is_lower: bool
+    alpha_to_coverage: bool
+    sample_mask: Byte
+    seamless_cubes: bool
+    discards_primitives: bool
+
+
+class SamplerRow(Row):
+    unit: Integer
+    image: Index | None
+    minify: Filter = "nearest"
+    magnify: Filter = "nearest"
+    between_levels: Filter | None = None
+    wrap: tuple[Wrap, Wrap, Wrap] = ("clamp", "clamp", "clamp")
+    border: Four = (0.0, 0.0, 0.0, 0.0)
+    base_level: Index = 0
+    max_level: Index = 1000
+    min_lod: float = -1000.0
+    max_lod: float = 1000.0
+    lod_bias: float = 0.0
+    swizzle: Name = "rgba"
+    compare: Compare | None = None
+    anisotropy: float = 1.0
+
+
+class AttributeRow(Row):
+    buffer: Index
+    components: Index
+    number: Name
+    offset: Offset
+    stride: Index
+    conversion: Literal["to_float", "normalized", "none"]
+    divisor: Integer
+    is_bgra: bool
+
+
+class ConstantRow(Row):
+    """An attribute whose array is not enabled."""
+
+    constant: Four
+
+
+class IndicesRow(Row):
+    buffer: Index
+    offset: Offset
+    number: Literal["u1", "u2", "u4"]
+    restart: Annotated[int, Field(ge=0, lt=2**32)] | None
+
+
+class VerticesRow(Row):
+    count: Offset
+    first: Annotated[int, Field(ge=-(2**31), lt=2**32)]
+    instances: Offset
+    indices: IndicesRow | None = None
+    attributes: dict[Name, AttributeRow | ConstantRow]
+
+
+class RangeRow(Row):
+    buffer: Index
+    offset: Integer
+    length: Integer | None
+
+
+class NewBytes(Row):
+    buffer: Index
+    offset: Index
+    content: Span
+
+
+class NewTexels(Row):
+    image: Index
+    level: Level
+    origin: tuple[Index, Index, Index]
+    size: tuple[Side, Side, Side]
+    texels: Span
+
+
+class CommandRow(Row):
+    call: Name  # OpenGL's function
+    file: Name
+    line: Index
+    error: Name | None = None  # with one, the driver has ignored the call
+    changes: tuple[NewBytes | NewTexels, ...] = ()  # what uploads have put into the buffers and images that it uses
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}:{self.line}" if self.file else self.call
+
+
+class DrawRow(CommandRow):
+    kind: Literal["draw"]
+    target: Index
+    state: Index
+    program: Index
+    topology: Name
+    vertices: Index
+    uniforms: Span  # four bytes for each number that its program lists
+    samplers: dict[Name, Index]
+    blocks: dict[Name, RangeRow | None]
+    feedback: tuple[RangeRow | None, ...] = ()
+
+
+class ClearRow(CommandRow):
+    kind: Literal["clear"]
+    target: Index
+    colors: tuple[Four | None, ...]
+    channels: Channels
+    depth: float | None
+    stencil: Byte | None
+    stencil_mask: Byte
+    scissor: Box | None
+
+
+class CopyRow(CommandRow):
+    kind: Literal["copy"]
+    copies: Annotated[tuple[tuple[Part, Part], ...], Field(max_length=9)]  # each from a source to a target
+    source_corners: Box
+    target_corners: Box
+    filtering: Filter
+    scissor: Box | None
+    converts_srgb: bool
+    copies_stencil: bool
+
+
+class MipsRow(CommandRow):
+    kind: Literal["mips"]
+    image: Index
+    base_level: Level
+    levels: Annotated[int, Field(ge=1, le=32)]  # that the image has afterwards
+
+
+class UploadRow(CommandRow):
+    """Its bytes go with the first command that uses them."""
+
+    kind: Literal["upload"]
+    what: Name
+
+
+class UnsupportedRow(CommandRow):
+    kind: Literal["unsupported"]
+    what: Name
+    target: Index
+
+
+AnyCommand = DrawRow | ClearRow | CopyRow | MipsRow | UploadRow | UnsupportedRow
+
+
+class ResultRow(Row):
+    part: Part
+    texels: Span
+
+
+class PassRow(Row):
+    end: Index  # the number of commands up to its end
+    results: tuple[ResultRow, ...]  # the images as the program's own driver left them
+
+
+class WindowRow(Row):
+    is_upside_down: bool = False
+    has_other_ties: bool = False
+
+
+class Tables(Row):
+    version: Literal[1]
+    program: Name  # its file's name
+    frame: Index
+    is_whole: bool  # otherwise the program ended in the middle of it
+    renderer: Name = ""
+    opengl: Name = ""
+    rules: dict[str, JsonValue] = Field(default_factory=dict)  # the keys of a scene's [rules], if they were measured
+    window: WindowRow = Field(default_factory=WindowRow)
+    shown: Part | None = None
+    buffers: tuple[BufferRow, ...] = ()
+    images: tuple[ImageRow, ...] = ()
+    targets: tuple[TargetRow, ...] = ()
+    programs: tuple[ProgramRow, ...] = ()
+    states: tuple[StateRow, ...] = ()
+    samplers: tuple[SamplerRow, ...] = ()
+    vertices: tuple[VerticesRow, ...] = ()
+    commands: tuple[Annotated[AnyCommand, Field(discriminator="kind")], ...] = ()
+    passes: tuple[PassRow, ...] = ()
