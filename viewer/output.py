@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and text in an encoding that can hold it."""
 
 import contextlib
+import functools
 import io
 import itertools
 import os
@@ -9,6 +10,7 @@ import shutil
 import signal
 import stat
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -148,3 +150,13 @@ def unused_folder(parent: Path) -> Path:
     stamp = time.strftime("%Y%m%d-%H%M%S")
     names = itertools.chain([stamp], (f"{stamp}-{count}" for count in itertools.count(2)))
     return next(parent / name for name in names if not os.path.lexists(parent / name))
+
+
+@functools.cache
+def temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    """Give the folder for files that last only as long as this process."""
+    return tempfile.TemporaryDirectory(prefix="rastertwin-", ignore_cleanup_errors=True)
+
+
+def is_temporary(path: Path) -> bool:
+    return bool(temporary_folder.cache_info().currsize) and path.is_relative_to(Path(temporary_folder().name).resolve())

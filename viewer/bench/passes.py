@@ -28,7 +28,9 @@ def passes_against_opengl(bench: Bench, name: str, scene: Scene, size: Size, tar
     drawings: list[Drawing] = []
 
     def turn(index: int) -> tuple[float, float]:
-        moved = _played_on(scene, index) if scene.has_feedback else at_turn(scene, index, name)
+        moved = scene  # a capture has no camera to move
+        if not scene.captured:
+            moved = _played_on(scene, index) if scene.has_feedback else at_turn(scene, index, name)
         start = time.perf_counter()
         drawings[:] = [drawing := paths.drawing(moved, size)]
         planning = time.perf_counter() - start

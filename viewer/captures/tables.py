@@ -71,7 +71,7 @@ class ProgramRow(Row):
     name: Integer
     file: Name  # with `line`, where it was linked
     line: Index
-    shaders: Annotated[tuple[ShaderRow, ...], Field(max_length=64)]
+    shaders: Annotated[tuple[ShaderRow, ...], Field(min_length=1, max_length=64)]
     uniforms: tuple[tuple[Name, Annotated[int, Field(ge=1, le=16)]], ...]  # each with its count of numbers
     outputs: dict[Name, Index]
     captured: tuple[tuple[Name, ...], ...]

@@ -1,6 +1,7 @@
 """Describes a capture's commands in the words of a first course."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,20 @@ EQUATIONS = {"add": "{} + {}", "subtract": "{} - {}", "reverse_subtract": "{1} -
 NUMBERS = {"f2": "half", "f4": "float", "f8": "double", "i1": "byte", "i2": "short", "i4": "int"}
 NUMBERS |= {"u1": "unsigned byte", "u2": "unsigned short", "u4": "unsigned int"}
 WRAPS = {"repeat": "repeats", "clamp": "clamps", "mirror": "mirrors", "border": "has a border", "half_border": "clamps"}
+
+
+class VertexTable(NamedTuple):
+    headings: list[str]
+    inputs: int  # the number of the headings that come before the vertex shader
+    rows: list[list[str]]
+
+    @property
+    def lines(self) -> list[str]:
+        widths = [max(map(len, column)) for column in zip(self.headings, *self.rows, strict=True)]
+        cells = (
+            [cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in (self.headings, *self.rows)
+        )
+        return ["  ".join([*row[: self.inputs], "->", *row[self.inputs :]]).rstrip() for row in cells]
 
 
 def numbers_text(numbers: object) -> str:

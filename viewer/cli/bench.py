@@ -23,6 +23,7 @@ GROUPS = {
     "samples": ("frames", "sample_rows"),
     "shaders": ("shaders", "shader_rows"),
     "passes": ("passes", "pass_rows"),
+    "capture": ("capturing", "capture_rows"),
     "fairness": ("fairness", "fairness_rows"),
     "scaling": ("frames", "scaling_rows"),
     "memory": ("frames", "memory_rows"),
@@ -50,7 +51,8 @@ def _rows(run: "Bench", request: Request, groups: tuple[str, ...]) -> Iterator["
 
     if request.source or request.changes or run.paths.user:
         scene = request.scene()
-        yield from (against_opengl(run, Path(request.source or "default").name, scene, size) for size in run.sizes)
+        sizes = [scene.captured.size] if scene.captured else run.sizes
+        yield from (against_opengl(run, Path(request.source or "default").name, scene, size) for size in sizes)
         return
     for module, function in (GROUPS[name] for name in (GROUPS if "all" in groups else groups)):
         yield from getattr(importlib.import_module(f"..bench.{module}", __package__), function)(run)

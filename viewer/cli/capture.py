@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..errors import RastertwinError
-from ..output import DEFAULT_FOLDER
+from ..output import DEFAULT_FOLDER, temporary_folder
 from . import options
 from .options import Request
 from .progress import Terminal
@@ -32,7 +32,7 @@ def capture(
     """
     from ..captures import running
     from ..captures.file import is_capture
-    from ..compare.capturing import record_to_file, temporary_folder
+    from ..compare.capturing import record_to_file
     from .info import facts_and_lines
 
     if command and command[0].startswith("-") and command[0] != "-m":

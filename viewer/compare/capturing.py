@@ -1,13 +1,12 @@
 """Captures a frame of a program, with the rules of the driver that has drawn it."""
 
-import functools
 import tempfile
 from pathlib import Path
 
 from ..captures.file import SUFFIX, Capture, capture_bytes
 from ..captures.running import Outcome, Request, run_and_record
 from ..errors import DriverError, NoOpenGLError, ProgramError, printable
-from ..output import write_files
+from ..output import temporary_folder, write_files
 from ..rendering.paths import Paths
 from .driver import measure_rules
 
@@ -31,11 +30,6 @@ def write_capture(capture: Capture, file: Path | None) -> Path:
         file = Path(tempfile.mkdtemp(dir=temporary_folder().name), (stem or "frame") + SUFFIX)
     write_files(file.parent, {file.name: capture_bytes(capture)})
     return file
-
-
-@functools.cache
-def temporary_folder() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="rastertwin-", ignore_cleanup_errors=True)
 
 
 def record_to_file(request: Request, paths: Paths, file: Path | None) -> tuple[Path | None, ProgramError | None]:

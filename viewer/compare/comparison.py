@@ -69,6 +69,10 @@ def explain(paths: Paths, report: Report) -> None:
         return
     if not mistakes.names:
         _find_causes(paths, report)
+        if report.scene.captured and report.causes["unexplained"] and not report.is_within_budget:
+            from .leads import lead_for
+
+            report.lead = lead_for(paths, report)
         return
     mended = dataclasses.replace(report.first, image=mistakes.undone(report.first.image, report.second.image))
     report.undone = Report(report.scene, mended, report.second, report.limits)

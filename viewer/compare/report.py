@@ -127,6 +127,7 @@ class Report:
         self._captured = scene.captured if scene.captured and not scene.observer else None
         self.comparable = not self._captured or self._captured.is_compared
         self.nothing_shows = False
+        self.lead = ""  # a sentence on where to look for what is unexplained
 
     def __repr__(self) -> str:
         return f"<Report: {self.verdict}>"
@@ -211,6 +212,8 @@ class Report:
         if self.undone:
             rest = self.undone.summary(explained=True, subject="With that undone, they")
             verdict += " " + (rest if self.undone.max_error else "With that undone, they match exactly.")
+        if self.lead:
+            verdict += f" {self.lead}"
         if self._captured and self._captured.caveat:
             verdict += f" {self._captured.caveat}"
         return f"{verdict} {NOTHING_SHOWS}" if self.nothing_shows else verdict
@@ -221,7 +224,7 @@ class Report:
         if replay and step is not None and step < replay.steps and is_sound:
             return f"The replay is at step {step:,} of {replay.steps:,}. The pictures can be judged when it ends."
         if self._captured and not self._captured.is_compared:
-            return "Nothing was compared: all of this picture comes from the program."
+            return "Nothing was compared, since Rastertwin has drawn none of this picture."
         figures = self._figures(explained, subject)
         return f"The settings differ ({self.contrast.contrast(self.scene)}). {figures}" if self.contrast else figures
 

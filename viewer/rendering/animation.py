@@ -44,7 +44,9 @@ def _orbit(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
     """Go round once, so that the last frame leads into the first."""
     if scene.is_flat:
         raise RastertwinError("a 2D scene has no orbit: animate its replay")
-    if not scene.has_camera:
+    if scene.captured and not scene.observer:
+        raise RastertwinError("a capture has no camera to orbit: animate its replay, or add --set observer.space=eye")
+    if not (scene.has_camera or scene.captured):
         raise RastertwinError("a shader alone has no orbit: animate its time")
     for index in range(frames):
         turn, changes = 360 * index / frames, {}
@@ -66,6 +68,8 @@ def _replay(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
         from ..figures.replay import replay_of
 
         key, steps = "canvas.step", replay_of(scene, size).steps
+    elif scene.captured:
+        key, steps = "inspect.draws", len(scene.captured.frame.draws)
     else:
         key, steps = "inspect.draws", len(draw_names(whole_frame(scene, size)))
     return (scene.updated({key: round(steps * share)}) for share in shares)
@@ -73,6 +77,8 @@ def _replay(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
 
 def _time(scene: Scene, _size: Size, frames: int) -> Iterator[Scene]:
     """Let the shaders' time run, at the speed at which the frames are shown."""
+    if scene.captured:
+        raise RastertwinError("a capture is one instant: animate its replay")
     if not scene.has_user_shaders:
         raise RastertwinError("only a shader knows the time, and this scene has none: give one with --shader")
     if scene.has_feedback or scene.shader.frame is not None:

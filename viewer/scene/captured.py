@@ -3,6 +3,7 @@
 import collections
 from collections.abc import Iterator
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from pydantic import ValidationError
@@ -100,6 +101,16 @@ class Captured:
         return self.frame.makers[self.shown_image]
 
     @property
+    def fragment_file(self) -> Path | None:
+        """The fragment shader of the last draw that is shown."""
+        end = self.shown_pass.commands.stop if self.stop is None else self.stop + 1
+        for command in reversed(self.tables.commands[:end]):
+            if command.kind == "draw":
+                program = self.programs.programs[command.program]
+                return self.programs.paths[max(program.names, key=lambda name: name.endswith(".frag"))]
+        return None
+
+    @property
     def why_no_program_picture(self) -> str:
         """Say why the program's own picture is not that of this scene. If it is, give an empty text."""
         shown = self.shown_pass
@@ -184,6 +195,8 @@ class Captured:
             if self.frame.parts_written_by(self.tables.commands[each.command])
         }
         kinds = {self.tables.commands[index].kind for each in passes if each not in lacking for index in each.commands}
+        if not self.tables.shown:
+            return False
         return lacking.isdisjoint(passes) or bool(kinds & {"draw", "copy"})
 
     @property

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 from ..errors import RastertwinError
 from ..formats.encodings import rewritten, text_of
-from ..output import write_files
+from ..output import is_temporary, write_files
 from ..user_shaders.files import FILE_KEYS, is_example, path_of
 from .capture_settings import TABLES_THAT_APPLY
 from .file_format import VERSION, with_paths
@@ -109,6 +109,9 @@ def save_scene(scene: "Scene", file: Path, replacing: tuple["Scene", bytes] | No
     }
     texts = {copy: scene.arrangement.assets.shader_files[path].encode() for path, copy in copies.items()}
     table = _given_keys(scene, file.parent, copies)
+    if scene.capture.file and is_temporary(_resolved(scene.capture.file, scene)):
+        table["capture"]["file"] = (copy := f"{file.stem}-frame.rtcap")
+        texts[copy] = capture_content(scene)
     content = _as_toml(table).encode()
     if replacing:
         old_scene, old_content = replacing

@@ -221,6 +221,10 @@ class Scene(Section):
         return not (self.is_flat or self.fills_picture or self.capture.file or (self.passes and not self.objects))
 
     @property
+    def can_be_observed(self) -> bool:
+        return self.has_camera or bool(self.capture.file)
+
+    @property
     def arrangement(self) -> Arrangement:
         """The objects' meshes, loaded and placed."""
         private: Any = self.__pydantic_private__  # as an attribute, it is found only after a failed search

@@ -147,6 +147,8 @@ def dialect_of(stage: Stage, file: SourceFile, texts: Iterable[str]) -> Dialect:
             dialect.renamed[word + "()"] = _like(word)  # wherever it stands
         elif word in declared:
             dialect.renamed[word] = _like(word)  # except where the built-in function is called
+    if "texture" in declared and TEXTURE_FUNCTION.search(code):  # it would hide the function that texture2D becomes
+        dialect.renamed["texture"] = _like("texture")
     for word in _future_keywords_as_names(code):
         dialect.renamed[word + "()"] = _like(word)
     return dialect

@@ -22,7 +22,7 @@ def test_a_history_ends_in_the_picture_s_colour(paths, name):
         written = [
             event
             for event in history["events"]
-            if event["render_pass"] in ("picture", "figures") and not event["rejected_by"]
+            if event["render_pass"] in ("picture", "figures", "normals") and not event["rejected_by"]
         ]
         assert not written or written[-1]["color_after"] == image[y, x].tolist()
         assert all(event["color_after"] == event["color_before"] for event in history["events"] if event["rejected_by"])

@@ -50,7 +50,8 @@ def test_what_strict_compilers_refuse_gets_a_warning(shaded, words):
 
 @pytest.mark.parametrize("name", SOUND)
 def test_a_sound_shader_gets_no_warning(shaded, name):
-    assert shaded(SOUND[name]).warnings == ()
+    uniforms = {"map": "checker"} if "sampler2D map" in SOUND[name] else {}  # an unset one gets a warning of its own
+    assert shaded(SOUND[name], shader__uniforms=uniforms).warnings == ()
 
 
 def test_shadertoy_s_want_of_conversions_gets_a_warning(shaded):

@@ -12,6 +12,8 @@ from .words import TEXTURE_KINDS
 
 TEXTURE, RENDERBUFFER, WINDOW = "texture", "renderbuffer", "window"
 WINDOW_COLOR, WINDOW_DEPTH = 0, 1  # the names of the window's two images
+WINDOW_FORMATS = {"rgb8": 0x8051, "srgb8": 0x8C43, "srgb8_alpha8": 0x8C43, "rgb565": 0x8D62, "rgb10_a2": 0x8059}
+WINDOW_FORMATS |= {"depth16": 0x81A5, "depth24": 0x81A6, "depth32f": 0x8CAC, "depth24_stencil8": 0x88F0}
 LARGEST_IMAGE = 2**30  # bytes
 # The questions for the bits of a texture's red, green, blue, alpha, luminance and intensity, and for their types.
 TEXTURE_SIZES, TEXTURE_TYPES = range(0x805C, 0x8062), range(0x8C10, 0x8C16)
@@ -198,8 +200,8 @@ def _read_through_framebuffer(gl: Driver, image: Description, level: int, layer:
             loan.set(gl.ReadBuffer, GL.READ_BUFFER, window_buffer(gl))
         else:
             _bind_alone(gl, loan, GL.READ_FRAMEBUFFER, image, level, layer)
-            if image.samples > 1:
-                _resolve(gl, loan, image)
+        if image.samples > 1:
+            _resolve(gl, loan, image)
         loan.switch(GL.FRAMEBUFFER_SRGB, False)
         gl.ReadPixels(0, 0, *size, image_format.order, image_format.number, memory)
 
@@ -224,14 +226,22 @@ def _bind_alone(gl: Driver, loan: Loan, target: int, image: Description, level: 
 
 
 def _resolve(gl: Driver, loan: Loan, image: Description) -> None:
-    """Resolve the framebuffer that is bound for reading, and bind the result in its place."""
+    """Resolve the framebuffer that is bound for reading, and bind the result in its place.
+
+    A window ought to resolve itself when it is read, but Mesa's gives one sample. Some drivers refuse to blit one, though.
+    """
     resolved = image._replace(key=ImageKey(RENDERBUFFER, loan.new("Renderbuffer")))
     loan.renderbuffer(resolved.key.name)
-    gl.RenderbufferStorage(GL.RENDERBUFFER, image.internal_format, *image.size)
+    gl.RenderbufferStorage(
+        GL.RENDERBUFFER, image.internal_format or WINDOW_FORMATS.get(image.format.name, GL.RGBA8), *image.size
+    )
     framebuffer = _bind_alone(gl, loan, GL.DRAW_FRAMEBUFFER, resolved)
     loan.switch(GL.SCISSOR_TEST, False)
     loan.switch(GL.RASTERIZER_DISCARD, False)
-    loan.switch(GL.FRAMEBUFFER_SRGB, True)
+    if image.key.owner != WINDOW:  # a window that can hold sRGB does so only while the program says so
+        loan.switch(GL.FRAMEBUFFER_SRGB, True)
     buffers = GL.DEPTH_BUFFER_BIT | GL.STENCIL_BUFFER_BIT if image.format.is_depth else GL.COLOR_BUFFER_BIT
+    gl.take_errors()
     gl.BlitFramebuffer(0, 0, *image.size, 0, 0, *image.size, buffers, GL.NEAREST)
-    loan.framebuffer(GL.READ_FRAMEBUFFER, framebuffer)
+    if not gl.take_errors():
+        loan.framebuffer(GL.READ_FRAMEBUFFER, framebuffer)

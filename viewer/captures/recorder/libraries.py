@@ -96,7 +96,7 @@ class Libraries:
 
     def glcontext(self, module: ModuleType) -> None:
         def hooked(choose_backend: Callable[..., Callable[..., object]]) -> Callable[..., object]:
-            def create(backend: Callable[..., object], *arguments: object, **named: object) -> object:
+            def create(backend: Callable[..., object], /, *arguments: object, **named: object) -> object:
                 self._frames.leave_context()
                 return _HookedLoader(backend(*arguments, **named), self._hooks, self._frames)
 

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -29,7 +28,7 @@ from cpu_pipeline.glsl.linking import link
 from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.types import Basic
 
-from ...captures.wording import numbers_text
+from ...captures.wording import VertexTable, numbers_text
 from ...scene import Scene
 from .plan import plan_of
 
@@ -38,20 +37,6 @@ MOST_PRIMITIVES = 500_000  # that are outlined or observed
 MOST_EDGES = 6000  # with more, the outline is a box
 UNWRITTEN = 0x7FC0BEEF  # a NaN that no shader is likely to give
 NEAREST_W = 1e-6
-
-
-class VertexTable(NamedTuple):
-    headings: list[str]
-    inputs: int  # the number of the headings that come before the vertex shader
-    rows: list[list[str]]
-
-    @property
-    def lines(self) -> list[str]:
-        widths = [max(map(len, column)) for column in zip(self.headings, *self.rows, strict=True)]
-        cells = (
-            [cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in (self.headings, *self.rows)
-        )
-        return ["  ".join([*row[: self.inputs], "->", *row[self.inputs :]]).rstrip() for row in cells]
 
 
 @functools.cache

@@ -15,7 +15,7 @@ from cpu_pipeline.compiler.arrays import Array
 from ...scene import Scene
 from ...scene.camera import Lens
 from ...scene.transforms import moved, translation
-from ..materials import item_draws, plain_surface, uncolored
+from ..materials import plain_surface, uncolored
 from ..overlays import light_marker
 from ..shadow_map import shadow_maps
 from .fates import FATE_COLORS, PLANES, Fate, cut_by_frustum, fates_of
@@ -48,12 +48,12 @@ class Sorted(NamedTuple):
     counts: dict[Fate, int]
 
 
-def sorted_by_fate(scene: Scene, to_clip: Array) -> Sorted:
-    draws = item_draws(scene).classic
+def sorted_by_fate(draws: Sequence[Draw], boxes: Array, to_clip: Array) -> Sorted:
+    """`boxes` has the corners of a box around each draw."""
     counts = dict.fromkeys(Fate, 0)
     shown: list[tuple[Fate, Draw]] = []
     crossing: dict[tuple[Fate, int], list[Array]] = defaultdict(list)
-    beyond_planes = homogeneous(scene.arrangement.corners) @ (PLANES @ to_clip).T < 0
+    beyond_planes = homogeneous(boxes) @ (PLANES @ to_clip).T < 0
     for draw, is_outside in zip(draws, beyond_planes.all(axis=1).any(axis=1), strict=True):
         if is_outside:  # its whole box is
             counts[Fate.OUTSIDE] += draw.count

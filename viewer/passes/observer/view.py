@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from ..views import scene_lens, views_of
 from .draws import RaySegment, Sorted, eye_draw, frustum_draw, ghosts, light_draws, ray_draws, sorted_by_fate
 from .spaces import CLIP, NDC, Journey, divided, frustum_corners, homogeneous, progress_of
 
+if TYPE_CHECKING:
+    from ..captured.observed import ObservedDraw
+
 BACKGROUND = (0.07, 0.075, 0.1)
 HALF_ANGLE = math.radians(14)
 FIT = 0.75  # a sphere is a loose bound, so the observer comes this much nearer
@@ -37,7 +40,20 @@ class Sight(NamedTuple):
     radius: float  # of what is framed
 
 
+def _observed_draw(scene: Scene) -> "ObservedDraw":
+    from ..captured.observed import observed_draw  # it brings the CPU executor with it
+
+    return observed_draw(scene)
+
+
+def _boxes_of(scene: Scene) -> Array:
+    return _observed_draw(scene).boxes if scene.captured else scene.arrangement.corners
+
+
 def journey_of(scene: Scene, observer: Observer, size: tuple[int, int]) -> Journey:
+    if scene.captured:
+        observed = _observed_draw(scene)
+        return Journey(observed.lens, observed.aspect, progress_of(observer))
     views = views_of(scene, size)
     if observer.viewport >= len(views):
         raise RastertwinError(f"observer.viewport: there is no viewport {observer.viewport}; they count from 0")
@@ -70,11 +86,11 @@ def sight_of(scene: Scene, observer: Observer, journey: Journey, aspect: float) 
 
 def _surroundings(scene: Scene, observer: Observer, lens: Lens, frustum_corners: Array) -> Array:
     """The eye, and what lies not much further off than a typical object. A floor may reach much further."""
-    eye, boxes = np.linalg.inv(lens.view)[:3, 3], scene.arrangement.corners
+    eye, boxes = np.linalg.inv(lens.view)[:3, 3], _boxes_of(scene)
     reach = 1.3 * float(np.median(np.linalg.norm(boxes.mean(axis=1) - eye, axis=1))) if len(boxes) else lens.far
     near, far = frustum_corners[::2], frustum_corners[1::2]
     ahead = near + (far - near) * np.clip((reach - lens.near) / (lens.far - lens.near), 0, 1)
-    lights = [marker_position(light, scene) for light in scene.lights if observer.lights]
+    lights = [marker_position(light, scene) for light in scene.lights if observer.lights and not scene.captured]
     things = np.vstack([boxes.reshape(-1, 3), *lights])
     return np.vstack([eye, near, ahead, things[np.linalg.norm(things - eye, axis=1) <= reach]])
 
@@ -85,8 +101,9 @@ def orientation(observer: Observer) -> Array:
 
 def fates_in(scene: Scene, journey: Journey) -> Sorted:
     to_clip = journey.lens.projection @ journey.lens.view
-    key = (item_draws(scene), to_clip.tobytes())
-    return scene.arrangement.remember("fates", key, lambda: sorted_by_fate(scene, to_clip))
+    draws = _observed_draw(scene).draws if scene.captured else item_draws(scene).classic
+    key = (draws, to_clip.tobytes())
+    return scene.arrangement.remember("fates", key, lambda: sorted_by_fate(draws, _boxes_of(scene), to_clip))
 
 
 def observer_frame(scene: Scene, observer: Observer, size: tuple[int, int], rays: Sequence[RaySegment] = ()) -> Frame:
@@ -119,7 +136,7 @@ def _draws(scene: Scene, observer: Observer, journey: Journey, rays: Sequence[Ra
     if unclipped:
         if lens.perspective:
             draws.append(eye_draw(lens))
-        if observer.lights:
+        if observer.lights and not scene.captured:
             draws += remember("observed lights", (scene.lights, scene.render, scene.shadow), lambda: light_draws(scene))
         draws += remember("ghosts", (fates, unclipped), lambda: ghosts(fates.outside, GHOST_OPACITY * unclipped))
     return tuple(draws)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cpu_pipeline.cache import Cache
 
@@ -25,6 +26,9 @@ from .revisions import Gestures, Revision, Revisions
 from .shader_texts import ShaderText, ShaderTexts, full_path
 from .toggles import work_in
 from .watch import FileWatch
+
+if TYPE_CHECKING:
+    from ...captures.running import Request
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tga", ".ppm")
 KEYS_THAT_READ_FILES = (
@@ -119,6 +123,11 @@ class Document:
             self._changes_on_opening, self._edits_at_opening = changes, self.edits
             self.source = self.source if self.scene else source  # to try again, should its shader have a fault
             self.loader.open(source, changes)
+
+    def capture(self, program: "Request") -> None:
+        """Begin to run a program again, and to open its new frame."""
+        self._changes_on_opening, self._edits_at_opening = {}, self.edits
+        self.loader.capture(program, self.scene.captured.tables if self.scene and self.scene.captured else None)
 
     def reload(self, keep_shader_edits: bool = False) -> None:
         self._keeps_shader_edits, self._edits_at_opening = keep_shader_edits, self.edits
@@ -251,6 +260,9 @@ class Document:
         """Write the scene with these changes to a file, which is the document's own from then on."""
         if not (self.scene and self.revisions):
             return
+        if path.suffix.lower() == ".rtcap":  # it holds none of the changes, so it is only a copy
+            save_scene(self.scene, path)
+            return
         scene, old = self.scene.updated(changes), self.on_disk
         is_update = old and old.path == path.absolute() and not old.has_changed()
         content = save_scene(scene, path, (old.scene, old.content) if old and is_update else None)
@@ -290,6 +302,10 @@ class Document:
 
 def _renaming(scene: Scene, old: Path, new: Path) -> dict[str, object]:
     """List the changes that let a scene use another file wherever it has used this shader."""
+    if scene.captured:
+        return {
+            f"capture.shaders.{name}": str(new) for name, path in scene.captured.programs.paths.items() if path == old
+        }
     tables = ["shader", *(f"object.{index}.material.shader" for index in range(len(scene.objects)))]
     tables += [f"pass.{index}" for index in range(len(scene.passes))]
     stages = {f"{table}.{stage}": stage for table in tables for stage in FILE_KEYS}

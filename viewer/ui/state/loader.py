@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...compare.reference import read_reference
 from ...errors import RastertwinError, ShaderFault, describe_failure
@@ -20,6 +21,10 @@ from ...scene.scene import Scene, build_scene
 from ...scene.schema import table_of
 from ...scene.versus import versus_of
 from .recovery import Unsaved
+
+if TYPE_CHECKING:
+    from ...captures.running import Request
+    from ...captures.tables import Tables
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,7 @@ class Opened:
     on_disk: OnDisk | None  # unless the source is a model or a built-in scene
     again: bool = False  # it was open already, and has been read anew
     restored: Scene | None = None  # the same scene with the edits that a crash has left behind
+    problem: str = ""  # of the program that it has just been captured from
 
 
 @dataclass(frozen=True)
@@ -153,6 +159,22 @@ class Loader:
                 return with_texts({path: each.text for path, each in unsaved.shaders.items()}, progress)
             except ShaderFault:  # the crash came in the middle of a sentence
                 return with_texts({path: each.saved for path, each in unsaved.shaders.items()}, progress)
+
+        self._start(work)
+
+    def capture(self, program: "Request", earlier: "Tables | None") -> None:
+        """Capture a frame. It takes over the measured rules of the earlier frame, if its driver is the same."""
+        from ...captures.file import Capture
+        from ...captures.running import run_and_record
+        from ...compare.capturing import write_capture
+
+        def work(progress: Progress) -> Opened:
+            capture, problem, _ = run_and_record(program)
+            if not capture:
+                raise RastertwinError(problem)
+            rules = earlier.rules if earlier and earlier.renderer == capture.tables.renderer else {}
+            file = write_capture(Capture(capture.tables.model_copy(update={"rules": rules}), capture.data), None)
+            return dataclasses.replace(_opened(str(file), {}, progress), problem=problem)
 
         self._start(work)
 

@@ -49,6 +49,14 @@ class Playback:
 
             position = end if scene.canvas.step is None else min(scene.canvas.step, end)
             return Timeline(position, end, 1, max(end / REPLAY_SECONDS, SLOWEST_REPLAY), seek)
+        if scene.captured and (count := len(scene.captured.tables.commands)):
+
+            def stop_after(command: float) -> None:
+                if (wanted := None if command > count else max(int(command), 1)) != scene.capture.command:
+                    session.choose_command(wanted, Change.PLAY)
+
+            position = scene.capture.command or count + 1
+            return Timeline(position, count + 1, 1, max(count / REPLAY_SECONDS, 2), stop_after)
         if scene.counts_frames:
             frame, frames = frame_of(scene.shader), TIME_SPAN * FRAME_RATE
             end = min((frame // frames + 1) * frames, MOST_FRAMES)

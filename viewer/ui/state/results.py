@@ -9,6 +9,7 @@ from ...rendering.picture import Picture, ReplayState
 from ..workers.messages import (
     Checked,
     Compared,
+    DrawInspected,
     Drawn,
     DriverAsked,
     Explained,
@@ -51,6 +52,7 @@ class Results:
         self.missing_stages = ""
         self.comparison: Comparison | None = None
         self.history: History | None = None
+        self.draw: DrawInspected | None = None
         self.traced: Traced | None = None
         self.driver_asked: DriverAsked | None = None
         self.searched: Searched | None = None
@@ -82,6 +84,8 @@ class Results:
                 comparison.flip = result
             case PixelInspected(history):
                 self.history = history
+            case DrawInspected():
+                self.draw = result
             case Traced():
                 self.traced = result
             case DriverAsked():

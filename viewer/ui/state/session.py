@@ -12,9 +12,10 @@ from ...compare.pixel import History
 from ...errors import RastertwinError, ShaderFault, printable
 from ...rendering.feedback import history_key
 from ...rendering.image_places import ImagePlace, fit_of
-from ...rendering.picture import DEFAULT_PAIR, Size
+from ...rendering.picture import DEFAULT_PAIR, Size, default_pair
 from ...rendering.ray_tree import segments_of
 from ...scene.clock import frame_of
+from ...scene.pass_graph import has_image
 from ...scene.presentation import Observer
 from ...scene.scene import Scene
 from ...scene.versus import as_table
@@ -65,6 +66,7 @@ class Session:
 
         self.reference, self.tolerance = launch.reference, launch.tolerance
         self.pair: tuple[str, str] = launch.pair or DEFAULT_PAIR
+        self._stands_in_for_program = False  # OpenGL does, while the captured frame is changed
         self.pane_size: Size | None = None
         self.pixel: tuple[int, int] | None = None
         self._followed: tuple[tuple[int, int], ImagePlace] | None = None  # a pixel, and the texel that it stands for
@@ -74,6 +76,7 @@ class Session:
         self.observed_areas: set[str] = set()  # the panes that show the observer's view in place of their own
         self._window_observer = Observer()
         self.wants_flip = False
+        self.shows_outline = True  # of the captured draw that has been chosen
         self.is_playing = False
         self.shader_input = ShaderInput(self)
         self.driver_rules: RuleTable | None = None
@@ -95,7 +98,7 @@ class Session:
     def size(self) -> Size | None:
         """The size of the pictures: as asked for, or the scene's, or the reference's, or that of a pane."""
         of_reference = self.reference.size if self.reference and "reference" in self.pair else None
-        return self.launch.size or (self.scene.size if self.scene else None) or of_reference or self.pane_size
+        return self.launch.size or (self.scene.own_size if self.scene else None) or of_reference or self.pane_size
 
     @property
     def follows_driver(self) -> bool:
@@ -115,7 +118,7 @@ class Session:
         """Where a pixel's samples lie in one pane, as shares of it from its top left."""
         scene = self.scene_of(side)
         measured = self.driver_rules if self.follows_driver else None
-        return sample_positions(scene, measured or {}) if scene else []
+        return sample_positions(scene, measured or {}) if scene and not scene.captured else []
 
     @property
     def observer(self) -> Observer:
@@ -168,6 +171,21 @@ class Session:
         is_checking = self.launch.stages or (self.launch.reference and not self.scene)
         self.document.open(source, {**({"window.versus": None} if is_checking else {}), **(changes or {})})
 
+    def capture_again(self) -> None:
+        if not (program := self.launch.program):
+            self.say(
+                "Only a window that `rastertwin capture` has opened can capture again: a file never runs a program."
+            )
+            return
+        self.document.capture(program)
+        self.say("Press Enter in the terminal to capture a frame." if program.waits else "Running the program again...")
+
+    def choose_command(self, number: int | None, kind: Change = Change.LOOK) -> None:
+        """Stop both paths after a captured command, and show the image that it draws. None shows the whole frame."""
+        self.change(
+            {"capture.command": number, "inspect.image": None, "inspect.draws": None, "inspect.range": None}, kind
+        )
+
     def restore(self, left_behind: LeftBehind) -> None:
         self._restoring = left_behind
         self.document.restore(left_behind.unsaved)
@@ -187,7 +205,7 @@ class Session:
 
     def follow(self, place: ImagePlace) -> None:
         """Show another image, perhaps of an earlier frame, and pick one of its texels."""
-        if self.scene and self.size and self.scene.has_passes and place.image in self.scene.graph.makers:
+        if self.scene and self.size and self.scene.has_passes and has_image(self.scene, place.image):
             self.is_playing = False
             self.change(place.changes(self.scene), Change.LOOK)
             self.pixel = fit_of(self.scene, place.image, self.size).pixel_of(place.texel)
@@ -217,7 +235,8 @@ class Session:
 
     def save(self, path: Path) -> bool:
         """Write the scene file, with what the panes show. True if that worked."""
-        paths = None if self.pair == DEFAULT_PAIR or "reference" in self.pair else self.pair
+        is_usual = self.scene and self.pair == default_pair(self.scene)
+        paths = None if is_usual or "reference" in self.pair else self.pair
         opening = {"window.paths": paths, "window.observer": bool(self.observed_areas) or None}
         is_as_said = self.scene and (paths, bool(self.observed_areas)) == (
             self.scene.window.paths,
@@ -236,7 +255,15 @@ class Session:
 
     def show_path(self, side: int, path: str) -> None:
         """Show a path in the first or the second pane. If that makes the two the same, they change places."""
-        pair = list(self.pair)
+        if (
+            path == "program"
+            and self.scene
+            and self.scene.captured
+            and (reason := self.scene.captured.why_no_program_picture)
+        ):
+            self.say(f"The program has no picture to show, since {reason}.")
+            return
+        pair, self._stands_in_for_program = list(self.pair), False
         if pair[1 - side] == path and not (self.document.versus and path != "reference"):
             pair[1 - side] = pair[side]
         pair[side] = path
@@ -333,6 +360,7 @@ class Session:
         if self.pixel and not (self.pixel[0] < size[0] and self.pixel[1] < size[1]):
             self.pixel = None
         self._restart_if_past_has_changed(self.scene, size)
+        self._follow_program_picture(self.scene)
         if self.pair[0] == self.pair[1] and not self.document.versus:  # nothing sets them apart any longer
             self.pair = DEFAULT_PAIR
         reference = self.reference if "reference" in self.pair else None
@@ -361,6 +389,18 @@ class Session:
         if is_first and self.launch.driver_rules:
             self.dispatcher.send_errand(MeasureRules())
         return True
+
+    def _follow_program_picture(self, scene: Scene) -> None:
+        """The program drew only the frame as it was. While that is changed or stopped, OpenGL takes its pane."""
+        is_there = default_pair(scene)[0] == "program"
+        if "program" in self.pair and not is_there:
+            self._stands_in_for_program = "gpu" not in self.pair
+            old, new = "program", "gpu" if self._stands_in_for_program else "cpu"
+        elif self._stands_in_for_program and is_there:
+            self._stands_in_for_program, old, new = False, "gpu", "program"
+        else:
+            return
+        self.pair = (new, self.pair[1]) if self.pair[0] == old else (self.pair[0], new)
 
     def _restart_if_past_has_changed(self, scene: Scene, size: Size) -> None:
         """An edit changes every frame of a feedback loop. After a long play, running them all again would take long."""
@@ -421,7 +461,7 @@ class Session:
         if opened.again:
             self.say(f"{self.document.name} has been read again.")
         else:
-            self.say("")
+            self.say(opened.problem, bad=bool(opened.problem))
             self._show_as_it_says(scene)
         for warning in scene.warnings:
             print(printable(f"warning: {warning}"), file=sys.stderr, flush=True)
@@ -447,7 +487,8 @@ class Session:
         if self.document.opened > 1:
             self.reference = None  # it was a picture of the last scene
         has_user_stages = self.launch.stages is not None  # the ray tracer would not use them
-        self.pair = self.launch.pair or (None if has_user_stages else scene.window.paths) or DEFAULT_PAIR
+        self.pair = self.launch.pair or (None if has_user_stages else scene.window.paths) or default_pair(scene)
+        self._stands_in_for_program = False
         if self.reference:
             self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
         self.pixel, self._window_observer = None, Observer()
@@ -495,4 +536,4 @@ class Session:
             texts.blame(fault)
         if fatal and not texts.files:
             raise fault or RastertwinError(reason)
-        self.say(reason.partition("\n")[0] if fault else reason, bad=True)
+        self.say(reason.partition("\n")[0], bad=True)

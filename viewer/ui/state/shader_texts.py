@@ -15,7 +15,7 @@ from ...formats.shadertoy import export_and_tab, with_tab
 from ...output import write_files
 from ...resources import is_shipped
 from ...scene import Scene
-from ...user_shaders.files import read_text
+from ...user_shaders.files import capture_and_shader, read_text
 from .watch import FileWatch
 
 TYPING_PAUSE = 0.15  # seconds after the last key, before the text is compiled
@@ -38,13 +38,18 @@ class ShaderText:
 
     @property
     def title(self) -> str:
-        tab = export_and_tab(self.path)
+        tab = export_and_tab(self.path) or capture_and_shader(self.path)
         return tab[1] if tab else self.path.name
 
     @property
     def name_of_copy(self) -> str:
         tab = export_and_tab(self.path)
-        return f"{tab[0].stem}-{tab[1]}.glsl" if tab else self.path.name
+        return f"{tab[0].stem}-{tab[1]}.glsl" if tab else self.title
+
+    @property
+    def needs_name(self) -> bool:
+        """Whether it can be saved only as a new file, since it is a built-in example or lies in a capture."""
+        return is_shipped(self.path) or bool(capture_and_shader(self.path))
 
     def content(self, as_unicode: bool = False) -> bytes:
         """Give the bytes to save. A character that the file's own encoding lacks raises a RastertwinError."""
@@ -131,4 +136,4 @@ class ShaderTexts:
             self.files[path], file.text = ShaderText(path, file.text, file.text), file.saved
 
     def _watch_files(self) -> None:
-        self.watch.watch(path for path in self.files if not is_shipped(path))
+        self.watch.watch(path for path, each in self.files.items() if not each.needs_name)

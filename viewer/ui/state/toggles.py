@@ -18,16 +18,22 @@ TOGGLES = {
     "A": ("Samples", "render.samples"),
     "I": ("Linear light", "render.linear"),
 }
+CAPTURE_TOGGLES = {
+    "C": ("Culling", "capture.cull"),
+    "B": ("Blending", "capture.blend"),
+    "D": ("Depth test", "capture.depth_test"),
+    "W": ("Polygons", "capture.polygon"),
+}
 # Cameras, the buffer that a pane shows, the place in a replay, and the up axis, which has a key too.
 _LOOKING = re.compile(
     r"(viewport\.\d+\.)?camera\..*|observer(\..*)?|(window\.versus\.)?inspect\..*|canvas\.step|shader\.(time|mouse)"
-    r"|object\.\d+\.up|drafts(\..*)?"
+    r"|object\.\d+\.up|capture\.command|drafts(\..*)?"
 )
 
 
 def work_in(scene: Scene) -> dict[str, object]:
     """Give the values of a scene, by their dotted keys, that would take more than a drag or a key to set again."""
-    toggled = {key for _, key in TOGGLES.values()}
+    toggled = {key for _, key in (*TOGGLES.values(), *CAPTURE_TOGGLES.values())}
     values = _flattened(scene.model_dump(by_alias=True, exclude_none=True), "")
     return {key: value for key, value in values if key not in toggled and not _LOOKING.fullmatch(key)}
 

@@ -52,8 +52,8 @@ class Commands:
                 command.run()
         elif typing:
             return
-        elif key in keys.SETTINGS and session.scene:
-            session.change(keys.cycled(session.scene, keys.SETTINGS[key][1]))
+        elif session.scene and key in (settings := keys.settings_for(session.scene)):
+            session.change(keys.cycled(session.scene, settings[key][1]))
             if not session.notice_is_bad:
                 session.say(keys.notice_for(session.scene, key))
         elif key in keys.ARROWS and session.pixel and session.size:
@@ -72,6 +72,8 @@ class Commands:
             Command("Read the files again", ("Ctrl+R",), dialogs.reload, while_typing=True),
             Command("Save the scene and its shaders", ("Ctrl+S",), dialogs.save, while_typing=True),
             Command("Save the scene as...", ("Ctrl+Shift+S",), dialogs.save_as, while_typing=True),
+            Command("Capture the program again", ("F5",), dialogs.capture_again, while_typing=True),
+            Command("Save the capture as...", (), dialogs.save_capture),
             Command("Save the screenshot diff", ("F12", "Ctrl+D"), self.screenshot, while_typing=True),
             Command("Export an orbit", ("Ctrl+E",), partial(self._export, "orbit")),
             Command("Export the replay, or the time", ("Ctrl+Shift+E",), partial(self._export, "replay")),
@@ -158,7 +160,7 @@ class Commands:
 
     def _toggle_observer(self) -> None:
         session, alone = self._session, self._preferences.alone
-        if session.scene and session.scene.has_camera:
+        if session.scene and session.scene.can_be_observed:
             session.observed_areas = set() if session.observed_areas else {alone or "first"}
 
     def _let_go(self) -> None:
@@ -168,6 +170,8 @@ class Commands:
             self._toggle_gizmo()
         elif self._session.pixel:
             self._session.pixel = None
+        elif self._session.scene and self._session.scene.capture.command:
+            self._session.choose_command(None)
         elif preferences.alone:
             preferences.alone = None
         else:

@@ -120,6 +120,8 @@ class Controls:
             imgui.set_next_item_width(-em(1.7) if resettable else -1)
             table, _, name = key.rpartition(".")
             choices = (table and self.scene.value(table).offered(name)) or choices_in(field.annotation)
+            if key.startswith("capture.") and optional and bool in parts_of(field.annotation):
+                choices = (False, True)  # a box could not show that it is as the program had it
             changed, new = self._widget(field, choices, effective_value(self.scene, key) if value is None else value)
             self.places.setdefault(key, (*imgui.get_item_rect_min(), *imgui.get_item_rect_max()))
             if changed:

@@ -9,7 +9,6 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from ...errors import RastertwinError
-from ...resources import is_shipped
 from ..state.document import IMAGE_SUFFIXES
 from ..state.session import Session
 from . import theme
@@ -66,6 +65,19 @@ class Dialogs:
     def reload(self) -> None:
         self._leave_scene(self._session.document.reload)
 
+    def capture_again(self) -> None:
+        if self._session.launch.program:
+            self._leave_scene(self._session.capture_again)
+        else:
+            self._session.capture_again()  # which says why it cannot
+
+    def save_capture(self) -> None:
+        scene = self._session.scene
+        if scene and scene.capture.file:
+            self._pick_new_path(Path.cwd() / Path(scene.capture.file).name, partial(self._write, then=_nothing))
+        else:
+            self._session.say("This scene is no capture. `rastertwin capture` makes one.")
+
     def quit(self) -> None:
         def leave() -> None:
             self.quitting = self._session.discards_edits = True
@@ -107,7 +119,7 @@ class Dialogs:
                     then()
 
         rename = partial(self._pick_new_path, Path.cwd() / file.name_of_copy, write)
-        if is_shipped(file.path):
+        if file.needs_name:
             rename()
         elif file.has_conflict:
             self._ask_about_changed(file.path, rename, write)

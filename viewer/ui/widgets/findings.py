@@ -1,5 +1,7 @@
 """The tabs beside the pictures: the verdict, the picked pixel, the counters, our code and the user's."""
 
+from typing import TYPE_CHECKING
+
 from imgui_bundle import imgui
 
 from ..state.playback import Playback
@@ -11,11 +13,15 @@ from .shader.tab import ShaderTab
 from .transport import draw_transport
 from .verdict import draw_counters, draw_verdict
 
+if TYPE_CHECKING:
+    from .command_list import CommandList
+
 
 class Findings:
     def __init__(self, session: Session, preferences: Preferences, playback: Playback) -> None:
         self._session, self._preferences, self._playback = session, preferences, playback
         self.code, self.shader = CodeTab(session), ShaderTab(session)
+        self.commands: CommandList | None = None  # once a capture has been opened
         self.tab = ""  # the one that is open
         self.wanted = ""  # one to open
         self.places: dict[str, tuple[float, ...]] = {}  # of the tabs, as their two corners
@@ -25,7 +31,9 @@ class Findings:
         session = self._session
         if session.pixel != self._inspected:
             if self.tab != "Shader" and (not (session.pixel and self._inspected) or self.tab == "Verdict"):
-                self.wanted = "Pixel" if session.pixel else "Verdict"
+                self.wanted = (
+                    "Pixel" if session.pixel else "Commands" if session.scene and session.scene.captured else "Verdict"
+                )
             self._inspected, self._session.chosen_event = session.pixel, -1
         draw_transport(session, self._playback)
         tabs = {
@@ -34,6 +42,9 @@ class Findings:
             "Counters": lambda: draw_counters(session),
             "Code": self.code.draw,
         }
+        if session.scene and session.scene.captured:
+            del tabs["Code"]  # that is the built-in shading, which a program does not use
+            tabs["Commands"] = self._commands().draw
         if session.document.shader_texts.files:
             tabs["Shader"] = self.shader.draw
         imgui.begin_tab_bar("findings")
@@ -50,6 +61,13 @@ class Findings:
                 imgui.end_tab_item()
         imgui.end_tab_bar()
         self.wanted, session.debugger.is_in_view = "", self.tab == "Shader"
+
+    def _commands(self) -> "CommandList":
+        if self.commands is None:
+            from .command_list import CommandList
+
+            self.commands = CommandList(self._session)
+        return self.commands
 
     def _pixel(self) -> None:
         self._session.chosen_event = draw_inspector(self._session, self._session.chosen_event)

@@ -4,7 +4,7 @@ from imgui_bundle import imgui
 
 from ...rendering.picture import Thumbnail
 from ...scene import Scene
-from ...scene.pass_graph import shown_image
+from ...scene.pass_graph import finished_image, shown_image
 from ..state.document import Change
 from ..state.session import Session
 from . import theme
@@ -71,11 +71,12 @@ class ImageStrip:
 
     def _show(self, scene: Scene, thumbnail: Thumbnail) -> None:
         """Values that would be hard to see between black and white get a range of their own."""
-        is_finished = thumbnail.name == scene.graph.finished
+        is_finished = thumbnail.name == finished_image(scene)
         low, high = thumbnail.span or (0, 1)
         needs_range = not is_finished and (low < 0 or high > 1 or high - low < 0.5)
         inspect = {"image": thumbnail.name, **({"range": thumbnail.span} if needs_range else {})}
-        self._session.change({"inspect": None if is_finished else inspect}, Change.LOOK)
+        whole_frame = {"capture.command": None} if scene.captured else {}
+        self._session.change({"inspect": None if is_finished else inspect, **whole_frame}, Change.LOOK)
 
     def _controls(self, scene: Scene, thumbnail: Thumbnail) -> None:
         inspect = scene.inspect
@@ -86,7 +87,10 @@ class ImageStrip:
             changes["inspect.channel"] = channel
         if thumbnail.faces > 1:
             imgui.same_line()
-            if face := theme.choose("face", str(min(inspect.layer, len(FACES) - 1)), FACES, em(4)):
+            faces = (
+                FACES if thumbnail.faces == len(FACES) else {str(n): str(n) for n in range(min(thumbnail.faces, 48))}
+            )
+            if face := theme.choose("face", str(min(inspect.layer, len(faces) - 1)), faces, em(4)):
                 changes["inspect.layer"] = int(face)
         if not inspect.looks_into_shader:  # which has a use of its own for the range
             low, high = inspect.shown_range

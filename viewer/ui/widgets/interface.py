@@ -63,6 +63,7 @@ class Interface:
         self.areas: dict[AreaName, Box] = {}
         self.status_places: dict[str, tuple[float, ...]] = {}
         self._opened, self._layout = 0, ""
+        self._listed = 0  # which opening was that of a capture, whose commands have then been shown
 
     @property
     def next_frame(self) -> float:
@@ -87,6 +88,8 @@ class Interface:
         layout = Layout(self.preferences, Box(0, top, screen.x, strip.top - top - gap), em(), has_shaders)
         if layout.name == "code" != self._layout:
             self.findings.wanted = "Shader" if has_shaders else "Code"
+        if session.scene and session.scene.captured and self._listed != session.document.opened:
+            self.findings.wanted, self._listed = "Commands", session.document.opened
         self.areas, self.commands.layout, self._layout = layout.areas, layout.name, layout.name
         session.pane_size = self._picture_size() or session.pane_size or (640, 480)
 

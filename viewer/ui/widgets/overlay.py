@@ -3,16 +3,19 @@
 import itertools
 import math
 
+import numpy as np
 from imgui_bundle import imgui
 
 from ...compare.pixel import History
+from ...rendering.image_places import fit_of
 from ...rendering.picture import Size
+from ...scene.pass_graph import shown_image
 from ..state.session import Session
 from . import theme
 from .blitter import Box
 
 GRID_FROM, SAMPLES_FROM = 6, 14  # the size of a pixel on the screen
-EDGE_COLOR = (0.3, 1, 0.9)
+EDGE_COLOR, OUTLINE_COLOR = (0.3, 1, 0.9), (1, 0.85, 0.2)
 
 
 def draw_grid(whole: Box, visible: Box, size: Size, samples: list[tuple[float, float]]) -> None:
@@ -42,6 +45,24 @@ def draw_grid(whole: Box, visible: Box, size: Size, samples: list[tuple[float, f
         for x, y in itertools.product(xs[:-1], ys[:-1]):
             x, y = x + right * step, y + down * step
             pen.add_rect_filled((x - 1, y - 1), (x + 1, y + 1), dot)
+
+
+def draw_outline(whole: Box, size: Size, session: Session) -> None:
+    """Draw the edges of the captured draw that has been chosen."""
+    scene, inspected = session.scene, session.results.draw
+    if not (scene and inspected and inspected.command == scene.capture.command and session.shows_outline):
+        return
+    if scene.inspect.image or scene.observer:
+        return
+    fit, step = fit_of(scene, shown_image(scene), size), whole.width / size[0]
+    corner = np.array(fit.in_picture((0, 0)))
+    ends = (corner + inspected.outline * (fit.in_picture((1, 1)) - corner)) * step + whole.low
+    pen, color = imgui.get_window_draw_list(), theme.packed(OUTLINE_COLOR, 0.7)
+    for start, end in ends.tolist():
+        if start == end:
+            pen.add_circle(start, 3, color, 4)
+        else:
+            pen.add_line(start, end, color)
 
 
 def chosen_index(history: History, chosen: int) -> int | None:

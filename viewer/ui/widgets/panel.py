@@ -13,7 +13,7 @@ from ..workers.jobs import MeasureRules
 from . import keys, theme
 from .contrasts import another_value, draw_contrasts, set_apart
 from .controls import Controls
-from .shader.uniforms import draw_uniforms
+from .shader.uniforms import draw_captured_uniforms, draw_uniforms
 
 SECTIONS = {
     "light": "Lights",
@@ -39,6 +39,7 @@ SECTIONS = {
 FLAT_SECTIONS = ("figure", "canvas", "inspect", "rules")
 # These are for a shader that fills the picture.
 SHADER_SECTIONS = ("shader", "pass", "post", "object", "render", "stages", "inspect", "rules")
+CAPTURE_SECTIONS = ("stages", "inspect", "rules")
 MOST_FOUND = 40
 
 
@@ -65,6 +66,8 @@ class Panel:
         imgui.begin_child("found" if self.query.strip() else "settings")
         if self.query.strip():
             self._found(scene, controls)
+        elif scene.captured:
+            self._of_capture(scene, controls)
         else:
             self._first(scene, controls)
             self._sections(scene, controls)
@@ -81,6 +84,16 @@ class Panel:
             controls.setting(key, _caption(scene, key))
         if len(found) > MOST_FOUND or not found:
             theme.text(f"and {len(found) - MOST_FOUND:,} more" if found else "No setting has these words.", theme.DIM)
+
+    def _of_capture(self, scene: Scene, controls: Controls) -> None:
+        for letter, (name, key) in keys.settings_for(scene).items():
+            controls.setting(key, f"{name}  ({letter})")
+        _, self._session.shows_outline = imgui.checkbox("Outline the chosen draw", self._session.shows_outline)
+        draw_captured_uniforms(controls)
+        imgui.spacing()
+        for key in CAPTURE_SECTIONS:
+            if imgui.collapsing_header(SECTIONS[key]):
+                controls.contents(key)
 
     def _first(self, scene: Scene, controls: Controls) -> None:
         featured = lookup.featured(scene, {letter: key for letter, (_, key) in keys.SETTINGS.items()})

@@ -25,7 +25,7 @@ from .figure_tools import draw_figures
 from .gizmo import Gizmo
 from .magnifier import Magnifier
 from .mouse import Mouse
-from .overlay import draw_grid, draw_selection
+from .overlay import draw_grid, draw_outline, draw_selection
 from .pane_view import PaneView
 from .theme import em
 
@@ -64,9 +64,12 @@ class Panes:
 
     def _choose_content(self, area: AreaName, width: float) -> None:
         session, side = self._session, PANES.index(area)
-        paths = {each: TITLES[each] for each in (*PATHS, *(["reference"] if session.reference else []))}
+        lacking = "ray" if session.scene and session.scene.captured else "program"
+        paths = {
+            each: TITLES[each] for each in (*PATHS, *(["reference"] if session.reference else [])) if each != lacking
+        }
         options, current = (MODES, self.mode) if area == "difference" else (paths, session.pair[side])
-        if session.scene and session.scene.has_camera:
+        if session.scene and session.scene.can_be_observed:
             options = options | {"observer": "Observer"}
         picked = theme.choose("content", "observer" if area in session.observed_areas else current, options, width)
         if picked == "observer":
@@ -168,6 +171,7 @@ class Panes:
         pen.push_clip_rect(body.low, body.high, True)
         draw_grid(whole, body, size, session.samples_of(area == "second"))
         draw_figures(scene, whole, size, picture.replay if picture else None, with_handles=picture is not None)
+        draw_outline(whole, size, session)
         draw_selection(whole, size, session, session.chosen_event)
         if picture:
             draw_labels(picture.labels, whole, whole.width / picture.size[0], body)

@@ -38,6 +38,8 @@ def hint(session: Session, preferences: Preferences) -> str:
         return "Drag a ring to move its point, Space to replay, click to inspect a pixel, H for help."
     if session.scene and session.scene.fills_picture:
         return "Type in the shader, drag to move its mouse, Space to play, click to step through a pixel, H for help."
+    if session.scene and session.scene.captured and not session.shown_observer:
+        return "Choose a command to stop there, click to inspect a pixel, O for the observer, H for help."
     if session.shown_observer:
         return "Drag to orbit the observer or the camera, Space to go through the spaces, H for help."
     return "Drag to orbit, click to inspect a pixel, double-click for one pane alone, H for help."

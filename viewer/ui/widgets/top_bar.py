@@ -30,6 +30,8 @@ MOUSE = {
 
 
 def _caption(session: Session) -> str:
+    if session.scene and (captured := session.scene.captured) and not session.scene.description:
+        return printable(f"Frame {captured.tables.frame} of {captured.tables.program}: {captured.contents}.")
     return printable(" ".join(session.scene.description.split())) if session.scene else ""
 
 
@@ -82,7 +84,7 @@ def _scene_list(session: Session, dialogs: Dialogs) -> None:
 
 def draw_help(session: Session, commands: Commands) -> None:
     scene = session.scene
-    settings = {key: keys.notice_for(scene, key).partition(" (")[0] for key in keys.SETTINGS if scene}
+    settings = {key: keys.notice_for(scene, key).partition(" (")[0] for key in keys.settings_for(scene) if scene}
     shortcuts = {each.keys[0]: each.title for menu in commands.menus.values() for each in menu if each.keys}
     for rows, indent in ((settings | MOUSE, em(9.5)), (shortcuts, em(6.5))):
         imgui.begin_group()

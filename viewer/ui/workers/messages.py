@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from cpu_pipeline.compiler.arrays import Array
 
@@ -17,6 +17,9 @@ from ...errors import ShaderFault, describe_failure
 from ...exercises.findings import Check
 from ...rendering.picture import Picture
 from .jobs import Job
+
+if TYPE_CHECKING:
+    from ...captures.wording import VertexTable
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,15 @@ class FlipMeasured:
 @dataclass(frozen=True)
 class PixelInspected:
     history: History
+
+
+@dataclass(frozen=True)
+class DrawInspected:
+    """The captured draw that has been chosen has been through its shaders."""
+
+    command: int  # from 1
+    vertices: "VertexTable | None"
+    outline: Array  # its edges, in texels
 
 
 @dataclass(frozen=True)
@@ -198,7 +210,7 @@ class WorkerEnded:
 
 
 Debugged = Traced | DriverAsked | Searched
-Result = Drawn | Observed | Checked | Compared | Explained | FlipMeasured | PixelInspected | Debugged
+Result = Drawn | Observed | Checked | Compared | Explained | FlipMeasured | PixelInspected | DrawInspected | Debugged
 OfProcess = Began | Working | Compiling | Ended | WorkerEnded | DriverDone | ContextLost
 Message = Result | OfProcess | RulesMeasured | Saved | Warned | Refused | StageFailed | DriverFailed
 Post = Callable[[Message], None]

@@ -22,6 +22,7 @@ from .jobs import Export, Job, MeasureRules, Screenshot
 from .messages import (
     Checked,
     Compared,
+    DrawInspected,
     Drawn,
     Explained,
     FlipMeasured,
@@ -53,6 +54,7 @@ class Worker(Server):
         self._report: Report | None = None  # of the job with that number
         self._is_explained = False
         self._searched = -1  # the number of the last job whose shaders were
+        self._described = -1  # likewise, whose captured draw was described
         self._driver_rules: RuleTable = {}
 
     def warm_up(self) -> None:
@@ -92,6 +94,8 @@ class Worker(Server):
         if isinstance(job.errand, Screenshot | Export):
             self._save(self._report, job.errand)
             return
+        if self.scene.capture.command and self._described != job.number and not self.jobs.wait():
+            self._describe_draw(job, self.scene.capture.command)
         if job.extras.pixel and not self.jobs.wait():
             self._inspect(job, self._report.scenes[job.extras.side], job.extras.pixel)
         if job.extras.flip:
@@ -163,6 +167,15 @@ class Worker(Server):
             self.send(PixelInspected(history))
             traces = trace_pixel(self.paths, scene, size, pixel, extras.event, is_texel=is_texel)
             self.send(Traced(job.number, traces, questions_about(traces.which, traces.fragment) if traces else None))
+
+    def _describe_draw(self, job: Job, command: int) -> None:
+        from ...passes.captured.vertices import outline_of, vertex_table
+
+        with self.paths.compiling_shown():
+            self.send(
+                DrawInspected(command, vertex_table(self.scene, command - 1), outline_of(self.scene, command - 1))
+            )
+        self._described = job.number
 
     def _search(self, job: Job) -> None:
         from ...debugging.search import find_undefined

@@ -92,6 +92,9 @@ class ShaderTab:
     def _file_of_shown_pass(self) -> Path | None:
         """Give the fragment shader of the image that the panes show, if they have just turned to it."""
         scene, before = self._session.scene, self._image
+        if scene and scene.captured:
+            self._image = f"{shown_image(scene)} {scene.capture.command}"
+            return scene.captured.fragment_file if self._image != before else None
         self._image = shown_image(scene) if scene and scene.has_passes else ""
         if not (scene and self._image) or self._image == before:
             return None

@@ -8,6 +8,7 @@ from imgui_bundle import imgui
 
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.interface.uniforms import Uniform
+from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.types import Basic
 
 from ....errors import RastertwinError, printable
@@ -46,6 +47,28 @@ def draw_uniforms(controls: Controls, size: Size) -> None:
                 _control(controls, table, uniform, words, given)
             imgui.tree_pop()
         imgui.pop_id()
+
+
+def draw_captured_uniforms(controls: Controls) -> None:
+    """With a draw chosen, the controls change that draw alone. Otherwise they change every draw."""
+    scene = controls.scene
+    captured, number = scene.captured, scene.capture.command
+    assert captured
+    indices = [number - 1] if number else captured.frame.draws
+    steps = (captured.steps[index] for index in indices if captured.tables.commands[index].kind == "draw")
+    draws = {step.draw.draws[0].program: step.draw.draws[0] for step in steps if step.draw}
+    shown: set[str] = set()
+    table = f"capture.uniforms.{number}" if number else "capture.uniforms"
+    for program, draw in draws.items():
+        assert isinstance(program, Program)
+        given = {each.name: None for each in program.uniforms if scene.value(f"{table}.{each.name}") is not None}
+        for uniform in program.uniforms:
+            is_plain = isinstance(uniform.type, Basic) and not (uniform.block or uniform.name.startswith("gl_"))
+            if is_plain and uniform.name not in shown and len(shown) < MOST_CONTROLS:
+                if not shown:
+                    imgui.separator_text(f"Uniforms of command {number}" if number else "Uniforms, for every draw")
+                shown.add(uniform.name)
+                _control(controls, table, uniform, np.asarray(draw.uniforms), dict(given))
 
 
 def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:

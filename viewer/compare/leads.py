@@ -1,0 +1,36 @@
+"""Says where to look when some of a capture's pixels stay unexplained. A lead is no cause, and excuses nothing."""
+
+import numpy as np
+
+from ..errors import RastertwinError
+from ..rendering.paths import Paths
+from .causes import Cause
+from .features import features_of
+from .metrics import pixel_errors
+from .report import Report
+
+MOST = 0.9  # of the unexplained pixels
+UNSEEN = (
+    "The same driver does not give the program's colours there either, when it is given the captured commands. "
+    "So something may have drawn that the recorder cannot see, such as a library in C."
+)
+ANISOTROPY = "The frame uses anisotropic filtering, whose shape is up to each driver, and this one's may not be among those tried."
+
+
+def lead_for(paths: Paths, report: Report) -> str:
+    if report.contrast or report.second.by_user or report.scene.observer:
+        return ""
+    if report.paths == ["program", "cpu"] and _driver_sides_with_cpu(paths, report):
+        return UNSEEN
+    return ANISOTROPY if features_of(paths.drawing(report.scene, report.second.size).commands).anisotropy else ""
+
+
+def _driver_sides_with_cpu(paths: Paths, report: Report) -> bool:
+    try:
+        if paths.gpu.renderer != report.first.renderer:
+            return False
+        again = paths.picture(report.scene, "gpu", report.second.size).image
+    except RastertwinError:  # a capture can be compared with no OpenGL at all
+        return False
+    errors = pixel_errors(again, report.second.image)[report.cause_map == Cause.UNEXPLAINED]
+    return bool(np.mean(errors <= report.tolerance) >= MOST)
