@@ -14,7 +14,7 @@ UNSEEN = (
     "The same driver does not give the program's colours there either, when it is given the captured commands. "
     "So something may have drawn that the recorder cannot see, such as a library in C."
 )
-ANISOTROPY = "The frame uses anisotropic filtering, whose shape is up to each driver, and this one's may not be among those tried."
+ANISOTROPY = "The frame uses anisotropic filtering, whose shape is up to the driver, and may not be among those tried."
 
 
 def lead_for(paths: Paths, report: Report) -> str:

@@ -98,7 +98,7 @@ def image_picture(part: Slice, inspect: Inspect, buffers: ShownBuffers) -> Array
     """Read an image as a picture of its own size, top row first."""
     image_format = part.image.format
     is_plain = image_format.is_bytes and image_format.channels == 4 and inspect.channel == "rgb" and not inspect.range
-    if is_plain:
+    if is_plain and part.image.samples == 1:
         picture = buffers.images.read_opaque(part)
     else:
         picture = as_colors(buffers.images.read(part)[0, ::-1], image_format, inspect)

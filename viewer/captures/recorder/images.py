@@ -228,7 +228,7 @@ def _bind_alone(gl: Driver, loan: Loan, target: int, image: Description, level: 
 def _resolve(gl: Driver, loan: Loan, image: Description) -> None:
     """Resolve the framebuffer that is bound for reading, and bind the result in its place.
 
-    A window ought to resolve itself when it is read, but Mesa's gives one sample. Some drivers refuse to blit one, though.
+    A window ought to resolve itself when it is read, but Mesa's gives one sample. So it too is blitted, if it can be.
     """
     resolved = image._replace(key=ImageKey(RENDERBUFFER, loan.new("Renderbuffer")))
     loan.renderbuffer(resolved.key.name)
