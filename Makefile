@@ -15,12 +15,13 @@ test:
 lint install:
 	@$(TASK) $@
 
-# These three need Debian, and the last two micromamba. See docs/limits.md.
+# These three need Debian and micromamba. See docs/limits.md.
 test-drivers: install
 	@sh .ci/system-packages
 	@# The drivers are fetched first, or both workers would fetch them at once.
-	@.ci/driver mesa true && .ci/driver swiftshader true
-	$(BIN)/pytest --numprocesses=2 --maxschedchunk=1 tests/platforms/test_drivers.py tests/platforms/test_glslang.py $(ARGS)
+	@.ci/driver mesa true && .ci/driver swiftshader true && .ci/bare-python -c pass
+	$(BIN)/pytest --numprocesses=2 --maxschedchunk=1 tests/platforms/test_drivers.py tests/platforms/test_glslang.py \
+		tests/platforms/test_other_python.py $(ARGS)
 
 test-windows: install
 	@sh .ci/system-packages

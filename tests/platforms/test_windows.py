@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from tests.capture_helpers import GAME, picture_of, saved_picture
 from tests.helpers import ROOT
 from tests.window import App
 
@@ -16,12 +17,12 @@ SAMPLE = [f"tests/viewer/{folder}" for folder in ("cli", "exercises", "formats",
 
 @pytest.fixture(scope="module")
 def wine(display):
-    def run(*arguments):
+    def run(*arguments, folder=ROOT):
         environment = {name: value for name, value in os.environ.items() if name not in ("CI", "RASTERTWIN_CACHE")}
         return subprocess.run(
             [WINE, *arguments],
             env=environment | {"DISPLAY": display},
-            cwd=ROOT,
+            cwd=folder,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -38,6 +39,17 @@ def test_the_commands_tests_pass(wine):
     result = wine("-m", "pytest", "-q", "-p", "no:cacheprovider", *SAMPLE)
     assert result.returncode == 0, result.stdout + result.stderr
     assert "no OpenGL" not in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("window", "painter"), [("glfw", "Moderngl"), ("glfw", "PyOpenGL"), ("pygame", "PyOpenGL"), ("pyglet", "Pyglet")]
+)
+def test_a_program_is_captured(wine, tmp_path, window, painter):
+    file = tmp_path / "game.rtcap"
+    result = wine("-m", "viewer", "capture", "-o", f"Z:{file}", f"Z:{GAME}", window, painter, folder=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert np.abs(picture_of(file) - saved_picture(tmp_path / "3.rgba")).max() <= 2
+    assert wine("-m", "viewer", "diff", f"Z:{file}").returncode == 0
 
 
 def test_the_window_orbits_toggles_and_saves_a_matching_pair(wine, display, tmp_path):

@@ -97,7 +97,7 @@ class Process:
     def tail(self) -> list[str]:
         """The last lines of its output."""
         lines = [line for line in "".join(list(self._chunks)).splitlines() if line.strip()]
-        return [line[:LONGEST_TAIL_LINE] for line in lines[-MOST_TAIL_LINES:]]
+        return [line.expandtabs(4)[:LONGEST_TAIL_LINE] for line in lines[-MOST_TAIL_LINES:]]
 
     @property
     def status(self) -> int | None:

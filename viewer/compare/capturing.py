@@ -6,6 +6,7 @@ from pathlib import Path
 from ..captures.file import SUFFIX, Capture, capture_bytes
 from ..captures.running import Outcome, Request, run_and_record
 from ..errors import DriverError, NoOpenGLError, ProgramError, printable
+from ..gpu.owner import OwnerThread
 from ..output import temporary_folder, write_files
 from ..rendering.paths import Paths
 from .driver import measure_rules
@@ -34,8 +35,10 @@ def write_capture(capture: Capture, file: Path | None) -> Path:
 
 def record_to_file(request: Request, paths: Paths, file: Path | None) -> tuple[Path | None, ProgramError | None]:
     """Give the file that was written, if any, and what has gone wrong, if anything. There may be both."""
-    outcome = run_and_record(request)
-    written = write_capture(with_measured_rules(outcome.capture, paths), file) if outcome.capture else None
+    outcome, written = run_and_record(request), None
+    if recorded := outcome.capture:
+        # A thread that has a context for measuring could not open a window afterwards.
+        written = write_capture(OwnerThread().call(lambda: with_measured_rules(recorded, paths)), file)
     return written, error_of(outcome, file)
 
 

@@ -1,5 +1,7 @@
 """Says where to look when some of a capture's pixels stay unexplained. A lead is no cause, and excuses nothing."""
 
+import math
+
 import numpy as np
 
 from ..errors import RastertwinError
@@ -15,6 +17,10 @@ UNSEEN = (
     "So something may have drawn that the recorder cannot see, such as a library in C."
 )
 ANISOTROPY = "The frame uses anisotropic filtering, whose shape is up to the driver, and may not be among those tried."
+COARSE = (
+    "The frame draws into an image with only {bits} bits in a channel, which a driver may round either way. "
+    "One step there is {step} levels, so try --tolerance {step}."
+)
 
 
 def lead_for(paths: Paths, report: Report) -> str:
@@ -22,7 +28,17 @@ def lead_for(paths: Paths, report: Report) -> str:
         return ""
     if report.paths == ["program", "cpu"] and _driver_sides_with_cpu(paths, report):
         return UNSEEN
+    if bits := _coarse_bits(report):
+        return COARSE.format(bits=bits, step=math.ceil(255 / (2**bits - 1)))
     return ANISOTROPY if features_of(paths.drawing(report.scene, report.second.size).commands).anisotropy else ""
+
+
+def _coarse_bits(report: Report) -> int | None:
+    """Give the fewest bits of any colour that is drawn, if one step of theirs is more than the tolerance."""
+    assert report.scene.captured
+    formats = {part.image.format for each in report.scene.captured.frame.passes for part in each.written}
+    bits = min((min(each.bits[:3]) for each in formats), default=8)
+    return bits if 255 / (2**bits - 1) > max(report.tolerance, 1) else None
 
 
 def _driver_sides_with_cpu(paths: Paths, report: Report) -> bool:

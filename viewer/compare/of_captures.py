@@ -109,6 +109,7 @@ class CapturedInheritance(PassJudge):
         else:
             layers = range(len(plain[parts[0]]))
             illegal = np.array([self._judge_layer(index, layer, commands, plain) for layer in layers])
+            illegal = illegal[:, ::-1]  # images have their bottom row first
         if not (self._has_suspects or illegal.any()):
             return
         self._has_suspects = True

@@ -120,7 +120,8 @@ def space_lines(event: Event) -> list[str]:
     """List a primitive's corners in each space, with the matrix that led there."""
     lines = []
     for space, corners in event.spaces.items():
-        if matrix := MATRIX_INTO.get(space):
+        matrix = MATRIX_INTO.get(space, "")
+        if matrix in event.matrices:  # which matrices a user's vertex shader applies is not known
             lines += [f"times the {matrix} matrix", *table_rows(event.matrices[matrix])]
         if space == "ndc":
             lines.append("divided by w")

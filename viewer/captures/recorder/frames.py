@@ -38,6 +38,8 @@ class Frames:
         self._is_chosen: bool | None = None  # whether this is the process that records; None until it first draws
         self._habits: Row | None = None  # of the window
         self._polls = 0
+        self._has_flushed_frame = False  # whether it was a flush that ended the last frame
+        self.has_had_command = False  # since then
         self._has_context = False
         self._is_in_event_loop = False  # of a library that calls the program only when there is something to draw
         self._touch(protocol.STARTED)
@@ -112,6 +114,12 @@ class Frames:
 
     def end_frame(self, shown: Callable[[Recording, Driver], Part | None] | None = None) -> None:
         """Call this just before the program shows its picture. Unless `shown` says otherwise, that is the window's."""
+        # Some programs swap after their flush, although they have only one buffer.
+        if self.has_had_command or not self._has_flushed_frame:
+            self._end_frame(shown)
+        self._has_flushed_frame = False
+
+    def _end_frame(self, shown: Callable[[Recording, Driver], Part | None] | None = None) -> None:
         with self.lock:
             if not self._claim():
                 return
@@ -143,8 +151,14 @@ class Frames:
             with self.unnoticed(gl):
                 is_single = not gl.integer(GL.DRAW_FRAMEBUFFER_BINDING) and window_buffer(gl) == GL.FRONT_LEFT
                 is_single = is_single and bool(gl.integer(GL.DRAW_BUFFER0))
-            if is_single and (not self.is_recording or (self.recording and self.recording.has_drawn_in_window)):
-                self.end_frame()
+            if is_single and self._has_drawn_in_window():
+                self._end_frame()
+                self._has_flushed_frame, self.has_had_command = True, False
+
+    def _has_drawn_in_window(self) -> bool:
+        if self.is_recording:
+            return bool(self.recording and self.recording.has_drawn_in_window)
+        return self.has_had_command
 
     def note_polling(self, *, may_block: bool = False) -> None:
         """The program is asking for events. One that draws only when something changes may never draw again."""

@@ -111,6 +111,7 @@ class Hooks:
         frames = self._frames
 
         def hook(*arguments: int) -> object:
+            frames.has_had_command = True
             if frames.is_recording and (gl := self._driver()):
                 with frames.lock:
                     return self._record(record, Call(gl, name, arguments, caller()), real)

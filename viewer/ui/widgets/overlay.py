@@ -58,11 +58,13 @@ def draw_outline(whole: Box, size: Size, session: Session) -> None:
     corner = np.array(fit.in_picture((0, 0)))
     ends = (corner + inspected.outline * (fit.in_picture((1, 1)) - corner)) * step + whole.low
     pen, color = imgui.get_window_draw_list(), theme.packed(OUTLINE_COLOR, 0.7)
+    pen.push_clip_rect(whole.low, whole.high, True)
     for start, end in ends.tolist():
         if start == end:
             pen.add_circle(start, 3, color, 4)
         else:
             pen.add_line(start, end, color)
+    pen.pop_clip_rect()
 
 
 def chosen_index(history: History, chosen: int) -> int | None:
