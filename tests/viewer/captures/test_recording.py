@@ -23,8 +23,15 @@ HALVES = IN_WINDOW + textwrap.dedent("""
         vertex = '''#version 330
         layout(location = 1) in vec4 given;
         flat out vec4 passed;
-        void main() { passed = given; gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }'''
-        fragment = f'#version 330\\n{declarations}\\nflat in vec4 passed; out vec4 color; void main() {{ color = {color}; }}'
+        void main() {
+            passed = given;
+            gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1);
+        }'''
+        fragment = f'''#version 330
+        {declarations}
+        flat in vec4 passed;
+        out vec4 color;
+        void main() {{ color = {color}; }}'''
         stages = compileShader(vertex, GL_VERTEX_SHADER), compileShader(fragment, GL_FRAGMENT_SHADER)
         glUseProgram(compileProgram(*stages, validate=False))
 

@@ -9,7 +9,8 @@ from viewer.captures.file import Capture, capture_bytes, read_capture
 
 FILLING = """
 def fill(body, declarations=''):
-    vertex = '#version 330\\nvoid main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }'
+    vertex = '''#version 330
+    void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }'''
     fragment = f'#version 330\\n{declarations}\\nout vec4 color;\\nvoid main() {{ {body} }}'
     context.disable(moderngl.DEPTH_TEST)
     context.vertex_array(context.program(vertex, fragment), []).render(vertices=3)
@@ -47,7 +48,7 @@ def test_a_compute_shader_is_named_and_its_results_are_taken(gl, tmp_path):
     fill('color = texture(made, vec2(0)).grba;', 'uniform sampler2D made;')
     """
     frame = captured(tmp_path, FILLING.replace("\n", "\n    ") + lines)
-    assert frame.captured.unsupported == ["program.py:22: a compute shader"]
+    assert frame.captured.unsupported == ["program.py:23: a compute shader"]
     assert np.all(viewer.render(frame) == (255, 0, 0, 255))
     assert "taken from the program" in viewer.diff(frame).verdict
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from . import numbers as GL
 from .contexts import Loader, current_context
-from .pointers import FunctionType
+from .pointers import FunctionType, UntypedFunction
 from .words import BUFFER_BINDINGS, TextureKind
 
 MOST_ERRORS = 8  # a driver has a flag for each kind, and a lost context never stops giving its own
@@ -42,10 +42,7 @@ class Driver:
 
     def __getattr__(self, name: str) -> Callable[..., int]:
         address = self._loader.address_of("gl" + name)
-        function: Callable[..., int] = _lacking
-        if address:
-            function = FunctionType(ctypes.c_int)(address)
-            function.argtypes = None  # type: ignore[assignment]  # so that it takes any
+        function: Callable[..., int] = UntypedFunction(address) if address else _lacking
         setattr(self, name, function)
         return function
 

@@ -15,6 +15,13 @@ else:
 _function_in = ctypes.CDLL.__getitem__  # as it is before libraries.py hooks it
 
 
+class UntypedFunction(ctypes._CFuncPtr):  # type: ignore[name-defined, misc]
+    """It takes any arguments. On Windows, a FunctionType takes only as many as it has declared."""
+
+    _flags_ = FunctionType(None)._flags_  # type: ignore[attr-defined]
+    _restype_ = ctypes.c_int
+
+
 def pointer_of(function: object) -> ctypes.c_void_p:
     """Give the very word in which a ctypes function keeps its address. Writing to it makes that call another."""
     return ctypes.c_void_p.from_address(ctypes.addressof(function))  # type: ignore[arg-type]
