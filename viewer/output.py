@@ -158,5 +158,11 @@ def temporary_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="rastertwin-", ignore_cleanup_errors=True)
 
 
+def remove_temporary_folder() -> None:
+    """Python does this by itself, unless the process ends abruptly."""
+    if temporary_folder.cache_info().currsize:
+        temporary_folder().cleanup()
+
+
 def is_temporary(path: Path) -> bool:
     return bool(temporary_folder.cache_info().currsize) and path.is_relative_to(Path(temporary_folder().name).resolve())

@@ -1,13 +1,12 @@
 """`rastertwin capture`."""
 
-import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from ..errors import RastertwinError
-from ..output import DEFAULT_FOLDER, temporary_folder
+from ..output import DEFAULT_FOLDER
 from . import options
 from .options import Request
 from .progress import Terminal
@@ -42,9 +41,7 @@ def capture(
     if as_json and not output:
         raise RastertwinError("--json describes the file that is saved, so it needs -o")
     wanted = running.Request(command, frame, timeout, wait)
-    with Terminal() as terminal, options.prints_aside(as_json), contextlib.ExitStack() as cleaning:
-        if not output:
-            cleaning.enter_context(temporary_folder())
+    with Terminal() as terminal, options.prints_aside(as_json):
         file, error = record_to_file(wanted, Request(None, {}, terminal).paths(), output)
         if error and (output or not file):
             raise error

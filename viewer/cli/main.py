@@ -8,7 +8,7 @@ import sys
 import click
 
 from ..errors import ProgramError, RastertwinError, ShaderFault, StageError, printable
-from ..output import prepare_streams
+from ..output import prepare_streams, remove_temporary_folder
 from ..resources import shipped_folder
 from . import bench, capture, check, debug, diff, doctor, info, pixel, render, scenes, starter, view
 
@@ -93,4 +93,5 @@ def run() -> None:
         click.echo(f"rastertwin: {printable(error)}", err=True)
         status = 2
     sys.stderr.flush()
+    remove_temporary_folder()
     os._exit(status)  # at once: nothing waits for kernel threads, and unloading LLVM would take 0.2 s

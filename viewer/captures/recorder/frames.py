@@ -17,6 +17,7 @@ from .driver import Driver, current_driver, forget_drivers
 from .images import window_buffer
 from .log import Log, Row
 from .recording import Recording
+from .switches import Switches
 from .targets import Part
 from .window import window_habits
 
@@ -40,8 +41,10 @@ class Frames:
         self._polls = 0
         self._has_flushed_frame = False  # whether it was a flush that ended the last frame
         self.has_had_command = False  # since then
+        self._has_single_buffer = False  # then only its commands tell which flush ends a frame
         self._has_context = False
         self._is_in_event_loop = False  # of a library that calls the program only when there is something to draw
+        self.switches = Switches()
         self._touch(protocol.STARTED)
 
     def _path(self, name: str) -> str:
@@ -139,6 +142,7 @@ class Frames:
             if self._wanted is None and os.path.exists(self._path(protocol.ASKED)):
                 self._wanted = self.number
             self.is_recording = self.number == self._wanted or self.number <= protocol.DEFAULT_FRAME
+            self.switches.turn(self.is_recording or self._has_single_buffer)
             if self._is_in_event_loop:
                 self.note_polling(may_block=True)
 
@@ -152,6 +156,7 @@ class Frames:
                 is_single = not gl.integer(GL.DRAW_FRAMEBUFFER_BINDING) and window_buffer(gl) == GL.FRONT_LEFT
                 is_single = is_single and bool(gl.integer(GL.DRAW_BUFFER0))
             if is_single and self._has_drawn_in_window():
+                self._has_single_buffer = True
                 self._end_frame()
                 self._has_flushed_frame, self.has_had_command = True, False
 

@@ -40,6 +40,7 @@ class Hooks:
         self._thread = threading.local()  # its `deafness` is above 0 while the driver would not answer questions
         self._functions: dict[str, tuple[str, str, Wrapper]] = {}
         self._declare_commands()
+        self._only_for_recording = {*self._functions, "glBegin", "glEnd"}
         self._declare_others()
 
     def _declare(self, name: str, signature: str, wrapper: Wrapper, result: str = "") -> None:
@@ -89,6 +90,8 @@ class Hooks:
             self._callbacks[name, address] = prototype(wrapper(name, prototype(address)))
         ours = pointer_of(self._callbacks[name, address]).value or 0
         self._our_addresses.add(ours)
+        if name in self._only_for_recording:
+            self._frames.switches.real_addresses[ours] = address
         return ours
 
     def redirect(self, name: object, function: object) -> None:
@@ -96,6 +99,7 @@ class Hooks:
         if isinstance(name, str) and isinstance(function, ctypes._CFuncPtr):  # type: ignore[attr-defined]
             pointer = pointer_of(function)
             pointer.value = self.address_for(name, pointer.value or 0)
+            self._frames.switches.add(pointer, function)
 
     def _change_context(self) -> None:
         self._frames.note_context()

@@ -85,7 +85,17 @@ class Libraries:
         self._end_context = _without_arguments(lambda: frames.leave_context(is_destroyed=True))
 
     def moderngl(self, module: ModuleType) -> None:
-        """From version 5.9 on, a program can bring a loader of its own."""
+        if not hasattr(module, "mgl"):  # it is some other module of that name
+            return
+        create = module.mgl.create_context
+
+        def create_context(*arguments: object, **named: object) -> object:
+            context, version = create(*arguments, **named)
+            self._frames.switches.add_all_in(context)
+            return context, version
+
+        _replace(module.mgl, "create_context", create_context)
+        # From version 5.9 on, a program can bring a loader of its own.
         if original := getattr(module, "init_context", None):
 
             @functools.wraps(original)

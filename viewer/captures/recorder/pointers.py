@@ -15,10 +15,10 @@ else:
 _function_in = ctypes.CDLL.__getitem__  # as it is before libraries.py hooks it
 
 
-class UntypedFunction(ctypes._CFuncPtr):  # type: ignore[name-defined, misc]
+class UntypedFunction(ctypes._CFuncPtr):  # type: ignore[name-defined]
     """It takes any arguments. On Windows, a FunctionType takes only as many as it has declared."""
 
-    _flags_ = FunctionType(None)._flags_  # type: ignore[attr-defined]
+    _flags_ = FunctionType(None)._flags_
     _restype_ = ctypes.c_int
 
 
