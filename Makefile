@@ -41,6 +41,7 @@ bench: install
 docs: install
 	@sh .ci/system-packages
 	$(BIN)/python docs/generate.py
+	$(BIN)/python docs/capture_pictures.py
 
 clean:
 	rm -rf .venv build dist *.egg-info .*_cache .hypothesis
