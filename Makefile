@@ -3,7 +3,7 @@ PYTHON ?= python3
 TASK := $(PYTHON) .ci/make.py
 BIN := .venv/bin
 
-.PHONY: run test lint install test-drivers test-windows test-arm test-oldest bench docs clean
+.PHONY: run test test-slow lint install test-drivers test-windows test-arm test-oldest bench docs clean
 
 run:
 	@$(TASK) run $(ARGS)
@@ -11,6 +11,10 @@ run:
 test:
 	@sh .ci/system-packages
 	@$(TASK) test $(ARGS)
+
+test-slow: install
+	@sh .ci/system-packages
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile -m slow $(ARGS)
 
 lint install:
 	@$(TASK) $@

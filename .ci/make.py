@@ -66,7 +66,7 @@ def main(task: str = "", *arguments: str) -> None:
         for linter in LINTERS:
             in_venv(*linter)
     if task == "test":
-        in_venv("-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments)
+        in_venv("-m", "pytest", "--numprocesses=2", "--dist=loadfile", "-m", "not slow", *arguments)
 
 
 if __name__ == "__main__":

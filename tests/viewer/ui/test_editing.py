@@ -6,6 +6,8 @@ from PIL import Image
 
 import viewer
 
+pytestmark = pytest.mark.slow
+
 SCENE = """# My own scene.
 [camera]
 eye = [0, 0, 8]  # from the front

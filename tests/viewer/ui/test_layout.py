@@ -12,6 +12,8 @@ from viewer.ui.state.preferences import Preferences
 from viewer.ui.widgets.blitter import Box
 from viewer.ui.widgets.layout import LAYOUTS, LEAST_SIZES, Layout
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", LAYOUTS)
 @pytest.mark.parametrize("share", [None, 0, 1])

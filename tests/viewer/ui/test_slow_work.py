@@ -7,6 +7,8 @@ import pytest
 
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 SLOW = """#version 330 core
 out vec4 color;
 uniform int steps = {steps};

@@ -5,10 +5,13 @@ import random
 import shutil
 
 import numpy as np
+import pytest
 from PIL import Image
 
 import viewer
 from viewer.scene.loading import built_in_scenes
+
+pytestmark = pytest.mark.slow
 
 ACTIONS = int(os.environ.get("RASTERTWIN_SOAK", 150))
 ROUNDS = 3

@@ -7,6 +7,8 @@ import pytest
 
 import viewer
 
+pytestmark = pytest.mark.slow
+
 TOY = "void mainImage(out vec4 color, vec2 pixel) {\n    color = vec4(0.25);\n}\n"
 TEXT = "next(iter(document.shader_texts.files.values())).text"
 LAMP = "session.change({f'light.{len(scene.lights)}': {'type': 'point', 'position': [1, 2, 3]}})"
