@@ -36,16 +36,30 @@ class CapturedPass:
 
 
 class CapturedFrame:
-    def __init__(self, capture: Capture) -> None:
-        check_capture(capture)
-        self.capture, self.tables = capture, capture.tables
-        self.buffers = [Buffer(self.bytes_at(each.content)) for each in self.tables.buffers]
+    def __init__(self, capture: Capture, original: "CapturedFrame | None" = None, added: bytes = b"") -> None:
+        """A changed copy of an `original` shares the buffers and the images whose rows it has kept.
+
+        Its new rows may point into `added`, which counts as following the data.
+        """
+        if not original:
+            check_capture(capture)
+        self.capture, self.tables, self.added = capture, capture.tables, added
+        self._made: dict[int, Buffer | Image] = {}  # by the identity of their rows
+        known = original._made if original else {}
+        self.buffers: list[Buffer] = []
+        for buffer_row in self.tables.buffers:
+            buffer = known.get(id(buffer_row))
+            self.buffers.append(buffer if isinstance(buffer, Buffer) else Buffer(self.bytes_at(buffer_row.content)))
+            self._made[id(buffer_row)] = self.buffers[-1]
         self._levels = {each.image: each.levels for each in self.tables.commands if isinstance(each, rows.MipsRow)}
         self._images: list[Image | CommandError] = []
-        self.first_texels: dict[Image, tuple[Array, ...]] = {}  # of each level, as the frame found them
+        # Of each level, as the frame found them.
+        self.first_texels: dict[Image, tuple[Array, ...]] = dict(original.first_texels) if original else {}
         for index, row in enumerate(self.tables.images):
             try:
-                self._images.append(self._image(index, row))
+                image = known.get(id(row))
+                self._made[id(row)] = image = image if isinstance(image, Image) else self._image(index, row)
+                self._images.append(image)
             except CommandError as error:
                 self._images.append(error)
         self.spare = Slice(Image(ImageKind.TWO_D, FORMATS["rgba8"], (1, 1), name=NO_IMAGE))
@@ -53,7 +67,10 @@ class CapturedFrame:
         self._name_images()
 
     def bytes_at(self, span: rows.Span) -> Array:
-        return np.frombuffer(self.capture.data, np.uint8, span[1], span[0])
+        (start, length), data = span, self.capture.data
+        if start >= len(data) and self.added:
+            return np.frombuffer(self.added, np.uint8, length, start - len(data))
+        return np.frombuffer(data, np.uint8, length, start)
 
     def texels_at(self, span: rows.Span, image_format: Format, shape: tuple[int, int, int]) -> Array:
         texels = self.bytes_at(span).view(image_format.dtype).reshape(*shape, image_format.channels)

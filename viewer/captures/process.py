@@ -76,6 +76,7 @@ class Process:
         self._family: list[psutil.Process] = []  # unlike a bare id, each of these notices if its id is used again
         self._recorded: psutil.Process | None = None
         self._chunks: collections.deque[str] = collections.deque(maxlen=KEPT_CHUNKS)
+        self._unfinished: dict[IO[bytes], str] = {}  # the last line of each stream
         pairs = ((self._child.stdout, sys.stdout), (self._child.stderr, sys.stderr))
         self._readers = [threading.Thread(target=self._pass_on, args=pair, daemon=True) for pair in pairs]
         for reader in self._readers:
@@ -85,7 +86,12 @@ class Process:
         decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
         with pipe:
             while chunk := os.read(pipe.fileno(), 2**16):
-                self._chunks.append(text := decoder.decode(chunk))
+                text = decoder.decode(chunk)
+                # Only whole lines are kept together, or the other stream could break into one.
+                lines, _, rest = (self._unfinished.get(pipe, "") + text).rpartition("\n")
+                if lines:
+                    self._chunks.append(lines)
+                self._unfinished[pipe] = rest[-LONGEST_TAIL_LINE:]
                 with contextlib.suppress(OSError, ValueError):  # the program goes on even if nobody reads us
                     if hasattr(stream, "buffer"):
                         stream.buffer.write(chunk)
@@ -96,7 +102,8 @@ class Process:
     @property
     def tail(self) -> list[str]:
         """The last lines of its output."""
-        lines = [line for line in "".join(list(self._chunks)).splitlines() if line.strip()]
+        text = "\n".join([*self._chunks.copy(), *self._unfinished.copy().values()])
+        lines = [line for line in text.splitlines() if line.strip()]
         return [line.expandtabs(4)[:LONGEST_TAIL_LINE] for line in lines[-MOST_TAIL_LINES:]]
 
     @property

@@ -60,6 +60,10 @@ class CapturedPrograms:
         known = earlier.programs if earlier else [None] * len(names)
         self.programs: list[CapturedProgram] = list(map(self._compiled, tables.programs, names, known))
 
+    def unedited(self, tables: rows.Tables) -> "CapturedPrograms":
+        """Give the programs of a changed copy of the same tables. Only those with other texts are compiled again."""
+        return CapturedPrograms(tables, self._path, {}, {}, self)
+
     @property
     def texts(self) -> dict[Path, str]:
         return {path: file.text for each in self.programs for file, path in each.files.items()}

@@ -157,7 +157,8 @@ class _Run:
                 return Outcome(self._capture(1, is_whole=True))
 
         capture = None
-        if self._has(begun, "commands") and (self._has(begun, "programs") or not whole):
+        has_begun = self._has(begun, "commands") or self._has(begun, "incidents")
+        if has_begun and (self._has(begun, "programs") or not whole):
             capture = self._capture(begun, is_whole=self._status == 0)
         elif whole:
             capture = self._capture(whole[-1], is_whole=True)

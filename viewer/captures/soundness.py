@@ -59,6 +59,14 @@ class _Checker:
         for vertices in tables.vertices:
             for each in (vertices.indices, *vertices.attributes.values()):
                 self._index(getattr(each, "buffer", None), tables.buffers, "buffer")
+        for array in [each.source for each in tables.buffers] + [each.source for each in tables.images]:
+            if array and array.content:
+                self._span(array.content)
+        for clues in tables.clues:
+            for index in clues.textures:
+                self._index(index, tables.samplers, "sampler")
+            for index in [each.buffer for each in clues.blocks] + [each.buffer for each in clues.disabled.values()]:
+                self._index(index, tables.buffers, "buffer")
         for command in tables.commands:
             self._command(command)
         self._passes()
@@ -98,6 +106,8 @@ class _Checker:
             else:
                 self._index(change.image, tables.images, "image")
                 self._texels(change.texels, tables.images[change.image], change.size[::-1])
+        if isinstance(command, rows.DrawingRow) and command.meant:
+            self._command(command.meant)
         match command:
             case rows.DrawRow():
                 self._draw(command)
@@ -118,6 +128,7 @@ class _Checker:
         self._index(draw.state, tables.states, "state")
         self._index(draw.program, tables.programs, "program")
         self._index(draw.vertices, tables.vertices, "list of vertices")
+        self._index(draw.clues, tables.clues, "row of clues")
         _require(draw.topology.upper() in Topology.__members__, "a draw has an unknown topology")
         self._span(draw.uniforms, 4 * sum(count for _, count in tables.programs[draw.program].uniforms))
         for sampler in draw.samplers.values():

@@ -17,6 +17,7 @@ Level = Annotated[int, Field(ge=0, lt=32)]
 Byte = Annotated[int, Field(ge=0, le=255)]
 Name = Annotated[str, Field(max_length=2000)]
 Span = tuple[Offset, Offset]  # where some bytes begin in the capture's data, and their length
+Place = tuple[Name, Index]  # a file of the program, and a line in it
 Four = tuple[float, float, float, float]
 Box = tuple[Integer, Integer, Integer, Integer]
 Compare = Literal["never", "less", "equal", "lequal", "greater", "notequal", "gequal", "always"]
@@ -30,9 +31,26 @@ class Row(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, defer_build=True, ser_json_inf_nan="constants")
 
 
+class PixelLayout(Row):
+    number: Literal["i1", "u1", "i2", "u2", "i4", "u4", "f2", "f4", "f8"]
+    channels: Annotated[int, Field(ge=1, le=4)]
+    alignment: Literal[1, 2, 4, 8]  # of each row
+
+
+class SourceRow(Row):
+    """The program's own array, from which a buffer or a texture was filled."""
+
+    number: Name  # in NumPy's codes; empty for plain bytes
+    content: Span | None  # only if OpenGL may have taken more or less of it than there is
+    is_whole: bool = True  # otherwise its length is not known
+    read_as: PixelLayout | None = None
+
+
 class BufferRow(Row):
     name: Integer  # OpenGL's; 0 for an array in the program's own memory
     content: Span
+    made_at: Place | None = None
+    source: SourceRow | None = None
 
 
 class ImageRow(Row):
@@ -46,6 +64,8 @@ class ImageRow(Row):
     samples: Side
     texels: tuple[Span, ...]  # for each level, as the frame found it; none if the frame begins by clearing it
     buffer: Index | None
+    made_at: Place | None = None
+    source: SourceRow | None = None
 
 
 class Part(Row):
@@ -138,6 +158,7 @@ class SamplerRow(Row):
     swizzle: Name = "rgba"
     compare: Compare | None = None
     anisotropy: float = 1.0
+    filter_at: Place | None = None
 
 
 class AttributeRow(Row):
@@ -178,6 +199,38 @@ class RangeRow(Row):
     length: Integer | None
 
 
+class MissRow(Row):
+    """A value that was sent to a uniform, and did not arrive."""
+
+    name: Name  # that the program had looked up, if that is known
+    reason: Literal["unknown_name", "other_program", "no_program", "refused"]
+    call: Name
+    place: Place
+    numbers: Annotated[tuple[float, ...], Field(max_length=16)]
+
+
+class CluesRow(Row):
+    """What a diagnosis needs to know of a draw, and its state does not show."""
+
+    places: dict[Name, Place]  # where each thing was set, such as "viewport" or "uniform model"
+    misses: tuple[MissRow, ...] = ()
+    textures: tuple[Index, ...] = ()  # samplers for the textures that it might have been meant to read
+    blocks: tuple[RangeRow, ...] = ()  # likewise, for a block that has no buffer
+    disabled: dict[Name, AttributeRow] = Field(default_factory=dict)  # arrays that are described, and not enabled
+
+
+class IncidentRow(Row):
+    """Something that has gone wrong in this frame or before it. An earlier error was only noticed at this call."""
+
+    kind: Literal["compile", "link", "error", "earlier_error", "name"]
+    call: Name
+    file: Name
+    line: Index
+    text: Name  # the log, the error, or the name that was not found
+    detail: Name = ""  # the shader's stage, or why a framebuffer is incomplete
+    program: Integer = 0  # OpenGL's name for the one in which a name was looked up
+
+
 class NewBytes(Row):
     buffer: Index
     offset: Index
@@ -204,7 +257,12 @@ class CommandRow(Row):
         return f"{self.file}:{self.line}" if self.file else self.call
 
 
-class DrawRow(CommandRow):
+class DrawingRow(CommandRow):
+    lacks: Literal["program", "vertex_array"] | None = None
+    meant: "DrawRow | None" = None  # the same draw, with the last program or vertex array that has been made
+
+
+class DrawRow(DrawingRow):
     kind: Literal["draw"]
     target: Index
     state: Index
@@ -215,6 +273,7 @@ class DrawRow(CommandRow):
     samplers: dict[Name, Index]
     blocks: dict[Name, RangeRow | None]
     feedback: tuple[RangeRow | None, ...] = ()
+    clues: Index | None = None
 
 
 class ClearRow(CommandRow):
@@ -223,6 +282,7 @@ class ClearRow(CommandRow):
     colors: tuple[Four | None, ...]
     channels: Channels
     depth: float | None
+    depth_is_masked: bool = False  # it was to be cleared, but writing it was switched off
     stencil: Byte | None
     stencil_mask: Byte
     scissor: Box | None
@@ -253,7 +313,7 @@ class UploadRow(CommandRow):
     what: Name
 
 
-class UnsupportedRow(CommandRow):
+class UnsupportedRow(DrawingRow):
     kind: Literal["unsupported"]
     what: Name
     target: Index
@@ -284,6 +344,7 @@ class Tables(Row):
     is_whole: bool  # otherwise the program ended in the middle of it
     renderer: Name = ""
     opengl: Name = ""
+    library: Name = ""  # "moderngl", or nothing if the program calls OpenGL by its own names
     rules: dict[str, JsonValue] = Field(default_factory=dict)  # the keys of a scene's [rules], if they were measured
     window: WindowRow = Field(default_factory=WindowRow)
     shown: Part | None = None
@@ -294,5 +355,7 @@ class Tables(Row):
     states: tuple[StateRow, ...] = ()
     samplers: tuple[SamplerRow, ...] = ()
     vertices: tuple[VerticesRow, ...] = ()
+    clues: tuple[CluesRow, ...] = ()
+    incidents: tuple[IncidentRow, ...] = ()
     commands: tuple[Annotated[AnyCommand, Field(discriminator="kind")], ...] = ()
     passes: tuple[PassRow, ...] = ()

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
-from typing import Optional
 
 from . import numbers as GL
-from .driver import Driver, Unsupported
-from .images import TEXTURE, ImageKey
+from .clues import BLOCK, bound_range, clues_of
+from .driver import Driver, Loan, Unsupported
+from .images import MOST_MIP_LEVELS, TEXTURE, ImageKey
+from .journal import Call
 from .log import Row
 from .pointers import numbers_at
 from .programs import Program, Sources, sources_of
-from .recording import Call, Recording
-from .resources import Resources
+from .recording import Afterwards, Recording
 from .samplers import samplers_of
 from .state import channels_of, check_state, scissor_of, state_of
 from .targets import Target
+from .uniform_calls import UniformCalls
 from .vertices import runs_of, vertices_of
 from .words import TOPOLOGIES
 
-# What is left to do once the driver has had the call. It is told the error that the call has raised, if any.
-Afterwards = Callable[[Optional[str]], None]
-
 ALL_CHANNELS = 0b1111
-MOST_STORAGE_BINDINGS, MOST_MIP_LEVELS = 16, 15
+MOST_STORAGE_BINDINGS, MOST_ATTRIBUTES = 16, 16
+FEEDBACK = GL.TRANSFORM_FEEDBACK_BUFFER_BINDING, GL.TRANSFORM_FEEDBACK_BUFFER_START, GL.TRANSFORM_FEEDBACK_BUFFER_SIZE
+NO_PROGRAM = "a draw with no program in use"
 OLD_TOPOLOGIES = ("quads", "quad_strip", "polygon")
 FIXED_FUNCTION = "the fixed-function pipeline of OpenGL 1"
 
@@ -32,7 +31,8 @@ FIXED_FUNCTION = "the fixed-function pipeline of OpenGL 1"
 class Draws:
     """It outlasts the frames, since a program may be linked, and a feedback begun, long before one is recorded."""
 
-    def __init__(self) -> None:
+    def __init__(self, uniforms: UniformCalls) -> None:
+        self._uniforms = uniforms
         self._sources: dict[int, dict[int, Sources]] = {}  # by a program's name and its context
         self.feedback_draws: int | None = None  # how many draws have been made since transform feedback began
         self.is_conditional = False
@@ -41,15 +41,16 @@ class Draws:
         gl, name = call.gl, call.arguments[0]
         if gl.answer(gl.GetProgramiv, name, GL.LINK_STATUS):  # after a failure, what was linked before stays in use
             self._sources.setdefault(name, {})[gl.context] = sources_of(gl, name, call.place)
+            self._uniforms.forget(name)
             if recording:
                 recording.programs.pop((gl.context, name), None)
 
-    def _program(self, recording: Recording, call: Call) -> tuple[Program, int]:
+    def _program(self, recording: Recording, call: Call, name: int) -> tuple[Program, int]:
         gl = call.gl
-        if not (name := gl.integer(GL.CURRENT_PROGRAM)):
+        if not name:
             if gl.version >= (4, 1) and gl.integer(GL.PROGRAM_PIPELINE_BINDING):
                 raise Unsupported("a pipeline of separate programs")
-            raise Unsupported("a draw with no program in use" if gl.is_core else FIXED_FUNCTION)
+            raise Unsupported(NO_PROGRAM if gl.is_core else FIXED_FUNCTION)
         if (gl.context, name) not in recording.programs:
             linked = self._sources.get(name, {})
             # It may have been linked in a context that shares its objects with this one, or by a library in C.
@@ -62,8 +63,46 @@ class Draws:
         return recording.programs[gl.context, name]
 
     def draw(self, recording: Recording, call: Call) -> Afterwards:
+        gl, name = call.gl, call.gl.integer(GL.CURRENT_PROGRAM)
+        meant = self._meant(recording, call, name)
+        try:
+            target, rows = self._rows(recording, call, name)
+        except Unsupported as error:
+            return self.unsupported(recording, call, str(error), meant)
+        recording.write_to(gl, target.parts, "draws")
+
+        def add(error: str | None) -> None:
+            for row in rows:
+                recording.add(call, "draw", row | meant, error)
+            recording.draw_count += len(rows)
+
+        return add
+
+    def _meant(self, recording: Recording, call: Call, program: int) -> Row:
+        """For a draw that lacks a program or a vertex array, describe it with the last one that has been made."""
+        gl, journal = call.gl, recording.journal
+        array = gl.integer(GL.VERTEX_ARRAY_BINDING)
+        lacks_array = not array and (gl.is_core or not any(_is_enabled(gl, each) for each in range(MOST_ATTRIBUTES)))
+        if program and not lacks_array:
+            return {}
+        lack: Row = {"lacks": "vertex_array" if program else "program"}
+        programs = (
+            [program] if program else [name for (name,) in journal.latest("program") if gl.IsProgram(name) & 0xFF]
+        )
+        arrays = [name for name, _ in journal.latest("pointer") if gl.IsVertexArray(name) & 0xFF]
+        if not programs or (lacks_array and not (program and arrays)):
+            return lack if gl.is_core else {}
+        if not (gl.is_core or program or _is_enabled(gl, 0)):  # it is meant for the fixed-function pipeline
+            return {}
+        with Loan(gl) as loan, contextlib.suppress(Unsupported):
+            if lacks_array:
+                loan.set(gl.BindVertexArray, GL.VERTEX_ARRAY_BINDING, arrays[0])
+            lack["meant"] = recording.command(call, "draw", self._rows(recording, call, programs[0])[1][0])
+        return lack
+
+    def _rows(self, recording: Recording, call: Call, name: int) -> tuple[Target, list[Row]]:
         gl, log = call.gl, recording.log
-        program, program_index = self._program(recording, call)
+        program, program_index = self._program(recording, call, name)
         topology = TOPOLOGIES.get(call.arguments[0], "patches")
         if topology in (*OLD_TOPOLOGIES, "patches"):
             raise Unsupported(f"a draw of GL_{topology.upper()}")
@@ -72,37 +111,29 @@ class Draws:
         target = recording.framebuffers.drawn_into(gl)
         state = state_of(gl, len(target.colors))
         check_state(gl, topology, state["polygon"], any(each.image.description.samples > 1 for each in target.parts))
+        samplers, blocks = samplers_of(recording, gl, program), _blocks(recording, gl, program)
         shared = {
             "target": log.share("targets", target.as_row()),
             "state": log.share("states", state),
             "program": program_index,
             "topology": topology,
             "uniforms": log.store(program.uniform_words()),
-            "samplers": samplers_of(recording, gl, program),
-            "blocks": _blocks(recording.resources, gl, program),
+            "samplers": {name: log.share("samplers", each) for name, each in samplers.items()},
+            "blocks": blocks,
         }
         runs = runs_of(call)
         if self.feedback_draws is not None:
             self.feedback_draws += len(runs)
             if self.feedback_draws > 1:
                 raise Unsupported("transform feedback that goes on over several draws")
-            shared["feedback"] = [
-                _bound_range(recording.resources, gl, FEEDBACK, each) for each in range(program.feedback_count)
-            ]
-        rows = [
-            shared | {"vertices": log.share("vertices", vertices_of(recording.resources, gl, program, run))}
-            for run in runs
-        ]
-        recording.write_to(gl, target.parts, "draws")
+            shared["feedback"] = [bound_range(recording, gl, FEEDBACK, each) for each in range(program.feedback_count)]
+        vertices = [vertices_of(recording.resources, gl, program, run) for run in runs]
+        if runs:
+            given = {"samplers": samplers, "blocks": blocks, "attributes": vertices[0]["attributes"]}
+            shared["clues"] = log.share("clues", clues_of(recording, gl, program, self._uniforms, given, runs[0]))
+        return target, [shared | {"vertices": log.share("vertices", each)} for each in vertices]
 
-        def add(error: str | None) -> None:
-            for row in rows:
-                recording.add(call, "draw", row, error)
-            recording.draw_count += len(rows)
-
-        return add
-
-    def unsupported(self, recording: Recording, call: Call, what: str) -> Afterwards:
+    def unsupported(self, recording: Recording, call: Call, what: str, meant: Row | None = None) -> Afterwards:
         """Name a command that a capture cannot hold. Whatever it may write is read from the driver afterwards."""
         gl, target = call.gl, Target()
         if not call.function.startswith("glDispatch"):
@@ -120,7 +151,7 @@ class Draws:
             buffers |= {gl.indexed(GL.TRANSFORM_FEEDBACK_BUFFER_BINDING, index) for index in range(4)}
         for name in buffers:
             recording.resources.change_buffer(name)
-        row = {"what": what, "target": recording.log.share("targets", target.as_row())}
+        row = {"what": what, "target": recording.log.share("targets", target.as_row()), **(meant or {})}
         return lambda error: recording.add(call, "unsupported", row, error)
 
 
@@ -131,21 +162,15 @@ def _stored_into(gl: Driver, question: int) -> set[int]:
     return {gl.indexed(question, index) for index in range(MOST_STORAGE_BINDINGS)} - {0}
 
 
-# The questions for a binding point's buffer, for where its range begins, and for that range's length.
-BLOCK = GL.UNIFORM_BUFFER_BINDING, GL.UNIFORM_BUFFER_START, GL.UNIFORM_BUFFER_SIZE
-FEEDBACK = GL.TRANSFORM_FEEDBACK_BUFFER_BINDING, GL.TRANSFORM_FEEDBACK_BUFFER_START, GL.TRANSFORM_FEEDBACK_BUFFER_SIZE
+def _is_enabled(gl: Driver, location: int) -> bool:
+    return bool(gl.answer(gl.GetVertexAttribiv, location, GL.VERTEX_ATTRIB_ARRAY_ENABLED))
 
 
-def _bound_range(resources: Resources, gl: Driver, questions: tuple[int, int, int], index: int) -> Row | None:
-    name, start, length = (gl.indexed(each, index) for each in questions)
-    return {"buffer": resources.buffer(gl, name).index, "offset": start, "length": length or None} if name else None
-
-
-def _blocks(resources: Resources, gl: Driver, program: Program) -> dict[str, Row | None]:
+def _blocks(recording: Recording, gl: Driver, program: Program) -> dict[str, Row | None]:
     def binding(index: int) -> int:
         return gl.answer(gl.GetActiveUniformBlockiv, program.name, index, GL.UNIFORM_BLOCK_BINDING)
 
-    return {name: _bound_range(resources, gl, BLOCK, binding(index)) for name, index in program.blocks.items()}
+    return {name: bound_range(recording, gl, BLOCK, binding(index)) for name, index in program.blocks.items()}
 
 
 def clear(recording: Recording, call: Call) -> Afterwards:
@@ -173,7 +198,8 @@ def _cleared(
 ) -> Afterwards:
     gl = call.gl
     scissor, stencil_mask = scissor_of(gl), gl.integer(GL.STENCIL_WRITEMASK) & 0xFF
-    depth = depth if gl.integer(GL.DEPTH_WRITEMASK) else None
+    is_masked = depth is not None and not gl.integer(GL.DEPTH_WRITEMASK)
+    depth = None if is_masked else depth
     if gl.is_on(GL.RASTERIZER_DISCARD):
         colors, depth, stencil = {}, None, None
     is_whole = scissor is None and len(colors) > 1 and set(channels_of(gl, 8)) == {ALL_CHANNELS}
@@ -183,6 +209,7 @@ def _cleared(
         "colors": [colors.get(index) for index in range(len(target.colors))],
         "channels": channels_of(gl, len(target.colors)),
         "depth": depth,
+        "depth_is_masked": is_masked,
         "stencil": None if stencil is None else stencil & 0xFF,
         "stencil_mask": stencil_mask,
         "scissor": scissor,

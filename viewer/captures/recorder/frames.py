@@ -15,6 +15,7 @@ from . import numbers as GL
 from . import protocol
 from .driver import Driver, current_driver, forget_drivers
 from .images import window_buffer
+from .journal import Journal
 from .log import Log, Row
 from .recording import Recording
 from .switches import Switches
@@ -35,6 +36,7 @@ class Frames:
         self.lock = threading.RLock()
         self.number = 1  # of the frame that is being drawn
         self.is_recording = True  # this frame; `recording` is made at its first command
+        self.is_listening = True  # to this frame's calls, for the journal, even if it is too long to be kept
         self.recording: Recording | None = None
         self._is_chosen: bool | None = None  # whether this is the process that records; None until it first draws
         self._habits: Row | None = None  # of the window
@@ -44,7 +46,8 @@ class Frames:
         self._has_single_buffer = False  # then only its commands tell which flush ends a frame
         self._has_context = False
         self._is_in_event_loop = False  # of a library that calls the program only when there is something to draw
-        self.switches = Switches()
+        self.switches, self.journal = Switches(), Journal()
+        self.library = ""  # that the program draws through, unless it calls OpenGL itself
         self._touch(protocol.STARTED)
 
     def _path(self, name: str) -> str:
@@ -70,7 +73,7 @@ class Frames:
             try:
                 os.close(os.open(self._path(protocol.EVENTS), os.O_CREAT | os.O_EXCL))
             except OSError:
-                self._is_chosen = self.is_recording = False
+                self._is_chosen = self.is_recording = self.is_listening = False
                 return False
             self._is_chosen = True
             self._tell("process", id=os.getpid())
@@ -82,20 +85,34 @@ class Frames:
         return self._is_chosen
 
     def _resign(self) -> None:
-        self._is_chosen, self.is_recording, self.recording = False, False, None
+        self._is_chosen = self.is_recording = self.is_listening = False
+        self._forget_recording()
+
+    def _forget_recording(self) -> None:
+        self.recording = None
+        self.journal.write_into(None)
 
     def recording_for(self, gl: Driver) -> Recording | None:
         """Give the recording of this frame, unless it is not wanted."""
         self._polls = 0
         if self.recording is None and self.is_recording and self._claim():
-            self.recording = Recording(Log(self._folder, self.number))
-            self.recording.log.add("facts", {"renderer": gl.renderer, "opengl": gl.version_text})
+            self.recording = Recording(Log(self._folder, self.number), self.journal)
+            self.recording.log.add(
+                "facts", {"renderer": gl.renderer, "opengl": gl.version_text, "library": self.library}
+            )
+            self.journal.write_into(self.recording.log)
         is_spare = not self._is_default and self.number != self._wanted
         if self.recording and is_spare and self.recording.command_count > MOST_SPARE_COMMANDS:
             self.recording.log.close()
-            self.recording, self.is_recording = None, False
+            self._forget_recording()
+            self.is_recording = False
             self._tell("dropped")
         return self.recording
+
+    def keep_incidents(self, gl: Driver) -> None:
+        """A program may crash of its first incident, before it has made any command."""
+        if self.number == 1 and self.journal.has_unwritten_incidents:
+            self.recording_for(gl)
 
     @contextlib.contextmanager
     def unnoticed(self, gl: Driver) -> Iterator[None]:
@@ -138,10 +155,12 @@ class Frames:
             if is_last:
                 self._end_program("done")
             self._tell("swapped")
-            self.number, self.recording, self._polls = self.number + 1, None, 0
+            self.number, self._polls = self.number + 1, 0
+            self._forget_recording()
             if self._wanted is None and os.path.exists(self._path(protocol.ASKED)):
                 self._wanted = self.number
             self.is_recording = self.number == self._wanted or self.number <= protocol.DEFAULT_FRAME
+            self.is_listening = self.is_recording
             self.switches.turn(self.is_recording or self._has_single_buffer)
             if self._is_in_event_loop:
                 self.note_polling(may_block=True)

@@ -9,8 +9,9 @@ from collections.abc import Callable
 from typing import NamedTuple, Optional
 
 from . import draws, transfers
-from .draws import FIXED_FUNCTION, Afterwards
-from .recording import Call, Recording
+from .draws import FIXED_FUNCTION
+from .journal import Call
+from .recording import Afterwards, Recording
 
 Recorder = Callable[[Recording, Call], Optional[Afterwards]]
 

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import re
 import threading
 from collections.abc import Callable
+from typing import Any, Optional
 
 from .callers import caller
-from .draws import FIXED_FUNCTION, Afterwards, Draws
+from .draws import FIXED_FUNCTION, Draws
 from .driver import Driver, Unsupported, current_driver
 from .frames import Frames
 from .functions import CONTEXT_CHANGES, CONTEXT_ENDS, RECORDED, RESULTS, SWAPS, UNSUPPORTED, Recorder
 from .images import WINDOW, ImageKey
+from .journal import Call
 from .pointers import FunctionType, pointer_of
-from .recording import Call, Recording
+from .recording import Afterwards, Recording
+from .setters import SETTERS, note_setting
+from .uniform_calls import SIGNATURES, UniformCalls
 from .vertices import DRAWS
 from .words import ERRORS
 
@@ -29,17 +34,20 @@ TYPES: dict[str, type | None] = {
     "p": ctypes.c_size_t,
 }
 Real = Callable[..., object]
+Note = Callable[[Call, Any, Optional[str]], None]  # it is told a call, its result and its error
 Wrapper = Callable[[str, Real], Real]  # given a function's name and the function, it gives what stands in for that
 
 
 class Hooks:
     def __init__(self, frames: Frames) -> None:
-        self._frames, self._draws = frames, Draws()
+        self._frames, self._uniforms = frames, UniformCalls(frames.journal)
+        self._draws = Draws(self._uniforms)
         self._callbacks: dict[tuple[str, int], object] = {}  # they have to live as long as the program
         self._our_addresses: set[int] = set()
         self._thread = threading.local()  # its `deafness` is above 0 while the driver would not answer questions
         self._functions: dict[str, tuple[str, str, Wrapper]] = {}
         self._declare_commands()
+        self._declare_setters()
         self._only_for_recording = {*self._functions, "glBegin", "glEnd"}
         self._declare_others()
 
@@ -55,6 +63,27 @@ class Hooks:
             record = functools.partial(self._draws.unsupported, what=what)
             self._declare(name, signature, functools.partial(self._recorded, record))
 
+    def _declare_setters(self) -> None:
+        uniforms = self._uniforms
+        for name, signature in SETTERS.items():
+            self._declare(name, signature, functools.partial(self._watched, self._note_setting))
+        for name, signature in SIGNATURES.items():
+            sending = functools.partial(self._watched, lambda call, _, error: uniforms.note_value(call, bool(error)))
+            self._declare(name, signature, sending)
+        for name in ("glGetUniformLocation", "glGetAttribLocation", "glGetUniformBlockIndex"):
+            self._declare(name, "ip", functools.partial(self._watched, self._note_look_up), "i")
+        listing = functools.partial(self._watched, lambda call, _result, _error: uniforms.note_listing(call))
+        self._declare("glGetActiveUniform", "iiipppp", listing)
+        self._declare("glGetActiveAttrib", "iiipppp", listing)
+
+    def _note_setting(self, call: Call, _result: int, error: str | None) -> None:
+        if not error:
+            note_setting(self._frames.journal, call)
+
+    def _note_look_up(self, call: Call, location: int, error: str | None) -> None:
+        if not error:
+            self._uniforms.note_look_up(call, location)
+
     def _declare_others(self) -> None:
         frames, draws = self._frames, self._draws
         for name, (signature, result) in SWAPS.items():
@@ -68,7 +97,8 @@ class Hooks:
         self._declare("glutMainLoop", "", _before(frames.note_event_loop))
         self._declare("glfwPollEvents", "", _before(frames.note_polling))
         self._declare("glfwWaitEvents", "", _before(lambda: frames.note_polling(may_block=True)))
-        self._declare("glLinkProgram", "i", self._linking)
+        self._declare("glLinkProgram", "i", functools.partial(self._watched, self._note_link, is_rare=True))
+        self._declare("glCompileShader", "i", functools.partial(self._watched, self._note_compiling, is_rare=True))
         self._declare("glBeginTransformFeedback", "i", _before(lambda: setattr(draws, "feedback_draws", 0)))
         self._declare("glEndTransformFeedback", "", _before(lambda: setattr(draws, "feedback_draws", None)))
         self._declare("glBeginConditionalRender", "ii", _before(lambda: setattr(draws, "is_conditional", True)))
@@ -111,12 +141,37 @@ class Hooks:
     def _driver(self) -> Driver | None:
         return None if getattr(self._thread, "deafness", 0) else current_driver()
 
+    def _watched(self, note: Note, name: str, real: Real, *, is_rare: bool = False) -> Real:
+        """Hook a function that is no command. One that is rare is watched in every frame."""
+        frames = self._frames
+
+        def hook(*arguments: int) -> object:
+            if (frames.is_listening or is_rare) and (gl := self._driver()):
+                with frames.lock:
+                    return self._pass_on(Call(gl, name, arguments, caller()), real, gl.take_errors(), note)
+            return real(*arguments)
+
+        return hook
+
+    def _pass_on(self, call: Call, real: Real, errors: list[int], note: Note) -> object:
+        """Make the program's call, and take note of it. The program gets its earlier errors back, and the new ones."""
+        gl = call.gl
+        result = real(*call.arguments)
+        raised = gl.take_errors()
+        with gl.silenced(), contextlib.suppress(Exception):  # a note is not worth the program's call
+            self._frames.journal.note_errors(call, errors, raised)
+            note(call, result, ERRORS.get(raised[0], "an error") if raised else None)
+            self._frames.keep_incidents(gl)
+        gl.take_errors()
+        gl.raise_errors(errors + raised)
+        return result
+
     def _recorded(self, record: Recorder, name: str, real: Real) -> Real:
         frames = self._frames
 
         def hook(*arguments: int) -> object:
             frames.has_had_command = True
-            if frames.is_recording and (gl := self._driver()):
+            if frames.is_listening and (gl := self._driver()):
                 with frames.lock:
                     return self._record(record, Call(gl, name, arguments, caller()), real)
             return real(*arguments)
@@ -130,17 +185,16 @@ class Hooks:
             if recording := self._frames.recording_for(gl):
                 afterwards = self._begin(record, recording, call)
         gl.take_errors()
-        result = real(*call.arguments)
-        raised = gl.take_errors()
-        if recording and afterwards:
-            with gl.silenced():
+
+        def note(call: Call, result: int, error: str | None) -> None:
+            if recording and afterwards:
                 try:
-                    afterwards(ERRORS.get(raised[0], "an error") if raised else None)
-                except Exception as error:
-                    self._draws.unsupported(recording, call, _reason(error))(None)
-            gl.take_errors()
-        gl.raise_errors(errors + raised)
-        return result
+                    afterwards(error)
+                except Exception as failure:
+                    self._draws.unsupported(recording, call, _reason(failure))(None)
+            self._note_setting(call, result, error)
+
+        return self._pass_on(call, real, errors, note)
 
     def _begin(self, record: Recorder, recording: Recording, call: Call) -> Afterwards | None:
         """An exception must not get out of a callback, where ctypes would drop it, and the program's call with it."""
@@ -154,15 +208,13 @@ class Hooks:
             return self._draws.unsupported(recording, call, _reason(error))
         return afterwards
 
-    def _linking(self, name: str, real: Real) -> Real:
-        def hook(program: int) -> None:
-            real(program)
-            self._frames.note_context()
-            if gl := self._driver():
-                with self._frames.lock, self._frames.unnoticed(gl):
-                    self._draws.note_link(self._frames.recording, Call(gl, name, (program,), caller()))
+    def _note_link(self, call: Call, _result: int, _error: str | None) -> None:
+        self._frames.note_context()
+        self._frames.journal.note_linking(call)
+        self._draws.note_link(self._frames.recording, call)
 
-        return hook
+    def _note_compiling(self, call: Call, _result: int, _error: str | None) -> None:
+        self._frames.journal.note_compiling(call)
 
     def _beginning(self, name: str, real: Real) -> Real:
         record = functools.partial(self._draws.unsupported, what=FIXED_FUNCTION)

@@ -14,6 +14,7 @@ TEXTURE, RENDERBUFFER, WINDOW = "texture", "renderbuffer", "window"
 WINDOW_COLOR, WINDOW_DEPTH = 0, 1  # the names of the window's two images
 WINDOW_FORMATS = {"rgb8": 0x8051, "srgb8": 0x8C43, "srgb8_alpha8": 0x8C43, "rgb565": 0x8D62, "rgb10_a2": 0x8059}
 WINDOW_FORMATS |= {"depth16": 0x81A5, "depth24": 0x81A6, "depth32f": 0x8CAC, "depth24_stencil8": 0x88F0}
+MOST_MIP_LEVELS = 15
 LARGEST_IMAGE = 2**30  # bytes
 # The questions for the bits of a texture's red, green, blue, alpha, luminance and intensity, and for their types.
 TEXTURE_SIZES, TEXTURE_TYPES = range(0x805C, 0x8062), range(0x8C10, 0x8C16)

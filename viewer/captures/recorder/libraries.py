@@ -92,6 +92,7 @@ class Libraries:
         def create_context(*arguments: object, **named: object) -> object:
             context, version = create(*arguments, **named)
             self._frames.switches.add_all_in(context)
+            self._frames.library = "moderngl"
             return context, version
 
         _replace(module.mgl, "create_context", create_context)

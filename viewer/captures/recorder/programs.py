@@ -62,9 +62,9 @@ class Program:
     def __init__(self, gl: Driver, name: int, sources: Sources) -> None:
         self._gl, self.name, self._sources = gl, name, sources
         self.attributes = dict(self._attributes())
-        uniforms = list(self._uniforms())
-        self.samplers = [each for each in uniforms if each.type in SAMPLER_TYPES]
-        self._values = [(each, VALUE_TYPES[each.type]) for each in uniforms if each.type in VALUE_TYPES]
+        self.uniforms = list(self._uniforms())
+        self.samplers = [each for each in self.uniforms if each.type in SAMPLER_TYPES]
+        self._values = [(each, VALUE_TYPES[each.type]) for each in self.uniforms if each.type in VALUE_TYPES]
         self.blocks = dict(self._blocks())
         self._captured = [
             each[0] for each in self._listed(GL.TRANSFORM_FEEDBACK_VARYINGS, gl.GetTransformFeedbackVarying)

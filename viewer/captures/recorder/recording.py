@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Optional
 
-from .callers import Place
 from .driver import Driver
 from .images import WINDOW, ImageKey, read_texels
+from .journal import Call, Journal
 from .log import Log, Row
 from .programs import Program
 from .resources import Resources
 from .targets import Framebuffers, Part
 
+# What is left to do once the driver has had the call. It is told the error that the call has raised, if any.
+Afterwards = Callable[[Optional[str]], None]
+
 MOST_RESULT_BYTES = 2**30  # once a frame has this much data, only its last picture is still kept
-
-
-class Call(NamedTuple):
-    """A call of the program's to OpenGL."""
-
-    gl: Driver
-    function: str
-    arguments: tuple[int, ...]
-    place: Place
 
 
 class Recording:
     """A *pass* is a run of commands that write to the same images. When it ends, those are read from the driver."""
 
-    def __init__(self, log: Log) -> None:
-        self.log = log
-        self.resources = Resources(log)
+    def __init__(self, log: Log, journal: Journal) -> None:
+        self.log, self.journal = log, journal
+        self.resources = Resources(log, journal)
         self.framebuffers = Framebuffers(self.resources)
         self.programs: dict[tuple[int, int], tuple[Program, int]] = {}  # by context and name; each with its index
         self.draw_count = 0
@@ -50,9 +44,12 @@ class Recording:
     def has_drawn_in_window(self) -> bool:
         return any(each.image.description.key.owner == WINDOW for each in self.written)
 
+    def command(self, call: Call, kind: str, row: Row) -> Row:
+        return {"kind": kind, "call": call.function, "file": call.place.file, "line": call.place.line, **row}
+
     def add(self, call: Call, kind: str, row: Row, error: str | None = None) -> None:
         """Add a command. It takes along what has changed in the buffers and the images that it uses."""
-        row = {"kind": kind, "call": call.function, "file": call.place.file, "line": call.place.line, **row}
+        row = self.command(call, kind, row)
         if self.resources.changes:
             row["changes"], self.resources.changes = self.resources.changes, []
         if error:

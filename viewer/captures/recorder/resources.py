@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from . import numbers as GL
 from .driver import Driver, Loan, Unsupported
 from .images import TEXTURE, WINDOW, Description, ImageKey, read_texels
+from .journal import Journal
 from .log import Log, Row
 
+BUFFER = "buffer"
 LARGEST_BUFFER = 2**30
 WHOLE = (0, 2**62)
 Box = tuple[int, int, int, int, int, int]  # x, y and the layer of one corner, and those just past the opposite one
@@ -35,8 +37,8 @@ class KnownImage:
 class Resources:
     """`changes` gathers the bytes that the next command has to be given first."""
 
-    def __init__(self, log: Log) -> None:
-        self._log = log
+    def __init__(self, log: Log, journal: Journal) -> None:
+        self._log, self._journal = log, journal
         # Contexts may share their objects, so a change under one name is taken to reach that name in all of them.
         self._buffers: dict[int, dict[int, KnownBuffer]] = {}  # by name and context
         self._images: dict[ImageKey, dict[int, KnownImage]] = {}
@@ -47,7 +49,9 @@ class Resources:
         known = by_context.get(gl.context)
         if known is None:
             content, is_mapped = read_buffer(gl, name, *WHOLE)
-            index = self._log.add("buffers", {"name": name, "content": self._log.store(content)})
+            index = self._log.add(
+                "buffers", {"name": name, "content": self._log.store(content)} | self._origin(BUFFER, name)
+            )
             known = by_context[gl.context] = KnownBuffer(index, len(content))
         elif known.changed:
             content, is_mapped = read_buffer(gl, name, *known.changed)
@@ -58,6 +62,12 @@ class Resources:
             return known
         known.changed = WHOLE if is_mapped else None  # a program may write to it at any time
         return known
+
+    def _origin(self, kind: str, name: int) -> Row:
+        return {
+            "made_at": self._journal.places.get((kind, name)),
+            "source": self._journal.source_row((kind, name), self._log),
+        }
 
     def client_array(self, address: int, size: int) -> int:
         """Make a buffer of an array that old OpenGL reads from the program's own memory."""
@@ -97,6 +107,7 @@ class Resources:
             "samples": image.samples,
             "texels": texels,
             "buffer": buffer,
+            **self._origin(image.key.owner, image.key.name),
         }
         known = self._images.setdefault(image.key, {})[gl.context] = KnownImage(
             self._log.add("images", row), image, is_overwritten

@@ -16,9 +16,9 @@ DEPTH_SWIZZLES = {0x1906: "000r", 0x1909: "rrr1", 0x8049: "rrrr"}
 WITHOUT_FILTERS = ("buffer", "multisample", "multisample_array")
 
 
-def samplers_of(recording: Recording, gl: Driver, program: Program) -> dict[str, int]:
-    """Give each sampler's index in the frame's table, by the name of its uniform."""
-    samplers: dict[str, int] = {}
+def samplers_of(recording: Recording, gl: Driver, program: Program) -> dict[str, Row]:
+    """Give each sampler's row, by the name of its uniform."""
+    samplers: dict[str, Row] = {}
     if not program.samplers:
         return samplers
     with Loan(gl) as loan:
@@ -26,13 +26,17 @@ def samplers_of(recording: Recording, gl: Driver, program: Program) -> dict[str,
         for uniform in program.samplers:
             unit = gl.answer(gl.GetUniformiv, program.name, uniform.location)
             gl.ActiveTexture(GL.TEXTURE0 + unit)
-            kind = SAMPLER_TYPES[uniform.type]
-            known = texture_named(recording, gl, gl.integer(TEXTURE_KINDS[kind].binding), kind)
-            row: Row = {"unit": unit, "image": known and known.index}
-            if known and kind not in WITHOUT_FILTERS:
-                row |= _settings(gl, known.description)
-            samplers[uniform.name] = recording.log.share("samplers", row)
+            samplers[uniform.name] = sampler_on_active_unit(recording, gl, unit, SAMPLER_TYPES[uniform.type])
     return samplers
+
+
+def sampler_on_active_unit(recording: Recording, gl: Driver, unit: int, kind: str) -> Row:
+    name = gl.integer(TEXTURE_KINDS[kind].binding)
+    known = texture_named(recording, gl, name, kind)
+    row: Row = {"unit": unit, "image": known and known.index}
+    if known and kind not in WITHOUT_FILTERS:
+        row |= _settings(gl, known.description) | {"filter_at": recording.journal.places.get(("filter", name))}
+    return row
 
 
 def texture_named(recording: Recording, gl: Driver, name: int, kind: str) -> KnownImage | None:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from . import numbers as GL
-from .draws import MOST_MIP_LEVELS, Afterwards
 from .driver import Driver, Unsupported
-from .images import RENDERBUFFER, TEXTURE, ImageKey, describe_texture
+from .images import MOST_MIP_LEVELS, RENDERBUFFER, TEXTURE, ImageKey, describe_texture
+from .journal import Call
 from .log import Row
 from .pointers import numbers_at
-from .recording import Call, Recording
+from .recording import Afterwards, Recording
 from .resources import Box
 from .samplers import texture_named
 from .state import scissor_of
@@ -21,12 +21,12 @@ def _is_direct(call: Call) -> bool:
     return "Named" in call.function or "Texture" in call.function
 
 
-def _buffer_of(call: Call, argument: int = 0) -> int:
+def buffer_of(call: Call, argument: int = 0) -> int:
     given = call.arguments[argument]
     return given if _is_direct(call) else call.gl.integer(BUFFER_BINDINGS.get(given, 0))
 
 
-def _texture_of(call: Call) -> int:
+def texture_of(call: Call) -> int:
     given = call.arguments[0]
     if _is_direct(call):
         return given
@@ -39,29 +39,29 @@ def _listed_as_upload(recording: Recording, call: Call, what: str) -> Afterwards
 
 
 def new_buffer_storage(recording: Recording, call: Call) -> Afterwards:
-    recording.resources.forget_buffer(name := _buffer_of(call))
+    recording.resources.forget_buffer(name := buffer_of(call))
     return _listed_as_upload(recording, call, f"{call.arguments[1]:,} bytes for buffer {name}")
 
 
 def write_buffer(recording: Recording, call: Call) -> Afterwards:
-    name, (_, offset, size, _) = _buffer_of(call), call.arguments
+    name, (_, offset, size, _) = buffer_of(call), call.arguments
     recording.resources.change_buffer(name, max(offset, 0), offset + size)
     return _listed_as_upload(recording, call, f"{size:,} bytes into buffer {name}")
 
 
 def copy_buffer(recording: Recording, call: Call) -> Afterwards:
-    name, (*_, offset, size) = _buffer_of(call, 1), call.arguments
+    name, (*_, offset, size) = buffer_of(call, 1), call.arguments
     recording.resources.change_buffer(name, max(offset, 0), offset + size)
-    return _listed_as_upload(recording, call, f"{size:,} bytes from buffer {_buffer_of(call)} into buffer {name}")
+    return _listed_as_upload(recording, call, f"{size:,} bytes from buffer {buffer_of(call)} into buffer {name}")
 
 
 def write_whole_buffer(recording: Recording, call: Call) -> Afterwards:
-    recording.resources.change_buffer(name := _buffer_of(call))
+    recording.resources.change_buffer(name := buffer_of(call))
     return _listed_as_upload(recording, call, f"new bytes in buffer {name}")
 
 
 def new_texture_storage(recording: Recording, call: Call) -> Afterwards:
-    key = ImageKey(TEXTURE, _texture_of(call))
+    key = ImageKey(TEXTURE, texture_of(call))
     _forget_image(recording, call.gl, key)
     return _listed_as_upload(recording, call, f"new storage for texture {key.name}")
 
@@ -77,7 +77,7 @@ def _forget_image(recording: Recording, gl: Driver, key: ImageKey) -> None:
 
 
 def write_texture(recording: Recording, call: Call) -> Afterwards:
-    name, target = _texture_of(call), call.arguments[0]
+    name, target = texture_of(call), call.arguments[0]
     recording.end_pass_if_it_writes(call.gl, ImageKey(TEXTURE, name))
     if (
         "SubImage2D" in call.function
@@ -116,7 +116,7 @@ def delete(recording: Recording, call: Call) -> None:
 
 def generate_mips(recording: Recording, call: Call) -> Afterwards:
     """The levels of a texture that the frame has not drawn are an input, like its first level."""
-    gl, key = call.gl, ImageKey(TEXTURE, _texture_of(call))
+    gl, key = call.gl, ImageKey(TEXTURE, texture_of(call))
     known = recording.resources.known_image(gl, key)
     if not (known and any(each.image is known for each in recording.written)):
         recording.resources.forget_image(key)
@@ -164,7 +164,7 @@ def copy_to_texture(recording: Recording, call: Call) -> Afterwards:
     gl, (target, level, *rest) = call.gl, call.arguments
     if target not in KINDS_BY_TARGET:
         raise Unsupported("a copy into an unknown kind of texture")
-    kind, name = KINDS_BY_TARGET[target].word, _texture_of(call)
+    kind, name = KINDS_BY_TARGET[target].word, texture_of(call)
     is_new = "Sub" not in call.function
     left, bottom, x, y, width, height = (0, 0, *rest[1:5]) if is_new else rest
 
@@ -207,7 +207,7 @@ def read_pixels(recording: Recording, call: Call) -> None:
         is_color = call.arguments[4] not in (GL.DEPTH_COMPONENT, GL.DEPTH_STENCIL)
         part = recording.framebuffers.color_read(gl) if is_color else None
     else:
-        known = recording.resources.known_image(gl, ImageKey(TEXTURE, _texture_of(call)))
+        known = recording.resources.known_image(gl, ImageKey(TEXTURE, texture_of(call)))
         part = Part(known, call.arguments[1]) if known and not known.description.format.is_depth else None
     if part in recording.written:
         recording.last_read = part

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from . import numbers as GL
 from .driver import Driver, Unsupported
+from .journal import Call
 from .log import Row
 from .pointers import numbers_at
 from .programs import Program
-from .recording import Call
 from .resources import Resources, read_buffer
 from .words import BUFFER_BINDINGS, NUMBERS, ValueType
 
@@ -151,13 +151,19 @@ def _last_vertex(gl: Driver, run: Run) -> int:
 
 
 def _attribute(resources: Resources, gl: Driver, location: int, kind: ValueType, run: Run) -> Row:
+    if gl.answer(gl.GetVertexAttribiv, location, GL.VERTEX_ATTRIB_ARRAY_ENABLED):
+        return array_of(resources, gl, location, run)
+    if kind.letters == "f":
+        return {"constant": gl.float_answers(4, gl.GetVertexAttribfv, location, GL.CURRENT_VERTEX_ATTRIB)}
+    return {"constant": gl.answers(4, gl.GetVertexAttribIiv, location, GL.CURRENT_VERTEX_ATTRIB)}
+
+
+def array_of(resources: Resources, gl: Driver, location: int, run: Run) -> Row:
+    """Describe the array of one attribute, whether or not it is enabled."""
+
     def ask(question: int) -> int:
         return gl.answer(gl.GetVertexAttribiv, location, question)
 
-    if not ask(GL.VERTEX_ATTRIB_ARRAY_ENABLED):
-        if kind.letters == "f":
-            return {"constant": gl.float_answers(4, gl.GetVertexAttribfv, location, GL.CURRENT_VERTEX_ATTRIB)}
-        return {"constant": gl.answers(4, gl.GetVertexAttribIiv, location, GL.CURRENT_VERTEX_ATTRIB)}
     number, components = NUMBERS.get(ask(GL.VERTEX_ATTRIB_ARRAY_TYPE)), ask(GL.VERTEX_ATTRIB_ARRAY_SIZE)
     if number is None:
         raise Unsupported("an attribute of a type that came after OpenGL 3.3")

@@ -14,6 +14,16 @@ ERRORS = _counted_from(
     "GL_INVALID_ENUM GL_INVALID_VALUE GL_INVALID_OPERATION GL_STACK_OVERFLOW GL_STACK_UNDERFLOW GL_OUT_OF_MEMORY "
     "GL_INVALID_FRAMEBUFFER_OPERATION GL_CONTEXT_LOST",
 )
+INCOMPLETENESS = {
+    0x8219: "there is no window",
+    0x8CD6: "one of its images has no storage, or a format that does not fit its place",
+    0x8CD7: "no image is attached to it",
+    0x8CDB: "it draws into a place where no image is attached",
+    0x8CDC: "it reads from a place where no image is attached",
+    0x8CDD: "the driver cannot use these formats together",
+    0x8D56: "its images differ in their number of samples",
+    0x8DA8: "only some of its images are layered",
+}
 TOPOLOGIES = _counted_from(
     0,
     "points lines line_loop line_strip triangles triangle_strip triangle_fan quads quad_strip polygon "
