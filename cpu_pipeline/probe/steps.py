@@ -32,8 +32,19 @@ class Lookup:
 
 
 @dataclass
+class DotProduct:
+    """A call of `dot` with two vectors of three numbers."""
+
+    file: str
+    line: int
+    vectors: tuple[list[float], list[float]]
+    text: str  # of the line, from the call on
+
+
+@dataclass
 class Trace:
     steps: list[Step] = field(default_factory=list)
     lookups: list[Lookup] = field(default_factory=list)
+    dots: list[DotProduct] = field(default_factory=list)
     result: list[float] | None = None  # the colour or the position, unless the fragment was discarded
     is_whole: bool = False  # rather than cut off at the limit

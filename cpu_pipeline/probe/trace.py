@@ -18,9 +18,9 @@ from ..glsl.types import ArrayOf, Basic, Struct, Type, leaves
 from ..runtime.glsl_draw import shared_words
 from ..texturing.descriptors import LEVEL, POINT, QUESTION, SAMPLER
 from .shader_inputs import ShaderInputs
-from .steps import Lookup, Shown, Step, Trace
+from .steps import DotProduct, Lookup, Shown, Step, Trace
 
-MOST_STEPS = 20_000
+MOST_STEPS, MOST_DOTS = 20_000, 200
 LARGEST_SHOWN = 64  # numbers in one variable
 NUMBER_TYPES = {"float": np.float32, "int": np.int32, "uint": np.uint32}
 
@@ -58,6 +58,8 @@ class Tracer(Interpreter):
         return bool(self._in_lane(self.read(origin.mask, values))) and not self.words_of(DISCARDED)[0, self._lane]
 
     def on_call(self, call: ir.Call, values: Values) -> None:
+        if call.function.name == "dot" and len(call.arguments) == 6 and not self.calls[-1].is_built_in:
+            self._note_dot(call, values)
         if self._request is None or self.calls[-1].is_built_in:
             return
         (words, answer), self._request, place = self._request, None, call.origin.place
@@ -75,6 +77,13 @@ class Tracer(Interpreter):
                 value=answer[: len(call.results)].tolist(),
             )
         )
+
+    def _note_dot(self, call: ir.Call, values: Values) -> None:
+        place = call.origin.place
+        if place.file.is_users and len(self.trace.dots) < MOST_DOTS and self._is_running(call.origin, values):
+            numbers = [float(np.broadcast_to(self.read(each, values), LANES)[self._lane]) for each in call.arguments]
+            text = place.file.lines[place.line - 1][place.column - 1 :]
+            self.trace.dots.append(DotProduct(place.file.name, place.line, (numbers[:3], numbers[3:]), text))
 
     def on_step(self, step: ir.Step, values: Values) -> None:
         counts, place = self._counts, step.origin.place
