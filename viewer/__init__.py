@@ -94,12 +94,12 @@ def diff(
 
 
 def debug(scene: "Scene | _File | None" = None, size: tuple[int, int] | None = None) -> "Findings":
-    """Search a scene's shaders for what GLSL leaves undefined. The result has them as `findings`."""
-    from .debugging.search import find_undefined
+    """Find the mistakes in a capture, and what a scene's shaders leave undefined. The result has them as `findings`."""
+    from .debugging.mistakes import find_everything
     from .rendering.picture import size_of
 
     loaded = _as_scene(scene)
-    return _with_paths(None, lambda paths: find_undefined(paths, loaded, size_of(loaded, size)), needs_opengl=False)
+    return _with_paths(None, lambda paths: find_everything(paths, loaded, size_of(loaded, size)), needs_opengl=False)
 
 
 def capture(command: "Sequence[_File] | _File", frame: int | None = None, *, timeout: float = 60) -> "Scene":

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..captures.file import capture_bytes
+from ..captures.file import Capture, capture_bytes, read_capture
 from ..captures.running import Request, run_and_record
 from ..errors import RastertwinError
 from .measure import Bench, Row, growth_of_memory, in_turns, row_of, seconds_of
@@ -87,5 +87,32 @@ def _file_rows(bench: Bench, folder: Path, *contents: bytes) -> Iterator[Row]:
 
     pairs = in_turns(turn, min(bench.turns, MOST_TURNS), warm_up=1)
     yield row_of(f"capture: opening and drawing {10 * DRAWS:,} draws", "a tenth", pairs, 10)
+    for draws, file in ((DRAWS, small), (10 * DRAWS, large)):
+        yield _diagnosis_row(bench, f"capture: a diagnosis of {draws:,} draws", file)
     programs = [f"import viewer\nviewer.render({str(file)!r})" for file in (least, small, large)]
     yield growth_of_memory(f"capture: memory for {10 * DRAWS:,} draws", *programs)
+
+
+def _diagnosis_row(bench: Bench, title: str, file: Path) -> Row:
+    """The frame is given a mistake, so that a repair has to be tried. Both sides have its file open already."""
+    from ..diagnosis.search import Search
+    from ..rendering.settings import rules_of
+    from ..scene import load
+
+    capture = read_capture(file)
+    states = tuple(each.model_copy(update={"cull": "front"}) for each in capture.tables.states)
+    mistaken = file.with_name("mistaken.rtcap")
+    mistaken.write_bytes(capture_bytes(Capture(capture.tables.model_copy(update={"states": states}), capture.data)))
+    sound, captured = load(file), load(mistaken).captured
+    assert captured
+
+    def diagnose() -> None:
+        assert captured
+        Search(bench.paths.cpu, rules_of(sound), lambda _share: None).run(captured.frame, captured.programs)
+
+    def turn(_index: int) -> tuple[float, float]:
+        bench.paths.picture(sound, "cpu", captured.size)
+        rendering = seconds_of(bench.paths.picture, sound, "cpu", captured.size)
+        return seconds_of(diagnose), rendering
+
+    return row_of(title, "one picture", in_turns(turn, min(bench.turns, MOST_TURNS), warm_up=1), 30)

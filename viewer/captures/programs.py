@@ -9,7 +9,7 @@ import numpy as np
 
 from cpu_pipeline.commands.program_inputs import INSTANCE_ID, VERTEX_ID
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.glsl.errors import ShaderError, SourceFile
+from cpu_pipeline.glsl.errors import LinkError, ShaderError, SourceFile
 from cpu_pipeline.glsl.linking import link
 from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.shader import Shader, Source, compile_shader
@@ -30,6 +30,7 @@ class CapturedProgram:
     is_edited: bool
     program: Program | None  # unless we cannot run it
     lack: str = ""  # then, why not
+    link_error: str = ""  # if its shaders do not fit each other, which some drivers let pass
 
 
 class CapturedPrograms:
@@ -107,7 +108,13 @@ class CapturedPrograms:
                     raise
             where = f" at line {error.place.line} of {error.place.file.name.rpartition('#')[2]}" if error.place else ""
             return CapturedProgram(
-                row, names, files, is_edited, None, f"a shader that we cannot compile ({error.message}{where})"
+                row,
+                names,
+                files,
+                is_edited,
+                None,
+                f"a shader that we cannot compile ({error.message}{where})",
+                error.message if isinstance(error, LinkError) and "no output" in error.message else "",
             )
         if old := _old_built_in(program):
             return CapturedProgram(row, names, files, is_edited, None, f"a shader that reads {old}, of old OpenGL")

@@ -206,7 +206,8 @@ class MissRow(Row):
     reason: Literal["unknown_name", "other_program", "no_program", "refused"]
     call: Name
     place: Place
-    numbers: Annotated[tuple[float, ...], Field(max_length=16)]
+    numbers: Annotated[tuple[float, ...], Field(max_length=256)]
+    followed_by: tuple[Name, ...]  # the uniforms that have been set since
 
 
 class CluesRow(Row):
@@ -215,19 +216,24 @@ class CluesRow(Row):
     places: dict[Name, Place]  # where each thing was set, such as "viewport" or "uniform model"
     misses: tuple[MissRow, ...] = ()
     textures: tuple[Index, ...] = ()  # samplers for the textures that it might have been meant to read
+    unread_units: tuple[Integer, ...] = ()  # that this frame has bound a texture to
+    stale_samplers: tuple[Name, ...] = ()  # whose units this frame has not bound
     blocks: tuple[RangeRow, ...] = ()  # likewise, for a block that has no buffer
     disabled: dict[Name, AttributeRow] = Field(default_factory=dict)  # arrays that are described, and not enabled
 
 
 class IncidentRow(Row):
-    """Something that has gone wrong in this frame or before it. An earlier error was only noticed at this call."""
+    """Something that has gone wrong in this frame or before it.
 
-    kind: Literal["compile", "link", "error", "earlier_error", "name"]
+    An earlier error was only noticed at this call. A value that is astray was sent while another program was in use.
+    """
+
+    kind: Literal["compile", "link", "error", "earlier_error", "name", "astray"]
     call: Name
     file: Name
     line: Index
     text: Name  # the log, the error, or the name that was not found
-    detail: Name = ""  # the shader's stage, or why a framebuffer is incomplete
+    detail: Name = ""  # the shader's stage, why a framebuffer is incomplete, or what was not bound
     program: Integer = 0  # OpenGL's name for the one in which a name was looked up
 
 

@@ -1,11 +1,12 @@
 """`rastertwin capture`."""
 
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from ..errors import RastertwinError
+from ..errors import ProgramError, RastertwinError, printable
 from ..output import DEFAULT_FOLDER
 from . import options
 from .options import Request
@@ -32,6 +33,8 @@ def capture(
     from ..captures import running
     from ..captures.file import is_capture
     from ..compare.capturing import record_to_file
+    from ..debugging.mistakes import frame_findings
+    from ..debugging.text import finding_lines
     from .info import facts_and_lines
 
     if command and command[0].startswith("-") and command[0] != "-m":
@@ -43,20 +46,26 @@ def capture(
     wanted = running.Request(command, frame, timeout, wait)
     with Terminal() as terminal, options.prints_aside(as_json):
         file, error = record_to_file(wanted, Request(None, {}, terminal).paths(), output)
-        if error and (output or not file):
+        if error and not file:
             raise error
         request = Request(str(file), {}, terminal)
-        if not output:
-            if error:
-                terminal.clear()
-                click.echo(f"rastertwin: {error}", err=True)
-            _open(request, wanted)
-            raise click.exceptions.Exit(2 if error else 0)
-        scene = request.scene()
+        scene = request.scene(warn=bool(output and not error))
         assert scene.captured
-        facts, _ = facts_and_lines(scene)
-        saved = f"Saved frame {facts['frame']} of {facts['program']} as {output}: {scene.captured.contents}."
-        options.show(terminal, facts | {"output": str(output)}, as_json, [saved])
+        findings = frame_findings(request.paths(), scene, scene.captured.size)
+        mistakes = [line for each in findings.found if each.is_error for line in finding_lines(each)]
+        if output and not error:
+            facts, _ = facts_and_lines(scene)
+            facts |= {"output": str(output), "findings": list(map(dataclasses.asdict, findings.found))}
+            saved = f"Saved frame {facts['frame']} of {facts['program']} as {output}: {scene.captured.contents}."
+            options.show(terminal, facts, as_json, [saved, *mistakes])
+            return
+        if error and output:
+            raise ProgramError("\n".join([str(error), *mistakes]))
+        terminal.clear()
+        for line in [*([f"rastertwin: {error}"] if error else []), *map(printable, mistakes)]:
+            click.echo(line, err=True)
+        _open(request, wanted)
+        raise click.exceptions.Exit(2 if error else 0)
 
 
 def _open(request: Request, wanted: "running.Request") -> None:

@@ -36,10 +36,10 @@ def debug(
     size: tuple[int, int] | None,
     as_json: bool,
 ) -> int:
-    """Find what the shaders leave undefined. With X and Y, from the top left, trace that pixel too."""
+    """Find the mistakes in a capture or in shaders. With X and Y, from the top left, trace that pixel too."""
     from ..compare.driver import following_driver
     from ..debugging import driver_values, text
-    from ..debugging.search import find_undefined
+    from ..debugging.mistakes import find_everything
     from ..debugging.tracing import trace_pixel
     from ..rendering.picture import size_of
 
@@ -49,10 +49,22 @@ def debug(
     scene, paths = request.showing(image).scene(), request.paths()
     scene, size = following_driver(scene, paths, None, beside_opengl=driver), size_of(scene, size)
     traces = trace_pixel(paths, scene, size, pixel, is_texel=bool(image)) if pixel else None
-    found = find_undefined(paths, scene, size).found
+    findings = find_everything(paths, scene, size)
+    found = findings.found
     result: dict[str, object] = {"size": size, "findings": list(map(dataclasses.asdict, found)), "steps": []}
-    lines = [line for finding in found for line in text.finding_lines(finding)]
-    lines = lines or ["Nothing is undefined." if scene.has_user_shaders else "The scene has no shader of your own."]
+    lines = text.findings_lines(findings)
+    if diagnosis := findings.diagnosis:
+        result["draws"] = [
+            {
+                "command": index + 1,
+                "left": {step: amount for step, amount, _ in each.remainders},
+                "outcome": each.outcome,
+            }
+            for index, each in diagnosis.funnels.items()
+        ]
+        lines += text.funnel_lines(findings, scene.capture.command)
+    elif not found:
+        lines = ["Nothing is undefined." if scene.has_user_shaders else "The scene has no shader of your own."]
     if traces:
         values = None
         if driver:
@@ -63,7 +75,7 @@ def debug(
     elif pixel:
         lines.append(f"No shader of your own draws pixel {pixel}.")
     options.show(request.terminal, result | {"pixel": pixel}, as_json, lines)
-    return int(any(finding.visible for finding in found))
+    return int(any(finding.is_error for finding in found))
 
 
 def _steps(trace: "Trace", driver: "DriverValues | None" = None) -> list[dict[str, object]]:

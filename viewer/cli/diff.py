@@ -14,8 +14,8 @@ def parse_pair(_context: click.Context, _option: click.Parameter, text: str | No
     if text is None:
         return None
     first, _, second = text.replace(" ", "").partition(",")
-    if not {first, second} <= {"gpu", "cpu", "ray", "program"}:
-        raise click.BadParameter(f"{text!r} should be two of gpu, cpu, ray and program, such as cpu,ray")
+    if not {first, second} <= {"gpu", "cpu", "ray", "program", "repaired"}:
+        raise click.BadParameter(f"{text!r} should be two of gpu, cpu, ray, program and repaired, such as cpu,ray")
     return first, second
 
 
@@ -97,7 +97,7 @@ def diff(
     from ..compare.driver import following_driver
     from ..compare.metrics import flip_map
     from ..compare.reference import read_reference
-    from ..compare.report import Limits, Outcome
+    from ..compare.report import MATCH_IS_NO_PROOF, Limits, Outcome
     from ..rendering.picture import default_pair
 
     check_pair(pair, versus)
@@ -114,6 +114,8 @@ def diff(
     lines.append("{} against {}, {}x{}".format(report.first.title, report.second.title, *report.size))
     if report.outcome == Outcome.LEGAL and not report.passed:
         lines.append("To let such differences pass, add --budget-counts unexplained")
+    if report.passed and scene.has_user_shaders and "repaired" not in report.paths:
+        lines.append(f"{MATCH_IS_NO_PROOF} `rastertwin debug` looks for mistakes.")
     if flip:
         result["flip"] = flip_map(report.first.image, report.second.image)[1]
         lines.append(f"Mean FLIP error: {result['flip']:.5f}")

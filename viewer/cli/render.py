@@ -15,7 +15,7 @@ from .options import Request
 @click.option("-o", "--output", type=options.FILE, metavar="FILE.png", required=True, help="Where the picture goes.")
 @click.option(
     "--path",
-    type=click.Choice(["cpu", "gpu", "ray", "program"]),
+    type=click.Choice(["cpu", "gpu", "ray", "program", "repaired"]),
     default="cpu",
     show_default=True,
     help="What draws it.",

@@ -97,6 +97,9 @@ def _find_causes(paths: Paths, report: Report) -> None:
     pixels = np.flatnonzero(report.errors > report.tolerance)
     if not len(pixels):
         return
+    if "repaired" in report.paths:
+        report.cause_map.ravel()[pixels] = Cause.MISTAKE
+        return
     with paths.compiling_shown():
         sides = zip(report.scenes, report.pictures, strict=True)
         causes = np.maximum(*(_causes_in(paths, scene, picture, pixels, report) for scene, picture in sides))

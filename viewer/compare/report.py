@@ -53,6 +53,8 @@ KEYS = (
     "verdict",
 )
 
+MATCH_IS_NO_PROOF = "A match shows only that both paths do what they are told, and not that it is what you meant."
+
 
 class Outcome(Enum):
     """What a verdict comes to."""

@@ -1,5 +1,6 @@
 """What the search of a picture finds. These are plain values, so that reading them needs no Numba."""
 
+import typing
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,23 +8,42 @@ import numpy as np
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.glsl.debugging.faults import Fault
 
+from ..diagnosis.results import Diagnosis, Kind
 from ..rendering.image_places import ImagePlace
 from ..wording import counted
+
+LIGHTING = "lighting"
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A use of what GLSL leaves undefined. The fields are the JSON keys of `rastertwin debug`."""
+    """A mistake in a frame or in a shader. The fields are the JSON keys of `rastertwin debug`."""
 
     kind: str
     file: str
     line: int
     pixels: int  # in which it happens
-    visible: int  # those of them whose colour or coverage it reaches
+    visible: int  # those of them whose colour or coverage it reaches, or that its repair changes
     first: tuple[int, int] | None  # a pixel, from the top left; a vertex's fault that reaches none has none
     message: str
     render_pass: str | None = None  # in which it happens, if the scene has passes
     place: ImagePlace | None = None  # one of that pass's texels at which it does
+    draw: int | None = None  # the first of a capture's draws that it spoils, from 0
+    command: int | None = None  # the same draw among all commands, from 1
+    fix: str | None = None
+    level: str = ""  # "error", or "note" for what is only unusual. Unless it is given, it follows from `visible`
+
+    def __post_init__(self) -> None:
+        if not self.level:
+            object.__setattr__(self, "level", "error" if self.visible else "note")
+
+    @property
+    def is_error(self) -> bool:
+        return self.level == "error"
+
+    @property
+    def is_about_frame(self) -> bool:
+        return self.kind in typing.get_args(Kind)
 
     def __getitem__(self, key: str) -> object:
         """Give a field by its JSON key."""
@@ -31,6 +51,9 @@ class Finding:
 
     @property
     def reach(self) -> str:
+        """The sentence that follows the message."""
+        if self.is_about_frame or self.kind == LIGHTING:
+            return self.fix or ""
         origin = f"It arises in the pass '{self.render_pass}', at {self.place}. " if self.place else ""
         return origin + self._harm
 
@@ -44,7 +67,8 @@ class Finding:
 @dataclass(frozen=True, eq=False)
 class Findings:
     found: list[Finding]  # those that reach the picture come first
-    reached: Array  # for each pixel, whether any does
+    reached: Array  # for each pixel, whether anything undefined does
+    diagnosis: Diagnosis | None = None  # of a capture
 
     @property
     def findings(self) -> list[Finding]:

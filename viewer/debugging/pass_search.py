@@ -129,6 +129,7 @@ class PassSearch:
             visible=int(visible.sum()),
             first=first_of(visible),
             message=message_of(fault, origin.numbers),
+            fix=fault.misuse.cure or None,
             render_pass=origin.render_pass,
             place=origin.place,
         )

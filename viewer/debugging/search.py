@@ -30,7 +30,7 @@ def find_undefined(paths: Paths, scene: Scene, size: Size) -> Findings:
         return findings_of([], size)
     scene = as_drawn_for_debugging(scene)
     drawing = paths.drawing(scene, size)
-    found = _found_in(paths, drawing)
+    found = _found_in(paths, drawing) if drawing.commands.passes else []
     if found and not scene.captured and (changes := other_stand_ins(scene, drawing)):
         again = [each for each, _ in _found_in(paths, paths.drawing(scene.updated(changes), size))]
         found = [(each, pixels) for each, pixels in found if any(_confirms(other, each) for other in again)]
@@ -126,5 +126,6 @@ class _Search:
             visible=int(visible.sum()),
             first=first,
             message=message_of(fault, self._trials.noted_numbers),
+            fix=fault.misuse.cure or None,
         )
         return finding, visible

@@ -168,6 +168,10 @@ class Paths:
             from .captured import program_picture
 
             return program_picture(scene, size)
+        if path == "repaired":
+            from .repaired import repaired_picture
+
+            return repaired_picture(self, scene, size)
         if path == "ray" and scene.captured:
             raise RastertwinError("the ray tracer draws a scene's objects, and a capture has none")
         with self.compiling_shown(), shader_errors():

@@ -10,9 +10,16 @@ from ..formats.limits import PICTURE_SIDE
 from ..scene.scene import DEFAULT_SIZE, Scene
 
 Size = tuple[int, int]
-PATHS = ("gpu", "cpu", "ray", "program")
+PATHS = ("gpu", "cpu", "ray", "program", "repaired")
 DEFAULT_PAIR = ("gpu", "cpu")
-TITLES = {"gpu": "OpenGL", "cpu": "CPU", "ray": "Ray tracer", "program": "Program", "reference": "Reference"}
+TITLES = {
+    "gpu": "OpenGL",
+    "cpu": "CPU",
+    "ray": "Ray tracer",
+    "program": "Program",
+    "repaired": "Repaired",
+    "reference": "Reference",
+}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Literal
 from .values import Changes, Flag, FreeTable, Index, Number, Point, Section, Text, setting
 
 PipelineSpace = Literal["world", "eye", "clip", "ndc", "window"]
-PathName = Literal["gpu", "cpu", "ray", "program"]
+PathName = Literal["gpu", "cpu", "ray", "program", "repaired"]
 
 
 class Observer(Section):

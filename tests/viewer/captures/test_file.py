@@ -79,6 +79,7 @@ def opens_or_is_refused(file):
         frame = viewer.load(file)
         facts_and_lines(frame)
         assert viewer.render(frame).shape[2] == 4
+        viewer.render(frame, "repaired")
         viewer.render(frame, "program")
 
 

@@ -1,6 +1,7 @@
 import sys
 
 from tests.capture_helpers import GAME
+from tests.mistake_helpers import MODERNGL, planted
 
 CPU_PICTURE = "session.results.comparison.compared.pictures[1].image"
 IN_ORANGE = 110, 45
@@ -52,3 +53,15 @@ def test_capture_opens_the_window_and_a_key_captures_again(start, tmp_path):
     app.until(f"scene.capture.file != {first!r} and settled()")
     assert (tmp_path / "3.rgba").exists()
     assert app.ask("matches()")
+
+
+def test_a_mistake_is_shown_with_the_repaired_picture(start, tmp_path):
+    file = planted(tmp_path, MODERNGL, {'corners.astype("f4")': "corners"})
+    app = start("capture", sys.executable, file)
+    app.until("interface.findings.tab == 'Mistakes' and session.pair == ('program', 'repaired') and settled()")
+    assert app.until("session.debugger.findings and session.debugger.findings.found[0].kind") == "layout"
+    assert app.ask(f"{CPU_PICTURE}[60, 90, 0] > {CPU_PICTURE}[60, 90, 2]")  # the orange cube
+
+    app.click("interface.findings.places['Commands']")
+    app.click("interface.findings.commands.places[8]")
+    assert app.ask("session.pair") == ["gpu", "cpu"]

@@ -37,6 +37,8 @@ def _address_of(value: Any) -> int | None:
         return ctypes.addressof(value)
     if kind.__module__ == "numpy" and value.flags.c_contiguous and value.dtype.kind in "fiu":
         return int(value.ctypes.data)
+    if kind.__module__.endswith("glm"):
+        return int(value.address)
     return int(value.buffer_info()[0]) if kind.__module__ == "array" else None
 
 

@@ -45,10 +45,13 @@ def clues_of(recording: Recording, gl: Driver, program: Program, uniforms: Unifo
         places[f"texture {uniform.name}"] = known.get(("unit", unit, TEXTURE_KINDS[SAMPLER_TYPES[uniform.type]].target))
 
     clues: Row = {"places": {subject: place for subject, place in places.items() if place}}
-    if any(each.location not in sent for each in program.uniforms):
-        clues["misses"] = uniforms.misses_of(program.name)
+    clues["misses"] = uniforms.misses_of(program.name)
     has_empty_sampler = any(each["image"] is None for each in draw["samplers"].values())
-    if has_empty_sampler or len(set(units)) < len(units):
+    fresh = recording.journal.units_of_frame
+    stale = [each.name for each, unit in zip(program.samplers, units) if unit not in fresh]
+    if stale and (unread := sorted(fresh - set(units))):
+        clues |= {"stale_samplers": stale, "unread_units": unread}
+    if has_empty_sampler or len(set(units)) < len(units) or "unread_units" in clues:
         clues["textures"] = _other_textures(recording, gl, program, with_unbound=has_empty_sampler)
         for unit, target in reversed(recording.journal.latest("unit")[:MOST_SPARES]):
             clues["places"][f"unit {unit}"] = known["unit", unit, target]

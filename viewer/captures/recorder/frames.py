@@ -42,7 +42,7 @@ class Frames:
         self._habits: Row | None = None  # of the window
         self._polls = 0
         self._has_flushed_frame = False  # whether it was a flush that ended the last frame
-        self.has_had_command = False  # since then
+        self._has_had_command = False  # since then
         self._has_single_buffer = False  # then only its commands tell which flush ends a frame
         self._has_context = False
         self._is_in_event_loop = False  # of a library that calls the program only when there is something to draw
@@ -135,7 +135,7 @@ class Frames:
     def end_frame(self, shown: Callable[[Recording, Driver], Part | None] | None = None) -> None:
         """Call this just before the program shows its picture. Unless `shown` says otherwise, that is the window's."""
         # Some programs swap after their flush, although they have only one buffer.
-        if self.has_had_command or not self._has_flushed_frame:
+        if self._has_had_command or not self._has_flushed_frame:
             self._end_frame(shown)
         self._has_flushed_frame = False
 
@@ -157,6 +157,7 @@ class Frames:
             self._tell("swapped")
             self.number, self._polls = self.number + 1, 0
             self._forget_recording()
+            self.journal.units_of_frame.clear()
             if self._wanted is None and os.path.exists(self._path(protocol.ASKED)):
                 self._wanted = self.number
             self.is_recording = self.number == self._wanted or self.number <= protocol.DEFAULT_FRAME
@@ -164,6 +165,12 @@ class Frames:
             self.switches.turn(self.is_recording or self._has_single_buffer)
             if self._is_in_event_loop:
                 self.note_polling(may_block=True)
+
+    def note_command(self) -> None:
+        """In a frame that is not wanted, the first command is enough to know that the next flush ends it."""
+        self._has_had_command = True
+        if not self.is_listening:
+            self.switches.turn(False)
 
     def note_event_loop(self) -> None:
         self._is_in_event_loop = True
@@ -177,12 +184,12 @@ class Frames:
             if is_single and self._has_drawn_in_window():
                 self._has_single_buffer = True
                 self._end_frame()
-                self._has_flushed_frame, self.has_had_command = True, False
+                self._has_flushed_frame, self._has_had_command = True, False
 
     def _has_drawn_in_window(self) -> bool:
         if self.is_recording:
             return bool(self.recording and self.recording.has_drawn_in_window)
-        return self.has_had_command
+        return self._has_had_command
 
     def note_polling(self, *, may_block: bool = False) -> None:
         """The program is asking for events. One that draws only when something changes may never draw again."""

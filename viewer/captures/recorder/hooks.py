@@ -170,7 +170,7 @@ class Hooks:
         frames = self._frames
 
         def hook(*arguments: int) -> object:
-            frames.has_had_command = True
+            frames.note_command()
             if frames.is_listening and (gl := self._driver()):
                 with frames.lock:
                     return self._record(record, Call(gl, name, arguments, caller()), real)

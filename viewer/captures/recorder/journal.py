@@ -40,6 +40,7 @@ class Journal:
     def __init__(self) -> None:
         self.places: dict[Hashable, Place] = {}  # by what was set there, such as "viewport" or ("buffer", 3)
         self.sources: dict[tuple[str, int], Uploaded] = {}  # by the kind and the name of what was filled
+        self.units_of_frame: set[int] = set()  # that the present frame has bound a texture to
         self._values: dict[Hashable, object] = {}
         self._incidents: dict[Hashable, Row] = {}
         self._known_errors: set[int] = set()  # that the program has yet to ask for
@@ -95,6 +96,8 @@ class Journal:
             detail = ""
             if error == GL.INVALID_FRAMEBUFFER_OPERATION:
                 detail = INCOMPLETENESS.get(call.gl.CheckFramebufferStatus(GL.DRAW_FRAMEBUFFER), "")
+            elif error == GL.INVALID_OPERATION:
+                detail = _unbound_for(call)
             self.note_incident("error", call, ERRORS.get(error, "an error"), detail=detail)
         self._known_errors = {*before, *raised}
 
@@ -110,6 +113,14 @@ class Journal:
             self.note_setting(("program", program), call.place)
         else:
             self.note_incident("link", call, _log_of(gl.GetProgramInfoLog, program))
+
+
+def _unbound_for(call: Call) -> str:
+    if call.function.startswith("glUniform") and not call.gl.integer(GL.CURRENT_PROGRAM):
+        return "program"
+    if "VertexAttrib" in call.function and call.gl.is_core and not call.gl.integer(GL.VERTEX_ARRAY_BINDING):
+        return "vertex array"
+    return ""
 
 
 def _log_of(get_log: Callable[..., int], name: int) -> str:

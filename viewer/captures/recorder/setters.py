@@ -88,6 +88,8 @@ def _pointer(journal: Journal, call: Call) -> None:
 
 def _bind_texture(journal: Journal, call: Call) -> None:
     unit = call.gl.integer(GL.ACTIVE_TEXTURE) - GL.TEXTURE0
+    if call.arguments[1]:
+        journal.units_of_frame.add(unit)
     journal.note_setting(("unit", unit, call.arguments[0]), call.place, call.arguments)
 
 

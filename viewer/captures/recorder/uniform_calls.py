@@ -14,7 +14,7 @@ from .pointers import numbers_at
 
 FORM = re.compile(r"gl(Program)?Uniform(Matrix)?(\d)(?:x(\d))?(f|i|ui)(v?)")
 CODES = {"f": "f", "i": "i", "ui": "I"}  # for the module `struct`
-MOST_MISSES, MOST_NUMBERS, MOST_ELEMENTS = 64, 16, 4096
+MOST_MISSES, MOST_NUMBERS, MOST_ELEMENTS = 64, 256, 4096
 NOT_FOUND = -1
 
 
@@ -91,6 +91,10 @@ class UniformCalls:
         elsewhere = "other_program" if program else "no_program"
         if fresh and fresh.program != program:
             self._miss(fresh.program, fresh.name, elsewhere, call)
+            if program and name != fresh.name:
+                self._journal.note_incident(
+                    "astray", call._replace(place=fresh.place), fresh.name, program=fresh.program
+                )
         elif name is None:  # the location was looked up some time ago, and not in this program
             for other in self._names.keys() - self._listed:
                 if location in self._names[other]:
@@ -100,6 +104,9 @@ class UniformCalls:
         if not has_failed:
             count = min(rest[0], MOST_ELEMENTS) if call.function.endswith("v") else 1
             place = caller(name) if name else call.place
+            for miss in self._misses.get(program, {}).values():
+                if name and name not in miss["followed_by"]:
+                    miss["followed_by"].append(name)
             self._places.setdefault(program, {}).update(dict.fromkeys(range(location, location + count), place))
 
     def _miss(self, program: int, name: str, reason: str, call: Call) -> None:
@@ -107,11 +114,11 @@ class UniformCalls:
         if len(misses) < MOST_MISSES or (name, place) in misses:
             row = {"name": name, "reason": reason, "call": call.function, "place": place}
             misses.pop((name, place), None)  # so that the latest comes last
-            misses[name, place] = row | {"numbers": _numbers_of(call)}
+            misses[name, place] = row | {"numbers": _numbers_of(call), "followed_by": []}
 
 
 def _numbers_of(call: Call) -> list[float]:
-    """Give the first value that a call sends, with a matrix column by column."""
+    """Give the numbers that a call sends, with a matrix column by column."""
     form = FORM.fullmatch(call.function)
     assert form
     is_direct, is_matrix, first, second, letters, has_address = form.groups()
@@ -119,7 +126,9 @@ def _numbers_of(call: Call) -> list[float]:
     if not has_address:
         return list(rest)
     columns, rows = (int(first), int(second or first)) if is_matrix else (1, int(first))
-    numbers = numbers_at(CODES[letters], rest[-1], columns * rows) if rest[-1] and rest[0] > 0 else []
-    if numbers and is_matrix and rest[1]:
-        return [numbers[row * columns + column] for column in range(columns) for row in range(rows)]
+    size = columns * rows
+    numbers = numbers_at(CODES[letters], rest[-1], min(rest[0], MOST_NUMBERS // size) * size) if rest[-1] else []
+    if is_matrix and rest[1]:
+        places = [row * columns + column for column in range(columns) for row in range(rows)]
+        return [numbers[start + each] for start in range(0, len(numbers), size) for each in places]
     return numbers

@@ -172,7 +172,7 @@ def array_of(resources: Resources, gl: Driver, location: int, run: Run) -> Row:
     name, divisor = ask(GL.VERTEX_ATTRIB_ARRAY_BUFFER_BINDING), ask(GL.VERTEX_ATTRIB_ARRAY_DIVISOR)
     if name and gl.version >= (4, 3):  # from then on, the layout and the buffer can be set apart
         binding = ask(GL.VERTEX_ATTRIB_BINDING)
-        offset = gl.indexed(GL.VERTEX_BINDING_OFFSET, binding) + ask(GL.VERTEX_ATTRIB_RELATIVE_OFFSET)
+        offset = gl.indexed(GL.VERTEX_BINDING_OFFSET, binding) % 2**32 + ask(GL.VERTEX_ATTRIB_RELATIVE_OFFSET)
         stride = gl.indexed(GL.VERTEX_BINDING_STRIDE, binding) or size
     else:
         pointer = ctypes.c_size_t()

@@ -21,10 +21,10 @@ from cpu_pipeline.commands import (
 from cpu_pipeline.commands.command_list import needed_for, written_by
 from cpu_pipeline.compiler.arrays import Array
 
-from ...captures.frame import CapturedPass
+from ...captures.frame import CapturedFrame, CapturedPass
 from ...captures.painting import filled_with, framebuffer_of
+from ...captures.steps import Step
 from ...scene import Scene
-from ...scene.captured import Captured
 from ..planned_pass import PlannedPass
 from .views import pass_to_look_into, with_view
 
@@ -36,9 +36,16 @@ def plan_of(scene: Scene) -> "CapturedPlan":
     captured = scene.captured
     assert captured
     key = scene.capture, scene.inspect.model_copy(update={"channel": "rgb"})
-    return scene.arrangement.remember(
-        ("captured plan", scene.capture.as_window), key, lambda: CapturedPlan(scene, captured)
-    )
+
+    def make() -> CapturedPlan:
+        image = pass_to_look_into(captured, scene.inspect) or captured.shown_image
+        plan = CapturedPlan(captured.frame, captured.steps, image, captured.stop, scene.inspect.layer)
+        if scene.inspect.buffer not in ("color", "depth", "stencil"):
+            drawing = slice(plan.drawn_in + 1)
+            plan.passes[drawing] = with_view(plan.passes[drawing], plan.drawn_part, captured, scene.inspect)
+        return plan
+
+    return scene.arrangement.remember(("captured plan", scene.capture.as_window), key, make)
 
 
 class CapturedPlan:
@@ -46,10 +53,12 @@ class CapturedPlan:
 
     frame = 0
 
-    def __init__(self, scene: Scene, captured: Captured) -> None:
-        self._frame, self._steps, self._stop = captured.frame, captured.steps, captured.stop
-        self._layer = scene.inspect.layer
-        self.image = pass_to_look_into(captured, scene.inspect) or captured.shown_image  # its name
+    def __init__(
+        self, frame: CapturedFrame, steps: list[Step], image: str, stop: int | None = None, layer: int = 0
+    ) -> None:
+        """`image` names what is shown, and `stop` is the index of the last command that is drawn."""
+        self._frame, self._steps, self._stop, self._layer = frame, steps, stop, layer
+        self.image = image
         self.captured = self._frame.passes[: self._frame.makers[self.image].number]
         self.passes = [self._planned(each) for each in self.captured]
         self.part = self.one_layer(self._frame.part_named(self.image))
@@ -57,9 +66,6 @@ class CapturedPlan:
 
         # A pixel's history and its causes lie where it was drawn, and not where it was copied to.
         self.drawn_in, self.drawn_part = self._before_copies()
-        if scene.inspect.buffer not in ("color", "depth", "stencil"):
-            drawn = with_view(self.passes[: self.drawn_in + 1], self.drawn_part, captured, scene.inspect)
-            self.passes[: self.drawn_in + 1] = drawn
 
     def one_layer(self, part: Slice, layer: int | None = None) -> Slice:
         if part.layer is not None:

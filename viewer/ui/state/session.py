@@ -271,6 +271,12 @@ class Session:
         if set(self.pair) == {"reference", "gpu"}:  # the one stands in for the other
             self.pair = (path, "cpu")
 
+    def show_repaired(self, is_shown: bool) -> None:
+        """Put the repaired picture beside the program's, in the place of the CPU's."""
+        if is_shown:
+            self.choose_command(None)
+        self.show_path(1, "repaired" if is_shown else "cpu")
+
     def run_errand(self, errand: Errand, notice: str = "") -> None:
         self._submit()
         self.dispatcher.send_errand(errand)
@@ -393,6 +399,8 @@ class Session:
     def _follow_program_picture(self, scene: Scene) -> None:
         """The program drew only the frame as it was. While that is changed or stopped, OpenGL takes its pane."""
         is_there = default_pair(scene)[0] == "program"
+        if "repaired" in self.pair and not (scene.captured and (is_there or "program" not in self.pair)):
+            self.pair = self.pair[0].replace("repaired", "gpu"), self.pair[1].replace("repaired", "cpu")
         if "program" in self.pair and not is_there:
             self._stands_in_for_program = "gpu" not in self.pair
             old, new = "program", "gpu" if self._stands_in_for_program else "cpu"

@@ -10,6 +10,7 @@ from ...scene import Scene
 from ...scene.captured import Captured
 from ..state.session import Session
 from . import theme
+from .mistakes import draw_funnel
 from .theme import em
 from .verdict import verdict_color
 
@@ -95,6 +96,8 @@ class CommandList:
             theme.text(f"It raised {command.error}, and so did nothing.", theme.BAD)
         if step.lack:
             theme.text(f"Rastertwin cannot draw {step.lack}.", theme.WARNING)
+        findings = self._session.debugger.findings
+        funnel = findings.diagnosis.funnels.get(number - 1) if findings and findings.diagnosis else None
         details = scene.arrangement.remember(
             "command's details", scene.capture, lambda: details_of(captured, number - 1)
         )
@@ -105,6 +108,8 @@ class CommandList:
                     theme.tooltip(title)
                     imgui.same_line(em(9))
                     theme.text(text)
+        if funnel and imgui.collapsing_header("What is left after each step", imgui.TreeNodeFlags_.default_open):
+            draw_funnel(funnel)
         inspected = self._session.results.draw
         vertices = inspected.vertices if inspected and inspected.command == number else None
         title = "Vertices, before and after the vertex shader"

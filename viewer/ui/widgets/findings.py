@@ -9,6 +9,7 @@ from ..state.preferences import Preferences
 from ..state.session import Session
 from .code_tab import CodeTab
 from .inspector import draw_inspector
+from .mistakes import draw_mistakes
 from .shader.tab import ShaderTab
 from .transport import draw_transport
 from .verdict import draw_counters, draw_verdict
@@ -25,6 +26,7 @@ class Findings:
         self.tab = ""  # the one that is open
         self.wanted = ""  # one to open
         self.places: dict[str, tuple[float, ...]] = {}  # of the tabs, as their two corners
+        self._announced = 0  # the number of the last opened file whose mistakes have been shown
         self._inspected: tuple[int, int] | None = None
 
     def draw(self) -> None:
@@ -35,6 +37,7 @@ class Findings:
                     "Pixel" if session.pixel else "Commands" if session.scene and session.scene.captured else "Verdict"
                 )
             self._inspected, self._session.chosen_event = session.pixel, -1
+        self._announce_mistakes()
         draw_transport(session, self._playback)
         tabs = {
             "Verdict": lambda: draw_verdict(session),
@@ -44,6 +47,7 @@ class Findings:
         }
         if session.scene and session.scene.captured:
             del tabs["Code"]  # that is the built-in shading, which a program does not use
+            tabs["Mistakes"] = lambda: draw_mistakes(session)
             tabs["Commands"] = self._commands().draw
         if session.document.shader_texts.files:
             tabs["Shader"] = self.shader.draw
@@ -61,6 +65,18 @@ class Findings:
                 imgui.end_tab_item()
         imgui.end_tab_bar()
         self.wanted, session.debugger.is_in_view = "", self.tab == "Shader"
+
+    def _announce_mistakes(self) -> None:
+        """Show a capture's mistakes once, unless the user has begun to look at something else."""
+        session, findings = self._session, self._session.debugger.findings
+        if not (findings and findings.diagnosis and session.scene) or self._announced == session.document.opened:
+            return
+        self._announced = session.document.opened
+        is_untouched = self.tab == "Commands" and not (session.pixel or session.scene.capture.command)
+        if is_untouched and any(each.is_error for each in findings.diagnosis.mistakes):
+            self.wanted = "Mistakes"
+            if findings.diagnosis.repairs and session.pair == ("program", "cpu") and not session.launch.pair:
+                session.show_repaired(True)
 
     def _commands(self) -> "CommandList":
         if self.commands is None:

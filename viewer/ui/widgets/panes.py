@@ -64,9 +64,11 @@ class Panes:
 
     def _choose_content(self, area: AreaName, width: float) -> None:
         session, side = self._session, PANES.index(area)
-        lacking = "ray" if session.scene and session.scene.captured else "program"
+        lacking = ("ray",) if session.scene and session.scene.captured else ("program", "repaired")
         paths = {
-            each: TITLES[each] for each in (*PATHS, *(["reference"] if session.reference else [])) if each != lacking
+            each: TITLES[each]
+            for each in (*PATHS, *(["reference"] if session.reference else []))
+            if each not in lacking
         }
         options, current = (MODES, self.mode) if area == "difference" else (paths, session.pair[side])
         if session.scene and session.scene.can_be_observed:

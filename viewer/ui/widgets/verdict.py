@@ -9,7 +9,7 @@ from imgui_bundle import imgui
 
 from ...compare.causes import CAUSE_COLORS, PHRASES, Cause
 from ...compare.metrics import heat_colors
-from ...compare.report import Outcome
+from ...compare.report import MATCH_IS_NO_PROOF, Outcome
 from ...exercises.findings import Check
 from ...rendering.picture import TITLES
 from ..state.results import Comparison
@@ -42,11 +42,13 @@ def draw_verdict(session: Session) -> None:
         theme.text("The difference comes with the CPU's first picture.", theme.DIM)
         return
     theme.text(comparison.verdict, verdict_color(session, comparison))
+    if comparison.outcome == Outcome.MATCH and session.scene and session.scene.has_user_shaders:
+        theme.text(MATCH_IS_NO_PROOF, theme.DIM)
     for key, count in comparison.causes.items():
         if count:
             theme.swatch(CAUSE_COLORS[Cause[key.upper()]].tolist(), f"{count:,}  {PHRASES[key]}")
     for finding in session.debugger.findings.found[:MOST_WARNINGS] if session.debugger.findings else ():
-        if finding.visible:
+        if finding.is_error:
             theme.text(f"{Path(finding.file).name}: {finding.message} {finding.reach}", theme.BAD)
     for warning in session.scene.warnings[:MOST_WARNINGS] if session.scene else ():
         theme.text(warning, theme.WARNING)

@@ -110,7 +110,7 @@ class DriverAsked:
 
 @dataclass(frozen=True)
 class Searched:
-    """The whole picture has been searched for what its shaders leave undefined."""
+    """The whole picture has been searched for mistakes."""
 
     job: int
     findings: Findings

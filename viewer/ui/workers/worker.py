@@ -103,7 +103,11 @@ class Worker(Server):
         self.safe_until = 0.0
         if not self.jobs.wait(CALM):
             self._explain(self._report)
-            if self.scene.has_user_shaders and self._searched != job.number and not self.jobs.wait(SEARCH_CALM):
+            if (
+                (self.scene.has_user_shaders or self.scene.captured)
+                and self._searched != job.number
+                and not self.jobs.wait(SEARCH_CALM)
+            ):
                 self._search(job)
 
     def _check_stages(self, job: Job) -> None:
@@ -178,9 +182,11 @@ class Worker(Server):
         self._described = job.number
 
     def _search(self, job: Job) -> None:
-        from ...debugging.search import find_undefined
+        from ...debugging.mistakes import find_everything, frame_findings
 
-        self.send(Searched(job.number, find_undefined(self.paths, self.scene, job.wanted.size)))
+        if self.scene.captured:  # those are what its user is waiting for
+            self.send(Searched(job.number, frame_findings(self.paths, self.scene, job.wanted.size)))
+        self.send(Searched(job.number, find_everything(self.paths, self.scene, job.wanted.size)))
         self._searched = job.number
 
     def _explain(self, report: Report) -> None:

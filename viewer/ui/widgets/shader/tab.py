@@ -72,7 +72,8 @@ class ShaderTab:
 
     def _list_findings(self) -> None:
         session = self._session
-        for index, finding in enumerate(session.debugger.findings.found if session.debugger.findings else ()):
+        found = session.debugger.findings.found if session.debugger.findings else ()
+        for index, finding in enumerate(each for each in found if not each.is_about_frame):
             imgui.push_id(index)
             theme.text(f"{finding.message} {finding.reach}", theme.BAD if finding.visible else theme.DIM)
             theme.tooltip(f"{Path(finding.file).name}. Click to pick that pixel.")
