@@ -107,7 +107,8 @@ def capture(command: "Sequence[_File] | _File", frame: int | None = None, *, tim
 
     `command` is a script, or a list of a program and its arguments. Frames count from 1, and the default is the third.
     """
-    from .captures.running import Request, run_and_record
+    from .captures.running import Request
+    from .captures.ways import run_and_record
     from .compare.capturing import error_of, with_measured_rules, write_capture
 
     words = [os.fspath(each) for each in ([command] if isinstance(command, str | os.PathLike) else command)]

@@ -32,6 +32,14 @@ def on_display(display, gl, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(scope="module")
+def module_on_display(display):
+    """The same, for a capture that all of a module's tests share."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DISPLAY", display)
+        yield
+
+
 @pytest.fixture(scope="session")
 def two_passes_file(tmp_path_factory):
     folder = tmp_path_factory.mktemp("two-passes")

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..captures.file import Capture, capture_bytes, read_capture
-from ..captures.running import Request, run_and_record
+from ..captures.running import Request
+from ..captures.ways import run_and_record
 from ..errors import RastertwinError
 from .measure import Bench, Row, growth_of_memory, in_turns, row_of, seconds_of
 

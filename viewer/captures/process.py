@@ -1,15 +1,16 @@
-"""Starts the user's program with the recorder in it, passes its output on, and ends it."""
+"""Starts the user's program, passes its output on, and ends it."""
 
 import codecs
 import collections
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, TextIO
 
@@ -21,6 +22,7 @@ from .recorder import protocol
 STARTUP_FOLDER = Path(__file__).parent / "recorder" / "startup"
 KEPT_CHUNKS, MOST_TAIL_LINES, LONGEST_TAIL_LINE = 64, 12, 300
 DRAINING_SECONDS = 2
+APITRACE_CHATTER = re.compile(rb"^apitrace: (?!error).*\n", re.MULTILINE)
 
 
 def default_python() -> str:
@@ -56,18 +58,33 @@ def program_name(command: Sequence[str]) -> str:
     return name.encode(errors="replace").decode()[:200]
 
 
+def recorder_variables(folder: Path) -> dict[str, str]:
+    """Give the environment variables that make any Python load the recorder."""
+    search = os.pathsep.join(filter(None, [str(STARTUP_FOLDER), os.environ.get("PYTHONPATH")]))
+    # PyOpenGL 4 has a compiled layer, which would go around the hooks.
+    return {protocol.FOLDER_VARIABLE: str(folder), "PYTHONPATH": search, "PYOPENGL_DISPATCH": "ctypes"}
+
+
+def ending_of(status: int | None, timeout: float) -> str:
+    """Say how a program has ended. It has no status if we have ended it."""
+    if status is None:
+        return f"was ended after {timeout:g} seconds"
+    if status < 0:
+        return f"crashed ({signal.strsignal(-status) or f'signal {-status}'})"
+    if status > 0xFFFF:
+        return f"crashed (0x{status:X})"
+    return f"ended with status {status}" if status else "ended"
+
+
 class Process:
-    def __init__(self, command: Sequence[str], folder: Path, *, has_input: bool) -> None:
-        search = os.pathsep.join(filter(None, [str(STARTUP_FOLDER), os.environ.get("PYTHONPATH")]))
-        # PyOpenGL 4 has a compiled layer, which would go around the hooks.
-        ours = {protocol.FOLDER_VARIABLE: str(folder), "PYTHONPATH": search, "PYOPENGL_DISPATCH": "ctypes"}
+    def __init__(self, command: Sequence[str], variables: Mapping[str, str], *, has_input: bool) -> None:
         try:
             self._child = subprocess.Popen(
                 full_command(command),
                 stdin=None if has_input else subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=os.environ | ours,
+                env={**os.environ, **variables},
             )
         except OSError as error:
             raise RastertwinError(f"{command[0]}: {os_reason(error)}") from None
@@ -75,6 +92,7 @@ class Process:
             raise RastertwinError("a command cannot have a zero byte in it") from None
         self._family: list[psutil.Process] = []  # unlike a bare id, each of these notices if its id is used again
         self._recorded: psutil.Process | None = None
+        self.is_muted = False  # then its standard error is dropped
         self._chunks: collections.deque[str] = collections.deque(maxlen=KEPT_CHUNKS)
         self._unfinished: dict[IO[bytes], str] = {}  # the last line of each stream
         pairs = ((self._child.stdout, sys.stdout), (self._child.stderr, sys.stderr))
@@ -86,6 +104,8 @@ class Process:
         decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
         with pipe:
             while chunk := os.read(pipe.fileno(), 2**16):
+                if pipe is self._child.stderr:
+                    chunk = b"" if self.is_muted else APITRACE_CHATTER.sub(b"", chunk)
                 text = decoder.decode(chunk)
                 # Only whole lines are kept together, or the other stream could break into one.
                 lines, _, rest = (self._unfinished.get(pipe, "") + text).rpartition("\n")
@@ -132,6 +152,12 @@ class Process:
         with contextlib.suppress(psutil.Error, OSError):
             if self.status is None:
                 self._family = list({*self._family, *psutil.Process(self._child.pid).children(recursive=True)})
+
+    @property
+    def family(self) -> list[psutil.Process]:
+        """The processes that it has started."""
+        self.note_family()
+        return self._family
 
     def end(self) -> None:
         self.note_family()

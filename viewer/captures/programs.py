@@ -116,7 +116,7 @@ class CapturedPrograms:
                 f"a shader that we cannot compile ({error.message}{where})",
                 error.message if isinstance(error, LinkError) and "no output" in error.message else "",
             )
-        if old := _old_built_in(program):
+        if old := _old_built_in(program, row):
             return CapturedProgram(row, names, files, is_edited, None, f"a shader that reads {old}, of old OpenGL")
         return CapturedProgram(row, names, files, is_edited, program)
 
@@ -131,8 +131,10 @@ def _linked(row: rows.ProgramRow, sources: list[SourceFile]) -> Program:
     return link(vertex, compiled("fragment"), compiled("geometry"), row.captured, row.outputs)
 
 
-def _old_built_in(program: Program) -> str | None:
+def _old_built_in(program: Program, row: rows.ProgramRow) -> str | None:
+    """Name a value of OpenGL 1 that the capture does not have."""
     names = [*(each.name for each in program.inputs), *(each.name for each in program.uniforms)]
+    names = [each for each in names if each not in row.supplied]
     modern = (VERTEX_ID, INSTANCE_ID, "gl_DepthRange")
     return next((name for name in names if name.startswith("gl_") and not name.startswith(modern)), None)
 

@@ -2,13 +2,12 @@
 
 import contextlib
 import json
-import signal
 import sys
 import tempfile
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +16,7 @@ from ..errors import RastertwinError
 from ..formats.limits import check_limit
 from ..wording import counted
 from .file import DATA, LIMITS, Capture, parse_tables
-from .process import Process, program_name
+from .process import Process, ending_of, program_name, recorder_variables
 from .recorder import protocol
 from .tables import VERSION
 
@@ -25,6 +24,7 @@ DEFAULT_TIMEOUT = 60.0
 POLLING_SECONDS, FAMILY_SECONDS = 0.01, 0.5
 IDLE_SECONDS = 2  # a program that has waited for events for so long has drawn its last frame
 GRACE_SECONDS = 3  # for the recorder of a program that hangs to save its picture
+NO_PYTHON, NO_CONTEXT = "ran no Python with the recorder in it", "never made an OpenGL context"
 ASKING = "Press Enter here to capture the next frame."
 
 
@@ -50,22 +50,38 @@ class Outcome(NamedTuple):
     tail: Sequence[str] = ()  # the end of the program's output
 
 
-def run_and_record(request: Request) -> Outcome:
+@contextlib.contextmanager
+def recorder_folder(request: Request) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="rastertwin-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / protocol.REQUEST).write_text(json.dumps({"frame": request.frame, "waits": request.waits}), "ascii")
-        run = _Run(request, folder)
-        try:
-            run.wait()
-        finally:
-            run.process.end()
-        return run.outcome()
+        yield folder
 
 
-class _Run:
-    def __init__(self, request: Request, folder: Path) -> None:
-        self._request, self._folder = request, folder
-        self.process = Process(request.command, folder, has_input=not request.waits)
+def record_python(request: Request) -> Outcome:
+    """Run a command, with the recorder in any Python that it starts."""
+    with recorder_folder(request) as folder:
+        process = Process(request.command, recorder_variables(folder), has_input=not request.waits)
+        return Run(request, folder, process).finish()
+
+
+def ask_for_frame(then: Callable[[], object]) -> None:
+    """Go on at once, and call something when the user has pressed Enter."""
+
+    def listen() -> None:
+        with contextlib.suppress(OSError, ValueError, AttributeError):  # with no input, take the next frame
+            sys.stdin.readline()
+        then()
+
+    print(ASKING, file=sys.stderr, flush=True)
+    threading.Thread(target=listen, daemon=True).start()
+
+
+class Run:
+    """A process that has the recorder in it."""
+
+    def __init__(self, request: Request, folder: Path, process: Process) -> None:
+        self._request, self._folder, self.process = request, folder, process
         self._name = program_name(request.command)
         self._events: list[dict[str, Any]] = []
         self._bytes_read = 0
@@ -92,11 +108,14 @@ class _Run:
     def _last_event(self) -> str:
         return str(self._events[-1]["event"]) if self._events else ""
 
-    def _listen_for_user(self) -> None:
-        with contextlib.suppress(
-            OSError, ValueError, AttributeError
-        ):  # with no input to ask through, take the next frame
-            sys.stdin.readline()
+    def finish(self) -> Outcome:
+        try:
+            self.wait()
+        finally:
+            self.process.end()
+        return self.outcome()
+
+    def _ask(self) -> None:
         with contextlib.suppress(OSError):
             (self._folder / protocol.ASKED).touch()
         self._asked.set()
@@ -105,8 +124,7 @@ class _Run:
         request, start = self._request, time.monotonic()
         family_noted_at = start
         if request.waits:
-            print(ASKING, file=sys.stderr, flush=True)
-            threading.Thread(target=self._listen_for_user, daemon=True).start()
+            ask_for_frame(self._ask)
         while (now := time.monotonic()) < start + request.timeout:
             has_ended = self.process.has_ended
             self._read_events()
@@ -127,6 +145,8 @@ class _Run:
         self._give_up()
 
     def _has_nothing_more_to_draw(self, now: float) -> bool:
+        if self._last_event == "unshown":
+            return now > self._last_event_at + IDLE_SECONDS
         if self._request.frame or self._request.waits or self._last_event != "idle":
             return False
         has_begun_another = (self._folder / protocol.LOG.format(self._events[-1]["frame"])).exists()
@@ -150,6 +170,8 @@ class _Run:
         if self._last_event == "done" and self._events[-1]["frame"] in whole:
             with_commands = (each for each in reversed(whole) if self._has(each, "commands"))
             return Outcome(self._capture(next(with_commands, whole[-1]) if is_default else whole[-1], is_whole=True))
+        if self._last_event == "unshown" and not swaps:
+            return Outcome(self._capture(1, is_whole=True))
         if self._status == 0 or self._is_idle:
             if is_default and whole:
                 return Outcome(self._capture(whole[-1], is_whole=True))
@@ -166,21 +188,11 @@ class _Run:
 
     def _problem(self, swaps: int) -> str:
         name, status, request = self._name, self._status, self._request
-        if status is None:
-            ending = f"was ended after {request.timeout:g} seconds"
-        elif status < 0:
-            ending = f"crashed ({signal.strsignal(-status) or f'signal {-status}'})"
-        elif status:
-            ending = f"crashed (0x{status:X})" if status > 0xFFFF else f"ended with status {status}"
-        else:
-            ending = "ended"
+        ending = ending_of(status, request.timeout)
         if not (self._folder / protocol.STARTED).exists():
-            return (
-                f"{name} {ending}, and ran no Python with the recorder in it. "
-                "That takes Python 3.9 or later, without -I, -E or -S"
-            )
+            return f"{name} {ending}, and {NO_PYTHON}. That takes Python 3.9 or later, without -I, -E or -S"
         if not (self._folder / protocol.HAS_CONTEXT).exists():
-            return f"{name} {ending}, and never made an OpenGL context"
+            return f"{name} {ending}, and {NO_CONTEXT}"
         if not swaps and not self._has(1, "commands"):
             return f"{name} {ending} before it drew anything"
         if status == 0:

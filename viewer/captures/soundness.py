@@ -57,7 +57,7 @@ class _Checker:
         for sampler in tables.samplers:
             self._index(sampler.image, tables.images, "image")
         for vertices in tables.vertices:
-            for each in (vertices.indices, *vertices.attributes.values()):
+            for each in (vertices.indices, vertices.other_cut, *vertices.attributes.values()):
                 self._index(getattr(each, "buffer", None), tables.buffers, "buffer")
         for array in [each.source for each in tables.buffers] + [each.source for each in tables.images]:
             if array and array.content:
@@ -124,6 +124,8 @@ class _Checker:
 
     def _draw(self, draw: rows.DrawRow) -> None:
         tables = self._tables
+        for variant in draw.variants.values():
+            self._draw(draw.model_copy(update=dict(variant) | {"variants": {}}))
         self._index(draw.target, tables.targets, "target")
         self._index(draw.state, tables.states, "state")
         self._index(draw.program, tables.programs, "program")

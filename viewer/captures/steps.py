@@ -39,6 +39,7 @@ from .copies import copy_commands
 from .frame import CapturedFrame
 from .painting import masked_clear, masked_stencil_clear
 from .programs import CapturedPrograms, UniformReader
+from .quads import with_other_cut
 from .states import Toggles, sampler_of, state_of
 
 # Given a command's index, its program and its uniforms' words, it may change those words.
@@ -201,7 +202,7 @@ class StepMaker:
         key = draw.vertices, draw.topology, draw.program, version, *(self._buffers[each] for each in read)
         if key not in self._geometries:
             names = [each.name for each in program.inputs if each.name in row.attributes]
-            self._geometries[key] = Geometry(
+            self._geometries[key] = geometry = Geometry(
                 {name: self._attribute(row.attributes[name]) for name in names},
                 Topology[draw.topology.upper()],
                 row.count,
@@ -210,6 +211,9 @@ class StepMaker:
                 row.indices.restart if row.indices else None,
                 row.instances,
             )
+            if row.other_cut and row.indices:
+                other = dataclasses.replace(geometry, indices=self._indices(row.other_cut, row.count))
+                self._geometries[key] = with_other_cut(geometry, other)
         return self._geometries[key]
 
     def _indices(self, row: rows.IndicesRow, count: int) -> Array:

@@ -95,6 +95,7 @@ class ProgramRow(Row):
     uniforms: tuple[tuple[Name, Annotated[int, Field(ge=1, le=16)]], ...]  # each with its count of numbers
     outputs: dict[Name, Index]
     captured: tuple[tuple[Name, ...], ...]
+    supplied: tuple[Name, ...] = ()  # the uniforms and the attributes that come from the state of OpenGL 1
 
 
 class StencilRow(Row):
@@ -190,6 +191,7 @@ class VerticesRow(Row):
     first: Annotated[int, Field(ge=-(2**31), lt=2**32)]
     instances: Offset
     indices: IndicesRow | None = None
+    other_cut: IndicesRow | None = None  # if the triangles come from quads: the same, cut along the other diagonals
     attributes: dict[Name, AttributeRow | ConstantRow]
 
 
@@ -228,7 +230,7 @@ class IncidentRow(Row):
     An earlier error was only noticed at this call. A value that is astray was sent while another program was in use.
     """
 
-    kind: Literal["compile", "link", "error", "earlier_error", "name", "astray"]
+    kind: Literal["compile", "link", "error", "earlier_error", "name", "astray", "unpopped", "unplayed"]
     call: Name
     file: Name
     line: Index
@@ -263,6 +265,21 @@ class CommandRow(Row):
         return f"{self.file}:{self.line}" if self.file else self.call
 
 
+class VariantRow(Row):
+    """How a draw of OpenGL 1 would be without one mistake."""
+
+    program: Index
+    uniforms: Span
+    vertices: Index
+    samplers: dict[Name, Index]
+    place: Place | None
+
+
+VariantName = Literal[
+    "matrix_mode", "no_light", "scaled_normals", "color_material", "incomplete_texture", "texturing_off"
+]
+
+
 class DrawingRow(CommandRow):
     lacks: Literal["program", "vertex_array"] | None = None
     meant: "DrawRow | None" = None  # the same draw, with the last program or vertex array that has been made
@@ -280,6 +297,7 @@ class DrawRow(DrawingRow):
     blocks: dict[Name, RangeRow | None]
     feedback: tuple[RangeRow | None, ...] = ()
     clues: Index | None = None
+    variants: dict[VariantName, VariantRow] = Field(default_factory=dict)
 
 
 class ClearRow(CommandRow):
@@ -351,6 +369,8 @@ class Tables(Row):
     renderer: Name = ""
     opengl: Name = ""
     library: Name = ""  # "moderngl", or nothing if the program calls OpenGL by its own names
+    is_trace: bool = False  # then a place is a function and the number of its call, and not a file and a line
+    never: Literal["flushed", "swapped"] | None = None  # the program has drawn this frame, and not shown it
     rules: dict[str, JsonValue] = Field(default_factory=dict)  # the keys of a scene's [rules], if they were measured
     window: WindowRow = Field(default_factory=WindowRow)
     shown: Part | None = None

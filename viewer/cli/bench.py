@@ -24,6 +24,7 @@ GROUPS = {
     "shaders": ("shaders", "shader_rows"),
     "passes": ("passes", "pass_rows"),
     "capture": ("capturing", "capture_rows"),
+    "trace": ("traces", "trace_rows"),
     "fairness": ("fairness", "fairness_rows"),
     "scaling": ("frames", "scaling_rows"),
     "memory": ("frames", "memory_rows"),

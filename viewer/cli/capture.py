@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 def capture(
     command: tuple[str, ...], output: Path | None, frame: int | None, timeout: float, wait: bool, as_json: bool
 ) -> None:
-    """Run a Python program, record one frame, and end the program.
+    """Run a program, record one frame, and end the program.
 
-    COMMAND is a script with its arguments, or any Python with its own. Our options come before it.
+    COMMAND is a script with its arguments, any Python with its own, an executable or a .trace file. An executable needs
+    apitrace. Our options come before it.
     """
     from ..captures import running
     from ..captures.file import is_capture

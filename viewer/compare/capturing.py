@@ -4,7 +4,8 @@ import tempfile
 from pathlib import Path
 
 from ..captures.file import SUFFIX, Capture, capture_bytes
-from ..captures.running import Outcome, Request, run_and_record
+from ..captures.running import Outcome, Request
+from ..captures.ways import run_and_record
 from ..errors import DriverError, NoOpenGLError, ProgramError, printable
 from ..gpu.owner import OwnerThread
 from ..output import temporary_folder, write_files

@@ -15,14 +15,15 @@ class Cause(IntEnum):
     FILTER = 5
     THRESHOLD = 6
     BLEND = 7
-    PRECISION = 8
-    UNDEFINED = 9
-    INHERITED = 10  # the pass is right for its inputs, and those differ only as they may
-    ALGORITHM = 11
-    SETTINGS = 12
-    MISTAKE = 13
-    DRIVER_LIMIT = 14
-    UNEXPLAINED = 15
+    DIAGONAL = 8
+    PRECISION = 9
+    UNDEFINED = 10
+    INHERITED = 11  # the pass is right for its inputs, and those differ only as they may
+    ALGORITHM = 12
+    SETTINGS = 13
+    MISTAKE = 14
+    DRIVER_LIMIT = 15
+    UNEXPLAINED = 16
 
     @property
     def key(self) -> str:
@@ -48,6 +49,7 @@ _LEGEND = {
     Cause.FILTER: ("filter or mip precision", (70, 110, 230)),
     Cause.THRESHOLD: ("shadow or alpha-test thresholds", (0, 170, 140)),
     Cause.BLEND: ("blend rounding", (210, 210, 210)),
+    Cause.DIAGONAL: ("the cut of quads", (140, 210, 230)),
     Cause.PRECISION: ("a shader's precision", (250, 240, 130)),
     Cause.UNDEFINED: ("what GLSL leaves undefined", (255, 110, 220)),
     Cause.INHERITED: ("what earlier passes hand on", (150, 190, 150)),

@@ -1,13 +1,18 @@
 """Finds evidence: a legal run of the pipeline that gives a differing pixel the other picture's colour."""
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 
 from cpu_pipeline import Rules
 from cpu_pipeline.classic.program import CLASSIC
+from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.probe.nudge import NudgedPipeline
 from cpu_pipeline.runtime.pipeline import Pipeline
 
+from ..captures.quads import recut
 from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
@@ -41,6 +46,9 @@ class Search:
 
     def run(self) -> Array:
         self._settle(self.matches(self._colors(Trial())), Cause.NONE)
+        if other_cut := recut(self._commands):
+            with self._drawing_instead(other_cut):
+                self._settle(self.matches(self._colors(Trial())), Cause.DIAGONAL)
         has_glsl = any(each.calls.by_kind.keys() - {CLASSIC.kind} for each in self._commands.passes)
         if has_glsl and len(self._open):  # first, since noise would match any other trial by chance
             self._blame_shaders()
@@ -49,7 +57,16 @@ class Search:
         if self._driver != Trial() and self._only_stragglers():  # a choice may have been adopted by chance
             self._driver = Trial()
             self._search(freedoms, adopting=False)
+        if other_cut and self._only_stragglers():
+            with self._drawing_instead(other_cut):
+                self._search(freedoms, adopting=False)
         return self.causes
+
+    @contextlib.contextmanager
+    def _drawing_instead(self, commands: CommandList) -> Iterator[None]:
+        usual, self._commands = self._commands, commands
+        yield
+        self._commands = usual
 
     def _blame_shaders(self) -> None:
         """Go on from there with what has been learnt of how the other picture's shaders were run."""

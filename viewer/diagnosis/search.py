@@ -26,6 +26,7 @@ from .checks import (
     blocks,
     culling,
     depth,
+    fixed_function,
     incidents,
     indices,
     losses,
@@ -52,6 +53,10 @@ CHECKS: tuple[Check, ...] = (
     incidents.unmatched_shaders,
     incidents.draws_that_lack_something,
     incidents.incomplete_framebuffers,
+    fixed_function.never_finished,
+    fixed_function.unpopped_matrices,
+    fixed_function.wrong_state,
+    fixed_function.missing_normals,
     uniforms.missed_values,
     incidents.calls_with_nothing_bound,
     indices.wrong_types,
@@ -244,9 +249,10 @@ class Search:
             is_undefined = any(each.lack for each in suspect.draws)
             is_error = bool(changed.any()) or is_undefined or self._present.evidence.is_plain
         fix = repair.fix if repair else suspect.advice
-        return Mistake(
-            suspect.kind, *suspect.place, message, fix, min(found.originals, default=None), changed, is_error
-        )
+        (file, line), tables = suspect.place, self._present.frame.tables
+        if tables.is_trace:
+            file, message = tables.program, f"Call {line}, {file}: {message}"
+        return Mistake(suspect.kind, file, line, message, fix, min(found.originals, default=None), changed, is_error)
 
 
 def _differing(first: Array, second: Array) -> Array:

@@ -17,7 +17,7 @@ from cpu_pipeline.glsl.program import Program
 from cpu_pipeline.glsl.text.driver_text import for_driver_of
 from cpu_pipeline.glsl.types import Basic
 
-from ..errors import shader_errors
+from ..errors import DriverError, shader_errors
 from . import constants as GL
 from .buffers import Buffers, new_buffer
 from .programs import PRIMITIVE_WORK, DriverDraw, DriverProgram, DriverShaders, Refusal
@@ -122,6 +122,9 @@ class GlslShaders(DriverShaders):
         return DriverDraw(compiled, draw.geometry, draw.state, of_primitive, of_fragment)
 
     def _compile(self, program: Program) -> GlslProgram:
+        has_geometry_shader = any(each.stage == "geometry" for each in program.shaders)
+        if has_geometry_shader and not self._gl.context.info["GL_MAX_GEOMETRY_OUTPUT_VERTICES"]:
+            raise DriverError(f"the driver ({self._gl.renderer}) has no geometry shader")
         try:
             self._programs[program] = GlslProgram(self._gl, program)
         except Refusal as refusal:

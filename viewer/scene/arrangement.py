@@ -76,7 +76,9 @@ class Contents(NamedTuple):
     passes: tuple[UserPass, ...]
     post: tuple[str, ...]
     drafts: Mapping[str, str]
-    capture: tuple[str, Mapping[str, str]] | None  # its file, and those that stand in for its shaders
+    capture: (
+        tuple[str, int | None, Mapping[str, str]] | None
+    )  # its file, its frame, and those that stand in for its shaders
 
 
 class Arrangement:

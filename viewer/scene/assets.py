@@ -119,12 +119,17 @@ class Assets:
             self._earlier = {each: loaded for each, loaded in self._earlier.items() if each != key}
         return self._once(key, lambda: load_shaders(recipe, drafts))
 
-    def capture(self, name: str, shaders: Mapping[str, str], drafts: Mapping[str, str]) -> "LoadedCapture":
+    def capture(
+        self, name: str, frame: int | None, shaders: Mapping[str, str], drafts: Mapping[str, str]
+    ) -> "LoadedCapture":
         from ..captures.loaded import load_capture
 
-        key, replacements = ("capture", self._path(name)), {key: self._path(file) for key, file in shaders.items()}
+        key, replacements = (
+            ("capture", self._path(name), frame),
+            {key: self._path(file) for key, file in shaders.items()},
+        )
         earlier = cast("LoadedCapture | None", self._earlier.get(key))
-        loaded = load_capture(self._path(name) if earlier else Path(name), replacements, drafts, earlier)
+        loaded = load_capture(self._path(name) if earlier else Path(name), frame, replacements, drafts, earlier)
         is_unchanged = earlier and earlier.programs.programs == loaded.programs.programs
         self._loaded[key] = loaded = earlier if earlier and is_unchanged else loaded
         self._captured_shaders = loaded.programs.texts

@@ -13,7 +13,10 @@ TABLES_THAT_APPLY = ("capture", "inspect", "rules", "stages", "size", "window", 
 
 
 class CaptureSettings(Section):
-    file: Text | None = setting(None, "A .rtcap file. With one, the scene is the frame that it holds.")
+    file: Text | None = setting(None, "A .rtcap or a .trace file. With one, the scene is a frame that it holds.")
+    frame: Annotated[Whole, Field(ge=1)] | None = setting(
+        None, "Of a trace. Unset, the third, or the last if there are fewer."
+    )
     command: Annotated[Whole, Field(ge=1)] | None = setting(None, "Stop both paths after this command, counted from 1.")
     cull: Literal["none", "back", "front", "both"] | None = setting(
         None, "For every draw. Unset, as the program had it."

@@ -200,8 +200,15 @@ class Captured:
         return lacking.isdisjoint(passes) or bool(kinds & {"draw", "copy"})
 
     @property
+    def _unplayed(self) -> list[str]:
+        incidents = (each for each in self.tables.incidents if each.kind == "unplayed")
+        return [f"call {each.line}, {each.call}, was left out since {each.text}" for each in incidents]
+
+    @property
     def caveat(self) -> str:
         """A sentence for the verdict, if anything could not be drawn."""
+        if self._unplayed:
+            return f"In the trace, {self._unplayed[0]}, so both pictures may differ from what the program drew."
         if not self.lacks:
             return ""
         first, count = self.lacks[0], len(self.lacks)
@@ -228,5 +235,6 @@ class Captured:
         elif self.frame.part_named(self.frame.finished) not in self.frame.makers[self.frame.finished].results:
             yield "the program's own picture could not be read, so OpenGL draws the frame again in its place"
         yield from (f"{each}, which Rastertwin cannot draw" for each in self.unsupported)
+        yield from self._unplayed
         for command in (each for each in tables.commands if each.error):
             yield f"{command.place}: {command.call} raised {command.error}, and so did nothing"

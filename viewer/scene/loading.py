@@ -86,7 +86,7 @@ def _opened(name: str, progress: Progress, changes: Mapping[str, object]) -> Sce
             raise RastertwinError(f"{name}: no such file or built-in scene: {hint}")
     if path.suffix.lower() == ".toml":
         return read_scene(path, progress, early)
-    if path.suffix.lower() == ".rtcap":
+    if path.suffix.lower() in (".rtcap", ".trace"):
         return build_scene(changed_table({"capture": {"file": name}}, early), progress=progress)
     if path.suffix.lower() == ".json":
         return build_scene(changed_table(scene_of_export(path), early), progress=progress)

@@ -118,7 +118,7 @@ class Scene(Section):
         shader = self.shader
         images = (*(name for figure in self.figures for name in figure.images), *shader.images)
         compiled = (shader.recipe(), shader.defines, shader.include, shader.enabled)
-        capture = (self.capture.file, self.capture.shaders) if self.capture.file else None
+        capture = (self.capture.file, self.capture.frame, self.capture.shaders) if self.capture.file else None
         return Contents(self.objects, self.floor, images, compiled, self.passes, self.post, self.drafts, capture)
 
     @property

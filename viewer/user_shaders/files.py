@@ -73,7 +73,7 @@ def file_on_disk(path: Path) -> Path:
 
 def capture_and_shader(path: Path) -> tuple[Path, str] | None:
     """Take a name such as `game.rtcap#program3.frag` apart."""
-    found = re.fullmatch(r"(.*\.rtcap)#(program[\d-]+\.\w+)", path.name, re.IGNORECASE | re.DOTALL)
+    found = re.fullmatch(r"(.*\.(?:rtcap|trace))#(program[\d-]+\.\w+)", path.name, re.IGNORECASE | re.DOTALL)
     return (path.with_name(found[1]), found[2]) if found else None
 
 

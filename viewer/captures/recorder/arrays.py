@@ -6,7 +6,7 @@ import ctypes
 import sys
 from typing import Any, NamedTuple
 
-from .callers import callers_values
+from .callers import PLAYING, callers_values
 
 PAGE = 4096
 WORD = ctypes.sizeof(ctypes.c_void_p)
@@ -20,6 +20,8 @@ class Found(NamedTuple):
 
 
 def array_at(address: int) -> Found | None:
+    if PLAYING.call:  # the array is the player's own copy
+        return None
     for value in callers_values():
         if _address_of(value) == address:
             view = memoryview(value)  # type: ignore[arg-type]

@@ -22,6 +22,15 @@ class Place(NamedTuple):
     line: int
 
 
+class Playing:
+    """While a trace is played, a call's place is its function and its number."""
+
+    call: tuple[str, int] | None = None
+
+
+PLAYING = Playing()
+
+
 @functools.cache
 def _rank_of(path: str) -> int:
     parts = set(path.replace("\\", "/").split("/"))
@@ -40,6 +49,8 @@ def caller(given: str | None = None) -> Place:
 
     A function that has been `given` this text, such as a uniform's name, only passes it on. Its own caller is wanted.
     """
+    if PLAYING.call:
+        return Place(*PLAYING.call)
     frame, place, best_rank = inspect.currentframe(), Place("", 0), LIBRARY
     while frame and best_rank != USERS:
         path = frame.f_code.co_filename

@@ -30,10 +30,15 @@ def bound_range(recording: Recording, gl: Driver, questions: tuple[int, int, int
     return {"buffer": recording.resources.buffer(gl, name).index, "offset": start, "length": length or None}
 
 
+def state_places(recording: Recording) -> dict[str, Place]:
+    known = recording.journal.places
+    return {each: known[each] for each in STATE_SUBJECTS if each in known}
+
+
 def clues_of(recording: Recording, gl: Driver, program: Program, uniforms: UniformCalls, draw: Row, run: Run) -> Row:
     """`draw` has the rows of the draw's samplers, blocks and attributes."""
     known, array = recording.journal.places, gl.integer(GL.VERTEX_ARRAY_BINDING)
-    places: dict[str, Place | None] = {each: known.get(each) for each in STATE_SUBJECTS}
+    places: dict[str, Place | None] = {**state_places(recording)}
     for name, (location, _) in program.attributes.items():
         places[f"attribute {name}"] = known.get(("pointer", array, location))
     sent = uniforms.places_of(program.name)
@@ -61,7 +66,7 @@ def clues_of(recording: Recording, gl: Driver, program: Program, uniforms: Unifo
         )
         clues["blocks"] = list(filter(None, ranges))
     for name, (location, _) in program.attributes.items():
-        has_buffer = "constant" in draw["attributes"][name] and gl.answer(
+        has_buffer = "constant" in draw["attributes"].get(name, ()) and gl.answer(
             gl.GetVertexAttribiv, location, GL.VERTEX_ATTRIB_ARRAY_BUFFER_BINDING
         )
         if has_buffer:

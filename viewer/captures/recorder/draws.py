@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 
 from . import numbers as GL
-from .clues import BLOCK, bound_range, clues_of
+from .clues import BLOCK, bound_range, clues_of, state_places
 from .driver import Driver, Loan, Unsupported
 from .images import MOST_MIP_LEVELS, TEXTURE, ImageKey
 from .journal import Call
@@ -17,7 +17,7 @@ from .samplers import samplers_of
 from .state import channels_of, check_state, scissor_of, state_of
 from .targets import Target
 from .uniform_calls import UniformCalls
-from .vertices import runs_of, vertices_of
+from .vertices import Run, runs_of, vertices_of
 from .words import TOPOLOGIES
 
 ALL_CHANNELS = 0b1111
@@ -25,7 +25,6 @@ MOST_STORAGE_BINDINGS, MOST_ATTRIBUTES = 16, 16
 FEEDBACK = GL.TRANSFORM_FEEDBACK_BUFFER_BINDING, GL.TRANSFORM_FEEDBACK_BUFFER_START, GL.TRANSFORM_FEEDBACK_BUFFER_SIZE
 NO_PROGRAM = "a draw with no program in use"
 OLD_TOPOLOGIES = ("quads", "quad_strip", "polygon")
-FIXED_FUNCTION = "the fixed-function pipeline of OpenGL 1"
 
 
 class Draws:
@@ -45,12 +44,12 @@ class Draws:
             if recording:
                 recording.programs.pop((gl.context, name), None)
 
-    def _program(self, recording: Recording, call: Call, name: int) -> tuple[Program, int]:
+    def program(self, recording: Recording, call: Call, name: int) -> tuple[Program, int]:
         gl = call.gl
         if not name:
             if gl.version >= (4, 1) and gl.integer(GL.PROGRAM_PIPELINE_BINDING):
                 raise Unsupported("a pipeline of separate programs")
-            raise Unsupported(NO_PROGRAM if gl.is_core else FIXED_FUNCTION)
+            raise Unsupported(NO_PROGRAM)
         if (gl.context, name) not in recording.programs:
             linked = self._sources.get(name, {})
             # It may have been linked in a context that shares its objects with this one, or by a library in C.
@@ -64,7 +63,7 @@ class Draws:
 
     def draw(self, recording: Recording, call: Call) -> Afterwards:
         gl, name = call.gl, call.gl.integer(GL.CURRENT_PROGRAM)
-        meant = self._meant(recording, call, name)
+        meant = self.meant(recording, call, name)
         try:
             target, rows = self._rows(recording, call, name)
         except Unsupported as error:
@@ -78,7 +77,24 @@ class Draws:
 
         return add
 
-    def _meant(self, recording: Recording, call: Call, program: int) -> Row:
+    def bound_for_old(self, recording: Recording, call: Call) -> tuple[Program | None, Row]:
+        """For a draw that uses OpenGL 1, give the user's program, if any, and what that has bound."""
+        gl, log = call.gl, recording.log
+        if self.is_conditional or self.feedback_draws is not None:
+            raise Unsupported("conditional rendering or transform feedback, with OpenGL 1")
+        if not (name := gl.integer(GL.CURRENT_PROGRAM)):
+            return None, {"clues": log.share("clues", {"places": state_places(recording)})}
+        program = self.program(recording, call, name)[0]
+        samplers, blocks = samplers_of(recording, gl, program), _blocks(recording, gl, program)
+        given = {"samplers": samplers, "blocks": blocks, "attributes": {}}
+        clues = log.share("clues", clues_of(recording, gl, program, self._uniforms, given, Run(0)))
+        return program, {
+            "samplers": {key: log.share("samplers", each) for key, each in samplers.items()},
+            "blocks": blocks,
+            "clues": clues,
+        }
+
+    def meant(self, recording: Recording, call: Call, program: int) -> Row:
         """For a draw that lacks a program or a vertex array, describe it with the last one that has been made."""
         gl, journal = call.gl, recording.journal
         array = gl.integer(GL.VERTEX_ARRAY_BINDING)
@@ -91,8 +107,8 @@ class Draws:
         )
         arrays = [name for name, _ in journal.latest("pointer") if gl.IsVertexArray(name) & 0xFF]
         if not programs or (lacks_array and not (program and arrays)):
-            return lack if gl.is_core else {}
-        if not (gl.is_core or program or _is_enabled(gl, 0)):  # it is meant for the fixed-function pipeline
+            return {} if gl.is_old or (gl.is_es and program) else lack
+        if gl.is_old and not (program or _is_enabled(gl, 0)):  # it is meant for the fixed-function pipeline
             return {}
         with Loan(gl) as loan, contextlib.suppress(Unsupported):
             if lacks_array:
@@ -102,7 +118,7 @@ class Draws:
 
     def _rows(self, recording: Recording, call: Call, name: int) -> tuple[Target, list[Row]]:
         gl, log = call.gl, recording.log
-        program, program_index = self._program(recording, call, name)
+        program, program_index = self.program(recording, call, name)
         topology = TOPOLOGIES.get(call.arguments[0], "patches")
         if topology in (*OLD_TOPOLOGIES, "patches"):
             raise Unsupported(f"a draw of GL_{topology.upper()}")
@@ -110,7 +126,8 @@ class Draws:
             raise Unsupported("conditional rendering")
         target = recording.framebuffers.drawn_into(gl)
         state = state_of(gl, len(target.colors))
-        check_state(gl, topology, state["polygon"], any(each.image.description.samples > 1 for each in target.parts))
+        shape = "point" if topology == "points" else "line" if topology.startswith("line") else state["polygon"]
+        check_state(gl, shape, any(each.image.description.samples > 1 for each in target.parts))
         samplers, blocks = samplers_of(recording, gl, program), _blocks(recording, gl, program)
         shared = {
             "target": log.share("targets", target.as_row()),

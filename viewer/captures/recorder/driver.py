@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from . import numbers as GL
+from .api import functions
 from .contexts import Loader, current_context
 from .pointers import FunctionType, UntypedFunction
 from .words import BUFFER_BINDINGS, TextureKind
@@ -30,6 +31,7 @@ class Driver:
 
     def __init__(self, context: int, loader: Loader) -> None:
         self.context, self._loader = context, loader
+        self._typed: dict[str, Callable[..., int]] = {}
         self._integers, self._floats = (ctypes.c_int * 16)(), (ctypes.c_float * 16)()
         get_string = FunctionType(ctypes.c_char_p, ctypes.c_int)(loader.address_of("glGetString"))
         self.renderer, self.version_text = (
@@ -40,11 +42,23 @@ class Driver:
         self.is_es = self.version_text.startswith("OpenGL ES")
         self.is_core = self.version >= (3, 2) and self.integer(GL.CONTEXT_PROFILE_MASK) == GL.CONTEXT_CORE_PROFILE_BIT
 
+    @property
+    def is_old(self) -> bool:
+        """Whether it has the fixed-function pipeline."""
+        return not (self.is_core or self.is_es)
+
     def __getattr__(self, name: str) -> Callable[..., int]:
         address = self._loader.address_of("gl" + name)
         function: Callable[..., int] = UntypedFunction(address) if address else _lacking
         setattr(self, name, function)
         return function
+
+    def typed(self, name: str) -> Callable[..., int]:
+        """Give a function that converts its arguments itself, as one that takes floats has to."""
+        if name not in self._typed:
+            address = self._loader.address_of(name)
+            self._typed[name] = functions()[name].prototype(address) if address else _lacking
+        return self._typed[name]
 
     def answer(self, function: Callable[..., int], *arguments: int, default: int = 0) -> int:
         """Call a function that writes an integer through its last argument."""

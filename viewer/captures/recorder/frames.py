@@ -40,6 +40,9 @@ class Frames:
         self.recording: Recording | None = None
         self._is_chosen: bool | None = None  # whether this is the process that records; None until it first draws
         self._habits: Row | None = None  # of the window
+        self.is_compiling = False  # a display list, which the hooks have to see in any frame
+        self.before_end: Callable[[Driver], None] = lambda _gl: None  # of each frame that is listened to
+        self._unshown_pictures = 0
         self._polls = 0
         self._has_flushed_frame = False  # whether it was a flush that ended the last frame
         self._has_had_command = False  # since then
@@ -102,7 +105,12 @@ class Frames:
             )
             self.journal.write_into(self.recording.log)
         is_spare = not self._is_default and self.number != self._wanted
-        if self.recording and is_spare and self.recording.command_count > MOST_SPARE_COMMANDS:
+        if (
+            self.recording
+            and is_spare
+            and self.recording.command_count > MOST_SPARE_COMMANDS
+            and not self.recording.unfinished
+        ):
             self.recording.log.close()
             self._forget_recording()
             self.is_recording = False
@@ -146,7 +154,9 @@ class Frames:
             is_last = self.number == self._wanted
             if self.is_recording and (gl := current_driver()):
                 with self.unnoticed(gl):
+                    self.before_end(gl)
                     if recording := self.recording_for(gl):
+                        recording.log.add("facts", {"never": None})
                         recording.finish(gl, shown(recording, gl) if shown else recording.framebuffers.window(gl))
                         recording.log.close()
                         self._tell("recorded")
@@ -162,22 +172,40 @@ class Frames:
                 self._wanted = self.number
             self.is_recording = self.number == self._wanted or self.number <= protocol.DEFAULT_FRAME
             self.is_listening = self.is_recording
-            self.switches.turn(self.is_recording or self._has_single_buffer)
+            self.turn_hooks()
             if self._is_in_event_loop:
                 self.note_polling(may_block=True)
 
     def note_command(self) -> None:
         """In a frame that is not wanted, the first command is enough to know that the next flush ends it."""
         self._has_had_command = True
-        if not self.is_listening:
+        if not (self.is_listening or self.is_compiling):
             self.switches.turn(False)
+
+    def turn_hooks(self) -> None:
+        self.switches.turn(self.is_listening or self.is_compiling or self._has_single_buffer)
+
+    def note_unshown(self, never: str = "") -> None:
+        """The program has drawn its picture, and has neither swapped nor flushed. It may yet do so."""
+        if self.number > 1 or not (self.recording and self.recording.has_drawn_in_window and (gl := current_driver())):
+            return
+        self._unshown_pictures += 1
+        with self.lock, self.unnoticed(gl):
+            self.recording.end_pass(gl, is_last=True)
+            self.recording.log.add(
+                "facts", {"never": never or ("swapped" if gl.integer(GL.DOUBLEBUFFER) else "flushed")}
+            )
+            self.recording.log.flush()
+        self._tell("unshown")
+        if self._unshown_pictures == POLLS_WHEN_IDLE:
+            self._end_program("unshown")
 
     def note_event_loop(self) -> None:
         self._is_in_event_loop = True
 
     def flush(self) -> None:
         """A program with a single buffer ends its frames by flushing."""
-        if self._is_chosen and (gl := current_driver()):
+        if self._is_chosen and not self.is_compiling and (gl := current_driver()):
             with self.unnoticed(gl):
                 is_single = not gl.integer(GL.DRAW_FRAMEBUFFER_BINDING) and window_buffer(gl) == GL.FRONT_LEFT
                 is_single = is_single and bool(gl.integer(GL.DRAW_BUFFER0))

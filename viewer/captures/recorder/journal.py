@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from . import numbers as GL
-from .callers import Place
+from .callers import PLAYING, Place
 from .driver import Driver
 from .log import Log, Row
 from .words import ERRORS, INCOMPLETENESS, STAGES
@@ -82,11 +82,17 @@ class Journal:
             self._log.flush()
 
     def note_incident(self, kind: str, call: Call, text: str, **more: object) -> None:
-        key = kind, call.function, call.place, text
+        key = kind, call.function, None if PLAYING.call else call.place, text  # in a trace, no place comes twice
         if key not in self._incidents and len(self._incidents) < MOST_INCIDENTS:
             where = {"call": call.function, "file": call.place.file, "line": call.place.line}
             self._incidents[key] = {"kind": kind, **where, "text": text[:LONGEST_LOG], **more}
             self._write(self._incidents[key])
+
+    def note_unplayed(self, call: Call, reason: str) -> None:
+        """Only the first call of each function is noted."""
+        if ("unplayed", call.function) not in self.places:
+            self.places["unplayed", call.function] = call.place
+            self.note_incident("unplayed", call, reason)
 
     def note_errors(self, call: Call, before: list[int], raised: list[int]) -> None:
         """An error that is there before a call, and is not known yet, comes from a function that has no hook."""

@@ -61,6 +61,7 @@ class Program:
 
     def __init__(self, gl: Driver, name: int, sources: Sources) -> None:
         self._gl, self.name, self._sources = gl, name, sources
+        self.shaders = sources.shaders
         self.attributes = dict(self._attributes())
         self.uniforms = list(self._uniforms())
         self.samplers = [each for each in self.uniforms if each.type in SAMPLER_TYPES]
@@ -89,7 +90,7 @@ class Program:
             raise Unsupported(f"a {min(others)} shader")
         if not stages or not all(text for _, text in self._sources.shaders):
             raise Unsupported("a program whose text the driver does not have, such as one from a binary")
-        if "vertex" not in stages:
+        if "vertex" not in stages and not self._gl.is_old:
             raise Unsupported("a program without a vertex shader")
         if self.has_side_effects:
             raise Unsupported("a shader with a storage buffer, or one that stores into an image")
@@ -124,7 +125,7 @@ class Program:
         """An array takes a location for each element, and a matrix one for each column."""
         for name, length, number in self._listed(GL.ACTIVE_ATTRIBUTES, self._gl.GetActiveAttrib):
             location = self._gl.GetAttribLocation(self.name, name.encode())
-            if location < 0 or number not in VALUE_TYPES:
+            if location < 0 or number not in VALUE_TYPES or name.startswith("gl_"):
                 continue
             kind = VALUE_TYPES[number]
             if length * kind.columns == 1:
@@ -138,7 +139,7 @@ class Program:
             elements = [f"{name.removesuffix('[0]')}[{index}]" for index in range(length)] if length > 1 else [name]
             for element in elements:
                 location = self._gl.GetUniformLocation(self.name, element.encode())
-                if location >= 0:  # it is not in a block
+                if location >= 0 and not name.startswith("gl_"):  # it is not in a block
                     yield Uniform(element, location, number)
 
     def _blocks(self) -> Iterator[tuple[str, int]]:

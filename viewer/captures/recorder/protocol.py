@@ -10,6 +10,8 @@ ASKED = "asked"  # the user wants the next frame
 STARTED = "started"  # some Python has loaded it
 HAS_CONTEXT = "has-context"
 EVENTS = "events"  # a line of JSON for each event. The first process that draws makes it, and no other records.
+PROBLEM = "problem"  # why a trace cannot be played any further
+CUT_SHORT = "is cut short"
 LOG, DATA = "frame-{}.log", "frame-{}.data"
 
 DEFAULT_FRAME = 3

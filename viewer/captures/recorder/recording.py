@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Optional
+from typing import Any, Optional
 
 from .driver import Driver
 from .images import WINDOW, ImageKey, read_texels
@@ -27,6 +27,9 @@ class Recording:
         self.resources = Resources(log, journal)
         self.framebuffers = Framebuffers(self.resources)
         self.programs: dict[tuple[int, int], tuple[Program, int]] = {}  # by context and name; each with its index
+        self.old_programs: dict[object, int] = {}  # the indices of those that have anything of OpenGL 1, by their texts
+        self.old_meshes: dict[int, Any] = {}  # what has been made of each display list's vertices
+        self.unfinished: Callable[[], None] | None = None  # adds the draws of glBegin and glEnd that are being gathered
         self.draw_count = 0
         self.written: set[Part] = set()
         self.last_drawn: Part | None = None  # the last colour
@@ -77,6 +80,8 @@ class Recording:
             self.end_pass(gl)
 
     def end_pass(self, gl: Driver | None, *, is_last: bool = False) -> None:
+        if self.unfinished:
+            self.unfinished()
         if not self._is_pass_open:
             return
         results = []

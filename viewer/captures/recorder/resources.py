@@ -73,7 +73,11 @@ class Resources:
         """Make a buffer of an array that old OpenGL reads from the program's own memory."""
         if not address or size > LARGEST_BUFFER:
             raise Unsupported("vertices that lie neither in a buffer nor in the program's memory")
-        return self._log.share("buffers", {"name": 0, "content": self._log.store(ctypes.string_at(address, size))})
+        return self.plain_buffer(ctypes.string_at(address, size))
+
+    def plain_buffer(self, content: bytes) -> int:
+        """Add a buffer that OpenGL has no name for."""
+        return self._log.share("buffers", {"name": 0, "content": self._log.store(content)})
 
     def change_buffer(self, name: int, start: int = WHOLE[0], end: int = WHOLE[1]) -> None:
         for known in self._buffers.get(name, {}).values():
@@ -140,6 +144,10 @@ class Resources:
 
     def window_images(self, gl: Driver) -> list[KnownImage]:
         return [each[gl.context] for key, each in self._images.items() if key.owner == WINDOW and gl.context in each]
+
+    def forget_window(self, gl: Driver) -> None:
+        for image in self.window_images(gl):
+            del self._images[image.description.key][gl.context]
 
     def forget_context(self, context: int) -> None:
         for buffers in self._buffers.values():

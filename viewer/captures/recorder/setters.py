@@ -1,4 +1,4 @@
-"""The functions that only set state. They are hooked for their errors, and for the line of each setting."""
+"""Notes the line that each setting comes from, and the array that each buffer and texture is filled from."""
 
 from __future__ import annotations
 
@@ -11,32 +11,6 @@ from .journal import Call, Journal
 from .resources import BUFFER
 from .transfers import buffer_of, texture_of
 from .words import BUFFER_BINDINGS, NUMBERS
-
-# Their signatures, in the letters of functions.py.
-_BY_SIGNATURE = {
-    "i": "Enable Disable CullFace FrontFace DepthFunc StencilMask BlendEquation ActiveTexture UseProgram "
-    "BindVertexArray EnableVertexAttribArray DisableVertexAttribArray DrawBuffer ReadBuffer ClearStencil "
-    "MatrixMode ShadeModel EnableClientState DisableClientState",
-    "ii": "BindBuffer BindTexture BindSampler BindFramebuffer BindRenderbuffer BlendFunc BlendEquationSeparate "
-    "PolygonMode PixelStorei AttachShader VertexAttribDivisor Enablei Disablei Hint BindTextureUnit",
-    "iii": "StencilFunc StencilOp TexParameteri SamplerParameteri BindBufferBase UniformBlockBinding",
-    "iiii": "Viewport Scissor BlendFuncSeparate StencilFuncSeparate StencilOpSeparate FramebufferRenderbuffer "
-    "FramebufferTexture",
-    "iiiii": "FramebufferTexture2D FramebufferTextureLayer",
-    "": "LoadIdentity PushMatrix PopMatrix",
-    "b": "DepthMask",
-    "bbbb": "ColorMask",
-    "ibbbb": "ColorMaski",
-    "f": "LineWidth PointSize",
-    "d": "ClearDepth",
-    "ip": "DrawBuffers",
-    "iif": "TexParameterf",
-    "iip": "TexParameteriv TexParameterfv",
-    "iiizz": "BindBufferRange",
-    "iiibip": "VertexAttribPointer",
-    "iiiip": "VertexAttribIPointer",
-}
-SETTERS = {f"gl{name}": signature for signature, names in _BY_SIGNATURE.items() for name in names.split()}
 
 # What these set, under the names that a draw's clues have for it.
 SUBJECTS = {
@@ -79,6 +53,8 @@ def note_setting(journal: Journal, call: Call) -> None:
 def _switch(journal: Journal, call: Call) -> None:
     if subject := SWITCHES.get(call.arguments[0]):
         journal.note_setting(subject, call.place, call.function)
+    elif call.function == "glEnable":
+        journal.note_setting(("switch", call.arguments[0]), call.place, call.function)
 
 
 def _pointer(journal: Journal, call: Call) -> None:
@@ -152,6 +128,7 @@ _NOTES: dict[str, Callable[[Journal, Call], None]] = {
     **dict.fromkeys(("glRenderbufferStorage", "glRenderbufferStorageMultisample"), _renderbuffer),
     **dict.fromkeys(("glBufferData", "glBufferStorage", "glNamedBufferData"), _buffer_data),
     **dict.fromkeys(("glTexImage1D", "glTexImage3D", "glTexStorage2D", "glTexImage2DMultisample"), _texture),
+    **dict.fromkeys(("glScalef", "glScaled"), lambda journal, call: journal.note_setting("scale", call.place)),
     "glBufferSubData": _buffer_sub_data,
     "glBindTexture": _bind_texture,
     "glTexImage2D": _texture_2d,

@@ -18,7 +18,6 @@ BLEND_QUESTIONS = (
 )
 # What commands cannot do, by where it matters.
 ALWAYS_LACKING = {GL.COLOR_LOGIC_OP: "a logic operation"}
-LACKING_IN_OLD_PROFILE = {GL.ALPHA_TEST: "the alpha test of OpenGL 1"}
 LACKING_WITH_SAMPLES = {
     GL.SAMPLE_ALPHA_TO_ONE: "alpha to one",
     GL.SAMPLE_COVERAGE: "a fixed sample coverage",
@@ -28,10 +27,9 @@ LACKING_BY_SHAPE = {
     "point": {GL.POINT_SMOOTH: "smooth points", GL.POLYGON_OFFSET_POINT: "a polygon offset for points"},
     "line": {
         GL.LINE_SMOOTH: "smooth lines",
-        GL.LINE_STIPPLE: "line stipple",
         GL.POLYGON_OFFSET_LINE: "a polygon offset for lines",
     },
-    "fill": {GL.POLYGON_SMOOTH: "smooth polygons", GL.POLYGON_STIPPLE: "polygon stipple"},
+    "fill": {GL.POLYGON_SMOOTH: "smooth polygons"},
 }
 
 
@@ -48,8 +46,8 @@ def channels_of(gl: Driver, colors: int) -> list[int]:
     return [sum(1 << channel for channel in range(4) if mask[channel]) for mask in masks]
 
 
-def state_of(gl: Driver, colors: int) -> Row:
-    """Give the state of a draw into so many colours."""
+def state_of(gl: Driver, colors: int, *, has_sides: bool = False) -> Row:
+    """Give the state of a draw into so many colours. With `has_sides`, the caller sees to the polygon modes."""
     cull = CULLED[gl.integer(GL.CULL_FACE_MODE)] if gl.is_on(GL.CULL_FACE) else "none"
     has_offset = gl.is_on(GL.POLYGON_OFFSET_FILL)
     return {
@@ -58,7 +56,7 @@ def state_of(gl: Driver, colors: int) -> Row:
         "scissor": scissor_of(gl),
         "cull": cull,
         "clockwise_front": gl.integer(GL.FRONT_FACE) == GL.CW,
-        "polygon": _polygon_mode(gl, cull),
+        "polygon": "fill" if has_sides else _polygon_mode(gl, cull),
         "point_size": gl.floats(GL.POINT_SIZE, 1)[0],
         "line_width": gl.floats(GL.LINE_WIDTH, 1)[0],
         "depth_test": gl.is_on(GL.DEPTH_TEST),
@@ -81,10 +79,9 @@ def state_of(gl: Driver, colors: int) -> Row:
     }
 
 
-def check_state(gl: Driver, topology: str, polygon: str, has_samples: bool) -> None:
-    """Raise Unsupported if a draw uses state that commands do not have."""
-    shape = "point" if topology == "points" else "line" if topology.startswith("line") else polygon
-    lacking = ALWAYS_LACKING | LACKING_BY_SHAPE[shape] | ({} if gl.is_core else LACKING_IN_OLD_PROFILE)
+def check_state(gl: Driver, shape: str, has_samples: bool) -> None:
+    """Raise Unsupported if a draw of points, of lines or of filled polygons uses state that commands do not have."""
+    lacking = ALWAYS_LACKING | LACKING_BY_SHAPE[shape]
     if has_samples:
         if not (gl.is_es or gl.is_on(GL.MULTISAMPLE)):
             raise Unsupported("a multisampled target with multisampling switched off")

@@ -18,21 +18,6 @@ MOST_MISSES, MOST_NUMBERS, MOST_ELEMENTS = 64, 256, 4096
 NOT_FOUND = -1
 
 
-def _signatures() -> dict[str, str]:
-    signatures = {}
-    for rows in range(1, 5):
-        for letters in CODES:
-            signatures[f"Uniform{rows}{letters}"] = "i" + rows * letters[-1]
-            signatures[f"Uniform{rows}{letters}v"] = "iip"
-    for shape in ("2", "3", "4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3"):
-        signatures[f"UniformMatrix{shape}fv"] = "iibp"
-    plain = {f"gl{name}": signature for name, signature in signatures.items()}
-    return plain | {f"glProgram{name}": "i" + signature for name, signature in signatures.items()}
-
-
-SIGNATURES = _signatures()
-
-
 class LookUp(NamedTuple):
     program: int
     name: str

@@ -83,31 +83,31 @@ def _ranged(gl: Driver, _lowest: int, _highest: int, *rest: int) -> list[Run]:
     return _based(gl, *rest)
 
 
-# For each function that draws: its signature, and what makes runs of its arguments after the first, the topology.
-DRAWS: dict[str, tuple[str, Callable[..., list[Run]]]] = {
-    "glDrawArrays": ("iii", _arrays),
-    "glDrawArraysInstanced": ("iiii", _arrays),
-    "glDrawArraysInstancedBaseInstance": ("iiiii", _arrays),
-    "glDrawElements": ("iiip", _elements),
-    "glDrawElementsInstanced": ("iiipi", _elements),
-    "glDrawElementsInstancedBaseVertex": ("iiipii", _elements),
-    "glDrawElementsInstancedBaseVertexBaseInstance": ("iiipiii", _elements),
-    "glDrawElementsInstancedBaseInstance": ("iiipii", _unbased),
-    "glDrawElementsBaseVertex": ("iiipi", _based),
-    "glDrawRangeElements": ("iiiiip", _ranged),
-    "glDrawRangeElementsBaseVertex": ("iiiiipi", _ranged),
-    "glMultiDrawArrays": ("ippi", _multi_arrays),
-    "glMultiDrawElements": ("ipipi", _multi_elements),
-    "glMultiDrawElementsBaseVertex": ("ipipip", _multi_elements),
-    "glDrawArraysIndirect": ("ip", lambda gl, *given: _indirect(gl, 0, *given)),
-    "glMultiDrawArraysIndirect": ("ipii", lambda gl, *given: _indirect(gl, 0, *given)),
-    "glDrawElementsIndirect": ("iip", _indirect),
-    "glMultiDrawElementsIndirect": ("iipii", _indirect),
+# For each function that draws: what makes runs of its arguments after the first, the topology.
+DRAWS: dict[str, Callable[..., list[Run]]] = {
+    "glDrawArrays": _arrays,
+    "glDrawArraysInstanced": _arrays,
+    "glDrawArraysInstancedBaseInstance": _arrays,
+    "glDrawElements": _elements,
+    "glDrawElementsInstanced": _elements,
+    "glDrawElementsInstancedBaseVertex": _elements,
+    "glDrawElementsInstancedBaseVertexBaseInstance": _elements,
+    "glDrawElementsInstancedBaseInstance": _unbased,
+    "glDrawElementsBaseVertex": _based,
+    "glDrawRangeElements": _ranged,
+    "glDrawRangeElementsBaseVertex": _ranged,
+    "glMultiDrawArrays": _multi_arrays,
+    "glMultiDrawElements": _multi_elements,
+    "glMultiDrawElementsBaseVertex": _multi_elements,
+    "glDrawArraysIndirect": lambda gl, *given: _indirect(gl, 0, *given),
+    "glMultiDrawArraysIndirect": lambda gl, *given: _indirect(gl, 0, *given),
+    "glDrawElementsIndirect": _indirect,
+    "glMultiDrawElementsIndirect": _indirect,
 }
 
 
 def runs_of(call: Call) -> list[Run]:
-    return DRAWS[call.function][1](call.gl, *call.arguments[1:])
+    return DRAWS[call.function](call.gl, *call.arguments[1:])
 
 
 def vertices_of(resources: Resources, gl: Driver, program: Program, run: Run) -> Row:
@@ -120,7 +120,7 @@ def vertices_of(resources: Resources, gl: Driver, program: Program, run: Run) ->
     return row
 
 
-def _restart_index(gl: Driver, number: str) -> int | None:
+def restart_index(gl: Driver, number: str) -> int | None:
     if gl.is_es or (gl.version >= (4, 3) and gl.is_on(GL.PRIMITIVE_RESTART_FIXED_INDEX)):
         return int(256 ** int(number[1])) - 1
     return gl.integer(GL.PRIMITIVE_RESTART_INDEX) & 0xFFFFFFFF if gl.is_on(GL.PRIMITIVE_RESTART) else None
@@ -134,7 +134,7 @@ def _indices(resources: Resources, gl: Driver, run: Run) -> Row:
         buffer, offset = resources.buffer(gl, name).index, run.index_offset
     else:
         buffer, offset = resources.client_array(run.index_offset, max(run.length, 0) * int(number[1])), 0
-    return {"buffer": buffer, "offset": offset, "number": number, "restart": _restart_index(gl, number)}
+    return {"buffer": buffer, "offset": offset, "number": number, "restart": restart_index(gl, number)}
 
 
 def _last_vertex(gl: Driver, run: Run) -> int:
@@ -146,7 +146,7 @@ def _last_vertex(gl: Driver, run: Run) -> int:
         content = read_buffer(gl, name, run.index_offset, run.index_offset + size)[0]
     else:
         content = ctypes.string_at(run.index_offset, size)
-    indices = set(array.array(INDEX_CODES[number], content)) - {_restart_index(gl, number)}
+    indices = set(array.array(INDEX_CODES[number], content)) - {restart_index(gl, number)}
     return run.first + max(indices, default=0)
 
 

@@ -210,6 +210,7 @@ def never_set(evidence: Evidence) -> Iterator[Suspect]:
             for name, _ in draws[0].captured.row.uniforms
             if name not in {each.name for each in unset}
         }
+        were_set |= set(map(_without_indices, draws[0].captured.row.supplied))
         unset = [each for each in unset if _without_indices(each.name) not in were_set]
         unset = list({_without_indices(each.name): each for each in reversed(unset)}.values())
         for uniform in sorted(unset, key=lambda each: -each.type.size)[:MOST_TRIED]:

@@ -133,7 +133,8 @@ def disabled_attributes(evidence: Evidence) -> Iterator[Suspect]:
             name: each for name, each in draw.vertices.attributes.items() if isinstance(each, rows.ConstantRow)
         }
         for name, row in constants.items():
-            if row.constant == (0, 0, 0, 1):  # otherwise the program has chosen the value
+            is_chosen = row.constant != (0, 0, 0, 1) or name in draw.captured.row.supplied
+            if not is_chosen:
                 yield _disabled(mesh, name, row)
 
 

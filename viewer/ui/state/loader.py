@@ -165,7 +165,7 @@ class Loader:
     def capture(self, program: "Request", earlier: "Tables | None") -> None:
         """Capture a frame. It takes over the measured rules of the earlier frame, if its driver is the same."""
         from ...captures.file import Capture
-        from ...captures.running import run_and_record
+        from ...captures.ways import run_and_record
         from ...compare.capturing import write_capture
 
         def work(progress: Progress) -> Opened:

@@ -12,7 +12,7 @@ from ..state.document import IMAGE_SUFFIXES
 from . import theme
 from .theme import em
 
-SUFFIXES = (*READERS, *ARCHIVES, ".toml", ".json", *SHADER_SUFFIXES, *IMAGE_SUFFIXES)
+SUFFIXES = (*READERS, *ARCHIVES, ".toml", ".json", ".rtcap", ".trace", *SHADER_SUFFIXES, *IMAGE_SUFFIXES)
 FIELD_FLAGS = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.auto_select_all
 
 
