@@ -9,6 +9,7 @@ import pytest
 
 from tests.capture_helpers import GAME, picture_of, saved_picture
 from tests.helpers import ROOT
+from tests.trace_helpers import trace_of
 from tests.window import App
 
 WINE = ROOT / ".ci" / "wine"
@@ -50,6 +51,14 @@ def test_a_program_is_captured(wine, tmp_path, window, painter):
     assert result.returncode == 0, result.stderr
     assert np.abs(picture_of(file) - saved_picture(tmp_path / "3.rgba")).max() <= 2
     assert wine("-m", "viewer", "diff", f"Z:{file}").returncode == 0
+
+
+def test_a_trace_is_played(wine, tmp_path):
+    file, trace = tmp_path / "game.rtcap", trace_of(tmp_path, [[("glRectf", (-1.0, -1.0, 0.0, 1.0))]] * 9, "wgl")
+    result = wine("-m", "viewer", "capture", "--frame", "7", "-o", f"Z:{file}", f"Z:{trace}", folder=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert picture_of(file, "program")[0, [0, -1]].tolist() == [[255, 255, 255], [7, 0, 0]]
+    assert wine("-m", "viewer", "diff", f"Z:{trace}").returncode == 0
 
 
 def test_the_window_orbits_toggles_and_saves_a_matching_pair(wine, display, tmp_path):

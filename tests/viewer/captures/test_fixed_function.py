@@ -87,3 +87,14 @@ def test_either_diagonal_of_a_quad_is_legal(tmp_path):
     swap()
     """
     assert viewer.diff(captured(tmp_path, lines, IN_WINDOW)).causes["unexplained"] == 0
+
+
+def test_arrays_in_a_list_leave_the_current_colour_alone(tmp_path):
+    lines = """
+    glUseProgram(0); glDisable(GL_DEPTH_TEST); glBindVertexArray(0); glBindBuffer(GL_ARRAY_BUFFER, 0)
+    glInterleavedArrays(GL_C4UB_V2F, 0, bytes(36))
+    glNewList(1, GL_COMPILE); glDrawArrays(GL_TRIANGLES, 0, 3); glEndList()
+    glColor3f(0, 1, 0); glCallList(1); glRectf(-1, -1, 1, 1)
+    swap()
+    """
+    assert picture_of(captured(tmp_path, lines, IN_WINDOW))[0, 0].tolist() == [0, 255, 0]

@@ -79,7 +79,7 @@ def state_of(gl: Driver, colors: int, *, has_sides: bool = False) -> Row:
     }
 
 
-def check_state(gl: Driver, shape: str, has_samples: bool) -> None:
+def check_state(gl: Driver, shape: str, has_samples: bool, allowed: int = 0) -> None:
     """Raise Unsupported if a draw of points, of lines or of filled polygons uses state that commands do not have."""
     lacking = ALWAYS_LACKING | LACKING_BY_SHAPE[shape]
     if has_samples:
@@ -87,7 +87,7 @@ def check_state(gl: Driver, shape: str, has_samples: bool) -> None:
             raise Unsupported("a multisampled target with multisampling switched off")
         lacking = {key: name for key, name in lacking.items() if "smooth" not in name} | LACKING_WITH_SAMPLES
     for capability, name in lacking.items():
-        if gl.is_on(capability):
+        if capability != allowed and gl.is_on(capability):
             raise Unsupported(name)
     usual = GL.LOWER_LEFT, GL.NEGATIVE_ONE_TO_ONE
     if gl.version >= (4, 5) and (gl.integer(GL.CLIP_ORIGIN), gl.integer(GL.CLIP_DEPTH_MODE)) != usual:

@@ -33,7 +33,7 @@ def _holds_doubles(sample: Array) -> bool:
         return False
     is_tiny = (upper > 0) & ~is_near_2  # what is left of a 0 after rounding, such as sin(pi)
     wild = ~_are_ordinary(lower[lower != 0])
-    return bool(is_tiny.sum() <= is_near_2.sum() and (wild.mean() > 0.25 if len(wild) else not is_tiny.any()))
+    return bool(is_tiny.sum() <= is_near_2.sum() and (wild.mean() > 0.5 if len(wild) else not is_tiny.any()))
 
 
 def _holds_small_integers(sample: Array, number: str) -> bool:

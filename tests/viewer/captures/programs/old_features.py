@@ -231,6 +231,14 @@ def line_stipple():
 
 
 @feature
+def smooth_lines():
+    enable(GL.GL_LINE_SMOOTH, GL.GL_BLEND)
+    GL.glBlendFunc(GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA)
+    GL.glLineWidth(2.5)
+    shape(GL.GL_LINE_LOOP)
+
+
+@feature
 def edge_flags():
     GL.glPolygonMode(GL.GL_FRONT_AND_BACK, GL.GL_LINE)
     shape(GL.GL_QUADS, before=lambda corner: GL.glEdgeFlag(corner != 1))

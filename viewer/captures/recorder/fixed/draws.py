@@ -76,11 +76,27 @@ def setting_of(recording: Recording, gl: Driver, own: Program | None, bound: Row
     has_samples = any(each.image.description.samples > 1 for each in target.parts)
     for shape in ("point", "line", "fill"):  # all are asked for now, since no question is allowed after glBegin
         try:
-            check_state(gl, shape, has_samples)
-            setting.by_shape[shape] = for_shape(gl, recipe, shape)
+            is_smooth = shape == "line" and not has_samples and _has_known_smooth_lines(gl, own)
+            check_state(gl, shape, has_samples, allowed=GL.LINE_SMOOTH if is_smooth else 0)
+            found = for_shape(gl, recipe, shape)
+            setting.by_shape[shape] = _smoothed(state, *found) if is_smooth else found
         except Unsupported as error:
             setting.by_shape[shape] = error
     return setting
+
+
+def _has_known_smooth_lines(gl: Driver, own: Program | None) -> bool:
+    """Each driver has its own way to fade a line out. We know only that of Mesa's software."""
+    is_plain = not (own or gl.is_on(GL.LINE_STIPPLE))
+    return is_plain and gl.is_on(GL.LINE_SMOOTH) and gl.renderer.startswith(("llvmpipe", "softpipe"))
+
+
+def _smoothed(state: Row, recipe: Recipe, values: Values) -> tuple[Recipe, Values]:
+    sizes = {
+        "half_viewport": [each / 2 for each in state["viewport"][2:]],
+        "reach": [max(state["line_width"], 1) / 2 + 0.5],
+    }
+    return recipe._replace(is_smooth=True), {**values, **sizes}
 
 
 class Start(NamedTuple):
@@ -174,7 +190,9 @@ class _Pieces:
             recipe, values = self._recipe_for(mode)
             state = setting.state | {"polygon": mode, "cull": culled}
             has_only_triangles = all(each.topology <= OLD.TRIANGLE_FAN for each in self._blocks)
-            if mode == "fill" or (has_only_triangles and self._flags is None and not recipe.stipple):
+            if mode == "fill" or (
+                has_only_triangles and self._flags is None and not (recipe.stipple or recipe.is_smooth)
+            ):
                 yield self._triangles(recipe, values, state)
             else:
                 yield self._outline(recipe, values, state, mode)
@@ -200,6 +218,8 @@ class _Pieces:
         """One block of a topology that core has too needs no indices."""
         mesh, (first, *others) = self._mesh, self._blocks
         state = state | {"shader_sizes_points": state["shader_sizes_points"] or recipe.attenuates_points}
+        if recipe.is_smooth:  # its rectangles are no polygons of the program's
+            state |= {"offset_factor": 0.0, "offset_units": 0.0}
         if not (others or key or first.topology >= OLD.QUADS) and isinstance(first.vertices, range):
             vertices = {"count": len(first.vertices), "first": first.vertices.start}
             return Piece(recipe, values, state, TOPOLOGIES[first.topology], mesh, vertices)

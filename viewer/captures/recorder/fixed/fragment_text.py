@@ -49,6 +49,7 @@ def _declarations(recipe: Recipe) -> dict[str, str]:
         "stipple": "uniform int stipple[32];  // glPolygonStipple: a bit for each pixel, with the left one highest",
         "stipple_pattern": "uniform int stipple_pattern;  // glLineStipple",
         "stipple_repeat": "uniform int stipple_repeat;",
+        "in_line": "in vec4 in_line;  // from the geometry shader",
     }
     lines |= {name: f"{kind.format('in')} {name};" for name, kind in varyings_of(recipe).items()}
     return lines | {"result": "out vec4 result;"}
@@ -71,6 +72,9 @@ def fragment_text(recipe: Recipe, *, has_old_names: bool = False) -> str:
     if recipe.fog:
         ending.append(f"float clearness = clamp({FOGS[recipe.fog]}, 0.0, 1.0);  // GL_{recipe.fog.upper()} fog")
         ending.append("color.rgb = mix(fog_color.rgb, color.rgb, clearness);")
+    if recipe.is_smooth:
+        ending.append("vec2 covered = clamp(in_line.zw - abs(in_line.xy), 0.0, 1.0);  // GL_LINE_SMOOTH")
+        ending.append("color.a *= covered.x * covered.y;")
     ending += [*alpha_test(recipe, "color.a"), "result = color;"]
     body = paragraphs(stipple(recipe), start, texels + environments, ending)
     return shader_text(_declarations(recipe), function("void main()", body), OLD_INPUTS if has_old_names else None)

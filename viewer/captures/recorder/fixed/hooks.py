@@ -18,7 +18,7 @@ from . import numbers as OLD
 from .lists import DisplayLists, Vertices, names_called
 from .operations import Decoder, Emitter, Operation, decoder_of
 
-DEEPEST_LIST = 64
+DEEPEST_LIST, CURRENT_BIT = 64, 1
 UNSEEN_LIST = "a display list that a library in C has made"
 
 
@@ -171,7 +171,15 @@ class OldHooks:
         def record(recording: Recording, call: Call) -> Afterwards:
             return self._fixed.draw_listed(recording, call, operations)
 
-        self._calls.recorded(record, "glCallList", lambda: emit(operations))()
+        def run() -> None:
+            """A draw from arrays leaves the current colour and normal as they were."""
+            if vertices.is_from_arrays:
+                gl.PushAttrib(CURRENT_BIT)
+            emit(operations)
+            if vertices.is_from_arrays:
+                gl.PopAttrib()
+
+        self._calls.recorded(record, "glCallList", run)()
 
 
 def _corners(function: Function, call: Call) -> list[float]:

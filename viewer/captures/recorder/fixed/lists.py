@@ -23,8 +23,8 @@ from .operations import Operation
 class Vertices:
     """A run of operations in a list."""
 
-    def __init__(self, make: Callable[[], list[Operation]]) -> None:
-        self._make = make
+    def __init__(self, make: Callable[[], list[Operation]], *, is_from_arrays: bool = False) -> None:
+        self._make, self.is_from_arrays = make, is_from_arrays
 
     @functools.cached_property
     def operations(self) -> list[Operation]:
@@ -90,7 +90,7 @@ class DisplayList:
                 blocks = [
                     each for run in DRAWS[name](gl, *arguments[1:]) for each in blocks_of_run(gl, arguments[0], run)
                 ]
-                self.entries.append(Vertices(copied_draw(gl, blocks)))
+                self.entries.append(Vertices(copied_draw(gl, blocks), is_from_arrays=True))
             else:
                 self.entries.append(_copied(gl, function, hook, arguments))
         except Unsupported as error:

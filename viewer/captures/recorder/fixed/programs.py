@@ -12,9 +12,10 @@ from ..programs import Program
 from ..recording import Recording
 from . import built_ins
 from .fragment_text import fragment_text
+from .geometry_text import geometry_text
 from .operations import attribute_slot
 from .recipe import MATERIAL, Recipe, Values
-from .vertex_text import geometry_text, vertex_text
+from .vertex_text import vertex_text
 
 LIGHT_MEMBERS = (
     "ambient",
@@ -49,8 +50,9 @@ def _texts(recipe: Recipe, own: tuple[tuple[str, str], ...]) -> Texts:
             name: re.sub(r"^(front|back)_", r"\1.", name) for name in re.findall(r"^in \w+ (\w+);", text, re.MULTILINE)
         }
         ours.append(text)
-    if recipe.outline:
+    if recipe.has_geometry_shader:
         shaders.append(("geometry", geometry_text(recipe)))
+        ours.append(shaders[-1][1])
     if "fragment" not in stages:
         shaders.append(("fragment", fragment_text(recipe, has_old_names=bool(own))))
         ours.append(shaders[-1][1])

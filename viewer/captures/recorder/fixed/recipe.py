@@ -75,6 +75,11 @@ class Recipe(NamedTuple):
     culled: str = "none"  # by that shader
     is_clockwise_front: bool = False
     pixels: str = ""  # bitmap or image, for glBitmap and glDrawPixels
+    is_smooth: bool = False  # its lines
+
+    @property
+    def has_geometry_shader(self) -> bool:
+        return bool(self.outline) or self.is_smooth
 
 
 def material_parts(face: int, setting: int) -> list[str]:

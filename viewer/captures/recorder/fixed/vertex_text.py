@@ -1,4 +1,4 @@
-"""Writes the vertex shader that does what OpenGL 1 does with a vertex, and the geometry shader for outlines."""
+"""Writes the vertex shader that does what OpenGL 1 does with a vertex."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def _declarations(recipe: Recipe, suffix: str) -> dict[str, str]:
 
 
 def vertex_text(recipe: Recipe, *, has_old_names: bool = False) -> str:
-    suffix = "_in" if recipe.outline else ""
+    suffix = "_in" if recipe.has_geometry_shader else ""
     if recipe.pixels:
         placing = ["gl_Position = position;  // a corner of the pixels, beside the raster position"]
     else:
@@ -144,7 +144,8 @@ def _light(light: Light) -> list[str]:
         f"matte += share * (material.ambient * {name}.ambient + facing * material.diffuse * {name}.diffuse).rgb;",
         "if (facing > 0.0) {",
         "    float mirroring = max(dot(n, normalize(to_light + to_eye)), 1e-30);",
-        f"    gloss += share * pow(mirroring, material.shininess) * (material.specular * {name}.specular).rgb;",
+        "    float shine = min(pow(mirroring, material.shininess), 1e30);  // a long normal makes it huge",
+        f"    gloss += share * shine * (material.specular * {name}.specular).rgb;",
         "}",
     ]
 
@@ -187,31 +188,3 @@ def _others(recipe: Recipe, suffix: str) -> list[str]:
             "gl_PointSize = clamp(shrunk, point_limits.x, point_limits.y);",
         ]
     return lines
-
-
-def geometry_text(recipe: Recipe) -> str:
-    """A polygon's outline is no polygon any more, so this shader has to cull it, and to choose its side's colours."""
-    varyings, ends = varyings_of(recipe), 2 if recipe.outline == "line" else 1
-    lines = [
-        "layout(lines_adjacency) in;",
-        f"layout({'line_strip' if ends == 2 else 'points'}, max_vertices = {ends}) out;",
-        *(f"{kind.format('in')} {name}_in[];" for name, kind in varyings.items()),
-        *(f"{kind.format('out')} {name};" for name, kind in varyings.items() if not name.startswith("back")),
-    ]
-    facing = [
-        "// Vertices 1 and 2 are the edge, and 3 is another corner of its polygon. Vertex 0 has the flat colour.",
-        "mat3 corners = mat3(gl_in[1].gl_Position.xyw, gl_in[2].gl_Position.xyw, gl_in[3].gl_Position.xyw);",
-        f"bool is_front = determinant(corners) {'<' if recipe.is_clockwise_front else '>'} 0.0;",
-    ]
-    if recipe.culled != "none":
-        facing.append(f"if ({'is_front' if recipe.culled == 'front' else '!is_front'}) return;")
-    body = ["gl_Position = gl_in[end].gl_Position;"]
-    body += [f"gl_ClipDistance[{each}] = gl_in[end].gl_ClipDistance[{each}];" for each in recipe.clip_planes]
-    for name, kind in ((key, each) for key, each in varyings.items() if not key.startswith("back")):
-        value = f"{name}_in[{0 if kind.startswith('flat') else 'end'}]"
-        is_sided = recipe.is_two_sided and name.startswith("front")
-        body.append(
-            f"{name} = is_front ? {value} : {value.replace('front', 'back')};" if is_sided else f"{name} = {value};"
-        )
-    loop = function(f"for (int end = 1; end <= {ends}; end++)", [*body, "EmitVertex();"])
-    return shader_text({}, paragraphs(lines, function("void main()", paragraphs(facing, loop))))
