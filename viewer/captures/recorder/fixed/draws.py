@@ -19,7 +19,7 @@ from ..targets import Target
 from ..words import POLYGON_MODES, TOPOLOGIES
 from . import built_ins
 from . import numbers as OLD
-from .diagonals import turned_diagonals
+from .habits import Habits, habits_of
 from .matrices import applied, product
 from .meshes import Mesh, packed
 from .operations import Numbers, current_value
@@ -29,7 +29,7 @@ from .recipe import Recipe, Values, changing_values, for_shape, recipe_of
 from .units import Textured, units_of
 
 QUADS = {OLD.QUADS, OLD.QUAD_STRIP}
-_diagonals: dict[str, set[int]] = {}  # by renderer
+_habits: dict[str, Habits] = {}  # by renderer
 
 
 @dataclass
@@ -51,8 +51,8 @@ class Setting:
 def setting_of(recording: Recording, gl: Driver, own: Program | None, bound: Row) -> Setting:
     if gl.integer(OLD.RENDER_MODE) != OLD.RENDER:
         raise Unsupported("selection or feedback")
-    if gl.renderer not in _diagonals:
-        _diagonals[gl.renderer] = turned_diagonals(gl)
+    if gl.renderer not in _habits:
+        _habits[gl.renderer] = habits_of(gl)
     target = recording.framebuffers.drawn_into(gl)
     state, (recipe, values) = state_of(gl, len(target.colors), has_sides=True), recipe_of(gl)
     stages = {stage for stage, _ in own.shaders} if own else set()
@@ -71,7 +71,7 @@ def setting_of(recording: Recording, gl: Driver, own: Program | None, bound: Row
     sides = {"none": [("none", front)] if front == back else [("back", front), ("front", back)], "both": []}
     sides |= {"back": [("back", front)], "front": [("front", back)]}
     setting = Setting(
-        target, state, recipe, values, textured, own, bound, sides[state["cull"]], _diagonals[gl.renderer]
+        target, state, recipe, values, textured, own, bound, sides[state["cull"]], _habits[gl.renderer].turned
     )
     has_samples = any(each.image.description.samples > 1 for each in target.parts)
     for shape in ("point", "line", "fill"):  # all are asked for now, since no question is allowed after glBegin
@@ -86,9 +86,9 @@ def setting_of(recording: Recording, gl: Driver, own: Program | None, bound: Row
 
 
 def _has_known_smooth_lines(gl: Driver, own: Program | None) -> bool:
-    """Each driver has its own way to fade a line out. We know only that of Mesa's software."""
+    """Each driver has its own way to fade a line out. We know only one."""
     is_plain = not (own or gl.is_on(GL.LINE_STIPPLE))
-    return is_plain and gl.is_on(GL.LINE_SMOOTH) and gl.renderer.startswith(("llvmpipe", "softpipe"))
+    return is_plain and gl.is_on(GL.LINE_SMOOTH) and _habits[gl.renderer].has_known_smooth_lines
 
 
 def _smoothed(state: Row, recipe: Recipe, values: Values) -> tuple[Recipe, Values]:
