@@ -17,6 +17,7 @@ from pydantic.fields import FieldInfo
 
 import viewer
 from viewer.scene import Scene
+from viewer.scene.lessons import course, lessons
 from viewer.scene.loading import built_in_scenes
 from viewer.scene.schema import (
     choices_in,
@@ -96,11 +97,18 @@ def gallery_page() -> str:
         "",
         "# The built-in scenes",
         "",
-        "`rastertwin NAME` opens one. These pictures are the CPU path's, or the ray tracer's.",
+        "These are in the order of a course. `rastertwin NAME` opens one, and there each thing to try is a button.",
+        "The pictures are the CPU path's, or the ray tracer's.",
     ]
-    for topic, group in itertools.groupby(built_in_scenes().values(), lambda scene: scene.topic):
-        lines += ["", f"## {topic}", "", "| | Name | What to look for |", "|---|---|---|"]
-        lines += [f"| ![](pictures/{each.name}.png) | `{each.name}` | {each.description} |" for each in group]
+    for topic, group in itertools.groupby(course(), lambda scene: scene.topic):
+        lines += ["", f"## {topic}"]
+        for each in group:
+            lesson = lessons()[each.name]
+            paragraphs = [f"### {each.name}", f"![](../assets/pictures/{each.name}.png)", each.description]
+            paragraphs += [lesson.problem, lesson.idea, lesson.formula and f"    {lesson.formula}"]
+            paragraphs.append("\n".join(f"- Try: {experiment.text}" for experiment in lesson.experiments))
+            paragraphs.append(f"The code is in [{lesson.file}](../{lesson.file}).")
+            lines += [line for paragraph in filter(None, paragraphs) for line in ("", paragraph)]
     return "\n".join([*lines, ""])
 
 
@@ -147,6 +155,7 @@ if __name__ == "__main__":
     (DOCS / "keys.md").write_text(keys_page(), encoding="utf-8")
     (DOCS / "gallery.md").write_text(gallery_page(), encoding="utf-8")
     (DOCS / "pictures").mkdir(exist_ok=True)
-    draw_gallery(DOCS / "pictures")
+    draw_gallery(DOCS.parent / "assets" / "pictures")
     photograph_window(DOCS / "pictures" / "window.png", "--fog", "linear")
+    photograph_window(DOCS / "pictures" / "lesson.png", "shadow-map")
     photograph_window(DOCS / "pictures" / "passes.png", "bloom")

@@ -12,6 +12,10 @@ class LightTerms:
     diffuse: Numbers
     specular: Numbers
     shadow: float  # 1 is lit
+    stored_depth: float | None = None  # in the light's shadow map, at the texel that the fragment falls into
+    own_depth: float | None = None  # the fragment's, as the light sees it
+    bias: float | None = None  # that is taken off its own depth
+    stencil_count: int | None = None  # with shadow volumes
 
 
 @dataclass

@@ -1,13 +1,19 @@
 """`rastertwin diff`."""
 
+import dataclasses
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import click
 
 from ..errors import RastertwinError
+from ..output import write_files
+from ..web_page import is_page
 from . import options
 from .options import Request
+
+if TYPE_CHECKING:
+    from ..compare.report import Report
 
 
 def parse_pair(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[str, str] | None:
@@ -50,7 +56,14 @@ tolerance_option = click.option(
 
 @click.command()
 @options.source_argument
-@click.option("-o", "--output", type=options.FILE, metavar="DIR", help="Save the pictures, the report and the scene.")
+@options.more_sources_argument
+@click.option(
+    "-o",
+    "--output",
+    type=options.FILE,
+    metavar="DIR",
+    help="Save the pictures, the report and the scene; or, as FILE.html, one web page.",
+)
 @tolerance_option
 @click.option(
     "--budget",
@@ -78,6 +91,7 @@ tolerance_option = click.option(
 @options.scene_options
 def diff(
     request: Request,
+    more: tuple[str, ...],
     output: Path | None,
     reference: Path | None,
     pair: tuple[str, str] | None,
@@ -91,36 +105,69 @@ def diff(
     budget: float,
     budget_counts: Literal["all", "unexplained"],
 ) -> int:
-    """Compare two pictures of a scene, without a window."""
-    from ..compare.causes import PHRASES
-    from ..compare.comparison import compare
+    """Compare two pictures of a scene, without a window. Several sources become the slides of one web page."""
+    from ..compare.comparison import add_observer, compare
     from ..compare.driver import following_driver
-    from ..compare.metrics import flip_map
+    from ..compare.page import slide_of, slides_page, title_of
     from ..compare.reference import read_reference
-    from ..compare.report import MATCH_IS_NO_PROOF, Limits, Outcome
+    from ..compare.report import Limits
     from ..rendering.picture import default_pair
 
     check_pair(pair, versus)
     if reference and pair and pair[1] == "gpu":
         raise RastertwinError("--reference stands in for OpenGL, so the second path should be cpu or ray")
-    checked = Limits(tolerance, budget, budget_counts)
-    scene = request.scene()
-    pair, paths = pair or default_pair(scene), request.paths(stages)
-    first = read_reference(reference) if reference else pair[0]
-    scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in (first, pair[1]))
-    report = compare(paths, scene, (first, pair[1]), size, checked, versus)
+    if more and not is_page(output):
+        raise RastertwinError("several sources make the slides of a web page, so they need -o FILE.html")
+    limits, paths = Limits(tolerance, budget, budget_counts), request.paths(stages)
+    reports, slides = [], []
+    for source in (request.source, *more):
+        scene = dataclasses.replace(request, source=source).scene()
+        # A page shows what the window would, so the scene's own choice of paths and its contrast count there.
+        as_window = is_page(output) and not (pair or versus or reference or stages)
+        first, second = pair or (as_window and scene.window.paths) or default_pair(scene)
+        compared = read_reference(reference) if reference else first, second
+        scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in compared)
+        reports.append(
+            report := compare(paths, scene, compared, size, limits, scene.window.versus if as_window else versus)
+        )
+        if output:
+            add_observer(paths, report, scene)
+        if is_page(output):
+            slides.append(slide_of(paths, report, source))
+    result, lines = _described(reports[0], flip)
+    if more:
+        result = {
+            "passed": all(each.passed for each in reports),
+            "slides": [_described(each, flip)[0] for each in reports],
+        }
+        lines = [
+            f"{title_of(source)}: {each.verdict}" for source, each in zip((request.source, *more), reports, strict=True)
+        ]
+    if output and slides:
+        write_files(
+            output.parent, {output.name: slides_page(slides, output.stem)}, request.inputs(reference, *map(Path, more))
+        )
+        lines.append(f"Saved {output}")
+    elif output:
+        reports[0].save(output, request.inputs(reference))
+        lines.append(f"Saved in {output}")
+    options.show(request.terminal, result, as_json, lines)
+    return 0 if all(each.passed for each in reports) else 1
+
+
+def _described(report: "Report", flip: bool) -> tuple[dict[str, object], list[str]]:
+    from ..compare.causes import PHRASES
+    from ..compare.metrics import flip_map
+    from ..compare.report import MATCH_IS_NO_PROOF, Outcome
+
     result = report.as_dict()
     lines = [report.verdict, *(f"{count:9,}  {PHRASES[key]}" for key, count in report.causes.items() if count)]
     lines.append("{} against {}, {}x{}".format(report.first.title, report.second.title, *report.size))
     if report.outcome == Outcome.LEGAL and not report.passed:
         lines.append("To let such differences pass, add --budget-counts unexplained")
-    if report.passed and scene.has_user_shaders and "repaired" not in report.paths:
+    if report.passed and report.scene.has_user_shaders and "repaired" not in report.paths:
         lines.append(f"{MATCH_IS_NO_PROOF} `rastertwin debug` looks for mistakes.")
     if flip:
         result["flip"] = flip_map(report.first.image, report.second.image)[1]
         lines.append(f"Mean FLIP error: {result['flip']:.5f}")
-    if output:
-        report.save(output, request.inputs(reference))
-        lines.append(f"Saved in {output}")
-    options.show(request.terminal, result, as_json, lines)
-    return 0 if report.passed else 1
+    return result, lines

@@ -81,6 +81,7 @@ def only_once(_context: click.Context, _option: click.Parameter, files: tuple[Pa
 
 
 source_argument = click.argument("source", required=False)
+more_sources_argument = click.argument("more", nargs=-1, metavar="[SOURCE]...")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 size_option = click.option("--size", metavar="WxH", callback=parse_size, help="Default: the scene's own, or 960x720.")
 image_option = click.option("--image", metavar="NAME", help="A pass's image, whose own texels X and Y then count.")

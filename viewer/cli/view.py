@@ -23,6 +23,7 @@ def has_display() -> bool:
 
 @click.command()
 @options.source_argument
+@options.more_sources_argument
 @click.option(
     "-o",
     "--output",
@@ -44,6 +45,7 @@ def has_display() -> bool:
 @options.scene_options
 def view(
     request: Request,
+    more: tuple[str, ...],
     output: Path,
     size: tuple[int, int] | None,
     reference: Path | None,
@@ -53,18 +55,23 @@ def view(
     driver_rules: bool | None,
     stages: Path | None,
 ) -> None:
-    """Open the window. With no display, write the comparison instead."""
+    """Open the window. Several sources are slides. With no display, write the comparison instead."""
     from ..compare.reference import read_reference
     from ..rendering.picture import size_of
     from ..scene import Scene
+    from ..scene.loading import built_in_scenes
     from ..ui.launch import Launch
 
     check_pair(pair, versus)
     picture = read_reference(reference) if reference else None
     if stages and not stages.is_file():
         raise RastertwinError(f"{stages}: no such file")
+    for each in more:  # a lecture should not fail in its middle
+        if not (os.path.lexists(each) or each in built_in_scenes()):
+            raise RastertwinError(f"{each}: no such file or built-in scene")
     launch = Launch(
         source=request.source,
+        slides=(request.source, *more) if request.source and more else (),
         changes=request.changes,
         versus=versus,
         output=output,

@@ -10,6 +10,7 @@ from cpu_pipeline.compiler.arrays import Array
 from ..errors import RastertwinError
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture, Size, size_of
+from ..rendering.presenting import observed, presented
 from ..scene import Scene
 from ..scene.pass_graph import shown_image
 from ..scene.user_pass import SCENE
@@ -136,3 +137,10 @@ def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, repo
         causes[~ours] = search.run()
         report.blamed |= search.lines
     return causes
+
+
+def add_observer(paths: Paths, report: Report, scene: Scene) -> None:
+    """If a scene's window shows the observer in place of a picture, let the report's exports show that too."""
+    if (outside := observed(scene)) is not scene:
+        size = report.second.size
+        report.observed = presented(paths.picture(outside, "cpu", size), outside, size)

@@ -17,6 +17,7 @@ from ..rendering.paths import Paths
 from ..rendering.picture import Size
 from ..rendering.ray_tree import TracedRay
 from ..scene.scene import Scene
+from .shadow_terms import add_shadow_terms
 from .texture_reads import Read, reads_of
 
 if TYPE_CHECKING:
@@ -113,6 +114,8 @@ def pixel_history(
     pixel = sequence.fit.pixel_of(texel) if sequence and is_texel else (x, y)
     tree = paths.ray_tree(scene, size, *pixel) if rays and not scene.observer else None
     history = history_of(paths, paths.isolated(drawing), *texel, paths.pipeline(scene), sequence)
+    if not (sequence or scene.observer):
+        add_shadow_terms(paths, scene, drawing.commands, history.events)
     if sequence:
         history.place = ImagePlace(sequence.image, texel, sequence.shown.drawn[sequence.image].layer or 0)
         history.cpu = _stored_in_image(paths.cpu.framebuffer, sequence, *texel)

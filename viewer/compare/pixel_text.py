@@ -5,7 +5,7 @@ from operator import add
 from pathlib import PurePath
 from typing import NamedTuple
 
-from cpu_pipeline.probe.events import Event
+from cpu_pipeline.probe.events import Event, LightTerms
 
 from .pixel import History
 from .texture_reads import Read
@@ -74,6 +74,19 @@ class Detail(NamedTuple):
     color: Sequence[float] | None = None  # that it speaks of, from 0 to 1
 
 
+def _shadow_reason(light: LightTerms) -> list[str]:
+    if light.shadow == 1:
+        return []
+    if light.stencil_count is not None:
+        return [f"its stencil count is {light.stencil_count}, and only 0 is lit"]
+    if light.stored_depth is None:
+        return []
+    return [
+        f"its own depth is {light.own_depth:.6f} less a bias of {light.bias:.6f}, "
+        f"and the map has {light.stored_depth:.6f}"
+    ]
+
+
 def event_details(event: Event, with_samples: bool = False) -> list[Detail]:
     """Tell what happened to a fragment: first its colour and what made that, then its tests."""
     details = []
@@ -86,6 +99,7 @@ def event_details(event: Event, with_samples: bool = False) -> list[Detail]:
         terms = f"diffuse {_numbers(light.diffuse)}, specular {_numbers(light.specular)}"
         shadow = f", shadow leaves {light.shadow:.2f}" if light.shadow < 1 else ""
         details.append(Detail(f"light {index}: {terms}{shadow}", list(map(add, light.diffuse, light.specular))))
+        details += map(Detail, _shadow_reason(light))
     details += [Detail(f"in {name} {_numbers(values)}") for name, values in event.inputs.items()]
     if with_samples:
         outcomes = (f"{sample}" + (f" (rejected by {test})" if test else "") for sample, test in event.samples.items())

@@ -14,8 +14,8 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..output import image_bytes, write_files
-from ..rendering.labels import labels_of
 from ..rendering.picture import TITLES, Picture
+from ..rendering.presenting import presented
 from ..scene import Scene
 from ..scene.saving import scene_files
 from ..scene.versus import Versus
@@ -23,7 +23,7 @@ from ..wording import counted
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause, ShaderLine
 from .emptiness import NOTHING_SHOWS
-from .sheet import Pane, sheet
+from .sheet import LEAST_WIDTH, Pane, sheet
 
 KEYS = (
     "version",
@@ -129,6 +129,7 @@ class Report:
         self._captured = scene.captured if scene.captured and not scene.observer else None
         self.comparable = not self._captured or self._captured.is_compared
         self.nothing_shows = False
+        self.observed: Array | None = None  # the observer's view, if the sheet is to show that too
         self.lead = ""  # a sentence on where to look for what is unexplained
 
     def __repr__(self) -> str:
@@ -260,17 +261,19 @@ class Report:
 
     @property
     def sheet(self) -> Array:
-        size = self.second.size
         settings = self.contrast.titles(self.scene) if self.contrast else ("", "")
-        panes = [
-            Pane(
-                f"{TITLES[picture.path]}: {setting}" if setting else picture.title,
-                picture.image,
-                labels_of(scene, size),
+        zoom = max(LEAST_WIDTH // max(self.second.size), 1)
+        size = self.second.size[0] * zoom, self.second.size[1] * zoom
+        panes = [] if self.observed is None else [Pane("The observer", self.observed)]
+        for picture, scene, setting in zip(self.pictures, self.scenes, settings, strict=True):
+            panes.append(
+                Pane(
+                    f"{TITLES[picture.path]}: {setting}" if setting else picture.title, presented(picture, scene, size)
+                )
             )
-            for picture, scene, setting in zip(self.pictures, self.scenes, settings, strict=True)
-        ]
-        return sheet([*panes, Pane("Difference", self.diff)], self.verdict, self.tolerance)
+        return sheet(
+            [*panes, Pane("Difference", self.diff.repeat(zoom, 0).repeat(zoom, 1))], self.verdict, self.tolerance
+        )
 
     @property
     def pictures(self) -> tuple[Picture, Picture]:

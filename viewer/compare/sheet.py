@@ -1,14 +1,12 @@
 """Pictures side by side, with labels, a verdict and the heat map's legend."""
 
 import textwrap
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 
-from ..rendering.picture import Label
 from .metrics import heat_colors
 
 MARGIN, LINE, LEAST_WIDTH, LETTER_WIDTH = 10, 30, 400, 8
@@ -18,7 +16,6 @@ PAPER, INK = (24, 26, 32, 255), (228, 230, 236)
 class Pane(NamedTuple):
     title: str
     image: Array
-    labels: Sequence[Label] = ()
 
 
 def legend_levels(tolerance: int) -> list[int]:
@@ -29,19 +26,17 @@ def legend_levels(tolerance: int) -> list[int]:
 def sheet(panes: list[Pane], verdict: str, tolerance: int) -> Array:
     from PIL import Image, ImageDraw, ImageFont
 
-    height, width = panes[0].image.shape[:2]
-    zoom = max(LEAST_WIDTH // max(width, height), 1)
-    column = max(width * zoom, LEAST_WIDTH) + MARGIN
+    height, width = panes[-1].image.shape[:2]
+    column = max(width, LEAST_WIDTH) + MARGIN
     lines = textwrap.wrap(verdict, column * len(panes) // LETTER_WIDTH)
-    paper = Image.new("RGBA", (column * len(panes) + MARGIN, height * zoom + (2 + len(lines)) * LINE), PAPER)
+    paper = Image.new("RGBA", (column * len(panes) + MARGIN, height + (2 + len(lines)) * LINE), PAPER)
     pen, font = ImageDraw.Draw(paper), ImageFont.load_default(16)
-    for index, (title, image, labels) in enumerate(panes):
+    for index, (title, image) in enumerate(panes):
         pen.text((MARGIN + index * column, 6), title, INK, font)
-        paper.paste(Image.fromarray(image.repeat(zoom, 0).repeat(zoom, 1)), (MARGIN + index * column, LINE))
-        for text, x, y in labels:
-            at = (MARGIN + index * column + x * zoom, LINE + min(y * zoom + 4, height * zoom - 20))
-            pen.text(at, " ".join(text.split()), INK, font, anchor="ma", stroke_width=2, stroke_fill=PAPER)
-    left, top = MARGIN + (len(panes) - 1) * column, LINE + height * zoom + 8
+        paper.paste(
+            Image.fromarray(image).resize((width, height), Image.Resampling.NEAREST), (MARGIN + index * column, LINE)
+        )
+    left, top = MARGIN + (len(panes) - 1) * column, LINE + height + 8
     for index, level in enumerate(legend_levels(tolerance)):
         x = left + index * 62
         pen.rectangle((x, top + 2, x + 14, top + 16), tuple(heat_colors(tolerance)[level].tolist()))

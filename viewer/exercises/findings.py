@@ -22,6 +22,7 @@ MARKS = {
     "x": ("wrong", (255, 70, 70)),
     "2": ("drawn twice", (255, 200, 50)),
 }
+OUTLINE = (90, 255, 220)
 WIDEST = 40
 CELL = 24
 
@@ -45,13 +46,23 @@ class Failure:
         return range(left - 1, right + 2), range(top + 1, bottom - 2, -1)
 
     @property
+    def extent(self) -> str:
+        columns, rows = self._box()
+        return self.legend or f"x from {columns[0]} to {columns[-1]}, y from {rows[-1]} up to {rows[0]}"
+
+    @property
+    def colors(self) -> dict[str, tuple[int, ...]]:
+        """What each colour of the image means."""
+        marks = {meaning: color for mark, (meaning, color) in MARKS.items() if meaning and mark in self.marks.values()}
+        return {**marks, "the exact outline": OUTLINE}
+
+    @property
     def picture(self) -> list[str]:
         columns, rows = self._box()
         meanings = ", ".join(f"{mark} {MARKS[mark][0]}" for mark in MARKS if mark in self.marks.values())
-        legend = self.legend or f"x from {columns[0]} to {columns[-1]}, y from {rows[-1]} up to {rows[0]}"
         return [
             *(" ".join(self.marks.get((x, y), ".") for x in columns) for y in rows),
-            f"{legend}; {meanings}".strip("; "),
+            f"{self.extent}; {meanings}".strip("; "),
         ]
 
     @property
@@ -68,7 +79,7 @@ class Failure:
                 pen.circle((left + CELL / 2 - 0.5, top + CELL / 2 - 0.5), 1.5, (0, 0, 0))
         for outline in self.outlines:
             corners = [((x - columns[0]) * CELL, (rows[0] + 1 - y) * CELL) for x, y in outline.tolist()]
-            pen.line(corners + corners[:1], (90, 255, 220), 2)
+            pen.line(corners + corners[:1], OUTLINE, 2)
         return np.asarray(image)
 
 

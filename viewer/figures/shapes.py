@@ -35,6 +35,14 @@ class Shape:
         return self.figure.type == "polygon" or self.figure.filled
 
     @property
+    def ideal_outlines(self) -> list[tuple[Array, bool]]:
+        """The curves that its pixels stand for, each with whether it is closed."""
+        if self.figure.type in ("circle", "ellipse"):
+            angles = np.linspace(0, 2 * np.pi, 97)
+            return [(np.column_stack([np.cos(angles), np.sin(angles)]) @ self.axes.T + self.points, False)]
+        return [(each, self.is_closed) for each in self.contours] if self.figure.type in ("line", "polygon") else []
+
+    @property
     def is_closed(self) -> bool:
         return self.figure.closed or self.figure.type in ("circle", "ellipse", "polygon")
 

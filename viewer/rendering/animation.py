@@ -2,8 +2,11 @@
 
 import io
 import itertools
+import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..passes.inspection import draw_names
@@ -14,7 +17,8 @@ from ..passes.views import views_of
 from ..scene import Scene, camera
 from ..scene.clock import FRAME_RATE, frame_of, start_time_of
 from .paths import Paths
-from .picture import Size
+from .picture import Picture, Size
+from .presenting import presented
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -25,19 +29,43 @@ MOST_PIXELS = 2**29  # of all frames together, which are held in memory
 MILLISECONDS = {"orbit": 80, "replay": 120, "time": 50}  # for each frame
 
 
-def animation_bytes(paths: Paths, scene: Scene, path: str, size: Size, *, kind: str, frames: int, suffix: str) -> bytes:
+class Film(NamedTuple):
+    """What to animate."""
+
+    kind: str  # orbit, replay or time
+    frames: int = DEFAULT_FRAMES
+    shown_at: Size | None = None  # with a size, each frame is as the window shows it; otherwise it is the bare picture
+
+
+def frames_of(paths: Paths, scene: Scene, path: str, size: Size, film: Film) -> Iterator[Array]:
+    if film.frames * math.prod(film.shown_at or size) > MOST_PIXELS:
+        raise RastertwinError(
+            f"{film.frames:,} frames of this size are more than {MOST_PIXELS:,} pixels: ask for fewer"
+        )
+    for number, moment in enumerate(_MOMENTS[film.kind](scene, size, film.frames)):
+        paths.progress("Animating", number / film.frames)
+        picture = paths.picture(moment, path, size)
+        caption = _caption(moment, picture) if film.kind == "replay" else None
+        yield presented(picture, moment, film.shown_at, caption) if film.shown_at else picture.image
+
+
+def animation_bytes(paths: Paths, scene: Scene, path: str, size: Size, film: Film, suffix: str) -> bytes:
     """Draw an orbit or a replay, and encode it in the format that the suffix names."""
     from PIL import Image
 
     if suffix.lower() not in FORMATS:
         raise RastertwinError(f"unknown animation format '{suffix}': the known ones are {', '.join(FORMATS)}")
-    if frames * size[0] * size[1] > MOST_PIXELS:
-        raise RastertwinError(f"{frames:,} frames of this size are more than {MOST_PIXELS:,} pixels: ask for fewer")
-    images: list[Image.Image] = []
-    for moment in _MOMENTS[kind](scene, size, frames):
-        paths.progress("Animating", len(images) / frames)
-        images.append(Image.fromarray(paths.picture(moment, path, size).image).convert("RGB"))
-    return _encoded(images, FORMATS[suffix.lower()], MILLISECONDS[kind])
+    images = [Image.fromarray(each).convert("RGB") for each in frames_of(paths, scene, path, size, film)]
+    return _encoded(images, FORMATS[suffix.lower()], MILLISECONDS[film.kind])
+
+
+def _caption(moment: Scene, picture: Picture) -> str:
+    if replay := picture.replay:
+        return f"Step {moment.canvas.step} of {replay.steps}. {replay.figure}: {replay.state}".replace(". : ", ": ")
+    if moment.observer or not (count := moment.inspect.draws):
+        return ""
+    name = "" if moment.captured else draw_names(whole_frame(moment, picture.size))[count - 1]
+    return f"Draw {count}. {name}"
 
 
 def _orbit(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
@@ -71,8 +99,22 @@ def _replay(scene: Scene, size: Size, frames: int) -> Iterator[Scene]:
     elif scene.captured:
         key, steps = "inspect.draws", len(scene.captured.frame.draws)
     else:
-        key, steps = "inspect.draws", len(draw_names(whole_frame(scene, size)))
+        return _draws(scene, size, shares)
     return (scene.updated({key: round(steps * share)}) for share in shares)
+
+
+def _draws(scene: Scene, size: Size, shares: list[float]) -> Iterator[Scene]:
+    """A draw that leaves the picture alone, such as a shadow volume, is shown in the buffer that it does change."""
+    passes = (each for each in whole_frame(scene, size).passes if each.depth_layer is None)
+    buffers = [
+        "color" if each.draws_picture else "stencil" if draw.state.stencil.enabled else "depth"
+        for each in passes
+        for draw in each.draws
+    ]
+    for share in shares:
+        count = round(len(buffers) * share)
+        is_changed = count and scene.inspect.buffer == "color"
+        yield scene.updated({"inspect.draws": count} | ({"inspect.buffer": buffers[count - 1]} if is_changed else {}))
 
 
 def _time(scene: Scene, _size: Size, frames: int) -> Iterator[Scene]:

@@ -27,3 +27,10 @@ class WindowSettings(Section):
     versus: Changes = setting(FreeTable(), 'Changes for the second pane alone, as { "render.shading" = "gouraud" }.')
     controls: tuple[Text, ...] = setting((), "Keys whose controls come first, after those that the description names.")
     observer: Flag = setting(False, "Show the observer's view in place of the first picture.")
+    seen_from: Observer | None = setting(None, "Where that observer stands.")
+    difference: Literal["heat", "causes", "wipe", "flicker", "flip"] = setting("heat", "What the third pane shows.")
+    tab: Text = setting("", "The tab that is open, such as Pixel.")
+    pixel: tuple[Index, Index] | None = setting(None, "The pixel that is inspected, from the top left.")
+    magnified: tuple[Number, Number, Number] | None = setting(
+        None, "The magnifier's zoom, and its centre as shares of the picture."
+    )

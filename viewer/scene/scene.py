@@ -275,9 +275,18 @@ def changed_table(scene: Scene | Mapping[str, object], changes: Mapping[str, obj
     """The keys of a scene with some of them changed, which `build_scene` has yet to check."""
     table: object = scene
     aliases = ALIASES if isinstance(scene, Scene) and scene.capture.file else {}
-    for key, value in changes.items():
+    for key, value in _with_one_source(changes).items():
         table = _with_value(table, Scene, [], _steps(aliases.get(key, key)), plain(value))
     return table
+
+
+def _with_one_source(changes: Mapping[str, object]) -> dict[str, object]:
+    """An object is a model, a shape or a mesh that is written out. Giving it one of those takes the others away."""
+    others: dict[str, object] = {}
+    for key, value in changes.items():
+        if value is not None and (found := re.fullmatch(r"(object\.\d+)\.(mesh|shape|geometry)", key)):
+            others |= {f"{found[1]}.{each}": None for each in ("mesh", "shape", "geometry") if each != found[2]}
+    return others | dict(changes)
 
 
 def build_scene(table: object, earlier: Arrangement | None = None, progress: Progress = lambda _: None) -> Scene:

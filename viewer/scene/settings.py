@@ -1,5 +1,6 @@
 """The settings of a whole scene."""
 
+import itertools
 import re
 from typing import Annotated, Literal, Self
 
@@ -257,8 +258,8 @@ class Inspect(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.variable and not re.fullmatch(r"[A-Za-z_]\w*(\.\w+|\[\w+\])*", self.variable, re.ASCII):
-            raise ValueError("variable should be a name, perhaps with members and indices")
+        if self.variable and not _is_watchable(self.variable):
+            raise ValueError("variable should be a name, or an expression that changes nothing, such as length(n)")
         if self.range and self.range[0] == self.range[1]:
             raise ValueError("the two ends of the range should differ")
         return self
@@ -397,3 +398,12 @@ class Light(Section):
         if not any(self.attenuation):
             raise ValueError("attenuation should not be all zero")
         return self
+
+
+def _is_watchable(text: str) -> bool:
+    """The text goes into a shader as one argument of a call, so it must not be able to end that call."""
+    depths = list(itertools.accumulate((each in "([") - (each in ")]") for each in text))
+    has_effect = re.search(r"\+\+|--|//|/\*|(?<![=!<>])=(?!=)|<<=|>>=", text)
+    is_plain = re.fullmatch(r"[\w .,()\[\]+\-*/%<>=!&|^~?:]+", text, re.ASCII)
+    is_one = all(depth > 0 for each, depth in zip(text, depths, strict=True) if each == ",")
+    return bool(is_plain and is_one and not has_effect and min(depths) >= 0 and not depths[-1])

@@ -90,6 +90,7 @@ class Events:
         control = modifiers & (self._keys.MOD_CTRL | self._keys.MOD_COMMAND)
         shift = modifiers & self._keys.MOD_SHIFT
         name = "Enter" if "ENTER" in name or name == "RETURN" else name.removeprefix("NUM_").strip("_").title()
+        name = {"Pageup": "PageUp", "Pagedown": "PageDown"}.get(name, name)
         is_shortcut = down and (control or io.want_text_input)
         if not is_shortcut and self._interface.session.shader_input.take_key(name, is_down=down):
             return True

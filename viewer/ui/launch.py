@@ -18,6 +18,7 @@ class NoWindowError(Exception):
 @dataclass(frozen=True)
 class Launch:
     source: str | None = None
+    slides: tuple[str, ...] = ()  # the source and those that follow it, if there are several
     changes: dict[str, object] = field(default_factory=dict)
     versus: dict[str, object] = field(default_factory=dict)
     output: Path = DEFAULT_FOLDER

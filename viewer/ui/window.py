@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from moderngl_window import BaseWindow
 
 WANTED_SIZE, LEAST_SIZE = (1440, 900), (480, 320)
-LEAST_ROOM = (720, 460)  # that the interface needs at a text scale of 1
+LEAST_ROOM = (540, 300)  # that the interface needs at a text scale of 1
 SETTLING_FRAMES = 2  # what one frame opens, ImGui measures in it and shows in the next
 TOOLTIP_SECONDS = 0.6
 SHORTEST_PAUSE = 0.001  # with none, pyglet would run step after step and never look for input

@@ -15,6 +15,7 @@ from cpu_pipeline.cache import Cache
 from ...errors import ShaderFault
 from ...resources import is_shipped
 from ...scene.file_format import IMAGE_KEYS
+from ...scene.lessons import Lesson, lesson_for
 from ...scene.saving import keys_with_full_paths, save_scene
 from ...scene.scene import Scene, build_scene, changed_table
 from ...scene.schema import table_of
@@ -77,12 +78,21 @@ class Document:
         return Path(self.source or "default").name
 
     @property
+    def lesson(self) -> Lesson | None:
+        return lesson_for(self.source) if self.scene else None
+
+    @property
     def has_unsaved_edits(self) -> bool:
         """Whether the scene has edits that would be missed. Toggles count only if it has a file of its own."""
+        if not self.revisions or self.revisions.present.edition == self._saved_edition:
+            return False
+        return bool(self.on_disk) or self.has_unsaved_work
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        """Whether it has edits that are more than toggles."""
         if not self.revisions or (present := self.revisions.present).edition == self._saved_edition:
             return False
-        if self.on_disk:
-            return True
         key = present.edition, self._saved_work
         return self._judged.get("has work", key, lambda: work_in(present.scene) != self._saved_work())
 

@@ -11,6 +11,7 @@ import cpu_pipeline
 from ...rendering.settings import chief_algorithm
 from ...resources import shipped_folder
 from ...scene import Scene
+from ...scene.lessons import Lesson, lessons
 
 PIPELINE = Path(cpu_pipeline.__file__).parent
 GLSL_NAMES = {"flat": "flat_shading"}  # where a name is a keyword of GLSL
@@ -33,6 +34,11 @@ TEXTBOOK_FILES = {
     "visibility bsp": "visibility/bsp",
     "culling bsp": "culling/bsp",
 }
+SHADOW_LISTINGS = {
+    "map": "shadow_map_share",
+    "volumes": "viewer/passes/shadow_volume.py",
+    "planar": "viewer/passes/shadow_planar.py",
+}
 
 
 class Listing(NamedTuple):
@@ -42,7 +48,7 @@ class Listing(NamedTuple):
 
 @functools.cache
 def listings() -> dict[str, tuple[Listing, ...]]:
-    """Each shading function that has twins, as its GLSL and its Python; and then each textbook file."""
+    """Each shading function that has twins, as its GLSL and its Python; each textbook file; and the lessons' files."""
     found: dict[str, tuple[Listing, ...]] = {}
     for glsl in sorted(shipped_folder("shaders").glob("*.glsl"), key=lambda file: (file.stem != "models", file.stem)):
         if (python := PIPELINE / "classic" / "shaders" / f"{glsl.stem}.py").exists():
@@ -53,7 +59,21 @@ def listings() -> dict[str, tuple[Listing, ...]]:
     for file in sorted((PIPELINE / "textbook").rglob("[a-z]*.py")):
         name = file.relative_to(PIPELINE / "textbook").with_suffix("").as_posix()
         found[name] = (Listing(_name_of(file), file.read_text(encoding="utf-8")),)
+    for name in (each.code for each in lessons().values() if Path(each.code).suffix):
+        top, _, rest = name.partition("/")
+        file = shipped_folder(top) / rest if top in ("shaders", "assets") else PIPELINE.parent / name
+        found[name] = (Listing(name, file.read_text(encoding="utf-8")),)
     return found
+
+
+def listing_since(opened: Scene, scene: Scene, lesson: Lesson | None, figure_name: str = "") -> str:
+    """Choose the lesson's listing, until a setting or a replay calls for another."""
+    shadows = SHADOW_LISTINGS.get(scene.render.shadows)
+    if figure_name or listing_for(scene) != listing_for(opened):
+        return listing_for(scene, figure_name)
+    if shadows and scene.render.shadows != opened.render.shadows:
+        return shadows
+    return lesson.code if lesson else listing_for(scene)
 
 
 def listing_for(scene: Scene, figure_name: str = "") -> str:

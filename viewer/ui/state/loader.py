@@ -16,6 +16,7 @@ from ...passes.plan import plan
 from ...rendering.picture import Picture
 from ...resources import is_shipped
 from ...scene import load
+from ...scene.building import added
 from ...scene.loading import early_changes
 from ...scene.scene import Scene, build_scene
 from ...scene.schema import table_of
@@ -185,6 +186,15 @@ class Loader:
         """An edit that is still on its way is made as well."""
         changes = {**(self._newest.changes if self._newest else {}), **changes}
         self._start(lambda _: Edited(_prepared(scene.updated(changes)), changes)).changes = changes
+
+    def add(self, scene: Scene, source: Mapping[str, object]) -> None:
+        """Add a shape or a model. Its place is known only once it has been read."""
+
+        def work(_progress: Progress) -> Edited:
+            changes = added(scene, source)
+            return Edited(_prepared(scene.updated(changes)), changes)
+
+        self._start(work)
 
     def compile(self, scene: Scene, drafts: Mapping[str, str]) -> None:
         self._start(lambda _: Compiled(_prepared(scene.updated({"drafts": drafts}))))

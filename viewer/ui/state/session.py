@@ -42,6 +42,7 @@ from .recovery import LeftBehind, Recovery
 from .results import Results
 from .shader_input import ShaderInput
 from .shader_texts import ShaderText
+from .slides import Slides
 from .watch import FileWatch
 
 CLOSING_SECONDS = 3  # to finish a screenshot that was asked for
@@ -76,6 +77,9 @@ class Session:
         self.observed_areas: set[str] = set()  # the panes that show the observer's view in place of their own
         self._window_observer = Observer()
         self.wants_flip = False
+        self.slides = Slides(launch.slides)
+        self.view_keys: Callable[[], Mapping[str, object]] = dict  # those of [window] that only the widgets know
+        self.experiment: int | None = None  # of the lesson, that is being tried
         self.shows_outline = True  # of the captured draw that has been chosen
         self.is_playing = False
         self.shader_input = ShaderInput(self)
@@ -171,6 +175,17 @@ class Session:
         is_checking = self.launch.stages or (self.launch.reference and not self.scene)
         self.document.open(source, {**({"window.versus": None} if is_checking else {}), **(changes or {})})
 
+    def show_slide(self, index: int) -> None:
+        self.slides.index = index
+        self.open(self.slides.sources[index], self.launch.changes)
+
+    def try_experiment(self, index: int | None) -> None:
+        """Try one of the lesson's things, or none. That is no edit, so nothing asks to save it."""
+        if (lesson := self.document.lesson) and self.scene and (opened := self.document.as_opened):
+            with self._saying_errors():
+                self.document.take_edited(self.scene.updated(lesson.changes_for(index, opened)), Change.LOOK)
+                self.experiment = index
+
     def capture_again(self) -> None:
         if not (program := self.launch.program):
             self.say(
@@ -178,7 +193,7 @@ class Session:
             )
             return
         self.document.capture(program)
-        self.say("Press Enter in the terminal to capture a frame." if program.waits else "Running the program again...")
+        self.say("Press Enter in the terminal to capture a frame." if program.waits else "Running the program...")
 
     def choose_command(self, number: int | None, kind: Change = Change.LOOK) -> None:
         """Stop both paths after a captured command, and show the image that it draws. None shows the whole frame."""
@@ -237,13 +252,16 @@ class Session:
         """Write the scene file, with what the panes show. True if that worked."""
         is_usual = self.scene and self.pair == default_pair(self.scene)
         paths = None if is_usual or "reference" in self.pair else self.pair
-        opening = {"window.paths": paths, "window.observer": bool(self.observed_areas) or None}
-        is_as_said = self.scene and (paths, bool(self.observed_areas)) == (
-            self.scene.window.paths,
-            self.scene.window.observer,
-        )
+        observer = self._window_observer if self.observed_areas and self._window_observer != Observer() else None
+        shown = {"paths": paths, "observer": bool(self.observed_areas), "seen_from": observer, "pixel": self.pixel}
+        said = self.scene.window if self.scene else None
+        changes = {
+            f"window.{key}": value or None
+            for key, value in (shown | dict(self.view_keys())).items()
+            if value != getattr(said, key, None)
+        }
         with self._saying_errors():
-            self.document.save(path, {} if is_as_said else opening)
+            self.document.save(path, changes)
             self.say(f"Saved {path.absolute()}")
         return not self.notice_is_bad
 
@@ -499,7 +517,8 @@ class Session:
         self._stands_in_for_program = False
         if self.reference:
             self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
-        self.pixel, self._window_observer = None, Observer()
+        self.pixel, self._window_observer = scene.window.pixel, scene.window.seen_from or Observer()
+        self.experiment = None
         self.shader_input.forget()
         self.observed_areas = {"first"} if scene.window.observer else set()
 

@@ -70,6 +70,10 @@ class Blitter:
         context.screen.scissor = (0, 0, *size)
         self._queued.clear()
 
+    def name_of_texture(self, place: str, image: Array) -> int:
+        """Give OpenGL's name for a picture that ImGui is to draw itself, as one in a dialog."""
+        return int(self._texture(place, image).glo)
+
     def _texture(self, place: str, image: Array) -> moderngl.Texture:
         """That place's texture, which is written only when the image is a new one."""
         size = image.shape[1], image.shape[0]

@@ -3,7 +3,7 @@
 from imgui_bundle import imgui
 from imgui_bundle.imgui_color_text_edit import TextEditor
 
-from ..state.listings import Listing, listing_for, listings
+from ..state.listings import Listing, listing_since, listings
 from ..state.session import Session
 from . import theme
 from .theme import em
@@ -30,7 +30,8 @@ class CodeTab:
         if not (scene := session.scene_of(1)):
             return
         replay = session.results.replay if scene.canvas.step is not None else None
-        if (suggested := listing_for(scene, replay.figure if replay else "")) != self._suggested:
+        opened, lesson = session.document.as_opened or scene, session.document.lesson
+        if (suggested := listing_since(opened, scene, lesson, replay.figure if replay else "")) != self._suggested:
             self.shown = self._suggested = suggested
         self.shown = theme.choose("listing", self.shown, {name: name for name in listings()}, em(14)) or self.shown
         parts = listings()[self.shown]

@@ -10,6 +10,8 @@ from pydantic.fields import FieldInfo
 
 from ...errors import printable
 from ...scene import Scene
+from ...scene.file_format import IMAGE_KEYS
+from ...scene.objects import ShapeName
 from ...scene.scene_file import parse_value
 from ...scene.schema import (
     choices_in,
@@ -22,16 +24,18 @@ from ...scene.schema import (
     section_in,
 )
 from ...scene.values import AS_COLOR, Section
-from ...user_shaders.files import post_examples
+from ...user_shaders.files import FILE_KEYS, SHADER_SUFFIXES, post_examples
+from ..state.document import IMAGE_SUFFIXES
 from ..state.effective import effective_value
 from ..state.lookup import MOST_ITEMS
 from . import theme
+from .browser import MODEL_SUFFIXES
 from .theme import em
 
 _CORNERS = [[8.5, 8.5], [30.5, 12.5], [16.5, 26.5]]
 NEW_ITEMS: dict[str, dict[str, dict[str, object]]] = {
     "light": {kind: {"type": kind} for kind in ("point", "directional", "spot")},
-    "object": {shape: {"shape": shape} for shape in ("sphere", "cube", "torus")},
+    "object": {str(shape): {"shape": shape} for shape in typing.get_args(ShapeName)},
     "viewport": {"viewport": {}},
     "pass": {
         "a shader over the picture": {"fragment": "vignette"},
@@ -42,6 +46,11 @@ NEW_ITEMS: dict[str, dict[str, dict[str, object]]] = {
         kind: {"type": kind, "points": _CORNERS[:count]}
         for kind, count in (("line", 2), ("circle", 1), ("ellipse", 1), ("polygon", 3), ("seed", 1))
     },
+}
+FILE_SUFFIXES = {
+    "mesh": MODEL_SUFFIXES,
+    **dict.fromkeys(IMAGE_KEYS, (*IMAGE_SUFFIXES, ".webp", ".tif", ".gif")),
+    **dict.fromkeys(FILE_KEYS, tuple(SHADER_SUFFIXES)),
 }
 UNSET = "(unset)"
 ON_ENTER = imgui.InputTextFlags_.enter_returns_true
@@ -63,6 +72,8 @@ class Controls:
         self.scene = scene
         self.changes: dict[str, object] = {}
         self.set_apart: str | None = None  # a key that the user wants to set for the second picture alone
+        self.new_shape: str | None = None
+        self.wants_file: str | None = None  # a key whose file the user wants to pick
         self.places: dict[str, tuple[float, ...]] = {}  # of each key's first widget, as its two corners
 
     def contents(self, key: str) -> None:
@@ -103,7 +114,10 @@ class Controls:
         if len(items) > MOST_ITEMS:
             theme.text(f"and {len(items) - MOST_ITEMS:,} more", theme.DIM)
         if picked := theme.choose("add", "Add...", {name: name for name in NEW_ITEMS[key]}, -1):
-            self.changes[f"{key}.{len(items)}"] = NEW_ITEMS[key][picked]
+            if key == "object":
+                self.new_shape = picked
+            else:
+                self.changes[f"{key}.{len(items)}"] = NEW_ITEMS[key][picked]
 
     def setting(self, key: str, caption: str = "") -> None:
         field, value = field_at(Scene, key), self.scene.value(key)
@@ -117,8 +131,9 @@ class Controls:
         else:
             self.name(key, caption, theme.DIM if value is None else theme.INK, field.description or "")
             resettable = optional and value is not None and not choices_in(field.annotation)
-            imgui.set_next_item_width(-em(1.7) if resettable else -1)
             table, _, name = key.rpartition(".")
+            has_file = name in FILE_SUFFIXES and not table.startswith("show")
+            imgui.set_next_item_width(-em(1.8) * (resettable + has_file) or -1)
             choices = (table and self.scene.value(table).offered(name)) or choices_in(field.annotation)
             if key.startswith("capture.") and optional and bool in parts_of(field.annotation):
                 choices = (False, True)  # a box could not show that it is as the program had it
@@ -126,6 +141,11 @@ class Controls:
             self.places.setdefault(key, (*imgui.get_item_rect_min(), *imgui.get_item_rect_max()))
             if changed:
                 self.changes[key] = new
+            if has_file:
+                imgui.same_line()
+                self.wants_file = key if imgui.button("...") else self.wants_file
+                self.places[f"{key}..."] = theme.corners()
+                theme.tooltip("Pick a file.")
             if resettable:
                 self.unset_button(key)
         imgui.pop_id()

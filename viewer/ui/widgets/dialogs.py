@@ -1,5 +1,6 @@
 """Opening, saving and quitting, with the questions that keep them from losing anything."""
 
+import dataclasses
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +13,13 @@ from ...errors import RastertwinError
 from ..state.document import IMAGE_SUFFIXES
 from ..state.session import Session
 from . import theme
-from .browser import Browser
+from .blitter import Blitter
+from .browser import SUFFIXES, Browser
+from .scene_browser import SceneBrowser
 from .theme import em
 
 Action = Callable[[], object]
+NO_SLIDES = "There are no slides. Save some with Ctrl+L, or name several sources on the command line."
 FLAGS = imgui.WindowFlags_.always_auto_resize | imgui.WindowFlags_.no_collapse | imgui.WindowFlags_.no_move
 
 
@@ -30,8 +34,8 @@ class Question:
 
 
 class Dialogs:
-    def __init__(self, session: Session) -> None:
-        self._session, self._browser = session, Browser()
+    def __init__(self, session: Session, blitter: Blitter) -> None:
+        self._session, self.browser, self.scenes = session, Browser(), SceneBrowser(blitter)
         self.name = ""  # of the one that is open
         self.quitting = False
         self._question: Question | None = None
@@ -54,6 +58,41 @@ class Dialogs:
 
     def browse(self) -> None:
         self._pick_path("Open", self.open)
+
+    def browse_scenes(self) -> None:
+        self.name, self._question = "Scenes", None
+        self.scenes.start()
+
+    def pick_file(self, title: str, suffixes: tuple[str, ...], on_path: Callable[[str], object]) -> None:
+        self._pick_path(title, on_path, suffixes=suffixes)
+
+    def turn_slide(self, steps: int) -> None:
+        """In a lecture, what a key has toggled is not worth a question."""
+        slides, document = self._session.slides, self._session.document
+        if not 0 <= (index := slides.index + steps) < len(slides.sources):
+            self._session.say("There are no more slides this way." if slides.sources else NO_SLIDES)
+        elif document.has_unsaved_work or document.shader_texts.unsaved:
+            self._leave_scene(partial(self._session.show_slide, index))
+        else:
+            self._session.show_slide(index)
+
+    def save_slide(self) -> None:
+        def add() -> None:
+            session.slides.add(str(session.document.source))
+            names = " ".join(Path(each).name for each in session.slides.sources)
+            session.say(f"Saved. To present the slides another day: rastertwin {names}")
+
+        session = self._session
+        self.save_as(add, f"slide-{len(session.slides.sources) + 1}")
+
+    def capture_program(self) -> None:
+        def run(path: str) -> None:
+            from ...captures.running import Request
+
+            self._session.launch = dataclasses.replace(self._session.launch, program=Request([path]))
+            self.capture_again()
+
+        self.pick_file("Run a program, and capture a frame", ("",), run)
 
     def open(self, source: str) -> None:
         opening = partial(self._session.open, source)
@@ -135,10 +174,10 @@ class Dialogs:
         else:
             self._write(on_disk.path, then)
 
-    def save_as(self, then: Action = _nothing) -> None:
+    def save_as(self, then: Action = _nothing, stem: str = "") -> None:
         document = self._session.document
         folder = document.on_disk.path.parent if document.on_disk else Path.cwd()
-        self._pick_new_path(folder / f"{Path(document.name).stem}.toml", partial(self._write, then=then))
+        self._pick_new_path(folder / f"{stem or Path(document.name).stem}.toml", partial(self._write, then=then))
 
     def _ask_about_changed(self, path: Path, rename: Action, write: Callable[[Path], None]) -> None:
         answers: dict[str, Action] = {"Save under another name": rename, "Overwrite it": partial(write, path)}
@@ -173,9 +212,15 @@ class Dialogs:
     def _ask(self, name: str, text: str, answers: dict[str, Action]) -> None:
         self.name, self._question = name, Question(text, answers)
 
-    def _pick_path(self, name: str, on_path: Callable[[str], object], suggestion: Path | None = None) -> None:
+    def _pick_path(
+        self,
+        name: str,
+        on_path: Callable[[str], object],
+        suggestion: Path | None = None,
+        suffixes: tuple[str, ...] = SUFFIXES,
+    ) -> None:
         self.name, self._question, self._on_path = name, None, on_path
-        self._browser.start(suggestion)
+        self.browser.start(suggestion, suffixes)
 
     def _close(self) -> None:
         self.name, self._question = "", None
@@ -194,8 +239,12 @@ class Dialogs:
             chosen = self._draw_question(self._question)
         elif self.name == "Help":
             draw_help()
-        elif path := self._browser.draw():
+        elif self.name == "Scenes":
+            chosen = partial(self.open, scene) if (scene := self.scenes.draw()) else None
+        elif path := self.browser.draw():
             chosen = partial(self._on_path, path)
+        elif self.browser.is_cancelled:
+            chosen = _nothing
         imgui.end()
         if chosen or not stays:
             self._close()

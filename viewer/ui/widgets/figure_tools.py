@@ -103,11 +103,8 @@ def draw_figures(scene: Scene | None, whole: Box, size: Size, replay: ReplayStat
             pen.add_line(start, end, theme.packed(color, 0.9), thickness)
 
     for shape in shapes if with_handles else ():
-        if shape.figure.type in ("circle", "ellipse"):
-            angles = np.linspace(0, 2 * np.pi, 97)
-            outline(np.column_stack([np.cos(angles), np.sin(angles)]) @ shape.axes.T + shape.points, IDEAL)
-        for contour in shape.contours if shape.figure.type in ("line", "polygon") else ():
-            outline(contour, IDEAL, shape.is_closed)
+        for points, is_closed in shape.ideal_outlines:
+            outline(points, IDEAL, is_closed)
         if shape.window is not None:
             outline(shape.window, WINDOW, closed=True)
             _label_outcodes(shape, shape.window, whole, size)
@@ -115,8 +112,8 @@ def draw_figures(scene: Scene | None, whole: Box, size: Size, replay: ReplayStat
         color = theme.packed(WINDOW if handle.key.endswith("clip") else IDEAL, 0.8)
         pen.add_circle(_on_screen(handle.at, whole, size)[0], _ring_radius(whole, size), color, thickness=1.3)
     if replay and scene.canvas.step is not None:
-        for points in replay.outlines[:MOST_MARKS]:
-            outline(points, CURRENT, thickness=2)
+        for corners in replay.outlines[:MOST_MARKS]:
+            outline(corners, CURRENT, thickness=2)
         for x, y in replay.pixels[:MOST_MARKS]:
             outline([(x, y), (x + 1, y), (x + 1, y + 1), (x, y + 1)], CURRENT, closed=True)
 

@@ -9,11 +9,13 @@ from imgui_bundle import imgui
 
 from ...formats.limits import PICTURE_SIDE
 from ...rendering.picture import Size
+from ...scene import Scene
 from ..state.playback import Playback
 from ..state.preferences import AreaName, Preferences
 from ..state.session import Session
 from . import theme
 from .blitter import Blitter, Box
+from .builder import Builder
 from .commands import Commands
 from .dialogs import Dialogs
 from .findings import Findings
@@ -53,16 +55,29 @@ def _window(name: str, box: Box, flags: int = 0) -> Iterator[None]:
 class Interface:
     def __init__(self, session: Session, blitter: Blitter, preferences: Preferences) -> None:
         self.session, self.preferences = session, preferences
-        self.playback, self.dialogs = Playback(session), Dialogs(session)
-        self.panes, self.panel = Panes(session, blitter, preferences), Panel(session)
+        self.playback, self.dialogs = Playback(session), Dialogs(session, blitter)
+        self.panes = Panes(session, blitter, preferences)
+        builder = Builder(session, self.panes.gizmo, self.dialogs)
+        self.panel = Panel(session, builder, self.dialogs)
         self.strip = ImageStrip(session, blitter)
         self.findings = Findings(session, preferences, self.playback)
         self.commands = Commands(
-            session, preferences, playback=self.playback, panes=self.panes, panel=self.panel, dialogs=self.dialogs
+            session,
+            preferences,
+            playback=self.playback,
+            panes=self.panes,
+            panel=self.panel,
+            dialogs=self.dialogs,
+            builder=builder,
         )
+        session.view_keys = self._view_keys
+        if not (preferences.is_welcomed or session.launch.source or session.launch.stages):
+            self.findings.offers, preferences.is_welcomed = self.commands.offers, True
         self.areas: dict[AreaName, Box] = {}
         self.status_places: dict[str, tuple[float, ...]] = {}
         self._opened, self._layout = 0, ""
+        self._arranged = 0  # the last opening whose [window] has been followed
+        self._source: str | None = None
         self._listed = 0  # which opening was that of a capture, whose commands have then been shown
 
     @property
@@ -90,11 +105,13 @@ class Interface:
             self.findings.wanted = "Shader" if has_shaders else "Code"
         if session.scene and session.scene.captured and self._listed != session.document.opened:
             self.findings.wanted, self._listed = "Commands", session.document.opened
+        if session.scene and self._arranged != session.document.opened:
+            self._arrange(session.scene)
         self.areas, self.commands.layout, self._layout = layout.areas, layout.name, layout.name
         session.pane_size = self._picture_size() or session.pane_size or (640, 480)
 
         with _window("top", Box(0, 0, screen.x, top), imgui.WindowFlags_.menu_bar):
-            draw_top_bar(session, self.commands, self.dialogs)
+            draw_top_bar(session, self.commands)
         for area, box in layout.areas.items():
             with _window(area, box, BARE * (area in PANES)):
                 if area in PANES:
@@ -110,6 +127,34 @@ class Interface:
             self.status_places = draw_status_line(session, self.preferences)
         self.dialogs.draw(lambda: draw_help(session, self.commands))
 
+    def _view_keys(self) -> dict[str, object]:
+        """A tab is worth saving only if it is not the one that would open anyway."""
+        magnifier, said = self.panes.magnifier, self.session.scene.window.tab if self.session.scene else ""
+        is_usual = (
+            self.findings.tab in ("Welcome", "Lesson", "Verdict", "Shader", "Commands") and said != self.findings.tab
+        )
+        return {
+            "difference": self.panes.mode,
+            "tab": "" if is_usual else self.findings.tab,
+            "magnified": (magnifier.zoom, *magnifier.centre) if magnifier.zoom > 1 else None,
+        }
+
+    def _arrange(self, scene: Scene) -> None:
+        """Show a scene that has just been opened as it was saved."""
+        session, said = self.session, scene.window
+        self._arranged, self.panes.mode = session.document.opened, said.difference
+        if said.magnified:
+            zoom, x, y = said.magnified
+            self.panes.magnifier.zoom = min(max(zoom, 1), PICTURE_SIDE)
+            self.panes.magnifier.centre = min(max(x, 0), 1), min(max(y, 0), 1)
+        is_learning = session.document.source and session.document.lesson and not session.launch.stages
+        if said.tab or (is_learning and not (scene.has_user_shaders and self._arranged == 1)):
+            self.findings.show(said.tab or "Lesson")
+        elif self.findings.offers and self._arranged == 1:
+            self.findings.show("Welcome")
+        elif self._arranged > 1 and not scene.captured:
+            self.findings.show("Shader" if scene.has_user_shaders else "Verdict")
+
     def _follow_session(self) -> None:
         document = self.session.document
         pressed = any(imgui.is_mouse_clicked(button) for button in range(3))
@@ -118,6 +163,9 @@ class Interface:
         if self._opened != document.opened:
             self._opened, self.session.is_playing, self.panes.gizmo.selected = document.opened, False, ""
             self.panes.magnifier.reset()
+        if self._source != document.source and document.scene:
+            self._source = document.source
+            self.preferences.note_recent(document.source)
         self.session.shader_input.is_pointed_at = False  # until a pane says otherwise
         self.playback.tick()
         self.dialogs.offer_what_was_left_behind()

@@ -40,12 +40,15 @@ LAYOUTS: dict[LayoutName, Split] = {
             Split("four.findings", ACROSS, "difference", "findings"),
         ),
     ),
-    "pictures": Split(
-        "pictures.rows",
-        DOWN,
-        Split("pictures.pictures", ACROSS, "first", "second"),
-        _with_panel("pictures", Split("pictures.findings", ACROSS, "difference", "findings", 0.32)),
-        share=0.65,
+    "pictures": _with_panel(
+        "pictures",
+        Split(
+            "pictures.rows",
+            DOWN,
+            Split("pictures.pictures", ACROSS, "first", "second"),
+            Split("pictures.findings", ACROSS, "difference", "findings", 0.27),
+            share=0.62,
+        ),
     ),
     "code": _with_panel(
         "code",

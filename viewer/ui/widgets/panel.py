@@ -11,8 +11,10 @@ from ..state import lookup
 from ..state.session import Session
 from ..workers.jobs import MeasureRules
 from . import keys, theme
+from .builder import Builder
 from .contrasts import another_value, draw_contrasts, set_apart
-from .controls import Controls
+from .controls import FILE_SUFFIXES, Controls
+from .dialogs import Dialogs
 from .shader.uniforms import draw_captured_uniforms, draw_uniforms
 
 SECTIONS = {
@@ -40,12 +42,23 @@ FLAT_SECTIONS = ("figure", "canvas", "inspect", "rules")
 # These are for a shader that fills the picture.
 SHADER_SECTIONS = ("shader", "pass", "post", "object", "render", "stages", "inspect", "rules")
 CAPTURE_SECTIONS = ("stages", "inspect", "rules")
+FIRST_OF_OBJECT: tuple[str, ...] = (
+    "name",
+    "shape",
+    "mesh",
+    "translate",
+    "scale",
+    "rotate",
+    "material.diffuse",
+    "material.specular",
+)
+FIRST_OF_OBJECT += ("material.shininess", "material.opacity", "material.texture")
 MOST_FOUND = 40
 
 
 class Panel:
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, session: Session, builder: Builder, dialogs: Dialogs) -> None:
+        self._session, self._builder, self._dialogs = session, builder, dialogs
         self.query = ""
         self.wants_focus = False  # for the search box
         self.places: dict[str, tuple[float, ...]] = {}  # of the controls that are shown, by their keys
@@ -63,9 +76,13 @@ class Panel:
             return
         controls = Controls(scene)
         self.places = {}
-        imgui.begin_child("found" if self.query.strip() else "settings")
+        selected = self._builder.selected
+        # ImGui keeps a scroll position for each name.
+        imgui.begin_child("found" if self.query.strip() else f"settings {self._session.document.opened} {selected}")
         if self.query.strip():
             self._found(scene, controls)
+        elif selected:
+            self._of_selected(scene, controls, selected)
         elif scene.captured:
             self._of_capture(scene, controls)
         else:
@@ -77,6 +94,28 @@ class Panel:
         if key := controls.set_apart:
             set_apart(self._session, {key: another_value(scene, key)})
             self.query = ""
+        if wanted := controls.wants_file:
+            suffixes = FILE_SUFFIXES[wanted.rpartition(".")[2]]
+            self._dialogs.pick_file("Pick a file", suffixes, lambda path: self._session.change({wanted: path}))
+        if controls.new_shape:
+            self._builder.add_object({"shape": controls.new_shape})
+
+    def _of_selected(self, scene: Scene, controls: Controls, key: str) -> None:
+        theme.text(
+            f"{lookup.owner_of(scene, f'{key}.type') or key}. Escape shows the scene's settings again.", theme.CALM
+        )
+        for title, action in (("Duplicate", self._builder.duplicate), ("Delete", self._builder.delete)):
+            if imgui.button(title):
+                action()
+            imgui.same_line()
+        imgui.new_line()
+        if key.startswith("light"):
+            controls.contents(key)
+            return
+        for name in FIRST_OF_OBJECT:
+            controls.setting(f"{key}.{name}")
+        if imgui.collapsing_header("All its settings"):
+            controls.contents(key)
 
     def _found(self, scene: Scene, controls: Controls) -> None:
         found = scene.arrangement.remember("search", (self.query, scene), lambda: lookup.search(scene, self.query))

@@ -57,6 +57,11 @@ def em(count: float = 1) -> float:
     return imgui.get_font_size() * count
 
 
+def corners() -> tuple[float, ...]:
+    """Give the two corners of the widget that has just been drawn."""
+    return (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+
+
 def packed(color: Color, alpha: float = 1.0) -> int:
     return imgui.color_convert_float4_to_u32((color[0], color[1], color[2], alpha))
 

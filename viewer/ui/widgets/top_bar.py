@@ -1,21 +1,16 @@
-"""The menus, the list of built-in scenes and the scene's caption; and the help, which lists the menus' keys."""
-
-import itertools
-from pathlib import Path
+"""The menus and the scene's caption; and the help, which lists the menus' keys."""
 
 from imgui_bundle import imgui
 
 from ...errors import printable
-from ...scene.loading import built_in_scenes
 from ..state.session import Session
 from . import keys, theme
-from .commands import Commands
-from .dialogs import Dialogs
+from .commands import Command, Commands
 from .theme import em
 
-MENUS_WIDTH = 36.5  # with the list and the buttons, in units of the text's height
+MENUS_WIDTH = 41  # with the buttons, in units of the text's height
 MOST_CAPTION_LINES = 3
-BUTTONS = {"Save diff": "F12", "Reset view": "Enter", "Help": "H"}
+BUTTONS = {"Lessons": "Ctrl+B", "Save diff": "F12", "Reset view": "Enter", "Help": "H"}
 MOUSE = {
     "Left drag": "Orbit; in a 2D scene, move a handle",
     "Middle or Shift drag": "Pan",
@@ -30,6 +25,10 @@ MOUSE = {
 
 
 def _caption(session: Session) -> str:
+    return ". ".join(filter(None, [session.slides.caption, _description(session)]))
+
+
+def _description(session: Session) -> str:
     if session.scene and (captured := session.scene.captured) and not session.scene.description:
         return printable(f"Frame {captured.tables.frame} of {captured.tables.program}: {captured.contents}.")
     return printable(" ".join(session.scene.description.split())) if session.scene else ""
@@ -44,16 +43,16 @@ def top_bar_height(session: Session, width: float) -> float:
     return (imgui.get_frame_height() + lines + em(0.3)) // 1
 
 
-def draw_top_bar(session: Session, commands: Commands, dialogs: Dialogs) -> None:
+def draw_top_bar(session: Session, commands: Commands) -> None:
     has_several_lines = imgui.get_window_height() > imgui.get_frame_height()
     if imgui.begin_menu_bar():
-        for title, menu in commands.menus.items():
+        for title, menu in (commands.menus | {"Draw": commands.toggles}).items():
             if imgui.begin_menu(title):
-                for command in menu:
-                    if imgui.menu_item_simple(command.title, keys.for_this_system("".join(command.keys[:1]))):
-                        command.run()
+                _draw_items(menu)
+                if title == "File" and imgui.begin_menu("Open a recent file", bool(commands.recent)):
+                    _draw_items(commands.recent)
+                    imgui.end_menu()
                 imgui.end_menu()
-        _scene_list(session, dialogs)
         for title, key in BUTTONS.items():
             if imgui.menu_item_simple(title):
                 commands.press(key)
@@ -68,25 +67,20 @@ def draw_top_bar(session: Session, commands: Commands, dialogs: Dialogs) -> None
         theme.tooltip(_caption(session))
 
 
-def _scene_list(session: Session, dialogs: Dialogs) -> None:
-    imgui.set_next_item_width(em(11))
-    current = session.document.name
-    if not imgui.begin_combo("##scene", theme.label(current.removesuffix(".toml")), imgui.ComboFlags_.height_largest):
-        return
-    for topic, group in itertools.groupby(built_in_scenes().values(), lambda scene: scene.topic):
-        imgui.separator_text(topic)
-        for scene in group:
-            if imgui.selectable(scene.name, scene.name == Path(current).stem)[0]:
-                dialogs.open(str(scene.path))
-            theme.tooltip(scene.description)
-    imgui.end_combo()
+def _draw_items(menu: list[Command]) -> None:
+    for command in menu:
+        key = keys.for_this_system("".join(command.keys[:1]))
+        if imgui.menu_item_simple(theme.label(command.title), key, command.is_ticked()):
+            command.run()
 
 
 def draw_help(session: Session, commands: Commands) -> None:
     scene = session.scene
     settings = {key: keys.notice_for(scene, key).partition(" (")[0] for key in keys.settings_for(scene) if scene}
     shortcuts = {each.keys[0]: each.title for menu in commands.menus.values() for each in menu if each.keys}
-    for rows, indent in ((settings | MOUSE, em(9.5)), (shortcuts, em(6.5))):
+    listed = list(shortcuts.items())
+    halves = dict(listed[: len(listed) // 2]), dict(listed[len(listed) // 2 :])
+    for rows, indent in ((settings | MOUSE, em(9.5)), (halves[0], em(6)), (halves[1], em(6))):
         imgui.begin_group()
         for key, meaning in rows.items():
             theme.text(keys.for_this_system(key), theme.ACCENT, wrap=False)

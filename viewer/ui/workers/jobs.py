@@ -47,12 +47,16 @@ class Extras:
 @dataclass(frozen=True)
 class Screenshot:
     under: Path
+    observer: Observer | None = None  # if a pane shows its view
 
 
 @dataclass(frozen=True)
 class Export:
-    animation: str  # as `render --animate` names it
+    kind: str  # picture, page, or an animation as `render --animate` names it
     under: Path
+    observer: Observer | None = None
+    size: Size | None = None  # unset, that of the pictures
+    source: str | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import contextlib
 from typing import BinaryIO
 
-from ...compare.comparison import explain, report_of
+from ...compare.comparison import add_observer, explain, report_of
 from ...compare.driver import RuleTable, fit_rules, with_rules
 from ...compare.metrics import flip_map
 from ...compare.pixel import pixel_history
@@ -14,10 +14,10 @@ from ...errors import RastertwinError, StageError
 from ...exercises.suite import MOST_CHECKED_ROWS, run_checks
 from ...exercises.user_file import UserStages
 from ...output import unused_folder, write_files
-from ...rendering.animation import DEFAULT_FRAMES, animation_bytes
 from ...rendering.legends import annotated
 from ...rendering.picture import Picture, Size
 from ...scene import Scene
+from .exports import exported
 from .jobs import Export, Job, MeasureRules, Screenshot
 from .messages import (
     Checked,
@@ -214,24 +214,19 @@ class Worker(Server):
 
     def _save(self, report: Report, errand: Screenshot | Export) -> None:
         folder = unused_folder(errand.under)
+        shown = {"window.observer": bool(errand.observer), "window.seen_from": errand.observer}
         try:
-            if isinstance(errand, Screenshot):
+            if isinstance(errand, Screenshot) or errand.kind == "page":
                 self._explain(report)
+                report.observed = None
+                add_observer(self.paths, report, report.scene.updated(shown))
+            if isinstance(errand, Screenshot):
                 report.save(folder)
                 self.send(Saved("the screenshot diff", folder))
                 return
-            path = next((each.path for each in reversed(report.pictures) if each.path in ("cpu", "ray")), "cpu")
-            content = animation_bytes(
-                self.paths,
-                report.second_scene,
-                path,
-                report.second.size,
-                kind=errand.animation,
-                frames=DEFAULT_FRAMES,
-                suffix=".gif",
-            )
-            write_files(folder, {f"{errand.animation}.gif": content})
-            self.send(Saved(f"the {errand.animation}", folder / f"{errand.animation}.gif"))
+            name, content = exported(self.paths, report, report.second_scene.updated(shown), errand)
+            write_files(folder, {name: content})
+            self.send(Saved(f"the {errand.kind}", folder / name))
         except RastertwinError as error:
             self.send(Warned(str(error)))
 

@@ -14,7 +14,7 @@ from ..theme import em
 from ..verdict import verdict_color
 from .editor import Editor, Mark
 from .stepping import draw_stepping
-from .views import draw_views
+from .views import draw_views, draw_watch
 
 
 class ShaderTab:
@@ -25,6 +25,7 @@ class ShaderTab:
         self._wanted: Path | None = None  # a file whose tab is to open
         self._image = ""  # that the panes showed in the last frame
         self.places: dict[str, tuple[float, ...]] = {}  # of the files' tabs, as their two corners
+        self.watch_place: tuple[float, ...] = ()
         self.editor: Editor | None = None
 
     def draw(self) -> None:
@@ -34,6 +35,7 @@ class ShaderTab:
         debugger.stepper.has_moved = False
         editor = self.editor = self._choose_file()
         draw_views(self._session, editor)
+        self.watch_place = draw_watch(self._session, editor)
         room = imgui.get_content_region_avail().y
         marks, notes = self._annotations()
         if (text := editor.draw(room - min(em(8), room / 3), marks, notes)) is not None:

@@ -16,6 +16,21 @@ VIEWS = {
 }
 
 
+def draw_watch(session: Session, editor: Editor) -> tuple[float, ...]:
+    """Draw the box for an expression, and give its corners."""
+    inspect = session.scene.inspect if session.scene else None
+    imgui.set_next_item_width(-1)
+    hint = "Watch an expression, such as length(n), after the cursor's line"
+    shown = inspect.variable if inspect and inspect.buffer == "variable" else ""
+    entered, text = imgui.input_text_with_hint("##watch", hint, shown, imgui.InputTextFlags_.enter_returns_true)
+    if entered:
+        view = {"buffer": "variable" if text.strip() else None, "file": editor.file.path.name, "line": editor.line}
+        session.change(
+            {f"inspect.{key}": value for key, value in view.items()} | {"inspect.variable": text.strip()}, Change.LOOK
+        )
+    return theme.corners()
+
+
 def draw_views(session: Session, editor: Editor) -> None:
     if not (scene := session.scene):
         return
