@@ -14,6 +14,7 @@ from .causes import PHRASES
 from .metrics import heat_colors
 from .report import Report
 from .sheet import legend_levels
+from ..wording import counted
 
 REPLAY_FRAMES, MOST_FINDINGS = 25, 20
 REPLAY_SIZE = 640, 480
@@ -34,7 +35,7 @@ def slide_of(paths: Paths, report: Report, source: str | None) -> Markup:
     words = [
         element(f"p.verdict.{report.outcome.name.lower()}", report.verdict),
         element(
-            "ul", *(element("li", f"{count:,} pixels: {PHRASES[key]}") for key, count in report.causes.items() if count)
+            "ul", *(element("li", f"{counted(count, 'pixel')}: {PHRASES[key]}") for key, count in report.causes.items() if count)
         ),
         *(element("p.legal", each) for each in report.warnings),
         _findings(paths, report),
@@ -45,7 +46,7 @@ def slide_of(paths: Paths, report: Report, source: str | None) -> Markup:
     }
     difference = element(
         "figure",
-        picture(report.diff, "The difference"),
+        picture(report.diff, "The difference", "sharp"),
         element("figcaption", "The difference, in levels of 255", legend(levels)),
     )
     outside = (
@@ -60,7 +61,7 @@ def slide_of(paths: Paths, report: Report, source: str | None) -> Markup:
         element("h1", title_of(source)),
         element("p.dim", scene.description),
         element("div.columns", _wipe(report, (report.size[0] * zoom, report.size[1] * zoom)), element("div", *words)),
-        element("div.columns", _replay(paths, report), outside, difference, element("div")),
+        element("div.columns", _replay(paths, report), outside, difference),
     )
 
 
