@@ -10,11 +10,11 @@ from ..rendering.picture import TITLES, Size
 from ..rendering.presenting import USUAL_SIZE, observed, presented
 from ..scene.lessons import Lesson, lesson_for
 from ..web_page import Markup, element, legend, page_bytes, picture
+from ..wording import counted
 from .causes import PHRASES
 from .metrics import heat_colors
 from .report import Report
 from .sheet import legend_levels
-from ..wording import counted
 
 REPLAY_FRAMES, MOST_FINDINGS = 25, 20
 REPLAY_SIZE = 640, 480
@@ -35,7 +35,12 @@ def slide_of(paths: Paths, report: Report, source: str | None) -> Markup:
     words = [
         element(f"p.verdict.{report.outcome.name.lower()}", report.verdict),
         element(
-            "ul", *(element("li", f"{counted(count, 'pixel')}: {PHRASES[key]}") for key, count in report.causes.items() if count)
+            "ul",
+            *(
+                element("li", f"{counted(count, 'pixel')}: {PHRASES[key]}")
+                for key, count in report.causes.items()
+                if count
+            ),
         ),
         *(element("p.legal", each) for each in report.warnings),
         _findings(paths, report),

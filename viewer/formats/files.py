@@ -90,7 +90,9 @@ def find_file(folder: Path, name: str) -> Path | None:
     for spelling in dict.fromkeys((name, name.replace("\\ ", " "))):
         parts = [part for part in re.split(r"[\\/]", spelling) if part not in ("", ".") and ":" not in part][-32:]
         tails = [parts[start:] for start in range(len(parts))]
-        for tail in tails + [[usual, *parts[-1:]] for usual in _USUAL_FOLDERS[1:] if parts]:
+        usual = [[each, *parts[-1:]] for each in _USUAL_FOLDERS[1:] if parts]
+        # Many downloads have the model in a folder `source`, and its images beside that.
+        for tail in tails + usual + ([["..", "textures", parts[-1]]] if parts else []):
             if found := _follow(folder, tail):
                 return found
     return None

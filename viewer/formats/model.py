@@ -95,6 +95,9 @@ class Reading:
     def warn(self, message: str, once_for: Hashable = None) -> None:
         self.warnings.setdefault(once_for or message, message)
 
+    def warn_of_animations(self) -> None:
+        self.warn("its animations are not played")
+
     def read(self, file: File) -> bytes:
         if isinstance(file, DiskFile):
             self.paths.append(file.path.absolute())
@@ -119,14 +122,18 @@ class Reading:
         return self._textures[file]
 
     def encoded_image(self, *spellings: str, beside: File | None = None) -> bytes | None:
-        """Read an image file for an ExtraMap. The picture does not need it, so its absence is no warning."""
+        """Read an image file for an ExtraMap. One that is missing or cannot be read gives a warning."""
         file = self.find(*spellings, beside=beside)
-        try:
-            if file and file not in self._encoded:
-                self._encoded[file] = self.read(file)
-        except FormatError:
+        if file is None:
+            self.warn(f"the texture '{spellings[0]}' is missing")
             return None
-        return self._encoded[file] if file else None
+        try:
+            if file not in self._encoded:
+                self._encoded[file] = self.read(file)
+        except FormatError as error:
+            self.warn(f"the texture '{file.name}' is left out: {error}")
+            return None
+        return self._encoded[file]
 
     def decode(self, name: str, fetch: Callable[[], bytes]) -> Texture | None:
         try:

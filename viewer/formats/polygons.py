@@ -58,13 +58,21 @@ def _reflex_corners(points: Array) -> tuple[Array, Array]:
     return normals, (turns < 0) | stationary
 
 
-def _clip_ears(points: Array, normal: Array) -> Array:
+def triangulate_with_holes(points: Array, sizes: list[int]) -> Array:
+    """Cut one polygon into rows of places in `points`, which has its outline and then each of its holes."""
+    points = np.nan_to_num(points.astype(np.float64))
+    return _clip_ears(points, _reflex_corners(points[None, : sizes[0]])[0][0], sizes)
+
+
+def _clip_ears(points: Array, normal: Array, sizes: list[int] | None = None) -> Array:
     import mapbox_earcut
 
     axis = int(np.abs(normal).argmax())
     flat = np.ascontiguousarray((points - points[0])[:, [(axis + 1) % 3, (axis + 2) % 3]])
     triangles = (
-        mapbox_earcut.triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3).astype(np.int64)
+        mapbox_earcut.triangulate_float64(flat, np.cumsum(sizes or [len(flat)], dtype=np.uint32))
+        .reshape(-1, 3)
+        .astype(np.int64)
     )
     first, second = flat[triangles[:, 1]] - flat[triangles[:, 0]], flat[triangles[:, 2]] - flat[triangles[:, 0]]
     backwards = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) * normal[axis] < 0

@@ -43,6 +43,12 @@ def extension(table: Json, name: str) -> Json:
     return table.get("extensions", {}).get(name, {})
 
 
+def _whole_if_it_is(text: str) -> float:
+    """The specification lets an integer be written as 0.0."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
 def _glb_chunks(data: bytes) -> dict[bytes, bytes]:
     if len(data) < 20 or struct.unpack_from("<I", data, 8)[0] > len(data):
         raise FormatError("the file is truncated: it is shorter than its header says")
@@ -70,7 +76,9 @@ class GltfData:
         self._buffers: dict[int, bytes] = {}
         self._draco: dict[int, DracoMesh] = {}  # by their views
         try:
-            self.json: Json = json.loads(decoded(plain_text(chunks.get(b"JSON", b"")).rstrip(b"\0\n")))
+            self.json: Json = json.loads(
+                decoded(plain_text(chunks.get(b"JSON", b"")).rstrip(b"\0\n")), parse_float=_whole_if_it_is
+            )
         except json.JSONDecodeError as error:
             raise FormatError(f"the JSON is truncated or damaged ({error.msg})", error.lineno) from None
         if str(self.json.get("asset", {}).get("version", "2")).startswith("1"):
@@ -78,7 +86,11 @@ class GltfData:
 
     def item(self, kind: str, index: int) -> Json:
         items = self.json.get(kind, [])
-        if not isinstance(index, int) or not 0 <= index < len(items):
+        if not isinstance(index, int):
+            raise FormatError(
+                f"an index into its {kind} is {json.dumps(index)[:40]}, and has to be an integer such as 0"
+            )
+        if not 0 <= index < len(items):
             raise FormatError(f"index {index} is out of range: there are {len(items)} {kind}")
         return items[index]
 

@@ -63,6 +63,8 @@ class GltfReader:
         for name in self._data.json.get("extensionsUsed", []):
             if name not in SUPPORTED | REPORTED_ON_USE:
                 self._reading.warn(f"the extension {name} is not supported, and is ignored")
+        if self._data.json.get("animations"):
+            self._reading.warn_of_animations()
         nodes = list(self._tree.meshes())
         self._check_limits([node for node, _ in nodes])
         bodies = [self._body_of(node) for node, _ in nodes]

@@ -43,7 +43,8 @@ class Textures:
         try:
             if index not in self._encoded:
                 self._encoded[index] = self._image_bytes(index)
-        except FormatError:  # the picture does not need it
+        except FormatError as error:
+            self._reading.warn(f"the texture '{self._name_of(index)}' is left out: {error}")
             return None
         return ExtraMap(self._encoded[index], self._addressing(reference))
 
@@ -69,24 +70,23 @@ class Textures:
     def _image_of(self, reference: Json) -> int | None:
         texture = self._data.item("textures", reference["index"])
         sources = [texture, *(extension(texture, name) for name in OTHER_SOURCES)]
-        return next((each["source"] for each in sources if "source" in each), None)
+        index = next((each["source"] for each in sources if "source" in each), None)
+        if index is None:
+            in_ktx2 = f"textures in KTX2 ({KTX2}) are not supported, and are left out"
+            self._reading.warn(in_ktx2 if extension(texture, KTX2) else "a texture has no image")
+        return index
+
+    def _name_of(self, index: int) -> str:
+        uri = self._data.item("images", index).get("uri")
+        return str(uri) if uri and not uri.startswith("data:") else f"image {index}"
 
     def _image_bytes(self, index: int) -> bytes:
         image = self._data.item("images", index)
         return self._data.fetch(image["uri"]) if image.get("uri") else bytes(self._data.view(image["bufferView"]))
 
     def _texture(self, reference: Json) -> Texture | None:
-        index = self._image_of(reference)
-        if index is None:
-            is_ktx2 = extension(self._data.item("textures", reference["index"]), KTX2)
-            self._reading.warn(
-                f"textures in KTX2 ({KTX2}) are not supported, and are left out"
-                if is_ktx2
-                else "a texture has no image"
-            )
+        if (index := self._image_of(reference)) is None:
             return None
         if index not in self._decoded:
-            uri = self._data.item("images", index).get("uri")
-            name = uri if uri and not uri.startswith("data:") else f"image {index}"
-            self._decoded[index] = self._reading.decode(name, lambda: self._image_bytes(index))
+            self._decoded[index] = self._reading.decode(self._name_of(index), lambda: self._image_bytes(index))
         return self._decoded[index]

@@ -1,6 +1,5 @@
 """COLLADA, FBX and 3DS, through Assimp, which also applies each file's up axis and units."""
 
-import re
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -9,36 +8,16 @@ import numpy as np
 
 from cpu_pipeline.compiler.arrays import Array
 
-from ..files import narrowed
 from ..limits import FormatError
 from ..model import Part, Reading, unit_colors
 from .assimp_materials import AssimpMaterials, Properties
-from .fbx_media import embedded_images
 from .imported import ImportedMesh, ImportedShapes
 from .isolation import is_installed, isolated
-
-# Assimp's Python binding refuses a whole file for one line, and SketchUp writes its edges as lines.
-_COLLADA_LINES = re.compile(rb"<(lines|linestrips)\b(?:[^>]*/>|.*?</\1\s*>)", re.DOTALL)
-_FBX_LINES = re.compile(rb'(?<=GeometryS\x04\0\0\0)Line|(?<=", ")Line(?=" \{)')
 
 
 class Imported(NamedTuple):
     shapes: ImportedShapes
     materials: list[Properties]
-
-
-def read_collada(data: bytes, reading: Reading) -> list[Part]:
-    text, count = _COLLADA_LINES.subn(b"", narrowed(data))
-    if count:
-        reading.warn("its lines are left out")
-    return read_with_assimp(re.sub(rb"(?i)\A(\s*<\?xml[^>]*)utf-16", rb"\1utf-8", text), ".dae", reading)
-
-
-def read_fbx(data: bytes, reading: Reading) -> list[Part]:
-    data, count = _FBX_LINES.subn(b"Null", data)
-    if count:
-        reading.warn("its lines are left out")
-    return read_with_assimp(data, ".fbx", reading, embedded_images(data))
 
 
 def read_3ds(data: bytes, reading: Reading) -> list[Part]:

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import dataclasses
+import functools
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 
 from cpu_pipeline import Layer
 from cpu_pipeline.commands.samplers import Wrap
+from cpu_pipeline.commands.srgb import to_display, to_linear
 from cpu_pipeline.compiler.arrays import Array
 
 from ..folders import ZipArchive
@@ -88,6 +90,18 @@ def _table(records: Sequence[ctypes.Structure], dtype: type[np.generic], width: 
     return np.frombuffer(b"".join(map(bytes, records)), dtype).reshape(-1, width)
 
 
+def _mixed_color(group: "lib3mf.CompositeMaterials", composite: int) -> "lib3mf.Color":
+    """A composite shows its materials' colours, mixed in linear light. Shares that are all 0 count as equal."""
+    import lib3mf
+
+    parts, bases = group.GetComposite(composite), group.GetBaseMaterialGroup()
+    colors = _table([bases.GetDisplayColor(each.PropertyID) for each in parts], np.uint8, 4) / 255
+    colors[:, :3] = to_linear(colors[:, :3])
+    shares = [each.MixingRatio for each in parts]
+    mixed = np.average(colors, axis=0, weights=shares if sum(shares) > 0 else None)
+    return lib3mf.Color(*(round(255 * each) for each in (*to_display(mixed[:3]), mixed[3])))
+
+
 class Package:
     """Walks a file's objects. Material 0 is plain, and each image has one of those after it."""
 
@@ -149,6 +163,8 @@ class Package:
             color_of = self._model.GetColorGroupByID(group).GetColor
         elif kind == PropertyType.BaseMaterial:
             color_of = self._model.GetBaseMaterialGroupByID(group).GetDisplayColor
+        elif kind == PropertyType.Composite:
+            color_of = functools.partial(_mixed_color, self._model.GetCompositeMaterialsByID(group))
         else:
             return mesh
         colors = unit_colors(_table([color_of(each) for each in used.tolist()], np.uint8, 4), 255)

@@ -16,19 +16,23 @@ MOST_DOUBLINGS = 8  # of the steps around a vertex, which is enough for 256 face
 
 def split_off_doubles(parts: list[Part]) -> list[Part]:
     """Put doubled triangles in parts of their own. Those are drawn from the front only, so neither hides the other."""
-    bodies: dict[int, dict[Mesh, Part]] = defaultdict(dict)
+    places: dict[int, set[bytes]] = defaultdict(set)
+    for part in parts:
+        places[part.body].add((part.matrix + 0.0).tobytes())
+    # Bodies that stand in the same places share a space, so one may be the other's back.
+    keys = {body: frozenset(matrices) for body, matrices in places.items()}
+    spaces: dict[frozenset[bytes], dict[tuple[int, Mesh], Part]] = defaultdict(dict)
     for part in parts:
         if part.mesh.corners == 3:
-            bodies[part.body].setdefault(part.mesh, part)  # instances share their mesh
+            spaces[keys[part.body]].setdefault((part.body, part.mesh), part)  # instances share their mesh
     pieces: dict[tuple[int, Mesh], list[Part]] = {}
-    for body, members in bodies.items():
-        for part, doubled in zip(members.values(), _doubled_triangles(list(members)), strict=True):
+    for members in spaces.values():
+        for (key, part), doubled in zip(
+            members.items(), _doubled_triangles([mesh for _, mesh in members]), strict=True
+        ):
             if doubled.any():
-                pieces[body, part.mesh] = [
-                    _piece(part, chosen, is_doubled)
-                    for chosen, is_doubled in ((~doubled, False), (doubled, True))
-                    if chosen.any()
-                ]
+                sides = ((~doubled, False), (doubled, True))
+                pieces[key] = [_piece(part, chosen, is_doubled) for chosen, is_doubled in sides if chosen.any()]
 
     split = []
     for part in parts:
