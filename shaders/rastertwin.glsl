@@ -5,6 +5,9 @@ struct rt_material_type {
     vec3 ambient, diffuse, specular, emission;
     vec3 glow;  // light of its own that the base map does not tint
     float shininess, opacity, alpha_cutoff, metallic, roughness;
+    float normal_scale, occlusion_strength;  // of those two maps
+    mat3 normal_uv, metal_roughness_uv, occlusion_uv, glow_uv;  // from the base map's coordinates to each other map's
+    bool unlit;
     bool two_sided;  // whether a back face is lit with the reversed normal
     bool blinn;  // whether the scene's highlights come from N.H, rather than from R.V
 };

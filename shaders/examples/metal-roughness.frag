@@ -32,19 +32,25 @@ vec3 reflectance(vec3 normal, vec3 to_light, vec3 to_eye, vec3 base, float metal
     return (1.0 - fresnel) * (1.0 - metallic) * base + fresnel * facing * visible;
 }
 
+vec4 texel_of(sampler2D map, mat3 placement) {
+    return texture(map, (placement * vec3(uv, 1.0)).xy);
+}
+
 void main() {
     vec4 texel = texture(rt_base_map, uv) * color;
     vec3 base = to_linear(rt_material.diffuse * texel.rgb);
-    vec4 finish = texture(rt_metal_roughness_map, uv);
+    vec4 finish = texel_of(rt_metal_roughness_map, rt_material.metal_roughness_uv);
     float metallic = rt_material.metallic * finish.b, roughness = max(rt_material.roughness * finish.g, 0.1);
 
     vec3 outward = normalize(eye_normal);
     mat3 to_eye_space = mat3(eye_tangent.xyz, cross(outward, eye_tangent.xyz) * eye_tangent.w, outward);
-    vec3 normal = normalize(to_eye_space * (texture(rt_normal_map, uv).xyz * 2.0 - 1.0));
+    vec3 tilted = texel_of(rt_normal_map, rt_material.normal_uv).xyz * 2.0 - 1.0;
+    vec3 normal = normalize(to_eye_space * vec3(tilted.xy * rt_material.normal_scale, max(tilted.z, 1e-3)));
     if (!gl_FrontFacing) normal = -normal;
 
-    vec3 radiance = to_linear(rt_material.emission + rt_material.glow * texture(rt_glow_map, uv).rgb);
-    radiance += 0.5 * rt_ambient * base * texture(rt_occlusion_map, uv).r;
+    vec3 radiance = to_linear(rt_material.emission + rt_material.glow * texel_of(rt_glow_map, rt_material.glow_uv).rgb);
+    float openness = mix(1.0, texel_of(rt_occlusion_map, rt_material.occlusion_uv).r, rt_material.occlusion_strength);
+    radiance += 0.5 * rt_ambient * base * openness;
     if (texel.a * rt_material.opacity < rt_material.alpha_cutoff) discard;
     for (int index = 0; index < 8 && index < rt_light_count; index++) {
         vec4 to_light = rt_light_at(index, eye_position);
@@ -52,6 +58,7 @@ void main() {
         vec3 share = reflectance(normal, to_light.xyz, normalize(-eye_position), base, metallic, roughness);
         radiance += arriving * share * rt_shadow(index, eye_position);
     }
+    if (rt_material.unlit) radiance = base;
     vec3 encoded = pow(clamp(radiance, 1e-6, 1.0), vec3(rt_linear ? 1.0 : 1.0 / 2.2));
     result = vec4(rt_fogged(encoded, eye_position), texel.a * rt_material.opacity);
 }

@@ -29,13 +29,14 @@ Z_UP_TO_Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]
 class ExtraMap:
     """A map that the classic pipeline has no use for. It stays encoded until a shader asks for it."""
 
-    encoded: bytes
+    encoded: bytes | Callable[[], Texture]  # or what works it out from other maps
     addressing: Layer = Layer()  # with no texture
 
     @cached_property
     def layer(self) -> Layer:
         """The decoded map. A damaged one raises FormatError."""
-        return dataclasses.replace(self.addressing, texture=decode_texture(self.encoded))
+        texture = decode_texture(self.encoded) if isinstance(self.encoded, bytes) else self.encoded()
+        return dataclasses.replace(self.addressing, texture=texture)
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,10 @@ class FileMaterial:
     alpha_cutoff: float = 0.5
     double_sided: bool = False
     unlit: bool = False
-    metallic: float = 0.0  # these three are for users' shaders
+    metallic: float = 0.0  # from here on, they are for users' shaders
     roughness: float = 1.0
+    normal_scale: float = 1.0
+    occlusion_strength: float = 1.0
     maps: Mapping[MapName, ExtraMap] = field(default_factory=dict)
 
 

@@ -73,6 +73,8 @@ _UNIFORMS = {
     "emission": "rt_material.emission gl_FrontMaterial.emission gl_BackMaterial.emission",
     "shininess": "rt_material.shininess material.shininess gl_FrontMaterial.shininess gl_BackMaterial.shininess",
     **{name: f"rt_material.{name}" for name in ("glow", "opacity", "alpha_cutoff", "two_sided", "blinn")},
+    **{name: f"rt_material.{name}" for name in ("unlit", "normal_scale", "occlusion_strength")},
+    **{f"{name}_uv": f"rt_material.{name}_uv" for name in ("normal", "metal_roughness", "occlusion", "glow")},
     "metallic": "rt_material.metallic metallic",
     "roughness": "rt_material.roughness roughness",
     "receives shadows": "rt_receives_shadows",

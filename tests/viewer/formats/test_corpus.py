@@ -14,6 +14,10 @@ from viewer.scene.info import describe
 FOLDER = Path(os.environ["RASTERTWIN_CORPUS"])
 EXPECTED = json.loads((FOLDER / "expected.json").read_bytes())
 LOOKS = json.loads((FOLDER / "looks/expected.json").read_bytes())
+LOOKS += [
+    case | {key: f"more/{case[key]}" for key in ("file", "like") if key in case}
+    for case in json.loads((FOLDER / "looks/more/expected.json").read_bytes())
+]
 MOST_DRAWN = 1_000_000
 
 
@@ -53,20 +57,21 @@ def test_the_paths_agree_to_a_level(gl, name, shading, cull, fog):
         assert share_off(*(gl.picture(seen, path, (480, 360)).image for path in ("gpu", "cpu")), levels=1) <= 0.01
 
 
-def middle_of(name, unlit=False):
-    scene = viewer.load(FOLDER / "looks" / name)
+def middle_of(name, unlit=False, shader=None):
+    scene = viewer.load(FOLDER / "looks" / name).updated({"shader.fragment": shader})
     image = viewer.render(scene.updated({"render.shading": "unlit"} if unlit else {}), size=(320, 240))
     return image[..., :3].astype(int)
 
 
 @pytest.mark.parametrize("case", LOOKS, ids=lambda case: case["file"])
 def test_each_file_looks_as_meant(case):
-    image = middle_of(case["file"], case.get("unlit", False))
+    image = middle_of(case["file"], case.get("unlit", False), case.get("shader"))
     pixel, (low, high) = image[120, 160], case.get("between", (0, 255))
     assert ((low <= pixel) & (pixel <= high)).all(), pixel
     if "like" in case:
-        assert np.abs(pixel - middle_of(case["like"])[120, 160]).max() <= 10
+        assert np.abs(pixel - middle_of(case["like"], shader=case.get("shader"))[120, 160]).max() <= 10
     assert np.count_nonzero(image[..., 0] > image[..., 2] + 80) >= case.get("orange_pixels", 0)
     facts = describe(viewer.load(FOLDER / "looks" / case["file"]))
+    assert case.get("warns", "") in " ".join(facts["warnings"])
     for key, value in case.get("info", {}).items():
         assert np.allclose(facts[key], value, atol=1e-3)

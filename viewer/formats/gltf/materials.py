@@ -43,6 +43,7 @@ class Base(NamedTuple):
     metallic: float
     roughness: float
     has_finish_map: bool  # a map varies those two
+    finish_map: ExtraMap | None = None  # that has been worked out from a map of specular colour and glossiness
 
 
 class Materials:
@@ -58,7 +59,13 @@ class Materials:
         is_glossy = GLOSSINESS in material.get("extensions", {})
         base = self._specular_glossiness(material) if is_glossy else self._metal_roughness(material)
         glass = extension(material, TRANSMISSION)
-        references = (base.reference, material.get("emissiveTexture"), glass.get("transmissionTexture"))
+        references = (
+            base.reference,
+            material.get("emissiveTexture"),
+            glass.get("transmissionTexture"),
+            material.get("normalTexture"),
+            material.get("occlusionTexture"),
+        )
         uv_set = next((uv_set_of(each) for each in references if each), 0)
 
         mode = _ALPHA_MODES.get(material.get("alphaMode", ""), "opaque")
@@ -78,7 +85,9 @@ class Materials:
             unlit=UNLIT in material.get("extensions", {}),
             metallic=base.metallic,
             roughness=base.roughness,
-            maps=self._extra_maps(material),
+            normal_scale=number(material.get("normalTexture") or {}, "scale", 1),
+            occlusion_strength=number(material.get("occlusionTexture") or {}, "strength", 1),
+            maps=self._extra_maps(material, uv_set) | ({"metal-roughness": base.finish_map} if base.finish_map else {}),
         )
         return self._see_through(converted, glass, uv_set), uv_set
 
@@ -100,10 +109,15 @@ class Materials:
         color = numbers(pbr.get("diffuseFactor", (1, 1, 1, 1)), 4)
         specular = numbers(pbr.get("specularFactor", (1, 1, 1)), 3)
         layer, mirror = (self._textures.layer(pbr.get(key)) for key in ("diffuseTexture", "specularGlossinessTexture"))
+        glossiness, finish_map = number(pbr, "glossinessFactor", 1), None
         if mirror.texture:
-            texture = self._with_metal(layer.texture or _WHITE, triple(color), mirror.texture, triple(specular))
+            sources = layer.texture or _WHITE, triple(color), mirror.texture, triple(specular)
+            finish_map = ExtraMap(
+                functools.partial(_finish_of, *sources, glossiness), dataclasses.replace(mirror, texture=None)
+            )
+            texture = self._with_metal(*sources)
             layer = dataclasses.replace(layer if layer.texture else mirror, texture=texture)
-            metallic, color[:3] = 0.0, 1
+            metallic, color[:3] = 1.0, 1
         else:
             metallic = float(_metalness(color[:3] * _brightest(layer.texture), specular)[0])
             color[:3] += (specular - color[:3]) * metallic
@@ -113,8 +127,9 @@ class Materials:
             layer=layer,
             reference=pbr.get("diffuseTexture") or pbr.get("specularGlossinessTexture"),
             metallic=metallic,
-            roughness=1 - number(pbr, "glossinessFactor", 1),
-            has_finish_map=mirror.texture is not None,
+            roughness=1 if finish_map else 1 - glossiness,
+            has_finish_map=finish_map is not None,
+            finish_map=finish_map,
         )
 
     def _emission(self, material: Json, uv_set: int) -> tuple[Triple, Layer]:
@@ -148,7 +163,7 @@ class Materials:
             opacity *= 1 - loss
         return dataclasses.replace(material, layer=layer, opacity=opacity, alpha="auto")
 
-    def _extra_maps(self, material: Json) -> dict[MapName, ExtraMap]:
+    def _extra_maps(self, material: Json, uv_set: int) -> dict[MapName, ExtraMap]:
         specular = extension(material, SPECULAR)
         references: dict[MapName, Json | None] = {
             "normal": material.get("normalTexture"),
@@ -158,6 +173,8 @@ class Materials:
             or specular.get("specularColorTexture")
             or specular.get("specularTexture"),
         }
+        if any(uv_set_of(each) != uv_set for each in references.values() if each):
+            self._reading.warn("a map has a set of UVs of its own, and a shader gets only the base colour's")
         return {name: kept for name, each in references.items() if (kept := self._textures.extra_map(each))}
 
 
@@ -195,6 +212,21 @@ def _with_metal(diffuse: Texture, diffuse_factor: Triple, specular: Texture, spe
         mirrored = _LINEAR_BYTES[mirrored_texels[rows]] * np.array(specular_factor, np.float32)
         color = scattered + (mirrored - scattered) * _metalness(scattered, mirrored)
         result[rows] = (to_display(color.clip(0, 1)) * 255).round()
+    return Texture(result)
+
+
+def _finish_of(
+    diffuse: Texture, diffuse_factor: Triple, specular: Texture, specular_factor: Triple, glossiness: float
+) -> Texture:
+    """Make the map of the other material model, with the roughness in green and the metalness in blue."""
+    result, mirrored = at_common_size(diffuse, specular)
+    for start in range(0, len(result), ROWS_AT_ONCE):
+        rows, mirrored_rows = result[start : start + ROWS_AT_ONCE], mirrored[start : start + ROWS_AT_ONCE]
+        metalness = _metalness(
+            _LINEAR_BYTES[rows[..., :3]] * diffuse_factor, _LINEAR_BYTES[mirrored_rows[..., :3]] * specular_factor
+        )
+        rows[..., 1] = (255 - glossiness * mirrored_rows[..., 3].astype(np.float32)).clip(0, 255).round()
+        rows[..., 2] = (255 * metalness[..., 0]).round()
     return Texture(result)
 
 

@@ -102,7 +102,7 @@ def dressing_of(scene: Scene, item: Item, classic: Surface, settings: Shader, sh
                 words[place] = as_words((*sampler.image.size, depth), kind)
         elif quantity == "gamma" and kind.size == 1:
             words[place] = as_words(GAMMA if kind.scalar == "float" else 1, kind)
-        elif quantity in material and kind.columns == 1:
+        elif quantity in material and (kind.columns > 1) == (np.ndim(material[quantity]) > 1):  # type: ignore[arg-type]
             words[place] = as_words(material[quantity], kind)
         elif quantity:
             changing.append(Fed(uniform, kind, quantity, index))

@@ -1,18 +1,19 @@
 """The values that the conventions' uniforms stand for, by how often they change. None means that there is none."""
 
+import functools
 import math
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from cpu_pipeline import Draw, Light, Pass, Surface
+from cpu_pipeline import Draw, Layer, Light, Pass, Surface
 from cpu_pipeline.classic.surface import Highlight, LightType, Shading
 from cpu_pipeline.classic.transforms import normal_matrices
 from cpu_pipeline.commands.state import Compare
 from cpu_pipeline.compiler.arrays import Array
 
-from ...formats.model import FileMaterial
+from ...formats.model import FileMaterial, MapName
 from ...scene import Scene
 from ...scene.clock import FRAME_RATE, frame_of, input_of, time_of
 from ...scene.pass_graph import Size
@@ -154,6 +155,19 @@ IDLE_LIGHT = {
 }
 
 
+PLACED_MAPS: tuple[MapName, ...] = ("normal", "metal-roughness", "occlusion")
+
+
+@functools.lru_cache(maxsize=256)
+def _between_rows(*rows: tuple[float, ...]) -> Array:
+    return np.asarray(np.array([*rows[2:], (0, 0, 1)]) @ np.linalg.pinv([*rows[:2], (0, 0, 1)]))
+
+
+def _between(base: Layer, other: Layer) -> Array:
+    """A shader's coordinates have had the base map's transform already. Give the matrix from those to another map's."""
+    return _between_rows(base.u_row, base.v_row, other.u_row, other.v_row)
+
+
 def of_material(surface: Surface, of_file: FileMaterial, scene: Scene) -> dict[str, object]:
     """The quantities of the surface that the built-in shaders would have drawn."""
     material = surface.material
@@ -164,6 +178,16 @@ def of_material(surface: Surface, of_file: FileMaterial, scene: Scene) -> dict[s
         "alpha_cutoff": surface.alpha_reference * (surface.alpha_compare in (Compare.GEQUAL, Compare.GREATER)),
         "metallic": of_file.metallic,
         "roughness": of_file.roughness,
+        "unlit": of_file.unlit,
+        "normal_scale": of_file.normal_scale,
+        "occlusion_strength": of_file.occlusion_strength,
+        "glow_uv": _between(surface.base, surface.glow_map),
+        **{
+            f"{name.replace('-', '_')}_uv": _between(
+                surface.base, of_file.maps[name].addressing if name in of_file.maps else surface.base
+            )
+            for name in PLACED_MAPS
+        },
         "two_sided": surface.two_sided,
         "blinn": surface.highlight != Highlight.PHONG,
         "scene color": np.add(material.emission, np.multiply(material.ambient, working_color(scene, scene.ambient))),
