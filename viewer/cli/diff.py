@@ -120,8 +120,9 @@ def diff(
         raise RastertwinError("several sources make the slides of a web page, so they need -o FILE.html")
     limits, paths = Limits(tolerance, budget, budget_counts), request.paths(stages)
     reports, slides = [], []
-    for source in (request.source, *more):
-        scene = dataclasses.replace(request, source=source).scene()
+    sources = (request.source, *more)
+    scenes = [dataclasses.replace(request, source=each).scene() for each in sources]  # so that a bad one is met at once
+    for source, scene in zip(sources, scenes, strict=True):
         # A page shows what the window would, so the scene's own choice of paths and its contrast count there.
         as_window = is_page(output) and not (pair or versus or reference or stages)
         first, second = pair or (as_window and scene.window.paths) or default_pair(scene)
@@ -140,9 +141,7 @@ def diff(
             "passed": all(each.passed for each in reports),
             "slides": [_described(each, flip)[0] for each in reports],
         }
-        lines = [
-            f"{title_of(source)}: {each.verdict}" for source, each in zip((request.source, *more), reports, strict=True)
-        ]
+        lines = [f"{title_of(source)}: {each.verdict}" for source, each in zip(sources, reports, strict=True)]
     if output and slides:
         write_files(
             output.parent, {output.name: slides_page(slides, output.stem)}, request.inputs(reference, *map(Path, more))

@@ -30,7 +30,7 @@ def title_of(source: str | None) -> str:
 
 
 def slide_of(paths: Paths, report: Report, source: str | None) -> Markup:
-    scene, lesson = report.scene, lesson_for(source)
+    scene, lesson = report.scene, lesson_for(source, report.scene)
     zoom = max(min(USUAL_SIZE[0] // report.size[0], USUAL_SIZE[1] // report.size[1]), 1)
     words = [
         element(f"p.verdict.{report.outcome.name.lower()}", report.verdict),

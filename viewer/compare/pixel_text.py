@@ -83,7 +83,8 @@ def _shadow_reason(light: LightTerms) -> list[str]:
         return []
     return [
         f"its own depth is {light.own_depth:.6f} less a bias of {light.bias:.6f}, "
-        f"and the map has {light.stored_depth:.6f}"
+        f"and the map has {light.stored_depth:.6f}",
+        "a smaller depth in the shadow map means that something is nearer to the light",
     ]
 
 

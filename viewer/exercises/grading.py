@@ -96,7 +96,13 @@ def table_rows(results: Sequence[Graded]) -> list[list[str]]:
         cells = []
         for stage in STAGES:
             checks = [each for each in result.checks if each.name.startswith(stage)]
-            cells.append(f"{sum(each.passed for each in checks)} of {len(checks)}" if checks else "-")
+            cells.append(
+                f"{sum(each.passed for each in checks)} of {len(checks)}"
+                if checks
+                else "missing"
+                if stage in result.lacks
+                else "-"
+            )
         rows.append(
             [
                 str(result.file or "built in"),

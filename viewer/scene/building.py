@@ -15,7 +15,7 @@ from .schema import table_of
 from .transforms import about, moved, object_matrix, rotation, unit
 
 COLORS = ((0.85, 0.3, 0.25), (0.25, 0.55, 0.9), (0.95, 0.7, 0.25), (0.35, 0.75, 0.4), (0.7, 0.45, 0.85))
-SHARE_OF_SCENE = 8.5  # a new object's half width is the scene's radius over this
+SHARE_OF_SCENE = 6 * math.sqrt(2)  # a new object's half width is the scene's radius over this
 SPACING, REACH = 2.5, 6  # the places that are tried lie so many of its half widths apart, and so many steps out
 FLAT = 0.01  # a box that is lower than this share of its width is a floor
 

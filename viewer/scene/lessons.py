@@ -84,10 +84,15 @@ def course() -> list[BuiltIn]:
 
 
 @functools.lru_cache(maxsize=8)
-def lesson_for(source: str | None) -> Lesson | None:
+def built_in_name(source: str | None) -> str:
+    """Give the name of the built-in scene that a source is, if it is one."""
     path = Path(source or DEFAULT_SCENE)
     is_built_in = (path.suffix == ".toml" and is_shipped(path)) if path.is_file() else path.stem == str(path)
-    return lessons().get(path.stem) if is_built_in else None
+    return path.stem if is_built_in and path.stem in lessons() else ""
+
+
+def lesson_for(source: str | None, scene: Scene) -> Lesson | None:
+    return lessons().get(scene.window.lesson or built_in_name(source))
 
 
 def picture_file(name: str) -> Path:

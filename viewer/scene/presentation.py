@@ -29,6 +29,7 @@ class WindowSettings(Section):
     observer: Flag = setting(False, "Show the observer's view in place of the first picture.")
     seen_from: Observer | None = setting(None, "Where that observer stands.")
     difference: Literal["heat", "causes", "wipe", "flicker", "flip"] = setting("heat", "What the third pane shows.")
+    lesson: Text = setting("", "The built-in scene whose lesson goes with this one.")
     tab: Text = setting("", "The tab that is open, such as Pixel.")
     pixel: tuple[Index, Index] | None = setting(None, "The pixel that is inspected, from the top left.")
     magnified: tuple[Number, Number, Number] | None = setting(

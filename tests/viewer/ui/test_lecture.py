@@ -70,6 +70,7 @@ def test_a_lecture_is_built_saved_and_presented(start, tmp_path):
     assert app.ask("interface.findings.tab") == "Pixel"
     app.do("key", "Page_Down")
     assert app.ask(SHOWN) == slides[2]
+    assert app.ask("interface.findings.tab") == "Lesson"
     app.do("key", "Page_Up")
     assert app.ask("[document.name, len(interface.preferences.recent)]") == ["slide-2.toml", 3]
 

@@ -47,7 +47,8 @@ def _check_version(data: bytes) -> None:
     version = int.from_bytes(data[23:27], "little") if is_binary(data) else int(stated[1]) if stated else 0
     if 0 < version < OLDEST_VERSION:
         raise FormatError(
-            f"it is FBX {version / 1000:.1f}, and only FBX 7.1 (2011) and later are read: save it again in a newer version"
+            f"it is FBX {version / 1000:.1f}, "
+            "and only FBX 7.1 (2011) and later are read: save it again in a newer version"
         )
 
 

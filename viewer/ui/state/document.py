@@ -79,7 +79,7 @@ class Document:
 
     @property
     def lesson(self) -> Lesson | None:
-        return lesson_for(self.source) if self.scene else None
+        return lesson_for(self.source, self.scene) if self.scene else None
 
     @property
     def has_unsaved_edits(self) -> bool:

@@ -182,9 +182,11 @@ class Session:
     def try_experiment(self, index: int | None) -> None:
         """Try one of the lesson's things, or none. That is no edit, so nothing asks to save it."""
         if (lesson := self.document.lesson) and self.scene and (opened := self.document.as_opened):
-            with self._saying_errors():
+            try:
                 self.document.take_edited(self.scene.updated(lesson.changes_for(index, opened)), Change.LOOK)
                 self.experiment = index
+            except (RastertwinError, LookupError):
+                self.say("The scene has been changed too much for that to be tried.")
 
     def capture_again(self) -> None:
         if not (program := self.launch.program):

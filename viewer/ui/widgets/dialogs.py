@@ -10,7 +10,8 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from ...errors import RastertwinError
-from ..state.document import IMAGE_SUFFIXES
+from ...scene.lessons import built_in_name
+from ..state.document import IMAGE_SUFFIXES, Change
 from ..state.session import Session
 from . import theme
 from .blitter import Blitter
@@ -83,6 +84,8 @@ class Dialogs:
             session.say(f"Saved. To present the slides another day: rastertwin {names}")
 
         session = self._session
+        if name := built_in_name(session.document.source):
+            session.change({"window.lesson": name}, Change.LOOK)
         self.save_as(add, f"slide-{len(session.slides.sources) + 1}")
 
     def capture_program(self) -> None:
