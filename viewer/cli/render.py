@@ -63,7 +63,7 @@ def render(
         shown_at = shown_at or USUAL_SIZE
     if shown_at:
         shown_at, size = size_of(scene, shown_at), size or drawing_size(scene, shown_at)
-    if (animate or shown_at) and path != "ray":
+    if (animate == "replay" or shown_at) and path != "ray":
         scene = observed(scene)
     scene, size = following_driver(scene, paths, driver_rules, beside_opengl=False), size_of(scene, size)
     picture = paths.picture(scene, path, size)

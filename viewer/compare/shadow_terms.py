@@ -40,6 +40,8 @@ def _add_depths(paths: Paths, terms: LightTerms, light_map: LightMap, layers: di
     clips = light_map.projection @ biased, light_map.projection @ light_map.passes[face].view @ point
     if not (part := layers.get(light_map.first_layer + face)) or min(clips[0][3], clips[1][3]) <= 0:
         return
+    if not np.isfinite(clips).all():
+        return
     (x, y, compared), (_, _, own) = (each[:3] / each[3] / 2 + 0.5 for each in clips)
     depths = paths.cpu.read(part)[0, ..., 0]
     column, row = (int(np.clip(each * len(depths), 0, len(depths) - 1)) for each in (x, y))

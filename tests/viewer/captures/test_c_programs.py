@@ -11,6 +11,7 @@ import viewer
 from tests.capture_helpers import PROGRAMS, picture_of, written
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.usefixtures("on_display"),
     pytest.mark.skipif(not (shutil.which("apitrace") and shutil.which("gcc")), reason="needs apitrace and gcc"),
 ]

@@ -37,7 +37,8 @@ def source(name, rows):
 
 def geometry(name, faces="<p>0 1 2 3</p>", corners=CORNERS, inputs=""):
     return f"""<geometry id="{name}"><mesh>{source(f"{name}p", corners)}{source(f"{name}t", [(0.5, 0.5)] * 4)}
-    {source(f"{name}n", [(0, 0, 1)] * 4)}<vertices id="{name}v"><input semantic="POSITION" source="#{name}p"/></vertices>
+    {source(f"{name}n", [(0, 0, 1)] * 4)}
+    <vertices id="{name}v"><input semantic="POSITION" source="#{name}p"/></vertices>
     <polygons count="1" material="s"><input semantic="VERTEX" source="#{name}v" offset="0"/>{inputs}{faces}</polygons>
     </mesh></geometry>"""
 
@@ -108,10 +109,12 @@ def test_a_skin_takes_its_bind_shape_and_its_joints_pose(tmp_path, joints, bound
     <source id="j"><Name_array id="js" count="2">low high</Name_array></source>
     {source("i", [np.eye(4).ravel()] * 2)}{source("w", [(1,)])}
     <joints><input semantic="JOINT" source="#j"/><input semantic="INV_BIND_MATRIX" source="#i"/></joints>
-    <vertex_weights count="4"><input semantic="JOINT" source="#j" offset="0"/><input semantic="WEIGHT" source="#w" offset="1"/>
+    <vertex_weights count="4"><input semantic="JOINT" source="#j" offset="0"/>
+    <input semantic="WEIGHT" source="#w" offset="1"/>
     <vcount>1 1 1 1</vcount><v>{joints}</v></vertex_weights></skin></controller></library_controllers>"""
     nodes = """<node id="root" sid="low"><node sid="high"><translate>0 3 0</translate></node></node>
-    <node><translate>9 9 9</translate><instance_controller url="#c"><skeleton>#root</skeleton></instance_controller></node>"""
+    <node><translate>9 9 9</translate>
+    <instance_controller url="#c"><skeleton>#root</skeleton></instance_controller></node>"""
     mesh = geometry("g", "<p>0 0 1 0 2 0 3 0</p>", inputs='<input semantic="NORMAL" source="#gn" offset="1"/>')
     facts = describe(opened(tmp_path, "a.dae", collada(mesh, nodes, skin)))
     assert facts["bounds"] == bounds
@@ -127,9 +130,8 @@ def fbx(models, parents, more="", version=7400):
         connections.append(f'C: "OO",{number},{parents.get(number, 0)}')
         if kind == "Mesh":
             corners = f"Vertices: *12 {{\na: {joined(np.multiply(CORNERS, number / 2), ',')}\n}}"
-            objects.append(
-                f'Geometry: {100 + number}, "Geometry::", "Mesh" {{\n{corners}\nPolygonVertexIndex: *4 {{\na: 0,1,2,-4\n}}\n}}'
-            )
+            faces = "PolygonVertexIndex: *4 {\na: 0,1,2,-4\n}"
+            objects.append(f'Geometry: {100 + number}, "Geometry::", "Mesh" {{\n{corners}\n{faces}\n}}')
             connections.append(f'C: "OO",{100 + number},{number}')
     sections = {"FBXHeaderExtension": [f"FBXVersion: {version}"], "Objects": objects, "Connections": connections}
     return "".join(f"{name}:  {{\n" + "\n".join(lines) + "\n}\n" for name, lines in sections.items())

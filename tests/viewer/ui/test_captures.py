@@ -1,7 +1,11 @@
 import sys
 
+import pytest
+
 from tests.capture_helpers import GAME
 from tests.mistake_helpers import MODERNGL, planted
+
+pytestmark = pytest.mark.slow
 
 CPU_PICTURE = "session.results.comparison.compared.pictures[1].image"
 IN_ORANGE = 110, 45

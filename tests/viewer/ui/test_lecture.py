@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+pytestmark = pytest.mark.slow
+
 SHOWN = (
     "[scene.model_dump(exclude={'window', 'drafts'}), session.pair, session.pixel, "
     "panes.mode, list(session.observed_areas), session.observer.model_dump()]"

@@ -8,7 +8,7 @@ from .blitter import Box
 
 ACROSS, DOWN = 0, 1  # the axis along which a split's two parts follow each other
 TALL_WINDOW = 56  # in units of the text's height, as are all sizes here
-PANEL_WIDTH = 22
+WIDE_WINDOW, PANEL_WIDTH = 84, 22
 LEAST_SIZES: dict[AreaName, tuple[float, float]] = {
     "first": (13, 7),
     "second": (13, 7),
@@ -40,15 +40,12 @@ LAYOUTS: dict[LayoutName, Split] = {
             Split("four.findings", ACROSS, "difference", "findings"),
         ),
     ),
-    "pictures": _with_panel(
-        "pictures",
-        Split(
-            "pictures.rows",
-            DOWN,
-            Split("pictures.pictures", ACROSS, "first", "second"),
-            Split("pictures.findings", ACROSS, "difference", "findings", 0.27),
-            share=0.62,
-        ),
+    "pictures": Split(
+        "pictures.rows",
+        DOWN,
+        Split("pictures.pictures", ACROSS, "first", "second"),
+        _with_panel("pictures", Split("pictures.findings", ACROSS, "difference", "findings", 0.32)),
+        share=0.65,
     ),
     "code": _with_panel(
         "code",
@@ -61,6 +58,17 @@ LAYOUTS: dict[LayoutName, Split] = {
         ),
     ),
 }
+# In a wide window the pictures can be large although the panel has its whole height.
+WIDE_PICTURES = _with_panel(
+    "pictures",
+    Split(
+        "pictures.rows",
+        DOWN,
+        Split("pictures.pictures", ACROSS, "first", "second"),
+        Split("pictures.findings", ACROSS, "difference", "findings", 0.27),
+        share=0.62,
+    ),
+)
 LAYOUT_TITLES: dict[LayoutName, str] = {"four": "Four panes", "pictures": "Large pictures", "code": "Large code"}
 
 
@@ -83,7 +91,9 @@ class Layout:
 
     def __post_init__(self) -> None:
         alone = self.preferences.alone
-        self._place(_with_panel("alone", alone) if alone else LAYOUTS[self.name], self.room)
+        is_wide = self.name == "pictures" and self.room.width >= WIDE_WINDOW * self.em
+        layout = WIDE_PICTURES if is_wide else LAYOUTS[self.name]
+        self._place(_with_panel("alone", alone) if alone else layout, self.room)
 
     @property
     def name(self) -> LayoutName:
