@@ -88,6 +88,15 @@ class App:
         self.do("click", button)
         return int(left), int(bottom)
 
+    def scroll_panel_to(self, key):
+        """Turns the wheel over the panel until a control is in sight."""
+        left, top, _, height = map(int, self.ask("interface.areas['panel']"))
+        for _ in range(20):
+            if self.until(f"panel.places.get({key!r})")[3] < top + height - 10:
+                return
+            self.do("mousemove", left + 30, top + height // 2, "click", 5)
+        raise AssertionError(f"{key} never came into sight")
+
     def choose(self, left, bottom, row):
         """Picks a row of the list that has opened below a widget."""
         self.do("mousemove", left + 30, bottom + 16 + 20 * row, "click", 1)

@@ -29,6 +29,7 @@ def test_a_lecture_is_built_saved_and_presented(start, tmp_path):
     app = start()
     app.do("key", "ctrl+n")
     app.do("key", "2")
+    app.scroll_panel_to("object.1.material.texture...")
     app.click("panel.places.get('object.1.material.texture...')")
     app.click("dialogs.browser.places.get('red.png')")
     app.click("dialogs.browser.places.get('Open')")
