@@ -7,6 +7,7 @@ struct rt_material_type {
     float shininess, opacity, alpha_cutoff, metallic, roughness;
     float normal_scale, occlusion_strength;  // of those two maps
     mat3 normal_uv, metal_roughness_uv, occlusion_uv, glow_uv;  // from the base map's coordinates to each other map's
+    int normal_set, metal_roughness_set, occlusion_set, glow_set;  // 0 is the base map's set of UVs; 1 and 2 are others
     bool unlit;
     bool two_sided;  // whether a back face is lit with the reversed normal
     bool blinn;  // whether the scene's highlights come from N.H, rather than from R.V
@@ -26,6 +27,32 @@ uniform int rt_light_count;
 uniform rt_light_type rt_lights[8];
 uniform rt_fog_type rt_fog;
 uniform bool rt_linear;  // whether colours arrive in linear light, and the result will be encoded
+uniform mat3 rt_to_environment;  // turns a direction from eye space into the panorama's
+uniform float rt_environment_strength;
+
+// One of the scene's colours in linear light, whether or not the scene has decoded it from sRGB already.
+vec3 rt_decoded(vec3 color) {
+    if (rt_linear) return color;
+    return mix(color / 12.92, pow((max(color, 0.0) + 0.055) / 1.055, vec3(2.4)), step(0.04045, color));
+}
+
+// Linear light, as the picture takes it.
+vec3 rt_encoded(vec3 light) {
+    light = clamp(light, 1e-9, 1.0);
+    if (rt_linear) return light;
+    return mix(light * 12.92, 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, light));
+}
+
+// Where a direction lies in a panorama, whose middle looks along -z. The small number keeps atan defined at the poles.
+vec2 rt_panorama_uv(vec3 direction) {
+    float around = atan(direction.x, 1e-20 - direction.z), up = atan(direction.y, length(direction.xz));
+    return 0.5 + vec2(around / 6.2831853, up / 3.1415927);
+}
+
+vec3 rt_panorama_direction(vec2 at) {
+    float around = (at.x - 0.5) * 6.2831853, up = (at.y - 0.5) * 3.1415927;
+    return vec3(sin(around) * cos(up), sin(up), -cos(around) * cos(up));
+}
 
 // The unit vector to a light in xyz, and the share of its colour that arrives in w.
 vec4 rt_light_at(int index, vec3 position) {

@@ -28,9 +28,10 @@ class Mesh:
     colors: Array | None = None  # (n, 4); three columns mean opaque
     uvs: Array | None = None  # (n, 2)
     tangents: Array | None = None  # (n, 4): the way that u runs, and the sign of cross(normal, tangent) as that of v
+    more_uvs: Array | None = None  # (n, 4): two further sets, which only a user's shaders read
 
     def __post_init__(self) -> None:
-        for name in ("positions", "normals", "colors", "uvs", "tangents"):
+        for name in ("positions", "normals", "colors", "uvs", "tangents", "more_uvs"):
             if (values := getattr(self, name)) is not None:
                 if len(values) != len(self.positions):
                     raise ValueError(f"a mesh has {len(self.positions)} positions but {len(values)} {name}")
@@ -115,7 +116,7 @@ class Mesh:
 
     def with_vertices(self, chosen: Array, indices: Array) -> "Mesh":
         """Make a mesh of some of these vertices. `indices` counts among the chosen ones."""
-        arrays = (self.normals, self.colors, self.uvs, self.tangents)
+        arrays = (self.normals, self.colors, self.uvs, self.tangents, self.more_uvs)
         return Mesh(self.positions[chosen], indices, *(None if each is None else each[chosen] for each in arrays))
 
     @cached_property

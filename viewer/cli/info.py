@@ -37,6 +37,11 @@ def facts_and_lines(scene: "Scene") -> tuple[dict[str, Any], list[str]]:
     }
     if facts["unused_maps"]:
         shown["unused maps"] = ", ".join(facts["unused_maps"]) + " (the classic pipeline does not use these)"
+    if facts["cameras"]:
+        numbered = (f"{index} {name}".strip() for index, name in enumerate(facts["cameras"]))
+        shown["cameras"] = ", ".join(numbered) + " (choose one with --camera N)"
+    if facts["lights"]:
+        shown["lights"] = ", ".join(f"{each['name']} ({each['type']})".strip() for each in facts["lights"])
     return facts, [
         f"{key:15} {value}" for key, value in [*shown.items(), *(("warning", each) for each in facts["warnings"])]
     ]

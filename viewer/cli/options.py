@@ -155,9 +155,12 @@ def scene_options(command: Callable[..., object]) -> Callable[..., object]:
         folders: tuple[str, ...],
         posts: tuple[str, ...],
         blend: bool | None,
+        environment: str | None,
+        camera: int | None,
         **options: object,
     ) -> object:
         short = {key: options.pop(name) for name, (key, _) in SHORT_FORMS.items()} | {"render.blend": blend}
+        short |= {"environment.texture": environment, "camera.from_model": camera}
         changes = (
             shader_changes(shaders)
             | program_changes(defines, folders, posts)
@@ -179,6 +182,8 @@ def scene_options(command: Callable[..., object]) -> Callable[..., object]:
         click.option("--include", "folders", multiple=True, metavar="DIR", help="A folder that #include may read."),
         *(click.option(f"--{name}", metavar="WORD", help=text) for name, (_, text) in SHORT_FORMS.items()),
         click.option("--blend/--no-blend", default=None, help="Whether see-through objects are blended."),
+        click.option("--environment", metavar="FILE", help="A panorama, such as a .hdr, for physically based light."),
+        click.option("--camera", type=int, metavar="N", help="One of the model's own cameras, counted from 0."),
     ]
     return functools.reduce(lambda decorated, option: option(decorated), reversed(options), wrapper)
 

@@ -62,6 +62,8 @@ def read_model(path: Path, progress: Progress = lambda _: None) -> Model:
         canvas=CANVAS if is_triangle_list else None,
         states_sides=READERS[suffix] == READERS[".gltf"],
         files=tuple(reading.paths),
+        cameras=tuple(reading.cameras),
+        lights=tuple(reading.lights),
     )
 
 

@@ -18,7 +18,7 @@ from .images import decode_texture
 from .limits import MODEL_TEXELS, FormatError
 
 Progress = Callable[[float], None]
-MapName = Literal["normal", "metal-roughness", "metalness", "roughness", "occlusion", "specular", "height"]
+MapName = Literal["normal", "metal-roughness", "metalness", "roughness", "occlusion", "specular", "height", "glow"]
 AlphaMode = Literal["auto", "opaque", "mask"]  # auto blends wherever there is alpha
 LARGEST_COORDINATE = 1e30
 BLACK, WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
@@ -31,6 +31,7 @@ class ExtraMap:
 
     encoded: bytes | Callable[[], Texture]  # or what works it out from other maps
     addressing: Layer = Layer()  # with no texture
+    uv_set: int = 0  # 0 reads a mesh's `uvs`; 1 and 2 read the halves of its `more_uvs`
 
     @cached_property
     def layer(self) -> Layer:
@@ -59,6 +60,7 @@ class FileMaterial:
     roughness: float = 1.0
     normal_scale: float = 1.0
     occlusion_strength: float = 1.0
+    extra_glow: Triple = BLACK  # it multiplies a glow map that has a set of UVs of its own
     maps: Mapping[MapName, ExtraMap] = field(default_factory=dict)
 
 
@@ -76,12 +78,37 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
+class FileCamera:
+    """A camera in a model. It looks along -z of its matrix, with y up."""
+
+    name: str
+    matrix: Array
+    fov: float | None  # vertical, in degrees; None if the projection is parallel
+    height: float | None  # of a parallel projection
+    near: float
+    far: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class FileLight:
+    """A light in a model. It shines along -z of its matrix."""
+
+    name: str
+    matrix: Array
+    type: Literal["point", "directional", "spot"]
+    intensity: Triple  # linear: in candela, or for a directional light in lux
+    cone: tuple[float, float]  # of a spot: the angles from its axis at which it starts to dim and is dark, in radians
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     parts: tuple[Part, ...]
     warnings: tuple[str, ...] = ()
     canvas: int | None = None  # the side of the picture that a flat triangle list was made for
     states_sides: bool = False  # its format says of each material whether its back is meant to be seen
     files: tuple[Path, ...] = ()  # all that it was read from
+    cameras: tuple[FileCamera, ...] = ()
+    lights: tuple[FileLight, ...] = ()
 
 
 class Reading:
@@ -91,6 +118,8 @@ class Reading:
         self.file, self.progress = file, progress
         self.warnings: dict[Hashable, str] = {}
         self.paths: list[Path] = []
+        self.cameras: list[FileCamera] = []
+        self.lights: list[FileLight] = []
         self._textures: dict[File, Texture | None] = {}
         self._encoded: dict[File, bytes] = {}
         self._texels_left = MODEL_TEXELS

@@ -1,5 +1,6 @@
 """A scene's objects as meshes in the world. Scenes that differ only in camera, lights or settings share one."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -15,10 +16,12 @@ from cpu_pipeline.compiler.arrays import Array
 
 from ..errors import RastertwinError
 from ..formats.limits import INSTANCES, PRIMITIVES
-from ..formats.model import Model, Part
+from ..formats.model import FileCamera, FileLight, Model, Part
+from ..formats.panoramas import Panorama
 from ..user_shaders.conventions import MODEL_MACROS
 from ..user_shaders.recipe import Recipe
 from .assets import Assets
+from .environment import backdrop_pass, filter_passes, studio
 from .implied_passes import buffer_passes, post_passes, postprocessing_passes, shadow_passes
 from .objects import Material, Object
 from .shader import Shader
@@ -75,6 +78,8 @@ class Contents(NamedTuple):
     compiled: object  # those of its shader's settings that decide what is compiled
     passes: tuple[UserPass, ...]
     post: tuple[str, ...]
+    panorama: str | None
+    has_backdrop: bool
     drafts: Mapping[str, str]
     capture: (
         tuple[str, int | None, Mapping[str, str]] | None
@@ -90,6 +95,9 @@ class Arrangement:
         self.textures: dict[str, Texture] = {}
         self._load_textures([*contents.images, *(name for each in self.passes for name in each.images)])
         self.items: list[Item] = []
+        self.cameras: list[FileCamera] = []  # of the models, placed in the world
+        self.lights: list[FileLight] = []
+        self._given_panorama = assets.panorama(contents.panorama) if contents.panorama else None
         self._primitives = 0
         self._framed: list[tuple[Mesh, Array]] = []  # what a camera takes in, each with its matrix
         _check_shapes(objects)
@@ -121,6 +129,10 @@ class Arrangement:
         self.corner_rows = np.ascontiguousarray(self.corners.reshape(-1, 3).T)  # every x, every y and every z
         assets.finish()
 
+    @property
+    def panorama(self) -> Panorama:
+        return self._given_panorama or studio()
+
     @cached_property
     def quad(self) -> Item:
         """What a pass draws to cover its image."""
@@ -142,6 +154,10 @@ class Arrangement:
             self.post_passes += postprocessing_passes(*worn[0])
         for settings, shaders in worn if contents.objects else ():
             implied += [each for each in shadow_passes(shaders) if each.name not in settings.uniforms]
+        for settings, shaders in worn:
+            implied += [each for each in filter_passes(shaders) if each.name not in settings.uniforms]
+        if contents.has_backdrop and contents.objects:
+            implied.append(backdrop_pass())
         self.implied_passes = list({each.name: each for each in implied if each.name not in self._drawn_names}.values())
         taken = self._drawn_names | {each.name for each in self.implied_passes + self.post_passes}
         self.post_passes += post_passes(contents.post, taken)
@@ -179,6 +195,8 @@ class Arrangement:
         shaded = self.assets.shaded_meshes(model, settings)
         bulk = self.assets.bulk(model) if settings.mesh else None
         matrix = object_matrix(settings)
+        self.cameras += [dataclasses.replace(each, matrix=matrix @ each.matrix) for each in model.cameras]
+        self.lights += [dataclasses.replace(each, matrix=matrix @ each.matrix) for each in model.lights]
         for offset in copy_offsets(settings):
             items = [
                 Item(name, settings, model, part, _shifted(matrix @ part.matrix, offset), index, shaded)

@@ -16,6 +16,8 @@ from ..formats.files import is_network_address, read_bytes
 from ..formats.images import decode_texture
 from ..formats.limits import FormatError
 from ..formats.model import Model, Part, Progress
+from ..formats.panoramas import SIGNATURE as HDR_SIGNATURE
+from ..formats.panoramas import Panorama, decode_hdr
 from ..formats.repair.normals import with_normals
 from ..formats.repair.strays import box_without_strays
 from ..formats.volumes import SIGNATURE as VOLUME_SIGNATURE
@@ -150,10 +152,24 @@ class Assets:
             return pattern(name)
         return self._once(("texture", self._path(name)), lambda: _read_texture(Path(name)))
 
+    def panorama(self, name: str) -> Panorama:
+        def load() -> Panorama:
+            image = pattern(name) if name in PATTERNS else _read_image(Path(name))
+            return image if isinstance(image, Panorama) else Panorama.of_texture(image)
+
+        return self._once(("panorama", name if name in PATTERNS else self._path(name)), load)
+
 
 def _read_texture(path: Path) -> Texture:
+    image = _read_image(path)
+    return image.texture if isinstance(image, Panorama) else image
+
+
+def _read_image(path: Path) -> Texture | Panorama:
     try:
         data = read_bytes(path)
+        if data.startswith(HDR_SIGNATURE):
+            return decode_hdr(data)
         return decode_volume(data) if data.startswith(VOLUME_SIGNATURE) else decode_texture(data)
     except FormatError as error:
         close = suggestion(path.name, PATTERNS).replace("mean", "mean the built-in")

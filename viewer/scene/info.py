@@ -45,5 +45,7 @@ def describe(scene: Scene) -> dict[str, Any]:
         "textures": len(textures - {None}),
         "unused_maps": sorted({name for item in items for name in item.part.material.maps}),
         "vertex_colors": any(item.part.mesh.colors is not None and not item.part.face_colors for item in items),
+        "cameras": [each.name for each in scene.arrangement.cameras],
+        "lights": [{"name": each.name, "type": each.type} for each in scene.arrangement.lights],
         "warnings": list(scene.warnings),
     }

@@ -14,6 +14,7 @@ from ..resources import shipped_folder
 from ..user_shaders.files import FILE_KEYS, SHADER_SUFFIXES, stages_in
 from .camera import eye_and_target
 from .capture_settings import ALIASES, TABLES_THAT_APPLY
+from .environment import PHYSICAL_EXAMPLE
 from .scene import Scene, build_scene, changed_table
 from .scene_file import read_scene
 from .shadertoy import scene_of_export
@@ -88,6 +89,9 @@ def _opened(name: str, progress: Progress, changes: Mapping[str, object]) -> Sce
         return read_scene(path, progress, early)
     if path.suffix.lower() in (".rtcap", ".trace"):
         return build_scene(changed_table({"capture": {"file": name}}, early), progress=progress)
+    if path.suffix.lower() == ".hdr":
+        example = read_scene(built_in_scenes()[f"shader-{PHYSICAL_EXAMPLE}"].path)
+        return example.updated({"environment.texture": name, "environment.visible": True})
     if path.suffix.lower() == ".json":
         return build_scene(changed_table(scene_of_export(path), early), progress=progress)
     if path.suffix.lower() in SHADER_SUFFIXES:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..errors import RastertwinError
 from ..user_shaders.conventions import PICTURE_DEPTH_NAMES, PICTURE_NAMES, quantity_of
 from ..wording import suggestion
+from .environment import FILTERS
 from .shader import Shader
 from .uniforms import by_uniform, sampler_table
 from .user_pass import KEYBOARD, SCENE, UserPass, depth_name
@@ -87,6 +88,10 @@ class PassGraph:
 
     def maker_of(self, image: str) -> Node:
         return next(each for each in self.order if image in each.settings.image_names)
+
+    def is_steady(self, node: Node) -> bool:
+        """Say whether a pass filters the environment, so that its image stays the same from frame to frame."""
+        return node.name in FILTERS and node.settings in self._scene.arrangement.implied_passes and not node.reads
 
     def is_depth(self, image: str) -> bool:
         maker = self.makers[image]

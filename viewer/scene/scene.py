@@ -17,6 +17,7 @@ from ..wording import counted
 from .arrangement import Arrangement, Contents, Item
 from .assets import Assets
 from .capture_settings import ALIASES, CaptureSettings
+from .environment import Environment
 from .figures import Canvas, Figure
 from .objects import Object
 from .pass_graph import PassGraph, graph_of, shown_image
@@ -24,6 +25,8 @@ from .presentation import Observer, WindowSettings
 from .schema import describe_error, fields_of, is_free_table, is_list_of_sections, section_in, table_of, unknown_key
 from .settings import Blending, Camera, Depth, Fog, Inspect, Light, Ray, Render, Rules, Shadow, Show, Stages, Viewport
 from .shader import Shader
+from .staging import camera_of_model, lights_of_models, with_unset_keys
+from .unused import unused_content
 from .user_pass import KEYBOARD, MOST_PASSES, Side, UserPass
 from .values import AS_FREE_TABLE, Color, Flag, FreeTable, Section, Text, setting
 
@@ -51,7 +54,9 @@ class Scene(Section):
     background: Color = setting((0.1, 0.1, 0.12), "The colour where nothing is drawn.")
     ambient: Color = setting((0.2, 0.2, 0.2), "The light that comes from everywhere.")
     floor: Flag = setting(False, "Put a floor under the objects.")
+    lights_from_model: Flag = setting(False, "With no light given, use the lights that the model files hold.")
     camera: Camera = Camera()
+    environment: Environment = setting(Environment(), "What the metal-roughness shader mirrors, and is lit by.")
     render: Render = Render()
     fog: Fog = Fog()
     shadow: Shadow = Shadow()
@@ -119,7 +124,18 @@ class Scene(Section):
         images = (*(name for figure in self.figures for name in figure.images), *shader.images)
         compiled = (shader.recipe(), shader.defines, shader.include, shader.enabled)
         capture = (self.capture.file, self.capture.frame, self.capture.shaders) if self.capture.file else None
-        return Contents(self.objects, self.floor, images, compiled, self.passes, self.post, self.drafts, capture)
+        return Contents(
+            objects=self.objects,
+            floor=self.floor,
+            images=images,
+            compiled=compiled,
+            passes=self.passes,
+            post=self.post,
+            panorama=self.environment.texture,
+            has_backdrop=self.environment.visible,
+            drafts=self.drafts,
+            capture=capture,
+        )
 
     @property
     def captured(self) -> "Captured | None":
@@ -238,11 +254,12 @@ class Scene(Section):
         """What was left out of the model files, and what a shader asks for in vain."""
         if self.captured:
             return self.captured.warnings
+        warnings = self.arrangement.warnings + tuple(unused_content(self))
         if not self.has_user_shaders and all(each.instances == 1 for each in self.objects):
-            return self.arrangement.warnings
+            return warnings
         from .shader_warnings import shader_warnings
 
-        return self.arrangement.warnings + shader_warnings(self)
+        return warnings + shader_warnings(self)
 
     def without_meshes(self) -> Self:
         """A copy that holds only the settings, and so is small enough to send to another process."""
@@ -275,18 +292,26 @@ def changed_table(scene: Scene | Mapping[str, object], changes: Mapping[str, obj
     """The keys of a scene with some of them changed, which `build_scene` has yet to check."""
     table: object = scene
     aliases = ALIASES if isinstance(scene, Scene) and scene.capture.file else {}
-    for key, value in _with_one_source(changes).items():
+    for key, value in _without_rivals(changes).items():
         table = _with_value(table, Scene, [], _steps(aliases.get(key, key)), plain(value))
     return table
 
 
-def _with_one_source(changes: Mapping[str, object]) -> dict[str, object]:
-    """An object is a model, a shape or a mesh that is written out. Giving it one of those takes the others away."""
-    others: dict[str, object] = {}
+def _without_rivals(changes: Mapping[str, object]) -> dict[str, object]:
+    """Unset the keys that would stand in the way of these changes.
+
+    An object is a model, a shape or a mesh that is written out, so giving it one of those takes the others away. A
+    model's camera and its lights fill in only what is unset.
+    """
+    rivals: list[str] = []
     for key, value in changes.items():
         if value is not None and (found := re.fullmatch(r"(object\.\d+)\.(mesh|shape|geometry)", key)):
-            others |= {f"{found[1]}.{each}": None for each in ("mesh", "shape", "geometry") if each != found[2]}
-    return others | dict(changes)
+            rivals += [f"{found[1]}.{each}" for each in ("mesh", "shape", "geometry")]
+        elif value is not None and key.endswith("camera.from_model"):
+            rivals += [key.replace("from_model", each) for each in fields_of(Camera)]
+        elif value is True and key == "lights_from_model":
+            rivals.append("light")
+    return dict.fromkeys(each for each in rivals if each not in changes) | dict(changes)
 
 
 def build_scene(table: object, earlier: Arrangement | None = None, progress: Progress = lambda _: None) -> Scene:
@@ -297,12 +322,27 @@ def build_scene(table: object, earlier: Arrangement | None = None, progress: Pro
         raise RastertwinError(describe_error(Scene, error)) from None
     if earlier is None or earlier.contents != scene.contents:
         earlier = Arrangement(scene.contents, scene.shader, Assets(earlier.assets if earlier else None, progress))
+    scene = _with_staging(scene, earlier)
     scene._arrangement = earlier
     if scene.captured:
         scene.captured.check()
     elif scene.has_passes:
         shown_image(scene)  # which refuses an image that there is none of
     return scene
+
+
+def _with_staging(scene: Scene, arrangement: Arrangement) -> Scene:
+    """Fill in the cameras and the lights that a scene takes from its models."""
+    values: dict[str, object] = {}
+    if scene.camera.from_model is not None:
+        values["camera"] = camera_of_model(scene.camera, arrangement)
+    if any(each.camera.from_model is not None for each in scene.viewports):
+        values["viewports"] = tuple(
+            with_unset_keys(each, {"camera": camera_of_model(each.camera, arrangement)}) for each in scene.viewports
+        )
+    if scene.lights_from_model and "lights" not in scene.model_fields_set:
+        values["lights"] = lights_of_models(arrangement)
+    return with_unset_keys(scene, values) if values else scene
 
 
 def _steps(key: str) -> list[str]:
@@ -328,13 +368,14 @@ def _with_value(
     Only the tables along the path are opened, so only those are checked again.
     """
     fields, (key, *rest) = fields_of(section), steps
-    if isinstance(table, Section):
-        table = table_of(table)
     if key not in fields:
         raise RastertwinError(unknown_key(section, path, key))
+    name, field = fields[key]
+    if_unset = getattr(table, name) if isinstance(table, Section) else field.default
+    if isinstance(table, Section):
+        table = table_of(table)
     table = dict(table) if isinstance(table, dict) else {}
-    field = fields[key][1]
-    current = table.pop(key, field.default)
+    current = table.pop(key, if_unset)
     inner = section_in(field.annotation)
     here = [*path, key]
     if not rest:

@@ -69,6 +69,9 @@ ViewName = Literal["front", "back", "left", "right", "top", "bottom"]
 
 class Camera(Section):
     projection: ProjectionName = setting("perspective", "Those after orthographic set their own direction of view.")
+    from_model: Index | None = setting(
+        None, "A camera that a model file holds, counted from 0 as `info` lists them. It gives the keys that are unset."
+    )
     eye: Point | None = setting(None, "Where the camera is. Unset, it stands back until all objects fit.")
     target: Point | None = setting(None, "What it looks at and orbits. Unset, the middle of the objects.")
     up: Direction = setting((0.0, 1.0, 0.0), "Which way is up in the picture.")

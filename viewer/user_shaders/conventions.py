@@ -11,6 +11,7 @@ _ATTRIBUTES = {
     "positions": "in_position position aPos a_position rt_Vertex aPosition in_vert vertexPosition aVertexPosition",
     "normals": "in_normal normal aNormal a_normal rt_Normal in_norm vertexNormal aVertexNormal",
     "uvs": "in_uv uv aTexCoords aTexCoord a_texcoord in_texcoord_0 in_texcoord rt_MultiTexCoord0 aTextureCoord",
+    "more_uvs": "in_more_uvs",
     "colors": "in_color color aColor a_color in_color0 rt_Colr_ aVertexColor",
     "tangents": "in_tangent tangent aTangent a_tangent",
     "bitangents": "in_bitangent aBitangent",
@@ -29,6 +30,7 @@ _VARYINGS = {
     "vec4(normalize(mat3(rt_model) * rt_tangent.xyz), rt_tangent.w)": "v_tangent",
     "rt_position": "vPosition",
     "vec4(rt_uv, 0.0, 1.0)": "uv uv0 v_uv vUv vUV v_texcoord TexCoords TexCoord texCoord vTexCoord rt_TexCoord",
+    "rt_more_uvs": "more_uvs",
     "rt_color": "color v_color vColor ourColor vertexColor rt_Color",
 }
 VARYINGS = {name: value for value, names in _VARYINGS.items() for name in names.split()}
@@ -74,7 +76,11 @@ _UNIFORMS = {
     "shininess": "rt_material.shininess material.shininess gl_FrontMaterial.shininess gl_BackMaterial.shininess",
     **{name: f"rt_material.{name}" for name in ("glow", "opacity", "alpha_cutoff", "two_sided", "blinn")},
     **{name: f"rt_material.{name}" for name in ("unlit", "normal_scale", "occlusion_strength")},
-    **{f"{name}_uv": f"rt_material.{name}_uv" for name in ("normal", "metal_roughness", "occlusion", "glow")},
+    **{
+        f"{name}_{what}": f"rt_material.{name}_{what}"
+        for name in ("normal", "metal_roughness", "occlusion", "glow")
+        for what in ("uv", "set")
+    },
     "metallic": "rt_material.metallic metallic",
     "roughness": "rt_material.roughness roughness",
     "receives shadows": "rt_receives_shadows",
@@ -83,6 +89,8 @@ _UNIFORMS = {
     "paints normals": "rt_paints_normals",
     # The lights. With no index, it is the first.
     "ambient light": "rt_ambient gl_LightModel.ambient light.ambient dirLight.ambient",
+    "to environment": "rt_to_environment",
+    "environment strength": "rt_environment_strength",
     "light count": "rt_light_count",
     **{
         f"light {name}": f"rt_lights[].{name}"
@@ -121,17 +129,18 @@ _UNIFORMS = {
     "scene color": "gl_FrontLightModelProduct.sceneColor gl_BackLightModelProduct.sceneColor",
     **{f"fog {name}": f"rt_fog.{name} gl_Fog.{name}" for name in ("mode", "color", "start", "end", "density", "scale")},
     # Textures.
-    "base map": "rt_base_map texture0 texture1 iChannel0 u_tex0 ourTexture texture_diffuse1 "
+    "base map": "rt_base_map rt_linear_base_map texture0 texture1 iChannel0 u_tex0 ourTexture texture_diffuse1 "
     "diffuseMap diffuseTexture albedoMap floorTexture map",
     "normal map": "rt_normal_map normalMap texture_normal1",
     "specular map": "rt_specular_map specularMap texture_specular1",
-    "glow map": "rt_glow_map emissiveMap",
+    "glow map": "rt_glow_map rt_linear_glow_map emissiveMap",
     "metal-roughness map": "rt_metal_roughness_map",
     "metalness map": "rt_metalness_map metallicMap",
     "roughness map": "rt_roughness_map roughnessMap",
     "occlusion map": "rt_occlusion_map aoMap",
     "height map": "rt_height_map",
     "environment": "rt_environment skybox u_cubeMap envMap environmentMap irradianceMap prefilterMap",
+    "panorama": "rt_panorama equirectangularMap",
     "depth layers": "rt_depth_layers",
     "light mask": "rt_light_mask rt_light_mask_samples",
 }

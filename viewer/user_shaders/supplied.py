@@ -14,12 +14,13 @@ SUPPLIED_ATTRIBUTES = {
     "rt_position": "positions",
     "rt_normal": "normals",
     "rt_uv": "uvs",
+    "rt_more_uvs": "more_uvs",
     "rt_color": "colors",
     "rt_tangent": "tangents",
 }
 INTERPOLATION = ("flat", "noperspective", "smooth", "centroid")  # in the order that GLSL 3.30 asks for
 _VERTEX_HEADING = """#version 330 core
-in vec4 rt_position, rt_color, rt_tangent;
+in vec4 rt_position, rt_color, rt_tangent, rt_more_uvs;
 in vec3 rt_normal;
 in vec2 rt_uv;
 uniform mat4 rt_model, rt_to_eye, rt_to_clip;

@@ -152,3 +152,20 @@ WRITERS = MESH_WRITERS | {
     "a.npz": triangle_list,
     "a.npy": lambda vertices, faces: triangle_list(vertices, faces, pickled=True),
 }
+
+
+def hdr_bytes(radiance, packed=True):
+    """A Radiance file of linear colours, top row first. Packed rows begin with a run and go on byte by byte."""
+    height, width = radiance.shape[:2]
+    exponents = np.frexp(radiance.max(axis=2, keepdims=True))[1]
+    pixels = np.dstack([np.rint(np.ldexp(radiance, 8 - exponents)).clip(0, 255), exponents + 128]).astype(np.uint8)
+    header = f"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n".encode()
+    if not packed:
+        return header + pixels.tobytes()
+    rows = []
+    for row in pixels:
+        rows.append(bytes([2, 2, width >> 8, width & 255]))
+        for channel in row.T:
+            rows.append(bytes([129, channel[0]]))
+            rows += [bytes([len(each), *each]) for each in np.array_split(channel[1:], width // 128 + 1)]
+    return header + b"".join(rows)

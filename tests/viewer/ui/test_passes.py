@@ -41,3 +41,12 @@ def test_an_export_is_played_looked_into_edited_and_saved(start, tmp_path):
     app.until("any('/* saved */' in each.text for each in document.shader_texts.unsaved)")
     app.do("key", "ctrl+s")
     assert json.loads(file.read_text())["Shader"]["renderpass"][1]["code"].startswith("/* saved */void mainImage")
+
+
+def test_one_key_sets_the_physically_based_shader_beside_phong(start):
+    app = start()
+    app.do("key", "k")
+    assert app.ask("[each.shader.fragment for each in map(session.scene_of, (0, 1))]") == [None, "metal-roughness"]
+    assert not app.ask("matches()")
+    app.do("key", "k")
+    assert app.ask("matches()")

@@ -29,6 +29,7 @@ DIELECTRIC = 0.04  # the share of light that all but metals mirror head-on
 CLEAREST = 0.25  # the opacity of clear glass, which has no refraction here to show it by
 MAPPED_ROUGHNESS = 0.7  # stands in for a roughness map, which is not decoded
 ROWS_AT_ONCE = 256
+MOST_UV_SETS = 3  # in one material
 _ALPHA_MODES: dict[str, AlphaMode] = {"BLEND": "auto", "MASK": "mask"}
 _WHITE = Texture(np.full((1, 1, 4), 255, np.uint8))
 _LINEAR_BYTES = to_linear(np.arange(256) / 255).astype(np.float32)
@@ -53,8 +54,8 @@ class Materials:
         self._with_metal = functools.cache(_with_metal)
         self._with_transmission = functools.cache(_with_transmission)
 
-    def _material(self, index: int) -> tuple[FileMaterial, int]:
-        """Convert a material, and say which set of UVs it uses."""
+    def _material(self, index: int) -> tuple[FileMaterial, list[int]]:
+        """Convert a material, and list the sets of UVs that it uses. The classic pipeline reads only the first."""
         material = self._data.item("materials", index)
         is_glossy = GLOSSINESS in material.get("extensions", {})
         base = self._specular_glossiness(material) if is_glossy else self._metal_roughness(material)
@@ -67,6 +68,10 @@ class Materials:
             material.get("occlusionTexture"),
         )
         uv_set = next((uv_set_of(each) for each in references if each), 0)
+        uv_sets = [uv_set]
+        maps = self._extra_maps(material, uv_sets)
+        if base.finish_map:
+            maps["metal-roughness"] = base.finish_map
 
         mode = _ALPHA_MODES.get(material.get("alphaMode", ""), "opaque")
         emission, emission_layer = self._emission(material, uv_set)
@@ -87,9 +92,10 @@ class Materials:
             roughness=base.roughness,
             normal_scale=number(material.get("normalTexture") or {}, "scale", 1),
             occlusion_strength=number(material.get("occlusionTexture") or {}, "strength", 1),
-            maps=self._extra_maps(material, uv_set) | ({"metal-roughness": base.finish_map} if base.finish_map else {}),
+            extra_glow=triple(to_display(_emissive_factor(material))),
+            maps=maps,
         )
-        return self._see_through(converted, glass, uv_set), uv_set
+        return self._see_through(converted, glass, uv_set), uv_sets
 
     def _metal_roughness(self, material: Json) -> Base:
         """Use the base colour as the diffuse one, even for a metal: with nothing to mirror, that would be black."""
@@ -133,9 +139,7 @@ class Materials:
         )
 
     def _emission(self, material: Json, uv_set: int) -> tuple[Triple, Layer]:
-        factor = numbers(material.get("emissiveFactor", (0, 0, 0)), 3)
-        factor *= number(extension(material, STRENGTH), "emissiveStrength", 1)
-        reference = material.get("emissiveTexture")
+        factor, reference = _emissive_factor(material), material.get("emissiveTexture")
         if not (reference and factor.any()):
             return triple(to_display(factor)), Layer()
         layer = self._layer_in_set(reference, uv_set)
@@ -144,7 +148,9 @@ class Materials:
 
     def _layer_in_set(self, reference: Json, uv_set: int) -> Layer:
         if uv_set_of(reference) != uv_set:
-            self._reading.warn("a map that uses another set of UVs than the base colour's is left out")
+            self._reading.warn(
+                "the classic pipeline leaves out a map that uses another set of UVs than the base colour's"
+            )
             return Layer()
         return self._textures.layer(reference)
 
@@ -163,8 +169,9 @@ class Materials:
             opacity *= 1 - loss
         return dataclasses.replace(material, layer=layer, opacity=opacity, alpha="auto")
 
-    def _extra_maps(self, material: Json, uv_set: int) -> dict[MapName, ExtraMap]:
-        specular = extension(material, SPECULAR)
+    def _extra_maps(self, material: Json, uv_sets: list[int]) -> dict[MapName, ExtraMap]:
+        """Keep the maps that only a shader can use, and add the sets of UVs that they read to the list."""
+        specular, glow = extension(material, SPECULAR), material.get("emissiveTexture")
         references: dict[MapName, Json | None] = {
             "normal": material.get("normalTexture"),
             "metal-roughness": material.get("pbrMetallicRoughness", {}).get("metallicRoughnessTexture"),
@@ -172,10 +179,24 @@ class Materials:
             "specular": extension(material, GLOSSINESS).get("specularGlossinessTexture")
             or specular.get("specularColorTexture")
             or specular.get("specularTexture"),
+            "glow": glow if glow and uv_set_of(glow) != uv_sets[0] else None,
         }
-        if any(uv_set_of(each) != uv_set for each in references.values() if each):
-            self._reading.warn("a map has a set of UVs of its own, and a shader gets only the base colour's")
-        return {name: kept for name, each in references.items() if (kept := self._textures.extra_map(each))}
+        maps = {}
+        for name, reference in references.items():
+            if not (reference and (kept := self._textures.extra_map(reference))):
+                continue
+            if uv_set_of(reference) not in uv_sets:
+                if len(uv_sets) == MOST_UV_SETS:
+                    self._reading.warn(f"a {name} map is left out: a material may use {MOST_UV_SETS} sets of UVs")
+                    continue
+                uv_sets.append(uv_set_of(reference))
+            maps[name] = dataclasses.replace(kept, uv_set=uv_sets.index(uv_set_of(reference)))
+        return maps
+
+
+def _emissive_factor(material: Json) -> Array:
+    strength = number(extension(material, STRENGTH), "emissiveStrength", 1)
+    return numbers(material.get("emissiveFactor", (0, 0, 0)), 3) * strength
 
 
 def _highlight(base: Base) -> tuple[Triple, float]:

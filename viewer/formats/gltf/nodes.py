@@ -1,4 +1,4 @@
-"""The tree of a glTF file's nodes, which places its meshes and joints."""
+"""The tree of a glTF file's nodes, which places its meshes, joints, cameras and lights."""
 
 from collections.abc import Iterator
 
@@ -46,6 +46,13 @@ class NodeTree:
         if not self._nodes:
             yield from (({"mesh": index}, np.eye(4)) for index in range(len(json.get("meshes", []))))
             return
+        yield from ((node, matrix) for node, matrix in self.shown() if "mesh" in node)
+
+    def shown(self) -> Iterator[tuple[Json, Array]]:
+        """Yield each node of the scene that is not hidden, with its matrix."""
+        if not self._nodes:
+            return
+        json = self._data.json
         roots = [index for index in range(len(self._nodes)) if index not in self._parents] or [0]
         if json.get("scenes"):
             roots = self._data.item("scenes", json.get("scene", 0)).get("nodes", [])
@@ -62,8 +69,7 @@ class NodeTree:
             if not extension(node, VISIBILITY).get("visible", True):
                 continue
             matrix = parent @ _local_matrix(node)
-            if "mesh" in node:
-                yield node, matrix
+            yield node, matrix
             waiting += [(child, matrix, (*ancestors, index)) for child in reversed(node.get("children", []))]
 
     def world_matrix(self, index: int) -> Array:

@@ -16,9 +16,10 @@ from . import materials, textures
 from .container import DRACO, MESHOPT, GltfData, Json, extension, numbers
 from .nodes import VISIBILITY, NodeTree, placements
 from .pose import joint_matrices, morphed, skinned
+from .staging import LIGHTS, read_staging
 
 INSTANCING = "EXT_mesh_gpu_instancing"
-SUPPORTED = {DRACO, INSTANCING, VISIBILITY, "KHR_mesh_quantization", textures.TRANSFORM}
+SUPPORTED = {DRACO, INSTANCING, LIGHTS, VISIBILITY, "KHR_mesh_quantization", textures.TRANSFORM}
 SUPPORTED |= {*textures.OTHER_SOURCES, *materials.EXTENSIONS}
 REPORTED_ON_USE = {*MESHOPT, textures.KTX2}  # a file may hold plain copies beside these
 POINTS, LINES, LINE_LOOP, LINE_STRIP, TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN = range(7)
@@ -65,6 +66,7 @@ class GltfReader:
                 self._reading.warn(f"the extension {name} is not supported, and is ignored")
         if self._data.json.get("animations"):
             self._reading.warn_of_animations()
+        read_staging(self._data, self._tree, self._reading)
         nodes = list(self._tree.meshes())
         self._check_limits([node for node, _ in nodes])
         bodies = [self._body_of(node) for node, _ in nodes]
@@ -124,8 +126,11 @@ class GltfReader:
     def _primitive(
         self, primitive: Json, weights: tuple[float, ...], joints: Array | None
     ) -> tuple[Mesh, FileMaterial]:
-        material, uv_set = self._materials.material(primitive["material"]) if "material" in primitive else (_PLAIN, 0)
-        names = ["POSITION", "NORMAL", "COLOR_0", f"TEXCOORD_{uv_set}"]
+        material, uv_sets = _PLAIN, [0]
+        if "material" in primitive:
+            material, uv_sets = self._materials.material(primitive["material"])
+        uv_names = [f"TEXCOORD_{each}" for each in uv_sets]
+        names = ["POSITION", "NORMAL", "COLOR_0", *uv_names]
         if joints is None and "normal" in material.maps:  # only a normal map needs them, and a skin would turn them
             names.append("TANGENT")
         if joints is not None:
@@ -144,14 +149,21 @@ class GltfReader:
         if joints is not None:
             arrays, is_mirrored = skinned(arrays, joints)
             assembled = assembled[:, ::-1] if is_mirrored else assembled
-        colors, uvs = arrays.get("COLOR_0"), arrays.get(f"TEXCOORD_{uv_set}")
+        colors = arrays.get("COLOR_0")
+        uvs = {name: arrays[name] * (1, -1) + (0, 1) for name in uv_names if name in arrays}  # glTF's v runs down
+        more_uvs = None
+        if len(uv_names) > 1:
+            more_uvs = np.hstack([uvs.get(name, np.zeros((count, 2))) for name in (uv_names[1], uv_names[-1])])
+        if any(uv_names[each.uv_set] not in uvs for each in material.maps.values()):
+            self._reading.warn("a map reads a set of UVs that its mesh lacks")
         mesh, _ = self._reading.mesh(
             arrays["POSITION"],
             assembled,
             normals=arrays.get("NORMAL"),
             tangents=arrays.get("TANGENT") if "NORMAL" in arrays else None,
             colors=None if colors is None else _display_colors(colors),
-            uvs=None if uvs is None else uvs * (1, -1) + (0, 1),  # glTF's v runs down the image
+            uvs=uvs.get(uv_names[0]),
+            more_uvs=more_uvs,
         )
         return mesh, material
 

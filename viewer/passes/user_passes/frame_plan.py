@@ -113,10 +113,10 @@ class FramePlan:
                 Blit(Slice(self._images.at(name, self.frame - 1), layer=face), drawn[name])
                 for name in (() if node.settings.clear else node.settings.outputs or [node.name])
             ]
-            commands: tuple[Command, ...] = (
-                *copies,
-                *self._commands_of(frame, framebuffer, self._clears(node, framebuffer)),
-            )
+            render_passes = self._commands_of(frame, framebuffer, self._clears(node, framebuffer))
+            if scene.graph.is_steady(node):
+                render_passes = list(map(_skipped_if_unchanged, render_passes))
+            commands: tuple[Command, ...] = (*copies, *render_passes)
             results = tuple(images.values()) if face == faces - 1 else ()
             skips_clear = node.settings.clear and _covers_its_images(node)
             planned = PlannedPass(node.name, commands, framebuffer, drawn, _mips_of(results), results, skips_clear)
@@ -191,6 +191,14 @@ class FramePlan:
         return Sampler(
             image, within, within, between, (wrap, wrap, wrap), compare=Compare.LEQUAL if is_shadow else None
         )
+
+
+def _skipped_if_unchanged(render_pass: RenderPass) -> RenderPass:
+    """Name all that decides what a quad's pass draws, so that an executor which has drawn it need not again."""
+    planned = required_pass(render_pass)
+    (dressing,) = planned.draw_list.with_user_shaders.values()
+    key = dressing.program, tuple(dressing.samplers.items()), planned.uniform_words[0].tobytes()
+    return dataclasses.replace(render_pass, content_key=key)
 
 
 def _covers_its_images(node: Node) -> bool:

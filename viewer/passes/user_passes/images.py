@@ -35,10 +35,16 @@ class FrameImages:
         graph = scene.graph
         shapes = {name: _shape_of(scene, name, picture) for name in graph.images}
         _check_memory(shapes, graph.kept)
-        self._images = {
-            name: (_new(name, *shape), _new(name, *shape)) if name in graph.kept else (_reused(name, *shape),)
-            for name, shape in shapes.items()
-        }
+        self._images: dict[str, tuple[Image, ...]] = {}
+        for name, shape in shapes.items():
+            if name in graph.kept:
+                self._images[name] = _new(name, *shape), _new(name, *shape)
+            elif graph.is_steady(graph.maker_of(name)):
+                # The scene holds on to it, so that it outlives the frames of another pane's scene.
+                reuse = functools.partial(_reused, name, shape, scene.arrangement.panorama)
+                self._images[name] = (scene.arrangement.remember(("image", name), shape, reuse),)
+            else:
+                self._images[name] = (_reused(name, shape),)
 
     def at(self, name: str, frame: int) -> Image:
         images = self._images[name]
@@ -89,9 +95,9 @@ def _new(name: str, image_format: Format, size: Size, layers: int, has_levels: b
         raise RastertwinError(f"the image '{name}': {error}") from None
 
 
-def _reused(name: str, image_format: Format, size: Size, layers: int, has_levels: bool) -> Image:
-    key = name, image_format, size, layers, has_levels
-    return _shared.get(key) or _shared.setdefault(key, _new(*key))
+def _reused(name: str, shape: Shape, source: Hashable = None) -> Image:
+    key = name, shape, source
+    return _shared.get(key) or _shared.setdefault(key, _new(name, *shape))
 
 
 def keyboard_image(shader: Shader) -> Image:

@@ -15,7 +15,8 @@ from ...scene.arrangement import WHOLE_PICTURE
 from ...scene.pass_graph import Node
 from ...scene.settings import Inspect
 from ...user_shaders.probes import View, with_view
-from .dressing import Dressing, dressed_mesh, dressing_of
+from .dressing import Dressing, dressing_of
+from .meshes import dressed_mesh
 
 
 def dressed_draws(scene: Scene, classic: Sequence[Draw], node: Node | None = None) -> list[Draw]:
@@ -55,7 +56,7 @@ def dressed_draw(draw: Draw, dressing: Dressing, states: dict[State, State]) -> 
         blend=Blend() if dressing.item.settings is WHOLE_PICTURE else draw.state.blend,
         seamless_cubes=program.fragment.dialect.is_for_webgl or bool(dressing.reads),
     )
-    mesh = dressed_mesh(dressing.item.mesh, old.base, set(dressing.attributes.values()))
+    mesh = dressed_mesh(dressing.item, old, set(dressing.attributes.values()))
     if program.geometry and program.geometry_layout:
         mesh = _as_input(mesh, program.geometry_layout.input_vertices, program.geometry.source.file.name)
     return Draw(mesh, draw.model, surface, states.setdefault(state, state), name=draw.name)

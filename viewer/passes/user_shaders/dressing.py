@@ -2,15 +2,13 @@
 
 import dataclasses
 import functools
-import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from cpu_pipeline import Mesh, Surface
-from cpu_pipeline.classic.surface import Layer, Mapping
+from cpu_pipeline import Surface
 from cpu_pipeline.classic.user_shaders import UserShaders
 from cpu_pipeline.commands import ImageKind, Sampler
 from cpu_pipeline.compiler.arrays import Array
@@ -19,7 +17,6 @@ from cpu_pipeline.glsl.interface.uniforms import Uniform
 from cpu_pipeline.glsl.ir import Constant
 from cpu_pipeline.glsl.types import SAMPLERS, Basic
 
-from ...formats.repair.tangents import with_tangents
 from ...scene import Scene
 from ...scene.arrangement import WHOLE_PICTURE, Item
 from ...scene.pass_graph import ImageRead
@@ -31,9 +28,6 @@ from ...user_shaders.programs import LinkedShaders
 from .meanings import quantity_in
 from .quantities import of_material
 from .textures import TEST_PICTURES, sampler_for
-
-_meshes: weakref.WeakKeyDictionary[Mesh, dict[object, Mesh]] = weakref.WeakKeyDictionary()
-
 
 GAMMA = 2.2
 
@@ -138,30 +132,3 @@ def _as_sampler(uniform: Uniform, name: str, given: object) -> Uniform:
     """Stand in for a sampler that a shader only asks the size of."""
     kind = SAMPLER_KINDS.get(str(sampler_table(given).get("kind")), "sampler2D")
     return dataclasses.replace(uniform, name=name, type=next(each for each in SAMPLERS if each.name == kind))
-
-
-def dressed_mesh(mesh: Mesh, base: Layer, attributes: set[str]) -> Mesh:
-    """Give a mesh what its shaders ask for: tangents, and coordinates after the material's transform."""
-    rows = (base.u_row, base.v_row)
-    is_moved = (
-        "uvs" in attributes
-        and mesh.uvs is not None
-        and base.mapping == Mapping.UV
-        and rows != (Layer.u_row, Layer.v_row)
-    )
-    needs_tangents = (
-        not attributes.isdisjoint({"tangents", "bitangents"}) and mesh.tangents is None and mesh.normals is not None
-    )
-    if not (is_moved or needs_tangents):
-        return mesh
-    known, key = _meshes.setdefault(mesh, {}), (is_moved and rows, needs_tangents)
-    if key not in known:
-        moved = (
-            dataclasses.replace(mesh, uvs=mesh.uvs @ np.array(rows)[:, :2].T + np.array(rows)[:, 2])
-            if is_moved and mesh.uvs is not None
-            else mesh
-        )
-        if len(known) > 8:
-            known.clear()
-        known[key] = with_tangents(moved) if needs_tangents else moved
-    return known[key]

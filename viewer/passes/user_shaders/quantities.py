@@ -18,7 +18,7 @@ from ...scene import Scene
 from ...scene.clock import FRAME_RATE, frame_of, input_of, time_of
 from ...scene.pass_graph import Size
 from ...scene.shader import Shader
-from ...scene.transforms import moved_one, unit
+from ...scene.transforms import moved_one, rotation, unit
 from ..light_lenses import FAR_AWAY, first_light_lens, place_of_sun
 from ..linear_light import working_color
 
@@ -120,6 +120,8 @@ OF_MOMENT: dict[str, Callable[[Moment], object]] = {
     "identity": lambda _: np.eye(4),
     "one": lambda _: 1,
     "ambient light": lambda moment: moment.render_pass.lighting.ambient,
+    "to environment": lambda moment: rotation((0, 1, 0), -moment.scene.environment.turn) @ moment.to_world,
+    "environment strength": lambda moment: moment.scene.environment.strength,
     "light count": lambda moment: len(moment.render_pass.lights),
     "fog scale": _fog_scale,
     **{f"fog {name}": _of_fog(name) for name in ("mode", "color", "start", "end", "density")},
@@ -155,7 +157,7 @@ IDLE_LIGHT = {
 }
 
 
-PLACED_MAPS: tuple[MapName, ...] = ("normal", "metal-roughness", "occlusion")
+PLACED_MAPS: tuple[MapName, ...] = ("normal", "metal-roughness", "occlusion", "glow")
 
 
 @functools.lru_cache(maxsize=256)
@@ -168,26 +170,32 @@ def _between(base: Layer, other: Layer) -> Array:
     return _between_rows(base.u_row, base.v_row, other.u_row, other.v_row)
 
 
+def placement_of(name: MapName, surface: Surface, of_file: FileMaterial) -> tuple[int, Array]:
+    """Give the set of UVs that a map reads, and the matrix from those coordinates to the map's own."""
+    if name == "glow" and surface.glow_map.texture:
+        return 0, _between(surface.base, surface.glow_map)
+    if not (extra := of_file.maps.get(name)):
+        return 0, np.eye(3)
+    return extra.uv_set, _between(Layer() if extra.uv_set else surface.base, extra.addressing)
+
+
 def of_material(surface: Surface, of_file: FileMaterial, scene: Scene) -> dict[str, object]:
     """The quantities of the surface that the built-in shaders would have drawn."""
     material = surface.material
+    placements = {name.replace("-", "_"): placement_of(name, surface, of_file) for name in PLACED_MAPS}
+    glows_by_extra_map = "glow" in of_file.maps and not surface.glow_map.texture
     return {
         **{name: getattr(material, name) for name in ("ambient", "specular", "emission", "shininess", "opacity")},
         "diffuse": (*material.diffuse, material.opacity),
-        "glow": surface.glow,
+        "glow": working_color(scene, of_file.extra_glow) if glows_by_extra_map else surface.glow,
         "alpha_cutoff": surface.alpha_reference * (surface.alpha_compare in (Compare.GEQUAL, Compare.GREATER)),
         "metallic": of_file.metallic,
         "roughness": of_file.roughness,
-        "unlit": of_file.unlit,
+        "unlit": surface.shading == Shading.UNLIT,
         "normal_scale": of_file.normal_scale,
         "occlusion_strength": of_file.occlusion_strength,
-        "glow_uv": _between(surface.base, surface.glow_map),
-        **{
-            f"{name.replace('-', '_')}_uv": _between(
-                surface.base, of_file.maps[name].addressing if name in of_file.maps else surface.base
-            )
-            for name in PLACED_MAPS
-        },
+        **{f"{name}_set": uv_set for name, (uv_set, _) in placements.items()},
+        **{f"{name}_uv": matrix for name, (_, matrix) in placements.items()},
         "two_sided": surface.two_sided,
         "blinn": surface.highlight != Highlight.PHONG,
         "scene color": np.add(material.emission, np.multiply(material.ambient, working_color(scene, scene.ambient))),

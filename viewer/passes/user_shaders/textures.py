@@ -63,6 +63,8 @@ def sampler_for(
             f"shader.uniforms.{uniform.name}: it is {kind}, "
             "and a scene has images only for a sampler2D, a samplerCube or a sampler3D"
         )
+    if quantity == "panorama" and kind == "sampler2D" and given is None:
+        return scene.arrangement.panorama.sampler
     table = sampler_table(given)
     if not table.get("texture") and wants_test_picture(uniform, is_on_quad):
         table = {"stand_in": TEST_PICTURES[kind], **table}
@@ -70,6 +72,9 @@ def sampler_for(
         return None
     layer = _layer_of(COLOR_MAPS.get(quantity, quantity), surface, of_file, uniform.name)
     is_srgb = scene.is_linear and quantity in ("base map", "diffuse", "glow map", "environment")
+    is_srgb = is_srgb or uniform.name.startswith("rt_linear_")
+    if is_srgb and layer.texture and not layer.texture.is_srgb:
+        layer = dataclasses.replace(layer, texture=layer.texture.as_srgb)
     try:
         return _sampler(table, layer, scene.arrangement.textures, kind, is_srgb=bool(table.get("srgb", is_srgb)))
     except (KeyError, ValueError):
@@ -117,7 +122,7 @@ def _layer_of(quantity: str, surface: Surface, of_file: FileMaterial, sampler: s
     layer = {"base": surface.base, "glow": surface.glow_map, "environment": surface.environment}.get(name, Layer())
     if name == "normal" and surface.bump.texture:
         layer = Layer(_normal_map(surface.bump.texture, surface.bump_strength), surface.bump.filtering)
-    elif name in typing.get_args(MapName) and (extra := of_file.maps.get(typing.cast(MapName, name))):
+    elif not layer.texture and (extra := of_file.maps.get(typing.cast(MapName, name))):
         try:
             layer = extra.layer
         except FormatError as error:

@@ -27,7 +27,7 @@ CAPTURE_TOGGLES = {
 # Cameras, the buffer that a pane shows, the place in a replay, and the up axis, which has a key too.
 _LOOKING = re.compile(
     r"(viewport\.\d+\.)?camera\..*|observer(\..*)?|(window\.versus\.)?inspect\..*|canvas\.step|shader\.(time|mouse)"
-    r"|object\.\d+\.up|capture\.command|drafts(\..*)?"
+    r"|object\.\d+\.up|capture\.command|drafts(\..*)?|window\.versus\.shader\.(fragment|enabled)"
 )
 
 

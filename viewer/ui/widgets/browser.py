@@ -13,7 +13,16 @@ from . import theme
 from .theme import em
 
 MODEL_SUFFIXES = (*READERS, *ARCHIVES)
-SUFFIXES: tuple[str, ...] = (*MODEL_SUFFIXES, ".toml", ".json", ".rtcap", ".trace", *SHADER_SUFFIXES, *IMAGE_SUFFIXES)
+SUFFIXES: tuple[str, ...] = (
+    *MODEL_SUFFIXES,
+    ".toml",
+    ".json",
+    ".rtcap",
+    ".trace",
+    ".hdr",
+    *SHADER_SUFFIXES,
+    *IMAGE_SUFFIXES,
+)
 FIELD_FLAGS = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.auto_select_all
 
 

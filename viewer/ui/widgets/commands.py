@@ -7,12 +7,14 @@ from typing import NamedTuple, get_args
 from ...resources import shipped_folder
 from ...scene.objects import ShapeName
 from ...scene.presentation import Observer
+from ...scene.unused import PHYSICAL_KEY
 from ..state.playback import Playback
 from ..state.preferences import LayoutName, Preferences
 from ..state.session import Session
 from ..workers.jobs import Export, Screenshot
 from . import keys
 from .builder import Builder
+from .contrasts import toggle_physical
 from .dialogs import Dialogs
 from .gizmo import Tool
 from .layout import LAYOUT_TITLES
@@ -173,6 +175,7 @@ class Commands:
         return [
             Command("Reset the camera and the magnifier", ("Enter",), self.reset_view),
             Command("The observer's view", ("O",), self._toggle_observer),
+            Command("Physically based, beside Phong", (PHYSICAL_KEY,), partial(toggle_physical, self._session)),
             Command("The next layout", ("L",), self._next_layout),
             *(Command(title, (), partial(self._choose_layout, name)) for name, title in LAYOUT_TITLES.items()),
             Command("Put the dividers back", (), preferences.dividers.clear),

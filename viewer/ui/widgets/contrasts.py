@@ -3,9 +3,11 @@
 from imgui_bundle import imgui
 
 from ...scene import Scene
+from ...scene.environment import PHYSICAL_EXAMPLE
 from ...scene.scene_file import parse_value
 from ...scene.schema import choices_in, field_at
-from ...scene.versus import as_table
+from ...scene.versus import UNSET, as_table
+from ..state.document import Change
 from ..state.effective import effective_value
 from ..state.lookup import has_control
 from ..state.session import Session
@@ -23,6 +25,7 @@ CLASSIC: dict[str, tuple[dict[str, object], dict[str, object]]] = {
     "One sample beside four": ({"render.samples": 1}, {"render.samples": 4}),
     "Multisampling beside supersampling": ({"render.samples": 4}, {"render.samples": 1, "render.supersampling": 2}),
     "Display values beside linear light": ({"render.linear": False}, {"render.linear": True}),
+    "Phong beside physically based": ({}, {"shader.fragment": PHYSICAL_EXAMPLE}),
 }
 SAME, OTHER = "The same settings in both", "Other settings"
 
@@ -74,6 +77,24 @@ def _ask_for_setting(session: Session) -> None:
 
 def set_apart(session: Session, changes: dict[str, object]) -> None:
     session.change({f"window.versus.{key}": value for key, value in as_table(changes).items()})
+
+
+def toggle_physical(session: Session) -> None:
+    """Set the physically based example beside Phong, or make the two pictures the same again."""
+    if not ((scene := session.scene) and scene.has_camera):
+        return
+    apart: dict[str, object] = {"shader.fragment": PHYSICAL_EXAMPLE}
+    notice = "Phong is in the first picture, and the physically based shader in the second."
+    if scene.shader.enabled and scene.shader.fragment == PHYSICAL_EXAMPLE:
+        apart = {"shader.enabled": False}
+        notice = "The physically based shader is in the first picture, and Phong in the second."
+    elif scene.shader.names_a_stage:
+        apart |= {"shader.vertex": UNSET, "shader.geometry": UNSET, "shader.enabled": True}
+        notice = "The physically based shader is in the second picture."
+    is_shown = scene.window.versus == apart
+    session.change({"window.versus": None if is_shown else apart}, Change.LOOK)
+    if not (is_shown or session.notice_is_bad):
+        session.say(notice)
 
 
 def another_value(scene: Scene, key: str) -> object:

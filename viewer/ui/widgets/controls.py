@@ -49,7 +49,7 @@ NEW_ITEMS: dict[str, dict[str, dict[str, object]]] = {
 }
 FILE_SUFFIXES = {
     "mesh": MODEL_SUFFIXES,
-    **dict.fromkeys(IMAGE_KEYS, (*IMAGE_SUFFIXES, ".webp", ".tif", ".gif")),
+    **dict.fromkeys(IMAGE_KEYS, (*IMAGE_SUFFIXES, ".webp", ".tif", ".gif", ".hdr")),
     **dict.fromkeys(FILE_KEYS, tuple(SHADER_SUFFIXES)),
 }
 UNSET = "(unset)"

@@ -101,6 +101,8 @@ class Dialogs:
         opening = partial(self._session.open, source)
         if Path(source).suffix.lower() in IMAGE_SUFFIXES:  # the scene stays
             opening()
+        elif Path(source).suffix.lower() == ".hdr" and self._session.scene and self._session.scene.has_camera:
+            self._session.change({"environment.texture": source, "environment.visible": True})
         else:
             self._leave_scene(opening)
 

@@ -25,6 +25,7 @@ SECTIONS = {
     "post": "Post-processing",
     "camera": "Camera",
     "viewport": "Viewports",
+    "environment": "Environment",
     "render": "Rendering",
     "fog": "Fog",
     "shadow": "Shadows",
@@ -140,6 +141,7 @@ class Panel:
         if scene.has_user_shaders and self._session.size:
             draw_uniforms(controls, self._session.size)
             imgui.separator()
+        self._of_models(scene, controls)
         for key in featured:
             controls.setting(key, everyday.get(key) or _caption(scene, key))
         # What sets the pictures apart comes before the everyday settings, but only if something does.
@@ -154,6 +156,18 @@ class Panel:
         if not is_contrast:
             self.places |= draw_contrasts(self._session, scene)
         imgui.spacing()
+
+    def _of_models(self, scene: Scene, controls: Controls) -> None:
+        """Offer the cameras and the lights that the model files hold."""
+        if cameras := scene.arrangement.cameras:
+            names = {f"Camera {index} {each.name}".strip(): index for index, each in enumerate(cameras)}
+            options: dict[str, int | None] = {"Rastertwin's camera": None, **names}
+            current = next(name for name, index in options.items() if index == scene.camera.from_model)
+            if picked := theme.choose("model's camera", current, {name: name for name in options}, -1):
+                controls.changes["camera"] = {"from_model": options[picked]}
+            self.places["camera.from_model"] = theme.corners()
+        if scene.arrangement.lights:
+            controls.setting("lights_from_model", "The model's lights")
 
     def _sections(self, scene: Scene, controls: Controls) -> None:
         imgui.push_id("sections")
