@@ -47,9 +47,23 @@ def _line(row: "Row") -> str:
     return f"{row.name:48}{amounts}  {row.peer:12}{row.ratio:6.2f}  {spread:13}{target:>6}{differing:>9}{missed}"
 
 
-def _rows(run: "Bench", request: Request, groups: tuple[str, ...]) -> Iterator["Row"]:
+def _folder_of(request: Request) -> Path | None:
+    from ..scene.loading import built_in_scenes
+
+    if request.source and request.source not in built_in_scenes() and os.path.isdir(request.source):  # noqa: PTH112
+        return Path(request.source)
+    return None
+
+
+def _rows(run: "Bench", request: Request, groups: tuple[str, ...], size: tuple[int, int] | None) -> Iterator["Row"]:
+    from ..bench.folders import folder_rows
     from ..bench.frames import against_opengl
 
+    if folder := _folder_of(request):
+        yield from folder_rows(
+            run, folder, size, request.changes, lambda text: request.terminal.note(f"warning: {text}")
+        )
+        return
     if request.source or request.changes or run.paths.user:
         scene = request.scene()
         sizes = [scene.captured.size] if scene.captured else run.sizes
@@ -74,7 +88,9 @@ def _rows(run: "Bench", request: Request, groups: tuple[str, ...]) -> Iterator["
 @click.option(
     "--frames", type=click.IntRange(1, 10_000), default=21, metavar="N", help="Timed for each row.", show_default=True
 )
-@click.option("--size", metavar="WxH", callback=options.parse_size, help="Default: both 960x720 and 1920x1080.")
+@click.option(
+    "--size", metavar="WxH", callback=options.parse_size, help="Default: 960x720 and 1920x1080; in a folder, 640x360."
+)
 @options.stages_option
 @options.json_option
 @options.scene_options
@@ -87,7 +103,7 @@ def bench(
     stages: Path | None,
     as_json: bool,
 ) -> int:
-    """Time the CPU path and OpenGL in turn: on SOURCE, or on the standard frames."""
+    """Time the CPU path and OpenGL in turn: on SOURCE, on a folder of them, or on the standard frames."""
     from cpu_pipeline.compiler.cores import default_thread_count
 
     from ..bench.measure import Bench
@@ -101,9 +117,9 @@ def bench(
     version = paths.gpu.context.info["GL_VERSION"]
     heading = [f"{paths.gpu.renderer}, OpenGL {version}; {threads} threads each; medians of {frames} turns", HEADING]
     with paths.compiling_shown():
-        for row in _rows(run, request, groups):
+        for row in _rows(run, request, groups, size):
             if not as_json:
-                options.show(request.terminal, None, False, [*heading * (not rows), _line(row)])
+                options.show(request.terminal, None, False, [_line(row)] if rows else [*heading, _line(row)])
             rows.append(row)
     if not rows:
         raise RastertwinError(f"no row of {', '.join(groups)} has '{only}' in its name")
@@ -121,4 +137,4 @@ def bench(
         as_json,
         ["Both sides drew the same." if same else "The two sides drew different pictures."],
     )
-    return 0 if same else 1
+    return 0 if same or _folder_of(request) else 1  # many of other people's shaders turn on a float's last bit

@@ -16,6 +16,11 @@ UNSEEN = (
     "The same driver does not give the program's colours there either, when it is given the captured commands. "
     "So something may have drawn that the recorder cannot see, such as a library in C."
 )
+OLD_PIPELINE = (
+    "The same driver gives the CPU's colours there when it runs "
+    "the shaders that stand for this frame's OpenGL 1 state. "
+    "So the driver's own OpenGL 1 and those shaders disagree. If another driver matches, the fault is this driver's."
+)
 ANISOTROPY = "The frame uses anisotropic filtering, whose shape is up to the driver, and may not be among those tried."
 COARSE = (
     "The frame draws into an image with only {bits} bits in a channel, which a driver may round either way. "
@@ -27,7 +32,10 @@ def lead_for(paths: Paths, report: Report) -> str:
     if report.contrast or report.second.by_user or report.scene.observer:
         return ""
     if report.paths == ["program", "cpu"] and _driver_sides_with_cpu(paths, report):
-        return UNSEEN
+        assert report.scene.captured
+        tables = report.scene.captured.tables
+        is_old = any(each.supplied for each in tables.programs)
+        return OLD_PIPELINE if is_old and tables.is_trace else UNSEEN  # a trace hides no library's calls
     if bits := _coarse_bits(report):
         return COARSE.format(bits=bits, step=math.ceil(255 / (2**bits - 1)))
     return ANISOTROPY if features_of(paths.drawing(report.scene, report.second.size).commands).anisotropy else ""

@@ -17,7 +17,7 @@ from .numbers import type_name
 
 ORDERS = {1: "GL_RED", 2: "GL_RG", 3: "GL_RGB", 4: "GL_RGBA"}
 TYPES = {"u1": "GL_UNSIGNED_BYTE", "u2": "GL_UNSIGNED_SHORT", "f4": "GL_FLOAT"}
-MEASURED_ROWS = 48
+MEASURED_ROWS, FEWEST_ROUGH_ROWS = 48, 4
 CLEARLY_SMOOTHER = 0.5
 MOST_TEXTURES = 64
 
@@ -36,10 +36,14 @@ def wrong_pixels(evidence: Evidence) -> Iterator[Suspect]:
             yield from filter(None, [suspect])
 
 
+def _row_differences(pixels: Array) -> Array:
+    lower = np.unique(np.linspace(0, len(pixels) - 2, MEASURED_ROWS).astype(int))
+    return np.asarray(np.abs(pixels[lower].astype(float) - pixels[lower + 1]).mean(axis=(1, 2)))
+
+
 def _roughness(pixels: Array) -> float:
     """Give the mean difference between one row and the next. Rows that are cut wrongly have little in common."""
-    lower = np.unique(np.linspace(0, len(pixels) - 2, MEASURED_ROWS).astype(int))
-    return float(np.abs(pixels[lower].astype(float) - pixels[lower + 1]).mean()) if len(pixels) > 1 else 0.0
+    return float(_row_differences(pixels).mean()) if len(pixels) > 1 else 0.0
 
 
 def _suspect(
@@ -130,6 +134,8 @@ def _words_for(read_as: rows.PixelLayout, number: str, channels: int, width: int
 def _sides_swapped(evidence: Evidence, index: int, taken: Array) -> Suspect | None:
     height, width, channels = taken.shape
     if width == height or min(width, height) < 8 or max(width, height) > 8 * min(width, height):
+        return None
+    if np.count_nonzero(_row_differences(taken)) < FEWEST_ROUGH_ROWS:  # one sharp edge can vanish by chance
         return None
     swapped = taken.reshape(width, height, channels)
     if not _roughness(swapped) < CLEARLY_SMOOTHER**2 * _roughness(taken):
