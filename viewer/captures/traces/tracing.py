@@ -136,9 +136,10 @@ class _Tracing:
 
     def _nudge(self) -> bool:
         """Make apitrace write what it has. False if it cannot, as in a program that a script has started."""
-        writers = self._writers() if sys.platform != "win32" else []
+        if sys.platform == "win32":
+            return False
         with contextlib.suppress(psutil.Error):
-            for process in (each for each in writers if Path(each.exe()) == self._executable):
+            for process in (each for each in self._writers() if Path(each.exe()) == self._executable):
                 if _falls_asleep(process):
                     self.process.is_muted = True  # apitrace prints a backtrace, which would only alarm the user
                     process.send_signal(signal.SIGHUP)
