@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import time
 from collections.abc import Callable
 
 from .classic.frame import Frame
@@ -48,6 +49,7 @@ class Executor:
         self.loop_steps: dict[Program, int] = {}  # in the last frame: about the most that a pixel or a vertex took
         self.draw_count = 0  # of the lists that it has begun; while this stays the same, so do its images
         self.was_slow = False  # whether the last frame had a pass that told its progress
+        self.expected_repeats = 30.0  # of a frame that is drawn twice; it decides how soon shaders are optimised
         self._has_met_content_keys = False  # until then, nothing need be noted of what an image holds
         self._memory = Memory(self.threads)
         self._preparer, self._rewinder = Preparer(self._memory, _shaders_for), Rewinder(self._memory)
@@ -121,7 +123,10 @@ class Executor:
             if progress and any(each.may_be_slow for each in run.running.values()):
                 run.progress, self.was_slow = progress, True
             if type(pipeline) is Pipeline:  # nothing wants to look between the steps
+                start = time.perf_counter()
                 run.run_through(place)
+                for each in run.running.values():
+                    each.earn((time.perf_counter() - start) * self.expected_repeats)
             else:
                 pipeline.run(run)
             for each in run.running.values():

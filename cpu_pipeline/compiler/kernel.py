@@ -179,3 +179,8 @@ def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+def telling_of_compiling() -> contextlib.AbstractContextManager[object]:
+    """Let those who have called `on_compiling` hear of work that is no kernel's, and as little to be interrupted."""
+    return cast(contextlib.AbstractContextManager[object], event.trigger_event("numba:compile"))

@@ -173,10 +173,19 @@ def array_at(address: int, shape: tuple[int, ...], dtype: "np.dtype[Any]") -> An
 
 
 def run_code(
-    address: int, environment: int, inputs: Array, fixed: Array, outputs: Array, columns: tuple[int, int]
+    address: int, environment: int, inputs: Array, fixed: Array, outputs: Array, columns: tuple[int, int, int]
 ) -> None:
-    """Call a user's compiled shader for 16 lanes, from one column of the inputs and from one of the other two on."""
-    INTERPRETED[address](environment, inputs[:, columns[0] :], fixed[:, columns[1] :], outputs[:, columns[1] :])
+    """Call a user's compiled shader. `columns` has the first of the inputs, the first of the other two, and a count."""
+    for offset in range(0, columns[2], LANES):
+        given, written = columns[0] + offset, columns[1] + offset
+        INTERPRETED[address](environment, inputs[:, given:], fixed[:, written:], outputs[:, written:])
+
+
+def run_code_on_records(address: int, environment: int, records: Array, first_fixed_row: int) -> None:
+    """Call such a shader once for all of some records. Each begins with its rows: the inputs, and then the others."""
+    assert records.dtype.names
+    for rows in records[records.dtype.names[0]]:
+        INTERPRETED[address](environment, rows, rows[first_fixed_row:], rows[first_fixed_row:])
 
 
 def prefetch(array: Array, index: int) -> None:

@@ -18,7 +18,7 @@ from numba.extending import lower_builtin, models, register_model
 from . import lanes
 from .lanes import LANES
 
-INT = ir.IntType(32)
+INT, LONG = ir.IntType(32), ir.IntType(64)
 
 
 class LanesType(types.Type):
@@ -260,13 +260,23 @@ def _shuffle(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: 
 def _look_up(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     """Look the lanes up by halves, since AVX2 can permute eight at a time and would take sixteen through memory."""
     half = LANES // 2
+    words = ir.VectorType(INT, half)
 
     def part(vector: ir.Value, first: int, count: int = half, following: ir.Value = None) -> ir.Value:
         picks = ir.VectorType(INT, count)(list(range(first, first + count)))
         return builder.shuffle_vector(vector, following or vector, picks)
 
     def from_half(table: ir.Value) -> ir.Value:
-        lower, upper = (_permuted(builder, table, part(within, first)) for first in (0, half))
+        if "+avx2" in context.codegen()._tm_features:  # the pattern is lost if several look-ups share their lanes
+            lower, upper = (
+                builder.bitcast(
+                    _call(builder, "llvm.x86.avx2.permd", words, builder.bitcast(table, words), part(within, first)),
+                    table.type,
+                )
+                for first in (0, half)
+            )
+        else:
+            lower, upper = (_permuted(builder, table, part(within, first)) for first in (0, half))
         return part(lower, 0, LANES, upper)
 
     table, index = args
@@ -310,7 +320,10 @@ def _scalar_loads(
     """The indices go through memory, which is quicker than taking a vector apart, and than AMD's gather instruction."""
     first = _address(context, builder, sig.args[0], args[0])
     result = ir.VectorType(element, LANES)(ir.Undefined)
-    indices = _disguised(builder, builder.bitcast(cgutils.alloca_once_value(builder, args[1]), INT.as_pointer()))
+    with builder.goto_entry_block():  # Numba's own helper would also fill the slot with zeros, on every call
+        slot = builder.alloca(args[1].type)
+    builder.store(args[1], slot)
+    indices = _disguised(builder, builder.bitcast(slot, INT.as_pointer()))
     for place in map(INT, range(LANES)):
         index = builder.load(builder.gep(indices, [place]))
         address = builder.bitcast(builder.gep(first, [builder.zext(index, ir.IntType(64))]), element.as_pointer())
@@ -356,15 +369,30 @@ def _array_at(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args:
 @_lowers(lanes.run_code, lambda *_: types.none)
 def _run_code(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
     arrays = [context.make_array(sig.args[index])(context, builder, args[index]) for index in (2, 3, 4)]
-    first, second = cgutils.unpack_tuple(builder, args[5])
+    first, second, count = cgutils.unpack_tuple(builder, args[5])
+    groups = builder.udiv(builder.add(count, LONG(LANES - 1)), LONG(LANES))
     inputs, fixed, outputs = (
         builder.gep(each.data, [at]) for each, at in zip(arrays, (first, second, second), strict=True)
     )
     strides = [builder.extract_value(each.strides, 0) for each in arrays]
-    given = [builder.inttoptr(args[1], cgutils.voidptr_t), inputs, strides[0], fixed, outputs, strides[1]]
+    _call_shader(builder, args, [inputs, strides[0], fixed, outputs, strides[1], groups, LONG(4 * LANES)])
+    return context.get_dummy_value()
+
+
+@_lowers(lanes.run_code_on_records, lambda *_: types.none)
+def _run_on_records(context: BaseContext, builder: ir.IRBuilder, sig: Signature, args: Sequence[ir.Value]) -> ir.Value:
+    records, row = context.make_array(sig.args[2])(context, builder, args[2]), LONG(4 * LANES)
+    inputs = builder.bitcast(records.data, cgutils.voidptr_t)
+    fixed = builder.gep(inputs, [builder.mul(context.cast(builder, args[3], sig.args[3], types.int64), row)])
+    _call_shader(builder, args, [inputs, row, fixed, fixed, row, records.nitems, records.itemsize])
+    return context.get_dummy_value()
+
+
+def _call_shader(builder: ir.IRBuilder, args: Sequence[ir.Value], more: list[ir.Value]) -> None:
+    """The parameters are those of the entry that glsl/backends/llvm_text.py writes."""
+    given = [builder.inttoptr(args[1], cgutils.voidptr_t), *more]
     kind = ir.FunctionType(ir.VoidType(), [each.type for each in given])
     builder.call(builder.inttoptr(args[0], kind.as_pointer()), given)
-    return context.get_dummy_value()
 
 
 @_lowers(lanes.prefetch, lambda *_: types.none)

@@ -13,6 +13,7 @@ from ..compiler.lanes import (
     load,
     pack_mask,
     run_code,
+    run_code_on_records,
     select,
     store,
     to_float,
@@ -48,7 +49,10 @@ def glsl_vertex_shader(
         column, numbers = vertices.column + offset, lane_index() + (vertices.first + offset)
         store(positions[VertexRow.ID.value], column, bits_float(numbers))
         store(positions[VertexRow.ACTIVE.value], column, as_word(numbers < call.binding.vertex_count))
-        run_code(code, call.environment, attributes, positions, varyings, (vertices.first + offset, column))
+    if vertices.size:
+        run_code(
+            code, call.environment, attributes, positions, varyings, (vertices.first, vertices.column, vertices.size)
+        )
 
 
 @unit
@@ -63,8 +67,11 @@ def glsl_fragment_shader(call: ShaderCall, blocks: Records[Block]) -> None:
         store(rows[FragmentRow.PIXEL.value], 0, bits_float(lane_index() + block.start))
         store(rows[FragmentRow.COVERED.value], 0, as_word(unpack_mask(block.mask)))
         store(rows[FragmentRow.ACTIVE.value], 0, as_word(unpack_mask(active)))
-        run_code(code, call.environment, block.varyings[0:], rows, rows, (0, 0))
-        block.mask &= pack_mask(float_bits(load(rows[FragmentRow.DISCARDED.value], 0)) == 0)
+    if len(blocks):
+        run_code_on_records(code, call.environment, blocks, FIXED)
+    for index in range(len(blocks)):
+        block = blocks[index]
+        block.mask &= pack_mask(float_bits(load(block.varyings[FIXED + FragmentRow.DISCARDED.value], 0)) == 0)
 
 
 @unit
@@ -90,4 +97,4 @@ def run_on_columns(
         group = next_job(jobs, groups)
         if group >= groups:
             break
-        run_code(code, environment, inputs, fixed, outputs, (group * LANES, group * LANES))
+        run_code(code, environment, inputs, fixed, outputs, (group * LANES, group * LANES, LANES))

@@ -19,24 +19,19 @@ from ..texturing.descriptors import Descriptor, Environment, Request
 from ..texturing.requests import answer_request
 from .allocation import address_in
 from .memory import Memory
+from .program_code import code_of
 
-_machine_code: weakref.WeakKeyDictionary[Program, tuple[object, list[int]]] = weakref.WeakKeyDictionary()
 _by_environment: "weakref.WeakValueDictionary[int, GlslDraw]" = weakref.WeakValueDictionary()
 
 
 def code_addresses(program: Program) -> list[int]:
-    """Compile each of a program's entries, once. Where kernels are not compiled, they are interpreted instead."""
+    """Give the address of each of a program's entries. Where kernels are not compiled, they are interpreted instead."""
     if UNCOMPILED:
         stages = list(range(len(program.entries)))
         for stage in stages:
             INTERPRETED[stage] = lambda address, *rows, stage=stage: _by_environment[address].interpret(stage, *rows)
         return stages
-    if program not in _machine_code:
-        from ..glsl.backends.machine_code import compiled
-
-        codes = [compiled(entry, program.layout.offsets) for entry in program.entries]
-        _machine_code[program] = codes, [code.address for code in codes]
-    return _machine_code[program][1]
+    return code_of(program).addresses()
 
 
 def shared_words() -> Array:

@@ -10,6 +10,7 @@ from ..commands.rules import Rules
 from ..commands.state import State
 from ..compiler.arrays import Array
 from ..compiler.kernel import address_of
+from ..compiler.lanes import UNCOMPILED
 from ..compiler.records import Records, empty_records, records_from_bytes, to_records
 from ..glsl import program as glsl
 from ..glsl.interface.varyings import CENTROID, SMOOTH
@@ -22,6 +23,7 @@ from .early_shaders import run_early_shaders
 from .glsl_calls import glsl_fragment_shader, glsl_vertex_shader, pass_on_emitted
 from .glsl_draw import GlslDraw, code_addresses, shared_words, uniform_words
 from .memory import Fetched, Memory
+from .program_code import code_of
 from .programs import Running, Shaders, StandIn
 
 SLOW_WORK = 1e10  # instructions; a pass whose shaders may take more tells its progress
@@ -50,6 +52,11 @@ class RunningGlsl(Running):
     def cancel(self) -> None:
         for draw in self.draws.values():
             draw.cancel()
+
+    def earn(self, seconds: float) -> None:
+        programs = set() if UNCOMPILED else {draw.program for draw in self.draws.values()}
+        for program in programs:
+            code_of(program).earned_seconds += seconds / len(programs)
 
     def finish(self, loop_steps: dict[Program, int]) -> None:
         for draw in self.draws.values():
@@ -151,9 +158,9 @@ def _binding_of(program: glsl.Program) -> Records[Binding]:
 
 
 def _fill_in(environments: Records[Environment], draws: list[GlslDraw]) -> None:
-    codes = [code_addresses(draw.program) for draw in draws]
-    environments["vertex_code"] = [each[0] for each in codes]
-    environments["fragment_code"] = [each[-1] for each in codes]
+    codes = {program: code_addresses(program) for program in {draw.program for draw in draws}}
+    environments["vertex_code"] = [codes[draw.program][0] for draw in draws]
+    environments["fragment_code"] = [codes[draw.program][-1] for draw in draws]
     environments["uniforms"] = [address_in(draw.words) for draw in draws]
     environments["shared"] = [address_in(draw.shared) for draw in draws]
     environments["descriptors"] = [address_in(draw.descriptors) for draw in draws]

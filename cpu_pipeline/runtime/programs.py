@@ -32,6 +32,9 @@ class Running:
     def cancel(self) -> None:
         """Let the shaders end as soon as they can. Any thread may call this while they run."""
 
+    def earn(self, seconds: float) -> None:
+        """Let so much more time be spent on making these programs faster."""
+
     def finish(self, loop_steps: dict[Program, int]) -> None:
         """Raise an error if a shader has failed, and note the most steps that each program's loops have taken."""
 

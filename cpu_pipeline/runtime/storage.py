@@ -14,8 +14,8 @@ from ..commands.contents import Contents
 from ..commands.images import Image
 from ..compiler.arrays import Array
 from ..stages.layout import BLOCK
-from ..texturing.one_level import MARGIN
-from ..texturing.rgba8 import HEADER_WORDS, IS_SRGB, LEVEL_STARTS
+from ..texturing.neighbourhoods import MARGIN
+from ..texturing.rgba8 import HEADER_WORDS, IS_SRGB, LEVEL_STARTS, fill_in_decoded
 from .allocation import aligned
 from .blocks import block_count, in_blocks, in_rows, plane_length, tile_count
 from .encoding import from_words, to_words
@@ -51,6 +51,8 @@ class StoredImage:
         header[:LEVEL_STARTS] = *image.size, len(levels) - 1
         header[LEVEL_STARTS:][: len(levels)] = np.cumsum([HEADER_WORDS, *map(len, levels[:-1])])
         header[IS_SRGB] = image.format.is_srgb
+        if image.format.is_srgb:
+            fill_in_decoded(header)
         return np.concatenate([header, *levels, header[:1]])  # texels are read in pairs, so one more word follows
 
     def blocks(self, level: int) -> Array:

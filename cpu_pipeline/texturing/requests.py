@@ -173,8 +173,7 @@ def sample_any(request: Request, environment: Environment, texture: Descriptor) 
 
 @rare_unit
 def fetch_one_level(request: Request, texture: Descriptor) -> None:
-    stored = fetched_in_level(texture, load3(request.rows, POINT, 0), load(request.rows[LEVEL], 0))
-    store4(request.rows, 0, 0, as_read(texture, stored))
+    store4(request.rows, 0, 0, as_read(texture, fetched_in_level(texture, load3(request.rows, POINT, 0))))
 
 
 @rare_unit
@@ -182,13 +181,14 @@ def sample_one_level(request: Request, environment: Environment, texture: Descri
     """Answer a request the short way, and give 1. Give 0 if that cannot be done, as over a cube's edge."""
     if environment.texel_error[0] or environment.texel_error[1]:
         return 0
-    point = load3(request.rows, POINT, 0)
+    point, face = load3(request.rows, POINT, 0), 0
     if texture.kind == ImageKind.CUBE:
         point = face_coordinates(face_of(point), point)
         is_inner = abs(point - 0.5) < 0.5 - 1.0 / texture.size[0]
-        if pack_mask(is_inner[0] & is_inner[1]) != ALL_LANES:
+        if pack_mask(is_inner[0] & is_inner[1] & (point[2] == lane(point[2], 0))) != ALL_LANES:
             return 0
-    store4(request.rows, 0, 0, as_read(texture, sampled_in_level(texture, environment.rules, point)))
+        face = int(lane(to_index(point[2], 6.0), 0))
+    store4(request.rows, 0, 0, as_read(texture, sampled_in_level(texture, environment.rules, point, face)))
     return 1
 
 
@@ -202,7 +202,8 @@ def texture_unit(request: Request, environment: Environment) -> None:
         store4(request.rows, 0, 0, stack(size[0], size[1], size[2], texture.samples))
         return
     if question == Question.FETCH:
-        if texture.has_one_level and not texture.last_level:
+        is_from_first_level = not pack_mask(load(request.rows[LEVEL], 0) != 0.0)
+        if (texture.has_one_level or texture.is_quick) and is_from_first_level:
             fetch_one_level(request, texture)
         else:
             store4(

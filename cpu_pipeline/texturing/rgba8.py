@@ -1,7 +1,7 @@
 """Wrapping and filtering for the usual texture: two dimensions, and four bytes to a texel.
 
 Such a texture is one array of words. It has a header (width, height, last level, where each level starts, whether it
-is sRGB), and then its packed texels, row by row.
+is sRGB, and if so what each byte decodes to), and then its packed texels, row by row.
 """
 
 from typing import Protocol
@@ -9,15 +9,18 @@ from typing import Protocol
 from ..commands.rules import Rules
 from ..commands.samplers import Wrap
 from ..compiler.arrays import Array
-from ..compiler.kernel import kernel
+from ..compiler.kernel import entry, kernel, large_kernel
 from ..compiler.lanes import (
     LANES,
     Lanes,
     Value,
     Vec,
+    bits_float,
+    float_bits,
     floor,
     gather,
     gather_pairs,
+    lane_index,
     load,
     look_up,
     pack_mask,
@@ -25,6 +28,7 @@ from ..compiler.lanes import (
     select,
     splat,
     stack,
+    store,
     to_float,
     to_int,
 )
@@ -34,7 +38,8 @@ from .srgb import to_linear
 
 WIDTH, HEIGHT, LAST_LEVEL, LEVEL_STARTS = 0, 1, 2, 3
 IS_SRGB = LEVEL_STARTS + LANES
-HEADER_WORDS = IS_SRGB + 1
+DECODED = IS_SRGB + 1
+HEADER_WORDS = DECODED + 256
 EVEN_BYTES = 0x00FF00FF
 
 
@@ -58,10 +63,25 @@ def unpack_color(packed: Lanes) -> Vec:
     return stack(to_float(red), to_float(green), to_float(blue), to_float(alpha))
 
 
+@entry
+def fill_in_decoded(header: Array) -> None:
+    """Looking a byte up in this table is quicker than working out its power."""
+    for first in range(0, 256, LANES):
+        levels = to_float(lane_index() + first)
+        store(header, DECODED + first, float_bits(to_linear(stack(levels, levels, levels, levels))[0]))
+
+
+@large_kernel
+def decoded_color(texels: Array, packed: Lanes) -> Vec:
+    table = texels[DECODED:]
+    red, green, blue = gather(table, packed & 255), gather(table, packed >> 8 & 255), gather(table, packed >> 16 & 255)
+    return stack(bits_float(red), bits_float(green), bits_float(blue), to_float(packed >> 24 & 255))
+
+
 @kernel
 def texel_color(texels: Array, packed: Lanes) -> Vec:
     """Unpack some of a texture's texels. Those of an sRGB one are decoded, before any filter mixes them."""
-    return to_linear(unpack_color(packed)) if texels[IS_SRGB] else unpack_color(packed)
+    return decoded_color(texels, packed) if texels[IS_SRGB] else unpack_color(packed)
 
 
 @kernel

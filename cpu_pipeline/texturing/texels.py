@@ -109,7 +109,9 @@ def as_read(texture: Descriptor, stored: Vec) -> Vec:
     """Turn stored numbers into what the shader gets. An integer's bits travel in a float, and must not be touched."""
     if texture.is_integer:
         return stored
-    return stored * (1.0 / 255.0) if texture.is_bytes else stored / texture.one
+    if texture.is_bytes:
+        return stored * (1.0 / 255.0)
+    return stored / texture.one if texture.is_depth else stored
 
 
 @rare_unit

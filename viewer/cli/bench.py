@@ -110,7 +110,7 @@ def bench(
     from ..rendering.picture import size_of
     from ..scene import Scene
 
-    threads, paths = default_thread_count(), request.paths(stages)
+    threads, paths = default_thread_count(), request.paths(stages, expects_repeats=True)
     rows: list[Row] = []
     os.environ["LP_NUM_THREADS"] = str(threads)  # llvmpipe reads it when its context is made
     run = Bench(paths, (size_of(Scene(), size),) if size else ((960, 720), (1920, 1080)), frames, only)

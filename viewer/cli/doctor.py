@@ -89,7 +89,7 @@ def doctor(scenes: bool, size: tuple[int, int], as_json: bool) -> int:
     }
     with Terminal() as terminal:
         try:
-            paths = Paths(progress=terminal.progress)
+            paths = Paths(progress=terminal.progress, expects_repeats=False)
             driver = paths.gpu.context.info
         except NoOpenGLError as error:
             missing.append(str(error))

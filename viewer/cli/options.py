@@ -127,10 +127,10 @@ class Request:
     def showing(self, image: str | None) -> "Request":
         return Request(self.source, self.changes | {"inspect.image": image}, self.terminal) if image else self
 
-    def paths(self, stages: Path | None = None) -> "Paths":
+    def paths(self, stages: Path | None = None, *, expects_repeats: bool = False) -> "Paths":
         from ..rendering.paths import Paths
 
-        paths = Paths(progress=self.terminal.progress)
+        paths = Paths(progress=self.terminal.progress, expects_repeats=expects_repeats)
         paths.use_stages(stages)
         return paths
 

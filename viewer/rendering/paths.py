@@ -53,7 +53,9 @@ def quiet(_what: str, _share: float | None) -> None:
 class Paths:
     """Draws scenes. One thread at a time may use it, and for OpenGL that has to be always the same one."""
 
-    def __init__(self, progress: Progress = quiet) -> None:
+    def __init__(self, progress: Progress = quiet, *, expects_repeats: bool = True) -> None:
+        """Unless repeats are expected, a shader is optimised only after it has run for as long as that takes."""
+        self._expects_repeats = expects_repeats
         self.progress, self.trees = progress, Cache()
         self.user: UserStages | None = None
         self.makes_thumbnails = False  # of every image of the frame, with each of the CPU's pictures
@@ -62,7 +64,10 @@ class Paths:
     def cpu(self) -> "Executor":
         from cpu_pipeline.executor import Executor
 
-        return Executor()
+        executor = Executor()
+        if not self._expects_repeats:
+            executor.expected_repeats = 1
+        return executor
 
     @functools.cached_property
     def gpu(self) -> "GpuExecutor":

@@ -1,16 +1,39 @@
-"""Decides which calls LLVM is given as the bodies of their functions.
+"""Decides which calls LLVM is given as the bodies of their functions, and which loops as copies of theirs.
 
-A copy runs faster than a call, but LLVM's time grows with all that it is given. So the smallest functions are copied,
-for as long as the whole stays quick to compile.
+A copy runs faster than a call or a loop, since LLVM can then work out constants and find what is computed twice. But
+LLVM's time grows with all that it is given. So the smallest are copied, for as long as the whole stays within a size.
 """
 
 from collections import Counter
+from typing import NamedTuple
 
 from .. import ir
 
-SIZES_TO_TRY = (400, 120, 50, 24, 12)  # instructions, from the most generous
-QUICK_SIZE = 900  # instructions that LLVM compiles in about a tenth of a second
-LARGEST_COPIED_VARIABLE = 64  # words; each copy takes room on the stack
+
+class Effort(NamedTuple):
+    """How hard to work on a shader. All sizes count instructions."""
+
+    is_thorough: bool
+    whole_size: int
+    function_sizes: tuple[int, ...]  # the limits for a copied function that are tried, from the most generous
+    loop_size: int  # of all the copies of one loop
+    variable_size: int  # words, of a copied function's largest variable; each copy takes room on the stack
+
+
+QUICK = Effort(False, 900, (400, 120, 50, 24, 12), 0, 64)  # LLVM takes about a tenth of a second
+THOROUGH = Effort(True, 12_000, (12_000, 2000, 400, 120, 50, 24, 12), 1000, 256)
+MOST_COPIES = 32  # of a loop
+MANY_WORDS = 48
+
+
+class Copies(NamedTuple):
+    inlined: set[ir.Function]
+    unrolled: set[ir.Loop]
+    sizes: dict[ir.Function, int]  # with the copies in them
+
+    @property
+    def whole_size(self) -> int:
+        return sum(size for function, size in self.sizes.items() if function not in self.inlined)
 
 
 def weight(instruction: ir.Instruction) -> int:
@@ -22,29 +45,51 @@ def weight(instruction: ir.Instruction) -> int:
     return 3 if isinstance(instruction, ir.Branch | ir.Loop) else int(isinstance(instruction, ir.Operation))
 
 
-def inlined_functions(entry: ir.Function) -> set[ir.Function]:
+def is_texture_function(function: ir.Function) -> bool:
+    return function.is_built_in and any(isinstance(each, ir.Sample) for each in function.body)
+
+
+def copies_for(entry: ir.Function, effort: Effort) -> Copies:
     functions = ir.functions_reached(entry)
     bodies = {function: list(ir.walk(function.body)) for function in functions}
-    calls = {function: [each for each in body if isinstance(each, ir.Call)] for function, body in bodies.items()}
-    sizes_alone = {function: sum(map(weight, body)) for function, body in bodies.items()}
-    callers = Counter(call.function for listed in calls.values() for call in listed)
+    callers = Counter(each.function for body in bodies.values() for each in body if isinstance(each, ir.Call))
 
-    def is_bulky(function: ir.Function) -> bool:
+    def stays_apart(function: ir.Function) -> bool:
+        """As a call, a texture function can be seen to be the same as another, or to be unused."""
+        if function is entry or (effort.is_thorough and is_texture_function(function)):
+            return True
         stores = (each.variable for each in bodies[function] if isinstance(each, ir.Store | ir.Clear))
-        return any(each.size > LARGEST_COPIED_VARIABLE and each.storage == ir.Storage.LOCAL for each in stores)
+        return any(each.size > effort.variable_size and each.storage == ir.Storage.LOCAL for each in stores)
 
-    bulky = set(filter(is_bulky, functions))
-    for largest in SIZES_TO_TRY:
-        sizes: dict[ir.Function, int] = {}
-        inlined: set[ir.Function] = set()
+    apart = set(filter(stays_apart, functions))
+    for largest in effort.function_sizes:
+        copies = Copies(set(), set(), {})
         for function in functions:
-            sizes[function] = sizes_alone[function] + sum(
-                sizes[call.function] if call.function in inlined else 2 + (len(call.arguments) + len(call.results)) // 2
-                for call in calls[function]
-            )
-            is_worth_it = sizes[function] <= (QUICK_SIZE if callers[function] == 1 else largest)
-            if is_worth_it and function is not entry and function not in bulky:
-                inlined.add(function)
-        if sum(size for function, size in sizes.items() if function not in inlined) <= QUICK_SIZE:
+            size = copies.sizes[function] = _size_of(function.body, copies, min(effort.loop_size, largest))
+            if size <= (effort.whole_size if callers[function] == 1 else largest) and function not in apart:
+                copies.inlined.add(function)
+        if copies.whole_size <= effort.whole_size:
             break
-    return inlined
+    return copies
+
+
+def _size_of(block: list[ir.Instruction], copies: Copies, loop_size: int) -> int:
+    """Add up a block's instructions, and note the loops in it that are small enough to be copied."""
+    total = 0
+    for each in block:
+        total += weight(each)
+        if isinstance(each, ir.Call):
+            passed = len(each.arguments) + len(each.results)
+            if each.function not in copies.inlined:
+                total += 2 + passed // 2
+            else:  # a whole array that is passed is copied word by word
+                total += copies.sizes[each.function] + (passed if passed > MANY_WORDS else 0)
+        elif isinstance(each, ir.Branch):
+            total += _size_of(each.body, copies, loop_size)
+        elif isinstance(each, ir.Loop):
+            size = _size_of(each.head + each.body, copies, loop_size)
+            if each.most_trips and each.most_trips <= MOST_COPIES and size * each.most_trips <= loop_size:
+                copies.unrolled.add(each)
+                size *= each.most_trips
+            total += size
+    return total

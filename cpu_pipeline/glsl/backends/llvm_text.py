@@ -16,7 +16,7 @@ from .. import ir
 from ..ir import TRUE, Constant, Storage, Value, Variable
 from ..operations import OPERATIONS
 from ..rows import FIXED_ROWS, INPUTS, OUTPUTS, Question
-from .inlining import inlined_functions, weight
+from .inlining import Effort, copies_for, is_texture_function, weight
 
 F, I, B = (f"<{LANES} x {number}>" for number in ("float", "i32", "i1"))  # noqa: E741
 IN_REGISTERS = {"float": F, "int": I, "bool": B}
@@ -25,6 +25,7 @@ CHEAP_BRANCH = 8  # instructions that cost less than asking whether any lane nee
 REQUEST_ROWS = 64  # room for a texture unit's Request
 SHORT_REQUEST_ROWS = 6  # a fetch and a question of size need no row after the level
 SURROUNDINGS = "ptr %environment, ptr %uniforms, ptr %shared, ptr %fixed, ptr %outputs, i64 %stride"
+ROW_NAMES = ("inputs", "fixed", "outputs")
 ROWS = {INPUTS: ("%inputs", "%input_stride"), FIXED_ROWS: ("%fixed", "%stride"), OUTPUTS: ("%outputs", "%stride")}
 
 # Lanes with indices of their own are rare and take much code, so they go through these.
@@ -62,8 +63,9 @@ def _literal(value: Constant) -> str:
 class Module:
     """The text of one entry and all that it calls. The entry is named `run`."""
 
-    def __init__(self, entry: ir.Function, uniform_offsets: Mapping[Variable, int]) -> None:
-        self.uniform_offsets, self.inlined = uniform_offsets, inlined_functions(entry)
+    def __init__(self, entry: ir.Function, uniform_offsets: Mapping[Variable, int], effort: Effort) -> None:
+        self.uniform_offsets, self.effort = uniform_offsets, effort
+        self.inlined, self.unrolled, _ = copies_for(entry, effort)
         self.numbers = itertools.count()
         self.tables: dict[Variable, str] = {}
         self.names: dict[ir.Function, str] = {}
@@ -97,6 +99,7 @@ class FunctionWriter:
     def __init__(self, module: Module) -> None:
         self._module = module
         self._allocations: list[str] = []
+        self._preamble: list[str] = []
         self._lines: list[str] = []
         self._names: dict[Value, str] = {}  # of the function or the copy of one that is being written
         self._locals: dict[Variable, str] = {}
@@ -105,15 +108,24 @@ class FunctionWriter:
         self._request = ""
 
     def entry(self, function: ir.Function) -> str:
-        self._lines += [
+        """The entry runs the shader for `count` groups of lanes, whose rows lie `step` bytes apart.
+
+        What all groups have in common can so be moved out of that loop.
+        """
+        self._preamble += [
             "%uniforms = load ptr, ptr %environment",
             "%second = getelementptr ptr, ptr %environment, i64 1",
+            "%shared = load ptr, ptr %second",
         ]
-        self._lines.append("%shared = load ptr, ptr %second")
+        self._lines += ["br label %group", "group:", "%done = phi i64 [0, %start], [%next, %again]"]
+        self._lines.append("%along = mul i64 %done, %step")
+        self._lines += [f"%{rows} = getelementptr i8, ptr %first_{rows}, i64 %along" for rows in ROW_NAMES]
         self._globals = {variable: self._allocate(variable.size) for variable in self._module.globals_of[function]}
         self._block(function.body)
-        parameters = "ptr %environment, ptr %inputs, i64 %input_stride, ptr %fixed, ptr %outputs, i64 %stride"
-        return self._text(f"void @run({parameters})", "ret void")
+        self._lines += ["br label %again", "again:", "%next = add i64 %done, 1", "%more = icmp slt i64 %next, %count"]
+        self._lines += ["br i1 %more, label %group, label %end", "end:"]
+        rows = "ptr %first_inputs, i64 %input_stride, ptr %first_fixed, ptr %first_outputs, i64 %stride"
+        return self._text(f"void @run(ptr %environment, {rows}, i64 %count, i64 %step)", "ret void")
 
     def definition(self, function: ir.Function) -> str:
         parameters = [SURROUNDINGS]
@@ -127,10 +139,15 @@ class FunctionWriter:
         for index, result in enumerate(function.results):
             packed = self._emit(f"insertvalue {kind} {packed}, {self._widened(result)}, {index}")
         heading = f"internal fastcc {kind} {self._module.names[function]}({', '.join(parameters)})"
+        if self._module.effort.is_thorough:
+            heading += (
+                " noinline willreturn speculatable memory(none)" if is_texture_function(function) else " noinline"
+            )
         return self._text(heading, f"ret {kind} {packed}")
 
     def _text(self, heading: str, last: str) -> str:
-        return "\n".join([f"define {heading} nounwind {{", *self._allocations, *self._lines, last, "}"])
+        lines = ["start:", *self._allocations, *self._preamble, *self._lines, last]
+        return "\n".join([f"define {heading} nounwind {{", *lines, "}"])
 
     def _fresh(self) -> str:
         return f"%v{next(self._module.numbers)}"
@@ -245,6 +262,14 @@ class FunctionWriter:
         return self._emit(f"shufflevector {kind} {first}, {kind} poison, {I} zeroinitializer")
 
     def _load(self, load: ir.Load) -> None:
+        if self._module.effort.is_thorough and load.variable.storage == Storage.UNIFORM and load.index is None:
+            lines, self._lines = self._lines, self._preamble  # there LLVM can see that it never changes
+            self._load_here(load)
+            self._lines = lines
+        else:
+            self._load_here(load)
+
+    def _load_here(self, load: ir.Load) -> None:
         (pointer, words), kind = self._address(load), IN_MEMORY[load.word]
         if words:
             loaded = self._emit(f"bitcast {I} {self._emit(f'call {I} @gather(ptr {pointer}, {I} {words})')} to {kind}")
@@ -323,11 +348,13 @@ class FunctionWriter:
     def _loop(self, loop: ir.Loop) -> None:
         head, end = self._fresh(), self._fresh()
         self._lines += [f"br label {head}", f"{head[1:]}:"]
-        self._block(loop.head)
-        running = self._narrowed(self._emit(f"load {I}, ptr {self._start_of(loop.running)[0]}"), "bool")
-        self._jump_if_any(running, self._fresh(), end)
-        self._block(loop.body)
-        self._lines += [f"br label {head}", f"{end[1:]}:"]
+        is_unrolled = loop in self._module.unrolled
+        for _ in range(loop.most_trips or 1) if is_unrolled else range(1):
+            self._block(loop.head)
+            running = self._narrowed(self._emit(f"load {I}, ptr {self._start_of(loop.running)[0]}"), "bool")
+            self._jump_if_any(running, self._fresh(), end)
+            self._block(loop.body)
+        self._lines += [f"br label {end if is_unrolled else head}", f"{end[1:]}:"]
 
     def _sample(self, sample: ir.Sample) -> None:
         """Call the texture unit, which is a kernel. Numba's first two arguments are for a result and for an error."""

@@ -33,7 +33,7 @@ class Server:
 
     def __init__(self, replies: BinaryIO) -> None:
         self.jobs = Mailbox()
-        self.paths = Paths(progress=self.progress)
+        self.paths = Paths(progress=self.progress, expects_repeats=False)
         self.scene = Scene()
         self.versus: Versus | None = None
         self.has_compiled = True  # kernels, since a subclass last cleared this
