@@ -69,7 +69,18 @@ def copies_for(entry: ir.Function, effort: Effort) -> Copies:
             if size <= (effort.whole_size if callers[function] == 1 else largest) and function not in apart:
                 copies.inlined.add(function)
         if copies.whole_size <= effort.whole_size:
-            break
+            return copies
+    return _with_no_huge_function(functions, copies, effort)
+
+
+def _with_no_huge_function(functions: list[ir.Function], copies: Copies, effort: Effort) -> Copies:
+    """LLVM's time grows faster than a function's length, so a large shader is left in pieces."""
+    smallest = effort.function_sizes[-1]
+    for function in functions:
+        if _size_of(function.body, copies, 0) > effort.whole_size:
+            called = {each.function for each in ir.walk(function.body) if isinstance(each, ir.Call)}
+            copies.inlined.difference_update([each for each in called if copies.sizes[each] > smallest])
+        copies.sizes[function] = _size_of(function.body, copies, smallest if effort.loop_size else 0)
     return copies
 
 
