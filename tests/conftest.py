@@ -1,3 +1,4 @@
+import math
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from cpu_pipeline.stages.sequence import run_steps
 from tests.helpers import scene_of
 from viewer.cli.main import main
+from viewer.compare import deadline
 from viewer.errors import NoOpenGLError
 from viewer.rendering.paths import Paths
 
@@ -22,7 +24,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-PROGRESS = re.compile(r"Compiling|[\w ,'-]+: (\d+% after )?\d+ s$")
+PROGRESS = re.compile(r"Compiling|.* Looking for the causes|[\w ,'-]+: (\d+% after )?\d+ s$")
 OUTSIDE_FILES = {
     "RASTERTWIN_CORPUS": "viewer/formats/test_corpus.py",
     "RASTERTWIN_PIGLIT": "cpu_pipeline/glsl/test_piglit.py",
@@ -98,6 +100,7 @@ def shaded(tmp_path):
 def cli(capsys, tmp_path, monkeypatch):
     """Runs a command in a fresh folder, and gives its status, output and errors."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(deadline, "LEAST_SECONDS", math.inf)  # no result may turn on how busy the machine is
 
     def run(*arguments):
         status = main([str(each) for each in arguments])

@@ -66,19 +66,23 @@ def diff(
     stages: "_File | Functions | None" = None,
     driver_rules: bool | None = None,
     versus: "Mapping[str, object] | None" = None,
+    search_seconds: float | None = None,
 ) -> "Report":
     """Compare two paths, or a reference image with the second of them. `versus` changes the second picture alone.
 
     The paths are gpu and cpu unless they are given; for a capture, program and cpu.
     Beside OpenGL, the rules that the scene leaves out are measured. `driver_rules` takes all of them, or none.
+    The search for causes takes as long as it needs, unless `search_seconds` is given.
     """
-    from .compare.comparison import compare
+    from .compare.comparison import explain, measure
+    from .compare.deadline import Deadline
     from .compare.driver import following_driver
     from .compare.reference import read_reference, reference_from
     from .compare.report import Limits
     from .rendering.picture import default_pair
 
     limits, loaded = Limits(tolerance, budget, budget_counts), _as_scene(scene)
+    deadline = None if search_seconds is None else Deadline(search_seconds)
     pair = paths or default_pair(loaded)
     first: str | Picture = pair[0]
     if reference is not None:
@@ -88,7 +92,9 @@ def diff(
 
     def compared(drawing: "Paths") -> "Report":
         ruled = following_driver(loaded, drawing, driver_rules, beside_opengl="gpu" in (first, pair[1]))
-        return compare(drawing, ruled, (first, pair[1]), size, limits, versus)
+        report = measure(drawing, ruled, (first, pair[1]), size, limits, versus)
+        explain(drawing, report, deadline)
+        return report
 
     return _with_paths(stages, compared, needs_opengl=True)
 

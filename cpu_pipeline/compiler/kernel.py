@@ -12,6 +12,7 @@
 
 import contextlib
 import gc
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Concatenate, ParamSpec, TypeVar, cast
 
@@ -178,6 +179,24 @@ def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
             pass
 
     with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@contextlib.contextmanager
+def after_compiling(notify: Callable[[float], None]) -> Iterator[None]:
+    """Call `notify` with the seconds that it has taken, whenever kernels have been compiled or loaded."""
+    starts: list[float] = []  # compiling one kernel may compile others
+
+    class Listener(event.Listener):
+        def on_start(self, _event: event.Event) -> None:
+            starts.append(time.monotonic())
+
+        def on_end(self, _event: event.Event) -> None:
+            start = starts.pop() if starts else time.monotonic()
+            if not starts:
+                notify(time.monotonic() - start)
+
+    with event.install_listener("numba:compiler_lock", Listener()):
         yield
 
 

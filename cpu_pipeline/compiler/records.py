@@ -124,6 +124,11 @@ def joined(parts: Sequence[Records[Item]]) -> Records[Item]:
     return cast("Records[Item]", np.concatenate(parts, dtype=parts[0].dtype))
 
 
+def picked(records: Records[Item], places: Array) -> Records[Item]:
+    """Copy the records at these places. Indexing would copy them field by field, which is several times slower."""
+    return cast("Records[Item]", records.take(places))
+
+
 def changed(records: Records[Item], /, **fields: ArrayLike) -> Records[Item]:
     """A copy, with these fields set in every record."""
     records = records.copy()

@@ -9,7 +9,7 @@ from ..classic.surface import LAYERS, Filter, Mapping
 from ..classic.to_commands import classic_pass
 from ..commands import CommandList, RenderPass
 from ..compiler.arrays import Array
-from ..compiler.records import Records
+from ..compiler.records import Records, picked
 from ..runtime.glsl_shaders import running_glsl
 from ..runtime.pass_run import PassRun
 from ..runtime.pipeline import Pipeline
@@ -21,6 +21,7 @@ STILL = (0.0, 0.0)
 
 SLOPE_ERROR = 1 / 128  # pixels: how far off the centre a driver may in effect take its depth
 CLIPPING_ERROR = 1 / 256  # pixels
+FARTHEST_MOVE = 3  # pixels: no Nudge takes a primitive further outside its box
 DEPTH_STEPS = 2**24  # float32 resolves no finer than this, whatever the buffer holds
 
 
@@ -47,10 +48,13 @@ class Nudge:
 
 
 class NudgedPipeline(Pipeline):
-    """A pipeline that makes the errors of one Nudge. Where that is enough, it draws only the given tiles."""
+    """A pipeline that makes the errors of one Nudge. Where that is enough, it draws only the given tiles.
 
-    def __init__(self, nudge: Nudge, tiles: Array) -> None:
-        self.nudge, self.tiles = nudge, tiles
+    If only a few pixels will be looked at, `boxes` says which: each row is a left, bottom, right and top.
+    """
+
+    def __init__(self, nudge: Nudge, tiles: Array, boxes: Array | None = None) -> None:
+        self.nudge, self.tiles, self.boxes = nudge, tiles, boxes
 
     def draws_plainly(self, render_pass: RenderPass) -> bool:
         return not (render_pass.framebuffer.has_colors or self.nudge.map_shift != STILL or self.nudge.map_scatter)
@@ -69,11 +73,11 @@ class NudgedPipeline(Pipeline):
         _nudge_classic_shading(run, nudge)
         for draw in glsl.draws.values() if (glsl := running_glsl(run.running)) else ():
             draw.environment["texel_error"], draw.environment["error_is_for_nearest"] = nudge.texel, nudge.nearest
-        primitives = self.primitives(run)
+        primitives, is_local = self.primitives(run), run.commands.is_local(run.render_pass)
         amounts = (nudge.depth, nudge.scatter, nudge.line_scatter, nudge.line_colors, nudge.counting_depth)
         if any(amounts + nudge.line + nudge.line_ties + nudge.point + nudge.interpolation):
-            primitives = _nudged_primitives(run, primitives, nudge)
-        run.draw(run.bin(primitives, self.tiles if run.commands.is_local(run.render_pass) else None))
+            primitives = _nudged_primitives(run, primitives, nudge, self.boxes if is_local else None)
+        run.draw(run.bin(primitives, self.tiles if is_local else None))
 
 
 def is_depth_map(commands: CommandList, render_pass: RenderPass) -> bool:
@@ -128,9 +132,22 @@ def _between_centres(lines: Records[Primitive], setup: Setup, ties: Pair) -> Rec
     return lines
 
 
-def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Primitives:
-    setup, listed = run.setup, primitives.listed
-    errors = np.random.default_rng(nudge.seed).uniform(-1, 1, (3, len(listed)))
+def _are_near(primitive_boxes: Array, boxes: Array) -> Array:
+    """Say for each primitive whether a Nudge could bring it into any of the boxes."""
+    left, bottom, right, top = np.ascontiguousarray(primitive_boxes.T)
+    are_near = np.zeros(len(left), bool)
+    for box in boxes + FARTHEST_MOVE * np.array([-1, -1, 1, 1]):
+        are_near |= (right >= box[0]) & (top >= box[1]) & (left <= box[2]) & (bottom <= box[3])
+    return are_near
+
+
+def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge, boxes: Array | None = None) -> Primitives:
+    setup, places = run.setup, primitives.valid
+    errors = np.random.default_rng(nudge.seed).uniform(-1, 1, (3, len(places)))
+    if boxes is not None:  # each primitive keeps the errors that it would have among all
+        are_near = _are_near(primitives.records["box"][places], boxes)
+        places, errors = places[are_near], errors[:, are_near]
+    listed = picked(primitives.records, places)
     rounding = 2 / (min(setup.depth_steps, DEPTH_STEPS) if setup.depth_steps > 1 else DEPTH_STEPS)
     slope = np.abs(listed["depth"][:, 1:]).sum(axis=1)
     is_line, is_point = listed["shape"] == Shape.LINE, listed["shape"] == Shape.POINT
@@ -143,9 +160,10 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
         listed["depth_offset"] += counting * (nudge.counting_depth * slope + np.sign(nudge.counting_depth) * rounding)
         errors *= np.array([[1], [1], [0]]) * (0 < nudge.scatter <= CLIPPING_ERROR)
     listed["depth_offset"] += nudge.depth * errors[2] * (rounding + slope * SLOPE_ERROR)
-    share_of_a_pixel = np.abs(listed["gradients"][:, 0]).sum(axis=1, keepdims=True)
-    along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * share_of_a_pixel
-    listed["to_source"][is_line] += nudge.line_colors * along[is_line, None]
+    if nudge.line_colors:
+        share_of_a_pixel = np.abs(listed["gradients"][:, 0]).sum(axis=1, keepdims=True)
+        along = (listed["to_source"][:, 1] - listed["to_source"][:, 0]) * share_of_a_pixel
+        listed["to_source"][is_line] += nudge.line_colors * along[is_line, None]
     for axis, name in enumerate("xy"):
         move = errors[axis] * (nudge.scatter + is_line * nudge.line_scatter)
         move += is_line * nudge.line[axis] + is_point * nudge.point[axis]
@@ -156,4 +174,4 @@ def _nudged_primitives(run: PassRun, primitives: Primitives, nudge: Nudge) -> Pr
         listed["box"][:, axis] = np.maximum(listed["box"][:, axis] + np.floor(move), setup.scissor[axis])
         listed["box"][:, axis + 2] = np.minimum(listed["box"][:, axis + 2] + np.ceil(move), setup.scissor[axis + 2])
     box = listed["box"]
-    return Primitives.from_list(listed[(box[:, 0] <= box[:, 2]) & (box[:, 1] <= box[:, 3])])
+    return Primitives.from_list(picked(listed, np.flatnonzero((box[:, 0] <= box[:, 2]) & (box[:, 1] <= box[:, 3]))))

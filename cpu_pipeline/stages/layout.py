@@ -22,7 +22,7 @@ from ..compiler.arrays import (
     Longs,
     ShortTables,
 )
-from ..compiler.records import Floats3, Floats4, Ints3, Ints4, Long, Records, empty_records
+from ..compiler.records import Floats3, Floats4, Ints3, Ints4, Long, Records, empty_records, picked
 from .bindings import Tables
 from .shaders import (
     Block,
@@ -186,7 +186,7 @@ class Primitives(NamedTuple):
     @property
     def listed(self) -> Records[Primitive]:
         """A copy of the Primitives, with no gaps."""
-        return self.records[self.valid]
+        return picked(self.records, self.valid)
 
     @property
     def totals(self) -> list[int]:

@@ -69,7 +69,9 @@ def test_planted_faults_still_fail(driver):
 @pytest.mark.parametrize("setting", ["render.samples=4", "render.linear=true"])
 @pytest.mark.parametrize("name", ["default", "shadow-volumes", "sorting", "shader-normal-mapping"])
 def test_antialiasing_and_linear_light(driver, setting, name):
-    result = on_driver(driver, "-m", "viewer", "diff", name, "--set", setting, "--size", "480x360", "--json")
+    result = on_driver(
+        driver, "-m", "viewer", "diff", name, "--set", setting, "--size", "480x360", "--json", "--search-seconds", "inf"
+    )
     assert result.returncode == 0 and not json.loads(result.stdout)["causes"]["unexplained"]
 
 

@@ -66,7 +66,7 @@ def frame_rows(bench: Bench) -> Iterator[Row]:
         ours, theirs, ratio = map(
             geometric_mean, zip(*((row.ours, row.theirs, row.ratio) for row in rows), strict=True)
         )
-        yield Row("their geometric mean", ours, "OpenGL", theirs, ratio, (ratio, ratio), target=0.5)
+        yield Row("their geometric mean", ours, "OpenGL", theirs, ratio, (ratio, ratio), target=0.45)
 
 
 def sample_rows(bench: Bench) -> Iterator[Row]:

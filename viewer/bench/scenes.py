@@ -1,13 +1,14 @@
 """The frames that are timed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from ..scene import Scene, load
 from ..scene.camera import orbited
 
 GOLD = {"diffuse": [0.95, 0.68, 0.2], "specular": [0.8, 0.8, 0.8], "shininess": 60}
 SUN = {"type": "directional", "direction": [0.35, -0.75, -0.65]}
+LAMP = {"type": "point", "position": [1, 1, 2]}
 FACING = {"eye": [0, 0, 2], "target": [0, 0, 0], "near": 0.1, "far": 20}
 
 
@@ -31,17 +32,17 @@ def _textured() -> Scene:
     return Scene().updated({"object": [wall], "camera": FACING, "render.shading": "unlit"})
 
 
-def _layers() -> Scene:
+def _layers(light: Mapping[str, object] = SUN, **material: object) -> Scene:
     panes = [
         {
             "shape": "quad",
             "scale": 8,
             "translate": [0, 0, -index / 8],
-            "material": {"diffuse": [index / 8, 0.5, 1 - index / 8], "opacity": 0.3},
+            "material": {"diffuse": [index / 8, 0.5, 1 - index / 8], "opacity": 0.3} | material,
         }
         for index in range(8)
     ]
-    return Scene().updated({"object": panes, "camera": FACING, "light": [SUN]})
+    return Scene().updated({"object": panes, "camera": FACING, "light": [light]})
 
 
 def _eight_lights() -> Scene:
@@ -61,6 +62,8 @@ FRAMES: dict[str, Callable[[], Scene]] = {
     "default scene": load,
     "trilinear texture": _textured,
     "eight blended layers": _layers,
+    "textured layers": lambda: _layers(texture="brick"),
+    "point-lit layers": lambda: _layers(LAMP),
     "sorted triangles": lambda: knot(6_000).updated({"object.0.material.opacity": 0.5, "render.cull": "none"}),
     "eight lights": _eight_lights,
     "shadow map, moving light": lambda: _shadowed("map"),

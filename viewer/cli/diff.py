@@ -1,5 +1,6 @@
 """`rastertwin diff`."""
 
+import contextlib
 import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -11,9 +12,11 @@ from ..output import write_files
 from ..web_page import is_page
 from . import options
 from .options import Request
+from .progress import Terminal
 
 if TYPE_CHECKING:
     from ..compare.report import Report
+    from ..rendering.paths import Paths
 
 
 def parse_pair(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[str, str] | None:
@@ -80,6 +83,12 @@ tolerance_option = click.option(
     help="Which of those count.",
     show_default=True,
 )
+@click.option(
+    "--search-seconds",
+    type=click.FloatRange(min=0),
+    metavar="S",
+    help="The most that the search for causes may take, or inf. Default: about 3 times the wait for the pictures.",
+)
 @options.reference_option
 @paths_option
 @versus_option
@@ -104,9 +113,10 @@ def diff(
     tolerance: int,
     budget: float,
     budget_counts: Literal["all", "unexplained"],
+    search_seconds: float | None,
 ) -> int:
     """Compare two pictures of a scene, without a window. Several sources become the slides of one web page."""
-    from ..compare.comparison import add_observer, compare
+    from ..compare.comparison import add_observer, measure
     from ..compare.driver import following_driver
     from ..compare.page import slide_of, slides_page, title_of
     from ..compare.reference import read_reference
@@ -128,9 +138,9 @@ def diff(
         first, second = pair or (as_window and scene.window.paths) or default_pair(scene)
         compared = read_reference(reference) if reference else first, second
         scene = following_driver(scene, paths, driver_rules, beside_opengl="gpu" in compared)
-        reports.append(
-            report := compare(paths, scene, compared, size, limits, scene.window.versus if as_window else versus)
-        )
+        report = measure(paths, scene, compared, size, limits, scene.window.versus if as_window else versus)
+        explain_in_time(request.terminal, paths, report, search_seconds)
+        reports.append(report)
         if output:
             add_observer(paths, report, scene)
         if is_page(output):
@@ -152,6 +162,18 @@ def diff(
         lines.append(f"Saved in {output}")
     options.show(request.terminal, result, as_json, lines)
     return 0 if all(each.passed for each in reports) else 1
+
+
+def explain_in_time(terminal: Terminal, paths: "Paths", report: "Report", seconds: float | None = None) -> None:
+    """Look for a report's causes. If that takes a while, its numbers are shown meanwhile."""
+    from ..compare.comparison import explain
+    from ..compare.deadline import Deadline
+
+    deadline = Deadline.after_waiting(terminal.lap()) if seconds is None else Deadline(seconds)
+    numbers = f"{report.summary(explained=False)} Looking for the causes ..."
+    with terminal.noting_if_slow(numbers) if report.over_tolerance else contextlib.nullcontext():
+        explain(paths, report, deadline)
+    terminal.lap()  # a search is no part of the wait for the next pictures
 
 
 def _described(report: "Report", flip: bool) -> tuple[dict[str, object], list[str]]:

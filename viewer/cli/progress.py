@@ -34,8 +34,10 @@ class Terminal:
         self._what = UNNAMED
         self._share: float | None = None
         self._began = self._told = self._since = time.monotonic()  # the command; its last news; the present task
+        self._lap_began = self._began
         self._next_line = self._began + LONG_WAIT
         self._is_paused = False
+        self._held_note: tuple[float, str] | None = None  # with the time at which it is due
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._tick, name="progress", daemon=True).start()
@@ -51,6 +53,21 @@ class Terminal:
         self._is_paused = True
         yield
         self._is_paused = False
+
+    @contextlib.contextmanager
+    def noting_if_slow(self, text: str) -> Iterator[None]:
+        """Show a note, unless the work inside is done before anyone would miss it."""
+        self._held_note = time.monotonic() + PATIENCE, text
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._held_note = None
+
+    def lap(self) -> float:
+        """Give the seconds since the command began, or since this was last called."""
+        last, self._lap_began = self._lap_began, time.monotonic()
+        return self._lap_began - last
 
     def clear(self) -> None:
         """Make room for other output."""
@@ -96,6 +113,9 @@ class Terminal:
                     self._show(now)
 
     def _show(self, now: float) -> None:
+        if self._held_note and now > self._held_note[0]:
+            self.note(self._held_note[1])
+            self._held_note = None
         if self._share == 1 and now > self._told + LONG_WAIT:  # that is done, and something else is taking the time
             self._stop_bar()
             self._what, self._share = UNNAMED, None

@@ -10,7 +10,7 @@ import click
 from ..errors import NoOpenGLError, RastertwinError
 from ..output import DEFAULT_FOLDER, image_bytes, unused_folder, write_files
 from . import options
-from .diff import check_pair, paths_option, tolerance_option, versus_option
+from .diff import check_pair, explain_in_time, paths_option, tolerance_option, versus_option
 from .options import Request
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def open_or_compare(request: Request, launch: "Launch") -> None:
 
 
 def _write_comparison(request: Request, launch: "Launch", reason: str) -> None:
-    from ..compare.comparison import compare
+    from ..compare.comparison import measure
     from ..compare.driver import following_driver
     from ..compare.report import Limits
     from ..rendering.picture import default_pair, size_of
@@ -113,7 +113,8 @@ def _write_comparison(request: Request, launch: "Launch", reason: str) -> None:
     request.terminal.note(f"No window: {reason}.")
     try:
         scene = following_driver(scene, paths, launch.driver_rules, beside_opengl="gpu" in pair)
-        report = compare(paths, scene, pair, size, Limits(launch.tolerance), launch.versus)
+        report = measure(paths, scene, pair, size, Limits(launch.tolerance), launch.versus)
+        explain_in_time(request.terminal, paths, report)
         report.save(folder)
         lines = [report.verdict, f"Saved the comparison in {folder}"]
     except NoOpenGLError as error:

@@ -16,6 +16,7 @@ from ..scene.pass_graph import shown_image
 from ..scene.user_pass import SCENE
 from ..scene.versus import Versus, versus_of
 from .causes import Cause
+from .deadline import Deadline
 from .emptiness import nothing_shows
 from .metrics import pixel_errors
 from .reference import Mistakes, mistakes_in, resized
@@ -30,7 +31,21 @@ def compare(
     limits: Limits,
     versus: Mapping[str, object] | None = None,
 ) -> Report:
-    """Draw two pictures, compare them and explain the difference. `versus` holds changes for the second alone.
+    """Draw two pictures, compare them and explain the difference, however long that takes."""
+    report = measure(paths, scene, pair, size, limits, versus)
+    explain(paths, report)
+    return report
+
+
+def measure(
+    paths: Paths,
+    scene: Scene,
+    pair: tuple[str | Picture, str],
+    size: Size | None,
+    limits: Limits,
+    versus: Mapping[str, object] | None = None,
+) -> Report:
+    """Draw two pictures and compare them, with no causes yet. `versus` holds changes for the second alone.
 
     The first of the pair may be a reference picture, whose size then serves unless another is asked for.
     """
@@ -41,9 +56,7 @@ def compare(
     contrast = versus_of(scene, versus or {})
     first = paths.picture(scene, first, size) if isinstance(first, str) else first
     pictures = first, paths.picture(contrast.scene if contrast else scene, second, size)
-    report = report_of(scene, pictures, limits, contrast)
-    explain(paths, report)
-    return report
+    return report_of(scene, pictures, limits, contrast)
 
 
 def report_of(scene: Scene, pictures: tuple[Picture, Picture], limits: Limits, versus: Versus | None = None) -> Report:
@@ -57,8 +70,14 @@ def report_of(scene: Scene, pictures: tuple[Picture, Picture], limits: Limits, v
     return report
 
 
-def explain(paths: Paths, report: Report) -> None:
-    """Fill in whether the model shows, a reference's mistakes, and the causes."""
+def explain(paths: Paths, report: Report, deadline: Deadline | None = None) -> None:
+    """Fill in whether the model shows, a reference's mistakes, and the causes that are found by the deadline."""
+    report.deadline = deadline or Deadline()
+    with report.deadline.running():
+        _explain(paths, report)
+
+
+def _explain(paths: Paths, report: Report) -> None:
     with paths.compiling_shown():
         report.nothing_shows = nothing_shows(paths, report.second_scene, report.second)
         _name_first_image(paths, report)
@@ -70,13 +89,15 @@ def explain(paths: Paths, report: Report) -> None:
         return
     if not mistakes.names:
         _find_causes(paths, report)
-        if report.scene.captured and report.causes["unexplained"] and not report.is_within_budget:
+        is_puzzling = report.causes["unexplained"] and not (report.is_within_budget or report.out_of_time)
+        if report.scene.captured and is_puzzling:
             from .leads import lead_for
 
             report.lead = lead_for(paths, report)
         return
     mended = dataclasses.replace(report.first, image=mistakes.undone(report.first.image, report.second.image))
     report.undone = Report(report.scene, mended, report.second, report.limits)
+    report.undone.deadline = report.deadline
     _find_causes(paths, report.undone)
     left = report.undone.cause_map
     report.cause_map = np.where(left > 0, left, (report.cause_map > 0) * np.uint8(Cause.MISTAKE))
@@ -133,7 +154,7 @@ def _causes_in(paths: Paths, scene: Scene, picture: Picture, pixels: Array, repo
     if picture.chosen and ours.any():
         causes[ours] = Cause.ALGORITHM * Search(paths, drawing, picture, pixels[ours], tolerance).departs()
     if not ours.all():
-        search = Search(paths, drawing, picture, pixels[~ours], tolerance)
+        search = Search(paths, drawing, picture, pixels[~ours], tolerance, report.deadline)
         causes[~ours] = search.run()
         report.blamed |= search.lines
     return causes

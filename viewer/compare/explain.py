@@ -9,7 +9,7 @@ from cpu_pipeline import Rules
 from cpu_pipeline.classic.program import CLASSIC
 from cpu_pipeline.commands import CommandList
 from cpu_pipeline.compiler.arrays import Array
-from cpu_pipeline.probe.nudge import NudgedPipeline
+from cpu_pipeline.probe.nudge import Nudge, NudgedPipeline
 from cpu_pipeline.runtime.pipeline import Pipeline
 
 from ..captures.quads import recut
@@ -17,10 +17,12 @@ from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
 from .causes import Cause, ShaderLine
+from .deadline import Deadline, OutOfTimeError
 from .freedoms import Freedom, Reach, Trial, driver_choices, freedoms_of
-from .tiles import tiles_under
+from .tiles import boxes_of, tiles_under
 
 FEW = 300
+VERY_FEW = 64  # pixels, for which it pays to pick out the primitives that lie near them
 LINE_SHARE = 0.1  # other lines match some pixels by chance, so they are adopted only if they explain this many
 
 
@@ -30,22 +32,40 @@ class Search:
     `causes` starts as UNEXPLAINED, and NONE means that the plain run gives that colour.
     """
 
-    def __init__(self, paths: Paths, drawing: Drawing, picture: Picture, pixels: Array, tolerance: int) -> None:
+    def __init__(
+        self,
+        paths: Paths,
+        drawing: Drawing,
+        picture: Picture,
+        pixels: Array,
+        tolerance: int,
+        deadline: Deadline | None = None,
+    ) -> None:
+        self._deadline = deadline or Deadline()
         self._paths, self._drawing, self._tolerance, self._pixels = paths, drawing, tolerance, pixels
         self._picture, self._commands = picture, drawing.commands
         self._wanted = self._levels_at(picture.image, pixels)
         self._tiles = tiles_under(self._commands, pixels)
         self._driver = Trial()
         self._open = np.arange(len(pixels))
+        self._tried: dict[tuple[CommandList, Rules, Nudge], tuple[Array, Array]] = {}  # open pixels, and their colours
         self.causes = np.full(len(pixels), Cause.UNEXPLAINED, np.uint8)
         self.lines: dict[ShaderLine, Array] = {}  # with the pixels that each is blamed for
 
     def departs(self) -> Array:
-        """Which of the pixels the plain run does not give."""
-        return ~self.matches(self._colors(Trial()))
+        """Say which of the pixels the plain run does not give. No deadline stops this."""
+        pipeline = NudgedPipeline(Nudge(), self._open_tiles())
+        self._paths.cpu.draw(self._commands, self._drawing.rules, pipeline, self._tell)
+        return ~self.matches(self.drawn_colors())
 
     def run(self) -> Array:
-        self._settle(self.matches(self._colors(Trial())), Cause.NONE)
+        """Give each pixel's cause. The pixels that are still open at the deadline stay unexplained."""
+        self._settle(~self.departs(), Cause.NONE)
+        with contextlib.suppress(OutOfTimeError):
+            self._try_everything()
+        return self.causes
+
+    def _try_everything(self) -> None:
         if other_cut := recut(self._commands):
             with self._drawing_instead(other_cut):
                 self._settle(self.matches(self._colors(Trial())), Cause.DIAGONAL)
@@ -60,7 +80,6 @@ class Search:
         if other_cut and self._only_stragglers():
             with self._drawing_instead(other_cut):
                 self._search(freedoms, adopting=False)
-        return self.causes
 
     @contextlib.contextmanager
     def _drawing_instead(self, commands: CommandList) -> Iterator[None]:
@@ -73,8 +92,9 @@ class Search:
         from .shader_lines import blame_lines
         from .shader_lines.evidence import Evidence
 
-        evidence = Evidence(self._paths, self._drawing, self._picture, self.places, self._tolerance)
-        blame_lines(evidence)
+        evidence = Evidence(self._paths, self._drawing, self._picture, self.places, self._tolerance, self._deadline)
+        with contextlib.suppress(OutOfTimeError):  # the lines that have been blamed by then still are
+            blame_lines(evidence)
         self._commands, self._wanted = evidence.commands, self._levels_at(evidence.wanted, self._pixels)
         for line, blamed in evidence.blamed.items():
             self.lines[line] = np.flatnonzero(blamed)
@@ -107,18 +127,30 @@ class Search:
         if not len(self._open):
             return self._wanted[:0]
         rules, nudge = (self._driver | trial).applied(self._drawing.rules)
-        self._draw(rules, NudgedPipeline(nudge, self._open_tiles()))
-        return self.drawn_colors()
+        key = self._commands, rules, nudge
+        if key in self._tried:  # the open pixels have only become fewer since then
+            pixels, colors = self._tried[key]
+            return np.asarray(colors[np.searchsorted(pixels, self._open)])
+        boxes = boxes_of(self._commands, self.places) if len(self._open) <= VERY_FEW else None
+        self._draw(rules, NudgedPipeline(nudge, self._open_tiles(), boxes))
+        colors = self.drawn_colors()
+        if len(self._open) <= FEW:
+            self._tried[key] = self._open, colors
+        return colors
 
     def _open_tiles(self) -> Array:
         return np.flatnonzero(np.bincount(self._tiles[:, self._open].ravel()))
 
     def _draw(self, rules: Rules, pipeline: Pipeline) -> None:
         def tell(_share_of_frame: float = 0) -> None:
-            self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
+            self._deadline.check()
+            self._tell()
 
         tell()
         self._paths.cpu.draw(self._commands, rules, pipeline, tell)
+
+    def _tell(self, _share_of_frame: float = 0) -> None:
+        self._paths.progress("Explaining", 1 - len(self._open) / len(self._pixels))
 
     @property
     def places(self) -> Array:

@@ -23,13 +23,16 @@ from ..rendering.paths import Paths
 from ..rendering.picture import Picture
 from ..rendering.sequence import FrameSequence
 from .causes import Cause
+from .deadline import Deadline
 from .image_levels import ImageLevels, texels_of
 from .partings import GOING_THROUGH, PassJudge, are_changed
 
 
 class Inheritance(PassJudge):
-    def __init__(self, paths: Paths, sequence: FrameSequence, picture: Picture, texels: Array, tolerance: int) -> None:
-        super().__init__(paths, picture, texels, tolerance)
+    def __init__(
+        self, paths: Paths, sequence: FrameSequence, picture: Picture, texels: Array, tolerance: int, deadline: Deadline
+    ) -> None:
+        super().__init__(paths, picture, texels, tolerance, deadline)
         self._sequence = sequence.apart()
         self._suspects: dict[Slice, Upload] = {}  # the images as they would be with no suspect texel
 

@@ -18,15 +18,22 @@ from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
 from .causes import Cause
+from .deadline import Deadline
 from .image_levels import ImageLevels, are_off, texels_of
 from .partings import GOING_THROUGH, Parting, PassJudge, are_changed
 
 
 class CapturedInheritance(PassJudge):
     def __init__(
-        self, paths: Paths, sequence: CapturedSequence, picture: Picture, texels: Array, tolerance: int
+        self,
+        paths: Paths,
+        sequence: CapturedSequence,
+        picture: Picture,
+        texels: Array,
+        tolerance: int,
+        deadline: Deadline,
     ) -> None:
-        super().__init__(paths, picture, texels, tolerance)
+        super().__init__(paths, picture, texels, tolerance, deadline)
         self._sequence, self._plan = sequence, sequence.plan
         is_of_program = picture.path == "program"
         self._theirs: list[Results] = (

@@ -60,24 +60,24 @@ def causes_in_passes(paths: Paths, sequence: PassSequence, picture: Picture, pix
     if not len(texels):
         return np.asarray(causes[under])
     if picture.path in ("gpu", "program"):
-        inheritance = _judge_for(paths, sequence, own_size, texels, report.tolerance)
+        inheritance = _judge_for(paths, sequence, own_size, texels, report)
         causes[texels], lines = inheritance.run(), inheritance.lines
         _tell_of_partings(report, inheritance, has_inherited=bool((causes == Cause.INHERITED).any()))
     else:  # a picture from elsewhere brings no images of its passes
-        search = Search(paths, sequence.unfitted, own_size, texels, report.tolerance)
+        search = Search(paths, sequence.unfitted, own_size, texels, report.tolerance, report.deadline)
         causes[texels], lines = search.run(), search.lines
     report.blamed |= {line: pixels[np.isin(under, at)] for line, at in lines.items()}
     return np.asarray(causes[under])
 
 
-def _judge_for(paths: Paths, sequence: PassSequence, picture: Picture, texels: Array, tolerance: int) -> PassJudge:
+def _judge_for(paths: Paths, sequence: PassSequence, picture: Picture, texels: Array, report: Report) -> PassJudge:
     if isinstance(sequence, FrameSequence):
-        return Inheritance(paths, sequence, picture, texels, tolerance)
+        return Inheritance(paths, sequence, picture, texels, report.tolerance, report.deadline)
     from ..rendering.captured import CapturedSequence
     from .of_captures import CapturedInheritance
 
     assert isinstance(sequence, CapturedSequence)
-    return CapturedInheritance(paths, sequence, picture, texels, tolerance)
+    return CapturedInheritance(paths, sequence, picture, texels, report.tolerance, report.deadline)
 
 
 def _tell_of_partings(report: Report, inheritance: PassJudge, has_inherited: bool) -> None:

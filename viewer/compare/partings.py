@@ -14,6 +14,7 @@ from ..rendering.drawing import Drawing
 from ..rendering.paths import Paths
 from ..rendering.picture import Picture
 from .causes import Cause, ShaderLine
+from .deadline import Deadline
 from .explain import Search
 from .image_levels import ImageLevels, are_off
 from .metrics import pixel_errors
@@ -36,7 +37,8 @@ class Parting:
 class PassJudge(ABC):
     """The search for the causes of some texels of a driver's picture. Its results are at the image's own size."""
 
-    def __init__(self, paths: Paths, picture: Picture, texels: Array, tolerance: int) -> None:
+    def __init__(self, paths: Paths, picture: Picture, texels: Array, tolerance: int, deadline: Deadline) -> None:
+        self._deadline = deadline
         self._paths, self._picture, self._texels, self._tolerance = paths, picture, texels, tolerance
         self.partings: dict[str, Parting] = {}
         self.first_to_differ: str | None = None  # at all, even if by less than the tolerance
@@ -66,7 +68,7 @@ class PassJudge(ABC):
 
             measured = dataclasses.replace(drawing, show=show, channels=levels.channels)
             wanted = Picture(self._picture.path, "", np.zeros((*anywhere.shape, levels.channels), np.int16))
-            search = Search(self._paths, measured, wanted, texels, self._tolerance)
+            search = Search(self._paths, measured, wanted, texels, self._tolerance, self._deadline)
             causes.ravel()[texels], lines = search.run(), search.lines
             if self._picture.path == "gpu":
                 self._paths.draw_on_driver(drawing)  # the search may have let it draw another text
@@ -83,7 +85,7 @@ class PassJudge(ABC):
 
     def _causes_in_last_pass(self, drawing: Drawing) -> Array:
         """A texel is inherited if this pass, with the driver's inputs, gives the driver's colour."""
-        search = Search(self._paths, drawing, self._picture, self._texels, self._tolerance)
+        search = Search(self._paths, drawing, self._picture, self._texels, self._tolerance, self._deadline)
         causes, self.lines = search.run(), search.lines
         causes[causes == Cause.NONE] = Cause.INHERITED
         return causes

@@ -22,6 +22,7 @@ from ..scene.versus import Versus
 from ..wording import counted
 from . import metrics
 from .causes import CAUSE_COLORS, PHRASES, Cause, ShaderLine
+from .deadline import Deadline
 from .emptiness import NOTHING_SHOWS
 from .sheet import LEAST_WIDTH, Pane, sheet
 
@@ -41,6 +42,7 @@ KEYS = (
     "passed",
     "legal",
     "causes",
+    "out_of_time",
     "shader_lines",
     "first_image",
     "partings",
@@ -53,6 +55,10 @@ KEYS = (
     "verdict",
 )
 
+OUT_OF_TIME = (
+    "The search for causes ran out of its time budget of {seconds:g} s, so the unexplained pixels may yet have one: "
+    "--search-seconds gives it longer."
+)
 MATCH_IS_NO_PROOF = "A match shows only that both paths do what they are told, and not that it is what you meant."
 
 
@@ -130,6 +136,7 @@ class Report:
         self.comparable = not self._captured or self._captured.is_compared
         self.nothing_shows = False
         self.observed: Array | None = None  # the observer's view, if the sheet is to show that too
+        self.deadline = Deadline()
         self.lead = ""  # a sentence on where to look for what is unexplained
 
     def __repr__(self) -> str:
@@ -168,8 +175,14 @@ class Report:
         return [(line, counts[line], message(line, counts[line])) for line in lines]
 
     @property
+    def out_of_time(self) -> bool:
+        """Whether pixels are unexplained that a longer search might have explained."""
+        return self.deadline.has_stopped_a_search and bool(self.causes["unexplained"])
+
+    @property
     def passed(self) -> bool:
-        counts_all = self.budget_counts == "all" or self.mistakes  # a mistake excuses nothing
+        # Neither a mistake nor an unfinished search excuses anything.
+        counts_all = self.budget_counts == "all" or self.mistakes or self.out_of_time
         wrong = self.over_tolerance if counts_all else self.causes["unexplained"]
         return self.comparable and wrong * 100 <= self.budget * self.pixels
 
@@ -215,6 +228,8 @@ class Report:
         if self.undone:
             rest = self.undone.summary(explained=True, subject="With that undone, they")
             verdict += " " + (rest if self.undone.max_error else "With that undone, they match exactly.")
+        if self.out_of_time:
+            verdict += " " + OUT_OF_TIME.format(seconds=round(self.deadline.seconds, 1))
         if self.lead:
             verdict += f" {self.lead}"
         if self._captured and self._captured.caveat:

@@ -16,3 +16,10 @@ def tiles_under(commands: CommandList, pixels: Array) -> Array:
     x, y = pixels % width, height - 1 - pixels // width
     corners = itertools.product({0, factor - 1}, repeat=2)
     return np.array([(y * factor + up) // TILE * tiles_x + (x * factor + right) // TILE for right, up in corners])
+
+
+def boxes_of(commands: CommandList, pixels: Array) -> Array:
+    """Give a row for each pixel: the left, bottom, right and top of what is drawn for it."""
+    (width, height), factor = commands.picture_size, commands.supersampling
+    corners = np.stack([pixels % width, height - 1 - pixels // width], axis=1) * factor
+    return np.hstack([corners, corners + factor - 1])

@@ -136,6 +136,25 @@ def test_the_benchmark_checks_its_pictures(gl, cli, monkeypatch):
     assert cli("bench", "cycle", "--frames", "1", *SMALL)[0] == 1
 
 
+def test_the_benchmark_takes_a_folder_and_leaves_out_what_does_not_open(gl, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("LP_NUM_THREADS", "2")
+    for name, value in {"a.frag": "0.5", "b.frag": "p.x / 99.0", "broken.frag": "missing"}.items():
+        (tmp_path / name).write_text(f"void mainImage(out vec4 color, vec2 p) {{ color = vec4({value}); }}")
+    (tmp_path / "notes.txt").write_text("This is no shader.")
+    status, out, errors = cli("bench", ".", "--frames", "2", *SMALL, "--json")
+    first, second, median, decile = json.loads(out)["rows"]
+    assert status == 0
+    assert [first["name"], second["name"], decile["name"]] == ["a.frag", "b.frag", "the ninth decile of 2"]
+    assert median["ratio"] == pytest.approx((first["ratio"] + second["ratio"]) / 2)
+    assert "broken.frag is left out" in errors
+
+
+def test_a_folder_with_nothing_to_time_is_refused(gl, cli):
+    status, _, errors = cli("bench", ".")
+    assert status == 2
+    assert "no shader or capture" in errors
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -149,6 +168,8 @@ def test_the_benchmark_checks_its_pictures(gl, cli, monkeypatch):
         (["diff", "--size", "0x5"], "from 1 to"),
         (["diff", "--size", "99999x99999"], "from 1 to"),
         (["diff", "--budget", "nan"], "budget"),
+        (["diff", "--search-seconds", "-1"], "--search-seconds"),
+        (["diff", "--size", "8x8", "--search-seconds", "nan"], "0 seconds or more"),
         (["diff", "--reference", "gone.png"], "gone.png"),
         (["diff", "--frobnicate"], "--frobnicate"),
         (["render", *SMALL, "-o", f"{__file__}/picture.png"], "cannot write"),

@@ -246,7 +246,7 @@ def test_whose_rules_win(gl, tmp_path):
     on_softpipe("render", "out/scene.toml", "-o", "again.png")
     assert (tmp_path / "again.png").read_bytes() == (tmp_path / "out" / "cpu.png").read_bytes()
 
-    unmeasured = on_softpipe("diff", "affine", "--no-driver-rules", "-o", "plain")
+    unmeasured = on_softpipe("diff", "affine", "--no-driver-rules", "-o", "plain", "--search-seconds", "inf")
     assert unmeasured.returncode == 1 and "only as drivers may" in unmeasured.stdout
     assert "--budget-counts unexplained" in unmeasured.stdout
     on_softpipe("render", "affine", "-o", "own.png")

@@ -11,6 +11,7 @@ from .undefined import UndefinedResults
 
 def blame_lines(evidence: Evidence) -> None:
     """The narrowest excuses come first, since a rounding in a noisy shader could excuse nearly anything."""
+    evidence.deadline.check()
     undefined = UndefinedResults(evidence)
     steps = (
         lambda: blame_by_mending(evidence, undefined),
@@ -22,4 +23,5 @@ def blame_lines(evidence: Evidence) -> None:
     )
     for step in steps:
         if evidence.is_open.any():
+            evidence.deadline.check()
             step()

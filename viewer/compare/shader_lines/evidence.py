@@ -11,6 +11,7 @@ from ...rendering.drawing import Drawing
 from ...rendering.paths import Paths
 from ...rendering.picture import Picture
 from ..causes import ShaderLine
+from ..deadline import Deadline
 from ..tiles import tiles_under
 
 MOST_SPOILT = 0.05  # of the pixels that a guess changes
@@ -20,8 +21,10 @@ LEAST_HELPED = 0.75
 class Evidence:
     """Every array here is a whole picture. A pixel is *open* while it differs and has no cause."""
 
-    def __init__(self, paths: Paths, drawing: Drawing, other: Picture, pixels: Array, tolerance: int) -> None:
-        self.paths, self.drawing, self.tolerance = paths, drawing, tolerance
+    def __init__(
+        self, paths: Paths, drawing: Drawing, other: Picture, pixels: Array, tolerance: int, deadline: Deadline
+    ) -> None:
+        self.paths, self.drawing, self.tolerance, self.deadline = paths, drawing, tolerance, deadline
         self.commands = drawing.commands  # their programs take on whatever the other picture's are found to do
         self.is_of_driver = other.path == "gpu"  # then that driver can be asked again
         self.driver_commands = drawing.commands  # what that driver has drawn, which is `wanted`
@@ -37,6 +40,7 @@ class Evidence:
 
     def draw(self, commands: CommandList, pipeline: Pipeline) -> None:
         def tell(_share_of_frame: float = 0) -> None:
+            self.deadline.check()
             self.paths.progress("Explaining", 1 - np.count_nonzero(self.is_open) / self._first_count)
 
         tell()
