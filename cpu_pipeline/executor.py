@@ -123,6 +123,8 @@ class Executor:
             if progress and any(each.may_be_slow for each in run.running.values()):
                 run.progress, self.was_slow = progress, True
             if type(pipeline) is Pipeline:  # nothing wants to look between the steps
+                for each in () if render_pass.framebuffer.has_colors else run.running.values():
+                    each.leave_out_colors()
                 start = time.perf_counter()
                 run.run_through(place)
                 for each in run.running.values():

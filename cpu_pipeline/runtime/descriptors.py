@@ -60,7 +60,8 @@ def _is_quick(sampler: Sampler, stored: StoredImage) -> bool:
 
 def _has_one_level(sampler: Sampler, image: Image) -> bool:
     """Say whether `texturing.one_level` can do all that a sampler asks for."""
-    if image.kind not in (ImageKind.TWO_D, ImageKind.CUBE) or image.format.is_integer or image.format.is_srgb:
+    is_flat = image.kind in (ImageKind.TWO_D, ImageKind.CUBE, ImageKind.TWO_D_ARRAY)
+    if not is_flat or image.format.is_integer or image.format.is_srgb:
         return False
     plain = Sampler(sampler.image, sampler.magnify, sampler.magnify, None, wrap=sampler.wrap, border=sampler.border)
     return sampler == plain and len(sampler.sampled_levels) == 1 and Wrap.BORDER not in sampler.wrap[:2]

@@ -53,6 +53,12 @@ class RunningGlsl(Running):
         for draw in self.draws.values():
             draw.cancel()
 
+    def leave_out_colors(self) -> None:
+        for index, draw in self.draws.items():
+            program, state = draw.program, self._render_pass.draws[index].state
+            if (program.discards or program.writes_depth) and not (state.alpha_to_coverage or UNCOMPILED):
+                draw.environment["fragment_code"] = code_of(program).coverage_address(program)
+
     def earn(self, seconds: float) -> None:
         programs = set() if UNCOMPILED else {draw.program for draw in self.draws.values()}
         for program in programs:

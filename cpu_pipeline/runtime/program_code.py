@@ -10,6 +10,7 @@ from functools import cached_property
 from ..compiler.kernel import telling_of_compiling
 from ..glsl.backends.inlining import QUICK, THOROUGH, Effort, copies_for
 from ..glsl.backends.machine_code import MachineCode, compiled
+from ..glsl.coverage_only import coverage_entry
 from ..glsl.program import Program
 
 # About what a thorough compilation takes, in seconds.
@@ -21,6 +22,7 @@ class ProgramCode:
         self._entries, self._uniform_offsets = program.entries, program.layout.offsets
         self._codes: list[MachineCode] = []  # the quick ones stay, since a pass may still hold their addresses
         self._addresses = self._compile(QUICK)
+        self._coverage: MachineCode | None = None
         self.is_thorough = False
         self.earned_seconds = 0.0  # that may be spent on compiling it again
 
@@ -30,6 +32,15 @@ class ProgramCode:
             with telling_of_compiling():
                 self._addresses, self.is_thorough = self._compile(THOROUGH), True
         return self._addresses
+
+    def coverage_address(self, program: Program) -> int:
+        """Give the address of the fragment entry for a pass with no colours. Only a well-used program gets its own."""
+        if not self.is_thorough:
+            return self._addresses[-1]
+        if self._coverage is None:
+            with telling_of_compiling():
+                self._coverage = compiled(coverage_entry(program), self._uniform_offsets, THOROUGH)
+        return self._coverage.address
 
     def _compile(self, effort: Effort) -> list[int]:
         codes = [compiled(entry, self._uniform_offsets, effort) for entry in self._entries]

@@ -32,6 +32,9 @@ class Running:
     def cancel(self) -> None:
         """Let the shaders end as soon as they can. Any thread may call this while they run."""
 
+    def leave_out_colors(self) -> None:
+        """Hear that nobody will look at the colours that the fragment shaders give."""
+
     def earn(self, seconds: float) -> None:
         """Let so much more time be spent on making these programs faster."""
 

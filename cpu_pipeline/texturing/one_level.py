@@ -113,14 +113,14 @@ def texels_at(texture: Descriptor, layer: int, x: Lanes, y: Lanes) -> Vec:
 
 
 @kernel
-def fetched_in_level(texture: Descriptor, texel: Vec) -> Vec:
+def fetched_in_level(texture: Descriptor, texel: Vec, layer: int) -> Vec:
     """Outside the image this gives zeros."""
     x, y = to_index(texel[0], splat(texture.size[0])), to_index(texel[1], splat(texture.size[1]))
     if texture.is_quick:
         texels = words_at(texture.address, ANY_LENGTH)
         stored = texel_color(texels, gather(texels, y * int(texture.size[0]) + x + texture.level_starts[0]))
     else:
-        stored = texels_at(texture, 0, x, y)
+        stored = texels_at(texture, layer, x, y)
     return select(abs(to_float(x) - texel[0]) + abs(to_float(y) - texel[1]) == 0.0, stored, 0.0)
 
 

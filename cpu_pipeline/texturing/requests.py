@@ -172,8 +172,14 @@ def sample_any(request: Request, environment: Environment, texture: Descriptor) 
 
 
 @rare_unit
-def fetch_one_level(request: Request, texture: Descriptor) -> None:
-    store4(request.rows, 0, 0, as_read(texture, fetched_in_level(texture, load3(request.rows, POINT, 0))))
+def fetch_one_level(request: Request, texture: Descriptor) -> int:
+    """Answer a fetch the short way, and give 1. Give 0 unless all lanes want level 0 of the same layer."""
+    texel = load3(request.rows, POINT, 0)
+    layer = lane(to_index(texel[2], splat(texture.size[2])), 0)
+    if pack_mask((load(request.rows[LEVEL], 0) != 0.0) | (texel[2] != splat(layer))):
+        return 0
+    store4(request.rows, 0, 0, as_read(texture, fetched_in_level(texture, texel, int(layer) + 0)))
+    return 1
 
 
 @rare_unit
@@ -188,6 +194,8 @@ def sample_one_level(request: Request, environment: Environment, texture: Descri
         if pack_mask(is_inner[0] & is_inner[1] & (point[2] == lane(point[2], 0))) != ALL_LANES:
             return 0
         face = int(lane(to_index(point[2], 6.0), 0))
+    elif texture.kind == ImageKind.TWO_D_ARRAY:
+        return 0
     store4(request.rows, 0, 0, as_read(texture, sampled_in_level(texture, environment.rules, point, face)))
     return 1
 
@@ -202,10 +210,7 @@ def texture_unit(request: Request, environment: Environment) -> None:
         store4(request.rows, 0, 0, stack(size[0], size[1], size[2], texture.samples))
         return
     if question == Question.FETCH:
-        is_from_first_level = not pack_mask(load(request.rows[LEVEL], 0) != 0.0)
-        if (texture.has_one_level or texture.is_quick) and is_from_first_level:
-            fetch_one_level(request, texture)
-        else:
+        if not ((texture.has_one_level or texture.is_quick) and fetch_one_level(request, texture)):
             store4(
                 request.rows, 0, 0, fetch_texel(texture, load3(request.rows, POINT, 0), load(request.rows[LEVEL], 0))
             )

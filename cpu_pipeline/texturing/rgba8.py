@@ -107,12 +107,13 @@ def neighbours(mode: int, coordinate: Lanes, size: Lanes, bits: int) -> tuple[La
 
 @kernel
 def _mix_even_bytes(rules: Rules, a: Lanes, b: Lanes, weight: Lanes) -> Lanes:
-    """256 times the mix, plus a half. The difference may borrow from the upper channel, but the sum pays it back."""
-    total = (a << 8) + (b - a) * weight + 0x00800080
-    if rules.even_filter_ties:
-        is_tie = ~((total & EVEN_BYTES) + EVEN_BYTES)  # in the bit above each fraction, which any but zero carries into
-        total = total - (is_tie & (total ^ (a << 8)) & 0x01000100)
-    return total
+    """256 times the mix, plus a half. The difference may borrow from the upper channel, but the sum pays it back.
+
+    To round a tie to an even distance from `a`, a little less than a half is added where that distance is even already.
+    """
+    total = (a << 8) + (b - a) * weight
+    lowest_bits = 0x00010001 if rules.even_filter_ties else 0
+    return total + (0x00800080 - lowest_bits) + (((total >> 8) ^ a) & lowest_bits)
 
 
 @kernel

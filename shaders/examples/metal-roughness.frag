@@ -57,7 +57,7 @@ vec3 highlight(vec3 normal, vec3 to_light, vec3 to_eye, vec3 head_on, float roug
 // Reads one of several panoramas that lie above each other, and keeps half a texel away from its neighbours.
 vec3 band_of(sampler2D image, vec2 at, float band, float bands) {
     float margin = 0.5 * bands / float(textureSize(image, 0).y);
-    return texture(image, vec2(at.x, (band + clamp(at.y, margin, 1.0 - margin)) / bands)).rgb;
+    return textureLod(image, vec2(at.x, (band + clamp(at.y, margin, 1.0 - margin)) / bands), 0.0).rgb;
 }
 
 // The environment in one direction, blurred as much as this roughness does.
@@ -91,9 +91,10 @@ void main() {
     float occlusion = texel_of(rt_occlusion_map, rt_material.occlusion_set, rt_material.occlusion_uv).r;
     vec3 glow = texel_of(rt_linear_glow_map, rt_material.glow_set, rt_material.glow_uv).rgb;
     vec3 normal = mapped_normal(), to_eye = normalize(-eye_position);
+    if (opacity < rt_material.alpha_cutoff) discard;  // only now, since the maps above need the neighbouring pixels
 
     // The facets' formula loses the light that bounces between them. `regained` gives it back.
-    vec2 share = texture(rt_reflectance, vec2(dot(normal, to_eye), roughness)).rg;
+    vec2 share = textureLod(rt_reflectance, vec2(dot(normal, to_eye), roughness), 0.0).rg;
     float lost = 1.0 / (share.x + share.y) - 1.0;
     vec3 head_on = mix(vec3(PLASTIC), base, metallic), regained = 1.0 + head_on * lost;
 
@@ -106,10 +107,10 @@ void main() {
     radiance += mirrored * reflection(reflect(-to_eye, normal), roughness);
     radiance *= rt_environment_strength * mix(1.0, occlusion, rt_material.occlusion_strength);
 
-    if (opacity < rt_material.alpha_cutoff) discard;
     for (int index = 0; index < 8 && index < rt_light_count; index++) {
         vec4 to_light = rt_light_at(index, eye_position);
         vec3 arriving = rt_decoded(rt_lights[index].color) * to_light.w * max(dot(normal, to_light.xyz), 0.0);
+        if (arriving == vec3(0.0)) continue;  // which spares the look-ups in its shadow map
         // A light has no size, so a perfect mirror would show it in no pixel.
         vec3 shine = highlight(normal, to_light.xyz, to_eye, head_on, max(roughness, 0.1));
         radiance += arriving * (scattered + shine * regained) * rt_shadow(index, eye_position);

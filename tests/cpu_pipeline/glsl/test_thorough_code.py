@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import viewer
+from cpu_pipeline.glsl import ir
+from cpu_pipeline.glsl.coverage_only import coverage_entry
 from cpu_pipeline.runtime.program_code import code_of
 from viewer.rendering.paths import Paths
 
@@ -51,3 +53,36 @@ def test_unrolled_loops_leave_where_the_loops_did(tmp_path):
     before, after = pictures_before_and_after(viewer.load(file))
     assert len(np.unique(before)) > 10
     assert np.array_equal(before, after)
+
+
+HOLES = """#version 330 core
+in vec2 uv;
+out vec4 color;
+void cut(float at) { if (fract(3.0 * at) < 0.3) discard; }
+void main() {
+    cut(uv.x);
+    color = vec4(uv, 0.5, 1.0);
+    for (int turn = 0; turn < 2; turn++) cut(uv.y + 0.1 * float(turn));
+    color.b = sin(9.0 * uv.x);
+}
+"""
+
+
+def test_a_shadow_keeps_its_holes_when_the_colours_are_left_out(tmp_path):
+    (file := tmp_path / "holes.frag").write_text(HOLES)
+    sheet = {"shape": "plane", "translate": [0, 1, 0], "material": {"shader": {"fragment": str(file)}}}
+    floor = {"shape": "plane", "scale": 3}
+    scene = viewer.load().updated({"object": [floor, sheet], "render.shadows": "map"})
+    before, after = pictures_before_and_after(scene)
+    (shaders,) = scene.arrangement.shaders.values()
+    assert code_of(shaders.program)._coverage is not None
+    assert np.array_equal(before, after)
+
+
+def test_what_follows_the_last_discard_is_left_out(tmp_path):
+    (file := tmp_path / "holes.frag").write_text(HOLES)
+    (shaders,) = viewer.load(file).arrangement.shaders.values()
+    entries = shaders.program.entries[-1], coverage_entry(shaders.program)
+    whole, shortened = ({each.name for each in ir.functions_reached(entry)} for entry in entries)
+    assert "cut" in shortened
+    assert "sin" in whole - shortened
