@@ -12,7 +12,7 @@ from ..rendering.picture import Size
 from ..scene import load
 from ..user_shaders.files import examples
 from .frames import against_opengl
-from .measure import Bench, Row, growth_of_memory, in_turns, race, row_of, seconds_of
+from .measure import Bench, Row, growth_of_memory, in_turns, race, row_of, run_python, seconds_of
 
 SAVE_SECONDS = 0.5
 LINES_IN_LAYER = 8
@@ -50,6 +50,14 @@ def _after_saving(bench: Bench, lines: int, size: Size, paths: tuple[str, ...]) 
         return seconds_of(show)
 
 
+def _debug_and_render(lines: int) -> tuple[float, float]:
+    """Time both commands, each as a whole process."""
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder) / "long.frag").write_text(long_shader(lines), encoding="utf-8")
+        debug = seconds_of(run_python, "-m", "viewer", "debug", str(file))
+        return debug, seconds_of(run_python, "-m", "viewer", "render", str(file), "-o", str(file.with_suffix(".png")))
+
+
 def shader_rows(bench: Bench) -> Iterator[Row]:
     for size, example in itertools.product(bench.sizes, sorted(examples())):
         if bench.wants(name := f"shader-{example}"):
@@ -73,6 +81,9 @@ def shader_rows(bench: Bench) -> Iterator[Row]:
             return _after_saving(bench, 2000, size, ("cpu",)), _after_saving(bench, 200, size, ("cpu",))
 
         yield row_of(name, "a tenth", in_turns(turn, min(turns, 3), warm_up=1), 10)
+    for lines in (500, 2000):
+        if bench.wants(name := f"debug of {lines:,} lines"):
+            yield row_of(name, "its render", [_debug_and_render(lines) for _ in range(min(turns, 3))], 4)
     if bench.wants(name := "memory: ten times the shader's length"):
         with tempfile.TemporaryDirectory() as folder:
             files = {lines: Path(folder) / f"{lines}.frag" for lines in (0, 200, 2000)}

@@ -1,6 +1,7 @@
 """The command group, and what every command shares: exit statuses and one-line errors."""
 
 import difflib
+import gc
 import os
 import signal
 import sys
@@ -85,6 +86,7 @@ def main(arguments: list[str] | None = None) -> int:
 def run() -> None:
     prepare_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that the kernels need
+    gc.set_threshold(100_000)  # imports and the shader compiler make millions of objects, and hardly any garbage
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for a kernel, or for LLVM
     try:
         status = main()

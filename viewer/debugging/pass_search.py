@@ -103,6 +103,9 @@ class PassSearch:
 
         self._after_pass = note
         trials.run()
+        if trials.looks_closer(self._turns):
+            self._turns = {}
+            self._find_turns()
 
     def _examine(self, fault: Fault) -> Reaching | None:
         """Other faults get a harmless value too, since one's NaN may hide this one's."""

@@ -12,7 +12,7 @@ from cpu_pipeline.compiler.arrays import Array
 from cpu_pipeline.compiler.lanes import LANES
 from cpu_pipeline.glsl.debugging.board import VERTEX_MARKS, Entry, Heading, Mark, Substitute
 from cpu_pipeline.glsl.debugging.checker import FaultTable
-from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, Fault
+from cpu_pipeline.glsl.debugging.faults import ENDLESS_LOOP, SUSPECTED_OVERFLOW, Fault
 from cpu_pipeline.glsl.debugging.instrument import OF_UNDEFINED, Checkers, with_checks
 from cpu_pipeline.glsl.errors import MOST_LOOP_STEPS
 from cpu_pipeline.glsl.program import Program
@@ -58,7 +58,10 @@ def mended(faults: Iterable[Fault]) -> dict[Fault, Substitute]:
 
 
 class FaultTrials:
-    """A frame with checks in its shaders: for all that could be undefined, or for the given faults alone."""
+    """A frame with checks in its shaders: for all that could be undefined, or for the given faults alone.
+
+    The first is a survey: it finds the faults that are committed, and can watch none of them.
+    """
 
     def __init__(
         self,
@@ -70,19 +73,32 @@ class FaultTrials:
         *,
         in_every_pass: bool = False,
     ) -> None:
-        self._commands, self._draw = commands, draw
-        table = FaultTable({fault: number for number, fault in enumerate(faults or ())}, is_closed=faults is not None)
-        changed, size = programs_of(commands), commands.size
+        self._commands, self._draw, self._checkers = commands, draw, checkers
+        self._programs, self._size = programs_of(commands), commands.size
         if in_every_pass:
             drawn = (program for each in commands.passes for program in each.calls.programs)
-            changed = [each for each in dict.fromkeys(drawn) if isinstance(each, Program)]
-            size = max((each.framebuffer.size for each in commands.passes), key=plane_length)
-        programs: dict[AnyProgram, Program] = {each: with_checks(each, table, checkers) for each in changed}
-        self.numbers = table.numbers
-        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), size)
+            self._programs = [each for each in dict.fromkeys(drawn) if isinstance(each, Program)]
+            self._size = max((each.framebuffer.size for each in commands.passes), key=plane_length)
+        numbers = {fault: number for number, fault in enumerate(faults or ())}
+        is_survey = faults is None and checkers is OF_UNDEFINED
+        self._put_checks_in(FaultTable(numbers, is_closed=faults is not None, is_survey=is_survey))
         self.step_limit = step_limit or int(
-            np.clip(STEPS_FOR_PICTURE // math.prod(size), FEWEST_STEPS, MOST_LOOP_STEPS)
+            np.clip(STEPS_FOR_PICTURE // math.prod(self._size), FEWEST_STEPS, MOST_LOOP_STEPS)
         )
+
+    def _put_checks_in(self, table: FaultTable) -> None:
+        programs: dict[AnyProgram, Program] = {
+            each: with_checks(each, table, self._checkers) for each in self._programs
+        }
+        self._table, self.numbers = table, table.numbers
+        self.experiment = Experiment(programs, Entry.SIZE * len(self.numbers), self._size)
+
+    def looks_closer(self, committed: Iterable[Fault]) -> bool:
+        """Check each instruction of the lines that may have overflowed. True if there are any, so run again."""
+        lines = {(each.file, each.line) for each in committed if each.misuse == SUSPECTED_OVERFLOW}
+        if lines:
+            self._put_checks_in(FaultTable(is_survey=True, suspect_lines=self._table.suspect_lines | lines))
+        return bool(lines)
 
     def run(
         self, watched: Fault | None = None, substitutes: Mapping[Fault, Substitute] = {}, focus: int = -1
@@ -97,7 +113,8 @@ class FaultTrials:
         experiment.board[Heading.WATCHED] = self.numbers[watched] if watched else -1
         experiment.board[[Heading.FOCUS, SharedWord.STEP_LIMIT]] = focus, self.step_limit
         self._draw(self._commands, experiment)
-        return [fault for fault, number in self.numbers.items() if entries[number, Entry.HAS_HAPPENED]]
+        committed = [fault for fault, number in self.numbers.items() if entries[number, Entry.HAS_HAPPENED]]
+        return self.run(watched, substitutes, focus) if self.looks_closer(committed) else committed
 
     def run_until_loops_end(self) -> list[Fault]:
         """Run with ever more steps allowed, for a frame whose loops are known to end."""

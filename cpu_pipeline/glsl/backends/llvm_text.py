@@ -105,7 +105,7 @@ class FunctionWriter:
         self._locals: dict[Variable, str] = {}
         self._globals: dict[Variable, str] = {}
         self._same_in_all: set[str] = set()  # values and counters that are known not to differ between lanes
-        self._request = ""
+        self._request = self._spare = ""
 
     def entry(self, function: ir.Function) -> str:
         """The entry runs the shader for `count` groups of lanes, whose rows lie `step` bytes apart.
@@ -282,7 +282,19 @@ class FunctionWriter:
         if not words and (pointer in self._same_in_all or not _has_lanes(load.variable)):
             self._same_in_all.add(name)
 
+    def _raise_flag(self, store: ir.Store) -> None:
+        """Store a constant if any lane wants to, and otherwise into a spare word. LLVM is slow to compile branches."""
+        self._spare = self._spare or self._allocate(1)
+        (pointer, _), is_wanted = self._address(store), self._any(self._name(store.mask))
+        number = self._emit(f"extractelement {self._widened(store.value)}, i32 0")
+        place = self._emit(f"select i1 {is_wanted}, ptr {pointer}, ptr {self._spare}")
+        self._lines.append(f"store i32 {number}, ptr {place}")
+
     def _store(self, store: ir.Store) -> None:
+        is_whole_constant = isinstance(store.value, Constant) and store.value.word == "int"
+        if store.variable.storage == Storage.SHARED and store.index is None and is_whole_constant:
+            self._raise_flag(store)
+            return
         is_first = store.variable.storage == Storage.LOCAL and store.variable not in self._locals
         (pointer, words), value, kind = self._address(store), self._widened(store.value), IN_MEMORY[store.value.word]
         if words or store.variable.storage == Storage.SHARED:
@@ -323,9 +335,11 @@ class FunctionWriter:
         for index, result in enumerate(call.results):
             self._names[result] = self._narrowed(self._emit(f"extractvalue {kind} {packed}, {index}"), result.word)
 
+    def _any(self, mask: str) -> str:
+        return self._emit(f"icmp ne i16 {self._emit(f'bitcast {B} {mask} to i16')}, 0")
+
     def _jump_if_any(self, mask: str, then: str, otherwise: str) -> None:
-        any_lane = self._emit(f"icmp ne i16 {self._emit(f'bitcast {B} {mask} to i16')}, 0")
-        self._lines += [f"br i1 {any_lane}, label {then}, label {otherwise}", f"{then[1:]}:"]
+        self._lines += [f"br i1 {self._any(mask)}, label {then}, label {otherwise}", f"{then[1:]}:"]
 
     @contextlib.contextmanager
     def _only_if_any(self, mask: str) -> Iterator[None]:

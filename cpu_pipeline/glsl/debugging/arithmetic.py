@@ -1,43 +1,68 @@
 """Checks operators and built-in functions: for arguments outside their domains, and for NaN and infinity."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .. import ir
 from ..builder import whole
 from ..constancy import Constancy
 from ..errors import Place
 from ..ir import FALSE, Value, constant
+from ..lowering.context import DISCARDED
 from ..rows import FIXED_ROWS, OUTPUTS, FragmentRow, VertexRow
 from . import faults
 from .board import Choice, Mark
-from .checker import ZERO, Checker, Site
+from .checker import INFINITY, ZERO, Checker, Site
 from .domains import Domain, domains_of
 
 SYMBOLS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
-MAY_OVERFLOW = ("exp", "exp2", "pow", "sinh", "cosh", "dot", "length", "distance", "cross", "determinant", "mix")
+ENDS_AT_INFINITY = ("exp", "exp2", "pow", "sinh", "cosh", "length", "distance")  # when it overflows, rather than at NaN
+MAY_OVERFLOW = (*ENDS_AT_INFINITY, "dot", "cross", "determinant", "mix")
+TESTS = ("isnan", "isinf")
 MAY_FAIL = ("normalize", "inverse", "mod", "tan")
+
+
+class Suspicion(NamedTuple):
+    """Some instructions in a row, all of one line. If one of them has overflowed, `largest` is infinite."""
+
+    place: Place
+    mask: Value  # of the lanes that ran them
+    largest: Value
 
 
 class ArithmeticChecker(Checker):
     _constancy: Constancy
+    _suspicion: Suspicion | None = None  # that has yet to be reported
 
     def entry(self, old: ir.Function) -> ir.Function:
         functions = [each for each in ir.functions_reached(old) if not each.is_built_in]
         self._constancy = Constancy(functions, inputs={port.variable for port in self.shader.ports})
         return super().entry(old)
 
+    def block(self, instructions: list[ir.Instruction]) -> None:
+        super().block(instructions)
+        self._report_suspicion()
+
     def instruction(self, each: ir.Instruction) -> None:
-        if isinstance(each, ir.Call) and each.function.is_built_in and each.origin.place.file.is_users:
+        if _ends_straight_code(each):
+            self._report_suspicion()
+        if isinstance(each, ir.Call) and self._is_checked_built_in(each):
             self._built_in(each)
             return
         if isinstance(each, ir.Store) and self._is_position(each):
             self._position(each)
         super().instruction(each)
-        if isinstance(each, ir.Operation) and each.origin.place.file.is_users:
+        if isinstance(each, ir.Operation) and self.table.concerns(each.origin.place):
             with self.added_code():
                 (self._on_floats if each.name in SYMBOLS else self._on_integers)(each)
         elif isinstance(each, ir.Store) and self._is_color(each):
             self.mark(Mark.COLOR_NOT_FINITE, self.builder.inverse(self.are_finite([self.value(each.value)])))
+
+    def _is_checked_built_in(self, call: ir.Call) -> bool:
+        place = call.origin.place
+        if call.function.name in TESTS:  # they leave marks, whichever faults are looked at
+            return call.function.is_built_in and place.file.is_users
+        return call.function.is_built_in and self.table.concerns(place)
 
     def _is_color(self, store: ir.Store) -> bool:
         return self.stage == "fragment" and store.variable is FIXED_ROWS and 0 <= store.offset - FragmentRow.COLOR < 3
@@ -60,6 +85,9 @@ class ArithmeticChecker(Checker):
 
     def _on_floats(self, operation: ir.Operation) -> None:
         builder, given, place = self.builder, self.values(operation.operands), operation.origin.place
+        if operation.name != "divide" and self.table.checks_roughly(place):
+            self._suspect(place, self.value(operation))
+            return
         lanes = self._arises([self.value(operation)], given)
         if operation.name == "divide":
             by_zero, of_zero = (builder.operation("equal", each, ZERO) for each in reversed(given))
@@ -77,9 +105,31 @@ class ArithmeticChecker(Checker):
     def _overflow(
         self, example: str, place: Place, lanes: Value, given: Sequence[Value], results: Sequence[Value]
     ) -> None:
+        if self.table.checks_roughly(place):
+            self._suspect(place, self.builder.operation("select", lanes, INFINITY, ZERO))
+            return
         site = self.report(faults.overflow(example), place, lanes, given)
         if self.table.is_closed:  # nearly every instruction could overflow, so a substitute for each would cost much
             self._stop_at_large(site, results)
+
+    def _suspect(self, place: Place, result: Value) -> None:
+        earlier, mask, build = self._suspicion, self.builder.mask, self.builder.operation
+        largest: Value = ZERO
+        if earlier and (earlier.place.file, earlier.place.line) == (place.file, place.line) and earlier.mask is mask:
+            largest = earlier.largest
+        else:
+            self._report_suspicion()
+        size = build("abs", result)
+        self._suspicion = Suspicion(place, mask, build("select", build("less", largest, size), size, largest))
+
+    def _report_suspicion(self) -> None:
+        if suspicion := self._suspicion:
+            self._suspicion = None
+            with self.added_code() as builder:
+                mask, builder.mask = builder.mask, suspicion.mask
+                lanes = builder.operation("equal", suspicion.largest, INFINITY)
+                self.report(faults.SUSPECTED_OVERFLOW, suspicion.place, lanes)
+                builder.mask = mask
 
     def _stop_at_large(self, site: Site | None, results: Sequence[Value]) -> None:
         for result in results if site else ():
@@ -141,8 +191,14 @@ class ArithmeticChecker(Checker):
                     sites.append((site, domain))
         self._call_with_repairs(call, sites)
         with self.added_code() as builder:
-            if name in ("isnan", "isinf"):
+            if name in TESTS:
                 self.mark(Mark.TESTED, call.results[0])
+            elif name in ENDS_AT_INFINITY and self.table.checks_roughly(place):
+                self._suspect(place, self.value(call.results[0]))
+            elif name == "mix" and self.table.checks_roughly(place):
+                if all(each.word == "float" for each in given):
+                    self._suspect(place, self.value(call.results[0]))
+                    self._suspect(place, builder.operation("multiply", *given[1:]))  # two infinities may give NaN
             elif name in MAY_FAIL + MAY_OVERFLOW:
                 lanes = builder.both(self._arises(call.results, given), builder.inverse(outside))
                 if name in MAY_OVERFLOW:
@@ -172,6 +228,13 @@ class ArithmeticChecker(Checker):
                     scaled = builder.operation("multiply", self.value(result), self.chosen_value(site))
                     self.replace(result, builder.operation("select", repairs[site], scaled, self.value(result)))
                 self.substitute(site, result, *(given[index] for index in domain.ways))
+
+
+def _ends_straight_code(each: ir.Instruction) -> bool:
+    """Say whether other code may run here, or pixels may be discarded, whose faults then no longer count."""
+    if isinstance(each, ir.Call):
+        return not each.function.is_built_in
+    return isinstance(each, ir.Branch | ir.Loop) or (isinstance(each, ir.Store) and each.variable is DISCARDED)
 
 
 def _division_behind_remainder(operation: ir.Operation) -> ir.Operation | None:

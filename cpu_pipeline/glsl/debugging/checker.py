@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,11 +26,28 @@ ZERO, INFINITY = constant("float", 0), constant("float", math.inf)
 
 @dataclass
 class FaultTable:
-    """Numbers the faults. An open table takes in all that could happen. A closed one has only those given."""
+    """Numbers the faults. An open table takes in all that could happen. A closed one has only those given.
+
+    A *survey* asks only which faults happen, and not where, which takes far less code. And since nearly every
+    instruction could overflow, it has one rough check of that for each line, unless the line has come under suspicion.
+    """
 
     numbers: dict[Fault, int] = field(default_factory=dict)
     is_closed: bool = False
     fixed: Mapping[int, Substitute] | None = None  # by number: built into the program, which then needs no board
+    is_survey: bool = False
+    suspect_lines: Set[tuple[str, int]] = frozenset()  # each with its file
+
+    def concerns(self, place: Place) -> bool:
+        """Say whether a line needs any check."""
+        return place.file.is_users and (not self.is_closed or (place.file.name, place.line) in self._lines)
+
+    @functools.cached_property
+    def _lines(self) -> set[tuple[str, int]]:
+        return {(each.file, each.line) for each in self.numbers}
+
+    def checks_roughly(self, place: Place) -> bool:
+        return self.is_survey and (place.file.name, place.line) not in self.suspect_lines
 
     def number_of(self, fault: Fault) -> int | None:
         return self.numbers.get(fault) if self.is_closed else self.numbers.setdefault(fault, len(self.numbers))
@@ -61,9 +78,12 @@ class Checker(Rewriter):
         self.builder.place = place
 
     def are_finite(self, values: Sequence[Value]) -> Value:
-        operation = self.builder.operation
-        floats = [each for each in values if each.word == "float"]
-        return self.builder.both(*(operation("less", operation("abs", each), INFINITY) for each in floats))
+        """Zero times a value is NaN unless the value is finite. One comparison then serves them all."""
+        total: Value = ZERO
+        for each in values:
+            if each.word == "float":
+                total = self.builder.operation("fma", each, ZERO, total)
+        return self.builder.operation("equal", total, ZERO)
 
     def site(self, misuse: Misuse, place: Place, lanes: Value) -> Site | None:
         """Give the Site of a fault in those of the running lanes, unless the table has no place for it."""
@@ -75,7 +95,12 @@ class Checker(Rewriter):
 
     def report(self, misuse: Misuse, place: Place, lanes: Value, numbers: Sequence[Value] = ()) -> Site | None:
         """Give a fault's Site, and add the code that reports it."""
-        if (site := self.site(misuse, place, lanes)) and self.table.fixed is None:
+        site = self.site(misuse, place, lanes)
+        if site and self.table.is_survey:
+            with self.added_code() as builder:
+                counted = builder.both(site.lanes, _lanes_that_count(builder, self.stage))
+                builder.store(SHARED, entry_of(site.number, Entry.HAS_HAPPENED), whole(1), counted)
+        elif site and self.table.fixed is None:
             with self.added_code() as builder, builder.branch(site.lanes):
                 floats = [converted(builder, each, each.word, "float") for each in numbers[:NUMBERS_NOTED]]
                 noted = [*floats, ZERO, ZERO, ZERO][:NUMBERS_NOTED]
@@ -123,14 +148,19 @@ class Checker(Rewriter):
                 )
 
 
-def _place_of_mark(builder: Builder, stage: str) -> tuple[Value, Value]:
-    """Give each lane's mark, counted from the first, and the lanes that count: not those that only give derivatives."""
+def _lanes_that_count(builder: Builder, stage: str) -> Value:
+    """Leave out the lanes that are idle or discarded, or that only give derivatives."""
     if stage != "fragment":
-        index = builder.operation("and", builder.load(FIXED_ROWS, VertexRow.ID, "int"), whole(VERTEX_MARKS - 1))
-        return index, builder.both(builder.mask, builder.load(FIXED_ROWS, VertexRow.ACTIVE))
-    is_kept = builder.inverse(builder.load(DISCARDED))
-    lanes = builder.both(builder.mask, builder.load(FIXED_ROWS, FragmentRow.COVERED), is_kept)
-    return pixel_mark(builder), lanes
+        return builder.load(FIXED_ROWS, VertexRow.ACTIVE)
+    return builder.both(builder.load(FIXED_ROWS, FragmentRow.COVERED), builder.inverse(builder.load(DISCARDED)))
+
+
+def _place_of_mark(builder: Builder, stage: str) -> tuple[Value, Value]:
+    """Give each lane's mark, counted from the first, and the lanes that count."""
+    lanes = builder.both(builder.mask, _lanes_that_count(builder, stage))
+    if stage == "fragment":
+        return pixel_mark(builder), lanes
+    return builder.operation("and", builder.load(FIXED_ROWS, VertexRow.ID, "int"), whole(VERTEX_MARKS - 1)), lanes
 
 
 def pixel_mark(builder: Builder) -> Value:

@@ -69,6 +69,10 @@ def not_finite(function: str) -> Misuse:
     return Misuse(kind, f"gets NaN from {function}()", "Keep its arguments smaller.", results=zero)
 
 
+# This is never shown. It only asks for a closer look at its line.
+SUSPECTED_OVERFLOW = Misuse(Kind.NOT_FINITE, "may overflow", "")
+
+
 def overflow(example: str) -> Misuse:
     """A card may stop at a large number rather than go to infinity, but it keeps the sign."""
     cure = "A float ends at 3.4e38: clamp what grows."

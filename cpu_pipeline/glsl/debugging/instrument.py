@@ -26,8 +26,12 @@ OF_UNDEFINED: Checkers = (UnsetChecker, BoundsChecker, SamplingChecker, ControlC
 class IndexGuard(Rewriter):
     """Keeps each index inside its variable, whatever values the board has put in its way."""
 
+    def entry(self, old: ir.Function) -> ir.Function:
+        instructions = (each for function in ir.functions_reached(old) for each in ir.walk(function.body))
+        return self.function(old) if any(map(_is_indexed, instructions)) else old
+
     def instruction(self, each: ir.Instruction) -> None:
-        if isinstance(each, ir.Load | ir.Store) and each.index and each.variable not in (SHARED, OUTPUTS):
+        if isinstance(each, ir.Load | ir.Store) and each.index and _is_indexed(each):
             index, last = self.value(each.index), whole(each.variable.size - 1 - each.offset)
             self.replace(each.index, self.builder.operation("bounded", index, last))
             super().instruction(each)
@@ -36,13 +40,17 @@ class IndexGuard(Rewriter):
             super().instruction(each)
 
 
+def _is_indexed(each: ir.Instruction) -> bool:
+    return isinstance(each, ir.Load | ir.Store) and each.index is not None and each.variable not in (SHARED, OUTPUTS)
+
+
 def with_checks(program: Program, table: FaultTable, checkers: Checkers = OF_UNDEFINED) -> Program:
     """Give a copy that reports the faults of the table."""
 
     def checked(shader: Shader, entry: ir.Function) -> ir.Function:
         for checker in checkers:
             entry = checker(program, shader, table).entry(entry)
-        return IndexGuard(OUR_CODE).function(entry)
+        return IndexGuard(OUR_CODE).entry(entry)
 
     return dataclasses.replace(program, entries=tuple(map(checked, program.shaders, program.entries)))
 

@@ -28,6 +28,12 @@ class UnsetChecker(Checker):
             if not function.is_built_in:
                 self._find_variables(function)
 
+    def entry(self, old: ir.Function) -> ir.Function:
+        kinds = {fault.misuse.kind for fault in self.table.numbers}
+        if self.table.is_closed and faults.Kind.UNINITIALIZED not in kinds:  # the flags would serve no check
+            return old
+        return super().entry(old)
+
     def _find_variables(self, function: ir.Function) -> None:
         """Give flags to the variables that start unset, and to those that an out parameter is copied into."""
         handed: set[Value] = set()
