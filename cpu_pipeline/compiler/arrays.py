@@ -24,6 +24,7 @@ Ints = Annotated[Array, ArrayLayout(np.int32, 1)]
 IntRows = Annotated[Array, ArrayLayout(np.int32, 2)]
 Longs = Annotated[Array, ArrayLayout(np.int64, 1)]
 LongRows = Annotated[Array, ArrayLayout(np.int64, 2)]
+LongTables = Annotated[Array, ArrayLayout(np.int64, 3)]
 
 # Kernels mix the two kinds of float freely, so the type checker is told that they are one.
 if TYPE_CHECKING:

@@ -27,6 +27,7 @@ from .cache import KernelCache
 from .dependencies import units_needed_by
 from .lanes import UNCOMPILED
 from .libraries import InnerCompiler, OuterCompiler
+from .signatures import signature_of
 from .units import Seam, Unit
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -57,8 +58,9 @@ class _Outer(CPUDispatcher):
 class _Entry(_Outer):
     """While the entry itself is compiled, helpers begin on its units. It becomes callable only when all are loaded."""
 
-    def compile(self, sig: tuple[types.Type, ...]) -> object:
-        with global_compiler_lock, _no_garbage_collection(), contextlib.closing(Build(units_needed_by(self))) as build:
+    def compile(self, sig: tuple[types.Type, ...], more_units: Sequence[Unit] = ()) -> object:
+        units = [*dict.fromkeys([*more_units, *units_needed_by(self)])]
+        with global_compiler_lock, _no_garbage_collection(), contextlib.closing(Build(units)) as build:
             self._build = build
             return super().compile(sig)
 
@@ -135,16 +137,18 @@ def seam(prototype: Callable[Parameters, Result]) -> Callable[Concatenate[int, P
 
 
 def load_together(*functions: Callable[..., object] | Unit) -> None:
-    """Compile or load these units, and the units that they and these entries call, side by side."""
+    """Compile or load these units, and the units that they and these entries call, side by side.
+
+    The first entry is compiled meanwhile, so its annotations have to name exact types, as a unit's do.
+    """
     units = [each for each in functions if isinstance(each, Unit)]
-    callers = [each.dispatcher for each in units] + [each for each in functions if isinstance(each, _Outer)]
-    units += [unit for caller in callers for unit in units_needed_by(caller)]
+    entries = [each for each in functions if isinstance(each, _Entry)]
+    callers = [each.dispatcher for each in units] + entries
+    units = [*dict.fromkeys(units + [unit for caller in callers for unit in units_needed_by(caller)])]
+    if entries and not entries[0].overloads:
+        entries[0].compile(signature_of(entries[0].py_func).args, units)
     if not all(unit.address.value for unit in units):
-        with (
-            global_compiler_lock,
-            _no_garbage_collection(),
-            contextlib.closing(Build([*dict.fromkeys(units)])) as build,
-        ):
+        with global_compiler_lock, _no_garbage_collection(), contextlib.closing(Build(units)) as build:
             build.finish()
 
 

@@ -9,7 +9,16 @@ version is pinned.
 from collections.abc import Callable
 
 from llvmlite import binding
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, compiler_machinery, typed_passes, untyped_passes
+
+# They serve closures, comprehensions and arithmetic on whole arrays, of which a kernel has none.
+NEEDLESS_PASSES = (
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.RewriteDynamicRaises,
+    untyped_passes.WithLifting,
+    typed_passes.NopythonRewrites,
+)
 
 
 class InnerLibrary(codegen.JITCodeLibrary):
@@ -62,6 +71,11 @@ class OuterLibrary(codegen.JITCodeLibrary):
 
 
 class InnerCompiler(compiler.Compiler):
+    def define_pipelines(self) -> list[compiler_machinery.PassManager]:
+        (manager,) = super().define_pipelines()
+        manager.passes = [each for each in manager.passes if each[0] not in NEEDLESS_PASSES]
+        return [manager]
+
     def compile_extra(self, function: Callable[..., object]) -> compiler.CompileResult:
         self.state.library = InnerLibrary(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)

@@ -1,6 +1,6 @@
 """The pipeline from top to bottom. Every thread runs through it, and they deal out each step's jobs among them."""
 
-from ..compiler.arrays import Array
+from ..compiler.arrays import LongTables
 from ..compiler.jobs import TICKS, Jobs, all_finished
 from ..compiler.kernel import entry
 from ..compiler.lanes import clock
@@ -13,7 +13,7 @@ from .vertex import transform_vertices
 
 
 @entry
-def run_steps(first: int, last: int, data: PassData, batch: Batch, counters: Array, thread: int) -> bool:
+def run_steps(first: int, last: int, data: PassData, batch: Batch, counters: LongTables, thread: int) -> bool:
     """Run these steps of a pass. False if this thread gave up waiting for the others, and should be called again."""
     tables, sources, vertices, bins, target = data
     for step in range(first, last + 1):
