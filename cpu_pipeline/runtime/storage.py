@@ -106,6 +106,31 @@ class StoredImage:
         blocks[:] = in_blocks(rows)
         self.forget_contents()
 
+    def encoded(self, level: int, texels: Array) -> list[Array]:
+        """Give all of a level's texels as `replace` takes them: for each word, its blocks or its one value."""
+        words = np.moveaxis(to_words(texels, self.image.format), 3, 0)
+        *_, up, across, _, _ = self.blocks(level).shape
+        padding = (0, 0), (0, up * BLOCK - words.shape[2]), (0, across * BLOCK - words.shape[3])
+        return [
+            each[0, 0, :1].copy()
+            if (each == each[0, 0, 0]).all()
+            else np.ascontiguousarray(in_blocks(np.pad(each, padding, "edge")))
+            for each in words
+        ]
+
+    def replace(self, level: int, encoded: list[Array]) -> None:
+        """Write a whole level. A depth or a stencil buffer that has one value all over counts as cleared to it."""
+        self.contents.clear()
+        for word, content in enumerate(encoded):
+            tables = [self.cleared(level, layer, word) for layer in range(self.image.layers_of(level))]
+            value = math.nan
+            if self.image.format.is_depth and content.size == 1:
+                value = content.item() if word else content.view(np.float32).item()
+            if not all((each == value).all() for each in tables):
+                self.blocks(level)[:, word, 0] = content
+                for each in tables:
+                    each[:] = value
+
     def fill(self, level: int, origin: tuple[int, int, int], size: tuple[int, int], texel: Array) -> None:
         """Give every texel in a rectangle of one layer the same value."""
         if size != self.image.size_of(level):

@@ -1,5 +1,7 @@
 """Runs the commands that move texels or bytes."""
 
+import weakref
+
 import numpy as np
 
 from ..commands.images import ImageKind, Slice
@@ -10,17 +12,31 @@ from ..compiler.arrays import Array
 from .encoding import as_colors, as_texels
 from .memory import Memory
 
+_encoded: weakref.WeakKeyDictionary[Upload, list[Array]] = weakref.WeakKeyDictionary()
+
 
 def transfer(command: Upload | BufferUpload | Blit | GenerateMips, memory: Memory, rules: Rules) -> None:
     match command:
         case Upload():
-            _write(memory, Slice(command.image, command.level), command.origin, command.texels)
+            _upload(command, memory)
         case BufferUpload():
             memory.content_to_change(command.buffer)[command.offset :][: len(command.content)] = command.content
         case Blit():
             _blit(command, memory, rules)
         case GenerateMips():
             _generate_mips(command, memory, rules)
+
+
+def _upload(upload: Upload, memory: Memory) -> None:
+    """A captured frame begins with the same uploads whenever it is drawn, so each is encoded only once."""
+    if upload.texels.shape[:3] != upload.image.shape_of(upload.level):
+        _write(memory, Slice(upload.image, upload.level), upload.origin, upload.texels)
+        return
+    stored = memory.stored(upload.image)
+    if upload not in _encoded:
+        _encoded[upload] = stored.encoded(upload.level, upload.texels)
+    stored.mark_changed()
+    stored.replace(upload.level, _encoded[upload])
 
 
 def _write(memory: Memory, part: Slice, origin: tuple[int, int, int], texels: Array) -> None:

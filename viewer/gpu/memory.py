@@ -41,6 +41,7 @@ class DriverMemory:
     def __init__(self, gl: RawGL, abilities: Abilities) -> None:
         self._gl, self._abilities, self.buffers = gl, abilities, Buffers(gl)
         self._textures: weakref.WeakKeyDictionary[Image, Texture] = weakref.WeakKeyDictionary()
+        self._packed: weakref.WeakKeyDictionary[Upload, Array] = weakref.WeakKeyDictionary()
 
     def texture(self, image: Image) -> Texture:
         return self._textures.get(image) or self._load(image)
@@ -81,7 +82,7 @@ class DriverMemory:
     def transfer(self, command: Upload | BufferUpload | Blit | GenerateMips) -> None:
         match command:
             case Upload():
-                self.texture(command.image).write(command.level, command.origin, command.texels)
+                self._upload(command)
             case BufferUpload():
                 self.buffers.write(command.buffer, command.offset, command.content)
             case Blit():
@@ -92,6 +93,13 @@ class DriverMemory:
                 texture.contents.clear()
                 texture.bind()
                 self._gl.GenerateMipmap(texture.target)
+
+    def _upload(self, upload: Upload) -> None:
+        """A captured frame begins with the same uploads whenever it is drawn, so each is packed only once."""
+        texture = self.texture(upload.image)
+        if upload not in self._packed:
+            self._packed[upload] = texture.packed(upload.texels)
+        texture.write_packed(upload.level, upload.origin, self._packed[upload])
 
     def blit(
         self,

@@ -62,15 +62,21 @@ class Texture:
             for target in self._targets(range(shape[0])):
                 getattr(gl, f"TexImage{len(size)}D")(target, level, internal, *size, 0, *self._layout, None)
 
-    def write(self, level: int, origin: tuple[int, int, int], texels: Array) -> None:
-        self.bind()
-        self.contents.clear()
-        self._gl.PixelStorei(GL.UNPACK_ALIGNMENT, 1)
+    def packed(self, texels: Array) -> Array:
+        """Lay texels out as the driver takes them."""
         texels = decoded(texels) / np.float32(255) if self._is_stand_in else texels
         if self._format.has_stencil:
             stencil = np.nan_to_num(texels[..., 1]).clip(0, 255).astype(np.int32).view(np.float32)
             texels = np.stack([texels[..., 0], stencil], axis=-1)
-        texels = np.ascontiguousarray(texels)
+        return np.ascontiguousarray(texels)
+
+    def write(self, level: int, origin: tuple[int, int, int], texels: Array) -> None:
+        self.write_packed(level, origin, self.packed(texels))
+
+    def write_packed(self, level: int, origin: tuple[int, int, int], texels: Array) -> None:
+        self.bind()
+        self.contents.clear()
+        self._gl.PixelStorei(GL.UNPACK_ALIGNMENT, 1)
         start, size = self._along_axes(*origin), self._along_axes(*texels.shape[2::-1])
         for layer, target in enumerate(self._targets(range(origin[2], origin[2] + len(texels)))):
             address = texels[layer:].ctypes.data
