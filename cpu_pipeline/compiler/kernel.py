@@ -171,19 +171,22 @@ def unchecked(compiled_entry: Function) -> Function:
     return cast(Function, versions[0].entry_point) if len(versions) == 1 else compiled_entry
 
 
-@contextlib.contextmanager
-def on_compiling(notify: Callable[[], None]) -> Iterator[None]:
+class _StartListener(event.Listener):
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._notify = notify
+
+    def on_start(self, _event: event.Event) -> None:
+        self._notify()
+
+    def on_end(self, _event: event.Event) -> None:
+        pass
+
+
+def on_compiling(notify: Callable[[], None]) -> contextlib.AbstractContextManager[None]:
     """Call `notify`, on any thread, whenever a kernel is not in the cache and has to be compiled."""
-
-    class Listener(event.Listener):
-        def on_start(self, _event: event.Event) -> None:
-            notify()
-
-        def on_end(self, _event: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    return cast(
+        contextlib.AbstractContextManager[None], event.install_listener("numba:compile", _StartListener(notify))
+    )
 
 
 @contextlib.contextmanager

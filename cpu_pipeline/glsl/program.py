@@ -186,8 +186,17 @@ class Program(draws.Program):
     def reads_facts(self) -> bool:
         """Whether the fragment shader wants its depth, its primitive's number or its place in a point."""
         inputs = self.fragment.ports_of("in")
-        ports = [inputs.get(name) for name in ("gl_FragCoord", "gl_PrimitiveID", "gl_PointCoord")]
-        return any(port and port.variable in self.fragment.used for port in ports)
+        ports = [inputs.get(name) for name in ("gl_PrimitiveID", "gl_PointCoord")]
+        return self._reads_coordinate(2) or any(port and port.variable in self.fragment.used for port in ports)
+
+    @cached_property
+    def reads_rows(self) -> bool:
+        """Whether the fragment shader needs anything to be interpolated, if only its w."""
+        return bool(self.varyings) or self._reads_coordinate(3)
+
+    def _reads_coordinate(self, axis: int) -> bool:
+        port = self.fragment.ports_of("in").get("gl_FragCoord")
+        return port is not None and (port.variable, port.offset + axis) in self.fragment.loaded
 
     @cached_property
     def takes_derivatives(self) -> bool:

@@ -147,7 +147,10 @@ class GlslShaders(Shaders):
 
 
 def _binding_of(program: glsl.Program) -> Records[Binding]:
-    kinds, rows = Counter(varying.kind for varying in program.varyings), 1 + len(program.varyings)
+    kinds, rows = (
+        Counter(varying.kind for varying in program.varyings),
+        1 + len(program.varyings) if program.reads_rows else 0,
+    )
     binding = empty_records(Binding, 1)
     binding["vertex_shader"] = address_of(pass_on_emitted if program.geometry else glsl_vertex_shader)
     binding["fragment_shader"] = address_of(glsl_fragment_shader)

@@ -72,7 +72,7 @@ def _copy(source: Slice, target: Slice, memory: Memory) -> None:
 def _blit(blit: Blit, memory: Memory, rules: Rules) -> None:
     source_format, target_format = blit.source.image.format, blit.target.image.format
     is_copy = source_format is target_format and blit.filtering == Filtering.NEAREST
-    is_whole = blit.source.size == blit.target.size and not (blit.source_corners or blit.target_corners)
+    is_whole = blit.source.size == blit.target.size and set(blit.corners) == {(0, 0, *blit.source.size)}
     if is_copy and is_whole and blit.source.image.samples == 1:
         _copy(blit.source, blit.target, memory)
         return

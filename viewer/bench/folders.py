@@ -13,7 +13,7 @@ from ..rendering.picture import Size
 from ..scene import Scene, load
 from ..scene.clock import at_frame
 from ..user_shaders.files import STAGE_SUFFIXES
-from .measure import Bench, Row, row_of
+from .measure import WARM_UP, Bench, Row, row_of
 
 SUFFIXES = (".json", ".rtcap", ".trace", ".glsl", *STAGE_SUFFIXES["fragment"])
 SHADER_SIZE = (640, 360)
@@ -49,14 +49,14 @@ def _row_of(bench: Bench, name: str, scene: Scene, size: Size) -> Row:
     scene = following_driver(scene, paths, wanted=None, beside_opengl=True)
     pairs: list[tuple[float, float]] = []
     differing = 0.0
-    for frame in range(1 + bench.turns):
+    for frame in range(WARM_UP + bench.turns):
         moved = scene if scene.captured else at_frame(scene, frame)
         pictures, seconds = [], []
         for path in ("cpu", "gpu"):
             start = time.perf_counter()
             pictures.append(paths.picture(moved, path, size).image)
             seconds.append(time.perf_counter() - start)
-        if frame == 0:  # it has compiled the shaders
+        if frame < WARM_UP:  # these compile the shaders
             differing = 100 * float((pixel_errors(*pictures) > 2).mean())
             continue
         pairs.append((seconds[0], seconds[1]))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -111,6 +112,7 @@ def bench(
     from ..scene import Scene
 
     threads, paths = default_thread_count(), request.paths(stages, expects_repeats=True)
+    paths.cpu.expected_repeats = math.inf  # so that shaders are optimised before the timing begins, as a driver's are
     rows: list[Row] = []
     os.environ["LP_NUM_THREADS"] = str(threads)  # llvmpipe reads it when its context is made
     run = Bench(paths, (size_of(Scene(), size),) if size else ((960, 720), (1920, 1080)), frames, only)

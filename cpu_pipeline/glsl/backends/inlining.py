@@ -21,7 +21,7 @@ class Effort(NamedTuple):
 
 
 QUICK = Effort(False, 900, (400, 120, 50, 24, 12), 0, 64)  # LLVM takes about a tenth of a second
-THOROUGH = Effort(True, 12_000, (12_000, 2000, 400, 120, 50, 24, 12), 1000, 256)
+THOROUGH = Effort(True, 20_000, (20_000, 6000, 2000, 400, 120, 50, 24, 12), 4000, 256)
 MOST_COPIES = 32  # of a loop
 MANY_WORDS = 48
 

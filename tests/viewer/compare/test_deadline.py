@@ -12,8 +12,10 @@ from numba.core.compiler_lock import global_compiler_lock
 import viewer
 from cpu_pipeline.compiler import kernel
 from tests.viewer.compare.test_inheritance import NOISE, chain
+from tests.viewer.compare.test_shader_lines import beside_another_card
 from viewer.compare import deadline, explain
 from viewer.compare.deadline import Deadline, OutOfTimeError
+from viewer.compare.shader_lines import precision
 
 SIZE = (96, 72)
 COARSE_SNAPPING = {"rules.subpixel_bits": 4}
@@ -99,3 +101,14 @@ def test_leaving_out_distant_primitives_changes_no_cause(monkeypatch, name, chan
     monkeypatch.setattr(explain, "VERY_FEW", 0)
     assert quick.causes["edge"] > 0
     assert np.array_equal(quick.cause_map, viewer.diff(scene, reference=reference).cause_map)
+
+
+def test_pixels_that_are_shown_to_be_legal_stay_so_if_no_time_is_left_to_name_their_line(shaded, monkeypatch):
+    def too_late(*_):
+        raise OutOfTimeError
+
+    monkeypatch.setattr(precision._ErrorSearch, "_name_lines", too_late)
+    noise = "fract((sin(p.x * 9.0 + p.y){}) * 43758.5)"
+    report = beside_another_card(shaded, noise.format(""), noise.format(" + 1e-4 * p.y"))
+    assert report.legal
+    assert "no time to tell which" in report.verdict

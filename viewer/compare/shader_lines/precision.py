@@ -9,6 +9,7 @@ from cpu_pipeline.probe.experiment import Experiment, changed_programs
 
 from ...debugging.short_values import ShortValues
 from ..causes import Cause, ShaderLine
+from ..deadline import OutOfTimeError
 from .evidence import Evidence
 from .undefined import line_of
 
@@ -19,6 +20,7 @@ TRIALS_FOR_FEW, MOST_PURSUED = 400, 100
 LAST_BITS = 2.0**-12  # of the error that is allowed to sin() and its kin
 STRAGGLERS = 0.1  # the share of the pixels that may lie outside all the trials by chance
 CELL = 16  # pixels on a side, over which noise is averaged
+UNNAMED = "or another line has a rounding that shows, and there was no time to tell which"
 Lines = list[tuple[tuple[str, int], InexactLine]]
 
 
@@ -93,7 +95,10 @@ class _ErrorSearch:
         # An error early on is magnified as much as one in the line that magnifies it, so that line goes first.
         lines.sort(key=lambda each: (not each[1].magnifies, each[1].coarsest not in ("sin", "cos", "tan")))
         if lines and (legal := self._legal_pixels(lines)).any():
-            self._name_lines(lines, legal)
+            try:
+                self._name_lines(lines, legal)
+            except OutOfTimeError:  # that they are legal has been shown, although not yet by which line
+                self._evidence.blame(legal, ShaderLine(*lines[0][0], Cause.PRECISION, UNNAMED))
 
     def _picture(self, lines: Lines, trial: int) -> Array:
         """The largest errors come first, one way and then the other, and next the least. The rest are random."""
