@@ -5,11 +5,13 @@ from typing import NamedTuple
 from ..commands.state import BlendFunction, Equation, Factor
 from ..compiler.kernel import kernel
 from ..compiler.lanes import (
+    Lanes,
     Vec,
     rint,
     stack,
 )
 from ..compiler.vectors import maximum, minimum
+from ..texturing.rgba8 import EVEN_BYTES
 
 
 class Blending(NamedTuple):
@@ -68,9 +70,19 @@ def is_over(function: BlendFunction) -> bool:
 
 
 @kernel
-def over(source: Vec, destination: Vec) -> Vec:
-    """The usual blend, in whole levels: the source covers the destination by the share that its alpha says."""
-    return weighted(source, source[3], 255.0, True) + weighted(destination, 255.0 - source[3], 255.0, True)
+def _scaled_bytes(packed: Lanes, share: Lanes) -> Lanes:
+    """Multiply four bytes by a share out of 255, two at a time. To divide by 255, add a 256th and divide by 256."""
+    even = (packed & EVEN_BYTES) * share + 0x00800080
+    odd = (packed >> 8 & EVEN_BYTES) * share + 0x00800080
+    even, odd = even + (even >> 8 & EVEN_BYTES), odd + (odd >> 8 & EVEN_BYTES)
+    return (even >> 8 & EVEN_BYTES) | (odd & ~EVEN_BYTES)
+
+
+@kernel
+def over(source: Lanes, destination: Lanes) -> Lanes:
+    """The usual blend, of packed colours: the source covers the destination by the share that its alpha says."""
+    alpha = source >> 24 & 255
+    return _scaled_bytes(source, alpha) + _scaled_bytes(destination, 255 - alpha)
 
 
 @kernel

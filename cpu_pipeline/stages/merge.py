@@ -14,7 +14,7 @@ from ..compiler.lanes import (
     unpack_mask,
     vec,
 )
-from ..compiler.vectors import clamp, minimum, saturate
+from ..compiler.vectors import clamp, saturate
 from ..texturing.rgba8 import unpack_color
 from ..texturing.srgb import to_display, to_linear
 from .bindings import Setup
@@ -65,7 +65,7 @@ def merge_color(way: int, blend: Blend, setup: Setup, buffer: Array, start: int,
     if way == REPLACING:
         words = pack_color(levels)
     elif way == OVER_IN_BYTES:
-        words = pack_color(minimum(over(rint(levels), unpack_color(load(buffer, start))), 255.0))
+        words = over(pack_color(levels), load(buffer, start))
     else:
         if blend.enabled:
             stored = stored_levels(setup.is_srgb, buffer, start)
