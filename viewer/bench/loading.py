@@ -10,6 +10,13 @@ from .measure import Bench, Row, peak_megabytes, race, row_of, run_python, secon
 from .scenes import knot
 
 TURNS = 3
+HARD_TO_EXPLAIN = (
+    "--size=64x48",
+    "--shadows=planar",
+    "--set=render.samples=4",
+    "--set=render.linear=true",
+    "--set=render.polygon=line",
+)
 IMPORTS = "import pathlib, time, viewer.formats.obj, viewer.formats.ply"
 
 
@@ -67,6 +74,11 @@ def start_rows(bench: Bench) -> Iterator[Row]:
     diff = ("-m", "viewer", "diff")
     if bench.wants(name := "rastertwin diff, as a process"):
         yield race(name, functools.partial(run_python, *diff), "imports", libraries, TURNS)
+    if bench.wants(name := "rastertwin diff, with a long search for causes"):
+        # Both have to pass, or the process would count as failed.
+        searching = functools.partial(run_python, *diff, *HARD_TO_EXPLAIN, "--budget=100")
+        plain = functools.partial(run_python, *diff, *HARD_TO_EXPLAIN, "--tolerance=255")
+        yield race(name, searching, "no search", plain, 3, target=4)
     if bench.wants(name := "rastertwin diff, with an empty cache"):
         with tempfile.TemporaryDirectory() as folder:
             yield row_of(
