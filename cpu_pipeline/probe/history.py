@@ -9,6 +9,7 @@ from ..commands.shown import as_picture
 from ..commands.state import Compare, Cull, State
 from ..compiler.lanes import LANES
 from ..compiler.records import changed
+from ..glsl.interface.varyings import CLIP_W
 from ..runtime.allocation import aligned
 from ..runtime.glsl_shaders import running_glsl
 from ..runtime.pass_run import PassRun
@@ -156,6 +157,10 @@ class _PixelRun:
         bindings = changed(tables.bindings, timing=Timing.AFTER_TESTS, wants_weights=True)
         if not patterned:
             bindings["pattern"]["is_used"] = False
+        for draw in glsl.draws if (glsl := running_glsl(self.run.running)) else ():
+            # A trace shows all of gl_FragCoord, even if the shader reads neither its depth nor its w.
+            bindings["wants_facts"][draw] = True
+            bindings["varyings"][draw, 0] |= 1 << CLIP_W
         classic_terms.record_terms(self.run, bindings)
         aside.target, aside.batches = self.scratch, [self.recorded]
         aside.change(setup=changed(tables.setup, resolves=False), states=states, bindings=bindings)

@@ -37,6 +37,12 @@ def test_a_trace_goes_into_calls_and_around_loops(shaded, paths):
     assert steps[-1].values["color"] == traces.fragment.result == [7.5 / 64, 0, 1, 1]
 
 
+def test_a_trace_shows_the_parts_of_the_coordinate_that_the_shader_does_not_read(shaded, paths):
+    scene = shaded("void main() { gl_FragColor = vec4(gl_FragCoord.x); }")
+    (step,) = trace_pixel(paths, scene, SIZE, (7, 5)).fragment.steps
+    assert step.values["gl_FragCoord"] == pytest.approx([7.5, 2.5, 0.5, 1])
+
+
 def test_a_discarded_fragment_s_trace_ends_there(shaded, paths):
     traced = trace_pixel(paths, shaded(LOOP), SIZE, (1, 7)).fragment
     assert traced.steps[-1].line == 10 and traced.result is None and traced.is_whole
