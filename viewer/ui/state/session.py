@@ -38,15 +38,15 @@ from ..workers.messages import (
 from .debugger import Debugger
 from .document import Change, Document
 from .loader import Compiled, Edited, Loaded, NotLoaded, Opened, ReferenceRead, Refreshed
-from .recovery import LeftBehind, Recovery
+from .pane_paths import PanePaths
 from .results import Results
+from .safekeeping import Safekeeping
 from .shader_input import ShaderInput
 from .shader_texts import ShaderText
 from .slides import Slides
 from .watch import FileWatch
 
 CLOSING_SECONDS = 3  # to finish a screenshot that was asked for
-KEEPING_SECONDS = 0.2  # between two copies of the unsaved edits
 MOST_REPLAYED = 120  # frames
 CANCELLED = "Cancelled. Any change draws it again."
 
@@ -66,8 +66,7 @@ class Session:
         self.stages_watch = FileWatch([launch.stages] if launch.stages else [])
 
         self.reference, self.tolerance = launch.reference, launch.tolerance
-        self.pair: tuple[str, str] = launch.pair or DEFAULT_PAIR
-        self._stands_in_for_program = False  # OpenGL does, while the captured frame is changed
+        self._pane_paths = PanePaths(launch.pair or DEFAULT_PAIR)
         self.pane_size: Size | None = None
         self.pixel: tuple[int, int] | None = None
         self._followed: tuple[tuple[int, int], ImagePlace] | None = None  # a pixel, and the texel that it stands for
@@ -87,16 +86,17 @@ class Session:
         self.notice, self.notice_is_bad = "", False
         self._shown_share: float | None = None  # of the loading
 
-        self._recovery = Recovery()
-        self.left_behind = self._recovery.newest_left_behind()  # until it has been offered back
-        self.discards_edits = False  # the user has said so, on quitting
-        self._restoring: LeftBehind | None = None
-        self._kept_edits, self._kept_at = self.document.edits, 0.0
+        self.safekeeping = Safekeeping(self)
         self.open(launch.source, launch.changes | ({"window.versus": as_table(launch.versus)} if launch.versus else {}))
 
     @property
     def scene(self) -> Scene | None:
         return self.document.scene
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        """The paths that the first and the second pane show."""
+        return self._pane_paths.pair
 
     @property
     def size(self) -> Size | None:
@@ -150,7 +150,7 @@ class Session:
     def needs_polling(self) -> bool:
         """Whether `update` has to be called from time to time, even though nothing has happened."""
         watches_files = self.stages_watch or self.document.watch or self.document.shader_texts.watch
-        return bool(watches_files or self.dispatcher.is_busy or self._kept_edits != self.document.edits)
+        return bool(watches_files or self.dispatcher.is_busy or self.safekeeping.is_behind)
 
     @property
     def can_cancel(self) -> bool:
@@ -202,10 +202,6 @@ class Session:
         self.change(
             {"capture.command": number, "inspect.image": None, "inspect.draws": None, "inspect.range": None}, kind
         )
-
-    def restore(self, left_behind: LeftBehind) -> None:
-        self._restoring = left_behind
-        self.document.restore(left_behind.unsaved)
 
     def change(self, changes: Mapping[str, object], kind: Change = Change.EDIT) -> None:
         """Set dotted keys of the scene, or say why that cannot be done."""
@@ -275,21 +271,11 @@ class Session:
 
     def show_path(self, side: int, path: str) -> None:
         """Show a path in the first or the second pane. If that makes the two the same, they change places."""
-        if (
-            path == "program"
-            and self.scene
-            and self.scene.captured
-            and (reason := self.scene.captured.why_no_program_picture)
-        ):
+        captured = self.scene.captured if self.scene else None
+        if path == "program" and captured and (reason := captured.why_no_program_picture):
             self.say(f"The program has no picture to show, since {reason}.")
-            return
-        pair, self._stands_in_for_program = list(self.pair), False
-        if pair[1 - side] == path and not (self.document.versus and path != "reference"):
-            pair[1 - side] = pair[side]
-        pair[side] = path
-        self.pair = (pair[1], pair[0]) if pair[1] == "reference" else (pair[0], pair[1])
-        if set(self.pair) == {"reference", "gpu"}:  # the one stands in for the other
-            self.pair = (path, "cpu")
+        else:
+            self._pane_paths.choose(side, path, has_contrast=self.document.versus is not None)
 
     def show_repaired(self, is_shown: bool) -> None:
         """Put the repaired picture beside the program's, in the place of the CPU's."""
@@ -313,7 +299,7 @@ class Session:
         """Give up whatever is slow: the reading of a file, or else the workers' present job."""
         if self.scene and self.document.loader.share is not None:
             self.document.loader.cancel()
-            self._restoring = None
+            self.safekeeping.restoring = None
         elif self.dispatcher.is_busy:
             self.dispatcher.cancel()
             self.is_playing = False
@@ -350,24 +336,11 @@ class Session:
         news = self._submit(redraw=stages_changed) or news
         self.dispatcher.keep_moving()
         status, self.results.status = self.results.status, self.dispatcher.status
-        if time.monotonic() > self._kept_at + KEEPING_SECONDS:
-            self._keep_edits()
+        self.safekeeping.keep_when_due()
         return news or status != self.results.status
 
-    def _keep_edits(self) -> None:
-        """Bring the copy of the unsaved edits up to date, which is there in case of a crash."""
-        if (edits := self.document.edits) != self._kept_edits:
-            self._kept_edits, self._kept_at = edits, time.monotonic()
-            try:
-                self._recovery.keep(self.document.unsaved())
-            except RastertwinError as error:
-                self.say(f"A crash would lose your edits: {error}", bad=True)
-
     def close(self) -> None:
-        if self.discards_edits:
-            self._recovery.keep(None)
-        else:
-            self._keep_edits()
+        self.safekeeping.close()
         deadline = time.monotonic() + CLOSING_SECONDS
         while (self.dispatcher.errands or not self._messages.empty()) and time.monotonic() < deadline:
             with contextlib.suppress(queue.Empty):
@@ -386,9 +359,7 @@ class Session:
         if self.pixel and not (self.pixel[0] < size[0] and self.pixel[1] < size[1]):
             self.pixel = None
         self._restart_if_past_has_changed(self.scene, size)
-        self._follow_program_picture(self.scene)
-        if self.pair[0] == self.pair[1] and not self.document.versus:  # nothing sets them apart any longer
-            self.pair = DEFAULT_PAIR
+        self._pane_paths.follow(self.scene, has_contrast=self.document.versus is not None)
         reference = self.reference if "reference" in self.pair else None
         wanted = Wanted(
             size,
@@ -415,20 +386,6 @@ class Session:
         if is_first and self.launch.driver_rules:
             self.dispatcher.send_errand(MeasureRules())
         return True
-
-    def _follow_program_picture(self, scene: Scene) -> None:
-        """The program drew only the frame as it was. While that is changed or stopped, OpenGL takes its pane."""
-        is_there = default_pair(scene)[0] == "program"
-        if "repaired" in self.pair and not (scene.captured and (is_there or "program" not in self.pair)):
-            self.pair = self.pair[0].replace("repaired", "gpu"), self.pair[1].replace("repaired", "cpu")
-        if "program" in self.pair and not is_there:
-            self._stands_in_for_program = "gpu" not in self.pair
-            old, new = "program", "gpu" if self._stands_in_for_program else "cpu"
-        elif self._stands_in_for_program and is_there:
-            self._stands_in_for_program, old, new = False, "gpu", "program"
-        else:
-            return
-        self.pair = (new, self.pair[1]) if self.pair[0] == old else (self.pair[0], new)
 
     def _restart_if_past_has_changed(self, scene: Scene, size: Size) -> None:
         """An edit changes every frame of a feedback loop. After a long play, running them all again would take long."""
@@ -459,8 +416,8 @@ class Session:
     def _take_loaded(self, loaded: Loaded) -> None:
         match loaded:
             case NotLoaded(reason, fault):
-                self._refuse(reason, fault, fatal=self.scene is None and not self._restoring)
-                self._finish_restoring(is_whole=False)
+                self._refuse(reason, fault, fatal=self.scene is None and not self.safekeeping.restoring)
+                self.safekeeping.finish_restoring(is_whole=False)
             case Compiled(scene):
                 with self._saying_errors():
                     self.document.take_compiled(scene)
@@ -476,7 +433,7 @@ class Session:
                     self.document.take_refreshed(scene)
                     self.say("The scene's files have been read again.")
             case Opened() if self.document.was_edited_while_opening:
-                self._restoring = None
+                self.safekeeping.restoring = None
                 self.say(
                     f"{Path(loaded.source or 'default').name} was not opened, to keep your latest edits.", bad=True
                 )
@@ -493,32 +450,17 @@ class Session:
             self._show_as_it_says(scene)
         for warning in scene.warnings:
             print(printable(f"warning: {warning}"), file=sys.stderr, flush=True)
-        self._finish_restoring(is_whole=True)
-
-    def _finish_restoring(self, is_whole: bool) -> None:
-        """The file that a crash has left behind goes only when this window has its own copy of all that it holds."""
-        left_behind, self._restoring = self._restoring, None
-        if not left_behind:
-            return
-        self.document.restore_shaders(left_behind.unsaved)
-        self._keep_edits()
-        if not is_whole:
-            self.say(
-                f"The scene's edits stay in {left_behind.file}, since it cannot be opened: {self.notice}", bad=True
-            )
-        elif not self.notice_is_bad:
-            left_behind.delete()
-            self.say("Your edits are back. They are not saved yet.")
+        self.safekeeping.finish_restoring(is_whole=True)
 
     def _show_as_it_says(self, scene: Scene) -> None:
         """Set the panes for a scene that has just been opened. The command line's choices come first."""
         if self.document.opened > 1:
             self.reference = None  # it was a picture of the last scene
         has_user_stages = self.launch.stages is not None  # the ray tracer would not use them
-        self.pair = self.launch.pair or (None if has_user_stages else scene.window.paths) or default_pair(scene)
-        self._stands_in_for_program = False
+        pair = self.launch.pair or (None if has_user_stages else scene.window.paths) or default_pair(scene)
         if self.reference:
-            self.pair = ("reference", self.pair[1].replace("gpu", "cpu"))
+            pair = ("reference", pair[1].replace("gpu", "cpu"))
+        self._pane_paths.show(pair)
         self.pixel, self._window_observer = scene.window.pixel, scene.window.seen_from or Observer()
         self.experiment = None
         self.shader_input.forget()

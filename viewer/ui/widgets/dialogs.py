@@ -124,17 +124,17 @@ class Dialogs:
 
     def quit(self) -> None:
         def leave() -> None:
-            self.quitting = self._session.discards_edits = True
+            self.quitting = self._session.safekeeping.discards_edits = True
 
         self._leave_scene(leave)
 
     def offer_what_was_left_behind(self) -> None:
         """Once the window has opened its own scene, offer back the edits that a crash has left."""
-        session = self._session
-        if (left_behind := session.left_behind) and not self.name and session.document.loader.share is None:
-            session.left_behind = None
+        safekeeping = self._session.safekeeping
+        if (left_behind := safekeeping.left_behind) and not self.name and self._session.document.loader.share is None:
+            safekeeping.left_behind = None
             answers: dict[str, Action] = {
-                "Restore them": partial(self._leave_scene, partial(session.restore, left_behind)),
+                "Restore them": partial(self._leave_scene, partial(safekeeping.restore, left_behind)),
                 "Discard them": left_behind.delete,
             }
             names = " and ".join(left_behind.unsaved.names)
