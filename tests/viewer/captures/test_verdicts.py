@@ -1,10 +1,13 @@
 """A difference from the program's picture is found, in the pass where it arises."""
 
+import sys
+
 import numpy as np
 import pytest
 
 import viewer
 from tests.capture_helpers import captured
+from tests.trace_helpers import trace_of
 from viewer.captures.file import Capture, capture_bytes, read_capture
 
 FILLING = """
@@ -73,3 +76,17 @@ def test_a_target_of_few_bits_is_named_as_a_lead(gl, tmp_path):
     report = viewer.diff(with_shader_changed(tmp_path / "coarse.rtcap", "tint.a)", "tint.a) + 0.02", tmp_path))
     assert not report.passed
     assert "--tolerance 9" in report.verdict
+
+
+def test_a_driver_that_sides_with_the_cpu_points_to_unseen_calls(gl, two_passes, tmp_path):
+    report = viewer.diff(with_shader_changed(two_passes, "tint.rgb", "tint.gbr", tmp_path))
+    assert "the recorder cannot see" in report.verdict
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS cannot play a trace")
+def test_a_trace_of_opengl_1_points_to_the_driver_s_old_pipeline(gl, tmp_path):
+    trace = trace_of(tmp_path, [[("glRectf", (-1.0, -1.0, 0.0, 1.0))]] * 3)
+    viewer.load(trace).save(tmp_path / "old.rtcap")
+    report = viewer.diff(with_shader_changed(tmp_path / "old.rtcap", "result = color", "result = color / 2", tmp_path))
+    assert not report.passed
+    assert "the driver's own OpenGL 1 and those shaders disagree" in report.verdict
