@@ -2,6 +2,8 @@
 PYTHON ?= python3
 TASK := $(PYTHON) .ci/make.py
 BIN := .venv/bin
+# The tests start hundreds of Pythons. With no bytecode kept, each would compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-slow lint install test-drivers test-windows test-arm test-oldest bench docs clean
 
