@@ -15,6 +15,7 @@ MOST_DIFFERING = 0.004  # of a result: four texels in a thousand may lie on an e
 LISTS = int(os.environ.get("RASTERTWIN_COMMAND_LISTS", 40))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(LISTS))
 @pytest.mark.parametrize("family", FAMILIES)
 def test_both_executors_agree(gl, family, seed):

@@ -9,7 +9,7 @@ import pytest
 import viewer
 from tests.capture_helpers import GAME, PROGRAMS, picture_of, saved_picture, written
 
-pytestmark = pytest.mark.usefixtures("on_display")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("on_display")]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 import viewer
 from tests.capture_helpers import GAME, IN_WINDOW, captured, written
 
-pytestmark = pytest.mark.usefixtures("on_display")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("on_display")]
 
 
 def test_the_program_has_its_own_arguments_folder_input_and_output(tmp_path):

@@ -21,6 +21,7 @@ from viewer.scene.schema import choices_in, field_at
 SIZE = (320, 240)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{"render.samples": 4}, {"render.linear": True}])
 @pytest.mark.parametrize("name", [*SAMPLE_SCENES, "shadow-planar", "filters", "shader-phong", "standard-views"])
 def test_with_antialiasing_and_in_linear_light(gl, name, changes):
@@ -117,6 +118,7 @@ OPTIONS = {
 } | NUMBERS
 
 
+@pytest.mark.slow
 @settings(max_examples=settings.default.max_examples // 3)
 @given(st.integers(0, 2**32))
 def test_random_settings_leave_nothing_unexplained(gl, seed):

@@ -97,6 +97,7 @@ PLANTED_PARTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", FLAWS)
 def test_a_finding_excuses_no_planted_fault(shaded, flaw):
     wrong_pictures = {

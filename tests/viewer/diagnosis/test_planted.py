@@ -135,6 +135,7 @@ def differing(first, second):
     return np.count_nonzero(np.abs(first - second).max(axis=2) > 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("program", "mistake"), CASES)
 def test_a_mistake_is_named_first_and_repaired(on_display, tmp_path, program, mistake):
     sound = sound_picture(program, tmp_path)
@@ -194,3 +195,23 @@ def test_a_sound_program_stays_quiet(gl, tmp_path, lines):
 
 def test_the_sound_program_in_a_window_stays_quiet(on_display, tmp_path):
     assert viewer.debug(frame_of(planted(tmp_path, PYOPENGL, {}))).findings == []
+
+
+def with_picture(folder, pixels, size):
+    """Capture the sound program, with other pixels in its first texture."""
+    return frame_of(planted(folder, MODERNGL, {"(7, 6), 3, PATTERN": f"{size}, 3, ({pixels}).astype('u1')"}))
+
+
+WAVES = "np.fromfunction(lambda y, x, channel: 128 + 120 * np.sin(x * 0.6) + y, (8, 24, 3)).clip(0, 255)"
+HALVES = "np.fromfunction(lambda y, x, channel: 60 + 190 * (y >= 12), (24, 8, 3))"
+
+
+def test_a_texture_whose_sides_are_swapped_is_named(gl, tmp_path):
+    first = viewer.debug(with_picture(tmp_path, WAVES, (8, 24))).findings[0]
+    assert first.kind == "layout"
+    assert "(24, 8)" in first.fix
+
+
+@pytest.mark.parametrize(("pixels", "size"), [(WAVES, (24, 8)), (HALVES, (8, 24))], ids=["waves", "one edge"])
+def test_a_texture_of_the_right_shape_stays_quiet(gl, tmp_path, pixels, size):
+    assert viewer.debug(with_picture(tmp_path, pixels, size)).findings == []

@@ -37,6 +37,7 @@ def after(function, body):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "tie", [TIE, "dy < 0 or (dy == 0 and dx < 0)", "dy > 0 or (dy == 0 and dx > 0)", "dx > 0 or (dx == 0 and dy > 0)"]
 )
@@ -57,6 +58,7 @@ def test_other_legal_lines_and_clippers_pass(change):
     assert failures(*change) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "names"),
     [
@@ -148,6 +150,7 @@ def test_an_endless_loop_is_a_failure_not_a_hang():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "names"),
     [

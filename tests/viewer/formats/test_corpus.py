@@ -21,6 +21,7 @@ LOOKS += [
 MOST_DRAWN = 1_000_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_file_is_read_right_and_drawn_alike(gl, name):
     scene, wanted = viewer.load(FOLDER / name), EXPECTED[name]
@@ -41,6 +42,7 @@ def test_each_file_is_read_right_and_drawn_alike(gl, name):
         assert report_on(gl, smooth, (160, 120)).causes["unexplained"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [name for name in EXPECTED if name.endswith(("spot_triangulated.obj", "CornellBox-Original.obj", "spider.obj"))],
@@ -63,6 +65,7 @@ def middle_of(name, unlit=False, shader=None):
     return image[..., :3].astype(int)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", LOOKS, ids=lambda case: case["file"])
 def test_each_file_looks_as_meant(case):
     image = middle_of(case["file"], case.get("unlit", False), case.get("shader"))

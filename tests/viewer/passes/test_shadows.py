@@ -94,6 +94,7 @@ def test_each_light_has_its_own_shadow(draw, technique):
         assert (together[..., channel] == draw(scene.updated({"light": [light]}))[..., channel]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shading", ["flat", "gouraud", "phong"])
 @pytest.mark.parametrize("technique", MOST_WRONG)
 def test_with_no_caster_in_the_way_the_picture_is_unshadowed(draw, technique, shading):
@@ -114,6 +115,7 @@ def test_a_lone_convex_caster_has_no_acne(draw, light):
         assert (draw(scene.updated({"render.shadows": technique}), SIZE) == draw(scene, SIZE))[within_face].all()
 
 
+@pytest.mark.slow
 def test_a_lamp_inside_a_room_casts_shadows_all_round(paths):
     scene = viewer.load("shadow-lamp").updated({"show": {}})
     mapped, traced = (paths.picture(scene, path, SIZE).image for path in ("cpu", "ray"))

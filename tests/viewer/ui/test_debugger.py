@@ -1,3 +1,7 @@
+import pytest
+
+pytestmark = pytest.mark.slow
+
 STEPPER = "session.debugger.stepper"
 LINE = f"{STEPPER}.step.line"
 

@@ -43,6 +43,7 @@ def press_with_command(app, letter):
     app.settle()
 
 
+@pytest.mark.slow
 def test_a_cmd_shortcut_works_each_time_and_cmd_q_asks(start, tmp_path):
     (tmp_path / "toy.frag").write_text("// \nvoid mainImage(out vec4 c, vec2 p) { c = vec4(0.5); }\n")
     app = start("toy.frag")
@@ -57,6 +58,7 @@ def test_a_cmd_shortcut_works_each_time_and_cmd_q_asks(start, tmp_path):
     assert app.ask("dialogs.name") == "Unsaved edits"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("says_so", [True, False])
 def test_leaving_full_screen_on_a_retina_screen_gives_the_old_size(start, says_so):
     app = start("--size", "80x60")

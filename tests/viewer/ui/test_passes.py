@@ -1,6 +1,10 @@
 import json
 
+import pytest
+
 from tests.pass_helpers import buffer, channel, export, tab
+
+pytestmark = pytest.mark.slow
 
 COUNTING = "color = texelFetch(iChannel0, ivec2(at), 0) + vec4(0.001, texelFetch(iChannel1, ivec2(65, 0), 0).r, 0, 0);"
 

@@ -1,6 +1,9 @@
 import numpy as np
+import pytest
 
 import viewer
+
+pytestmark = pytest.mark.slow
 
 TOY = """uniform float level = 0.25;
 void mainImage(out vec4 color, in vec2 pixel) {

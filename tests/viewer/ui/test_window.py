@@ -74,6 +74,7 @@ def test_the_mouse_moves_the_camera_in_any_pane(start):
         assert app.ask("scene.camera.eye") == eye.tolist() and app.ask("session.pixel") is None
 
 
+@pytest.mark.slow
 def test_the_inspector_the_magnifier_and_the_ways_to_compare(start):
     app = start("cycle", "--size", "100x75")
     app.do("mousemove", *app.place(2, 35, 47), "click", 1)
@@ -90,6 +91,7 @@ def test_the_inspector_the_magnifier_and_the_ways_to_compare(start):
     assert app.until("session.results.comparison.flip and session.results.comparison.flip.mean") > 0
 
 
+@pytest.mark.slow
 def test_opening_files_good_and_bad(start, tmp_path):
     (tmp_path / "good ##%s.obj").write_text("mtllib gone.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
     (tmp_path / "bad.obj").write_text("v 0 0 0\nf 1 2 3")
@@ -120,6 +122,7 @@ def test_what_cannot_be_drawn_is_refused_and_undone(start):
         assert app.ask("[scene.shadow.size, len(scene.lights), session.results.failure]") == [512, 1, ""]
 
 
+@pytest.mark.slow
 def test_every_control_of_the_panel_can_be_shown(start):
     app = start()
     opening = "setattr(imgui, '{0}', lambda *given, real=imgui.{0}: (imgui.set_next_item_open(True), real(*given))[1])"
@@ -164,6 +167,7 @@ def test_on_a_dense_screen_pictures_keep_the_screen_s_pixels(start):
     assert app.place(0, 10, 0)[0] - app.place(0, 0, 0)[0] == 10
 
 
+@pytest.mark.slow
 def test_a_user_s_stages_are_loaded_again_when_saved(start, tmp_path):
     stages, right = (
         tmp_path / "stages.py",
@@ -198,6 +202,7 @@ def test_the_window_names_the_mistake_in_a_user_s_stages(start, tmp_path):
     assert "swapped" in app.ask("[each.failure.message for each in session.results.checks if each.failure][0]")
 
 
+@pytest.mark.slow
 def test_either_pane_can_show_the_ray_tracer(start):
     app = start("ray-spheres", "--size", "480x360")
     assert app.ask("session.pair") == ["gpu", "ray"]
@@ -209,6 +214,7 @@ def test_either_pane_can_show_the_ray_tracer(start):
     assert len(app.until("session.results.history and session.results.history.as_dict()")["rays"]) > 3
 
 
+@pytest.mark.slow
 def test_vertices_can_be_dragged_and_algorithms_replayed(start, tmp_path):
     app = start("2d-lines", "-o", "shots")
     x, y = app.place(1, 29, 47 - 41)  # the last pixel, which the scene is about, is not hidden by its handle
@@ -232,6 +238,7 @@ def test_vertices_can_be_dragged_and_algorithms_replayed(start, tmp_path):
     assert [Image.open(file).n_frames for file in tmp_path.glob("shots/*/replay.gif")] == [48]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["key", "destroy", "signal"])
 def test_with_an_empty_cache_opengl_works_and_closing_ends_the_compilation(start, tmp_path, how):
     app = start(settle=False, RASTERTWIN_CACHE=str(tmp_path / "cache"))
@@ -274,6 +281,7 @@ def test_the_wheel_zooms_the_same_way_on_a_mac(start):
     assert app.ask(distance) < before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("options", "outcome"), [((), "MATCH"), (("--no-driver-rules",), "LEGAL")])
 def test_the_window_follows_the_driver_unless_told_not_to(start, tmp_path, options, outcome):
     app = start("affine", "--size", "200x150", "-o", "shots", *options, **SOFTPIPE)
