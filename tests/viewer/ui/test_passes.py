@@ -54,3 +54,12 @@ def test_one_key_sets_the_physically_based_shader_beside_phong(start):
     assert not app.ask("matches()")
     app.do("key", "k")
     assert app.ask("matches()")
+
+
+def test_objects_that_share_the_scene_s_shader_share_its_controls(start):
+    app = start("shader-metal-roughness", "--size", "64x48")
+    app.click("panel.places.get('shader.uniforms.tone_mapping')")
+    assert app.ask("scene.shader.uniforms") == {"tone_mapping": False}
+    assert app.ask("[key for key in panel.places if key.endswith('.exposure')]") == ["shader.uniforms.exposure"]
+    app.ask("session.change({'object.1.material.shader.uniforms.exposure': 2})")
+    app.until("'object.1.material.shader.uniforms.exposure' in panel.places")

@@ -27,26 +27,41 @@ COLOR_NAME = re.compile(r"colou?r|tint|albedo|ink|sky|ambient|diffuse|specular",
 
 
 def draw_uniforms(controls: Controls, size: Size) -> None:
-    """Those that the scene feeds by their names are folded away. Moving one of them overrides the scene."""
-    scene = controls.scene
-    for table, title, dressing in _tables(scene):
+    for table, title, dressing in _tables(controls.scene):
         imgui.push_id(table + title)
-        given = by_uniform(dressing.settings.uniforms, dressing.program.layout.uniforms)
         uniforms = [each for each in dressing.program.uniforms if not re.match("(rt|gl)_", each.name)]
         uniforms = [each for each in uniforms if each.name not in dressing.reads]
-        fed = [each for each in uniforms if is_fed(each) and each.name not in given and not each.initial]
-        if dressing.item is scene.arrangement.quad:  # a pass, of which only the scene's uniforms are at hand
-            uniforms, fed = [each for each in uniforms if each not in fed], []
-        if title and uniforms:
-            imgui.separator_text(theme.label(title))
-        for uniform in [each for each in uniforms if each not in fed][:MOST_CONTROLS]:
-            _control(controls, table, uniform, dressing.words, given)
-        if fed and imgui.tree_node("Uniforms that the scene feeds"):
-            words = _as_drawn(scene, dressing, size)
-            for uniform in fed[:MOST_CONTROLS]:
-                _control(controls, table, uniform, words, given)
-            imgui.tree_pop()
+        of_object = dressing.item.settings.material.shader
+        if title and uniforms and of_object and not of_object.names_a_stage:
+            # The scene's controls reach this object too, so its own stay folded until it sets one of them.
+            given = by_uniform(of_object.uniforms, dressing.program.layout.uniforms)
+            sets_any = any(each.name in given for each in uniforms)
+            if imgui.tree_node_ex(theme.label(title), imgui.TreeNodeFlags_.default_open if sets_any else 0):
+                _draw_table(controls, table, "", dressing, uniforms, size)
+                imgui.tree_pop()
+        else:
+            _draw_table(controls, table, title, dressing, uniforms, size)
         imgui.pop_id()
+
+
+def _draw_table(
+    controls: Controls, table: str, title: str, dressing: Dressing, uniforms: list[Uniform], size: Size
+) -> None:
+    """Those that the scene feeds by their names are folded away. Moving one of them overrides the scene."""
+    scene = controls.scene
+    given = by_uniform(dressing.settings.uniforms, dressing.program.layout.uniforms)
+    fed = [each for each in uniforms if is_fed(each) and each.name not in given and not each.initial]
+    if dressing.item is scene.arrangement.quad:  # a pass, of which only the scene's uniforms are at hand
+        uniforms, fed = [each for each in uniforms if each not in fed], []
+    if title and uniforms:
+        imgui.separator_text(theme.label(title))
+    for uniform in [each for each in uniforms if each not in fed][:MOST_CONTROLS]:
+        _control(controls, table, uniform, dressing.words, given)
+    if fed and imgui.tree_node("Uniforms that the scene feeds"):
+        words = _as_drawn(scene, dressing, size)
+        for uniform in fed[:MOST_CONTROLS]:
+            _control(controls, table, uniform, words, given)
+        imgui.tree_pop()
 
 
 def draw_captured_uniforms(controls: Controls) -> None:
@@ -77,12 +92,19 @@ def _tables(scene: Scene) -> Iterator[tuple[str, str, Dressing]]:
     def find() -> dict[str, tuple[str, Dressing]]:
         indices = {id(each): index for index, each in enumerate(scene.objects)}
         found: dict[str, tuple[str, Dressing]] = {}
+        sharing: Dressing | None = None  # of an object that has a table of its own, but the scene's shaders
         for draw in item_draws(scene).every:
             if isinstance(worn := draw.surface.shaders, Dressing) and len(found) < MOST_CONTROLS:
-                if worn.item.settings.material.shader and (index := indices.get(id(worn.item.settings))) is not None:
+                of_object = worn.item.settings.material.shader
+                if of_object and (index := indices.get(id(worn.item.settings))) is not None:
                     found.setdefault(f"object.{index}.material.shader.uniforms", (worn.item.name, worn))
+                    if not of_object.names_a_stage:
+                        sharing = worn
                 else:
                     found.setdefault("shader.uniforms", ("", worn))
+        if sharing and "shader.uniforms" not in found:
+            of_scene = dressing_of(scene, sharing.item, sharing.classic, scene.shader, sharing.shaders)
+            found["shader.uniforms"] = ("", of_scene)
         return dict(sorted(found.items(), key=lambda each: bool(each[1][0])))
 
     try:
