@@ -31,7 +31,7 @@ class App:
     def ask(self, expression):
         print(expression, file=self.process.stdin, flush=True)
         answer = self.process.stdout.readline()
-        assert answer, self.logged()
+        assert answer, f"the window has ended, with status {self.process.poll()}\n{self.logged()}"
         return json.loads(answer)
 
     def until(self, expression):
